@@ -32,7 +32,7 @@ def solve(configuration: Configuration, **settings: Any) -> Configuration:
 def export(
     configuration: Configuration, path: files.PathLike, content: str = "territories"
 ) -> None:
-    """In the format that the name ends in. As CSV, `content` can also be "pairs"."""
+    """In the format that the name ends in. `content` is also "pairs" (CSV) or "labels" (TIFF)."""
     wanted = choice(exports.Content, content, "content")
     exports.export(Project(History.of(configuration)), path, wanted)
 

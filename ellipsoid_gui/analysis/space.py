@@ -47,6 +47,11 @@ class Grid:
 
     def body(self, placement: Placement, index: int) -> tuple[tuple[slice, ...], Mask]:
         """A box of cells with one to spare around the body, and those whose middles it holds."""
+        box, squared = self.squared_radii(placement, index)
+        return box, squared <= 1
+
+    def squared_radii(self, placement: Placement, index: int) -> tuple[tuple[slice, ...], Floats]:
+        """The same box, and |S⁻¹(x − c)|² in it: 0 at the body's centre, and 1 on its surface."""
         center, reach = placement.centers[index], half_widths(placement.sigmas[index])
         low, high = ((center + side * reach - self.origin) / self.spacing for side in (-1, 1))
         box = tuple(
@@ -56,7 +61,7 @@ class Grid:
         offsets = [x - c for x, c in zip(self.coordinates(box), center, strict=True)]
         to_ball = (placement.rotations[index] / placement.semi_axes[index]).T
         squared = sum(sum(map(np.multiply, row, offsets)) ** 2 for row in to_ball)
-        return box, np.asarray(squared <= 1)
+        return box, np.asarray(squared)
 
     def container(self, container: Container) -> Mask:
         lines = self.coordinates((slice(None),) * len(self.shape))

@@ -42,7 +42,8 @@ def add_to(subparsers: Any) -> None:
             help=f"{', '.join(words(Coloring)[:-1])}, or a column of --values")  # fmt: skip
         parser.add_argument("--values", metavar="TABLE", help="numbers for each chromosome")
     export.add_argument("--content", choices=words(exports.Content), default="territories",
-        help="pairs: CSV. history: CSV or XYZ, of a project's whole run")  # fmt: skip
+        help="pairs: CSV. history: CSV or XYZ, of a project's whole run. "
+        "labels: OME-TIFF with one channel, for Fiji")  # fmt: skip
     export.add_argument("--voxel", type=float, metavar="SIZE", help="of an OME-TIFF")
 
     add = render.add_argument_group("the picture").add_argument
@@ -201,11 +202,9 @@ def _movie(project: Project, layout: Layout, options: argparse.Namespace) -> Non
 
 def _export(options: argparse.Namespace) -> int:
     """Write a result for a spreadsheet, OVITO, ChimeraX, Blender, ParaView or Fiji."""
-    files.suffix_of(options.out, *exports.SUFFIXES)
-    project, content = (
-        _colored(open_result(options.file), options),
-        exports.Content(options.content),
-    )
+    content = exports.Content(options.content)
+    files.suffix_of(options.out, *exports.suffixes(content))
+    project = _colored(open_result(options.file), options)
     if content is exports.Content.HISTORY and len(project.history.steps) < 2:
         raise InputError(
             f"{options.file}: holds no run. `solve --out RUN.ellipsoid` keeps every iteration"

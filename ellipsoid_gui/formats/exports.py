@@ -20,6 +20,18 @@ class Content(StrEnum):
     TERRITORIES = "territories"
     PAIRS = "pairs"
     HISTORY = "history"  # as CSV a row a step, and as XYZ a block an iterate
+    LABELS = "labels"  # as OME-TIFF, one channel with a number for each territory
+
+
+_ONLY_AS = {
+    Content.PAIRS: (".csv",),
+    Content.HISTORY: (".csv", ".xyz", ".extxyz"),
+    Content.LABELS: (".ome.tif", ".ome.tiff"),
+}
+
+
+def suffixes(content: Content) -> tuple[str, ...]:
+    return _ONLY_AS.get(content, SUFFIXES)
 
 
 def export(
@@ -29,13 +41,11 @@ def export(
     voxel: float | None = None,
 ) -> None:
     """The shown iterate, in the colours that it is shown in. Its overlaps must be measured."""
-    suffix = files.suffix_of(path, *SUFFIXES)
+    suffix = files.suffix_of(path, *suffixes(content))
     history, shown = project.history, project.history.shown
     assert shown is not None
     configuration = project.shown
     problem = configuration.problem
-    allowed = {Content.PAIRS: (".csv",), Content.HISTORY: (".csv", ".xyz", ".extxyz")}
-    files.suffix_of(path, *allowed.get(content, SUFFIXES))
     if voxel is not None and not suffix.startswith(".ome"):
         raise InputError("a voxel size is for .ome.tif files")
     if suffix == ".csv":
@@ -52,6 +62,8 @@ def export(
     rgb = colors.colored(problem, shown.placement, shown.overlaps, project.look, project.values)[0]
     if suffix in _SURFACES:
         _SURFACES[suffix](configuration, rgb, path)
+    elif content is Content.LABELS:
+        ome_tiff.write_labels(configuration, path, voxel)
     elif suffix.startswith(".ome"):
         ome_tiff.write(configuration, rgb, path, voxel)
     else:

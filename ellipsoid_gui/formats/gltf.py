@@ -1,6 +1,7 @@
 """Binary glTF 2.0, for Blender, slides and the web: one unit sphere, and a node a territory."""
 
 import json
+import math
 import struct
 from typing import Any
 
@@ -15,6 +16,7 @@ from ellipsoid_gui.solver.rotations import quaternions
 
 _FLOAT, _UNSIGNED = 5126, 5125
 _VERTICES, _INDICES = 34962, 34963
+_Z_UP_TO_Y_UP = [-math.sqrt(0.5), 0, 0, math.sqrt(0.5)]  # −90° about x: (x, y, z) → (x, z, −y)
 _NUCLEUS = [0.6, 0.65, 0.75, 0.15]
 
 
@@ -93,9 +95,11 @@ def write(configuration: Configuration, colors: Ints, path: files.PathLike) -> N
         box = problem.container.shape is Shape.BOX
         shape = document.shape(surfaces.unit_cube(), False) if box else ball
         nodes.append(document.node("nucleus", shape, _NUCLEUS, scale=problem.container.semi_axes))
+    # glTF has y up. Only the root is turned, so that the territories keep their coordinates.
+    root = document.add("nodes", name="cell", rotation=_Z_UP_TO_Y_UP, children=nodes)
     asset = {
         "version": "2.0",
         "generator": provenance.MADE_WITH,
         "extras": provenance.record(configuration),
     }
-    files.write_bytes(path, document.encoded(asset=asset, scene=0, scenes=[{"nodes": nodes}]))
+    files.write_bytes(path, document.encoded(asset=asset, scene=0, scenes=[{"nodes": [root]}]))

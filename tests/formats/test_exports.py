@@ -83,12 +83,16 @@ def test_chimerax_commands(cell, exported):
 
 def test_gltf_in_trimesh(cell, exported):
     scene = trimesh.load(exported(".glb"))
-    matrices = np.array([scene.graph[name][0] for name in NAMES])
+    matrices = np.array([scene.graph.get(name, "cell")[0] for name in NAMES])
     check(cell, matrices[:, :3, 3], matrices[:, :3, :3], 1e-6)
+    x, y, z = cell.placement.centers.T
+    seen = np.array([scene.graph[name][0][:3, 3] for name in NAMES])
+    np.testing.assert_allclose(seen.T, [x, z, -y], atol=1e-6)  # y is up, and nothing is mirrored
     ball = scene.geometry[scene.graph[NAMES[0]][1]]
     assert ball.is_watertight
     assert ball.volume == pytest.approx(4 / 3 * np.pi, rel=0.01)  # so its faces point outwards
-    np.testing.assert_allclose(scene.bounds[1], cell.problem.container.semi_axes, rtol=1e-6)
+    a, b, c = cell.problem.container.semi_axes
+    np.testing.assert_allclose(scene.bounds[1], [a, c, b], rtol=1e-6)
     assert b'"seed": 7' in exported(".glb").read_bytes()
 
 
@@ -118,6 +122,38 @@ def test_ome_tiff_in_tifffile_and_ome_types(cell, exported):
         np.testing.assert_allclose(points.mean(axis=0), cell.placement.centers[i], atol=0.005)
         np.testing.assert_allclose(5 * np.cov(points.T), cell.placement.sigmas[i], atol=0.03)
     assert (stack > 0).sum(axis=0).max() > 1  # overlaps show
+
+
+def labelled(path):
+    image = ome_types.from_tiff(path, validate=True).images[0]
+    return tifffile.imread(path), image.pixels, json.loads(image.description)
+
+
+def test_labels_cover_what_the_channels_do(cell, exported):
+    stack = tifffile.imread(exported(".ome.tif")) > 0
+    labels, pixels, facts = labelled(exported(".ome.tiff", content="labels"))
+    assert (pixels.size_c, pixels.physical_size_z_unit.value) == (1, "µm")
+    assert facts["labels"] == {str(k): name for k, name in enumerate(NAMES, 1)}
+    np.testing.assert_array_equal(labels > 0, stack.any(axis=0))
+    for k, channel in enumerate(stack, 1):
+        assert channel[labels == k].all()
+    with pytest.raises(eg.InputError, match=r"\.ome\.tif"):
+        exported(".csv", content="labels")
+
+
+def test_a_shared_voxel_goes_to_the_territory_that_it_lies_deepest_in(tmp_path):
+    """Radii 2 and 1, at −1 and 1: on the axis, (x + 1) / 2 = 1 − x at x = 1/3."""
+    circles = problem((4, 3), [(2, 2), (1, 1), (0.001, 0.001)])
+    centers = np.array([[-1, 0], [1, 0], [3.0, 0]])
+    placement = eg.Placement.unturned(centers, circles.problem.semi_axes)
+    eg.save(replace(circles, placement=placement), tmp_path / "a.json")
+    line = f"export {tmp_path}/a.json --content labels --voxel 0.02 --out {tmp_path}/a.ome.tif"
+    assert main(line.split()) == 0
+    labels, pixels, facts = labelled(tmp_path / "a.ome.tif")
+    axis = labels[len(labels) // 2]
+    x = facts["first_voxel_center"][0] + pixels.physical_size_x * np.arange(len(axis))
+    np.testing.assert_array_equal(axis, np.select([x < -3, x < 1 / 3, x < 2], [0, 1, 2], 0))
+    assert facts["labels_without_a_voxel"] == [3]
 
 
 @pytest.mark.parametrize("suffix", [".xyz", ".cxc", ".glb", ".vtp", ".ome.tif"])

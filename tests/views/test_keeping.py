@@ -4,6 +4,7 @@ import time
 
 import numpy as np
 import pytest
+import tifffile
 from driver import LEFT, shown
 from PIL import Image
 from PyQt6.QtCore import QPoint
@@ -116,10 +117,13 @@ def test_work_is_recovered_after_a_kill(open_app, tmp_path):
 
 def test_every_export_in_the_menu_writes_its_file(worked, tmp_path):
     for name, suffix in (("pairs", "csv"), ("xyz", "xyz"), ("run", "xyz"), ("cxc", "cxc"),
-                         ("glb", "glb"), ("vtp", "vtp"), ("tif", "ome.tif")):  # fmt: skip
+                         ("glb", "glb"), ("vtp", "vtp"), ("tif", "ome.tif"),
+                         ("labels", "ome.tif")):  # fmt: skip
         worked.menu(f"export_{name}")
         worked.answer(tmp_path / name)
         assert (tmp_path / f"{name}.{suffix}").stat().st_size > 1000
+    labels = tifffile.imread(tmp_path / "labels.ome.tif")
+    assert (labels.ndim, labels.max()) == (3, len(worked.history.shown.placement.centers))
     assert (tmp_path / "run.xyz").read_text().count("Properties") == len(worked.history.frames)
     worked.menu("composed")
     worked.answer(tmp_path / "figure")

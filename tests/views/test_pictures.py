@@ -2,6 +2,8 @@
 
 import json
 import os
+import struct
+import subprocess
 from dataclasses import replace
 from itertools import combinations
 
@@ -210,6 +212,20 @@ def test_movies(tmp_path):
     assert sorted(path.name for path in tmp_path.glob("*.png")) == [
         f"a-000{k}.png" for k in range(1, 6)
     ]
+
+
+def test_an_mp4_names_its_colour_space_and_keeps_to_it(tmp_path):
+    path, color = tmp_path / "a.mp4", (40, 200, 90)
+    with movies._mp4(path, eg.load(SAVED), (64, 64)) as add:
+        add(Image.new("RGB", (64, 64), color))
+    # By ITU-T H.273: BT.709's primaries, sRGB's transfer, BT.709's matrix; and the limited range.
+    assert b"colrnclx" + struct.pack(">HHHB", 1, 13, 1, 0) in path.read_bytes()
+    decode = [imageio_ffmpeg.get_ffmpeg_exe(), "-i", path, "-f", "rawvideo", "-"]
+    planes = subprocess.run(decode, capture_output=True, check=True).stdout
+    red, _, blue = shares = np.array(color) / 255
+    luma = shares @ (0.2126, 0.7152, 0.0722)
+    wanted = 16 + 219 * luma, 128 + 224 * (blue - luma) / 1.8556, 128 + 224 * (red - luma) / 1.5748
+    assert (planes[0], planes[64 * 64], planes[-1]) == pytest.approx(wanted, abs=1.5)
 
 
 @pytest.mark.parametrize("name", ["a.mp4", "a.gif", "a.png"])

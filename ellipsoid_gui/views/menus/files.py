@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from ellipsoid_gui.views.window import MainWindow
 
 _CSV, _XYZ = "CSV table (*.csv)", "Extended XYZ (*.xyz)"
+_TIFF = "OME-TIFF (*.ome.tif)"
 _EXPORTS = {
     "territories": ("&Territories as CSV…", _CSV, Content.TERRITORIES),
     "pairs": ("&Pairs as CSV…", _CSV, Content.PAIRS),
@@ -22,7 +23,8 @@ _EXPORTS = {
     "cxc": ("For &ChimeraX…", "ChimeraX commands (*.cxc)", Content.TERRITORIES),
     "glb": ("For &Blender and Slides (glTF)…", "Binary glTF (*.glb)", Content.TERRITORIES),
     "vtp": ("For Para&View…", "VTK surfaces (*.vtp)", Content.TERRITORIES),
-    "tif": ("For &Fiji and napari (OME-TIFF)…", "OME-TIFF (*.ome.tif)", Content.TERRITORIES),
+    "labels": ("For &Fiji and napari, a Label Image…", _TIFF, Content.LABELS),
+    "tif": ("For Fiji and &napari, a Channel a Territory…", _TIFF, Content.TERRITORIES),
 }
 
 
@@ -49,7 +51,7 @@ def file(window: "MainWindow") -> Menu:
         None,
         ready("figure", "&Figure…", partial(out.open_dialog, movie=False), "Ctrl+F"),
         ready("composed", "Save Scene and P&lots…", out.save_composed, "Ctrl+Shift+F"),
-        ready("movie", "&Movie…", partial(out.open_dialog, movie=True), "Ctrl+M"),
+        ready("movie", "&Movie…", partial(out.open_dialog, movie=True), "Ctrl+Shift+V"),
         Command("save_scene", "Save &Picture…", partial(out.save_picture, False), "Ctrl+P"),
         Command(
             "save_window",

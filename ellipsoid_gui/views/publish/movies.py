@@ -25,6 +25,11 @@ from ellipsoid_gui.views.scene.frame import Frame, between
 RATE = 25  # frames a second
 LONGEST = 120.0  # seconds
 _GIF_PIXELS = 10**9  # over all frames, which are held in memory
+# Left alone, ffmpeg converts by BT.601 and says nothing, and players guess BT.709 for large frames.
+_COLOR_SPACE = (
+    "scale=out_color_matrix=bt709:out_range=tv,format=yuv420p,"
+    "setparams=colorspace=bt709:range=tv:color_primaries=bt709:color_trc=iec61966-2-1"  # sRGB
+)
 
 Shot = tuple[list[Frame], Camera]
 Sink = Callable[[Image.Image], None]
@@ -93,6 +98,7 @@ def _mp4(path: Path, of: Configuration, size: tuple[int, int]) -> Iterator[Sink]
     import imageio_ffmpeg
 
     options = ["-f", "mp4", "-crf", "18", "-metadata", f"comment={provenance.line(of)}"]
+    options += ["-vf", _COLOR_SPACE, "-movflags", "+write_colr"]
     with files.replacing(path) as scratch:
         encoder = imageio_ffmpeg.write_frames(
             str(scratch), size, fps=RATE, quality=None, macro_block_size=1,
