@@ -4,12 +4,15 @@ import logging
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 from typing import Any
+
+from threadpoolctl import threadpool_limits
 
 from ellipsoid_gui.model.errors import InputError
 
@@ -19,6 +22,7 @@ _ONE_THREAD = (
     "MKL_NUM_THREADS",
     "ELLIPSOID_GUI_THREADS",
 )
+_MOST_ON_WINDOWS = 61  # Python refuses more: Windows waits on at most 63 handles
 _CONNECT_SECONDS = 10
 _CLUSTER_QUEUE = 512  # trials handed to the scheduler at a time, at least
 
@@ -28,21 +32,21 @@ def local(jobs: int) -> Iterator[tuple[Executor, int]]:
     """An executor, and how many trials to hand it at a time. On leaving, its processes end."""
     context = multiprocessing.get_context("spawn")  # a fork would copy Qt's threads' locks
     dismissed = context.RawValue("b", 0)
-    before = {name: os.environ.get(name) for name in _ONE_THREAD}
-    os.environ.update(dict.fromkeys(_ONE_THREAD, "1"))  # read by each worker as it starts
+    if sys.platform == "win32":
+        jobs = min(jobs, _MOST_ON_WINDOWS)
     pool = ProcessPoolExecutor(jobs, context, initializer=_begin, initargs=(dismissed,))
     try:
         yield pool, jobs + 1
     finally:
         dismissed.value = 1
         pool.shutdown(cancel_futures=True)
-        for name, value in before.items():
-            os.environ.pop(name, None) if value is None else os.environ.update({name: value})
 
 
 def _begin(dismissed: Any) -> None:
-    """A worker ends in mid-trial when it is dismissed, or when its parent has been killed."""
+    """A worker uses one core, and ends in mid-trial if it is dismissed or its parent is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.environ.update(dict.fromkeys(_ONE_THREAD, "1"))  # for the libraries that are yet to load
+    threadpool_limits(1)  # for those that have loaded
     parent = multiprocessing.parent_process()
 
     def watch() -> None:

@@ -6,9 +6,20 @@ import sys
 from pathlib import Path
 
 
+def ask_for_opengl() -> None:
+    """What VTK needs. Call it before the application exists, or macOS cannot share contexts."""
+    from PyQt6.QtGui import QSurfaceFormat
+
+    wanted = QSurfaceFormat()
+    wanted.setRenderableType(QSurfaceFormat.RenderableType.OpenGL)  # Wayland might choose ES
+    wanted.setProfile(QSurfaceFormat.OpenGLContextProfile.CoreProfile)
+    wanted.setVersion(3, 2)
+    QSurfaceFormat.setDefaultFormat(wanted)
+
+
 def _window() -> bool:
     from PyQt6.QtCore import QLibraryInfo, QtMsgType, qInstallMessageHandler
-    from PyQt6.QtGui import QGuiApplication, QOpenGLContext, QSurfaceFormat
+    from PyQt6.QtGui import QGuiApplication, QOpenGLContext
 
     def leave_quietly(kind: QtMsgType, _: object, message: str | None) -> None:
         print(message, file=sys.stderr, flush=True)
@@ -20,13 +31,10 @@ def _window() -> bool:
         # Qt blames one library whichever is missing; the loader names the right one.
         plugins = Path(QLibraryInfo.path(QLibraryInfo.LibraryPath.PluginsPath))
         ctypes.CDLL(str(plugins / "platforms" / "libqxcb.so"))
+    ask_for_opengl()
     application = QGuiApplication([])
     print("display opened", flush=True)
-    wanted = QSurfaceFormat()
-    wanted.setVersion(3, 2)
-    wanted.setProfile(QSurfaceFormat.OpenGLContextProfile.CoreProfile)
     context = QOpenGLContext(application)
-    context.setFormat(wanted)
     return context.create() and context.format().version() >= (3, 2)
 
 

@@ -10,7 +10,7 @@ from types import TracebackType
 from ellipsoid_gui.analysis.surfaces import check_drawable
 from ellipsoid_gui.formats.project import Project
 from ellipsoid_gui.model.errors import GraphicsError
-from ellipsoid_gui.views import graphics
+from ellipsoid_gui.views import graphics, graphics_probe
 
 # Python code in the solver's thread must hand the GIL back quickly, or painting crawls.
 SWITCH_INTERVAL = 0.0005
@@ -35,6 +35,7 @@ def launch(project: Project, path: Path | None = None, to_open: Path | None = No
         check_drawable(project.shown.problem)
         check.result()
 
+    graphics_probe.ask_for_opengl()
     application = QApplication(["ellipsoid-gui"])
     application.setApplicationName("ellipsoid-gui")
     application.setWindowIcon(QIcon(str(files("ellipsoid_gui") / "resources" / "icon.svg")))

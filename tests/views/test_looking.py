@@ -135,6 +135,13 @@ def test_no_two_commands_share_a_key(app):
     assert len(keys) == len(set(keys)) > 40
 
 
+def test_no_command_has_a_key_that_belongs_to_macos(app):
+    """There Qt's Ctrl is ⌘: hide, minimise, Spotlight, switching, screenshots, logging out."""
+    taken = "H Alt+H M Alt+M Space Alt+Space Tab ` , Alt+D Alt+Esc Shift+Q Shift+3 Shift+4 Shift+5"
+    keys = {key.toString() for action in app.window.commands.values() for key in action.shortcuts()}
+    assert keys & {f"Ctrl+{key}" for key in taken.split()} == set()
+
+
 def test_help_has_a_picture_for_each_plot(app):
     app.menu("guide")
     dialog = app.dialog(QDialog)

@@ -12,15 +12,29 @@ import platformdirs
 
 @cache
 def folder() -> Path:
-    """One folder for each state of the kernels, outside the install, which may be read-only.
+    """One folder for each state of the kernels and each kind of processor.
 
-    Numba notices only changes to a kernel's own file, not to the files it calls into.
+    Numba notices only changes to a kernel's own file, not to the files it calls into. The folder
+    is outside the install, which may be read-only.
     """
     sources = sorted(Path(__file__).parent.glob("*.py"))
     state = [(str(path), path.stat().st_mtime_ns) for path in sources]
-    key = hashlib.sha256(repr((state, sys.version, version("numba"))).encode()).hexdigest()
+    compiler = sys.version, version("numba"), _processor()
+    key = hashlib.sha256(repr((state, compiler)).encode()).hexdigest()
     base = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("ellipsoid-gui")
     return Path(base) / f"kernels-{key[:16]}"
+
+
+def _processor() -> list[str | None]:
+    """What numba compiles for. One home folder can serve many machines, as on a cluster."""
+    from llvmlite import binding
+
+    try:
+        features = binding.get_host_cpu_features().flatten()
+    except RuntimeError:  # LLVM cannot tell on every system
+        features = ""
+    overrides = map(os.environ.get, ("NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES", "NUMBA_ENABLE_AVX"))
+    return [binding.get_process_triple(), binding.get_host_cpu_name(), features, *overrides]
 
 
 def stamp() -> Path:

@@ -4,7 +4,8 @@ A 7×7 matrix is too small to fill a vector register, but eight pairs of bodies 
 steps. `Lanes` holds one number of each, so a kernel reads as if written for one pair and runs on
 eight. LLVM splits the vector to suit the processor (AVX-512, AVX2, NEON).
 
-All of this exists only inside compiled code:
+It is written in LLVM's own instructions, so pyproject.toml admits only the versions of numba that
+were tested. All of it exists only inside compiled code:
 
     a + b, a - b, a * b, a / b, -a     lane by lane; either side may be a plain number
     a > b                              1.0 where it holds, else 0.0

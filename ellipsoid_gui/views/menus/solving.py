@@ -132,7 +132,7 @@ def run(window: "MainWindow") -> Menu:
             "play",
             "Repla&y",
             player.toggle,
-            "Ctrl+Space",
+            "Ctrl+Shift+R",
             enabled=lambda: len(session.history.frames) > 1,
         ),
         move("forward", "One F&orward", "Right", 1),
