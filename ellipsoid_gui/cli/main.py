@@ -13,7 +13,7 @@ from pathlib import Path
 from ellipsoid_gui.model.errors import GraphicsError, InputError
 from ellipsoid_gui.version import __version__
 
-BAD_INPUT, NO_GRAPHICS, INTERRUPTED = 2, 3, 130
+BAD_INPUT, NO_GRAPHICS, INTERRUPTED, CLOSED_PIPE = 2, 3, 130, 141
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -26,7 +26,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         options = _parse(list(sys.argv[1:] if arguments is None else arguments))
         _protect_inputs(options)
-        return int(options.run(options))
+        code = int(options.run(options))
+        sys.stdout.flush()  # here, where a closed pipe can still be caught
+        return code
+    except BrokenPipeError:
+        # The reader has gone, as after `| head`. Python flushes once more at exit.
+        for stream in (sys.stdout, sys.stderr):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        return CLOSED_PIPE
     except (InputError, GraphicsError) as error:
         print(f"ellipsoid-gui: {error}", file=sys.stderr)
         return BAD_INPUT if isinstance(error, InputError) else NO_GRAPHICS

@@ -19,7 +19,7 @@ from ellipsoid_gui.solver.hopping import Basin, Hopper
 from ellipsoid_gui.solver.landscape import Landscape
 from ellipsoid_gui.solver.method import Attempt, Point, Trial
 from ellipsoid_gui.solver.reach import reach
-from ellipsoid_gui.solver.subproblems import EllipsoidSubproblem
+from ellipsoid_gui.solver.subproblems import EllipsoidSubproblem, Step
 from ellipsoid_gui.solver.trust_region import Rules, TrustRegion
 
 _MARGIN = 2e-4  # bodies spread as if this much larger, so that in the end they clear each other
@@ -34,7 +34,7 @@ _FIRST_PATIENCE, _PATIENCE = 10, 60
 
 
 class Exact(TrustRegion):
-    iteration_limit = 100
+    iteration_limit = 200
 
     @property
     def rules(self) -> Rules:
@@ -84,10 +84,10 @@ class Exact(TrustRegion):
             return (yield from self.descend(point))
         return Status.UNFINISHED
 
-    def propose(self, subproblem: EllipsoidSubproblem) -> tuple[float, Placement]:
+    def propose(self, subproblem: EllipsoidSubproblem) -> tuple[Step, Placement]:
         step, now = self.engine.exact_step(subproblem, self.checkpoint), subproblem.placement
         turns = rotations.from_turns(step.changes) @ now.rotations
-        return step.value, replace(now, centers=now.centers + step.moves, rotations=turns)
+        return step, replace(now, centers=now.centers + step.moves, rotations=turns)
 
     def _is_promising(self, stage: int, energy: float) -> bool:
         self._least_energies[stage] = min(energy, self._least_energies.get(stage, energy))

@@ -64,6 +64,10 @@ class Method(ABC):
     def restart(self, best: Point, attempt: int) -> Attempt:
         """A further attempt, which may build on the best point so far."""
 
+    @abstractmethod
+    def descend(self, point: Point) -> Attempt:
+        """Local steps. The status that it returns is true of the last point that it took."""
+
     def point(self, placement: Placement) -> Point:
         overlaps = self.overlaps(placement)
         objective = self.objective(placement, overlaps)

@@ -38,7 +38,9 @@ class Objective:
         pairs, targets = self.homologs
         return float((targets - placement.distances(pairs)).max(initial=0.0))
 
-    def __call__(self, placement: Placement, overlaps: Overlaps) -> float:
+    def overlap(self, overlaps: Overlaps) -> float:
         values = np.append(overlaps.values[self.movable(overlaps.pairs)], 0.0)
-        overlap = float(np.linalg.norm(values, ORDERS[self.settings.norm]))
-        return overlap + self.settings.homolog_penalty * self.shortfall(placement)
+        return float(np.linalg.norm(values, ORDERS[self.settings.norm]))
+
+    def __call__(self, placement: Placement, overlaps: Overlaps) -> float:
+        return self.overlap(overlaps) + self.settings.homolog_penalty * self.shortfall(placement)

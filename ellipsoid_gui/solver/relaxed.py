@@ -4,7 +4,7 @@ from ellipsoid_gui.model.iterate import Stage
 from ellipsoid_gui.model.placement import Placement
 from ellipsoid_gui.solver import shapes
 from ellipsoid_gui.solver.method import Attempt, Point, Trial
-from ellipsoid_gui.solver.subproblems import EllipsoidSubproblem
+from ellipsoid_gui.solver.subproblems import EllipsoidSubproblem, Step
 from ellipsoid_gui.solver.trust_region import TrustRegion
 
 
@@ -19,8 +19,8 @@ class Relaxed(TrustRegion):
         yield Trial(start, Stage.START)
         return (yield from self.descend(start))
 
-    def propose(self, subproblem: EllipsoidSubproblem) -> tuple[float, Placement]:
+    def propose(self, subproblem: EllipsoidSubproblem) -> tuple[Step, Placement]:
         step, now = self.engine.relaxed_step(subproblem, self.checkpoint), subproblem.placement
-        return step.value, shapes.from_matrices(
+        return step, shapes.from_matrices(
             now.centers + step.moves, now.power(1) + step.changes, self.problem.semi_axes
         )

@@ -128,9 +128,21 @@ class Run:
             method.iteration_limit if settings.max_iterations is None else settings.max_iterations
         )
         current = best  # where the attempt stands, which may be worse than the best
+        settled = best if number else None  # the point that the last attempt's status describes
+
+        def to_the_best() -> Attempt:
+            """An attempt may end away from its best point. Its status then says nothing of that."""
+            nonlocal current
+            status = yield from attempt
+            if best is current or best is settled:
+                return status
+            current = best
+            return (yield from method.descend(best))
+
+        trials = to_the_best()
         for done in range(1, limit + 1):
             try:
-                trial = next(attempt)
+                trial = next(trials)
             except StopIteration as end:
                 return best, end.value
             except (NumericalFailure, np.linalg.LinAlgError):

@@ -16,7 +16,7 @@ from ellipsoid_gui.solver.subproblems import Separations, SphereSubproblem
 
 STEP_BOUND = 0.25  # mean radii; the paper bounds its steps too, and does not say by how much
 _ACCURACY = 1e-8  # of the engines, in mean radii
-# As a share of the objective. On l2 the method converges only linearly.
+# As a share of the overlap. On l2 the method converges only linearly.
 _LEAST_GAIN = {Norm.MAX: 1e-8, Norm.L1: 1e-8, Norm.L2: 1e-5}
 _PATIENCE = 100
 _SOLVED = 1e-16  # a soft energy that leaves no depth above `negligible`
@@ -42,12 +42,13 @@ class Spheres(Method):
         while point.objective > self.negligible:
             step = self.engine.sphere_step(self.subproblem(point.placement), self.checkpoint)
             predicted, now = point.objective - step.value, point.placement
-            if predicted <= _LEAST_GAIN[self.settings.norm] * point.objective + _ACCURACY:
-                return Status.CONVERGED
+            overlap = self.objective.overlap(point.overlaps)
+            if predicted <= _LEAST_GAIN[self.settings.norm] * overlap + _ACCURACY:
+                return Status.CONVERGED if step.accurate else Status.NUMERICAL_FAILURE
             candidate = self.feasible(replace(now, centers=now.centers + step.moves), now)
             actual = point.objective - candidate.objective
-            if actual <= 0:  # the gain is within the solver's accuracy
-                return Status.CONVERGED
+            if actual <= 0:  # the solver's error outweighs the gain
+                return Status.STALLED if step.accurate else Status.NUMERICAL_FAILURE
             yield Trial(candidate, Stage.STEP, predicted=predicted, actual=actual)
             point = candidate
         return Status.NO_OVERLAP

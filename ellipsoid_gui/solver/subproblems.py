@@ -81,6 +81,7 @@ class SphereSubproblem(Subproblem):
 @dataclass(frozen=True, eq=False)
 class Step:
     value: float  # the model's objective after the step
+    accurate: bool  # if not, the step is worth trying, but `value` proves nothing
     moves: Floats  # Δc
     changes: Floats  # ΔS with relaxed shapes, the turn ω with exact ones; empty for spheres
 

@@ -13,7 +13,7 @@ from ellipsoid_gui.model.placement import Placement
 from ellipsoid_gui.model.settings import Start
 from ellipsoid_gui.solver import starts
 from ellipsoid_gui.solver.method import Attempt, Method, Point, Trial
-from ellipsoid_gui.solver.subproblems import EllipsoidSubproblem, Linearisation
+from ellipsoid_gui.solver.subproblems import EllipsoidSubproblem, Linearisation, Step
 
 _FLAT = 0.05  # an overlap with a smaller slope than this gives no direction
 _ESCAPES = 24
@@ -32,17 +32,21 @@ class Rules:
     growth: float = 1.5  # φ₂
     modelled: float = 0.1  # η₁ = η₂: pairs above this share of the largest overlap
     least_slope: float = 0.005  # Tol1
-    least_gain: float = 0.0  # as a share of the objective; the paper has no such rule
+    least_gain: float = 0.0  # as a share of the overlap; the paper has no such rule
+    failures: int = 4  # inaccurate solves in a row that promise nothing, before giving up
 
     def next_radius(self, radius: float, predicted: float, actual: float) -> float:
         if actual >= self.grow * predicted:
             return min(self.growth * radius, self.largest_radius)
         return radius if actual >= self.accept * predicted else self.shrinkage * radius
 
-    def stationary(self, objective: float, radius: float, predicted: float) -> bool:
-        """Λ/ρ ≤ Tol1, unless Λ is small only because little overlap is left to remove."""
-        small = predicted <= max(self.least_slope * radius, self.least_gain * objective)
-        return small and predicted < 0.5 * objective
+    def stationary(self, overlap: float, radius: float, predicted: float) -> bool:
+        """Λ/ρ ≤ Tol1, unless Λ is small only because little overlap is left to remove.
+
+        Gains are measured against the overlap ξ, since the penalty c η may be unavoidable.
+        """
+        small = predicted <= max(self.least_slope * radius, self.least_gain * overlap)
+        return small and (predicted < 0.5 * overlap or overlap == 0)
 
 
 class TrustRegion(Method):
@@ -55,20 +59,27 @@ class TrustRegion(Method):
         return Rules()
 
     @abstractmethod
-    def propose(self, subproblem: EllipsoidSubproblem) -> tuple[float, Placement]:
-        """The model's objective after the best step, and where that step leads."""
+    def propose(self, subproblem: EllipsoidSubproblem) -> tuple[Step, Placement]:
+        """The best step of the model, and where it leads."""
 
     def overlaps(self, placement: Placement) -> Linearisation:
         return self.engine.overlaps(placement, self.checkpoint)
 
     def descend(self, point: Point) -> Attempt:
-        rules, radius = self.rules, self.rules.first_radius
+        rules, radius, failures = self.rules, self.rules.first_radius, 0
         while point.objective > self.negligible:
             if radius < rules.smallest_radius:
                 return Status.STALLED
-            value, proposal = self.propose(self.subproblem(point, radius))
-            predicted = point.objective - value
-            if rules.stationary(point.objective, radius, predicted):
+            step, proposal = self.propose(self.subproblem(point, radius))
+            predicted = point.objective - step.value
+            stationary = rules.stationary(self._overlap_left(point), radius, predicted)
+            if stationary and not step.accurate:  # it proves nothing: ask again, nearer by
+                radius, failures = rules.shrinkage * radius, failures + 1
+                if failures == rules.failures:
+                    return Status.NUMERICAL_FAILURE
+                continue
+            failures = 0
+            if stationary:
                 freed = yield from self.escape(point)
                 if freed is None:
                     return Status.CONVERGED
@@ -92,6 +103,10 @@ class TrustRegion(Method):
             self.settings.homolog_penalty,
             self._largest(point, self.rules.modelled),
         )
+
+    def _overlap_left(self, point: Point) -> float:
+        overlap = self.objective.overlap(point.overlaps)
+        return overlap if overlap > self.negligible else 0.0
 
     def _largest(self, point: Point, share: float) -> Linearisation:
         overlaps = cast(Linearisation, point.overlaps)

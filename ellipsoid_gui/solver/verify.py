@@ -79,8 +79,8 @@ def reaches(container: Container, placement: Placement) -> Floats:
     exact = container.is_ball & (np.ptp(placement.semi_axes, axis=1) == 0)
     for i in np.flatnonzero((bounds > 1) & ~exact):
         center.value, shape.value = centers[i] / bounds[i], shapes[i] / bounds[i]
-        value = solve(least, 1e-9, max_iters=2000)
-        if least.status != cp.OPTIMAL:
+        value, accurate = solve(least, 1e-9, max_iters=2000)
+        if not accurate:
             value = _least_over_multipliers(center.value, shape.value)
         bounds[i] *= min(np.sqrt(value), 1.0)
     return np.asarray(bounds)

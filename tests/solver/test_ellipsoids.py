@@ -104,7 +104,7 @@ def test_both_engines_solve_the_same_subproblem(method, shape, radius):
     for engine in (fast, reference):
         solver = method(cell.problem, cell.settings, engine, lambda: None)
         point = solver.point(placement)
-        gains.append(point.objective - solver.propose(solver.subproblem(point, radius))[0])
+        gains.append(point.objective - solver.propose(solver.subproblem(point, radius))[0].value)
     assert gains[1] > 0.05 * radius
     assert gains[0] == pytest.approx(gains[1], rel=0.05)
 

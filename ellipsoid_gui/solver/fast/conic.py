@@ -8,12 +8,14 @@ import numpy as np
 from scipy import sparse
 
 from ellipsoid_gui.model.arrays import Floats, Ints, Mask
+from ellipsoid_gui.solver import interrupts
 from ellipsoid_gui.solver.subproblems import Checkpoint, NumericalFailure
 
 FIXED = -1  # the index of an unknown that is held at zero
 
-# The step is judged on the true objective afterwards, so one of lower accuracy is worth trying.
-_USABLE = {"Solved", "AlmostSolved", "InsufficientProgress", "MaxIterations", "NumericalError"}
+_ACCURATE = {"Solved", "AlmostSolved"}  # the second to 5e-5
+# A step is judged on the true objective afterwards, so one of these is still worth trying.
+_INACCURATE = {"InsufficientProgress", "MaxIterations", "NumericalError"}
 
 Term = tuple[Floats, Ints]  # coefficients (cones, rows, k) of the unknowns (cones, k)
 
@@ -24,6 +26,12 @@ class Accuracy(NamedTuple):
     share: float
     floor: float
     feasibility: float
+
+
+class Solution(NamedTuple):
+    value: float
+    accurate: bool
+    x: Floats
 
 
 def packed(matrices: Floats) -> Floats:
@@ -85,7 +93,7 @@ class Program:
         self._cones += cones
         self._height += constant.size
 
-    def solve(self, accuracy: Accuracy, checkpoint: Checkpoint) -> tuple[float, Floats]:
+    def solve(self, accuracy: Accuracy, checkpoint: Checkpoint) -> Solution:
         """The least cost, and x with a zero appended, so that x[FIXED] is 0."""
         values, rows, columns = map(np.concatenate, zip(*self._entries, strict=True))
         matrix = sparse.csc_matrix((-values, (rows, columns)), shape=(self._height, self._size))
@@ -100,13 +108,16 @@ class Program:
             self._cones,
             _settings(accuracy, self._size),
         )
-        solver.set_termination_callback(lambda _: _must_end(checkpoint))
-        solution = solver.solve()
+        with interrupts.deferred() as interrupted:
+            solver.set_termination_callback(lambda _: interrupted() or _must_end(checkpoint))
+            solution = solver.solve()
         checkpoint()
-        x = np.append(solution.x, 0.0)
-        if str(solution.status) not in _USABLE or not np.isfinite(x).all():
-            raise NumericalFailure(f"Clarabel ended with {solution.status}")
-        return float(cost @ x[:-1]), x
+        if interrupted():  # and its handler let the run go on
+            return self.solve(accuracy, checkpoint)
+        x, status = np.append(solution.x, 0.0), str(solution.status)
+        if status not in _ACCURATE | _INACCURATE or not np.isfinite(x).all():
+            raise NumericalFailure(f"Clarabel ended with {status}")
+        return Solution(float(cost @ x[:-1]), status in _ACCURATE, x)
 
 
 def _must_end(checkpoint: Checkpoint) -> bool:

@@ -12,7 +12,7 @@ from ellipsoid_gui.model.arrays import Floats, Ints
 from ellipsoid_gui.model.problem import Shape
 from ellipsoid_gui.model.settings import Norm
 from ellipsoid_gui.solver import containment, wall
-from ellipsoid_gui.solver.fast.conic import Accuracy, Program, Term
+from ellipsoid_gui.solver.fast.conic import Accuracy, Program, Solution, Term
 from ellipsoid_gui.solver.subproblems import (
     Checkpoint,
     EllipsoidSubproblem,
@@ -68,10 +68,10 @@ class _StepProgram(Program):
         self.offset += weight * level
         self.at_least(self.minimised(weight), level, values, *terms)
 
-    def result(self, accuracy: Accuracy, checkpoint: Checkpoint) -> tuple[float, Floats]:
+    def result(self, accuracy: Accuracy, checkpoint: Checkpoint) -> Solution:
         """The model's objective, and the unknowns times ρ."""
-        cost, x = self.solve(accuracy, checkpoint)
-        return self.offset + self.radius * cost, self.radius * x
+        cost, accurate, x = self.solve(accuracy, checkpoint)
+        return Solution(self.offset + self.radius * cost, accurate, self.radius * x)
 
 
 @dataclass(frozen=True)
@@ -139,8 +139,10 @@ def relaxed_step(subproblem: EllipsoidSubproblem, checkpoint: Checkpoint) -> Ste
     )
     _contain(program, subproblem, bases.traceless, changes)
 
-    value, x = program.result(_RELAXED_ACCURACY, checkpoint)
-    return Step(value, x[program.moves], np.tensordot(x[changes], bases.traceless, axes=1))
+    value, accurate, x = program.result(_RELAXED_ACCURACY, checkpoint)
+    return Step(
+        value, accurate, x[program.moves], np.tensordot(x[changes], bases.traceless, axes=1)
+    )
 
 
 def _contain(program: _StepProgram, subproblem: Subproblem, basis: Floats, changes: Ints) -> None:
@@ -201,8 +203,10 @@ def exact_step(subproblem: EllipsoidSubproblem, checkpoint: Checkpoint) -> Step:
     else:
         program.semidefinite(rows.constant / subproblem.radius, (rows.slope, unknowns))
 
-    value, x = program.result(_EXACT_ACCURACY, checkpoint)
-    return Step(value, x[program.moves], x[turns] / wall.levers(placement.semi_axes)[:, None])
+    value, accurate, x = program.result(_EXACT_ACCURACY, checkpoint)
+    return Step(
+        value, accurate, x[program.moves], x[turns] / wall.levers(placement.semi_axes)[:, None]
+    )
 
 
 def sphere_step(subproblem: SphereSubproblem, checkpoint: Checkpoint) -> Step:
@@ -217,8 +221,8 @@ def sphere_step(subproblem: SphereSubproblem, checkpoint: Checkpoint) -> Step:
         if subproblem.norm is Norm.L2:
             program.norm_bound(program.minimised(1.0), each)
     _contain_spheres(program, subproblem)
-    value, x = program.result(_SPHERE_ACCURACY, checkpoint)
-    return Step(value, x[program.moves], np.empty(0))
+    value, accurate, x = program.result(_SPHERE_ACCURACY, checkpoint)
+    return Step(value, accurate, x[program.moves], np.empty(0))
 
 
 def _contain_spheres(program: _StepProgram, subproblem: Subproblem) -> None:

@@ -37,7 +37,7 @@ class OverlapProgram:
         """Ô, and the dual matrices M₁ and M₂."""
         for side in range(2):
             self.to_ball[side].value, self.origin[side].value = to_ball[side], origin[side]
-        value = solve(self.problem, tolerance)
+        value = solve(self.problem, tolerance).value
         return value, np.array([block.dual_value for block in self.blocks])
 
 

@@ -44,7 +44,7 @@ class SliverProgram:
         for side in range(2):
             self.a[side].value, self.g[side].value = a[side] @ dikin, g[side] @ dikin
         self.weights.value = dikin / size
-        value = size * solve(self.problem, tolerance)
+        value = size * solve(self.problem, tolerance).value
         t = np.array([_congruence(d) for d in origin])
         return value, size * t @ np.array([block.dual_value for block in self.blocks]) @ t.mT
 

@@ -8,7 +8,7 @@ import numpy as np
 from ellipsoid_gui.model.problem import Container, Shape
 from ellipsoid_gui.solver import wall
 from ellipsoid_gui.solver.objective import ORDERS
-from ellipsoid_gui.solver.reference.lmi import contains, solve
+from ellipsoid_gui.solver.reference.lmi import Solution, contains, solve
 from ellipsoid_gui.solver.subproblems import (
     Checkpoint,
     EllipsoidSubproblem,
@@ -20,7 +20,7 @@ from ellipsoid_gui.solver.subproblems import (
 
 _ELLIPSOID_TOLERANCE = 1e-5  # CVXPY's default for SCS
 _SPHERE_TOLERANCE = 1e-9
-_MAX_STEPS = 20_000  # of SCS, which cannot be interrupted; with homologs it would take minutes
+_MAX_STEPS = 20_000  # of SCS, which asks no checkpoint; with homologs it would take minutes
 
 
 def relaxed_step(subproblem: EllipsoidSubproblem, checkpoint: Checkpoint) -> Step:
@@ -55,8 +55,8 @@ def relaxed_step(subproblem: EllipsoidSubproblem, checkpoint: Checkpoint) -> Ste
             + cp.sum(cp.multiply(overlaps.by_sigma[p, 0], sigmas[i] - now.sigmas[i]))
             + cp.sum(cp.multiply(overlaps.by_sigma[p, 1], sigmas[j] - now.sigmas[j]))
         )
-    value = _minimise(xi + penalty, constraints, _ELLIPSOID_TOLERANCE, checkpoint)
-    return Step(value, moves.value, np.array([s.value for s in shapes]) - before)
+    value, accurate = _minimise(xi + penalty, constraints, _ELLIPSOID_TOLERANCE, checkpoint)
+    return Step(value, accurate, moves.value, np.array([s.value for s in shapes]) - before)
 
 
 def sphere_step(subproblem: SphereSubproblem, checkpoint: Checkpoint) -> Step:
@@ -76,8 +76,8 @@ def sphere_step(subproblem: SphereSubproblem, checkpoint: Checkpoint) -> Step:
     else:
         for row, i in enumerate(free):
             constraints += _inside(container, centers[row], np.diag(now.semi_axes[i]))
-    value = _minimise(objective, constraints, _SPHERE_TOLERANCE, checkpoint)
-    return Step(value, moves.value, np.empty(0))
+    value, accurate = _minimise(objective, constraints, _SPHERE_TOLERANCE, checkpoint)
+    return Step(value, accurate, moves.value, np.empty(0))
 
 
 def exact_step(subproblem: EllipsoidSubproblem, checkpoint: Checkpoint) -> Step:
@@ -102,8 +102,8 @@ def exact_step(subproblem: EllipsoidSubproblem, checkpoint: Checkpoint) -> Step:
         change = cp.hstack([moves[i], turns[i], logit]) @ slope.reshape(len(slope), -1)
         room = constant + cp.reshape(change, constant.shape, order="C")
         constraints.append(room >= 0 if problem.container.shape is Shape.BOX else room >> 0)
-    value = _minimise(xi + penalty, constraints, _ELLIPSOID_TOLERANCE, checkpoint)
-    return Step(value, moves.value, turns.value / wall.levers(now.semi_axes)[:, None])
+    value, accurate = _minimise(xi + penalty, constraints, _ELLIPSOID_TOLERANCE, checkpoint)
+    return Step(value, accurate, moves.value, turns.value / wall.levers(now.semi_axes)[:, None])
 
 
 def _moves(subproblem: Subproblem) -> tuple[Any, Any, list[Any]]:
@@ -130,6 +130,7 @@ def _inside(container: Container, center: Any, shape: Any) -> list[Any]:
 
 def _minimise(
     objective: Any, constraints: list[Any], tolerance: float, checkpoint: Checkpoint
-) -> float:
+) -> Solution:
     checkpoint()
-    return solve(cp.Problem(cp.Minimize(objective), constraints), tolerance, max_iters=_MAX_STEPS)
+    problem = cp.Problem(cp.Minimize(objective), constraints)
+    return solve(problem, tolerance, checkpoint, max_iters=_MAX_STEPS)
