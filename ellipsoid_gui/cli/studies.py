@@ -27,6 +27,9 @@ def add_to(subparsers: Any) -> None:
     study.add_argument(
         "--sweep", metavar="NAME=V1,V2,…", help="repeat for each volume, flatness, lambda or c"
     )
+    study.add_argument(
+        "--screen", action="store_true", help="drop trials far above the best, as the paper does"
+    )
     study.add_argument("--plots", choices=("svg", "pdf", "png"), help="also write the plots")
     study.add_argument("--values", metavar="TABLE", help="compare radial positions with these")
     study.add_argument("--against", metavar="COLUMN", help="of --values (default: the first)")
@@ -92,7 +95,7 @@ def _study(options: argparse.Namespace) -> int:
         note(opening.unmatched(question.values, scenario.problem))
     spread = varies_by_default(scenario) if options.spread is None else options.spread
     sweep = None if options.sweep is None else Sweep.parse(*options.sweep.partition("=")[::2])
-    plan = Plan(scenario, options.trials, spread, sweep)
+    plan = Plan(scenario, options.trials, spread, sweep, screen=options.screen)
     _check_workers(options)
     study = Study.create(plan, options.out)
     for leaf in study.leaves:
@@ -107,6 +110,7 @@ def _study(options: argparse.Namespace) -> int:
         from ellipsoid_gui.views.figures import catalogue
 
         catalogue.write_all(study, summaries, options.plots, question)
+    note("\n".join(study.notes.values()))
     if not complete:
         return INTERRUPTED
     return 0 if any(summary.kept for summary in summaries) else 1
@@ -125,6 +129,7 @@ def _reproduce(options: argparse.Namespace) -> int:
     comparisons = [
         paper.Comparison(name, tables.write_all(study)[0]) for (name, _), study in studies.items()
     ]
+    note("\n".join(line for study in studies.values() for line in study.notes.values()))
     files.write_bytes(folder / "report.html", report.html(comparisons).encode())
     print(folder / "report.html")
     return 0 if complete else INTERRUPTED

@@ -1,5 +1,6 @@
 """A study on disk: study.json, and a file for each finished trial. A sweep has a folder a value."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, NoReturn
@@ -41,6 +42,7 @@ class Study:
     def __init__(self, plan: Plan, path: files.PathLike) -> None:
         self.plan, self.path = plan, Path(path)
         self.rows: dict[int, Row] = {}
+        self.notes: dict[Path, str] = {}  # on files that could not be written
         self.parts = {
             value: Study(part, self.path / f"{plan.sweep.parameter}-{value:.15g}")
             for value, part in plan.parts().items()
@@ -95,6 +97,20 @@ class Study:
     def store(self, trial: int, document: dict[str, Any]) -> None:
         files.write_bytes(self.trial_path(trial), json_text.encode(document))
         self.rows[trial] = Row(**document["trial"]["row"])
+
+    def publish(self, path: Path, write: Callable[[Path], object]) -> None:
+        """Write a table or a plot. One that another program holds open goes beside the old one."""
+        self.notes.pop(path, None)
+        try:
+            write(path)
+        except InputError as error:
+            beside = path.with_stem(f"{path.stem}-new")
+            try:
+                write(beside)
+                remedy = f"The new one is {beside.name}."
+            except InputError:
+                remedy = "All trials are kept, and resuming the study writes it."
+            self.notes[path] = f"{error}. Is it open in another program? {remedy}"
 
     def record(self, trial: int) -> Record:
         return self._read(trial)[1] or _damaged(self.trial_path(trial))
@@ -157,7 +173,7 @@ class Study:
         )
         differing = [key for key in old | new if old.get(key) != new.get(key)]
         if differing := [
-            key for key in differing if key not in ("trials", "made_with", "measured")
+            key for key in differing if key not in ("trials", "screen", "made_with", "measured")
         ]:
             raise InputError(
                 f"{self.path}: holds a study with other settings ({', '.join(differing)}); "
@@ -186,6 +202,7 @@ def _document(plan: Plan) -> dict[str, Any]:
         "version": VERSION,
         "trials": plan.trials,
         "spread": plan.spread,
+        "screen": plan.screen,
         "sweep": plan.sweep and {"parameter": plan.sweep.parameter, "values": plan.sweep.values},
         "scenario": configuration.to_document(plan.scenario),
         "measured": plan.measured and configuration.to_document(plan.measured),
@@ -198,7 +215,9 @@ def _read_plan(path: Path) -> Plan:
         document = json_text.decode(data)
         configuration.check_format(document, FORMAT, VERSION)
         needed = ("trials", "spread", "scenario")
-        keys = json_text.members(document, (*needed, "sweep", "measured"), required=needed)
+        keys = json_text.members(
+            document, (*needed, "sweep", "measured", "screen"), required=needed
+        )
         sweep = None
         if "sweep" in keys:
             entry = json_text.members(
@@ -209,4 +228,5 @@ def _read_plan(path: Path) -> Plan:
             scenario = configuration.from_document(keys["scenario"])
         with at("measured"):
             measured = configuration.from_document(keys["measured"]) if "measured" in keys else None
-        return Plan(scenario, keys["trials"], flag(keys["spread"], "spread"), sweep, measured)
+        spread, screen = (flag(keys.get(key, False), key) for key in ("spread", "screen"))
+        return Plan(scenario, keys["trials"], spread, sweep, measured, screen)

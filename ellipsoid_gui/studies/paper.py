@@ -49,10 +49,14 @@ PUBLISHED = {
 
 
 def create(folder: Path, trials: int, seed: int) -> dict[tuple[str, Start], Study]:
-    """The twelve scenarios from both starts, with the paper's own stopping rules."""
+    """The twelve scenarios from both starts, with the paper's own stopping rules and screening."""
     return {
         (name, start): Study.create(
-            Plan(preset(name, seed).with_settings(start=start, stopping=Stopping.PAPER), trials),
+            Plan(
+                preset(name, seed).with_settings(start=start, stopping=Stopping.PAPER),
+                trials,
+                screen=True,
+            ),
             folder / f"{name}-{start}",
         )
         for name in PUBLISHED

@@ -76,6 +76,7 @@ class Plan:
 
     With `spread`, each trial draws its own territories around the scenario's mean ones.
     A scenario that is a measured cell is kept as `measured`, to be set beside the trials.
+    With `screen`, trials that end far above the best are left out, as in the paper.
     """
 
     scenario: Configuration
@@ -83,6 +84,7 @@ class Plan:
     spread: bool = True
     sweep: Sweep | None = None
     measured: Configuration | None = None
+    screen: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "trials", whole(self.trials, "trials", 1, MAX_TRIALS))
@@ -105,9 +107,8 @@ class Plan:
         for value in self.sweep.values if self.sweep else ():
             assert self.sweep is not None
             with at(f"{self.sweep.parameter} = {value:g}"):
-                parts[value] = Plan(
-                    self.sweep.applied(self.scenario, value), self.trials, self.spread
-                )
+                scenario = self.sweep.applied(self.scenario, value)
+                parts[value] = replace(self, scenario=scenario, sweep=None, measured=None)
         return parts
 
     def seed(self, trial: int) -> int:

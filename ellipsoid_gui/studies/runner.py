@@ -1,6 +1,7 @@
 """Run the trials that studies still lack."""
 
 import time
+import warnings
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
@@ -117,4 +118,7 @@ def study(
     created = Study.create(plan, folder)
     for _ in run_studies([created], jobs, scheduler):
         pass
-    return tables.write_all(created)
+    summaries = tables.write_all(created)
+    for note in created.notes.values():
+        warnings.warn(note, stacklevel=2)
+    return summaries

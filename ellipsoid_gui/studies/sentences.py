@@ -10,10 +10,15 @@ from ellipsoid_gui.studies.agreement import Agreement, Question
 from ellipsoid_gui.studies.standing import standings
 from ellipsoid_gui.studies.summary import Summary
 
-_TRENDS = {
-    1: "packing moves large territories outwards",
-    0: "no change that these trials can show",
-    -1: "packing moves large territories inwards",
+_WHERE = {
+    1: "Large territories lie further out than small ones.",
+    0: "Large and small territories lie equally far out, as far as these trials can tell.",
+    -1: "Large territories lie further in than small ones.",
+}
+_BESIDE_STARTS = {
+    1: "They lie further out than in the random starts",
+    0: "That cannot be told from the random starts",
+    -1: "They lie further in than in the random starts",
 }
 
 
@@ -39,6 +44,23 @@ def trials(count: int) -> str:
     return f"{count} trial" + "s" * (count != 1)
 
 
+def counted(summary: Summary) -> str:
+    """How many trials a figure rests on, and what became of the others."""
+    others = {"failed": len(summary.failed), "dropped by screening": summary.screened_out}
+    return ", ".join([trials(len(summary.kept)), *(f"{n} {why}" for why, n in others.items() if n)])
+
+
+def size_and_position(summary: Summary) -> str:
+    """First where the large territories are, and only then what packing has changed."""
+    slope, change = summary.estimate("slope"), summary.slope_change
+    if slope is None or change is None or change.count == 1:
+        return "There are too few trials to tell."
+    compared = _BESIDE_STARTS[change.sign]
+    if slope.sign * change.sign < 0:
+        compared = "That is less so than in the random starts"
+    return f"{_WHERE[slope.sign]} {compared} (the slopes differ by {change.text('+.3g')})."
+
+
 def _mean_and_sd(estimate: Estimate, units: str) -> str:
     sd = "" if estimate.sd is None else f", sd {estimate.sd:.3g}"
     return f"{length(estimate.mean, units, 5)}{sd} ({trials(estimate.count)})"
@@ -50,24 +72,28 @@ def facts(summary: Summary, question: Question | None = None) -> dict[str, str]:
     found = {
         "Scenario": f"{scenario(summary.plan.scenario)}, "
         f"seed {summary.plan.scenario.settings.seed}",
-        "Trials": f"{len(summary.rows)} of {summary.plan.trials} run, "
-        f"{len(summary.failed)} failed, {len(summary.kept)} kept by the paper's screening",
+        "Trials": f"{len(summary.rows)} of {summary.plan.trials} run, {len(summary.failed)} failed",
     }
+    if summary.plan.screen:
+        found["Trials"] += f", {summary.screened_out} dropped by the paper's screening"
     if warning := unreachable(problem, summary.plan.scenario.settings):
-        found["Warning"] = f"{warning} Their shortfall then dominates objective and screening."
+        found["Warning"] = f"{warning} Their shortfall then dominates the objective."
     if summary.failed:
         found["First failure"] = f"trial {summary.failed[0].trial}: {summary.failed[0].error}"
     before, after = summary.before, summary.estimate("objective")
     if before is None or after is None:
         return found
     found["Objective, all trials"] = _mean_and_sd(before, units)
-    found["Objective, after screening"] = _mean_and_sd(after, units)
+    if summary.plan.screen:
+        found["Objective, after screening"] = _mean_and_sd(after, units)
     if overlap := summary.estimate("max_overlap"):
         found[f"Largest overlap ({problem.measure})"] = _mean_and_sd(overlap, units)
     if problem.measure is Measure.TRACE and (distorted := summary.estimate("distorted")):
         found["Shapes changed by over 10%"] = (
             f"{round(distorted.mean, 1):g} of {len(problem.bodies)}"
         )
+    if summary.slope_change:
+        found["Size and position"] = size_and_position(summary)
     per_volume = f" {units} per {volume_units(problem)}" if units else ""
     for title, column in (
         ("Slope of distance on volume", "slope"),
@@ -78,9 +104,6 @@ def facts(summary: Summary, question: Question | None = None) -> dict[str, str]:
                 f" ({slope.mean * UM3_PER_MBP:+.4f} per Mbp)" if per_volume.endswith("µm³") else ""
             )
             found[title] = f"{slope.text('+.3g')}{per_volume}{in_mbp}"
-    if change := summary.slope_change:
-        trend = "too few trials to tell" if change.count == 1 else _TRENDS[change.sign]
-        found["Their difference"] = f"{change.text('+.3g')}: {trend}"
     same, other = (summary.results.mean_distance(homologs) for homologs in (True, False))
     if same is not None and other is not None:
         found["Mean distance"] = f"homologs {length(same, units)}, others {length(other, units)}"

@@ -78,7 +78,7 @@ class Cloud:
 
 @dataclass(frozen=True, eq=False)
 class Summary:
-    """All but `before` is over the trials that the paper's screening keeps."""
+    """All but `before` is over the `kept` trials: all that did not fail, unless screened."""
 
     name: str
     plan: Plan
@@ -93,6 +93,10 @@ class Summary:
     @cached_property
     def failed(self) -> list[Row]:
         return [row for row in self.rows if row.error]
+
+    @property
+    def screened_out(self) -> int:
+        return len(self.rows) - len(self.failed) - len(self.kept)
 
     @property
     def before(self) -> Estimate | None:
@@ -117,11 +121,11 @@ class Summary:
 
 
 def screened(study: Study) -> tuple[list[Row], list[Row]]:
-    """All finished trials in order, and those that screening keeps."""
+    """All finished trials in order, and those that count."""
     rows = sorted(study.rows.copy().values(), key=lambda row: row.trial)
     good = [(row.objective, row) for row in rows if not row.error and row.objective is not None]
     best = min((objective for objective, _ in good), default=0.0)
-    limit = screening_limit(best, study.plan.scenario.problem)
+    limit = screening_limit(best, study.plan.scenario.problem) if study.plan.screen else np.inf
     return rows, [row for objective, row in good if objective <= limit]
 
 

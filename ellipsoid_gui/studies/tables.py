@@ -1,7 +1,9 @@
 """A study's CSV tables."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, fields
+from contextlib import suppress
+from dataclasses import asdict
+from functools import partial
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -9,8 +11,8 @@ import numpy as np
 from ellipsoid_gui.analysis.statistics import Estimate, histogram_quantiles
 from ellipsoid_gui.formats import provenance
 from ellipsoid_gui.formats.tables import Row, write_csv
+from ellipsoid_gui.model.errors import InputError
 from ellipsoid_gui.model.human import UM3_PER_MBP
-from ellipsoid_gui.studies import trial
 from ellipsoid_gui.studies.agreement import Agreement, Question
 from ellipsoid_gui.studies.folder import Study
 from ellipsoid_gui.studies.standing import standings
@@ -141,15 +143,16 @@ def all_tables(
 
 
 def write_trials(study: Study) -> None:
-    table = trial_table(study)
-    write_csv(
-        study.path / "trials.csv", table, () if table else [f.name for f in fields(trial.Row)]
-    )
+    """While the study runs."""
+    if not (table := trial_table(study)):
+        return
+    with suppress(InputError):  # it may be open in a spreadsheet; `write_all` says so at the end
+        write_csv(study.path / "trials.csv", table)
 
 
 def write_all(study: Study, question: Question | None = None) -> list[Summary]:
     summaries = [summarise(leaf) for leaf in study.leaves]
     for name, table in all_tables(study, summaries, question).items():
         if table:
-            write_csv(study.path / f"{name}.csv", table)
+            study.publish(study.path / f"{name}.csv", partial(write_csv, rows=table))
     return summaries

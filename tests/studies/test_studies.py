@@ -8,6 +8,7 @@ import signal
 import subprocess
 import time
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import psutil
@@ -25,6 +26,7 @@ from ellipsoid_gui.studies.folder import Study
 from ellipsoid_gui.studies.runner import run_studies
 from ellipsoid_gui.studies.summary import screening_limit, summarise
 from ellipsoid_gui.studies.trial import run_trial
+from ellipsoid_gui.views.figures import catalogue
 
 PLAN = eg.Plan(small_cell(shapes="exact", seed=5), trials=8)
 
@@ -205,6 +207,8 @@ def test_a_version_1_study_opens_whole():
     assert list(study.parts) == [float(row["volume"]) for row in expected]
     for leaf, row in zip(study.leaves, expected, strict=True):
         assert not leaf.missing()
+        assert len(summarise(leaf).kept) == 2
+        leaf.plan = replace(leaf.plan, screen=True)  # as its tables were made
         assert summarise(leaf).estimate("slope").mean == pytest.approx(float(row["slope"]))
 
 
@@ -233,3 +237,38 @@ def test_a_slope_of_the_other_sign_is_stated(finished):
     }
     assert comparisons["flat-1000"].sign == "same"
     assert any("opposite sign" in line for line in comparisons["flat-1000-apart"].disagreements())
+
+
+def test_every_trial_counts_unless_screening_is_asked_for(finished):
+    study = Study.open(finished)
+    study.rows[3] = replace(study.rows[3], objective=50.0)
+    assert len(summarise(study).kept) == 8
+    assert "screening" not in str(sentences.facts(summarise(study)))
+    study.plan = replace(study.plan, screen=True)
+    summary = summarise(study)
+    assert 3 not in [row.trial for row in summary.kept]
+    for plot in catalogue.PLOTS.values():
+        plot.draw(figure := catalogue.new_figure(), [summary])
+        assert f"{8 - len(summary.kept)} dropped by screening" in figure.axes[0].get_title()
+
+
+def test_the_summary_says_first_where_large_territories_lie(finished):
+    summary = summarise(Study.open(finished))
+    rows = [replace(r, slope=-0.02 + 1e-4 * r.trial, start_slope=-0.03) for r in summary.kept]
+    text = sentences.size_and_position(replace(summary, kept=rows))
+    assert text.startswith("Large territories lie further in than small ones. That is less so")
+
+
+def test_a_table_that_is_held_open_does_not_end_a_study(finished, tmp_path, monkeypatch):
+    rename = Path.replace
+
+    def as_on_windows(self, target):
+        if target.name in ("trials.csv", "summary.csv"):
+            raise PermissionError(13, "Access is denied")
+        return rename(self, target)
+
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    with pytest.warns(UserWarning, match="open in another program"):
+        eg.study(replace(PLAN, trials=2), tmp_path, jobs=1)
+    assert read(tmp_path / "trials-new.csv") == read(finished / "trials.csv")[:2]
+    assert (tmp_path / "chromosomes.csv").exists()

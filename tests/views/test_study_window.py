@@ -35,7 +35,7 @@ def test_a_study_is_started_cancelled_resumed_and_browsed(open_app, tmp_path):
     press(app, "Resume")
     app.wait(lambda: not studies.busy)
     assert results.model.rowCount() == studies.bar.value() == 24
-    assert "The same for the starts" in results.text.toPlainText()
+    assert "the random starts" in results.text.toPlainText()
 
     for suffix, kind, start in (
         ("svg", "SVG", b"<?xml"),

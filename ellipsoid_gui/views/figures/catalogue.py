@@ -25,7 +25,7 @@ class Plot(NamedTuple):
 
 PLOTS = {
     "distance-volume": Plot("Distance from the centre against volume", plots.distance_and_volume),
-    "objective": Plot("Objective, before and after screening", plots.objectives),
+    "objective": Plot("Objective of each trial", plots.objectives),
     "radial": Plot("Radial position of each chromosome", plots.radial_positions),
     "homologs": Plot("Homolog against other distances", plots.homolog_distances),
     "contacts": Plot("How often two chromosomes touch", plots.contacts),
@@ -72,7 +72,9 @@ def write_all(
     for leaf, summary in zip(study.leaves, summaries, strict=True):
         for name, plot in plots_for([summary], question).items():
             plot.draw(figure := new_figure(9 if name == AGREEMENT else 7.5), [summary])
-            save(figure, leaf.path / f"{name}.{kind}", leaf.plan.scenario)
+            study.publish(
+                leaf.path / f"{name}.{kind}", partial(save, figure, of=leaf.plan.scenario)
+            )
     if study.plan.sweep is not None:
         plots.sweeps(figure := new_figure(10), [(study.name, study.plan.sweep, summaries)])
-        save(figure, study.path / f"{SWEEP}.{kind}", study.plan.scenario)
+        study.publish(study.path / f"{SWEEP}.{kind}", partial(save, figure, of=study.plan.scenario))

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from ellipsoid_gui.analysis.wording import titled, volume_units
 from ellipsoid_gui.studies.agreement import BEYOND_SIZE, SIZE, Agreement, Question
+from ellipsoid_gui.studies.sentences import counted
 from ellipsoid_gui.studies.standing import standings
 from ellipsoid_gui.views.figures.plots import COLORS, GREY, Summaries, literal, say
 
@@ -19,7 +20,10 @@ def agreement(figure: Figure, summaries: Summaries, question: Question) -> None:
         found, row = Agreement.of(summary, question), part.subplots(1, 3, sharey=True)
         correlations, units = found.correlations, volume_units(summary.plan.scenario.problem)
         beyond = f" With size held fixed, ρ = {rho}." if (rho := correlations[BEYOND_SIZE]) else ""
-        lines = [f"{summary.name}.{beyond}", found.verdict.replace(". ", ".\n")]
+        lines = [
+            f"{summary.name} ({counted(summary)}).{beyond}",
+            found.verdict.replace(". ", ".\n"),
+        ]
         part.suptitle(literal("\n".join(lines)), fontsize="medium")
         for axes, (name, x), shade in zip(
             row, found.predictors.items(), (color, GREY, GREY), strict=True
@@ -56,7 +60,9 @@ def _name_points(axes: Any, names: list[str], x: np.ndarray, y: np.ndarray) -> N
 
 def measured_cell(figure: Figure, summaries: Summaries) -> None:
     """Of the first study that is of a measured cell."""
-    found = next(filter(None, map(standings, summaries)), [])
+    summary = next(filter(standings, summaries), summaries[0])
+    found = standings(summary)
+    figure.suptitle(literal(f"{summary.name} ({counted(summary)})"), fontsize="medium")
     if not found:
         say(figure.subplots(), "No trial has finished yet.")
         return

@@ -11,7 +11,7 @@ from ellipsoid_gui.analysis.statistics import Estimate, histogram_quantiles
 from ellipsoid_gui.analysis.wording import titled, volume_units
 from ellipsoid_gui.model.problem import Problem
 from ellipsoid_gui.studies.plan import Sweep
-from ellipsoid_gui.studies.sentences import trials
+from ellipsoid_gui.studies.sentences import counted
 from ellipsoid_gui.studies.summary import MAX_CHROMOSOMES, RADIAL_EDGES, Summary
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -45,9 +45,7 @@ def _side_by_side(
     """Axes for each summary that has trials yet, with its colour."""
     row = figure.subplots(1, len(summaries), sharey=share, squeeze=False)[0]
     for axes, summary, color in zip(row, summaries, COLORS, strict=False):
-        axes.set_title(
-            literal(f"{summary.name} ({trials(len(summary.kept))} kept)"), fontsize="medium"
-        )
+        axes.set_title(literal(f"{summary.name} ({counted(summary)})"), fontsize="medium")
         if summary.kept:
             yield axes, summary, color
         else:
@@ -111,11 +109,12 @@ def objectives(figure: Figure, summaries: Summaries) -> None:
         numbers = {row.trial for row in summary.kept}
         dropped = [row for row in summary.rows if not row.error and row.trial not in numbers]
         for rows, name, marker, shade in (
-            (summary.kept, "kept", "o", color),
-            (dropped, "screened out", "x", GREY),
+            (summary.kept, "counted", "o", color),
+            (dropped, "dropped by screening", "x", GREY),
         ):
             x, y = [row.trial for row in rows], [row.objective for row in rows]
-            axes.plot(x, y, marker, color=shade, markersize=4, label=f"{name}: {len(rows)}")
+            if rows:
+                axes.plot(x, y, marker, color=shade, markersize=4, label=f"{name}: {len(rows)}")
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         axes.set(xlabel="Trial", ylabel=_label("Final objective", _problem(summary).units))
         _legend(axes)
@@ -215,7 +214,10 @@ def _errorbars(
 def sweeps(figure: Figure, studies: Sequence[tuple[str, Sweep, Summaries]]) -> None:
     """Slope and overlap against the parameter, with 95% intervals."""
     slopes, overlaps = figure.subplots(1, 2)
-    figure.suptitle("Means over the trials kept, with 95% intervals", fontsize="medium")
+    title, everything = "Means with 95% intervals", [s for *_, each in studies for s in each]
+    if dropped := sum(summary.screened_out for summary in everything):
+        title += f"; screening dropped {dropped} of {sum(len(s.rows) for s in everything)} trials"
+    figure.suptitle(title, fontsize="medium")
     slopes.axhline(0, color=GREY, linewidth=0.6)
     for (name, sweep, summaries), color in zip(studies, COLORS, strict=False):
         name = literal(name)

@@ -11,6 +11,7 @@ from ellipsoid_gui.model.human import UM3_PER_MBP
 from ellipsoid_gui.model.presets import SCENARIOS
 from ellipsoid_gui.model.settings import Start
 from ellipsoid_gui.studies.paper import Comparison, Sample
+from ellipsoid_gui.studies.sentences import counted
 from ellipsoid_gui.version import __version__
 from ellipsoid_gui.views.figures import catalogue, plots
 
@@ -99,7 +100,7 @@ def _slopes(comparisons: Sequence[Comparison]) -> str:
 def _scatter_plots(comparisons: Sequence[Comparison]) -> str:
     figure = catalogue.new_figure(13, 13)
     for axes, c in zip(figure.subplots(4, 3).ravel(), _by_shape(comparisons), strict=True):
-        axes.set_title(c.scenario, fontsize="medium")
+        axes.set_title(f"{c.scenario} ({counted(c.summary)})", fontsize="medium")
         if not c.summary.kept:
             continue
         plots.draw_scatter(axes, c.summary, plots.COLORS[0])

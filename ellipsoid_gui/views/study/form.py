@@ -40,6 +40,8 @@ class StudyForm(QWidget):
         add_row(form, "", self.scenario, "Change it in the main window.")
         self.spread = QCheckBox("Vary the territories")
         add_row(form, "", self.spread, "Draw each trial's volumes (2%) and axis ratios (10%) anew.")
+        self.screening = QCheckBox("Drop poor trials, as the paper does")
+        add_row(form, "", self.screening, "Leave out trials that end far above the best one.")
         self.trials = Number(1, MAX_TRIALS, 10, lambda _: None, whole=True)
         self.trials.display(30)
         add_row(
@@ -102,7 +104,8 @@ class StudyForm(QWidget):
         scenario = self._session.history.configuration.with_settings(seed=round(self.seed.value()))
         if (measured := self._measured()) is not None:
             scenario = measured.with_settings(**asdict(scenario.settings))
-        return Plan(scenario, round(self.trials.value()), self.spread.isChecked(), sweep)
+        trials, screen = round(self.trials.value()), self.screening.isChecked()
+        return Plan(scenario, trials, self.spread.isChecked(), sweep, screen=screen)
 
     def _measured(self) -> Configuration | None:
         """The real cell, for as long as the main window holds its shapes in its nucleus."""

@@ -134,6 +134,8 @@ class StudyWindow(QWidget):
                 Progress(len(rows), sum(bool(row.error) for row in rows), total, None)
             )
             self.progress.setText(f"{self.progress.text()}, in {study.name}")
+            if study.notes:
+                show_message(self, "\n".join(study.notes.values()))
             if self.form.folder.text() == str(study.path):  # ready for the next one
                 self.form.folder.setText(str(unused_folder(study.path.parent)))
         self._enable()
