@@ -4,8 +4,11 @@ import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+import argparse
+import math
 import sys
 import time
+from inspect import signature
 from statistics import median
 
 import ellipsoid_gui as eg
@@ -20,6 +23,18 @@ def table(*header):
 
 def row(*cells):
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def duration(times):
+    """The median, in seconds or milliseconds."""
+    middle = median(times)
+    return f"{middle:.3g} s" if middle >= 1 else f"{1e3 * middle:.3g} ms"
+
+
+def ratio(slow, quick):
+    """The median over pairs of timings, and the range."""
+    ratios = sorted(a / b for a, b in zip(slow, quick, strict=True))
+    return f"{median(ratios):.3g} ({ratios[0]:.3g} to {ratios[-1]:.3g})"
 
 
 def target(name, met):
@@ -38,6 +53,15 @@ def seconds(function, repeats=1):
     return median(times)
 
 
+def seconds_to(overlap, configuration):
+    """By the wall clock, until a run first has no more overlap than this; inf if it never does."""
+    began = time.perf_counter()
+    for iterate in eg.Run(configuration):
+        if iterate.max_overlap <= overlap:
+            return time.perf_counter() - began
+    return math.inf
+
+
 def verified(configuration):
     result = eg.solve(configuration)
     verification = eg.verify(result)
@@ -47,11 +71,18 @@ def verified(configuration):
 
 
 def main(*parts):
-    """Run the parts that the command line names, or all."""
-    warmup.compile_all()
+    """Run the parts that the command line names, or all. Their keywords are its options."""
     by_name = {part.__name__: part for part in parts}
-    if unknown := set(sys.argv[1:]) - set(by_name):
-        sys.exit(f"unknown: {', '.join(unknown)}; the parts are {', '.join(by_name)}")
-    for name in sys.argv[1:] or by_name:
-        by_name[name]()
+    keywords = {name: signature(part).parameters for name, part in by_name.items()}
+    parser = argparse.ArgumentParser(description=sys.modules["__main__"].__doc__)
+    parser.add_argument("parts", nargs="*", help=", ".join(by_name))
+    for key in sorted(set().union(*keywords.values())):
+        usual = (f"{n}: {keys[key].default}" for n, keys in keywords.items() if key in keys)
+        parser.add_argument(f"--{key}", type=int, help=f"(default for {', '.join(usual)})")
+    given = vars(parser.parse_args())
+    if unknown := set(given["parts"]) - set(by_name):
+        parser.error(f"unknown: {', '.join(unknown)}; the parts are {', '.join(by_name)}")
+    warmup.compile_all()
+    for name in given["parts"] or by_name:
+        by_name[name](**{key: given[key] for key in keywords[name] if given[key] is not None})
     sys.exit(f"\nMissed: {'; '.join(_missed)}" if _missed else 0)

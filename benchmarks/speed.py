@@ -1,56 +1,85 @@
 """The fast engine against the reference engine, and growth with the number of bodies."""
 
 import cProfile
+import math
 import multiprocessing
 import pstats
 import re
+import time
 from dataclasses import replace
 from pathlib import Path
 from statistics import mean
+from unittest import mock
 
-from common import eg, main, row, seconds, table, target, warmup
+import numpy as np
+from common import duration, eg, main, ratio, row, table, target, warmup
 
 from ellipsoid_gui.solver import fast, reference, starts
+from ellipsoid_gui.solver.fast import steps
+from ellipsoid_gui.solver.fast.conic import Accuracy
 
-ITERATIONS = 5
+# Clarabel's nearest to what the reference engine asks of SCS. The two measure error differently.
+_AS_THE_REFERENCE = Accuracy(share=1e-5, floor=1e-5, feasibility=1e-5)
 
 
-def iteration_seconds(configuration):
-    """Over the same first iterations, the start's overlaps not counted."""
-    iterates = list(eg.Run(configuration.with_settings(max_iterations=ITERATIONS)))
+def _an_overlap(engine, placement):
+    """The mean over as many passes through all pairs as begin within a second."""
+    began, count = time.perf_counter(), 0
+    while time.perf_counter() - began < 1:
+        count += len(engine.overlaps(placement).values)
+    return (time.perf_counter() - began) / count
+
+
+def _an_iteration(iterates):
+    """The start's overlaps are not counted."""
     return (iterates[-1].seconds - iterates[0].seconds) / iterates[-1].number
 
 
-def engines():
-    """With homologs free. With them apart, SCS is several times slower and flatters the ratios."""
-    cell = eg.preset("sphere-1000")
-    placement = starts.start_of(cell)
-    count = len(fast.overlaps(placement).values)
-    overlap = seconds(lambda: reference.overlaps(placement)) / count
-    iteration = iteration_seconds(cell.with_settings(engine="reference"))
-    whole = mean(
-        eg.solve(eg.preset("sphere-1000", seed), shapes="exact").result.seconds
-        for seed in range(1, 11)
+def _first_at(overlap, iterates):
+    return next((each.seconds for each in iterates if each.max_overlap <= overlap), math.inf)
+
+
+def _both_engines(seed, iterations):
+    """By row: the reference engine's seconds, and the fast one's. Each run is timed once."""
+    cell = eg.preset("sphere-1000", seed)
+    short = cell.with_settings(max_iterations=iterations)
+    slow, quick = list(eg.Run(short.with_settings(engine="reference"))), list(eg.Run(short))
+    with mock.patch.object(steps, "_RELAXED_ACCURACY", _AS_THE_REFERENCE):
+        accurate = list(eg.Run(short))
+    relaxed, exact = list(eg.Run(cell)), list(eg.Run(cell.with_settings(shapes="exact")))
+    goal, start = slow[-1].max_overlap, starts.start_of(cell)
+    print(
+        f"Seed {seed}: {iterations} iterations take the overlap from {slow[0].max_overlap:.3f} to "
+        f"{goal:.3f} (reference), {accurate[-1].max_overlap:.3f} (fast, 1e-5) and "
+        f"{quick[-1].max_overlap:.3f} (fast). Whole fast runs end at "
+        f"{relaxed[-1].max_overlap:.3f} (relaxed) and {exact[-1].max_overlap:.3f} (exact).",
+        flush=True,
     )
-    table("Human cell, sphere-1000", "Reference", "Fast", "Ratio", "Target", "Met")
-    for name, slow, quick, wanted in (
-        (
-            f"One overlap with its gradient (mean of {count})",
-            overlap,
-            seconds(lambda: fast.overlaps(placement), 21) / count,
-            250,
-        ),
-        ("One relaxed iteration", iteration, min(iteration_seconds(cell) for _ in range(3)), 100),
-        ("A whole exact run, against one reference iteration", iteration, whole, 2),
+    return [
+        (_an_overlap(reference, start), _an_overlap(fast, start)),
+        (_an_iteration(slow), _an_iteration(accurate)),
+        (_an_iteration(slow), _an_iteration(quick)),
+        (_first_at(goal, slow), _first_at(goal, relaxed)),
+        (_an_iteration(slow), exact[-1].seconds),
+    ]
+
+
+def engines(seeds=3, iterations=5):
+    """With homologs free. With them apart, SCS is several times slower and flatters the ratios."""
+    targets = {
+        "One overlap with its gradient": 250,
+        "One relaxed iteration, both steps solved to 1e-5": None,
+        "One relaxed iteration, the fast step solved to its usual 5% gap": 100,
+        f"Time to equal overlap: that of {iterations} reference iterations": None,
+        "One reference iteration, against a whole exact run": 2,
+    }
+    timings = np.array([_both_engines(seed, iterations) for seed in range(1, seeds + 1)])
+    table(f"Median of {seeds} seeds", "Reference", "Fast", "Ratio (range)", "Target", "Met")
+    for (name, wanted), (slow, quick) in zip(
+        targets.items(), timings.transpose(1, 2, 0), strict=True
     ):
-        row(
-            name,
-            f"{slow * 1e3:.4g} ms",
-            f"{quick * 1e3:.4g} ms",
-            f"{slow / quick:.1f}",
-            wanted,
-            target(name, slow / quick >= wanted),
-        )
+        met = target(name, np.median(slow / quick) >= wanted) if wanted else ""
+        row(name, duration(slow), duration(quick), ratio(slow, quick), wanted or "", met)
 
 
 def crowd(copies):

@@ -11,16 +11,16 @@ import tempfile
 from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
-from statistics import median
 
 import numpy as np
-from common import eg, main, row, seconds, table, target, verified
+from common import duration, eg, main, ratio, row, seconds, seconds_to, table, target, verified
 from scipy.spatial.distance import pdist
 
 from ellipsoid_gui.analysis import spheres
 from ellipsoid_gui.model.presets import equal_spheres
 
 BEST_SQUARE = 0.114581  # least distance over the side of the box of centres; Packomania
+_NO_DEPTH = 1e-6
 
 
 def examples():
@@ -110,7 +110,7 @@ def records():
 
 
 def _packmol_seconds(count, radius, seed):
-    """Unit spheres as single atoms, two apart, centres in a ball. Also gives the depth."""
+    """Unit spheres as single atoms, two apart, centres in a ball. Also gives the centres."""
     (program,) = Path(find_spec("packmol").origin).parent.glob("binaries/packmol*")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -126,37 +126,53 @@ def _packmol_seconds(count, radius, seed):
             )
         )
         centers = np.loadtxt(folder / "out.xyz", skiprows=2, usecols=(1, 2, 3))
-    return took, 2 - pdist(centers).min()
+    return took, centers
 
 
-def packmol():
+def packmol(seeds=3, patience=10):
+    """Time to equal overlap: we stop at the depth that Packmol left. Each run is timed once.
+
+    Packmol's time includes starting its process and its files; ours, neither Python's start nor
+    the loading of kernels. Without restarts we give up after `patience` seconds.
+    """
+    verified(
+        equal_spheres(20, 1.0, eg.Container((3.2,) * 3), restarts=1, max_iterations=3)
+    )  # imports
+    launch = [_packmol_seconds(1, 2, seed)[0] for seed in range(1, seeds + 1)]
+    print(f"Packmol takes {duration(launch)} for a single sphere.")
     table(
-        "Spheres at 55% fill, median of 5 seeds",
+        f"Spheres at 55% fill, median of {seeds} seeds",
+        "Depth, at most",
         "Packmol",
-        "Its depth",
-        "Ours",
-        "Our depth",
-        "Ratio",
+        "Ours, with restarts",
+        "Ratio (range)",
         "At least 5",
+        "Ours, without",
+        "Ratio (range)",
     )
     for count in (200, 2000):
-        radius = (count / 0.55) ** (1 / 3)
-        theirs, ours, depths = [], [], []
-        for seed in range(1, 6):
-            theirs.append(_packmol_seconds(count, radius, seed))
-            problem = equal_spheres(count, 1.0, eg.Container((radius,) * 3), restarts=1, seed=seed)
-            ours.append(seconds(lambda problem=problem: eg.solve(problem), 3))
-            depths.append(verified(problem).result.max_overlap)
-        took = median(each[0] for each in theirs)
-        ratio = took / median(ours)
+        radius, runs = (count / 0.55) ** (1 / 3), []
+        for seed in range(1, seeds + 1):
+            took, centers = _packmol_seconds(count, radius, seed)
+            depth = max(2 - pdist(centers).min(), _NO_DEPTH)
+            plain = equal_spheres(count, 1.0, eg.Container((radius,) * 3), seed=seed)
+            searched, limited = (
+                plain.with_settings(restarts=1),
+                plain.with_settings(time_limit=patience),
+            )
+            runs.append((depth, took, seconds_to(depth, searched), seconds_to(depth, limited)))
+            verified(searched)
+        depths, theirs, ours, without = np.transpose(runs)
+        late = np.isinf(without).sum()
         row(
             count,
-            f"{took:.3f} s",
-            f"{max(each[1] for each in theirs):.0e}",
-            f"{median(ours):.4f} s",
-            f"{max(depths):.0e}",
-            f"{ratio:.0f}",
-            target(f"Packmol, {count}", ratio >= 5 and max(depths) < 1e-3),
+            f"{depths.max():.0e}",
+            duration(theirs),
+            duration(ours),
+            ratio(theirs, ours),
+            target(f"Packmol, {count}", np.median(theirs / ours) >= 5),
+            f"{late} of {seeds} not there in {patience} s" if late else duration(without),
+            "" if late else ratio(theirs, without),
         )
 
 
