@@ -15,8 +15,7 @@ from typing import TYPE_CHECKING
 from ellipsoid_gui.version import __version__
 
 if TYPE_CHECKING:
-    from ellipsoid_gui.api import export, load, render, solve
-    from ellipsoid_gui.formats.configuration import save
+    from ellipsoid_gui.api import export, load, render, save, solve
     from ellipsoid_gui.model.configuration import Configuration, Result
     from ellipsoid_gui.model.errors import InputError
     from ellipsoid_gui.model.iterate import Iterate, Status
@@ -30,8 +29,7 @@ if TYPE_CHECKING:
     from ellipsoid_gui.studies.runner import study
 
 _HOMES = {
-    "api": ("export", "load", "render", "solve"),
-    "formats.configuration": ("save",),
+    "api": ("export", "load", "render", "save", "solve"),
     "model.configuration": ("Configuration", "Result"),
     "model.errors": ("InputError",),
     "model.iterate": ("Iterate", "Status"),

@@ -1,14 +1,18 @@
 """The functions of the public API that join several parts of the package."""
 
+import warnings
 from dataclasses import fields
+from pathlib import Path
 from typing import Any
 
-from ellipsoid_gui.formats import exports, files, opening
+from ellipsoid_gui.formats import exports, files, opening, project
+from ellipsoid_gui.formats.configuration import save as save_json
 from ellipsoid_gui.formats.project import Project
 from ellipsoid_gui.formats.reading import Reading
 from ellipsoid_gui.model.configuration import Configuration
-from ellipsoid_gui.model.errors import InputError, quoted
+from ellipsoid_gui.model.errors import InputError, at, quoted
 from ellipsoid_gui.model.karyotype import Changes
+from ellipsoid_gui.model.limits import MAX_TABLE_BYTES
 from ellipsoid_gui.model.settings import choice
 from ellipsoid_gui.solver.history import History
 from ellipsoid_gui.solver.run import Run
@@ -20,6 +24,24 @@ def load(path: files.PathLike, **choices: Any) -> Configuration:
     for key in choices.keys() - {f.name for f in fields(Reading)}:
         raise InputError(f"there is no choice {quoted(key)} for reading a file")
     return opening.read(path, Reading(**choices, changes=Changes(**changes))).cell
+
+
+def save(configuration: Configuration, path: files.PathLike) -> None:
+    """As JSON, or as a project if the name ends in .ellipsoid. One that is there keeps the rest."""
+    notes: list[str] = []
+    if str(path).lower().endswith(project.SUFFIX):
+        placed = configuration.placement is not None
+        history = History.of(configuration) if placed else History(configuration)
+        data = files.read_bytes(path, MAX_TABLE_BYTES) if Path(path).is_file() else b""
+        with at(path):
+            old = project.decode(data, notes) if project.recognises(data) else None
+        if old is not None and history.has_bodies_of(old.history):
+            history.measured = history.measured or old.history.measured
+        notes += project.save(old.showing(history) if old else Project(history), path)
+    else:
+        notes += save_json(configuration, path)
+    for note in notes:
+        warnings.warn(note, stacklevel=2)
 
 
 def solve(configuration: Configuration, **settings: Any) -> Configuration:

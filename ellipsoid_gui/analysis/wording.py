@@ -98,3 +98,9 @@ def sticking_out(problem: Problem, placement: Placement) -> str:
 
 def nucleus_volume(problem: Problem) -> str:
     return f"{float(f'{problem.container.volume:.4g}'):.12g} {volume_units(problem)}".strip()
+
+
+def thinned(left_out: int) -> str:
+    if not left_out:
+        return ""
+    return f"This history was thinned to fit its file: {left_out:,} steps are left out."

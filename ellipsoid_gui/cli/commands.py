@@ -11,7 +11,7 @@ from typing import Any
 
 from ellipsoid_gui.analysis import methods, space, spheres, wording
 from ellipsoid_gui.cli.main import INTERRUPTED
-from ellipsoid_gui.cli.options import add_problem_options, configuration_from, note
+from ellipsoid_gui.cli.options import add_problem_options, note, project_from
 from ellipsoid_gui.cli.reading import add_reading_options, changes_from, describe, reading_from
 from ellipsoid_gui.formats import exports, files, opening, project, tables
 from ellipsoid_gui.formats.configuration import save
@@ -66,6 +66,9 @@ def open_result(path: str, measured: bool = True) -> Project:
     """A file whose bodies have centres; by default with their overlaps measured."""
     source = opening.Source.of_file(path)
     opened = source.read_cell(Reading(), Opened())
+    note(*source.notes)
+    if source.project is not None:
+        note(wording.thinned(source.project.history.left_out))
     found = source.project or Project(History(opened.cell, path), values=opened.values)
     if found.history.frames:
         return found
@@ -96,18 +99,16 @@ def _window(options: argparse.Namespace) -> int:
     from ellipsoid_gui.views.launch import launch
 
     plain = {key for key, value in vars(options).items() if value is not None} == {"run", "file"}
-    if plain:  # the window opens it, with its preview
+    if plain:  # the window opens it, with its preview or its notes
         source = opening.Source.of_file(options.file)
-        if source.project is not None:
+        if source.project is not None and not source.notes:
             return launch(source.project, Path(options.file) if source.is_project else None)
         return launch(
             Project(History(presets.human_cell(shapes="exact"))), to_open=Path(options.file)
         )
     if options.file is None and options.preset is None and options.shapes is None:
         options.shapes = "exact"
-    return launch(
-        Project(History(configuration_from(options), options.file or options.preset or ""))
-    )
+    return launch(project_from(options))
 
 
 @contextmanager
@@ -128,7 +129,12 @@ def interruption() -> Iterator[Callable[[], bool]]:
 
 def _solve(options: argparse.Namespace) -> int:
     """Pack, and write the result."""
-    configuration = configuration_from(options)
+    document = project_from(options)
+    if not document.history.is_at_end:  # the iterations after the shown one are kept too
+        old = document.history
+        document = document.showing(History(old.to_edit(), old.source, old.measured))
+    history = document.history
+    configuration = history.to_go_on_from()
     problem, settings = configuration.problem, configuration.settings
     if options.shrink and problem.measure is not Measure.DEPTH:
         raise InputError("--shrink is for spheres and circles")
@@ -141,31 +147,40 @@ def _solve(options: argparse.Namespace) -> int:
     from ellipsoid_gui.solver.run import Run, measure
 
     note(wording.unreachable(problem, settings))
-    history, rows = History(configuration, options.file or options.preset or "", runs=1), []
+    rows: list[tables.Row] = []
+
+    def followed(run: Run, update: Callable[[float, str], object]) -> Iterator[Iterate]:
+        for step in run:
+            update(run.progress, f"iteration {step.number} · {wording.overlap(problem, step, 5)}")
+            if options.history:
+                rows.extend(tables.history_rows(problem, [step]))
+            yield step
+
     with progress_bar() as update:
         update(0, "preparing (the first time, this compiles for up to a minute)")
         warmup.load(configuration)
         with interruption() as interrupted:
             run = Run(configuration, interrupted)
-            for iterate in run:
-                text = f"iteration {iterate.number} · {wording.overlap(problem, iterate, 5)}"
-                update(run.progress, text)
-                rows += tables.history_rows(problem, [iterate] if options.history else [])
+            for step in history.continuation(followed(run, update)):
                 if whole_run:
-                    history.add(iterate)
-        update(1, text)
-    solved, history.status = run.finish(), run.status
-    if options.shrink:
-        smaller = spheres.shrunk(solved)
-        iterate = replace(measure(smaller), number=iterate.number, seconds=iterate.seconds)
-        solved = smaller.at(iterate, run.status)
-        history = History.of(solved)
-    if whole_run:
-        project.save(Project(history), options.out)
-    else:
-        save(solved, options.out)
-    if options.history:
-        tables.write_csv(options.history, rows, made_with=configuration)
+                    history.add(step)
+        solved, iterate = run.finish(), run.last
+        assert iterate is not None
+        update(1, f"iteration {iterate.number} · {wording.overlap(problem, iterate, 5)}")
+    history.status, history.runs = run.status, history.runs + 1
+    try:
+        if options.shrink:
+            with at(f"{options.out} holds the packing, not shrunk"):
+                smaller = spheres.shrunk(solved)
+            iterate = replace(measure(smaller), number=iterate.number, seconds=iterate.seconds)
+            solved = smaller.at(iterate, run.status)
+            document = document.showing(
+                replace(History.of(solved, history.source), measured=history.measured)
+            )
+    finally:
+        note(*(project.save(document, options.out) if whole_run else save(solved, options.out)))
+        if options.history:
+            tables.write_csv(options.history, rows, made_with=configuration)
     assert solved.result is not None
     print(f"{solved.result.message} ({iterate.number} steps tried, {solved.result.seconds:.2f} s)")
     _report(solved, iterate)
@@ -195,9 +210,9 @@ def _fit(options: argparse.Namespace) -> int:
     history = History.of(opened.cell)
     assert history.shown is not None
     if as_project:
-        project.save(Project(history), options.out)
+        note(*project.save(Project(history, values=opened.values), options.out))
     else:
-        save(history.to_save(), options.out)
+        note(*save(history.to_save(), options.out))
     print(*opened.notes, wording.cell(opened.cell.problem), sep="\n")
     _report(opened.cell, history.shown)
     return 0

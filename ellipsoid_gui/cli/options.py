@@ -7,6 +7,7 @@ from enum import StrEnum
 
 from ellipsoid_gui.cli.reading import add_reading_options, changes_from, reading_from
 from ellipsoid_gui.formats import opening
+from ellipsoid_gui.formats.project import Project
 from ellipsoid_gui.formats.reading import Opened
 from ellipsoid_gui.model import human, karyotype, presets
 from ellipsoid_gui.model.configuration import Configuration
@@ -14,15 +15,18 @@ from ellipsoid_gui.model.errors import InputError, at, quoted
 from ellipsoid_gui.model.organisms import ORGANISMS
 from ellipsoid_gui.model.problem import Container
 from ellipsoid_gui.model.settings import Engine, Norm, Settings, Shapes, Start, Stopping, number
+from ellipsoid_gui.solver.history import History
 from ellipsoid_gui.solver.starts import new_start
+
+_LIMITS = "restarts", "time_limit", "max_iterations"  # they say how far a run goes, not where
 
 
 def words(kind: type[StrEnum]) -> list[str]:
     return [str(member) for member in kind]
 
 
-def note(message: str) -> None:
-    if message:
+def note(*messages: str) -> None:
+    for message in filter(None, messages):
         print(message, file=sys.stderr, flush=True)
 
 
@@ -65,13 +69,57 @@ def _given_settings(options: argparse.Namespace) -> dict[str, object]:
 
 def configuration_from(options: argparse.Namespace, anew: bool = True) -> Configuration:
     """Without `anew`, --start is only a setting, and a file's centres stay."""
-    given = _given_settings(options)
-    if options.file is not None and options.preset is not None:
-        raise InputError("give a file or --preset, not both")
+    return _with_options(_opened(options)[1], options, anew)
+
+
+def project_from(options: argparse.Namespace) -> Project:
+    """The file's whole project, with the history to go on with.
+
+    That is the file's own, if the options change no more than its limits. Otherwise another
+    begins, and the file's is kept as an earlier run.
+    """
+    found, start = _opened(options)
+    wanted, name = _with_options(start, options, anew=True), options.file or options.preset or ""
+    if found is None:
+        return Project(History(wanted, name))
+    old = found.history
+    if _goes_on(old, wanted) and not getattr(options, "repeat", False):
+        if wanted.settings != old.configuration.settings:
+            old.configuration = replace(old.configuration, settings=wanted.settings, result=None)
+        return found
+    new = History(wanted, old.source)
+    if new.has_bodies_of(old):
+        new.measured = new.measured or old.measured
+    # A file without iterations is only a start, and a measured cell is not kept twice.
+    carried = not old.frames or (old.tried == 0 and new.measured is not None)
+    return found.showing(new, keep=not carried)
+
+
+def _goes_on(history: History, wanted: Configuration) -> bool:
+    had = history.configuration
+    limits = {key: getattr(wanted.settings, key) for key in _LIMITS}
+    return (
+        bool(history.frames)
+        and wanted.placement is history.placement
+        and wanted.problem == had.problem
+        and wanted.settings == replace(had.settings, **limits)
+    )
+
+
+def _opened(options: argparse.Namespace) -> tuple[Project | None, Configuration]:
+    """All that the file holds, if there is one, and the cell to begin with."""
     if options.file is None:
-        configuration = _built_in(options, Settings(**given).seed)  # type: ignore[arg-type]
-    else:
-        configuration = _from_file(options)
+        seed = Settings(**_given_settings(options)).seed  # type: ignore[arg-type]
+        return None, _built_in(options, seed)
+    if options.preset is not None:
+        raise InputError("give a file or --preset, not both")
+    return _from_file(options)
+
+
+def _with_options(
+    configuration: Configuration, options: argparse.Namespace, anew: bool
+) -> Configuration:
+    given = _given_settings(options)
     if given:
         configuration = configuration.with_settings(**given)
     problem, settings = configuration.problem, configuration.settings
@@ -100,21 +148,22 @@ def _built_in(options: argparse.Namespace, seed: int) -> Configuration:
     return _changed(configuration, changes, options)
 
 
-def _from_file(options: argparse.Namespace) -> Configuration:
+def _from_file(options: argparse.Namespace) -> tuple[Project, Configuration]:
     source = opening.Source.of_file(options.file)
     if getattr(options, "repeat", False):
         if source.project is None:
             raise InputError("--repeat is for a project file")
-        return source.project.history.configuration
+        note(*source.notes)
+        return source.project, source.project.history.configuration
     reading = replace(reading_from(options), nucleus=options.nucleus and _shape(options.nucleus))
     opened = source.read_cell(reading, Opened())
-    for line in opened.notes:
-        note(line)
+    note(*opened.notes)
+    found = source.project or Project(History(opened.cell, options.file), values=opened.values)
     if opened.cell.placement is None and opened.karyotype:
-        return opened.cell
+        return found, opened.cell
     if options.density is not None and opened.table is None:
         raise InputError("--density is for genomes, and the built-in cells")
-    return _changed(opened.cell, reading.changes, options)
+    return found, _changed(opened.cell, reading.changes, options)
 
 
 def _changed(

@@ -1,5 +1,6 @@
 """The configuration file: one JSON format for problems, starts and results."""
 
+import json
 import math
 from dataclasses import asdict, fields
 from typing import Any
@@ -38,14 +39,38 @@ _BODY_KEYS = (
     "name", "group", "semi_axes", "prescribed_semi_axes", "mean_semi_axes",
     "center", "rotation", "pinned", "color", "points",
 )  # fmt: skip
+# Left out where they say nothing new; "trial" is a study's own record.
+IMPLIED = ("group", "pinned", "color", "prescribed_semi_axes", "measured", "scaled", "trial")
 _TYPED_ROTATION = 2e-3  # a rotation typed with three decimals is still one
 
 Pose = tuple[list[float], Floats, tuple[float, ...]]  # centre, rotation, actual semi-axes
 
 
-def save(configuration: Configuration, path: files.PathLike) -> None:
-    """Write a configuration, whole or not at all."""
-    files.write_bytes(path, json_text.encode(to_document(configuration)))
+def save(configuration: Configuration, path: files.PathLike) -> list[str]:
+    """Write a configuration, whole or not at all. Returns what the user must be told."""
+    document = to_document(configuration)
+    data = json_text.encode(document)
+    if len(data) > limits.MAX_FILE_BYTES:
+        data = _compact(document)
+    files.write_bytes(path, data)
+    return files.too_large_to_open(path, len(data), limits.MAX_FILE_BYTES)
+
+
+def _compact(document: dict[str, Any]) -> bytes:
+    """Without spaces, defaults, or the rotations of spheres: in 16 dimensions, most of the file."""
+    for body in document["bodies"]:
+        if len(set(body["semi_axes"])) == 1:
+            body.pop("rotation", None)
+        if list(body.get("prescribed_semi_axes", ())) == body["semi_axes"]:
+            del body["prescribed_semi_axes"]
+    return json.dumps(document, ensure_ascii=False, separators=(",", ":")).encode()
+
+
+def decode(data: bytes, notes: list[str]) -> Configuration:
+    document = json_text.decode(data)
+    read = from_document(document)
+    notes += json_text.not_kept(document, to_document(read), IMPLIED)
+    return read
 
 
 def to_document(configuration: Configuration) -> dict[str, Any]:

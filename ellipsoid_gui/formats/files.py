@@ -88,6 +88,16 @@ def write_bytes(path: PathLike, data: bytes) -> None:
         scratch.write_bytes(data)
 
 
+def too_large_to_open(path: PathLike, size: int, limit: int) -> list[str]:
+    """A note on a file that was written all the same, since its result must not be lost."""
+    if size <= limit:
+        return []
+    return [
+        f"{path} holds the result, but is larger than the {limit // 2**20} MB that this program "
+        "opens. Other programs can read it."
+    ]
+
+
 def suffix_of(path: PathLike, *allowed: str) -> str:
     for suffix in allowed:
         if Path(path).name.lower().endswith(suffix):

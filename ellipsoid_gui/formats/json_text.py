@@ -4,11 +4,11 @@ import difflib
 import json
 import math
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from ellipsoid_gui.formats.encodings import decoded
-from ellipsoid_gui.model.errors import InputError, quoted
+from ellipsoid_gui.model.errors import InputError, quoted, some
 
 _NUMBER_LIST = re.compile(r"\[\n[-+.,e\d\s]+\]")
 
@@ -47,17 +47,47 @@ def encode(document: Any) -> bytes:
     return text.encode() + b"\n"
 
 
+class _Key(str):
+    """In lower case, but a message names it as it was typed."""
+
+    typed: str
+
+
 def _without_repeats(items: list[tuple[str, Any]]) -> dict[str, Any]:
     members: dict[str, Any] = {}
-    for key, value in items:
-        if key.strip().lower() in members:
-            raise InputError(f"the key {quoted(key)} stands twice in one object")
-        members[key.strip().lower()] = value
+    for typed, value in items:
+        if (key := typed.strip().lower()) in members:
+            raise InputError(f"the key {quoted(typed)} stands twice in one object")
+        if key != typed:
+            key = _Key(key)
+            key.typed = typed
+        members[key] = value
     return members
 
 
+def not_kept(read: Any, written: Any, implied: Collection[str] = ()) -> list[str]:
+    """A note on the keys, at any depth, that were `read` and would not be `written` again.
+
+    The `implied` keys are left out of what is written only where nothing is lost by it.
+    """
+
+    def places(old: Any, new: Any, within: str) -> Iterator[str]:
+        if isinstance(old, dict) and isinstance(new, dict):
+            for key, value in old.items():
+                if key in new:
+                    yield from places(value, new[key], f" in {key}{within}")
+                elif value is not None and key not in implied:
+                    yield quoted(getattr(key, "typed", key)) + within
+        elif isinstance(old, list) and isinstance(new, list) and old and isinstance(old[0], dict):
+            for pair in zip(old, new, strict=False):
+                yield from places(*pair, within)
+
+    lost = list(dict.fromkeys(places(read, written, "")))
+    return [f"These keys are not used, and are not saved again: {some(lost, 40)}."] if lost else []
+
+
 def members(value: Any, known: Collection[str], required: Collection[str] = ()) -> dict[str, Any]:
-    """The known keys that are not null. Others are passed over, unless they look like a slip."""
+    """The known keys that are not null. Another is refused only if it looks like a slip."""
     if not isinstance(value, dict):
         raise InputError(f"must be an object in braces, not {described(value)}")
     for key in value.keys() - known:

@@ -6,7 +6,6 @@ from ellipsoid_gui.formats import (
     configuration,
     files,
     genomes,
-    json_text,
     points,
     project,
     territories,
@@ -32,19 +31,20 @@ class Source:
     def __init__(self, data: bytes, name: str) -> None:
         self._data, self.name = data, name
         self.project: project.Project | None = None  # if it is that, or a configuration
+        self.notes: list[str] = []  # on that project
         self._sheet: tuple[Any, Sheet, list[str], list[str]] | None = None
         self._cloud: tuple[Any, points.Cloud] | None = None
         start = data[:4096].translate(None, b"\0\xff\xfe\xef\xbb\xbf").lstrip()[:1]
         self.is_project = project.recognises(data)
         with at(name):
             if self.is_project:
-                self.project = project.decode(data)
+                self.project = project.decode(data, self.notes)
             elif start in (b"{", b"[") or name.lower().endswith(".json"):
                 if len(data) > limits.MAX_FILE_BYTES:
                     raise InputError(
                         f"larger than the limit of {limits.MAX_FILE_BYTES // 2**20} MB"
                     )
-                read = configuration.from_document(json_text.decode(data))
+                read = configuration.decode(data, self.notes)
                 self.project = project.Project(History(read, name))
 
     @classmethod
@@ -57,6 +57,7 @@ class Source:
         """Into `opened`, which keeps what was found even if this raises."""
         if self.project is not None:
             opened.configuration, opened.values = self.project.shown, self.project.values
+            opened.notes += self.notes
             return opened
         with at(self.name):
             opened.table = table = Table(self._sheet_for(reading, opened), reading, progress)

@@ -4,7 +4,7 @@ import io
 import math
 import zipfile
 import zlib
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -37,32 +37,86 @@ _STEP_KEYS = (
     "objective",
 )
 _COUNTS = ("position", "attempt", "tried", "runs")
+_ARRAYS = (*_POSES, "pairs", "overlaps")
+_MARGIN, _RECORD = 2**16, 256  # bytes for the zip's own records: in all, and for each entry
 _DAMAGED = "the project is damaged"
 
 
 @dataclass(frozen=True, eq=False)
 class Project:
+    """A whole document. Change it with `replace`, so that every other field is carried along."""
+
     history: History
     look: Look = field(default_factory=Look)
     camera: Camera | None = None
     values: Values = field(default_factory=Values)
     compared: bool = False  # the measured cell is shown beside it
+    earlier: tuple[History, ...] = ()  # runs that `history` does not continue, the oldest first
 
     @property
     def shown(self) -> Configuration:
         return self.history.to_save() if self.history.frames else self.history.configuration
 
+    def showing(self, history: History, keep: bool = True) -> "Project":
+        """With another history. The present one joins the earlier runs, if it holds any work."""
+        look = self.look if history.has_bodies_of(self.history) else self.look.for_other_bodies()
+        earlier = [each for each in self.earlier if each is not history]
+        if keep and self.history.is_work:
+            earlier.append(self.history)
+        return replace(self, history=history, look=look, earlier=tuple(earlier))
 
-def save(project: Project, path: files.PathLike) -> None:
-    history, frames = project.history, project.history.frames
-    document = {
+
+def save(project: Project, path: files.PathLike) -> list[str]:
+    """Thinned, if it could not be opened again otherwise. Returns what the user must be told."""
+    whole_runs = runs = [*project.earlier, project.history]
+    parts = _parts(project)
+    while (size := _size(parts)) > limits.MAX_TABLE_BYTES and (fewer := _thinned(runs)):
+        runs = fewer
+        parts = _parts(replace(project, history=runs[-1], earlier=tuple(runs[:-1])))
+    with files.replacing(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
+        for name, data in parts.items():
+            archive.writestr(name, data, zipfile.ZIP_DEFLATED if name == _INDEX else None)
+    notes = files.too_large_to_open(path, size, limits.MAX_TABLE_BYTES)
+    if runs is not whole_runs:
+        kept, had = (sum(len(run.steps) for run in some) for some in (runs, whole_runs))
+        notes.append(
+            f"To stay within {limits.MAX_TABLE_BYTES // 2**20} MB, the history in {path} was "
+            f"thinned to {kept:,} of {had:,} steps. The start, the shown iteration and the result "
+            "are kept."
+        )
+    if dropped := len(whole_runs) - len(runs):
+        notes.append(f"Of its earlier runs, the oldest {dropped:,} did not fit at all.")
+    return notes
+
+
+def _thinned(runs: list[History]) -> list[History]:
+    """All runs alike; when that gains no more, less the oldest. Empty if nothing can go."""
+    thinner = [run.thinned() for run in runs]
+    if any(new.left_out > old.left_out for new, old in zip(thinner, runs, strict=True)):
+        return thinner
+    return runs[1:]
+
+
+def _size(parts: dict[str, bytes]) -> int:
+    return _MARGIN + sum(len(data) + _RECORD for data in parts.values())
+
+
+def _folder(number: int) -> str:
+    return f"earlier/{number}/"
+
+
+def _parts(project: Project) -> dict[str, bytes]:
+    parts = {_INDEX: json_text.encode(_document(project)), **_arrays(project.history)}
+    for k, run in enumerate(project.earlier):
+        parts |= {_folder(k) + name: data for name, data in _arrays(run).items()}
+    return parts
+
+
+def _document(project: Project) -> dict[str, Any]:
+    return {
         "format": FORMAT,
         "version": VERSION,
         "made_with": MADE_WITH,
-        "source": history.source,
-        "status": history.status,
-        "seconds": history.seconds,
-        **{key: getattr(history, key) for key in _COUNTS},
         "look": asdict(project.look),
         "camera": project.camera and asdict(project.camera),
         "compared": project.compared,
@@ -71,36 +125,41 @@ def save(project: Project, path: files.PathLike) -> None:
             {"title": title, "names": list(column), "numbers": list(column.values())}
             for title, column in project.values.columns.items()
         ],
+        **_run_document(project.history),
+        "earlier": [_run_document(run) for run in project.earlier],
+    }
+
+
+def _run_document(history: History) -> dict[str, Any]:
+    return {
+        "source": history.source,
+        "status": history.status,
+        "seconds": history.seconds,
+        **{key: getattr(history, key) for key in _COUNTS},
+        "left_out": history.left_out,
         "configuration": configuration.to_document(history.configuration),
         "measured": None
         if history.measured in (None, history.configuration)
         else configuration.to_document(history.measured),
         "steps": [
             {key: getattr(step, key) for key in _STEP_KEYS}
-            | {"pairs": len(step.overlaps.values) * step.accepted}
+            | {"pairs": len(step.overlaps.values) if step.accepted else 0}
             for step in history.steps
         ],
     }
-    parts = {_INDEX: json_text.encode(document)}
-    parts |= {key: _bytes([getattr(f.placement, key) for f in frames], "<f8") for key in _POSES}
-    parts["pairs"] = _bytes([frame.overlaps.pairs for frame in frames], "<i4")
-    parts["overlaps"] = _bytes([frame.overlaps.values for frame in frames], "<f8")
-    with at(path):
-        _check_size(sum(map(len, parts.values())))
-    with files.replacing(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
-        for name, data in parts.items():
-            archive.writestr(name, data, zipfile.ZIP_DEFLATED if name == _INDEX else None)
+
+
+def _arrays(history: History) -> dict[str, bytes]:
+    frames = history.frames
+    return {
+        **{key: _bytes([getattr(f.placement, key) for f in frames], "<f8") for key in _POSES},
+        "pairs": _bytes([frame.overlaps.pairs for frame in frames], "<i4"),
+        "overlaps": _bytes([frame.overlaps.values for frame in frames], "<f8"),
+    }
 
 
 def _bytes(arrays: list[Any], kind: str) -> bytes:
     return b"".join(np.asarray(array, kind).tobytes() for array in arrays)
-
-
-def _check_size(size: int) -> None:
-    if size > limits.MAX_TABLE_BYTES - 2**16:  # the zip's own records count when it is opened
-        raise InputError(
-            f"the project is larger than the limit of {limits.MAX_TABLE_BYTES // 2**20} MB"
-        )
 
 
 def recognises(data: bytes) -> bool:
@@ -110,15 +169,22 @@ def recognises(data: bytes) -> bool:
     return data[30:42] == _INDEX.encode() or _INDEX.encode() in data[-4096:]
 
 
-def decode(data: bytes) -> Project:
+def decode(data: bytes, notes: list[str] | None = None) -> Project:
+    """What the user must be told is added to `notes`."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            _check_size(sum(entry.file_size for entry in archive.infolist()))
+            size = sum(entry.file_size for entry in archive.infolist())
+            if _MARGIN + size > limits.MAX_TABLE_BYTES:
+                raise InputError(
+                    f"the project is larger than the limit of {limits.MAX_TABLE_BYTES // 2**20} MB"
+                )
             document = json_text.decode(archive.read(_INDEX))
             configuration.check_format(document, FORMAT, VERSION)
-            arrays = {name: archive.read(name) for name in (*_POSES, "pairs", "overlaps")}
-        with at(_DAMAGED):
-            return _project(document, arrays)
+            with at(_DAMAGED):
+                project = _project(document, archive)
+        if notes is not None:
+            notes += json_text.not_kept(document, _document(project), configuration.IMPLIED)
+        return project
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError):
@@ -127,7 +193,8 @@ def decode(data: bytes) -> Project:
         raise InputError(f"{_DAMAGED}: a part of it is missing or of the wrong size") from None
 
 
-def _project(document: dict[str, Any], arrays: dict[str, bytes]) -> Project:
+def _run(document: dict[str, Any], archive: zipfile.ZipFile, folder: str = "") -> History:
+    arrays = {name: archive.read(folder + name) for name in _ARRAYS}
     start, measured = configuration.from_document(document["configuration"]), document["measured"]
     history = History(
         start, str(document["source"]), measured and configuration.from_document(measured)
@@ -139,6 +206,16 @@ def _project(document: dict[str, Any], arrays: dict[str, bytes]) -> Project:
         setattr(history, key, whole(document[key], key, 0, most))
     history.status = choice(Status, document["status"], "status")
     history.seconds = number(document["seconds"], "seconds", 0, 1e300)
+    history.left_out = whole(document.get("left_out", 0), "left_out", 0, 10**15)
+    return history
+
+
+def _project(document: dict[str, Any], archive: zipfile.ZipFile) -> Project:
+    history = _run(document, archive)
+    start = history.configuration
+    earlier = tuple(
+        _run(entry, archive, _folder(k)) for k, entry in enumerate(document.get("earlier", ()))
+    )
     values = Values(
         {
             text(each["title"], "title"): dict(
@@ -155,7 +232,7 @@ def _project(document: dict[str, Any], arrays: dict[str, bytes]) -> Project:
     ):
         raise InputError("its look asks for what is not there")
     camera = document["camera"] and _camera(document["camera"])
-    return Project(history, look, camera, values, flag(document["compared"], "compared"))
+    return Project(history, look, camera, values, flag(document["compared"], "compared"), earlier)
 
 
 def _camera(entry: dict[str, Any]) -> Camera:

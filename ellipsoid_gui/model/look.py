@@ -94,6 +94,9 @@ class Look:
         number(self.plane, "plane", -1, 1)
         number(self.explosion, "explosion", 0, MAX_EXPLOSION)
 
+    def for_other_bodies(self) -> "Look":
+        return replace(self, selection=(), hidden=(), faded=(), isolation=Isolation.OFF)
+
 
 @dataclass(frozen=True)
 class Camera:

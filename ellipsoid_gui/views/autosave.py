@@ -41,6 +41,7 @@ class Autosave(QObject):
     """`unsaved` gives the project, or None while there is nothing to lose."""
 
     failed = pyqtSignal(str, arguments=["message"])
+    noted = pyqtSignal(str, arguments=["message"])
 
     def __init__(self, parent: QObject, unsaved: Callable[[], Project | None]) -> None:
         super().__init__(parent)  # type: ignore[arg-type]  # the stubs ask for Self
@@ -84,6 +85,7 @@ class Autosave(QObject):
                 self.path.parent.mkdir(parents=True, exist_ok=True)
             if not self._lock.isLocked():
                 self._lock.tryLock(0)
-            project.save(unsaved, self.path)
+            if project.save(unsaved, self.path):
+                self.noted.emit("The autosaved copy has a thinned history, to fit its file.")
         while self._superseded:
             discard(self._superseded.pop())

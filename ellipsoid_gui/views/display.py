@@ -1,7 +1,7 @@
 """How the session's arrangement is shown: look, selection, the user's values, and free space."""
 
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from PyQt6.QtCore import QObject, pyqtSignal
 
@@ -12,22 +12,44 @@ from ellipsoid_gui.model.placement import Placement
 from ellipsoid_gui.model.problem import Problem
 from ellipsoid_gui.views.tasks import Task
 
+if TYPE_CHECKING:
+    from ellipsoid_gui.views.session import Session
+
 _KEPT_SPACES = 4
 
 
 class Display(QObject):
-    """The scene and all panels share it, so they share one selection."""
+    """The scene and all panels share it, so they share one selection.
+
+    What is saved of it lives in the session's project, and only there.
+    """
 
     changed = pyqtSignal(arguments=[])
 
-    def __init__(self, parent: QObject) -> None:
-        super().__init__(parent)  # type: ignore[arg-type]  # the stubs ask for Self
-        self.look, self.values = Look(), Values()
-        self.compared = False  # the measured cell stands beside the model
+    def __init__(self, session: "Session") -> None:
+        super().__init__(session)  # type: ignore[arg-type]  # the stubs ask for Self
+        self._session = session
         self.dragged: Placement | None = None  # shown in place of the iterate, during a drag
         self.gliding: Placement | None = None  # drawn in its place, during a replay
         self._spaces: dict[Placement, space.Space] = {}
         self._measuring = False
+
+    @property
+    def look(self) -> Look:
+        return self._session.project.look
+
+    @look.setter
+    def look(self, look: Look) -> None:
+        self._session.project = replace(self._session.project, look=look)
+
+    @property
+    def values(self) -> Values:
+        return self._session.project.values
+
+    @property
+    def compared(self) -> bool:
+        """The measured cell stands beside the model."""
+        return self._session.project.compared
 
     @property
     def selection(self) -> tuple[int, ...]:
@@ -53,22 +75,15 @@ class Display(QObject):
         bodies = tuple(sorted({*getattr(self.look, how), *self.selection}))
         self.change(**{how: bodies}, selection=(), isolation=Isolation.OFF)
 
-    def forget_bodies(self) -> None:
-        self.look = replace(self.look, selection=(), hidden=(), faded=(), isolation=Isolation.OFF)
-
-    def forget_values(self) -> None:
-        """Another cell's chromosome 1 is not this one's."""
-        self.values = Values()
-        if self.look.coloring is Coloring.COLUMN:
-            self.look = replace(self.look, coloring=Coloring.CHROMOSOME, column="")
-
-    def add_values(self, values: Values, color: bool = True) -> None:
-        self.values = Values({**self.values.columns, **values.columns})
-        if color and values.columns:
-            self.change(coloring=Coloring.COLUMN, column=next(iter(values.columns)))
+    def add_values(self, values: Values) -> None:
+        """And colour by the first. Undo brings back a column that one of its title replaced."""
+        if values.columns:
+            look = replace(self.look, coloring=Coloring.COLUMN, column=next(iter(values.columns)))
+            merged = Values({**self.values.columns, **values.columns})
+            self._session.commit(replace(self._session.project, look=look, values=merged))
 
     def compare(self, on: bool) -> None:
-        self.compared = on
+        self._session.project = replace(self._session.project, compared=on)
         self.changed.emit()
 
     def drag(self, placement: Placement | None) -> None:
@@ -85,5 +100,13 @@ class Display(QObject):
                 self._spaces[placement], self._measuring = found, False
                 self.changed.emit()
 
-            Task(self, lambda _: space.interchromatin(problem.container, placement), keep).start()
+            task = Task(self, lambda _: space.interchromatin(problem.container, placement), keep)
+            task.failed.connect(self._give_up_space)
+            task.start()
         return self._spaces.get(placement)
+
+    def _give_up_space(self, message: str) -> None:
+        """Switched off, or the next redraw would fail again. Switching it on tries anew."""
+        self._measuring = False
+        self.change(space=False)
+        self._session.failed.emit(f"The free space was not measured. {message}")

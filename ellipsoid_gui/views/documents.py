@@ -2,14 +2,14 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import partial
 from pathlib import Path
-from weakref import WeakKeyDictionary
 
 from PyQt6.QtCore import QObject, pyqtSignal
 from PyQt6.QtWidgets import QMessageBox, QWidget
 
+from ellipsoid_gui.analysis import wording
 from ellipsoid_gui.analysis.surfaces import check_drawable
 from ellipsoid_gui.formats import project as projects
 from ellipsoid_gui.formats.opening import Source
@@ -18,15 +18,17 @@ from ellipsoid_gui.formats.reading import Opened
 from ellipsoid_gui.model import presets
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.errors import InputError, at
-from ellipsoid_gui.model.look import Look
+from ellipsoid_gui.model.look import Coloring, Look
+from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.model.settings import Shapes
 from ellipsoid_gui.solver.history import History
 from ellipsoid_gui.views import autosave
+from ellipsoid_gui.views.choosers import ask_for_file
 from ellipsoid_gui.views.preferences import Preferences
-from ellipsoid_gui.views.session import Session
+from ellipsoid_gui.views.session import File, Session
 from ellipsoid_gui.views.stage import Stage
 from ellipsoid_gui.views.tasks import in_background
-from ellipsoid_gui.views.widgets import ask, ask_for_file
+from ellipsoid_gui.views.widgets import ask, show_message
 
 _Button = QMessageBox.StandardButton
 _PROJECT = f"Project (*{projects.SUFFIX})"
@@ -39,42 +41,49 @@ class Documents(QObject):
         super().__init__(window)  # type: ignore[arg-type]  # the stubs ask for Self
         self._window, self._session, self._stage = window, session, stage
         self.preferences = Preferences()
-        # By history, so that Undo brings each back with its own file.
-        self._paths: WeakKeyDictionary[History, Path | None] = WeakKeyDictionary()
-        self._saved: WeakKeyDictionary[History, object] = WeakKeyDictionary()
-        self.path: Path | None = None  # of the project; an edit keeps it
-        session.replaced.connect(self._follow)
         self.autosave = autosave.Autosave(self, lambda: self.project if self.is_unsaved else None)
         self.autosave.failed.connect(lambda why: self.done.emit(f"Autosave failed: {why}"))
+        self.autosave.noted.connect(self.done)
         session.changed.connect(self.autosave.touch)
         stage.main.moved.connect(self.autosave.touch)
 
     @property
     def project(self) -> Project:
         """As it is now; a run that goes on does not change it."""
-        display, history = self._session.display, self._session.history.copy()
-        return Project(history, display.look, self._stage.camera, display.values, display.compared)
+        return replace(self._session.snapshot(), history=self._session.history.copy())
+
+    @property
+    def path(self) -> Path | None:
+        """Of the project; an edit keeps it."""
+        return self._session.file.path
+
+    @path.setter
+    def path(self, path: Path | None) -> None:
+        self._session.file.path = path
 
     @property
     def is_unsaved(self) -> bool:
-        return self._state() != self._saved.get(self._session.history)
+        now, file = self._session.project, self._session.file
+        if file.holds is None or max(len(now.history.steps), 1) != max(file.steps, 1):
+            return True
+        return self._content(now) != self._content(file.holds)
 
-    def _follow(self) -> None:
-        self.path = self._paths.setdefault(self._session.history, self.path)
+    def _content(self, project: Project) -> list[object]:
+        """Looking around is worth a question only once there is a project to keep it in."""
+        plain = replace(project, camera=None, look=replace(project.look, selection=()))
+        if self.path is None:
+            plain = replace(plain, look=Look(), compared=False)
+        return [getattr(plain, each.name) for each in fields(Project)]
 
     def _mark_saved(self, path: Path | None) -> None:
-        history = self._session.history
-        for other in [each for each in self._saved if path and self._paths.get(each) == path]:
-            del self._saved[other]  # the file no longer holds it
-        self.path = self._paths[history] = path
-        self._saved[history] = self._state()
-        self._session.changed.emit()
+        session = self._session
+        file = session.file
+        file.path, file.holds, file.steps = path, session.project, len(session.history.steps)
+        session.changed.emit()
 
-    def _state(self) -> object:
-        """Looking around is worth a question only once there is a project to keep it in."""
-        history, display = self._session.history, self._session.display
-        look = self.path and (replace(display.look, selection=()), display.values)
-        return max(len(history.steps), 1), look
+    def tell(self, notes: list[str]) -> None:
+        if any(notes):
+            show_message(self._window, "\n\n".join(filter(None, notes)), error=False)
 
     def before_dropping(self, then: Callable[[], object]) -> None:
         if not self.is_unsaved:
@@ -116,14 +125,17 @@ class Documents(QObject):
             return
         with at(path):
             check_drawable(source.project.shown.problem)
+        project = source.project
         if measured is not None:
-            source.project = Project(
-                replace(source.project.history, measured=measured), compared=True
-            )
+            history = replace(project.history, measured=measured)
+            project = replace(project, history=history, compared=True)
+
+        def show() -> None:
+            self.show(project, path if source.is_project else None)
+            self.tell([*source.notes, wording.thinned(project.history.left_out)])
+
         self.preferences.remember(path)
-        self.before_dropping(
-            partial(self.show, source.project, path if source.is_project else None)
-        )
+        self.before_dropping(show)
 
     def _imported(self, path: Path, opened: Opened) -> None:
         display, cell = self._session.display, opened.configuration
@@ -140,18 +152,13 @@ class Documents(QObject):
 
     def show(self, project: Project, path: Path | None = None) -> None:
         """A project brings its own look. Anything else is shown as the last thing was."""
-        session, display = self._session, self._session.display
-        if not session.has_bodies_of(project.history):
-            display.forget_values()
-        session.open(project.history)
-        if path is not None or project.camera is not None or project.look != Look():
-            display.look, display.values = project.look, project.values
-        else:
-            display.add_values(project.values, color=False)
-        display.compare(project.compared)
-        self._stage.refresh(self._stage.main.scene.theme)
-        if project.camera is not None:
-            self._stage.aim(project.camera)
+        session = self._session
+        if project is not session.project:  # as it is when the window opens
+            if path is None and project.camera is None and project.look == Look():
+                project = _shown_like(session.project, project)
+            session.commit(project, File())
+        elif project.camera is not None:
+            session.aimed.emit(project.camera)
         self._mark_saved(path)
 
     def offer_recovery(self) -> None:
@@ -171,7 +178,8 @@ class Documents(QObject):
         if (project := Source.of_file(path).project) is None:
             raise InputError(f"{path}: the copy is damaged")
         self.show(project)
-        del self._saved[project.history]
+        self._session.file.holds = None
+        self.tell([wording.thinned(project.history.left_out)])
         self.autosave.supersede(path)
 
     # Out
@@ -184,8 +192,26 @@ class Documents(QObject):
         ask_for_file(self._window, "Save the project", [_PROJECT], partial(self._write, then), name)
 
     def _write(self, then: Callable[[], object], path: Path) -> None:
-        projects.save(self.project, path)
-        self._mark_saved(path)
+        session = self._session
+        notes = projects.save(self.project, path)
+        for _, other in (*session.past, *session.future):
+            if other is not session.file and other.path and other.path.resolve() == path.resolve():
+                other.path = other.holds = None  # or Undo and Save would erase what is there now
         self.preferences.remember(path)
+        self._mark_saved(path)
         self.done.emit(f"Saved {path}")
-        then()
+        if notes:  # to be read before the window may close
+            ask(self._window, "\n\n".join(notes), {_Button.Ok: then})
+        else:
+            then()
+
+
+def _shown_like(last: Project, project: Project) -> Project:
+    """Values stay only with the same bodies: another cell's chromosome 1 is not this one's."""
+    if project.history.has_bodies_of(last.history):
+        values = Values({**last.values.columns, **project.values.columns})
+        return replace(project, look=last.look, values=values)
+    look = last.look.for_other_bodies()
+    if look.coloring is Coloring.COLUMN:
+        look = replace(look, coloring=Coloring.CHROMOSOME, column="")
+    return replace(project, look=look)

@@ -128,5 +128,16 @@ def place(session: Session, body: int, placement: Placement) -> None:
     _go_on(session, _with_pins(moved, (body,), True), settle=True)
 
 
+def show_earlier_run(session: Session) -> None:
+    """The present one becomes the oldest, so that all come up in turn."""
+    project = session.project
+    *others, latest = project.earlier
+    session.commit(replace(project.showing(latest), earlier=(project.history, *others)))
+
+
+def forget_earlier_runs(session: Session) -> None:
+    session.commit(replace(session.project, earlier=()))
+
+
 def shrink(session: Session) -> None:
     session.load(spheres.shrunk(session.history.to_edit()))

@@ -11,12 +11,12 @@ from PyQt6.QtWidgets import QWidget
 from ellipsoid_gui.analysis import methods
 from ellipsoid_gui.formats import configuration, exports
 from ellipsoid_gui.formats.exports import Content
-from ellipsoid_gui.views import palette
+from ellipsoid_gui.views import diagnostics, palette
+from ellipsoid_gui.views.choosers import ask_for_file
 from ellipsoid_gui.views.documents import Documents
 from ellipsoid_gui.views.publish.layout import Background, Layout
 from ellipsoid_gui.views.stage import Stage
 from ellipsoid_gui.views.tasks import in_background
-from ellipsoid_gui.views.widgets import ask_for_file
 
 PICTURE_KINDS = ["PNG picture (*.png)", "TIFF picture (*.tif)"]
 DRAWING_KINDS = ["PDF (*.pdf)", "SVG (*.svg)"]
@@ -42,7 +42,11 @@ class Exporting:
         return Layout(size, background=Background.DARK if dark else Background.WHITE)
 
     def save_configuration(self) -> None:
-        write = partial(configuration.save, self._documents.project.shown)
+        shown = self._documents.project.shown
+
+        def write(path: Path) -> None:
+            self._documents.tell(configuration.save(shown, path))
+
         self._save("Save the shown iteration", ["Configuration (*.json)"], "nucleus", write)
 
     def export(self, kind: str, content: Content) -> None:
@@ -92,6 +96,12 @@ class Exporting:
         saved = None if documents.is_unsaved or documents.path is None else documents.path.name
         clipboard().setText(methods.text(documents.project.history, saved))
         documents.done.emit("Copied a paragraph of methods, and the command that repeats the run.")
+
+    def copy_diagnostics(self) -> None:
+        clipboard().setText(
+            diagnostics.text(self._stage.main.plotter.render_window.ReportCapabilities())
+        )
+        self._documents.done.emit("Copied the versions and the end of the log.")
 
     def _picture(self, whole_window: bool) -> Callable[[], Image.Image]:
         """The scene is drawn anew, larger and smoother, and only once it is really wanted."""

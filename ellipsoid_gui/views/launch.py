@@ -3,9 +3,9 @@
 import signal
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from importlib.resources import files
 from pathlib import Path
-from types import TracebackType
 
 from ellipsoid_gui.analysis.surfaces import check_drawable
 from ellipsoid_gui.formats.project import Project
@@ -25,6 +25,7 @@ def launch(project: Project, path: Path | None = None, to_open: Path | None = No
             from PyQt6.QtGui import QIcon
             from PyQt6.QtWidgets import QApplication
 
+            from ellipsoid_gui.views import diagnostics
             from ellipsoid_gui.views.widgets import show_message
             from ellipsoid_gui.views.window import MainWindow
         except ImportError as error:
@@ -44,10 +45,7 @@ def launch(project: Project, path: Path | None = None, to_open: Path | None = No
     documents = window.documents
     window.ready.connect(lambda: documents.open(to_open) if to_open else documents.offer_recovery())
 
-    def report(kind: type[BaseException], error: BaseException, _: TracebackType | None) -> None:
-        show_message(window, f"Something went wrong, and that action was left undone. ({error!r})")
-
-    sys.excepthook = report  # without one, PyQt aborts
+    diagnostics.start_log(partial(show_message, window))
     # Python sees a signal only while its own code runs, as the window's timers make it do.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(

@@ -1,16 +1,18 @@
-"""The window's state: one history, its display, and the run that feeds them. It draws nothing."""
+"""The window's state: one project, its display, and the run that feeds them. It draws nothing."""
 
 import math
 from collections import deque
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from enum import Enum, auto
+from pathlib import Path
 
-import numpy as np
 from PyQt6.QtCore import QObject, pyqtSignal, pyqtSlot
 
+from ellipsoid_gui.formats.project import Project
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.iterate import Iterate, Status
+from ellipsoid_gui.model.look import Camera
 from ellipsoid_gui.model.placement import Placement
 from ellipsoid_gui.model.problem import Problem
 from ellipsoid_gui.model.settings import Settings
@@ -29,24 +31,41 @@ class Activity(Enum):
     PAUSED = auto()
 
 
+@dataclass(eq=False)
+class File:
+    """Where a document is kept. All its undo steps share one, so Undo does not take back a Save."""
+
+    path: Path | None = None
+    holds: Project | None = None  # as it was opened or saved
+    steps: int = 0  # in that project's history then; a run adds to it in place
+
+
 class Session(QObject):
+    """An undo step is a whole `Project` and its `File`, so no field can be left behind."""
+
     changed = pyqtSignal(arguments=[])
     replaced = pyqtSignal(arguments=[])  # another history: the problem or its settings may differ
+    aimed = pyqtSignal(object, arguments=["camera"])  # a project has brought its own
     failed = pyqtSignal(str, arguments=["message"])
 
-    def __init__(self, parent: QObject, history: History) -> None:
+    def __init__(self, parent: QObject, project: Project) -> None:
         super().__init__(parent)  # type: ignore[arg-type]  # the stubs ask for Self
-        self.history = history
+        self.project, self.file = project, File()
+        self.camera: Callable[[], Camera | None] = lambda: None  # the scene knows it
         self.display = Display(self)
         self.display.changed.connect(self.changed)
         self.activity = Activity.IDLE
         self.steps_owed = 0  # asked for with Step, and not here yet
-        self.past: deque[History] = deque(maxlen=_UNDO_DEPTH)
-        self.future: list[History] = []
+        self.past: deque[tuple[Project, File]] = deque(maxlen=_UNDO_DEPTH)
+        self.future: list[tuple[Project, File]] = []
         self._thread: SolverThread | None = None  # signals of any other are late, and dropped
         self._run: Run | None = None
         self.preparation = Preparation(self)
         self.preparation.done.connect(self._advance)
+
+    @property
+    def history(self) -> History:
+        return self.project.history
 
     @property
     def problem(self) -> Problem:
@@ -70,45 +89,57 @@ class Session(QObject):
         for thread in self.findChildren(SolverThread):
             thread.wait()
 
-    # The problem
+    # The document
+
+    def snapshot(self) -> Project:
+        return replace(self.project, camera=self.camera())
 
     def load(
         self, configuration: Configuration, source: str | None = None, run: bool = False
     ) -> None:
-        """Begin another history. The old one stays within reach of undo."""
+        """Begin another history. The old one stays within reach of undo.
+
+        One that the file holds also stays in the project, so that the next Save does not erase it.
+        """
         if source is None:  # the same cell, edited
             history = History(configuration, self.history.source, self.history.measured)
         else:
             history = History(configuration, source)
-        self.open(history, run)
+        saved = self.file.holds if self.file.path else None
+        on_disk = saved is not None and self.history in (saved.history, *saved.earlier)
+        self.commit(self.project.showing(history, keep=on_disk), run=run)
 
-    def open(self, history: History, run: bool = False) -> None:
-        if history is not self.history:
-            self.past.append(self.history)
-            self.future.clear()
-            self._switch(history, run)
+    def commit(self, project: Project, file: File | None = None, run: bool = False) -> None:
+        """A change that Undo takes back. With a `file` it is another document."""
+        self.past.append((self.snapshot(), self.file))
+        self.future.clear()
+        if file is None:
+            project = replace(project, camera=None)  # the view stays as the user has it
+        self._switch(project, file or self.file, run)
 
     def undo(self) -> None:
-        self.future.append(self.history)
-        self._switch(self.past.pop())
+        self.future.append((self.snapshot(), self.file))
+        self._switch(*self.past.pop())
 
     def redo(self) -> None:
-        self.past.append(self.history)
-        self._switch(self.future.pop())
+        self.past.append((self.snapshot(), self.file))
+        self._switch(*self.future.pop())
 
-    def has_bodies_of(self, history: History) -> bool:
-        mine, theirs = self.problem.bodies, history.configuration.problem.bodies
-        return [body.name for body in mine] == [body.name for body in theirs]
-
-    def _switch(self, history: History, run: bool = False) -> None:
-        self.stop()
-        self._drop_thread()
-        if not self.has_bodies_of(history):
-            self.display.forget_bodies()
-        self.history, self.display.dragged, self.display.gliding = history, None, None
-        self.activity = Activity.RUNNING if run else Activity.IDLE
-        self.replaced.emit()
-        self._advance()
+    def _switch(self, project: Project, file: File, run: bool = False) -> None:
+        """A run goes on if the history stays."""
+        if project.history is self.history:
+            self.project, self.file = project, file
+        else:
+            self.stop()
+            self._drop_thread()
+            self.project, self.file = project, file
+            self.display.dragged = self.display.gliding = None
+            self.activity = Activity.RUNNING if run else Activity.IDLE
+            self.replaced.emit()
+            self._advance()
+        if project.camera is not None:
+            self.aimed.emit(project.camera)
+        self.changed.emit()
 
     # The run
 
@@ -169,22 +200,9 @@ class Session(QObject):
 
     def _solving(self) -> SolverThread:
         history = self.history
-        last, tried, seconds = history.frames[-1], history.tried, history.seconds
-
-        def iterates() -> Iterator[Iterate]:
-            """Numbered on from the history. The start counts only if it had to be repaired."""
-            offset = tried
-            for iterate in run:
-                if iterate.number == 0:
-                    if _same(iterate.placement, last.placement):
-                        continue
-                    offset += 1
-                yield replace(
-                    iterate, number=offset + iterate.number, seconds=seconds + iterate.seconds
-                )
-
-        thread = SolverThread(self, iterates())
-        self._run = run = Run(history.to_go_on_from(), thread.isInterruptionRequested)
+        thread = SolverThread(self, ())
+        self._run = Run(history.to_go_on_from(), thread.isInterruptionRequested)
+        thread.iterates = history.continuation(self._run)
         history.status, history.runs = Status.UNFINISHED, history.runs + 1
         return thread
 
@@ -237,10 +255,3 @@ class Session(QObject):
         self.display.gliding = gliding
         self.history.position = max(min(position, len(self.history.frames) - 1), 0)
         self.changed.emit()
-
-
-def _same(a: Placement, b: Placement) -> bool:
-    size = a.semi_axes.mean()
-    return np.allclose(a.centers, b.centers, 0, 1e-7 * size) and np.allclose(
-        a.sigmas, b.sigmas, 0, 1e-7 * size**2
-    )

@@ -25,6 +25,8 @@ class Stage(QWidget):
         self._layout.setContentsMargins(0, 0, 0, 0)
         self._layout.setSpacing(2)
         self._layout.addWidget(self.main, 1)
+        session.camera = lambda: self.camera
+        session.aimed.connect(self._aim_anew)
 
     @property
     def camera(self) -> Camera:
@@ -33,6 +35,10 @@ class Stage(QWidget):
     def aim(self, camera: Camera | None) -> None:
         """None for the usual view."""
         self.main.aim(camera)
+
+    def _aim_anew(self, camera: Camera) -> None:
+        self.refresh(self.main.scene.theme)  # first, as another kind of picture resets the view
+        self.aim(camera)
 
     def refresh(self, theme: Theme) -> None:
         session, display, history = self._session, self._session.display, self._session.history

@@ -2,13 +2,11 @@
 
 import html
 from collections.abc import Callable, Mapping
-from pathlib import Path
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QAction, QGuiApplication, QIcon, QPainter
+from PyQt6.QtGui import QAction, QIcon, QPainter
 from PyQt6.QtWidgets import (
     QCheckBox,
-    QFileDialog,
     QLabel,
     QMessageBox,
     QStyle,
@@ -125,48 +123,3 @@ def attempt(parent: QWidget, action: Callable[[], object]) -> None:
         action()
     except InputError as error:
         show_message(parent, str(error))
-
-
-def ask_for_file(
-    parent: QWidget, title: str, kinds: list[str], then: Callable[[Path], object], save_as: str = ""
-) -> None:
-    """Ask for a file to open, or with `save_as` for one to write. Kinds look like "CSV (*.csv)"."""
-    dialog = _dialog(parent, title, then)
-    dialog.setNameFilters(kinds)
-    if save_as:
-        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        dialog.filterSelected.connect(lambda kind: dialog.setDefaultSuffix(_suffix(kind)))
-        dialog.setDefaultSuffix(_suffix(kinds[0]))
-        dialog.selectFile(save_as)
-    else:
-        dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
-    dialog.open()
-
-
-def ask_for_folder(parent: QWidget, title: str, then: Callable[[Path], object]) -> None:
-    dialog = _dialog(parent, title, then)
-    dialog.setFileMode(QFileDialog.FileMode.Directory)
-    dialog.setOption(QFileDialog.Option.ShowDirsOnly)
-    dialog.open()
-
-
-def _dialog(parent: QWidget, title: str, then: Callable[[Path], object]) -> QFileDialog:
-    dialog = QFileDialog(parent, title)
-    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-
-    def chosen(path: str) -> None:
-        """Drawing a large figure takes some seconds, in which the chooser must not linger."""
-        dialog.hide()
-        parent.repaint()
-        QGuiApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
-        try:
-            attempt(parent, lambda: then(Path(path)))
-        finally:
-            QGuiApplication.restoreOverrideCursor()
-
-    dialog.fileSelected.connect(chosen)
-    return dialog
-
-
-def _suffix(kind: str) -> str:
-    return kind.rpartition("*.")[2].rstrip(")")

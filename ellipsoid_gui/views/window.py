@@ -42,7 +42,7 @@ class MainWindow(QMainWindow):
         self._redraw = QTimer(self)
         self._redraw.setSingleShot(True)
         self._redraw.timeout.connect(self.refresh)
-        self.session = session = Session(self, project.history)
+        self.session = session = Session(self, project)
         self.player = Player(session)
         self.stage = Stage(session, theme_of(self))
         self.documents = Documents(self, session, self.stage)

@@ -11,6 +11,7 @@ from PyQt6.QtCore import QObject, QProcess, QThread, QTimer, pyqtSignal
 from ellipsoid_gui.model.errors import InputError
 from ellipsoid_gui.model.iterate import Iterate
 from ellipsoid_gui.solver.kernels import cache
+from ellipsoid_gui.views import diagnostics
 
 _STACK_BYTES = 16 * 2**20  # macOS gives a thread 512 kB, too little for LLVM and LAPACK
 
@@ -33,7 +34,9 @@ class Worker(QThread):
         except InputError as error:
             self.failed.emit(str(error))
         except Exception as error:
-            self.failed.emit(f"This could not be computed: {error or type(error).__name__}")
+            diagnostics.log.exception("Work in the background failed")
+            reason = str(error).rstrip(".") or type(error).__name__
+            self.failed.emit(f"This could not be computed: {reason}. {diagnostics.HINT}")
 
 
 class SolverThread(Worker):
@@ -43,7 +46,7 @@ class SolverThread(Worker):
 
     def __init__(self, parent: QObject, iterates: Iterable[Iterate]) -> None:
         super().__init__(parent)
-        self._iterates = iterates
+        self.iterates = iterates
         self._allowance = math.inf
         self._gate = threading.Condition()
 
@@ -61,7 +64,7 @@ class SolverThread(Worker):
         self.allow(math.inf)
 
     def work(self) -> None:
-        for iterate in self._iterates:
+        for iterate in self.iterates:
             with self._gate:
                 self._gate.wait_for(lambda: self._allowance > 0)
                 if self.isInterruptionRequested():
@@ -97,6 +100,9 @@ class Preparation(QObject):
 
     def _finish(self) -> None:
         if not self.ready:
+            if self.compiling and self._process.exitCode():
+                output = self._process.readAllStandardError().data().decode(errors="replace")
+                diagnostics.log.error("The kernels did not compile:\n%s", output)
             self.ready, self.compiling = True, False
             self.done.emit()
 

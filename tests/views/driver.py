@@ -5,6 +5,7 @@ from PIL import ImageQt
 from PyQt6.QtCore import QPoint, QPointF, Qt
 from PyQt6.QtWidgets import QApplication, QFileDialog, QLineEdit, QListView, QMessageBox
 
+from ellipsoid_gui.formats import configuration
 from ellipsoid_gui.views.session import Activity
 from ellipsoid_gui.views.tasks import Task
 
@@ -13,6 +14,28 @@ LEFT, NO_KEY = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 
 def shown(kind):
     return [w for w in QApplication.topLevelWidgets() if isinstance(w, kind) and w.isVisible()]
+
+
+def described(project):
+    """A field that is added to Project is compared too."""
+
+    def run(history):
+        start = configuration.to_document(history.configuration)
+        poses = [frame.placement.centers.tolist() for frame in history.frames]
+        steps = [(step.number, step.objective) for step in history.steps]
+        measured = history.measured and history.measured.problem
+        return start["container"], start["settings"], poses, steps, history.position, measured
+
+    camera = project.camera
+    return vars(project) | {
+        "history": run(project.history),
+        "earlier": [run(each) for each in project.earlier],
+        "values": project.values.columns,
+        "camera": camera
+        and np.round(
+            [*camera.sight, *camera.up, *camera.focus, camera.half_height or 0], 6
+        ).tolist(),
+    }
 
 
 class Driver:
@@ -30,6 +53,10 @@ class Driver:
     @property
     def look(self):
         return self.session.display.look
+
+    def document(self):
+        """All that is shown and can be saved, in a form to compare."""
+        return described(self.window.documents.project)
 
     def idle(self):
         """Until no file is being read or written."""

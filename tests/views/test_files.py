@@ -1,14 +1,16 @@
 import csv
+import json
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 from PIL import Image
 from PyQt6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PyQt6.QtGui import QDragEnterEvent, QDropEvent
-from PyQt6.QtWidgets import QApplication
+from PyQt6.QtWidgets import QApplication, QFileDialog
 from support import FIXTURES, problem, small_cell
 
 import ellipsoid_gui as eg
@@ -34,6 +36,44 @@ def test_the_shown_iterate_is_saved_opened_and_gone_on_from(open_app, tmp_path):
     np.testing.assert_array_equal(app.session.placement.centers, frame.placement.centers)
     app.run()
     assert app.history.frames[-1].objective == pytest.approx(eg.solve(saved).result.objective)
+
+
+def test_names_are_offered_and_saved_with_their_endings(open_app, tmp_path):
+    app = open_app(small_cell())
+    for command, name in (("save_window", "window.png"), ("save_project", "nucleus.ellipsoid")):
+        app.menu(command)
+        dialog = app.dialog(QFileDialog)
+        dialog.filterSelected.emit("")  # as GTK's does
+        assert Path(dialog.selectedFiles()[0]).name == name
+        app.answer(tmp_path / name)
+        assert (tmp_path / name).exists()
+    for command, typed, kind, name in (
+        ("save_project_as", "volume 1.5", None, "volume 1.5.ellipsoid"),
+        ("save_window", "a", "TIFF picture (*.tif)", "a.tif"),
+        ("save_window", "b.TIFF", None, "b.TIFF"),
+        ("export_tif", "c.tif", None, "c.ome.tif"),
+    ):
+        app.menu(command)
+        app.dialog(QFileDialog).filterSelected.emit("")
+        app.answer(tmp_path / typed, kind)
+        assert (tmp_path / name).exists()
+
+
+def test_an_added_ending_overwrites_only_after_a_question(open_app, tmp_path):
+    app, path = open_app(small_cell()), tmp_path / "mine.ellipsoid"
+    path.write_text("old")
+    for reply, start in (("No", b"ol"), ("Yes", b"PK")):
+        app.menu("save_project")
+        app.answer(tmp_path / "mine")
+        app.reply(reply)
+        assert path.read_bytes()[:2] == start
+
+
+def test_unknown_keys_are_named_on_opening(open_app, tmp_path):
+    app = open_app(small_cell())
+    (tmp_path / "a.json").write_text(json.dumps(json.loads(SAVED.read_text()) | {"Slide": 4}))
+    app.open(tmp_path / "a.json")
+    assert "'Slide'" in app.message()
 
 
 def test_a_dropped_file_opens(open_app):

@@ -1,17 +1,21 @@
 import os
+import shutil
 import subprocess
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
 import tifffile
-from driver import LEFT, shown
+from driver import LEFT, described, shown
 from PIL import Image
 from PyQt6.QtCore import QPoint
 from PyQt6.QtWidgets import QApplication, QMessageBox
 from support import FIXTURES, command, small_cell
 
 import ellipsoid_gui as eg
+from ellipsoid_gui.formats import project
+from ellipsoid_gui.model import limits
 from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.views import autosave
 from ellipsoid_gui.views.dialogs.publishing import FigureDialog, MovieDialog
@@ -73,6 +77,70 @@ def test_undoing_an_open_does_not_overwrite_that_project(open_app, tmp_path):
     assert app.window.documents.path is None
     app.menu("redo")
     assert app.window.documents.path == FIXTURES / "project-v1.ellipsoid"
+
+
+def test_undo_and_redo_bring_back_the_whole_document(open_app, tmp_path):
+    app, path = open_app(small_cell()), shutil.copy(FIXTURES / "project-v1.ellipsoid", tmp_path)
+    app.open(path)
+    app.session.display.add_values(Values({"genes": {"1": 5.0}}))
+    app.menu("turn_left")
+    app.menu("save_project")
+    first, pixels = app.document(), app.pixels()
+    app.menu("five-circles")
+    app.settle()
+    second = app.document()
+    assert not second["values"]
+    app.menu("undo")
+    assert (app.document(), app.window.documents.is_unsaved) == (first, False)
+    np.testing.assert_array_equal(app.pixels(), pixels)
+    app.menu("save_project")
+    assert described(project.decode(Path(path).read_bytes())) == first
+    app.menu("redo")
+    assert (app.document(), app.window.documents.path) == (second, None)
+
+
+def test_undo_takes_back_values_but_not_a_save(worked, tmp_path):
+    app, display = worked, worked.session.display
+    for number in (1.0, 2.0):
+        display.add_values(Values({"genes": {"1": number}}))
+    app.menu("save_project")
+    app.answer(tmp_path / "mine")
+    app.menu("undo")
+    assert display.values.columns == {"genes": {"1": 1.0}}
+    assert app.window.documents.path == tmp_path / "mine.ellipsoid"
+    assert app.window.documents.is_unsaved
+
+
+def test_an_edit_leaves_a_saved_run_in_its_project(worked, tmp_path):
+    app, first = worked, worked.history
+    app.menu("save_project")
+    app.answer(tmp_path / "mine")
+    for _ in range(2):  # the second replaces a start that was never saved
+        app.click("new_start")
+        app.run()
+    app.menu("save_project")
+    (kept,) = project.decode((tmp_path / "mine.ellipsoid").read_bytes()).earlier
+    assert [step.objective for step in kept.steps] == [step.objective for step in first.steps]
+    last = app.history
+    app.menu("earlier")
+    assert (app.history, app.session.project.earlier) == (first, (last,))
+    app.menu("forget_earlier")
+    assert not app.session.project.earlier
+
+
+def test_a_project_over_the_limit_is_saved_and_autosaved_thinned(open_app, tmp_path, monkeypatch):
+    app = open_app(small_cell())
+    app.run()
+    monkeypatch.setattr(limits, "MAX_TABLE_BYTES", 2**16 + 16_000)
+    copy, best = app.window.documents.autosave.path, app.history.shown.max_overlap
+    app.wait(lambda: "thinned" in app.window.status.currentMessage())
+    app.wait(lambda: eg.load(copy).result.max_overlap == best)
+    app.menu("save_project")
+    app.answer(tmp_path / "mine")
+    assert f"of {len(app.history.steps)} steps" in app.message()
+    app.menu("recent_0")
+    assert "steps are left out" in app.message()
+    assert app.history.shown.max_overlap == best
 
 
 def test_a_failed_save_does_not_quit(worked, tmp_path):

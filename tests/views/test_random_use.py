@@ -2,10 +2,11 @@
 
 import gc
 import os
+import shutil
 
 import numpy as np
 import pytest
-from driver import LEFT, NO_KEY, shown
+from driver import LEFT, NO_KEY, described, shown
 from PyQt6.QtCore import QEvent, QPoint, Qt, QThread
 from PyQt6.QtWidgets import (
     QAbstractButton,
@@ -19,13 +20,21 @@ from support import FIXTURES, measured_cell, small_cell
 from vtkmodules.vtkCommonCore import vtkObjectBase
 
 import ellipsoid_gui as eg
+from ellipsoid_gui.formats import project
 from ellipsoid_gui.model import presets
+from ellipsoid_gui.views.choosers import ending_of
 from ellipsoid_gui.views.dialogs.base import Dialog
 from ellipsoid_gui.views.fields import Choice
 
 ACTIONS = int(os.environ.get("ELLIPSOID_GUI_RANDOM_ACTIONS", 120))
 SLOW = {*presets.PRESETS, "study"} - {"five-circles"}
 OFTEN = ["run"] * 9 + ["step", "stop", "back", "undo", "open", "worst"] * 3
+OFTEN += ["undo", "redo", "open", "save_project"] * 3
+
+
+def lasting(document):
+    """A run goes on adding to its history until the moment that it is left."""
+    return document | {"history": document["history"][:2], "earlier": len(document["earlier"])}
 
 
 class Monkey:
@@ -39,7 +48,10 @@ class Monkey:
         (folder / "values").write_text("chrom,genes\n1,10\n2,30\n")
         (folder / "broken").write_text("{")
         self.files = [folder / name for name in ("cell.3dg", "genome", "values", "broken")]
-        self.files += [FIXTURES / "project-v1.ellipsoid", FIXTURES / "configuration-v1.json"]
+        for name in ("project-v1.ellipsoid", "configuration-v1.json"):
+            shutil.copy(FIXTURES / name, folder)  # Save writes to it
+            self.files.append(folder / name)
+        self.command, self.left = None, []
 
     def pick(self, options):
         options = list(options)
@@ -54,13 +66,50 @@ class Monkey:
             box.setCurrentIndex(self.random.integers(box.count()))
             box.activated.emit(box.currentIndex())
 
+    def trigger(self, name):
+        self.command = name
+        self.app.window.commands[name].trigger()
+
+    def act_and_lose_nothing(self):
+        """What an action takes away, the user asked it to; and Undo brings all of it back."""
+        session, self.command = self.app.session, None
+        before, file, old = self.app.document(), session.file, session.project
+        on_disk = file.holds.history if file.path and file.holds else None
+        steps = [*session.past, *session.future]
+        self.act()
+        self.answer()
+        if session.signalsBlocked():
+            return
+        now, stacks = self.app.document(), [*session.past, *session.future]
+        added = [step for step in stacks if not any(step is each for each in steps)]
+        if self.command in ("undo", "redo"):
+            for step, was in self.left:
+                if not any(step is each for each in stacks) and added:
+                    assert lasting(now) == lasting(was)
+        elif session.file is file:
+            assert now["values"].keys() >= before["values"].keys()
+            runs = [session.history, *session.project.earlier]
+            if self.command != "forget_earlier":
+                assert all(run in runs for run in old.earlier)
+                assert on_disk is not old.history or not on_disk.tried or on_disk in runs
+        self.left = [pair for pair in self.left if any(pair[0] is each for each in stacks)]
+        if added and self.command is not None:  # a drag selects, and only then edits
+            self.left.append((added[0], before))
+
+    def reopen(self):
+        path = self.folder / "check.ellipsoid"
+        assert not project.save(self.app.window.documents.project, path)
+        notes = []
+        assert described(project.decode(path.read_bytes(), notes)) == self.app.document()
+        assert not notes
+
     def act(self):
         app, window = self.app, self.app.window
         form, column, keys = window.sidebar.setup, window.column, Qt.KeyboardModifier
         commands = [name for name in window.commands if name not in SLOW] + OFTEN
         slider = self.pick(window.findChildren(QSlider))
         self.pick(
-            [lambda: window.commands[self.pick(commands)].trigger()] * 16
+            [lambda: self.trigger(self.pick(commands))] * 16
             + [lambda: self.choose_in(window.sidebar.look)] * 2
             + [
                 lambda: app.qtbot.mouseClick(
@@ -92,10 +141,10 @@ class Monkey:
                 assert "could not be computed" not in boxes[0].text()
                 self.pick(boxes[0].buttons()).click()
             elif dialogs := shown(QFileDialog):
-                suffix = dialogs[0].defaultSuffix()
-                new = self.folder / f"{self.random.integers(10**9)}.{suffix}"
+                suffix = ending_of(dialogs[0].nameFilters()[0])
+                new = self.folder / f"{self.random.integers(10**9)}{suffix}"
                 self.app.answer(new if suffix else self.pick(self.files))
-                self.files += [new] * (suffix in ("ellipsoid", "json", "csv") and new.exists())
+                self.files += [new] * (suffix in (".ellipsoid", ".json", ".csv") and new.exists())
             elif dialogs := shown(Dialog):
                 self.use(dialogs[0])
             else:
@@ -119,16 +168,17 @@ class Monkey:
 def test_any_order_of_actions_keeps_the_window_sound(open_app, tmp_path, seed):
     monkey = Monkey(open_app, tmp_path, seed)
     for _ in range(ACTIONS):
-        monkey.act()
-        monkey.answer()
+        monkey.act_and_lose_nothing()
         app = monkey.app
         if not app.window.isVisible():
             assert not [t for t in app.window.findChildren(QThread) if t.isRunning()]
             monkey.app = app = open_app(small_cell(shapes="exact"))
+            monkey.left = []
         app.qtbot.wait(monkey.pick([0, 0, 30, 100]))
         monkey.answer()
         numbers = [step.number for step in app.history.steps]
         assert numbers == sorted(set(numbers))
+        monkey.reopen()
     app.idle()
     monkey.answer()
     app.session.stop()
@@ -136,6 +186,11 @@ def test_any_order_of_actions_keeps_the_window_sound(open_app, tmp_path, seed):
     app.settle()
     assert app.scene.frame.placement is app.history.shown.placement
     assert len(app.history.frames) == 1 or eg.verify(app.history.to_save())
+    app.menu("save_project_as")
+    app.answer(tmp_path / "last")
+    again = open_app(eg.preset("five-circles"))
+    again.open(tmp_path / "last.ellipsoid")
+    assert again.document() == app.document()
 
 
 def test_runs_leave_no_objects_behind(open_app):

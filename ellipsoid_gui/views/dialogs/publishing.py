@@ -14,6 +14,7 @@ from PyQt6.QtWidgets import QCheckBox, QHBoxLayout, QProgressBar, QSizePolicy, Q
 from ellipsoid_gui.formats.project import Project
 from ellipsoid_gui.model.errors import InputError
 from ellipsoid_gui.model.look import VIEWS, View
+from ellipsoid_gui.views.choosers import ask_for_file
 from ellipsoid_gui.views.dialogs.base import Dialog
 from ellipsoid_gui.views.exporting import DRAWING_KINDS, PICTURE_KINDS
 from ellipsoid_gui.views.fields import Choice, Number, add_row, new_form
@@ -27,7 +28,7 @@ from ellipsoid_gui.views.publish.layout import (
     pixels,
 )
 from ellipsoid_gui.views.scene.frame import Frame
-from ellipsoid_gui.views.widgets import ask_for_file, plain_label, show_message
+from ellipsoid_gui.views.widgets import plain_label, show_message
 
 _VIEWS = {
     None: "As in the window",
@@ -260,8 +261,10 @@ class MovieDialog(_Publishing):
         assert self._frames is not None
         try:
             share = next(self._frames, None)
-        except InputError as error:
-            self._end()
+        except Exception as error:
+            self._end()  # or the next tick would find no more frames, and call the movie saved
+            if not isinstance(error, InputError):
+                raise
             show_message(self, str(error))
             return
         if share is None:

@@ -137,4 +137,18 @@ def run(window: "MainWindow") -> Menu:
         ),
         move("forward", "One F&orward", "Right", 1),
         move("last", "&Last Iteration", "End", 10**9),
+        None,
+        Command(
+            "earlier",
+            lambda: f"Show an &Earlier Run ({len(session.project.earlier)} kept)",
+            partial(edits.show_earlier_run, session),
+            explanation="A project keeps a saved run when another takes its place.",
+            enabled=lambda: bool(session.project.earlier),
+        ),
+        Command(
+            "forget_earlier",
+            "For&get the Earlier Runs",
+            partial(edits.forget_earlier_runs, session),
+            enabled=lambda: bool(session.project.earlier),
+        ),
     ]

@@ -260,5 +260,11 @@ def guidance(window: "MainWindow") -> Menu:
 
     return [
         Command("guide", "&What am I looking at?", explain, "F1"),
+        Command(
+            "diagnostics",
+            "Copy &Diagnostics",
+            window.exporting.copy_diagnostics,
+            explanation="Versions, graphics and logged errors, to paste into a report of a fault.",
+        ),
         Command("about", "&About", partial(show_message, window, _ABOUT, False)),
     ]

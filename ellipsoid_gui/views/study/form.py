@@ -13,9 +13,10 @@ from ellipsoid_gui.studies import sentences
 from ellipsoid_gui.studies.plan import Parameter, Plan, Sweep, varies_by_default
 from ellipsoid_gui.studies.runner import MAX_JOBS
 from ellipsoid_gui.views import edits
+from ellipsoid_gui.views.choosers import ask_for_folder
 from ellipsoid_gui.views.fields import Choice, Number, add_row, new_form
 from ellipsoid_gui.views.session import Session
-from ellipsoid_gui.views.widgets import ask_for_folder, plain_label, tip
+from ellipsoid_gui.views.widgets import plain_label, tip
 
 _USUAL_VALUES = {
     None: "",
