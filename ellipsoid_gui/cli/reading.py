@@ -34,6 +34,9 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     add("--encoding", metavar="NAME", help="of the text, such as cp1250")
     add("--sheet", metavar="NAME", help="of a workbook")
     add("--cell", metavar="NAME", help="where a file holds many")
+    add("--voxel-size", metavar="X,Y,Z", help="in µm, where a table is in voxels")
+    add("--eigenvectors", metavar="TABLE", help="MorphoLibJ's, beside its table of ellipsoids")
+    add("--anyway", action="store_true", help="open what does not look like a genome or one cell")
 
 
 def _assignments(items: list[str], flag: str, example: str) -> dict[str, str]:
@@ -76,12 +79,15 @@ def reading_from(options: argparse.Namespace) -> Reading:
         "sheet",
         "cell",
         "density",
+        "eigenvectors",
+        "anyway",
     )
     return replace(
         Reading(**{key: getattr(options, key) for key in plain}),
         columns=_assignments(options.column or [], "--column", "Size=volume"),
         keep=tuple(name.strip() for name in options.keep.split(",")) if options.keep else (),
         volume=options.volume,
+        voxel_size=units.voxel_size(options.voxel_size or ""),
         changes=changes_from(options),
     )
 
@@ -90,7 +96,8 @@ def describe(opened: Opened) -> list[str]:
     """How each column was read."""
     if (table := opened.table) is None:
         return []
-    lines = [f"Read as: {opened.kind}"]
+    known = table.sheet.format.name
+    lines = [f"Read as: {opened.kind or 'a table'}" + (f" ({known})" if known else "")]
     for k, role in enumerate(table.roles):
         examples = ", ".join(cells[k][:24] for _, cells in table.sheet.sample[:3])
         lines.append(f"  {table.sheet.title(k)[:32]:32} {role or '-':14} {examples}")

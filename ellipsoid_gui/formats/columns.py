@@ -25,11 +25,15 @@ ROLES = {
     "phi": "Angle phi",
     "theta": "Angle theta",
     "psi": "Angle psi",
+    "position": "Position on the chromosome",
+    "start": "Start on the chromosome",
+    "end": "End on the chromosome",
 }
 
 _FIJI = r"(?:ellipsoid_|elli_)?"
 _SEMI = r"(?:semi_?ax[ie]s|half_?axis|halbachsen?|radius|radii|r)"
 _FULL = r"(?:diameters?|durchmesser|full_axis|d)"
+_WHICH = r"(?:_?(?:id|name|index|idx|number|num|no|nr|label))?"
 _UNCLEAR = r"(?:ax[ie]s|achse|axis_length)"
 
 
@@ -61,21 +65,22 @@ _PATTERNS = {
     "x": _coordinate("x"),
     "y": _coordinate("y"),
     "z": _coordinate("z"),
-    "homolog": r"(?:chr_|chrom_)?(?:homolog(?:ue)?|copy|cluster|haplotype|allele|parent|trace)"
-    r"(?:_id)?",
-    "cell": r"(?:cell|nucleus|fov|image|sample|embryo|replicate|(?:x_)?exp(?:eriment)?)"
-    r"(?:_?(?:id|name|index|idx|number|no|nr|label))?",
+    "homolog": r"(?:(?:chr|chrom|chromosome|parental|h?dbscan\w*|k_?means)_)?"
+    rf"(?:homolog(?:ue)?|copy|cluster|haplotype|hap|allele|parent|trace){_WHICH}",
+    "cell": r"(?:cell|nucleus|fov|field_of_view|image|sample|embryo|replicate|dataset|run|batch"
+    rf"|model|(?:x_)?exp(?:eriment)?){_WHICH}",
     "phi": rf"{_FIJI}(?:phi|azim)",
     "theta": rf"{_FIJI}(?:theta|elev)",
     "psi": rf"{_FIJI}(?:psi|roll)",
     "unit": r"units?|einheit",
-    "start": r"(?:chrom_?)?start",
-    "end": r"(?:chrom_?)?end",
+    "start": r"(?:chr(?:om)?_?)?start(?:_?pos(?:ition)?)?",
+    "end": r"(?:chr(?:om)?_?)?(?:end|stop)(?:_?pos(?:ition)?)?",
+    "position": r"(?:[a-z]+\d+_|genomic_)?(?:pos|position|coordinate|locus)",
 }
-# Columns of our own tables and of NCBI's, which are known by their exact names.
+# Columns of our own tables and of MorphoLibJ's, which are known by their exact names.
 _OWN = (
     r"(?:prescribed_|mean_|nucleus_)?semi_axis_\d+|center_x\d+|axis_\d_[xyz]|nucleus_shape"
-    r"|pinned|measured|settings|sequence_role|assigned_molecule(?:_location_type)?"
+    r"|pinned|measured|settings|eigenvector[123]_[xyz]"
 )
 _BRACKETS = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
 

@@ -1,6 +1,7 @@
 """From bytes to text, however the file was saved."""
 
 import json
+import re
 
 from ellipsoid_gui.model.errors import InputError, quoted
 
@@ -20,6 +21,7 @@ def decoded(data: bytes, encoding: str | None = None, notes: list[str] | None = 
                 f"line {line} is not valid {guess.upper()} text; save the file again as UTF-8, "
                 "or say how it is encoded (--encoding)"
             ) from None
+        _check_western(data)
         text = data.decode("cp1252", errors="replace")
         if notes is not None:
             notes.append("The text is not UTF-8, and was read as Windows-1252: check the names.")
@@ -27,6 +29,17 @@ def decoded(data: bytes, encoding: str | None = None, notes: list[str] | None = 
     if not text or text.isspace():
         raise InputError("the file is empty")
     return text
+
+
+def _check_western(data: bytes) -> None:
+    """Western words have an accent here and there. In other scripts whole words are above ASCII."""
+    if word := re.search(rb"[\xc0-\xff]{4,20}|(?:[\x81-\x9f][\x40-\xfc]){3,10}", data):
+        line = data.count(b"\n", 0, word.start()) + 1
+        raise InputError(
+            f"line {line} is neither UTF-8 nor Western text; in Cyrillic it would hold "
+            f"{quoted(word[0].decode('cp1251', errors='replace'))}. Say how it is encoded "
+            "(--encoding cp1251, cp1253, gbk, shift_jis, …), or save it again as UTF-8"
+        )
 
 
 def _is_legacy(data: bytes) -> bool:

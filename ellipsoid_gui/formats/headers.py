@@ -2,9 +2,10 @@
 
 import re
 from itertools import zip_longest
+from typing import NamedTuple
 
 from ellipsoid_gui.formats import columns
-from ellipsoid_gui.formats.numerals import is_number
+from ellipsoid_gui.formats.numerals import MISSING, is_number
 from ellipsoid_gui.model.errors import InputError
 from ellipsoid_gui.model.limits import MAX_COLUMNS
 
@@ -15,7 +16,16 @@ NOT_A_TABLE = (
     "not recognised as a configuration, a project, a genome, a table of territories or of "
     "values, or a measured structure"
 )
-_DECLARED = re.compile(r"##\s*columns\s*=\s*\((.*)\)", re.I)  # FOF-CT's
+# A row may begin with a colour, or with what a spreadsheet leaves of a failed formula.
+_NO_COMMENT = r"#(?:[0-9a-f]{8}|[0-9a-f]{6}|[0-9a-f]{3}|n/a|ref!|value!|name\?)"
+_TRACK = re.compile(r"track\s+\w+=|browser\s+(position|hide|pack|dense|full)\b")  # UCSC's
+_CHROMOSOME = re.compile(r"(chr|chromosome|scaffold|contig)[_ ]?(\d+[a-z]?|[XYZWM]|[IVX]+)", re.I)
+
+
+class Header(NamedTuple):
+    titles: list[str]  # none, if the table has no header
+    line: int  # where the table begins
+    data_line: int
 
 
 def filled(cells: list[str]) -> int:
@@ -23,7 +33,14 @@ def filled(cells: list[str]) -> int:
 
 
 def is_comment(cells: list[str]) -> bool:
-    return cells[0].startswith(ASIDES)
+    if cells[0].startswith(ASIDES):
+        return not (re.fullmatch(_NO_COMMENT, cells[0], re.I) and any(cells[1:]))
+    return cells[0].startswith(("track", "browser")) and bool(_TRACK.match(" ".join(cells)))
+
+
+def is_comment_line(line: str) -> bool:
+    line = line.lstrip('" ')
+    return line.startswith("#") and not re.match(rf'{_NO_COMMENT}"?\s*[\t,;| ]', line, re.I)
 
 
 def _has_number(cells: list[str]) -> bool:
@@ -38,11 +55,7 @@ def _known(cells: list[str]) -> int:
     return len({columns.role_of(cell) for cell in _titles(cells)[:MAX_COLUMNS]} - {None})
 
 
-def find_header(top: list[Row]) -> tuple[int, list[str]]:
-    """The first line of data, and the header, which is empty if there is none."""
-    for line, cells in top:
-        if is_comment(cells) and (declared := _DECLARED.match(",".join(filter(None, cells)))):
-            return line + 1, re.split(r"[\s,;]+", declared[1].strip())
+def find_header(top: list[Row]) -> Header:
     rows = [cells for _, cells in top]
     data = next(
         (k for k, r in enumerate(rows) if not is_comment(r) and filled(r) > 1 and _has_number(r)),
@@ -52,16 +65,32 @@ def find_header(top: list[Row]) -> tuple[int, list[str]]:
     if place is None:
         if data is None:
             raise InputError(NOT_A_TABLE)
+        while data and _is_faulty_data(rows[data - 1]):
+            data -= 1
         if (place := _by_place(rows, data)) is None:
-            return top[data][0], []
-    header = _titles(rows[place])
+            return Header([], top[data][0], top[data][0])
+    header, line = _titles(rows[place]), top[place][0]
     if place and not is_comment(rows[place - 1]):
-        header = _with_upper_row(header, rows[place - 1])
+        joined = _with_upper_row(header, rows[place - 1])
+        if joined != header:
+            header, line = joined, top[place - 1][0]
     if _are_units(below := (rows[place + 1 :] or [["name"]])[0]):
         units = (cell.strip("()[]-") for cell in below[: len(header)])
         header = [f"{t} ({u})" if u else t for t, u in zip_longest(header, units, fillvalue="")]
         place += 1
-    return top[place][0] + 1, header
+    return Header(header, line, top[place][0] + 1)
+
+
+def _is_faulty_data(cells: list[str]) -> bool:
+    """A first row whose number is missing or mistyped must not pass for a header or a title."""
+    if is_comment(cells) or _known(cells) or _are_units(cells):
+        return False
+    marks = (cell.lower() in MISSING or cell[0].isdecimal() for cell in cells[1:] if cell)
+    return (
+        bool(_CHROMOSOME.fullmatch(cells[0]))
+        or cells[0].isdecimal()
+        or (any(cells[1:]) and all(marks))
+    )
 
 
 def _by_names(rows: list[list[str]], data: int) -> int | None:

@@ -7,7 +7,10 @@ from collections.abc import Iterable
 from ellipsoid_gui.formats.units import NARROW
 from ellipsoid_gui.model.errors import InputError, quoted
 
-MISSING = {"", "na", "n/a", "nan", "null", "none", "-", "#n/a", "n.d.", "nd", "n.a."}
+MISSING = {
+    "", "na", "n/a", "null", "none", "-", "--", ".", "#n/a", "<na>", "n.d.", "nd", "n.a.",
+    "nan", "-nan", "+nan", "nan(ind)", "-nan(ind)", "1.#qnan", "-1.#ind",  # as C libraries print it
+}  # fmt: skip
 _TIDY = str.maketrans("−–", "--", " \u00a0\u202f\u2009'’") | NARROW
 
 

@@ -1,21 +1,29 @@
 """One way in for every file, which is recognised by its content."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from ellipsoid_gui.formats import (
+    clouds,
     configuration,
     files,
     genomes,
+    intervals,
     points,
     project,
+    readers,
     territories,
     values,
 )
 from ellipsoid_gui.formats.encodings import decoded
+from ellipsoid_gui.formats.grids import Grid
+from ellipsoid_gui.formats.readers import morpholibj, ncbi, refused
 from ellipsoid_gui.formats.reading import Kind, Opened, Reading, Table
 from ellipsoid_gui.formats.sheets import Progress, Sheet
 from ellipsoid_gui.formats.workbooks import Workbook
 from ellipsoid_gui.model import human, karyotype, limits
+from ellipsoid_gui.model.arrays import Floats
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.errors import InputError, at, quoted, some
 from ellipsoid_gui.model.measurements import Values
@@ -33,13 +41,14 @@ class Source:
         self.project: project.Project | None = None  # if it is that, or a configuration
         self.notes: list[str] = []  # on that project
         self._sheet: tuple[Any, Sheet, list[str], list[str]] | None = None
-        self._cloud: tuple[Any, points.Cloud] | None = None
-        start = data[:4096].translate(None, b"\0\xff\xfe\xef\xbb\xbf").lstrip()[:1]
+        self._cloud: tuple[Any, clouds.Cloud] | None = None
+        start = data[:4096].translate(None, b"\0\xff\xfe\xef\xbb\xbf").lstrip()
+        is_json = start.startswith((b"{", b"[")) or name.lower().endswith(".json")
         self.is_project = project.recognises(data)
         with at(name):
             if self.is_project:
                 self.project = project.decode(data, self.notes)
-            elif start in (b"{", b"[") or name.lower().endswith(".json"):
+            elif is_json and not ncbi.is_json_report(start.decode("latin-1")):
                 if len(data) > limits.MAX_FILE_BYTES:
                     raise InputError(
                         f"larger than the limit of {limits.MAX_FILE_BYTES // 2**20} MB"
@@ -59,32 +68,43 @@ class Source:
             opened.configuration, opened.values = self.project.shown, self.project.values
             opened.notes += self.notes
             return opened
+        opened.anyway = reading.anyway
         with at(self.name):
             opened.table = table = Table(self._sheet_for(reading, opened), reading, progress)
             opened.kind = kind = reading.kind or _kind(table)
             if kind is Kind.POINTS:
-                key = self._sheet, table.roles, reading.decimal
-                if self._cloud is None or self._cloud[0] != key:
-                    self._cloud = key, points.gather(table)
-                points.read(table, self._cloud[1], opened)
+                points.read(table, self.cloud(table), opened)
             elif kind is Kind.VALUES:
-                opened.values = values.read(table)
+                opened.values = values.read(table, opened.notes)
+            elif kind is Kind.GENOME:
+                genomes.read(table, opened)
             else:
-                (genomes if kind is Kind.GENOME else territories).read(table, opened)
-                opened.values = values.spare(table)
-                opened.configuration = opened.configuration or _unplaced(opened, reading)
-        if summaries := list(table.sheet.summaries.values()):
-            opened.notes.append(f"Passed over as summaries: {some(summaries)}.")
-        opened.notes += _without_effect(reading, opened, table)
+                territories.read(table, opened, _eigenvectors(reading))
+            if kind in (Kind.GENOME, Kind.TERRITORIES) and opened.configuration is None:
+                opened.configuration = _unplaced(opened, reading)
+        opened.notes += table.sheet.passed_over()
+        if unused := [table.sheet.title(k) for k in table.unused()]:
+            opened.notes.append(f"Columns that were not used: {some(unused, 40)}.")
+        if idle := _without_effect(reading, opened, table):
+            opened.notes.append(f"Without effect on this file: {', '.join(idle)}.")
         return opened
+
+    def cloud(self, table: Table) -> clouds.Cloud:
+        """Gathered once, however many of its cells are then fitted."""
+        key = table.sheet, table.roles, table.reading.decimal
+        if self._cloud is None or self._cloud[0] != key:
+            self._cloud = key, clouds.gather(table)
+        return self._cloud[1]
 
     def read_cell(self, reading: Reading, opened: Opened) -> Opened:
         if self.read(reading, opened).configuration is None:
+            remedy = "say which column is a size (--column HEADER=length or HEADER=volume)"
+            if opened.table and intervals.are_given(opened.table):
+                remedy = "take the lengths from its ends (--kind genome)"
             raise InputError(
                 f"{self.name}: holds values for each chromosome "
                 f"({some(list(opened.values.columns))}), but no lengths, volumes, semi-axes or "
-                "points to make a cell of. Use it with --values, or say which column is a size "
-                "(--column HEADER=length or HEADER=volume)"
+                f"points to make a cell of. Use it with --values, or {remedy}"
             )
         return opened
 
@@ -97,7 +117,9 @@ class Source:
                 opened.sheets = book.names
                 sheet = _from_workbook(book, reading.sheet, notes)
             else:
-                sheet = Sheet.of_text(decoded(self._data, reading.encoding, notes))
+                refused.check_bytes(self._data)
+                sheet = readers.sheet_of(Grid.of_text(decoded(self._data, reading.encoding, notes)))
+            notes += sheet.format.notes
             self._sheet = key, sheet, notes, opened.sheets
         _, sheet, notes, opened.sheets = self._sheet
         opened.notes += notes
@@ -109,7 +131,7 @@ def _from_workbook(book: Workbook, wanted: str | None, notes: list[str]) -> Shee
     faults = []
     for name in book.names if wanted is None else [wanted]:
         try:
-            sheet = book.sheet(name)
+            sheet = readers.sheet_of(book.grid(name))
         except InputError as fault:
             faults.append(fault)
             continue
@@ -120,16 +142,43 @@ def _from_workbook(book: Workbook, wanted: str | None, notes: list[str]) -> Shee
 
 
 def _kind(table: Table) -> Kind:
-    if any(role in table for role in ("semi_axis_1", "semi_axis_2", "radius", "volume")):
+    if table.sheet.format.kind:
+        return Kind(table.sheet.format.kind)
+    placed, bins = sum(axis in table for axis in "xyz") > 1, intervals.are_bins(table)
+    if placed and (bins or "position" in table):
+        return Kind.POINTS  # a radius is then that of a bead
+    if not bins and any(r in table for r in ("semi_axis_1", "semi_axis_2", "radius", "volume")):
         return Kind.TERRITORIES
-    if "length" in table:
+    if not bins and "length" in table:
         own = any(role in table for role in ("copies", "group", "color", "x"))
         return Kind.TERRITORIES if own else Kind.GENOME
-    return Kind.POINTS if sum(axis in table for axis in "xyz") > 1 else Kind.VALUES
+    if placed:
+        return Kind.POINTS
+    if morpholibj.has_eigenvectors(table):
+        raise InputError(
+            "this is MorphoLibJ's table of eigenvectors, which has no sizes; open its table of "
+            "ellipsoids, and give this one with it (--eigenvectors)"
+        )
+    if intervals.are_given(table):
+        spare = (k for k, role in enumerate(table.roles) if role is None)
+        whole = all(cell in ("0", "1") for cell in table.sheet.examples(table.places["start"]))
+        if whole or not any(map(table.sheet.is_numeric, spare)):
+            return Kind.GENOME
+    return Kind.VALUES
+
+
+def _eigenvectors(reading: Reading) -> dict[str, Floats] | None:
+    if reading.eigenvectors is None:
+        return None
+    source, plain = Source.of_file(reading.eigenvectors), Reading(decimal=reading.decimal)
+    with at(source.name):
+        table = Table(source._sheet_for(plain, Opened()), plain, lambda _: None)
+        return morpholibj.frames_by_label(table)
 
 
 def _unplaced(opened: Opened, reading: Reading) -> Configuration:
-    opened.karyotype = reading.changes.applied(opened.karyotype)
+    changes = replace(reading.changes, sex=None) if opened.sex_is_chosen else reading.changes
+    opened.karyotype = changes.applied(opened.karyotype)
     bodies = karyotype.bodies_of(opened.karyotype)
     container = opened.nucleus or karyotype.fitting_nucleus(bodies)
     container = human.nucleus(reading.nucleus or container.semi_axes, reading.volume, container)
@@ -137,7 +186,8 @@ def _unplaced(opened: Opened, reading: Reading) -> Configuration:
 
 
 def _without_effect(reading: Reading, opened: Opened, table: Table) -> list[str]:
-    kind, lengths = opened.kind, "length" in table and opened.kind is not Kind.VALUES
+    kind = opened.kind
+    lengths = kind is Kind.GENOME or (kind is Kind.TERRITORIES and "length" in table)
     applies = {
         "sheet": opened.sheets,
         "cell": opened.chosen_cell,
@@ -145,20 +195,25 @@ def _without_effect(reading: Reading, opened: Opened, table: Table) -> list[str]
         "unit": kind in (Kind.TERRITORIES, Kind.POINTS),
         "length_unit": lengths,
         "density": lengths,
-        "keep": kind is Kind.GENOME or "start" in table,
+        "keep": kind in (Kind.GENOME, Kind.POINTS),
+        "voxel_size": kind in (Kind.TERRITORIES, Kind.POINTS) and not reading.unit,
+        "eigenvectors": kind is Kind.TERRITORIES and "x" in table,
     }
-    idle = [key.replace("_", " ") for key in applies if getattr(reading, key) and not applies[key]]
-    return [f"Without effect on this file: {', '.join(idle)}."] * bool(idle)
+    return [key.replace("_", " ") for key in applies if getattr(reading, key) and not applies[key]]
 
 
 def unmatched(loaded: Values, problem: Problem) -> str:
     names = loaded.unmatched(problem)
-    return f"These rows of the values match no territory: {some(names)}." * bool(names)
+    return f"These rows of the values match no territory: {some(names)}." if names else ""
 
 
 def read(path: files.PathLike, reading: Reading | None = None) -> Opened:
     return Source.of_file(path).read_cell(reading or Reading(), Opened())
 
 
-def read_values(path: files.PathLike) -> Values:
-    return Source.of_file(path).read(Reading(kind=Kind.VALUES), Opened()).values
+def read_values(path: files.PathLike, tell: Callable[[str], object] = lambda _: None) -> Values:
+    """`tell` is given each note."""
+    opened = Source.of_file(path).read(Reading(kind=Kind.VALUES), Opened())
+    for note in opened.notes:
+        tell(f"{path}: {note}")
+    return opened.values

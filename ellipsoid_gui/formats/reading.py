@@ -1,12 +1,12 @@
 """How a table is to be read, and what came of it."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from ellipsoid_gui.formats import columns, json_text, roles, units
+from ellipsoid_gui.formats import columns, files, json_text, roles, units
 from ellipsoid_gui.formats.headers import Row
 from ellipsoid_gui.formats.numerals import MISSING, Numerals
 from ellipsoid_gui.formats.sheets import Progress, Sheet, text_of
@@ -14,7 +14,7 @@ from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.errors import InputError, quoted, some
 from ellipsoid_gui.model.karyotype import Changes, Chromosome
 from ellipsoid_gui.model.measurements import Values
-from ellipsoid_gui.model.problem import Container
+from ellipsoid_gui.model.problem import Container, lengths
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 _TEXTS = ("name", "group", "cell", "homolog", "color", "unit", "settings", roles.IGNORED)
@@ -44,6 +44,9 @@ class Reading:
     keep: tuple[str, ...] = ()  # what the rules would leave out, or "all"
     volume: float | None = None  # of the nucleus
     nucleus: str | Sequence[float] | None = None  # its shape, where the file has none
+    voxel_size: Sequence[float] | None = None  # in µm along x, y and z, or one number for all
+    eigenvectors: files.PathLike | None = None  # MorphoLibJ's second table
+    anyway: bool = False  # doubts about the result become notes
     changes: Changes = field(default_factory=Changes)
 
     def __post_init__(self) -> None:
@@ -51,6 +54,12 @@ class Reading:
         object.__setattr__(self, "keep", tuple(map(str, keep)))
         object.__setattr__(self, "columns", {str(key): role for key, role in self.columns.items()})
         object.__setattr__(self, "cell", None if self.cell is None else str(self.cell))
+        if self.voxel_size is not None:
+            given = self.voxel_size
+            sides = lengths([given] if isinstance(given, int | float) else given, "the voxel size")
+            if len(sides) not in (1, 3):
+                raise InputError("the voxel size needs one number, or three: x, y and z")
+            object.__setattr__(self, "voxel_size", sides if len(sides) == 3 else sides * 3)
         for key, options in (
             ("kind", list(Kind)), ("unit", units.IN_MICROMETRES), ("axes", ("semi", "full")),
             ("length_unit", units.IN_BASE_PAIRS), ("decimal", DECIMAL_MARKS),
@@ -78,6 +87,17 @@ class Opened:
     cells: dict[str, int] = field(default_factory=dict)  # each with its number of rows
     chosen_cell: str | None = None
     nucleus: Container | None = None  # from a row of that name
+    sex_is_chosen: bool = False  # by the reader, among the copies that a phased genome lists
+    anyway: bool = False  # as in the reading
+    doubted: bool = False
+    questioned: list[int] = field(default_factory=list)  # columns that may tell cells apart
+
+    def doubt(self, reason: str) -> None:
+        """Stop at a result that is probably wrong, unless the user has asked for it anyway."""
+        self.doubted = True
+        if not self.anyway:
+            raise InputError(f"{reason}. If it is right as it is, open it anyway (--anyway)")
+        self.notes.append(f"Opened anyway, though {reason}.")
 
     def choose_cell(self, cells: Counter[str], wanted: str | None, rows: str) -> str:
         """`rows` is what was counted in each."""
@@ -115,6 +135,7 @@ class Table:
         )
         self.numerals = Numerals(cells, sheet.delimiter, DECIMAL_MARKS.get(reading.decimal or ""))
         self.places = {role: k for k, role in enumerate(self.roles) if role}
+        self._used: set[int] = set()  # the columns that have been read
 
     def __contains__(self, role: str) -> bool:
         return role in self.places
@@ -125,10 +146,28 @@ class Table:
     def title(self, role: str) -> str:
         return self.sheet.title(self.places[role])
 
+    def use(self, *used: str) -> None:
+        """Record roles whose columns are read other than through `text` and `number`."""
+        self._used.update(k for k, role in enumerate(self.roles) if role in used)
+
+    def unused(self) -> list[int]:
+        """The columns that hold something and have not been read."""
+        rest = (k for k in range(len(self.roles)) if k not in self._used)
+        return [k for k in rest if self.sheet.header[k] or self.sheet.examples(k)]
+
+    def label_columns(self, used: Iterable[str]) -> list[int]:
+        """Those with none of these roles that could name groups of rows: text or whole numbers."""
+        settled = {*used, roles.IGNORED}
+        rest = (k for k, role in enumerate(self.roles) if role not in settled)
+        return [k for k in rest if not self.sheet.has_fractions(k)]
+
     def unit(self, role: str) -> str:
-        """As the header writes it, or else a column of units."""
-        if (stated := columns.split(self.sheet.header[self.places[role]])[1]) or "unit" not in self:
-            return stated
+        """As the header writes it, or the format has it, or else a column of units."""
+        column = self.places[role]
+        stated = columns.split(self.sheet.header[column])[1] or self.sheet.format.units.get(column)
+        if stated or "unit" not in self:
+            return stated or ""
+        self.use("unit")
         found = {cells[self.places["unit"]] for _, cells in self} - {""}
         if len(found) > 1:
             raise InputError(f"the rows are in different units ({some(sorted(found))}); use one")
@@ -144,15 +183,18 @@ class Table:
                 )
 
     def text(self, row: Row, role: str) -> str:
-        cell = row[1][self.places[role]] if role in self else ""
-        with self.at(row, self.places.get(role)):
-            return json_text.text(text_of(cell), "the text")
+        if role not in self:
+            return ""
+        self._used.add(column := self.places[role])
+        with self.at(row, column):
+            return json_text.text(text_of(row[1][column]), "the text")
 
     def has(self, row: Row, role: str) -> bool:
         return role in self and row[1][self.places[role]].lower() not in MISSING
 
     def number(self, row: Row, role: str | int) -> float:
         column = self.places[role] if isinstance(role, str) else role
+        self._used.add(column)
         try:
             return self.numerals(row[1][column])
         except InputError:

@@ -4,12 +4,15 @@ import re
 from collections.abc import Mapping
 
 from ellipsoid_gui.formats import columns, units
-from ellipsoid_gui.formats.numerals import is_number
+from ellipsoid_gui.formats.numerals import readings
 from ellipsoid_gui.formats.sheets import Sheet
 from ellipsoid_gui.model.errors import InputError, quoted, some
 
 IGNORED = "ignore"
 Roles = list[str | None]
+LOCUS = re.compile(r"([^:\s]+):(\d{1,15})(?:-(\d{1,15}))?")  # chr1:100-200
+
+_HAPLOTYPES = {"p", "m", "s", "paternal", "maternal", "shared", "pat", "mat"}  # as in g3d
 
 
 def of_sheet(sheet: Sheet, corrections: Mapping[str, str]) -> Roles:
@@ -17,10 +20,10 @@ def of_sheet(sheet: Sheet, corrections: Mapping[str, str]) -> Roles:
     in_bp = any(re.fullmatch(r"\d{6,}", "".join(cells[1:2])) for _, cells in sheet.sample)
     if not any(sheet.header) or (in_bp and not any(roles)):  # what stands above may be a title
         roles = _by_place(sheet)
+    else:
+        roles = _borne_out(sheet, roles)
+    roles = [sheet.format.roles.get(k, role) for k, role in enumerate(roles)]
     roles = _one_each(_names_settled(roles))
-    is_bed = {"start", "end"} <= set(roles) and not {"length", "x"} & set(roles)
-    if is_bed and _from_zero(sheet, roles.index("start")):
-        roles[roles.index("end")] = "length"
     if "name" not in roles and roles[0] is None:
         roles[0] = "name"
     for key, role in corrections.items():
@@ -32,24 +35,69 @@ def of_sheet(sheet: Sheet, corrections: Mapping[str, str]) -> Roles:
     return roles
 
 
+def holds_loci(sheet: Sheet, column: int) -> bool:
+    cells = sheet.examples(column)
+    return 2 * sum(bool(LOCUS.fullmatch(cell.replace(",", ""))) for cell in cells) > len(cells)
+
+
+def holds_base_pairs(sheet: Sheet, column: int) -> bool:
+    return any(x >= 10_000 for cell in sheet.examples(column) for x in readings(cell).values())
+
+
+def _borne_out(sheet: Sheet, roles: Roles) -> Roles:
+    """Some titles mean several things, and the cells under them decide."""
+    roles = list(roles)
+    for k, role in enumerate(roles):
+        if role == "position" and not ("x" in roles and holds_base_pairs(sheet, k)):
+            roles[k] = None  # of the microscope's stage, or in the nucleus
+        elif role == "unit" and "length" in roles:
+            roles[k] = role if any(map(columns.is_unit, sheet.examples(k))) else None
+    if "x" in roles and "chromosome" not in roles:
+        free = (k for k, role in enumerate(roles) if role is None)
+        if (loci := next((k for k in free if holds_loci(sheet, k)), None)) is not None:
+            roles[loci] = "chromosome"
+    return roles
+
+
 def _by_place(sheet: Sheet) -> Roles:
-    """With no header: .3dg is chromosome, position, x, y, z; a genome is name and length."""
+    """With no header: .3dg is chromosome, position, x, y, z; BED is chromosome, start, end; a
+    genome is name and length."""
     rows, width = [cells for _, cells in sheet.sample], len(sheet.header)
-    repeats = len({cells[0] for cells in rows}) < len(rows)
-    fractions = any(is_number(c) and not c.isdecimal() for cells in rows for c in cells[2:5])
+    repeats = len({cells[0] for cells in rows}) < len(rows) or holds_loci(sheet, 0)
+    numeric = [k < width and sheet.is_numeric(k) for k in range(6)]
+    fractions = [k < width and sheet.has_fractions(k) for k in range(6)]
     roles: Roles = ["name", "length"]
-    if width >= 5 and (repeats or fractions) and any(map(sheet.is_numeric, range(1, 5))):
-        roles = ["name", None, "x", "y", "z"]
-    elif width == 4 and repeats and all(map(sheet.is_numeric, range(1, 4))):
+    if width >= 3 and _are_stretches(sheet) and (repeats or not _is_fasta_index(sheet)):
+        roles = ["name", "start", "end"]
+        if all(numeric[3:]) and repeats:
+            roles += ["x", "y", "z"]
+    elif repeats and all(numeric[1:4]) and (fractions[1] or not numeric[4]):
         roles = ["name", "x", "y", "z"]
-    elif width >= 3 and _from_zero(sheet, 1) and sheet.is_numeric(2):
-        roles = ["name", None, "length"]
+    elif width >= 5 and (repeats or any(fractions[2:5])) and any(numeric[1:5]):
+        roles = ["name", "position", "x", "y", "z"]
+        if width > 5 and (marks := set(sheet.examples(5))) and marks <= _HAPLOTYPES:
+            roles.append("homolog")
     return (roles + [None] * width)[:width]
 
 
-def _from_zero(sheet: Sheet, column: int) -> bool:
-    """As the starts of whole chromosomes in a BED file are."""
-    return all(cells[column] in ("0", "1") for _, cells in sheet.sample)
+def _are_stretches(sheet: Sheet) -> bool:
+    """Whether columns 2 and 3 are whole numbers of which the second is the larger, as in BED."""
+    pairs = [(readings(cells[1]), readings(cells[2])) for _, cells in sheet.sample]
+    rising = sum(max(a.values()) < max(b.values()) for a, b in pairs if a and b)
+    whole = not sheet.has_fractions(1) and not sheet.has_fractions(2)
+    from_zero = all(cells[1] in ("0", "1") for _, cells in sheet.sample)
+    return (from_zero and sheet.is_numeric(2)) or (whole and rising == len(pairs))
+
+
+def _is_fasta_index(sheet: Sheet) -> bool:
+    """Its fifth column is its fourth, the bases in a line, and the line's ending."""
+    lines = [cells[3:5] for _, cells in sheet.sample]
+    return all(
+        len(pair) == 2
+        and all(n.isdecimal() and len(n) < 16 for n in pair)
+        and 0 <= int(pair[1]) - int(pair[0]) <= 2
+        for pair in lines
+    )
 
 
 def _names_settled(roles: Roles) -> Roles:

@@ -1,22 +1,20 @@
-"""Any table as a header and rows of text."""
+"""Any table as a header and rows of text. Each row that is passed over is recorded."""
 
-import csv
-import io
 import re
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import islice
 
-from ellipsoid_gui.formats.headers import ASIDES, NOT_A_TABLE, Row, filled, find_header, is_comment
-from ellipsoid_gui.formats.numerals import MISSING, is_number
+from ellipsoid_gui.formats.grids import Grid
+from ellipsoid_gui.formats.headers import ASIDES, NOT_A_TABLE, Header, Row, find_header, is_comment
+from ellipsoid_gui.formats.numerals import MISSING, is_number, readings
 from ellipsoid_gui.model import limits
-from ellipsoid_gui.model.errors import InputError, quoted
+from ellipsoid_gui.model.errors import InputError, quoted, some
 
 Progress = Callable[[float], None]  # told the share that is done; it may raise, to cancel
 
-_SAMPLE, _TOP = 300, 1000  # rows that decide the layout; lines in which the header is sought
-_LONGEST_LINE = 1_000_000
-_BLOCK = 2**18  # characters
+_SAMPLE = 300  # rows that decide the layout
 _SUMMARY = re.compile(
     r"((grand |sub)?totals?|gesamt|summe)\b.*|sum|(whole )?genome|average|mean|median|mittelwert"
     r"|sd|std|stdev|sem|min|max|\*",
@@ -24,61 +22,34 @@ _SUMMARY = re.compile(
 )
 
 
-def _lines(text: str) -> Iterator[str]:
-    """In blocks, so that a large file is never held twice."""
-    start = 0
-    while start < len(text):
-        end = text.find("\n", start + _BLOCK) + 1 or len(text)
-        if end - start > _BLOCK + _LONGEST_LINE:
-            raise InputError(f"a line is longer than the limit of {_LONGEST_LINE:,} characters")
-        yield from io.StringIO(text[start:end])
-        start = end
+@dataclass(frozen=True)
+class Format:
+    """What a format's own reader knows, so that it need not be guessed."""
 
-
-def _split(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
-    if delimiter == " ":
-        lines = (line.strip().replace("\t", " ") + "\n" for line in lines)
-    # A quotation mark in a comment must not swallow the lines after it.
-    lines = (line.replace('"', "") if line[:1] == "#" else line for line in lines)
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    try:
-        for cells in reader:
-            yield reader.line_num, [cell.strip() for cell in cells]
-    except csv.Error:
-        raise InputError(
-            f"line {reader.line_num}: a cell is too long; is a quotation mark left open?"
-        ) from None
+    name: str = ""
+    kind: str | None = None
+    roles: Mapping[int, str | None] = field(default_factory=dict)  # by column
+    units: Mapping[int, str] = field(default_factory=dict)  # by column
+    semi_axis_share: float | None = None  # a semi-axis over the number in an axis column
+    notes: Sequence[str] = ()
 
 
 def _is_summary(cell: str) -> bool:
     return cell[:1] in "AaGgMmSsTtWw*" and bool(_SUMMARY.fullmatch(cell))
 
 
-def _delimiter(text: str) -> str:
-    """The one that gives the most rows with a number beside something else."""
-    lines = [line for line in islice(_lines(text), _TOP + _SAMPLE) if line.strip()]
-    if declared := re.fullmatch(r'"?sep=([^\s"]|\t)"?\s*', lines[0] if lines else ""):
-        return declared[1]
-    lines = [line[:10_000] for line in lines if line.lstrip('" ')[:1] != "#"][:60]
-
-    def score(delimiter: str) -> int:
-        rows = [cells for _, cells in _split(lines, delimiter) if filled(cells) > 1]
-        return len(rows) + sum(any(map(is_number, cells)) for cells in rows)
-
-    scores = {delimiter: score(delimiter) for delimiter in "\t;,| "}
-    # Commas and spaces also stand inside cells, so they must win clearly.
-    return next(each for each in scores if scores[each] >= 0.75 * max(scores.values()))
-
-
 class Sheet:
     """`header` is empty text for each column where the table has none."""
 
-    def __init__(self, rows: Callable[[], Iterator[Row]], lines: int, delimiter: str) -> None:
-        self._rows, self._lines, self.delimiter = rows, lines, delimiter
-        top = list(islice((row for row in rows() if any(row[1])), _TOP + _SAMPLE))
-        self.summaries: dict[int, str] = {}  # the rows passed over as totals, by line
+    def __init__(self, grid: Grid, header: Header | None = None) -> None:
+        self._grid, self.delimiter, self.format = grid, grid.delimiter, Format()
+        self._passed: dict[str, dict[int, str]] = defaultdict(dict)  # by reason and line
+        top, found = grid.top, header or find_header(grid.top)
+        self._first, self.header = found.data_line, list(found.titles)
         self.comments = [" ".join(filter(None, cells)) for _, cells in top if is_comment(cells)]
-        self._first, self.header = find_header(top)
+        for line, cells in top:
+            if line < found.line and not is_comment(cells) and not cells[0].startswith("sep="):
+                self._passed["Passed over above the table"][line] = _shown(line, cells)
         body = [row for row in top if row[0] >= self._first and not is_comment(row[1])][:_SAMPLE]
         if not body:
             raise InputError("the table has no rows" if self.header else NOT_A_TABLE)
@@ -93,44 +64,71 @@ class Sheet:
             raise InputError("the table has no rows")
 
     @classmethod
-    def of_text(cls, text: str) -> "Sheet":
-        if "\0" in text[:_BLOCK]:
-            raise InputError(NOT_A_TABLE)
-        if "\r" in text:
-            text = re.sub("\r+\n|\r", "\n", text) if "\r\r\n" in text[:_BLOCK] else text
-            text = text.replace("\r\n", "\n").replace("\r", "\n")
-        if (lines := text.count("\n")) > limits.MAX_ROWS:
-            raise InputError(f"{lines:,} lines are more than the limit of {limits.MAX_ROWS:,}")
-        delimiter = _delimiter(text)
-        return cls(lambda: _split(_lines(text), delimiter), lines + 1, delimiter)
+    def of_rows(
+        cls, form: Format, titles: list[str], rows: Callable[[], Iterator[Row]], source: Grid
+    ) -> "Sheet":
+        """The table that a format's own reader makes of `source`."""
+        sheet = cls(Grid(rows, source.lines, source.delimiter), Header(titles, 0, 0))
+        sheet.format = form
+        return sheet
 
     def title(self, column: int) -> str:
         return self.header[column] or f"column {column + 1}"
 
+    def examples(self, column: int) -> list[str]:
+        """The first cells of a column that hold something."""
+        return [row[column] for _, row in self.sample if row[column].lower() not in MISSING]
+
     def is_numeric(self, column: int) -> bool:
-        cells = [row[column] for _, row in self.sample if row[column].lower() not in MISSING]
+        cells = self.examples(column)
         return 2 * sum(map(is_number, cells)) > len(cells)
+
+    def has_fractions(self, column: int) -> bool:
+        found = map(readings, self.examples(column))
+        return any(each and not any(x.is_integer() for x in each.values()) for each in found)
+
+    def declared(self, key: str) -> str:
+        """The value of a `key=value` in the comments, as FOF-CT and ECSV have them."""
+        pattern = re.compile(rf"\b{key}\s*[=:]\s*['\"]?([^\s,;'\"\]}}]+)", re.I)
+        return next((found[1] for line in self.comments if (found := pattern.search(line))), "")
 
     def rows(self, progress: Progress = lambda _: None) -> Iterator[Row]:
         """As wide as the header; without empty rows, comments, totals or the header repeated."""
         width, header = len(self.header), self.header
         labels = 1 if header[0] else 2  # ImageJ and R number their rows in a first column
-        for line, cells in self._rows():
+        for line, cells in self._grid.rows():
             if not line % 5000:
-                progress(line / self._lines)
-            if line < self._first or not any(cells) or is_comment(cells) or cells == header:
+                progress(line / self._grid.lines)
+            if line < self._first or not any(cells):
                 continue
-            if summary := next(filter(_is_summary, cells[:labels]), None):
-                self.summaries[line] = summary
-                continue
-            if len(cells) != width:
-                if any(cells[width:]) and any(header):
-                    raise InputError(
-                        f"line {line} has {len(cells)} cells, but the header has {width}; "
-                        f"is there a stray {quoted(self.delimiter)}?"
-                    )
-                cells = (cells + [""] * width)[:width]
-            yield line, cells
+            if is_comment(cells):
+                if len(cells) >= width and any(map(is_number, cells[1:])):
+                    self._passed["Passed over as comments"][line] = _shown(line, cells)
+            elif cells == header:
+                self._passed["The header stands again, as in joined files"][line] = f"line {line}"
+            elif summary := next(filter(_is_summary, cells[:labels]), None):
+                self._passed["Passed over as summaries"][line] = summary
+            else:
+                yield line, cells if len(cells) == width else self._fitted(line, cells)
+
+    def _fitted(self, line: int, cells: list[str]) -> list[str]:
+        width = len(self.header)
+        if any(cells[width:]):
+            if any(self.header):
+                raise InputError(
+                    f"line {line} has {len(cells)} cells, but the header has {width}; "
+                    f"is there a stray {quoted(self.delimiter)}?"
+                )
+            self._passed[f"Cells after column {width} were not read"][line] = f"line {line}"
+        return (cells + [""] * width)[:width]
+
+    def passed_over(self) -> list[str]:
+        """Notes on the rows that have been met so far and were no data."""
+        return [f"{why}: {some(list(rows.values()))}." for why, rows in self._passed.items()]
+
+
+def _shown(line: int, cells: list[str]) -> str:
+    return f"line {line} ({quoted(' '.join(filter(None, cells)))})"
 
 
 def needs_guard(text: str) -> bool:
@@ -140,4 +138,6 @@ def needs_guard(text: str) -> bool:
 
 def text_of(cell: str) -> str:
     """A name as the user meant it, on one line."""
-    return " ".join(cell[cell[:1] == "'" and needs_guard(cell[1:]) :].split())
+    if cell.startswith("'") and needs_guard(cell[1:]):
+        cell = cell[1:]
+    return " ".join(cell.split())

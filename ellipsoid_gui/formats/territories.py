@@ -1,15 +1,18 @@
 """Tables with a row a territory: the user's own, MorphoLibJ's, and those that we wrote."""
 
+import math
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import fields, replace
 from itertools import count, takewhile
 
 import numpy as np
 
 from ellipsoid_gui.analysis import fits
-from ellipsoid_gui.formats import columns, genomes, json_text, units
+from ellipsoid_gui.formats import columns, genomes, json_text, merging, plausibility, units, values
 from ellipsoid_gui.formats.configuration import checked_rotation
 from ellipsoid_gui.formats.headers import Row
+from ellipsoid_gui.formats.readers import morpholibj
 from ellipsoid_gui.formats.reading import Opened, Table
 from ellipsoid_gui.model import human, karyotype, limits
 from ellipsoid_gui.model.arrays import Floats
@@ -20,7 +23,6 @@ from ellipsoid_gui.model.measurements import Measurement
 from ellipsoid_gui.model.placement import Placement
 from ellipsoid_gui.model.problem import Body, Container, Problem, Shape, with_volume
 from ellipsoid_gui.model.settings import Settings, choice, number
-from ellipsoid_gui.solver import rotations
 
 SIZES = ("semi_axis_1", "radius", "volume", "length")  # of several, the first counts
 _YES = ("true", "yes", "1", "wahr", "vrai")
@@ -37,6 +39,19 @@ def _color(text: str) -> str | None:
         return "#{:02x}{:02x}{:02x}".format(*ImageColor.getrgb(text)[:3]) if text else None
     except ValueError:
         raise InputError(f"{quoted(text)} is no colour; write it as red, or as #d62728") from None
+
+
+def _voxel_factor(role: str, sides: Sequence[float]) -> float:
+    if role == "volume":
+        return math.prod(sides)
+    if role in ("x", "y", "z"):
+        return sides["xyz".index(role)]
+    if len(set(sides)) > 1:
+        raise InputError(
+            "axes that were measured in voxels cannot be converted unless the voxels are cubes; "
+            "calibrate the image, and measure again"
+        )
+    return sides[0]
 
 
 class _Rows:
@@ -77,11 +92,18 @@ class _Rows:
             return genomes.base_pairs_a_unit(table) / 1e6 * number(density, "density", 1e-9, 1e9)
         stated, power = table.unit(role), 3 if role == "volume" else 1
         # One unit in the header of a set of axes serves them all.
-        stated = stated or next(filter(None, map(table.unit, self._axes + self.place)), "") * (
-            power == 1
-        )
+        if not stated and power == 1:
+            stated = next(filter(None, map(table.unit, self._axes + self.place)), "")
         unit = reading.unit or (units.volume_unit if power == 3 else units.length_unit)(stated)
+        share = self._half(role) if role in (*self._axes, "radius") else 1
         if unit is None and not self.room:
+            if reading.voxel_size and (not stated or units.is_voxel(stated)):
+                return share * _voxel_factor(role, reading.voxel_size)
+            if units.is_voxel(stated):
+                raise InputError(
+                    f"the unit of {quoted(table.title(role))} is {stated}, whose size is not "
+                    "known; give it in µm (--voxel-size X,Y,Z), or give the unit (--unit)"
+                )
             if stated:
                 raise InputError(
                     f"the unit of {quoted(table.title(role))} is not known; convert the column to "
@@ -91,10 +113,16 @@ class _Rows:
                 self._notes.append(note)
         known = unit is not None and self.units in units.IN_MICROMETRES
         factor = units.IN_MICROMETRES[unit or ""] / units.IN_MICROMETRES[self.units] if known else 1
-        return factor**power * (self._half(role) if role in (*self._axes, "radius") else 1)
+        return factor**power * share
 
     def _half(self, role: str) -> float:
-        title = self._table.title(role)
+        title, form = self._table.title(role), self._table.sheet.format
+        if form.semi_axis_share and not self._table.reading.axes:
+            if role == "semi_axis_1":
+                self._notes.append(
+                    f"A semi-axis is {form.semi_axis_share:.3f} of an axis length of {form.name}."
+                )
+            return form.semi_axis_share
         kind = self._table.reading.axes or columns.axes_kind(title)
         if kind is None:
             raise InputError(
@@ -147,24 +175,28 @@ class _Rows:
                 number(x, "a coordinate", -limits.MAX_LENGTH, limits.MAX_LENGTH) for x in center
             ]
 
-    def rotation(self, row: Row) -> Floats:
+    def rotation(self, row: Row, frames: dict[str, Floats] | None) -> Floats:
         table, d = self._table, self.dimension
         if "axis_1_x" in table and d <= 3:
             roles = [f"axis_{k + 1}_{axis}" for axis in "xyz"[:d] for k in range(d)]
             table.need("a rotation", *roles)
             with table.at(row):
                 return checked_rotation(np.reshape([table.number(row, r) for r in roles], (d, d)))
-        if "phi" in table and d == 3:  # MorphoLibJ: R = Rz(phi) Ry(theta) Rx(psi), in degrees
-            table.need("a rotation", "theta", "psi")
-            angles = np.radians([table.number(row, role) % 360 for role in ("psi", "theta", "phi")])
-            about_x, about_y, about_z = rotations.from_turns(np.diag(angles))
-            return np.asarray(about_z @ about_y @ about_x)
+        if d == 3 and frames is not None:
+            return morpholibj.matching_frame(table, row, frames)
+        if d == 3 and morpholibj.has_eigenvectors(table):
+            return morpholibj.from_eigenvectors(table, row)
+        if d == 3 and "phi" in table:
+            if morpholibj.ANGLES_ALONE not in self._notes:
+                self._notes.append(morpholibj.ANGLES_ALONE)
+            return morpholibj.from_angles(table, row)
         return np.eye(d)
 
 
 def _rows_of_one_cell(table: Table, opened: Opened) -> list[Row]:
     """An empty cell name is that of the row above, as in merged cells."""
     places = [k for k, role in enumerate(table.roles) if role == "cell"]
+    table.use("cell")
     counts: Counter[str] = Counter()
     rows, cell = [], ""
     for row in table:
@@ -207,12 +239,16 @@ def _paired(chromosomes: list[Chromosome], homologs: list[str]) -> list[Chromoso
     return paired
 
 
-def read(table: Table, opened: Opened) -> None:
-    """Fills in the karyotype; or, where the table has centres or a nucleus, the configuration."""
+def read(table: Table, opened: Opened, frames: dict[str, Floats] | None = None) -> None:
+    """Fills in the karyotype; or, where the table has centres or a nucleus, the configuration.
+
+    `frames` are the rotations from a table of eigenvectors, by name.
+    """
     reader, rows = _Rows(table, opened.notes), _rows_of_one_cell(table, opened)
     names = _names(table, rows, opened.notes)
     opened.karyotype = list(map(reader.chromosome, rows, names))
-    if not reader.room:
+    if not reader.room:  # in our own tables, the other columns are results
+        merging.check_territories(table, rows, names, opened)
         if (keys := [name.lower() for name in names]).count("nucleus") == 1 < len(rows):
             k = keys.index("nucleus")
             opened.nucleus = _nucleus(
@@ -221,10 +257,12 @@ def read(table: Table, opened: Opened) -> None:
             used = "left out" if reader.place else "taken as the nucleus"
             opened.notes.append(f"The row {quoted(names[k])} was {used}.")
         opened.karyotype = _paired(opened.karyotype, [table.text(row, "homolog") for row in rows])
+        named = zip((each.name for each in opened.karyotype), rows, strict=True)
+        opened.values = values.spare(table, named, opened.notes)
     bodies, placement = karyotype.bodies_of(opened.karyotype), None
     if reader.place:
         bodies = tuple(map(reader.body, rows, opened.karyotype))
-        poses = list(map(reader.center, rows)), list(map(reader.rotation, rows))
+        poses = list(map(reader.center, rows)), [reader.rotation(row, frames) for row in rows]
         placement = Placement(*map(np.array, (*poses, [c.semi_axes for c in opened.karyotype])))
     if reader.room:
         opened.configuration = _with_own_nucleus(table, reader, rows[0], bodies, placement)
@@ -237,6 +275,7 @@ def read(table: Table, opened: Opened) -> None:
             table.reading.volume,
         )
         opened.notes.append("The table gives no nucleus, so one was fitted to all the territories.")
+        plausibility.check_cell(opened)
 
 
 def _with_own_nucleus(

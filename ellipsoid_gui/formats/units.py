@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from ellipsoid_gui.model.errors import InputError, quoted
+
 IN_MICROMETRES = {"nm": 1e-3, "µm": 1.0, "mm": 1e3}
 IN_BASE_PAIRS = {"bp": 1.0, "kb": 1e3, "Mb": 1e6, "Gb": 1e9}
 NARROW = {0xFEE0 + code: code for code in range(33, 127)}  # East Asian full-width forms
@@ -40,6 +42,18 @@ def volume_unit(text: str) -> str | None:
         return "µm"
     cubed = re.fullmatch(r"cubic (.+)|(.+?) ?\^?3", text)
     return length_unit(cubed[1] or cubed[2]) if cubed else None
+
+
+def is_voxel(text: str) -> bool:
+    return bool(re.fullmatch(r"(px|pix|pixels?|vox|voxels?|slices?) ?\^?3?", folded(text)))
+
+
+def voxel_size(text: str) -> tuple[float, ...] | None:
+    """As a user types it: 0.1,0.1,0.3 or 0.1 x 0.1 x 0.3."""
+    try:
+        return tuple(map(float, re.findall(r"[^\s,;x×]+", text))) or None
+    except ValueError:
+        raise InputError(f"the voxel size must look like 0.1,0.1,0.3, not {quoted(text)}") from None
 
 
 def sequence_unit(text: str) -> str | None:

@@ -1,45 +1,89 @@
 """Numbers for each chromosome: a table of its own, or the spare columns of another."""
 
-from contextlib import suppress
-from itertools import islice
+from collections import defaultdict
+from collections.abc import Iterable
 
+from ellipsoid_gui.formats import intervals
+from ellipsoid_gui.formats.headers import Row
 from ellipsoid_gui.formats.numerals import MISSING
 from ellipsoid_gui.formats.reading import Table
 from ellipsoid_gui.formats.roles import IGNORED
-from ellipsoid_gui.model.errors import InputError, quoted
+from ellipsoid_gui.model.errors import InputError, quoted, some
 from ellipsoid_gui.model.limits import MAX_BODIES
 from ellipsoid_gui.model.measurements import Values
 
-
-def _titled(table: Table, found: dict[int, dict[str, float]]) -> Values:
-    return Values({" ".join(table.sheet.title(k).split()): each for k, each in found.items()})
+Found = dict[int, dict[str, float]]  # by column and name
 
 
-def read(table: Table) -> Values:
+def _titled(table: Table, found: Found) -> Values:
+    """Of columns with one title, the later ones get their number."""
+    titled = {}
+    for k, each in found.items():
+        title = " ".join(table.sheet.title(k).split())
+        titled[f"{title} (column {k + 1})" if title in titled else title] = each
+    return Values(titled)
+
+
+def summary(values: Values) -> str:
+    return f"Numbers to colour by, and to compare studies with: {some(list(values.columns), 40)}."
+
+
+def read(table: Table, notes: list[str]) -> Values:
     table.need("a table of values", "name")
-    wanted = (k for k, role in enumerate(table.roles) if role not in ("name", IGNORED))
-    found: dict[int, dict[str, float]] = {k: {} for k in wanted if table.sheet.is_numeric(k)}
-    if not found:
+    others = ["name", IGNORED]
+    if intervals.are_given(table):
+        others += ["start", "end"]
+    wanted = [k for k, r in enumerate(table.roles) if r not in others and table.sheet.is_numeric(k)]
+    if not wanted:
         raise InputError("the table has no column of numbers")
+    if intervals.are_bins(table):
+        notes.append("The rows are stretches of chromosomes. Each value is their mean by length.")
+        return _titled(table, _means(table, wanted))
+    found: Found = {k: {} for k in wanted}
     for count, row in enumerate(table):
         if count == MAX_BODIES:
             raise InputError(f"a table of values may have at most {MAX_BODIES:,} rows")
         name = table.text(row, "name")
         for k in (k for k in found if row[1][k].lower() not in MISSING):
             if name in found[k]:
-                raise InputError(f"line {row[0]}: {quoted(name)} stands twice")
+                raise InputError(
+                    f"line {row[0]}: {quoted(name)} stands twice; values need one row a "
+                    "chromosome, or a start and an end in each row"
+                )
             found[k][name] = table.number(row, k)
     return _titled(table, found)
 
 
-def spare(table: Table) -> Values:
+def _means(table: Table, wanted: list[int]) -> Found:
+    """Σ value × length / Σ length, over the rows that have a value."""
+    sums: Found = {k: defaultdict(float) for k in wanted}
+    lengths: Found = {k: defaultdict(float) for k in wanted}
+    for row in table:
+        name, (start, end) = table.text(row, "name"), intervals.of_row(table, row)
+        for k in wanted:
+            if end > start and row[1][k].lower() not in MISSING:
+                sums[k][name] += (end - start) * table.number(row, k)
+                lengths[k][name] += end - start
+    if any(len(each) > MAX_BODIES for each in sums.values()):
+        raise InputError(f"a table of values may have at most {MAX_BODIES:,} names")
+    return {k: {name: sums[k][name] / lengths[k][name] for name in sums[k]} for k in wanted}
+
+
+def spare(table: Table, named: Iterable[tuple[str, Row]], notes: list[str]) -> Values:
     """They are a by-product, so a remark among the numbers must not keep the table from opening."""
-    if "name" not in table or "nucleus_semi_axis_1" in table or "sequence_role" in table:
-        return Values()  # in our own tables and NCBI's, the other numbers are no measurements
     unused = (k for k, role in enumerate(table.roles) if role is None and table.sheet.header[k])
-    found: dict[int, dict[str, float]] = {k: {} for k in unused if table.sheet.is_numeric(k)}
-    for row in islice(table, MAX_BODIES * bool(found)):
-        for k in found:
-            with suppress(InputError):
-                found[k][table.text(row, "name")] = table.number(row, k)
-    return _titled(table, found)
+    found: Found = {k: {} for k in unused if table.sheet.is_numeric(k)}
+    if not found:
+        return Values()
+    remarks = []
+    for name, row in named:
+        for k in (k for k in found if row[1][k].lower() not in MISSING):
+            try:
+                found[k][name] = table.number(row, k)
+            except InputError:
+                remarks.append(f"{quoted(row[1][k])} (line {row[0]}, {table.sheet.title(k)})")
+    values = _titled(table, found)
+    notes.append(summary(values))
+    if remarks:
+        notes.append(f"Left out of them, as no clear numbers: {some(remarks, 4)}.")
+    return values

@@ -4,7 +4,7 @@ import io
 import re
 import zipfile
 
-from ellipsoid_gui.formats.sheets import Sheet
+from ellipsoid_gui.formats.grids import Grid
 from ellipsoid_gui.model import limits
 from ellipsoid_gui.model.errors import InputError, quoted
 
@@ -23,7 +23,7 @@ class Workbook:
             raise InputError(f"not a workbook that can be read ({error})") from None
         self.names: list[str] = self._book.sheet_names
 
-    def sheet(self, name: str) -> Sheet:
+    def grid(self, name: str) -> Grid:
         from python_calamine import CalamineError
 
         if name not in self.names:
@@ -33,7 +33,7 @@ class Workbook:
         except CalamineError as error:
             raise InputError(f"the sheet {quoted(name)} cannot be read ({error})") from None
         rows = [(k + 1, list(map(_cell_text, row))) for k, row in enumerate(cells)]
-        return Sheet(lambda: iter(rows), len(rows) + 1, "\t")
+        return Grid.of_cells(rows)
 
 
 def _cell_text(value: object) -> str:
@@ -41,7 +41,7 @@ def _cell_text(value: object) -> str:
     if not isinstance(value, float):
         return str(value).strip()
     text = f"{value:.0f}" if value.is_integer() and abs(value) < 1e15 else repr(value)
-    return text + "0" * bool(re.fullmatch(r"-?\d{1,3}\.\d{3}", text))
+    return text + "0" if re.fullmatch(r"-?\d{1,3}\.\d{3}", text) else text
 
 
 def _check_size(archive: zipfile.ZipFile) -> None:

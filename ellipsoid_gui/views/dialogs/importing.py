@@ -13,6 +13,7 @@ from PyQt6.QtWidgets import (
     QLineEdit,
     QPlainTextEdit,
     QProgressBar,
+    QPushButton,
     QTableWidget,
     QTableWidgetItem,
     QVBoxLayout,
@@ -20,18 +21,18 @@ from PyQt6.QtWidgets import (
 )
 
 from ellipsoid_gui.analysis import wording
-from ellipsoid_gui.formats import columns, units
+from ellipsoid_gui.formats import columns, units, values
 from ellipsoid_gui.formats.opening import Source
 from ellipsoid_gui.formats.reading import Kind, Opened, Reading, Table
 from ellipsoid_gui.formats.roles import IGNORED
 from ellipsoid_gui.formats.sheets import Progress
 from ellipsoid_gui.model import human
-from ellipsoid_gui.model.errors import InputError, some
+from ellipsoid_gui.model.errors import InputError
 from ellipsoid_gui.model.karyotype import sex_chromosomes
 from ellipsoid_gui.views.dialogs.base import Dialog
 from ellipsoid_gui.views.fields import Choice, Number, add_row, new_form
 from ellipsoid_gui.views.tasks import Task
-from ellipsoid_gui.views.widgets import attempt, plain_label, theme_of, tip
+from ellipsoid_gui.views.widgets import ask_for_file, attempt, plain_label, theme_of, tip
 
 _KINDS = {
     Kind.GENOME: "Genome: names and lengths",
@@ -125,12 +126,22 @@ class ImportDialog(Dialog):
         self.keep_all, self.keep = QCheckBox("Keep all that was left out"), QLineEdit()
         self.keep_all.clicked.connect(self._keep)
         self.keep.editingFinished.connect(self._keep)
+        self.voxel_size = QLineEdit()
+        self.voxel_size.setPlaceholderText("x, y, z in µm")
+        self.voxel_size.editingFinished.connect(self._set_voxel_size)
+        self.eigenvectors = QPushButton("Choose the table…")
+        self.eigenvectors.setAutoDefault(False)
+        self.eigenvectors.clicked.connect(self._choose_eigenvectors)
+        self.anyway = QCheckBox("Open it anyway")
+        self.anyway.clicked.connect(lambda checked: self._correct(anyway=checked))
         self._form = new_form(self.fields)
         for title, field, explanation in (
             ("Read as", self.kind, "What the file holds."),
             ("Sheet", self.sheet, "Which sheet of the workbook."),
             ("Cell", self.cell, "The file holds several cells. Those with most rows come first."),
             ("Unit", self.unit, "Of axes and coordinates, and cubed of volumes."),
+            ("Voxel size", self.voxel_size, "For a table in voxels: 0.1, 0.1, 0.3, say."),
+            ("Eigenvectors", self.eigenvectors, "MorphoLibJ's second table. Its angles mislead."),
             ("Axes", self.axes, "A semi-axis runs from the centre to the surface."),
             ("Lengths in", self.length_unit, "The unit of the sequence lengths."),
             ("Density", self.density, "A territory's volume is its length times this."),
@@ -145,12 +156,30 @@ class ImportDialog(Dialog):
             ("", self.keep_all, "Contigs, mitochondria, or traces of short regions."),
             ("Decimals", self.decimal, "Needed only where 1,234 could be either of two numbers."),
             ("Text", self.encoding, "Choose one if the letters of names come out wrong."),
+            ("", self.anyway, "The result looks wrong, but you know that it is right."),
         ):
             add_row(self._form, title, field, explanation)
 
     def _keep(self) -> None:
         names = ["all"] if self.keep_all.isChecked() else self.keep.text().split(",")
         self._correct(keep=tuple(filter(None, map(str.strip, names))))
+
+    def _set_voxel_size(self) -> None:
+        try:
+            self._correct(voxel_size=units.voxel_size(self.voxel_size.text()))
+        except InputError as error:
+            self._cancel()
+            self._show(self.opened, str(error))
+        else:
+            if not self.ok.isEnabled() and not self.busy:
+                self._read()  # the fault on show may be that of the text just mended
+
+    def _choose_eigenvectors(self) -> None:
+        def chosen(path: Path) -> None:
+            self.eigenvectors.setText(path.name.replace("&", "&&"))
+            self._correct(eigenvectors=path)
+
+        ask_for_file(self, "MorphoLibJ's table of eigenvectors", ["All files (*)"], chosen)
 
     def _choose_role(self, column: int, role: str) -> None:
         others = {k: each for k, each in self.reading.columns.items() if k != str(column + 1)}
@@ -159,6 +188,8 @@ class ImportDialog(Dialog):
     def _correct(self, **changes: Any) -> None:
         if "sheet" in changes:
             changes |= {"columns": {}, "kind": None, "cell": None}
+        if changes.keys() & {"sheet", "cell", "kind", "columns"}:
+            changes |= {"anyway": False}  # it was said of another result
         if (reading := replace(self.reading, **changes)) != self.reading:
             self.reading = reading
             self._read()
@@ -201,22 +232,17 @@ class ImportDialog(Dialog):
             self._finish()
             return
         self._finishing = False
-        lines = (
-            [fault[:1].upper() + fault[1:] + "." * (not fault.endswith("."))]
-            if fault
-            else self._summary()
-        )
+        lines = []
+        if fault:
+            lines = [fault[:1].upper() + fault[1:].removesuffix(".") + "."]
+        elif opened.configuration:
+            lines = [wording.cell(opened.cell.problem)]
+        elif opened.values.columns:
+            lines = [values.summary(opened.values)]
         self.report.setPlainText(_FLAGS.sub("", "\n".join(lines + opened.notes)))
         self.report.setStyleSheet(f"color: {theme_of(self).warning}" if fault else "")
         self._show_fields()
         self._show_rows(opened.table)
-
-    def _summary(self) -> list[str]:
-        opened, names = self.opened, list(self.opened.values.columns)
-        lines = [wording.cell(opened.cell.problem)] if opened.configuration else []
-        return lines + [
-            f"Numbers to colour by, and to compare studies with: {some(names)}."
-        ] * bool(names)
 
     def _show_fields(self) -> None:
         opened, table, kind = self.opened, self.opened.table, self.opened.kind
@@ -241,6 +267,8 @@ class ImportDialog(Dialog):
             getattr(self, key).display(getattr(self.reading, key))
         self.sex.display(self.reading.changes.sex or human.Sex.XY)
         sized, genome = kind in (Kind.GENOME, Kind.TERRITORIES), kind is Kind.GENOME
+        self.anyway.setChecked(self.reading.anyway)
+        has_sexes = opened.sex_is_chosen or all(sex_chromosomes(opened.karyotype))
         lengths = genome or (sized and table is not None and "length" in table)
         placed = kind is Kind.POINTS or (
             sized and table is not None and "x" in table and "nucleus_semi_axis_1" not in table
@@ -249,9 +277,11 @@ class ImportDialog(Dialog):
             (self.sheet, len(opened.sheets) > 1), (self.cell, len(cells) > 1),
             (self.unit, kind in (Kind.TERRITORIES, Kind.POINTS)),
             (self.axes, kind is Kind.TERRITORIES), (self.keep, genome),
-            (self.length_unit, lengths), (self.density, lengths), (self.ploidy, genome),
-            (self.sex, genome and all(sex_chromosomes(opened.karyotype))), (self.volume, placed),
-            (self.keep_all, genome or (table is not None and "start" in table)),
+            (self.length_unit, lengths), (self.density, lengths), (self.ploidy, genome and not opened.sex_is_chosen),
+            (self.sex, genome and has_sexes), (self.volume, placed),
+            (self.keep_all, genome or kind is Kind.POINTS), (self.voxel_size, placed),
+            (self.eigenvectors, placed and table is not None and "phi" in table),
+            (self.anyway, opened.doubted),
             (self.encoding, not opened.sheets),
         ):  # fmt: skip
             self._form.setRowVisible(row, visible)
@@ -278,6 +308,8 @@ class ImportDialog(Dialog):
             value: dict[Any, str] = {}
             if role is None and table.sheet.title(k) in self.opened.values.columns:
                 value = {None: "Value"}
+            if k in self.opened.questioned:
+                value = {None: "Choose…"}
             self.roles[k].offer({IGNORED: "—"} | columns.ROLES | own | value)
             self.roles[k].display(None if value else role or IGNORED)
             for place, (_, cells) in enumerate(rows):

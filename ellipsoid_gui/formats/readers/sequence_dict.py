@@ -1,0 +1,25 @@
+"""A sequence dictionary, which is a SAM header: @SQ lines with SN:name and LN:length."""
+
+import re
+from collections.abc import Iterator
+
+from ellipsoid_gui.formats.grids import Grid
+from ellipsoid_gui.formats.headers import Row
+from ellipsoid_gui.formats.sheets import Format, Sheet
+from ellipsoid_gui.model.errors import InputError
+
+
+def read(grid: Grid) -> Sheet | None:
+    if not re.search(r'^[ "]*@SQ\b.*\b[SL]N:', grid.start, re.M):
+        return None
+
+    def rows() -> Iterator[Row]:
+        for line, words in grid.words():
+            if words[0] == "@SQ":
+                tags = {word[:3]: word[3:] for word in reversed(words)}
+                if "SN:" not in tags or "LN:" not in tags:
+                    raise InputError(f"line {line}: an @SQ line needs both SN: and LN:")
+                yield line, [tags["SN:"], tags["LN:"]]
+
+    form = Format("sequence dictionary", "genome")
+    return Sheet.of_rows(form, ["name", "length (bp)"], rows, grid)
