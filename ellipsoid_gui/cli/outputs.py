@@ -79,7 +79,7 @@ def add_to(subparsers: Any) -> None:
 
 
 def _colored(project: Project, options: argparse.Namespace) -> Project:
-    values = opening.read_values(options.values) if options.values else project.values
+    values = opening.read_values(options.values, note) if options.values else project.values
     note(opening.unmatched(values, project.shown.problem))
     look, wanted = project.look, options.color_by
     if wanted is None and options.values:

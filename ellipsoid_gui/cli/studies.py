@@ -73,7 +73,7 @@ def _question(options: argparse.Namespace) -> "Question | None":
         if options.against or options.projected:
             raise InputError("--against and --projected need --values")
         return None
-    values = opening.read_values(options.values)
+    values = opening.read_values(options.values, note)
     column = options.against or next(iter(values.columns))
     if column not in values.columns:
         raise InputError(

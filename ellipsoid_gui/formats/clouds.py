@@ -13,7 +13,7 @@ from ellipsoid_gui.formats import roles
 from ellipsoid_gui.formats.headers import Row
 from ellipsoid_gui.formats.numerals import MISSING
 from ellipsoid_gui.formats.reading import Table
-from ellipsoid_gui.formats.sheets import text_of
+from ellipsoid_gui.formats.sheets import label_of, text_of
 from ellipsoid_gui.model import limits
 from ellipsoid_gui.model.arrays import Floats, Ints
 from ellipsoid_gui.model.errors import InputError
@@ -132,7 +132,7 @@ def gather(table: Table) -> Cloud:
         raise InputError(f"there must be points, with coordinates below {limits.MAX_LENGTH:g}")
     # 1 and 1.0 are one homolog, and so one trace.
     merged: dict[Trace, int] = {}
-    tidy = (Trace("/".join(c), text_of(name), h.removesuffix(".0")) for name, h, *c in traces)
+    tidy = (Trace("/".join(map(label_of, c)), text_of(name), label_of(h)) for name, h, *c in traces)
     place = [merged.setdefault(trace, len(merged)) for trace in tidy]
     lacking: dict[int, int] = defaultdict(int)
     for k, count in skipped.items():

@@ -33,7 +33,7 @@ def decoded(data: bytes, encoding: str | None = None, notes: list[str] | None = 
 
 def _check_western(data: bytes) -> None:
     """Western words have an accent here and there. In other scripts whole words are above ASCII."""
-    if word := re.search(rb"[\xc0-\xff]{4,20}|(?:[\x81-\x9f][\x40-\xfc]){3,10}", data):
+    if word := re.search(rb"[\xa1-\xff]{4,20}|(?:[\x81-\x9f][\x40-\xfc]){3,10}", data):
         line = data.count(b"\n", 0, word.start()) + 1
         raise InputError(
             f"line {line} is neither UTF-8 nor Western text; in Cyrillic it would hold "

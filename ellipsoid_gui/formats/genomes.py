@@ -73,7 +73,7 @@ def read(table: Table, opened: Opened) -> None:
         rows = ((table.text(row, "name"), row) for row in islice(table, limits.MAX_BODIES))
         opened.values = values.spare(table, rows, notes)
     if not reading.keep:
-        plausibility.check_genome(ordered, opened)
+        plausibility.check_genome(ordered, sum(lengths.values()), opened)
 
 
 def _wanted(reading: Reading, lengths: Lengths, listed: Lengths) -> set[str]:
@@ -160,18 +160,25 @@ def _compare_with_ends(table: Table, lengths: Lengths, opened: Opened) -> None:
         )
 
 
+def _letters(text: str) -> str:
+    return "".join(filter(str.isalpha, units.folded(text)))
+
+
 def _reported(table: Table) -> tuple[dict[str, float], set[str]]:
     """The lengths in an NCBI report, and the names that it declares to be chromosomes."""
     table.need("a genome", "name", "length")
     factor, lengths, declared = base_pairs_a_unit(table), {}, set()
     for row in table:
-        name, kind = table.text(row, "name"), table.text(row, "molecule_type").lower()
+        name, kind = table.text(row, "name"), _letters(table.text(row, "molecule_type"))
         molecule = table.text(row, "assigned_molecule") or name
-        assembled = table.text(row, "sequence_role").lower() == "assembled-molecule"
+        role = table.text(row, "sequence_role")
+        assembled = _letters(role) == "assembledmolecule"
+        if not assembled and not _letters(role).endswith(("scaffold", "patch")):
+            raise InputError(f"line {row[0]}: {quoted(role)} is no role that NCBI gives a sequence")
         length = factor * table.positive(row, "length") if table.has(row, "length") else 0.0
         if not kind and not sequences.is_organelle(molecule, {molecule: length}):
             kind = "chromosome"
-        if assembled and kind in ("chromosome", "linkage group"):
+        if assembled and kind in ("chromosome", "linkagegroup"):
             if molecule in declared:
                 raise InputError(f"line {row[0]}: {quoted(molecule)} stands twice")
             declared.add(molecule)

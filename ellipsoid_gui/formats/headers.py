@@ -17,7 +17,7 @@ NOT_A_TABLE = (
     "values, or a measured structure"
 )
 # A row may begin with a colour, or with what a spreadsheet leaves of a failed formula.
-_NO_COMMENT = r"#(?:[0-9a-f]{8}|[0-9a-f]{6}|[0-9a-f]{3}|n/a|ref!|value!|name\?)"
+_NO_COMMENT = r"#(?:[0-9a-f]{8}|[0-9a-f]{6}|[0-9a-f]{3}|n/a|ref!|value!|num!|div/0!|name\?)"
 _TRACK = re.compile(r"track\s+\w+=|browser\s+(position|hide|pack|dense|full)\b")  # UCSC's
 _CHROMOSOME = re.compile(r"(chr|chromosome|scaffold|contig)[_ ]?(\d+[a-z]?|[XYZWM]|[IVX]+)", re.I)
 
@@ -83,14 +83,12 @@ def find_header(top: list[Row]) -> Header:
 
 def _is_faulty_data(cells: list[str]) -> bool:
     """A first row whose number is missing or mistyped must not pass for a header or a title."""
+    if _CHROMOSOME.fullmatch(cells[0]):
+        return True
     if is_comment(cells) or _known(cells) or _are_units(cells):
         return False
     marks = (cell.lower() in MISSING or cell[0].isdecimal() for cell in cells[1:] if cell)
-    return (
-        bool(_CHROMOSOME.fullmatch(cells[0]))
-        or cells[0].isdecimal()
-        or (any(cells[1:]) and all(marks))
-    )
+    return cells[0].isdecimal() or (any(cells[1:]) and all(marks))
 
 
 def _by_names(rows: list[list[str]], data: int) -> int | None:

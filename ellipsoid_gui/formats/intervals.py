@@ -17,7 +17,8 @@ def are_bins(table: Table) -> bool:
     if not are_given(table):
         return False
     name, start, end = (table.places[role] for role in ("name", "start", "end"))
-    starts, ends = defaultdict(list), defaultdict(list)
+    starts: dict[str, list[float]] = defaultdict(list)
+    ends: dict[str, list[float]] = defaultdict(list)
     for _, cells in table.sheet.sample:
         starts[cells[name]] += readings(cells[start]).values()
         ends[cells[name]] += readings(cells[end]).values()

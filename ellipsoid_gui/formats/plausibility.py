@@ -13,12 +13,13 @@ from ellipsoid_gui.model.errors import quoted, some
 _MOST_CHROMOSOMES = 150
 _MOST_COPIES = 12
 _GENOME_SIZES = 1e5, 2e11  # bp
-_LONGEST_NUCLEUS, _SHORTEST_NUCLEUS = 60, 0.5  # µm from end to end
+_LONGEST_NUCLEUS, _SHORTEST_NUCLEUS = 60, 0.1  # µm from end to end
 _IMPOSSIBLE_FILL, _ODD_FILL = (0.02, 4), (0.05, 2.5)
 _WHICH_CELL = "say which column tells the cells apart (--column HEADER=cell)"
 
 
-def check_genome(lengths: Mapping[str, float], opened: Opened) -> None:
+def check_genome(lengths: Mapping[str, float], listed: float, opened: Opened) -> None:
+    """`listed` is the length of all that the file lists, kept or not."""
     count = len({each.group or each.name for each in opened.karyotype})
     if count > _MOST_CHROMOSOMES:
         opened.doubt(
@@ -29,6 +30,11 @@ def check_genome(lengths: Mapping[str, float], opened: Opened) -> None:
         opened.doubt(
             f"no nucleus holds a genome of {total:,.0f} bp; check the unit of the lengths "
             "(--length-unit)"
+        )
+    if total < listed / 4:
+        opened.doubt(
+            f"the chromosomes hold only {total / listed:.0%} of the bases: the assembly is probably "
+            "a draft, or its names were misread; say which others are chromosomes (--keep)"
         )
     numbered = [found[1] for name in lengths if (found := homologs.NUMBERED.fullmatch(name))]
     if 2 * len(numbered) > len(lengths) and len(set(numbered)) < len(numbered):
@@ -60,6 +66,11 @@ def check_cell(opened: Opened, sparse: bool = False, in_micrometres: bool = Fals
             f"the nucleus would be {length:,.0f} µm long: the points are probably not of one "
             f"cell, or the unit is wrong (--unit); {_WHICH_CELL}"
         )
+    elif in_micrometres and length < _SHORTEST_NUCLEUS:
+        opened.doubt(
+            f"the nucleus would be {length:.2g} µm long: the unit (--unit) or the decimal mark "
+            "(--decimal) is probably wrong"
+        )
     elif problem.fill < _IMPOSSIBLE_FILL[0] and not sparse:
         opened.doubt(
             f"the nucleus would be {full}: the territories are probably of several cells, or "
@@ -79,5 +90,3 @@ def check_cell(opened: Opened, sparse: bool = False, in_micrometres: bool = Fals
         opened.notes.append(f"The nucleus is {full}. Check that no homologs or cells are merged.")
     if 2 < most <= _MOST_COPIES:
         opened.notes.append(f"{quoted(name)} has {most} copies. Check that this is one cell.")
-    if in_micrometres and length < _SHORTEST_NUCLEUS:
-        opened.notes.append(f"The nucleus is only {length:.2g} µm long. Check the unit (--unit).")

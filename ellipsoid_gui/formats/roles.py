@@ -24,8 +24,9 @@ def of_sheet(sheet: Sheet, corrections: Mapping[str, str]) -> Roles:
         roles = _borne_out(sheet, roles)
     roles = [sheet.format.roles.get(k, role) for k, role in enumerate(roles)]
     roles = _one_each(_names_settled(roles))
-    if "name" not in roles and roles[0] is None:
-        roles[0] = "name"
+    untitled = [k for k, title in enumerate(sheet.header) if not title and sheet.examples(k)]
+    if "name" not in roles and (free := [k for k in (0, *untitled) if roles[k] is None]):
+        roles[free[0]] = "name"
     for key, role in corrections.items():
         if role not in (known := (*columns.ROLES, IGNORED)):
             raise InputError(f"a column cannot be {quoted(role)}; it can be {', '.join(known)}")
@@ -67,7 +68,7 @@ def _by_place(sheet: Sheet) -> Roles:
     numeric = [k < width and sheet.is_numeric(k) for k in range(6)]
     fractions = [k < width and sheet.has_fractions(k) for k in range(6)]
     roles: Roles = ["name", "length"]
-    if width >= 3 and _are_stretches(sheet) and (repeats or not _is_fasta_index(sheet)):
+    if width >= 3 and _are_stretches(sheet, repeats) and (repeats or not _is_fasta_index(sheet)):
         roles = ["name", "start", "end"]
         if all(numeric[3:]) and repeats:
             roles += ["x", "y", "z"]
@@ -80,13 +81,13 @@ def _by_place(sheet: Sheet) -> Roles:
     return (roles + [None] * width)[:width]
 
 
-def _are_stretches(sheet: Sheet) -> bool:
+def _are_stretches(sheet: Sheet, repeats: bool) -> bool:
     """Whether columns 2 and 3 are whole numbers of which the second is the larger, as in BED."""
     pairs = [(readings(cells[1]), readings(cells[2])) for _, cells in sheet.sample]
     rising = sum(max(a.values()) < max(b.values()) for a, b in pairs if a and b)
     whole = not sheet.has_fractions(1) and not sheet.has_fractions(2)
     from_zero = all(cells[1] in ("0", "1") for _, cells in sheet.sample)
-    return (from_zero and sheet.is_numeric(2)) or (whole and rising == len(pairs))
+    return (from_zero and not repeats and sheet.is_numeric(2)) or (whole and rising == len(pairs))
 
 
 def _is_fasta_index(sheet: Sheet) -> bool:

@@ -1,6 +1,7 @@
 """Any table as a header and rows of text. Each row that is passed over is recorded."""
 
 import re
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -9,12 +10,14 @@ from itertools import islice
 from ellipsoid_gui.formats.grids import Grid
 from ellipsoid_gui.formats.headers import ASIDES, NOT_A_TABLE, Header, Row, find_header, is_comment
 from ellipsoid_gui.formats.numerals import MISSING, is_number, readings
+from ellipsoid_gui.formats.units import NARROW
 from ellipsoid_gui.model import limits
 from ellipsoid_gui.model.errors import InputError, quoted, some
 
 Progress = Callable[[float], None]  # told the share that is done; it may raise, to cancel
 
 _SAMPLE = 300  # rows that decide the layout
+_WHOLE = re.compile(r"\d+\.0")  # as a column of floats writes a label
 _SUMMARY = re.compile(
     r"((grand |sub)?totals?|gesamt|summe)\b.*|sum|(whole )?genome|average|mean|median|mittelwert"
     r"|sd|std|stdev|sem|min|max|\*",
@@ -84,8 +87,9 @@ class Sheet:
         return 2 * sum(map(is_number, cells)) > len(cells)
 
     def has_fractions(self, column: int) -> bool:
-        found = map(readings, self.examples(column))
-        return any(each and not any(x.is_integer() for x in each.values()) for each in found)
+        mark = "," if self.delimiter == ";" else "."  # where 1.234 could be either
+        found = filter(None, map(readings, self.examples(column)))
+        return any(not each.get(mark, max(each.values())).is_integer() for each in found)
 
     def declared(self, key: str) -> str:
         """The value of a `key=value` in the comments, as FOF-CT and ECSV have them."""
@@ -132,12 +136,20 @@ def _shown(line: int, cells: list[str]) -> str:
 
 
 def needs_guard(text: str) -> bool:
-    """Whether a spreadsheet would run it as a formula, or we would pass over its row."""
-    return text.lstrip().startswith(("=", "+", "-", "@", "'", *ASIDES)) or _is_summary(text)
+    """Whether a spreadsheet would run it as a formula, or we would not read it as it is."""
+    begins_badly = text.lstrip().startswith(("=", "+", "-", "@", "'", *ASIDES))
+    return begins_badly or _is_summary(text) or bool(_WHOLE.fullmatch(text))
 
 
 def text_of(cell: str) -> str:
-    """A name as the user meant it, on one line."""
+    """A name as the user meant it, on one line, and with its accents composed."""
     if cell.startswith("'") and needs_guard(cell[1:]):
         cell = cell[1:]
-    return " ".join(cell.split())
+    elif _WHOLE.fullmatch(cell):
+        cell = cell[:-2]
+    return unicodedata.normalize("NFC", " ".join(cell.split()))
+
+
+def label_of(cell: str) -> str:
+    """Of a cell or a homolog: 1, 1.0 and a full-width １ are the same."""
+    return text_of(cell.translate(NARROW)).removesuffix(".0")

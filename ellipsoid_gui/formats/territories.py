@@ -14,10 +14,11 @@ from ellipsoid_gui.formats.configuration import checked_rotation
 from ellipsoid_gui.formats.headers import Row
 from ellipsoid_gui.formats.readers import morpholibj
 from ellipsoid_gui.formats.reading import Opened, Table
+from ellipsoid_gui.formats.sheets import label_of
 from ellipsoid_gui.model import human, karyotype, limits
 from ellipsoid_gui.model.arrays import Floats
 from ellipsoid_gui.model.configuration import Configuration
-from ellipsoid_gui.model.errors import InputError, at, quoted
+from ellipsoid_gui.model.errors import InputError, at, quoted, some
 from ellipsoid_gui.model.karyotype import Chromosome
 from ellipsoid_gui.model.measurements import Measurement
 from ellipsoid_gui.model.placement import Placement
@@ -200,7 +201,8 @@ def _rows_of_one_cell(table: Table, opened: Opened) -> list[Row]:
     counts: Counter[str] = Counter()
     rows, cell = [], ""
     for row in table:
-        cell = "/".join(row[1][k] for k in places) if any(row[1][k] for k in places) else cell
+        if any(row[1][k] for k in places):
+            cell = "/".join(label_of(row[1][k]) for k in places)
         counts[cell] += 1
         if table.reading.cell in (None, cell) or not places:
             rows.append(row)
@@ -247,6 +249,10 @@ def read(table: Table, opened: Opened, frames: dict[str, Floats] | None = None) 
     reader, rows = _Rows(table, opened.notes), _rows_of_one_cell(table, opened)
     names = _names(table, rows, opened.notes)
     opened.karyotype = list(map(reader.chromosome, rows, names))
+    if "copies" in table and (
+        lines := [str(row[0]) for row in rows if not table.has(row, "copies")]
+    ):
+        opened.notes.append(f"One copy was taken where no number is given: line {some(lines)}.")
     if not reader.room:  # in our own tables, the other columns are results
         merging.check_territories(table, rows, names, opened)
         if (keys := [name.lower() for name in names]).count("nucleus") == 1 < len(rows):

@@ -152,7 +152,7 @@ def test_an_assembly_report_keeps_its_assembled_chromosomes(tmp_path):
         ("chr1\t5000000\nchr2\t-4\n", "line 2.*positive"),
         ("chr1\t248\nchr2\t242\n", "bp, kb or Mb"),
         ("chrM\t160000\n", "none of the sequences"),
-        (">chr1\nACGTACGT\n", "not recognised"),
+        (">chr1\nACGTACGT\n", "this is a FASTA file"),
         ("chr\tgenes\n1\t2061\n2\t1247\n", "holds values for each chromosome"),
     ],
 )

@@ -68,7 +68,7 @@ def test_a_table_with_many_cells_asks_for_one_and_names_what_is_left_out(tmp_pat
     )
     with pytest.raises(eg.InputError, match=r"2 cells; choose one \(--cell\): A \(131 points\), B"):
         eg.load(path)
-    opened = opening.read(path, Reading(cell="A"))
+    opened = opening.read(path, Reading(cell="A", anyway=True))
     assert [body.name for body in opened.cell.problem.bodies] == ["1(1)", "2(1)"]
     assert opened.cell.problem.size < 0.01  # in µm
     for part in (
@@ -87,11 +87,11 @@ def test_fof_ct_has_a_copy_for_each_trace_of_a_whole_chromosome(tmp_path, quote)
     rows = [(t, k // (1 if t != "9" else 100), *p) for t, k, *p in rows_of(["7", "8", "9"])]
     header = "".join(quote.format(line) + "\n" for line in top)
     path = write(tmp_path / "a", rows, "1, {0}, {2}, {3}, {4}, chr3, {1}, {1}, 5", header)
-    opened = opening.read(path, Reading())
+    opened = opening.read(path, Reading(anyway=True))
     assert [body.name for body in opened.cell.problem.bodies] == ["3(7)", "3(8)"]
     assert "3(9) spans 590 kb" in " ".join(opened.notes)
     assert opened.cell.problem.units == "µm"
-    assert len(eg.load(path, keep=("all",)).problem.bodies) == 3
+    assert len(eg.load(path, keep=("all",), anyway=True).problem.bodies) == 3
 
 
 def test_reading_reports_progress_and_can_be_cancelled(tmp_path):
@@ -126,7 +126,7 @@ def test_a_fitted_cell_is_saved_as_it_is_and_moved_inside_by_a_run(tmp_path):
 
 def test_a_measured_body_may_be_too_large_until_a_run_starts(tmp_path):
     rows = rows_of("1", 400) + [("2", 0, *(40 * p)) for p in np.vstack([np.eye(3), -np.eye(3)])]
-    cell = eg.load(write(tmp_path / "a", rows, THREE_DG))
+    cell = eg.load(write(tmp_path / "a", rows, THREE_DG), anyway=True)
     with pytest.raises(eg.InputError, match=r"a volume of .* would hold every body"):
         eg.solve(cell)
 

@@ -176,7 +176,7 @@ def test_files_past_the_limits_are_refused(tmp_path, monkeypatch):
         (gzip.compress(CLEAN.encode())[:-12], "damaged or cut short"),
         (b"a\t1\n" * 1001, "more than the limit of 1,000"),
         (b"a,1," * 10**6, "a line is longer"),
-        (b"\x89PNG\r\n\x1a\n" + bytes(range(256)), "not recognised|not valid"),
+        (b"\x89PNG\r\n\x1a\n" + bytes(range(256)), "this is a picture"),
     ):
         path.write_bytes(data)
         with pytest.raises(eg.InputError, match=message):

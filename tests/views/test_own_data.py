@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 from driver import LEFT, shown
@@ -180,3 +182,38 @@ def test_other_organisms_are_in_the_list_of_cells(open_app):
     app.drawn()
     assert len(names(app)) == 32
     assert "Oeffinger" in app.window.notice.label.text()
+
+
+READINGS = Path(__file__).parents[1] / "fixtures" / "readings"
+
+
+def test_a_doubtful_cell_opens_only_when_it_is_wanted(open_app):
+    app = open_app(small_cell())
+    dialog = preview(app, READINGS / "fofct-no-cell-column.csv")
+    assert "not of one cell" in dialog.report.toPlainText()
+    assert not dialog.ok.isEnabled()
+    app.qtbot.mouseClick(dialog.anyway, LEFT, pos=QPoint(8, dialog.anyway.height() // 2))
+    accept(app, dialog)
+    assert len(names(app)) == 4
+
+
+def test_a_column_that_could_split_the_points_is_asked_about(open_app, tmp_path):
+    app = open_app(small_cell())
+    text = (READINGS / "homolog-number.tsv").read_text().replace("homolog number", "side")
+    dialog = preview(app, tmp_path / "p", text)
+    assert "'side' could split" in dialog.report.toPlainText()
+    assert dialog.roles[4].currentText() == "Choose…"
+    app.choose(dialog.roles[4], "Which homolog")
+    accept(app, dialog)
+    assert names(app) == ["1(1)", "1(2)", "2(1)", "2(2)"]
+
+
+def test_a_table_in_voxels_takes_their_size(open_app):
+    app = open_app(small_cell())
+    dialog = preview(app, READINGS / "cellprofiler.csv")
+    for text, said in (("big", "must look like"), ("0.1, 0.1, 0.2", "3 territories")):
+        app.type_in(dialog.voxel_size, text)
+        app.wait(lambda: not dialog.busy)
+        assert said in dialog.report.toPlainText()
+    accept(app, dialog)
+    assert app.session.problem.volumes[0] == pytest.approx(25133 * 0.002)

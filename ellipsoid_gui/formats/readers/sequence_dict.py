@@ -10,13 +10,13 @@ from ellipsoid_gui.model.errors import InputError
 
 
 def read(grid: Grid) -> Sheet | None:
-    if not re.search(r'^[ "]*@SQ\b.*\b[SL]N:', grid.start, re.M):
+    if not re.search(r"(?im)^(?=.*@SQ\b).*\bSN:", grid.start):
         return None
 
     def rows() -> Iterator[Row]:
         for line, words in grid.words():
-            if words[0] == "@SQ":
-                tags = {word[:3]: word[3:] for word in reversed(words)}
+            tags = {word[:3].upper(): word[3:] for word in reversed(words)}
+            if "@SQ" in tags or {"SN:", "LN:"} <= tags.keys():
                 if "SN:" not in tags or "LN:" not in tags:
                     raise InputError(f"line {line}: an @SQ line needs both SN: and LN:")
                 yield line, [tags["SN:"], tags["LN:"]]
