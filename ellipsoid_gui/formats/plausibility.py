@@ -33,8 +33,8 @@ def check_genome(lengths: Mapping[str, float], listed: float, opened: Opened) ->
         )
     if total < listed / 4:
         opened.doubt(
-            f"the chromosomes hold only {total / listed:.0%} of the bases: the assembly is probably "
-            "a draft, or its names were misread; say which others are chromosomes (--keep)"
+            f"the chromosomes hold only {total / listed:.0%} of the bases: the assembly is "
+            "probably a draft, or its names were misread; say which others are chromosomes (--keep)"
         )
     numbered = [found[1] for name in lengths if (found := homologs.NUMBERED.fullmatch(name))]
     if 2 * len(numbered) > len(lengths) and len(set(numbered)) < len(numbered):

@@ -73,6 +73,10 @@ class Reading:
                 object.__setattr__(self, key, known[units.folded(str(value))])
 
 
+def _bare(cell: str) -> list[str]:
+    return [part.strip(". ") for part in units.folded(cell).split("/")]
+
+
 @dataclass(eq=False)
 class Opened:
     """Filled in as the reading goes, so that a preview has something to show even if it fails."""
@@ -112,6 +116,8 @@ class Opened:
             )
             richest = some([f"{name} ({count:,} {rows})" for name, count in cells.most_common()])
             raise InputError(f"{fault}; choose one (--cell): {richest}")
+        if alike := [c for c in cells if c != wanted and _bare(c) == _bare(wanted)]:
+            self.notes.append(f"Taken as other cells, though named almost alike: {some(alike)}.")
         self.chosen_cell = wanted
         return wanted
 

@@ -161,6 +161,11 @@ def test_one_label_written_in_two_ways_is_one():
     assert [body.name for body in opened.cell.problem.bodies] == ["é(1)", "é(2)", "7"]
 
 
+def test_a_cell_whose_name_is_probably_mistyped_is_named():
+    opened = read("cell,name,volume\nA,1,3\na.,2,3\nB,1,3\n", cell="A")
+    assert "named almost alike: a." in " ".join(opened.notes)
+
+
 def test_an_unknown_role_in_a_report_is_refused():
     with pytest.raises(eg.InputError, match="line 2: 'assembeld' is no role"):
         read("Chromosome name\tRole\tSeq length\n1\tassembeld\t9000000\n")
@@ -169,7 +174,7 @@ def test_an_unknown_role_in_a_report_is_refused():
 def test_n3d_models_are_cells_and_a_block_must_be_whole():
     clouds = measured_points(2, 10)
     rows = [f"{n}\t" + "\t".join(map(str, clouds[:, n].ravel())) for n in range(10)]
-    text = "\n".join(["7\t10\t2", *rows])
+    text = "\n".join(["My models", "7\t10\t2", *rows])
     with pytest.raises(eg.InputError, match="2 cells"):
         read(text)
     variances = np.linalg.eigvalsh(np.cov(clouds[1].T, bias=True))[::-1]

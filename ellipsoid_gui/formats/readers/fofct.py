@@ -2,6 +2,7 @@
 
 import re
 
+from ellipsoid_gui.formats import columns
 from ellipsoid_gui.formats.grids import Grid
 from ellipsoid_gui.formats.headers import Header, is_comment
 from ellipsoid_gui.formats.sheets import Format, Sheet
@@ -21,7 +22,10 @@ def read(grid: Grid) -> Sheet | None:
         raise InputError(
             f"this is the FOF-CT table {quoted(table)}, which is not read; open the core table"
         )
-    sheet.format = Format("FOF-CT")
+    notes = []
+    if "cell" not in map(columns.role_of, sheet.header):
+        notes.append("The table has no Cell_ID, so nothing says that its traces are of one cell.")
+    sheet.format = Format("FOF-CT", notes=notes)
     return sheet
 
 

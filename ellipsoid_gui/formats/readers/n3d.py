@@ -6,7 +6,7 @@ from itertools import islice
 
 from ellipsoid_gui.formats.grids import Grid
 from ellipsoid_gui.formats.headers import Row, is_comment
-from ellipsoid_gui.formats.numerals import is_number
+from ellipsoid_gui.formats.numerals import is_number, readings
 from ellipsoid_gui.formats.sheets import Format, Sheet
 from ellipsoid_gui.model.errors import InputError, quoted
 
@@ -17,27 +17,36 @@ def _filled(grid: Grid) -> Iterator[Row]:
             yield line, list(filter(None, cells))
 
 
-def _opens_block(cells: list[str]) -> bool:
-    return len(cells) == 3 and all(cell.isdecimal() and len(cell) < 10 for cell in cells[1:])
+def _sizes(cells: list[str]) -> tuple[int, int] | None:
+    """The particles and models, if the row opens a block."""
+    numbers = [max(readings(cell).values(), default=0.0) for cell in cells[1:]]
+    if len(numbers) == 2 and all(0 < n < 1e9 and n.is_integer() for n in numbers):
+        return int(numbers[0]), int(numbers[1])
+    return None
+
+
+def _begins(head: list[str], particle: list[str]) -> bool:
+    if not (sizes := _sizes(head)):
+        return False
+    return len(particle) == 1 + 3 * sizes[1] and all(map(is_number, particle))
 
 
 def read(grid: Grid) -> Sheet | None:
-    top = [cells for _, cells in islice(_filled(grid), 2)]
-    if len(top) < 2 or not _opens_block(top[0]) or not is_number(top[1][0]):
-        return None
-    if len(top[1]) != 1 + 3 * int(top[0][2]):
+    top = list(islice(_filled(grid), 10))
+    first = next((k for k in range(len(top) - 1) if _begins(top[k][1], top[k + 1][1])), None)
+    if first is None:
         return None
     titles = ["chromosome", "position", "x", "y", "z", "model"]
-    form = Format("N3D", "points", {1: "position"})
-    return Sheet.of_rows(form, titles, lambda: _particles(grid), grid)
+    notes = [f"Passed over above the first block: line {line}." for line, _ in top[:first]]
+    form = Format("N3D", "points", {1: "position"}, notes=notes)
+    return Sheet.of_rows(form, titles, lambda: _particles(islice(_filled(grid), first, None)), grid)
 
 
-def _particles(grid: Grid) -> Iterator[Row]:
-    rows = _filled(grid)
+def _particles(rows: Iterator[Row]) -> Iterator[Row]:
     for start, head in rows:
-        if not _opens_block(head):
+        if not (sizes := _sizes(head)):
             raise InputError(f"line {start}: a block must begin with name, particles and models")
-        name, count, models, found = head[0], int(head[1]), int(head[2]), 0
+        name, (count, models), found = head[0], sizes, 0
         for line, cells in islice(rows, count):
             if len(cells) != 1 + 3 * models:
                 raise InputError(

@@ -8,9 +8,14 @@ from ellipsoid_gui.formats.sheets import Format, Sheet
 from ellipsoid_gui.model.errors import InputError
 
 
+def _titles(sheet: Sheet) -> list[str]:
+    """In lower case, without units, spaces or underscores."""
+    return [columns.split(title)[0].replace("_", "") for title in sheet.header]
+
+
 def _places(sheet: Sheet, patterns: dict[str, str]) -> dict[str, int]:
     """For each role, the first column whose title fits."""
-    titles = [columns.split(title)[0] for title in sheet.header]
+    titles = _titles(sheet)
     return {
         role: k
         for role, pattern in patterns.items()
@@ -21,10 +26,10 @@ def _places(sheet: Sheet, patterns: dict[str, str]) -> dict[str, int]:
 
 def cellprofiler(sheet: Sheet) -> Format | None:
     """MeasureObjectSizeShape measures in voxels. It gives two axes only, so the volume counts."""
-    centre = {axis: f"(areashape|location)_center_{axis}" for axis in "xyz"}
-    places = _places(sheet, {"name": "objectnumber", "volume": "areashape_volume", **centre})
-    titles = [title.lower() for title in sheet.header]
-    if "name" not in places or not any(title.startswith("areashape_") for title in titles):
+    centre = {axis: f"(areashape|location)center{axis}" for axis in "xyz"}
+    places = _places(sheet, {"name": "objectnumber", "volume": "areashapevolume", **centre})
+    titles = _titles(sheet)
+    if "name" not in places or not any(title.startswith("areashape") for title in titles):
         return None
     if "volume" not in places:
         raise InputError(
@@ -32,7 +37,7 @@ def cellprofiler(sheet: Sheet) -> Format | None:
         )
     roles = dict.fromkeys(range(len(titles))) | {k: role for role, k in places.items()}
     for k, title in enumerate(titles):
-        if re.fullmatch(r"imagenumber|parent_\w*(nucle|cell)\w*", title):
+        if re.fullmatch(r"imagenumber|parent\w*(nucle|cell)\w*", title):
             roles[k] = "cell"
     units = {k: "voxels" for role, k in places.items() if role != "name"}
     return Format("CellProfiler", "territories", roles, units)
@@ -41,7 +46,7 @@ def cellprofiler(sheet: Sheet) -> Format | None:
 def pyradiomics(sheet: Sheet) -> Format | None:
     """Its axis lengths are 4√λ, and a solid ellipsoid's semi-axes √(5λ), for the variances λ."""
     axes = {
-        f"semi_axis_{k}": rf"(\w+_)?{size}axis(length)?"
+        f"semi_axis_{k}": rf"\w*{size}axis(length)?"
         for k, size in enumerate(("major", "minor", "least"), 1)
     }
     if len(places := _places(sheet, axes)) < 3:
@@ -56,7 +61,7 @@ def pyradiomics(sheet: Sheet) -> Format | None:
 
 def objects_counter(sheet: Sheet) -> Format | None:
     """Fiji's 3D Objects Counter calibrates volumes, and leaves centres in voxels."""
-    if not _places(sheet, {"voxels": "nb_of_obj_voxels"}):
+    if not _places(sheet, {"voxels": "nbofobjvoxels"}):
         return None
     centre = _places(sheet, {axis: axis for axis in "xyz"})
     return Format("3D Objects Counter", units=dict.fromkeys(centre.values(), "voxels"))
