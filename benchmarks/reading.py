@@ -3,6 +3,7 @@
 import contextlib
 import gzip
 import tempfile
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -30,7 +31,7 @@ def _territories(count):
 def _time(data, repeats=3):
     def load():
         with contextlib.suppress(eg.InputError) if repeats == 1 else contextlib.nullcontext():
-            eg.load(path)
+            eg.load(path, anyway=True)  # random numbers make no plausible cell
 
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder) / "file").write_bytes(data)
@@ -67,4 +68,5 @@ def refusals():
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", UserWarning)  # the notes on each reading
     main(growth, refusals)
