@@ -217,3 +217,15 @@ def test_a_table_in_voxels_takes_their_size(open_app):
         assert said in dialog.report.toPlainText()
     accept(app, dialog)
     assert app.session.problem.volumes[0] == pytest.approx(25133 * 0.002)
+
+
+def test_eigenvectors_end_the_warning_about_angles(open_app, public_data):
+    app = open_app(small_cell())
+    dialog = preview(app, public_data / "tables" / "morpholibj_ellipsoids.csv")
+    assert "mirrors the roll" in dialog.report.toPlainText()
+    app.qtbot.mouseClick(dialog.eigenvectors, LEFT)
+    app.answer(public_data / "tables" / "morpholibj_eigenvectors.csv")
+    app.wait(lambda: not dialog.busy)
+    assert "mirrors the roll" not in dialog.report.toPlainText()
+    accept(app, dialog)
+    assert len(names(app)) == 46

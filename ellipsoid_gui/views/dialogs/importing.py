@@ -29,10 +29,11 @@ from ellipsoid_gui.formats.sheets import Progress
 from ellipsoid_gui.model import human
 from ellipsoid_gui.model.errors import InputError
 from ellipsoid_gui.model.karyotype import sex_chromosomes
+from ellipsoid_gui.views.choosers import ask_for_file
 from ellipsoid_gui.views.dialogs.base import Dialog
 from ellipsoid_gui.views.fields import Choice, Number, add_row, new_form
 from ellipsoid_gui.views.tasks import Task
-from ellipsoid_gui.views.widgets import ask_for_file, attempt, plain_label, theme_of, tip
+from ellipsoid_gui.views.widgets import attempt, plain_label, theme_of, tip
 
 _KINDS = {
     Kind.GENOME: "Genome: names and lengths",
