@@ -10,6 +10,7 @@ from support import small_cell
 import ellipsoid_gui as eg
 from ellipsoid_gui.solver import fast
 from ellipsoid_gui.solver.kernels import cache
+from ellipsoid_gui.views.diagnostics import HINT
 from ellipsoid_gui.views.session import Activity
 
 
@@ -147,7 +148,7 @@ def test_an_error_in_the_solver_is_a_plain_message(open_app, monkeypatch):
     monkeypatch.setattr(fast, "relaxed_step", lambda *_: 1 / 0)
     app = open_app(small_cell())
     app.click("run")
-    assert app.message() == "This could not be computed: division by zero"
+    assert app.message() == f"This could not be computed: division by zero. {HINT}"
     assert app.session.activity is Activity.IDLE
 
 
