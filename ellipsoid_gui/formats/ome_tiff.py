@@ -34,8 +34,8 @@ def _grid(configuration: Configuration, voxel: float | None, channels: int) -> G
     if math.prod(grid.shape) > min(_MOST_IN_A_CHANNEL, limits.MAX_VOXELS / channels):
         raise InputError(
             f"voxels of {voxel:g} make {math.prod(grid.shape):,} in a channel, and "
-            f"{channels * math.prod(grid.shape):,} in all; the limits are "
-            f"{_MOST_IN_A_CHANNEL:,} and {limits.MAX_VOXELS:,}"
+            f"{channels * math.prod(grid.shape):,} in all; the limit is "
+            f"{_MOST_IN_A_CHANNEL:,} in one, and {limits.MAX_VOXELS:,} in all"
         )
     return grid
 
