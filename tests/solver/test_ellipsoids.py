@@ -207,8 +207,17 @@ def test_a_relaxed_result_goes_on_as_an_exact_one():
     relaxed = eg.solve(small_cell())
     assert np.abs(relaxed.placement.semi_axes - relaxed.problem.semi_axes).max() > 0.01
     assert not eg.verify(replace(relaxed, settings=replace(relaxed.settings, shapes="exact")))
-    exact = check_stream(relaxed.with_settings(shapes="exact"))
-    assert np.linalg.norm(exact.placement.centers - relaxed.placement.centers, axis=1).mean() < 1
+    exact = relaxed.with_settings(shapes="exact")
+    start, end, unrelated = (
+        np.linalg.norm(each.placement.centers - relaxed.placement.centers, axis=1).mean()
+        for each in (
+            next(iter(eg.Run(exact))),
+            check_stream(exact),
+            eg.solve(small_cell(seed=6), shapes="exact"),
+        )
+    )
+    assert start < 0.15
+    assert end < unrelated  # how far it goes depends on rounding, and so on the libraries
 
 
 def test_an_exact_run_shows_its_stages_and_ends_with_trust_region_steps():
