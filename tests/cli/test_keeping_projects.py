@@ -143,6 +143,8 @@ def test_unknown_keys_are_named_at_every_level(capsys):
     for name in ("'Slide'", "'my_container' in container", "'my_settings'", "'my_result'"):
         assert name in told
     assert told.count("'Dye' in bodies") == 1
+    with pytest.warns(UserWarning, match="'Slide'"):
+        eg.load("a.json")
 
     with zipfile.ZipFile(PATH) as archive:
         parts = {name: archive.read(name) for name in archive.namelist()}

@@ -1,5 +1,7 @@
 """Uses the main window as a person would: by clicks, keys and dialogs."""
 
+from pathlib import Path
+
 import numpy as np
 from PIL import ImageQt
 from PyQt6.QtCore import QPoint, QPointF, Qt
@@ -132,6 +134,8 @@ class Driver:
         (dialog,) = shown(QFileDialog)
         if kind is not None:
             dialog.selectNameFilter(kind)
+        if Path(path).is_file():  # or Qt also selects its namesake in the last test's folder
+            dialog.setDirectory(str(Path(path).parent))
         dialog.findChild(QListView, "listView").clearSelection()
         dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
         dialog.accept()
