@@ -14,9 +14,10 @@ from unittest import mock
 import numpy as np
 from common import duration, eg, main, ratio, row, table, target, warmup
 
-from ellipsoid_gui.solver import fast, reference, starts
-from ellipsoid_gui.solver.fast import steps
-from ellipsoid_gui.solver.fast.conic import Accuracy
+from ellipsoid_gui.model import starts
+from ellipsoid_gui.solver.engines import fast, reference
+from ellipsoid_gui.solver.engines.fast import steps
+from ellipsoid_gui.solver.engines.fast.conic import Accuracy
 
 # Clarabel's nearest to what the reference engine asks of SCS. The two measure error differently.
 _AS_THE_REFERENCE = Accuracy(share=1e-5, floor=1e-5, feasibility=1e-5)

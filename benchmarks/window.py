@@ -18,10 +18,10 @@ from pyvistaqt import QtInteractor
 from speed import crowd
 
 from ellipsoid_gui.formats.project import Project
-from ellipsoid_gui.solver.history import History
-from ellipsoid_gui.views import edits
+from ellipsoid_gui.model.history import History
 from ellipsoid_gui.views.launch import SWITCH_INTERVAL
-from ellipsoid_gui.views.session import Activity
+from ellipsoid_gui.views.state import edits
+from ellipsoid_gui.views.state.session import Activity
 from ellipsoid_gui.views.window import MainWindow
 
 SIZE = 1366, 728
@@ -146,7 +146,7 @@ def watch(frame, event, _):  # so that nothing is imported before the app import
         os._exit(0)
 
 def begin(event, arguments):
-    if event == "import" and arguments[0] == "ellipsoid_gui.views.status":
+    if event == "import" and arguments[0] == "ellipsoid_gui.views.widgets.status":
         from PyQt6.QtWidgets import QApplication
         run = QApplication.exec
         QApplication.exec = lambda _: (sys.setprofile(watch), run())

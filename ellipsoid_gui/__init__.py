@@ -16,10 +16,10 @@ from ellipsoid_gui.version import __version__
 
 if TYPE_CHECKING:
     from ellipsoid_gui.api import export, load, render, save, solve
+    from ellipsoid_gui.base.errors import InputError
+    from ellipsoid_gui.geometry.placement import Placement
     from ellipsoid_gui.model.configuration import Configuration, Result
-    from ellipsoid_gui.model.errors import InputError
     from ellipsoid_gui.model.iterate import Iterate, Status
-    from ellipsoid_gui.model.placement import Placement
     from ellipsoid_gui.model.presets import human_cell, preset
     from ellipsoid_gui.model.problem import Body, Container, Problem
     from ellipsoid_gui.model.settings import Settings
@@ -31,9 +31,9 @@ if TYPE_CHECKING:
 _HOMES = {
     "api": ("export", "load", "render", "save", "solve"),
     "model.configuration": ("Configuration", "Result"),
-    "model.errors": ("InputError",),
+    "base.errors": ("InputError",),
     "model.iterate": ("Iterate", "Status"),
-    "model.placement": ("Placement",),
+    "geometry.placement": ("Placement",),
     "model.presets": ("human_cell", "preset"),
     "model.problem": ("Body", "Container", "Problem"),
     "model.settings": ("Settings",),

@@ -5,16 +5,16 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+from ellipsoid_gui.base.errors import InputError, at, quoted
+from ellipsoid_gui.base.limits import MAX_TABLE_BYTES
 from ellipsoid_gui.formats import exports, files, opening, project
 from ellipsoid_gui.formats.configuration import save as save_json
 from ellipsoid_gui.formats.project import Project
 from ellipsoid_gui.formats.reading import Reading
 from ellipsoid_gui.model.configuration import Configuration
-from ellipsoid_gui.model.errors import InputError, at, quoted
+from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.karyotype import Changes
-from ellipsoid_gui.model.limits import MAX_TABLE_BYTES
 from ellipsoid_gui.model.settings import choice
-from ellipsoid_gui.solver.history import History
 from ellipsoid_gui.solver.run import Run
 
 
@@ -72,14 +72,14 @@ def render(
     transparent: bool = False,
 ) -> None:
     """The scene as the window draws it, as PNG or TIFF. Needs OpenGL, but no display."""
-    from ellipsoid_gui.analysis.surfaces import check_drawable
-    from ellipsoid_gui.views import graphics
-    from ellipsoid_gui.views.publish.layout import Background, Layout
+    from ellipsoid_gui.geometry.surfaces import check_drawable
+    from ellipsoid_gui.rendering import graphics
+    from ellipsoid_gui.rendering.publish.layout import Background, Layout
 
     layout = Layout(size, background=Background.TRANSPARENT if transparent else Background.WHITE)
     check_drawable(configuration.problem)
     configuration.placed()
     graphics.prepare_offscreen()
-    from ellipsoid_gui.views.publish import pictures  # VTK, now that it is known to work
+    from ellipsoid_gui.rendering.publish import pictures  # VTK, now that it is known to work
 
     pictures.save(Project(History(configuration)), layout, path)

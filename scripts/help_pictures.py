@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.patches import Circle, Ellipse, Polygon
 
 from ellipsoid_gui.analysis import shared
-from ellipsoid_gui.model.placement import Placement
-from ellipsoid_gui.solver import rotations
-from ellipsoid_gui.views import palette
-from ellipsoid_gui.views.figures import catalogue
+from ellipsoid_gui.geometry import rotations
+from ellipsoid_gui.geometry.placement import Placement
+from ellipsoid_gui.rendering import palette
+from ellipsoid_gui.rendering.figures import catalogue
 
 _BLUE, _GREEN, _INK = "#9cc7f2", "#9fd9b0", palette.LIGHT.text
 _FIRST = Placement(

@@ -15,12 +15,12 @@ from PyQt6.QtWidgets import QApplication
 
 import ellipsoid_gui as eg
 from ellipsoid_gui.formats.project import Project
+from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.look import Look
-from ellipsoid_gui.solver.history import History
-from ellipsoid_gui.solver.starts import points_in
-from ellipsoid_gui.views.publish import composed, pictures
-from ellipsoid_gui.views.publish.layout import Layout
-from ellipsoid_gui.views.session import Activity
+from ellipsoid_gui.model.starts import points_in
+from ellipsoid_gui.rendering.publish import composed, pictures
+from ellipsoid_gui.rendering.publish.layout import Layout
+from ellipsoid_gui.views.state.session import Activity
 from ellipsoid_gui.views.window import MainWindow
 
 ASSETS = Path(__file__).parents[1] / "assets"

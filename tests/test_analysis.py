@@ -10,8 +10,8 @@ import ellipsoid_gui as eg
 from ellipsoid_gui.analysis import colors, correlation, methods, shared, space, territories
 from ellipsoid_gui.cli.main import main
 from ellipsoid_gui.formats import project
-from ellipsoid_gui.solver import reference
-from ellipsoid_gui.solver.history import History
+from ellipsoid_gui.model.history import History
+from ellipsoid_gui.solver.engines import reference
 
 PAIR = np.array([[0, 1]])
 

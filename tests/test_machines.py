@@ -9,8 +9,7 @@ import pytest
 from llvmlite import binding
 from threadpoolctl import threadpool_info
 
-from ellipsoid_gui.solver import cores
-from ellipsoid_gui.solver.kernels import cache
+from ellipsoid_gui.base import cores, kernel_cache
 from ellipsoid_gui.studies import workers
 
 
@@ -46,10 +45,10 @@ def test_windows_gets_no_more_workers_than_it_can_wait_for(monkeypatch, system, 
     ids=["name", "features", "override"],
 )
 def test_kernels_for_one_processor_do_not_count_as_compiled_on_another(monkeypatch, change):
-    monkeypatch.setattr(cache, "folder", cache.folder.__wrapped__)
-    assert cache.stamp().exists()
+    monkeypatch.setattr(cache, "folder", kernel_cache.folder.__wrapped__)
+    assert kernel_cache.stamp().exists()
     change(monkeypatch)
-    assert not cache.stamp().exists()
+    assert not kernel_cache.stamp().exists()
 
 
 def test_the_surface_format_is_set_before_the_application_is_made():

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ellipsoid_gui.analysis import shared, spheres, territories, wording
-from ellipsoid_gui.model.arrays import Floats, Ints
+from ellipsoid_gui.base.arrays import Floats, Ints
+from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.iterate import Overlaps
 from ellipsoid_gui.model.look import Coloring, Look
 from ellipsoid_gui.model.measurements import Values
-from ellipsoid_gui.model.placement import Placement
 from ellipsoid_gui.model.problem import Measure, Problem, ellipsoid_volume
 
 UNKNOWN = (190, 190, 190)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ellipsoid_gui.model.arrays import Floats
+from ellipsoid_gui.base.arrays import Floats
 
 _Z95 = 1.959964
 FEWEST = 5

@@ -6,10 +6,10 @@ from dataclasses import asdict
 from ellipsoid_gui.analysis import territories, wording
 from ellipsoid_gui.model import human, presets
 from ellipsoid_gui.model.configuration import Configuration
+from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.iterate import Stage, Status
 from ellipsoid_gui.model.problem import Measure, Shape, listed
 from ellipsoid_gui.model.settings import Norm, Settings, Shapes, Start
-from ellipsoid_gui.solver.history import History
 from ellipsoid_gui.version import __version__
 
 CITATION = "Uhler, C. and Wright, S. J. Packing ellipsoids with overlap. arXiv:1204.0235."

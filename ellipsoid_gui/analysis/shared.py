@@ -9,12 +9,12 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from ellipsoid_gui.model.arrays import Floats, Ints
+from ellipsoid_gui.base.arrays import Floats, Ints
+from ellipsoid_gui.geometry import rotations
+from ellipsoid_gui.geometry.neighbours import inner_points
+from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.iterate import Overlaps
-from ellipsoid_gui.model.placement import Placement
 from ellipsoid_gui.model.problem import ellipsoid_volume
-from ellipsoid_gui.solver import rotations
-from ellipsoid_gui.solver.pairs import inner_points
 
 _DIRECTIONS = 2000
 _TOUCHING = 1e-12
@@ -34,7 +34,7 @@ def even_directions(dimension: int, count: int) -> Floats:
 
 def inscribed(placement: Placement, pairs: Ints) -> tuple[Ints, Placement]:
     """The pairs that overlap, and the ellipsoid whose semi-axes add up to each one's overlap."""
-    from ellipsoid_gui.solver.fast.overlap import inscribed  # loads the compiled kernels
+    from ellipsoid_gui.solver.engines.fast.overlap import inscribed  # loads the compiled kernels
 
     return inscribed(placement, pairs)
 

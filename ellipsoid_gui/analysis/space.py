@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ellipsoid_gui.model.arrays import Floats, Mask
-from ellipsoid_gui.model.placement import Placement
+from ellipsoid_gui.base.arrays import Floats, Mask
+from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.problem import Container, Shape
 from ellipsoid_gui.solver.containment import half_widths
 

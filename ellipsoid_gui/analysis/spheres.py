@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ellipsoid_gui.model.arrays import Ints, Mask
+from ellipsoid_gui.base.arrays import Ints, Mask
+from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.geometry import neighbours
+from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.configuration import Configuration
-from ellipsoid_gui.model.errors import InputError
-from ellipsoid_gui.model.placement import Placement
 from ellipsoid_gui.model.problem import Measure, Problem
-from ellipsoid_gui.solver import containment, pairs
+from ellipsoid_gui.solver import containment
 
 TOUCHING = 1e-3  # a gap below this share of the mean radius
 _CLEARANCE = 1e-14  # so that rounding leaves no depth
@@ -18,7 +19,9 @@ _CLEARANCE = 1e-14  # so that rounding leaves no depth
 def neighbour_counts(problem: Problem, placement: Placement) -> Ints:
     """How many others each sphere touches or overlaps, as the paper counts them."""
     radii = placement.semi_axes[:, 0] + TOUCHING * problem.size / 2
-    return np.bincount(pairs.close_pairs(placement.centers, radii).ravel(), minlength=len(radii))
+    return np.bincount(
+        neighbours.close_pairs(placement.centers, radii).ravel(), minlength=len(radii)
+    )
 
 
 def interior(problem: Problem, placement: Placement) -> Mask:
@@ -32,7 +35,7 @@ def shrunk(configuration: Configuration) -> Configuration:
     if problem.measure is not Measure.DEPTH:
         raise InputError("only spheres and circles can be shrunk")
     semi_axes = (
-        placement.semi_axes - pairs.depths(placement).largest / 2 - _CLEARANCE * problem.size
+        placement.semi_axes - neighbours.depths(placement).largest / 2 - _CLEARANCE * problem.size
     )
     if semi_axes.min() <= 0:
         raise InputError("the largest depth exceeds the smallest diameter; pack them further first")

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ellipsoid_gui.analysis.statistics import slope
-from ellipsoid_gui.model.arrays import Floats, Ints, Mask
+from ellipsoid_gui.base.arrays import Floats, Ints, Mask
+from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.iterate import Overlaps
-from ellipsoid_gui.model.placement import Placement
 from ellipsoid_gui.model.problem import Container, Problem, Shape
 
 DISTORTED = 0.10

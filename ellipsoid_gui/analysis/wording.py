@@ -4,9 +4,9 @@ import numpy as np
 
 from ellipsoid_gui.analysis import territories
 from ellipsoid_gui.analysis.space import Space
-from ellipsoid_gui.model.errors import some
+from ellipsoid_gui.base.errors import some
+from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.iterate import Iterate
-from ellipsoid_gui.model.placement import Placement
 from ellipsoid_gui.model.problem import Measure, Problem
 from ellipsoid_gui.model.settings import Settings
 from ellipsoid_gui.solver import containment

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ellipsoid_gui.analysis import methods, space, spheres, wording
+from ellipsoid_gui.base.errors import InputError, at, some
 from ellipsoid_gui.cli.main import INTERRUPTED
 from ellipsoid_gui.cli.options import add_problem_options, note, project_from
 from ellipsoid_gui.cli.reading import add_reading_options, changes_from, describe, reading_from
@@ -19,10 +20,9 @@ from ellipsoid_gui.formats.project import Project
 from ellipsoid_gui.formats.reading import Opened, Reading
 from ellipsoid_gui.model import karyotype, presets
 from ellipsoid_gui.model.configuration import Configuration
-from ellipsoid_gui.model.errors import InputError, at, some
+from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.iterate import Iterate, Status
 from ellipsoid_gui.model.problem import Measure, listed
-from ellipsoid_gui.solver.history import History
 
 
 def command(subparsers: Any, name: str, run: Callable[[argparse.Namespace], int]) -> Any:

@@ -10,7 +10,7 @@ from contextlib import suppress
 from itertools import product
 from pathlib import Path
 
-from ellipsoid_gui.model.errors import GraphicsError, InputError
+from ellipsoid_gui.base.errors import GraphicsError, InputError
 from ellipsoid_gui.version import __version__
 
 BAD_INPUT, NO_GRAPHICS, INTERRUPTED, CLOSED_PIPE = 2, 3, 130, 141

@@ -6,18 +6,18 @@ from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
-from ellipsoid_gui.analysis.surfaces import check_drawable
+from ellipsoid_gui.base.errors import InputError, quoted, some
 from ellipsoid_gui.cli.commands import command, open_result
 from ellipsoid_gui.cli.options import note, words
 from ellipsoid_gui.formats import exports, files, opening
 from ellipsoid_gui.formats.project import Project
+from ellipsoid_gui.geometry.surfaces import check_drawable
 from ellipsoid_gui.model import karyotype
-from ellipsoid_gui.model.errors import InputError, quoted, some
+from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.look import VIEWS, Axis, Coloring, Inside, Isolation, Look, Shared, View
 from ellipsoid_gui.model.problem import Problem
-from ellipsoid_gui.solver.history import History
-from ellipsoid_gui.views.publish import layout as layouts
-from ellipsoid_gui.views.publish.layout import Background, Layout, Motion
+from ellipsoid_gui.rendering.publish import layout as layouts
+from ellipsoid_gui.rendering.publish.layout import Background, Layout, Motion
 
 _SWITCHES = {
     "names": "on the territories",
@@ -166,18 +166,18 @@ def _render(options: argparse.Namespace) -> int:
         project = replace(project, history=History.of(project.shown))
     files.check_writable(options.out)
 
-    from ellipsoid_gui.views import graphics
+    from ellipsoid_gui.rendering import graphics
 
     if figure != "panels":
         graphics.prepare_offscreen()
     if moving:
         _movie(project, layout, options)
     elif figure == "scene":
-        from ellipsoid_gui.views.publish import pictures
+        from ellipsoid_gui.rendering.publish import pictures
 
         pictures.save(project, layout, options.out)
     else:
-        from ellipsoid_gui.views.publish import composed
+        from ellipsoid_gui.rendering.publish import composed
 
         composed.save(project, layout, options.out, with_scene=figure == "composed")
     return 0
@@ -185,7 +185,7 @@ def _render(options: argparse.Namespace) -> int:
 
 def _movie(project: Project, layout: Layout, options: argparse.Namespace) -> None:
     from ellipsoid_gui.cli.progress import progress_bar
-    from ellipsoid_gui.views.publish import movies
+    from ellipsoid_gui.rendering.publish import movies
 
     usual = Motion.RUN if len(project.history.frames) > 1 else Motion.TURNTABLE
     steps = movies.write(

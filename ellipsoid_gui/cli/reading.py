@@ -3,11 +3,11 @@
 import argparse
 from dataclasses import replace
 
+from ellipsoid_gui.base.errors import InputError, quoted
 from ellipsoid_gui.formats import columns, units
 from ellipsoid_gui.formats.reading import DECIMAL_MARKS, Kind, Opened, Reading
 from ellipsoid_gui.formats.roles import IGNORED
 from ellipsoid_gui.model import human
-from ellipsoid_gui.model.errors import InputError, quoted
 from ellipsoid_gui.model.karyotype import Changes
 
 _SEXES = {"xy": human.Sex.XY, "xx": human.Sex.XX, "zw": human.Sex.XY, "zz": human.Sex.XX}

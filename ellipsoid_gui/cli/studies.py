@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ellipsoid_gui.base.errors import InputError, quoted
 from ellipsoid_gui.cli.commands import command, interruption
 from ellipsoid_gui.cli.main import INTERRUPTED
 from ellipsoid_gui.cli.options import add_problem_options, configuration_from, note
 from ellipsoid_gui.formats import files, opening
-from ellipsoid_gui.model.errors import InputError, quoted
 from ellipsoid_gui.model.settings import whole
 
 if TYPE_CHECKING:
@@ -107,7 +107,7 @@ def _study(options: argparse.Namespace) -> int:
         for title, text in sentences.facts(summary, question).items():
             print(f"  {title}: {text}")
     if options.plots:
-        from ellipsoid_gui.views.figures import catalogue
+        from ellipsoid_gui.rendering.figures import catalogue
 
         catalogue.write_all(study, summaries, options.plots, question)
     note("\n".join(study.notes.values()))
@@ -118,8 +118,8 @@ def _study(options: argparse.Namespace) -> int:
 
 def _reproduce(options: argparse.Namespace) -> int:
     """Redo the paper's twelve scenarios, and write an HTML report."""
+    from ellipsoid_gui.rendering.figures import report
     from ellipsoid_gui.studies import paper, tables
-    from ellipsoid_gui.views.figures import report
 
     _check_workers(options)
     folder = Path(options.out)

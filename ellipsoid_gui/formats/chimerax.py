@@ -6,12 +6,12 @@ from collections.abc import Iterable
 import numpy as np
 
 from ellipsoid_gui.analysis.colors import hex_code
-from ellipsoid_gui.analysis.surfaces import in_three_dimensions
+from ellipsoid_gui.base.arrays import Ints
 from ellipsoid_gui.formats import files, provenance
-from ellipsoid_gui.model.arrays import Ints
+from ellipsoid_gui.geometry.rotations import quaternions
+from ellipsoid_gui.geometry.surfaces import in_three_dimensions
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.problem import Shape
-from ellipsoid_gui.solver.rotations import quaternions
 
 
 def _listed(values: Iterable[float]) -> str:

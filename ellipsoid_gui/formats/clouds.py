@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ellipsoid_gui.base import limits
+from ellipsoid_gui.base.arrays import Floats, Ints
+from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.formats import roles
 from ellipsoid_gui.formats.headers import Row
 from ellipsoid_gui.formats.numerals import MISSING
 from ellipsoid_gui.formats.reading import Table
 from ellipsoid_gui.formats.sheets import label_of, text_of
-from ellipsoid_gui.model import limits
-from ellipsoid_gui.model.arrays import Floats, Ints
-from ellipsoid_gui.model.errors import InputError
 
 ROLES = ("name", "x", "y", "z", "homolog", "cell", "position", "start", "end")
 _MOST_LABELS = 100_000  # a column with more names single points, not cells

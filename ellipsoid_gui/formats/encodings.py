@@ -3,7 +3,7 @@
 import json
 import re
 
-from ellipsoid_gui.model.errors import InputError, quoted
+from ellipsoid_gui.base.errors import InputError, quoted
 
 
 def decoded(data: bytes, encoding: str | None = None, notes: list[str] | None = None) -> str:

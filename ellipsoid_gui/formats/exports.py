@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from enum import StrEnum
 
-from ellipsoid_gui.analysis import colors, surfaces
+from ellipsoid_gui.analysis import colors
+from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.formats import chimerax, files, gltf, ome_tiff, tables, vtp, xyz
 from ellipsoid_gui.formats.project import Project
-from ellipsoid_gui.model.errors import InputError
+from ellipsoid_gui.geometry import surfaces
 
 SUFFIXES = (".csv", ".xyz", ".extxyz", ".cxc", ".glb", ".vtp", ".ome.tif", ".ome.tiff")
 _SURFACES: dict[str, Callable[..., None]] = {

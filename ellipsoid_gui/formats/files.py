@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ellipsoid_gui.model.errors import InputError
-from ellipsoid_gui.model.limits import MAX_FILE_BYTES
+from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.base.limits import MAX_FILE_BYTES
 
 PathLike = str | os.PathLike[str]
 

@@ -4,11 +4,12 @@ from collections import defaultdict
 from dataclasses import replace
 from itertools import islice
 
+from ellipsoid_gui.base import limits
+from ellipsoid_gui.base.errors import InputError, quoted, some
 from ellipsoid_gui.formats import homologs, intervals, plausibility, sequences, units, values
 from ellipsoid_gui.formats.reading import Opened, Reading, Table
 from ellipsoid_gui.formats.sequences import Lengths
-from ellipsoid_gui.model import human, karyotype, limits, organisms
-from ellipsoid_gui.model.errors import InputError, quoted, some
+from ellipsoid_gui.model import human, karyotype, organisms
 from ellipsoid_gui.model.problem import check_count
 from ellipsoid_gui.model.settings import choice
 

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ellipsoid_gui.analysis import surfaces
+from ellipsoid_gui.base.arrays import Ints
 from ellipsoid_gui.formats import files, provenance
-from ellipsoid_gui.model.arrays import Ints
+from ellipsoid_gui.geometry import surfaces
+from ellipsoid_gui.geometry.rotations import quaternions
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.problem import Shape
-from ellipsoid_gui.solver.rotations import quaternions
 
 _FLOAT, _UNSIGNED = 5126, 5125
 _VERTICES, _INDICES = 34962, 34963

@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from itertools import islice
 
+from ellipsoid_gui.base import limits
+from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.formats.headers import NOT_A_TABLE, Row, filled, is_comment_line
 from ellipsoid_gui.formats.numerals import is_number
-from ellipsoid_gui.model import limits
-from ellipsoid_gui.model.errors import InputError
 
 _TOP = 1300  # rows in which the header and the first data are sought
 _LONGEST_LINE = 1_000_000

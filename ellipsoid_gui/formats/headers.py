@@ -4,10 +4,10 @@ import re
 from itertools import zip_longest
 from typing import NamedTuple
 
+from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.base.limits import MAX_COLUMNS
 from ellipsoid_gui.formats import columns
 from ellipsoid_gui.formats.numerals import MISSING, is_number
-from ellipsoid_gui.model.errors import InputError
-from ellipsoid_gui.model.limits import MAX_COLUMNS
 
 Row = tuple[int, list[str]]  # with its line's number
 

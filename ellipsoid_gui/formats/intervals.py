@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 
+from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.formats.headers import Row
 from ellipsoid_gui.formats.numerals import readings
 from ellipsoid_gui.formats.reading import Table
-from ellipsoid_gui.model.errors import InputError
 
 
 def are_given(table: Table) -> bool:

@@ -7,8 +7,8 @@ import re
 from collections.abc import Collection, Iterator
 from typing import Any
 
+from ellipsoid_gui.base.errors import InputError, quoted, some
 from ellipsoid_gui.formats.encodings import decoded
-from ellipsoid_gui.model.errors import InputError, quoted, some
 
 _NUMBER_LIST = re.compile(r"\[\n[-+.,e\d\s]+\]")
 

@@ -7,12 +7,12 @@ import re
 
 import numpy as np
 
+from ellipsoid_gui.base.arrays import Floats, Ints
+from ellipsoid_gui.base.errors import quoted
 from ellipsoid_gui.formats import columns
 from ellipsoid_gui.formats.clouds import Cloud
 from ellipsoid_gui.formats.headers import Row
 from ellipsoid_gui.formats.reading import Opened, Table
-from ellipsoid_gui.model.arrays import Floats, Ints
-from ellipsoid_gui.model.errors import quoted
 
 _CELL_WORDS = re.compile(
     r"cell(?!_?(type|cycle))|nucleus|nuclei|fov|field|dataset|batch|sample|embryo|replicate"

@@ -4,8 +4,8 @@ import math
 import re
 from collections.abc import Iterable
 
+from ellipsoid_gui.base.errors import InputError, quoted
 from ellipsoid_gui.formats.units import NARROW
-from ellipsoid_gui.model.errors import InputError, quoted
 
 MISSING = {
     "", "na", "n/a", "null", "none", "-", "--", ".", "#n/a", "<na>", "n.d.", "nd", "n.a.",

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from ellipsoid_gui.analysis.space import Grid
+from ellipsoid_gui.base import limits
+from ellipsoid_gui.base.arrays import Ints
+from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.formats import files, provenance, units
-from ellipsoid_gui.model import limits
-from ellipsoid_gui.model.arrays import Ints
 from ellipsoid_gui.model.configuration import Configuration
-from ellipsoid_gui.model.errors import InputError
 from ellipsoid_gui.model.settings import number
 from ellipsoid_gui.solver.containment import half_widths
 

@@ -4,6 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from ellipsoid_gui.base import limits
+from ellipsoid_gui.base.arrays import Floats
+from ellipsoid_gui.base.errors import InputError, at, quoted, some
 from ellipsoid_gui.formats import (
     clouds,
     configuration,
@@ -22,13 +25,11 @@ from ellipsoid_gui.formats.readers import morpholibj, ncbi, refused
 from ellipsoid_gui.formats.reading import Kind, Opened, Reading, Table
 from ellipsoid_gui.formats.sheets import Progress, Sheet
 from ellipsoid_gui.formats.workbooks import Workbook
-from ellipsoid_gui.model import human, karyotype, limits
-from ellipsoid_gui.model.arrays import Floats
+from ellipsoid_gui.model import human, karyotype
 from ellipsoid_gui.model.configuration import Configuration
-from ellipsoid_gui.model.errors import InputError, at, quoted, some
+from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.model.problem import Problem
-from ellipsoid_gui.solver.history import History
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 

@@ -6,9 +6,9 @@ The bounds lie well outside what cells have, so they catch misreadings and not r
 from collections import Counter
 from collections.abc import Mapping
 
+from ellipsoid_gui.base.errors import quoted, some
 from ellipsoid_gui.formats import homologs
 from ellipsoid_gui.formats.reading import Opened
-from ellipsoid_gui.model.errors import quoted, some
 
 _MOST_CHROMOSOMES = 150
 _MOST_COPIES = 12

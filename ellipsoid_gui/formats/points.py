@@ -6,13 +6,14 @@ from collections import Counter
 import numpy as np
 
 from ellipsoid_gui.analysis import fits
+from ellipsoid_gui.base import limits
+from ellipsoid_gui.base.arrays import Floats
+from ellipsoid_gui.base.errors import InputError, some
 from ellipsoid_gui.formats import clouds, columns, homologs, json_text, merging, plausibility, units
 from ellipsoid_gui.formats.clouds import Cloud
 from ellipsoid_gui.formats.numerals import MISSING
 from ellipsoid_gui.formats.reading import Opened, Table
-from ellipsoid_gui.model import karyotype, limits
-from ellipsoid_gui.model.arrays import Floats
-from ellipsoid_gui.model.errors import InputError, some
+from ellipsoid_gui.model import karyotype
 from ellipsoid_gui.model.measurements import Measurement
 from ellipsoid_gui.model.problem import Body, check_count
 

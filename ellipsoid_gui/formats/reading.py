@@ -6,12 +6,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+from ellipsoid_gui.base.errors import InputError, quoted, some
 from ellipsoid_gui.formats import columns, files, json_text, roles, units
 from ellipsoid_gui.formats.headers import Row
 from ellipsoid_gui.formats.numerals import MISSING, Numerals
 from ellipsoid_gui.formats.sheets import Progress, Sheet, text_of
 from ellipsoid_gui.model.configuration import Configuration
-from ellipsoid_gui.model.errors import InputError, quoted, some
 from ellipsoid_gui.model.karyotype import Changes, Chromosome
 from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.model.problem import Container, lengths

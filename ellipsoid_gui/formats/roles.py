@@ -3,10 +3,10 @@
 import re
 from collections.abc import Mapping
 
+from ellipsoid_gui.base.errors import InputError, quoted, some
 from ellipsoid_gui.formats import columns, units
 from ellipsoid_gui.formats.numerals import readings
 from ellipsoid_gui.formats.sheets import Sheet
-from ellipsoid_gui.model.errors import InputError, quoted, some
 
 IGNORED = "ignore"
 Roles = list[str | None]

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from itertools import accumulate, takewhile
 from statistics import median
 
+from ellipsoid_gui.base.errors import some
 from ellipsoid_gui.model import karyotype
-from ellipsoid_gui.model.errors import some
 
 Lengths = Mapping[str, float]
 

@@ -7,12 +7,12 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
+from ellipsoid_gui.base import limits
+from ellipsoid_gui.base.errors import InputError, quoted, some
 from ellipsoid_gui.formats.grids import Grid
 from ellipsoid_gui.formats.headers import ASIDES, NOT_A_TABLE, Header, Row, find_header, is_comment
 from ellipsoid_gui.formats.numerals import MISSING, is_number, readings
 from ellipsoid_gui.formats.units import NARROW
-from ellipsoid_gui.model import limits
-from ellipsoid_gui.model.errors import InputError, quoted, some
 
 Progress = Callable[[float], None]  # told the share that is done; it may raise, to cancel
 

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from ellipsoid_gui.model.errors import InputError, quoted
+from ellipsoid_gui.base.errors import InputError, quoted
 
 IN_MICROMETRES = {"nm": 1e-3, "µm": 1.0, "mm": 1e3}
 IN_BASE_PAIRS = {"bp": 1.0, "kb": 1e3, "Mb": 1e6, "Gb": 1e9}

@@ -3,13 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
+from ellipsoid_gui.base.errors import InputError, quoted, some
+from ellipsoid_gui.base.limits import MAX_BODIES
 from ellipsoid_gui.formats import intervals
 from ellipsoid_gui.formats.headers import Row
 from ellipsoid_gui.formats.numerals import MISSING
 from ellipsoid_gui.formats.reading import Table
 from ellipsoid_gui.formats.roles import IGNORED
-from ellipsoid_gui.model.errors import InputError, quoted, some
-from ellipsoid_gui.model.limits import MAX_BODIES
 from ellipsoid_gui.model.measurements import Values
 
 Found = dict[int, dict[str, float]]  # by column and name

@@ -7,9 +7,9 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import numpy as np
 
-from ellipsoid_gui.analysis import surfaces
+from ellipsoid_gui.base.arrays import Ints
 from ellipsoid_gui.formats import files, provenance
-from ellipsoid_gui.model.arrays import Ints
+from ellipsoid_gui.geometry import surfaces
 from ellipsoid_gui.model.configuration import Configuration
 
 _TYPES = {"Float32": "<f4", "Float64": "<f8", "Int32": "<i4", "UInt8": "u1"}

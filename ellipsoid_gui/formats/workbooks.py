@@ -4,9 +4,9 @@ import io
 import re
 import zipfile
 
+from ellipsoid_gui.base import limits
+from ellipsoid_gui.base.errors import InputError, quoted
 from ellipsoid_gui.formats.grids import Grid
-from ellipsoid_gui.model import limits
-from ellipsoid_gui.model.errors import InputError, quoted
 
 _WORKBOOK_CELLS = 5_000_000
 

@@ -6,12 +6,12 @@ from dataclasses import asdict
 
 import numpy as np
 
-from ellipsoid_gui.analysis.surfaces import in_three_dimensions
+from ellipsoid_gui.base.arrays import Ints
 from ellipsoid_gui.formats import files, provenance, units
-from ellipsoid_gui.model.arrays import Ints
+from ellipsoid_gui.geometry.rotations import quaternions
+from ellipsoid_gui.geometry.surfaces import in_three_dimensions
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.iterate import Iterate
-from ellipsoid_gui.solver.rotations import quaternions
 
 _PROPERTIES = "species:S:1:pos:R:3:aspherical_shape:R:3:orientation:R:4:color:R:3:chrom:S:1"
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ellipsoid_gui.model.errors import InputError, quoted
+from ellipsoid_gui.base.errors import InputError, quoted
+from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.iterate import Iterate, Status
 from ellipsoid_gui.model.measurements import Measurement
-from ellipsoid_gui.model.placement import Placement
 from ellipsoid_gui.model.problem import Container, Measure, Problem
 from ellipsoid_gui.model.settings import Norm, Settings
 

@@ -6,9 +6,9 @@ from enum import StrEnum
 
 import numpy as np
 
-from ellipsoid_gui.model.errors import InputError, quoted
+from ellipsoid_gui.base.errors import InputError, quoted
+from ellipsoid_gui.base.randomness import Purpose, stream
 from ellipsoid_gui.model.problem import Body, Container, Problem, ellipsoid_volume, with_volume
-from ellipsoid_gui.model.randomness import Purpose, stream
 
 UM3_PER_MBP = 0.15
 # µm³, from the paper's table of territory volumes.

@@ -5,8 +5,8 @@ from enum import StrEnum
 
 import numpy as np
 
-from ellipsoid_gui.model.arrays import Floats, Ints, frozen
-from ellipsoid_gui.model.placement import Placement
+from ellipsoid_gui.base.arrays import Floats, Ints, frozen
+from ellipsoid_gui.geometry.placement import Placement
 
 
 class Status(StrEnum):

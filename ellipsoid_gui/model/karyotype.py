@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 from string import ascii_lowercase
 
-from ellipsoid_gui.model import human, limits
-from ellipsoid_gui.model.errors import InputError, at, quoted
+from ellipsoid_gui.base import limits
+from ellipsoid_gui.base.errors import InputError, at, quoted
+from ellipsoid_gui.model import human
 from ellipsoid_gui.model.problem import (
     Body,
     Container,

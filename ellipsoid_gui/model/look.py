@@ -5,8 +5,8 @@ from enum import StrEnum
 
 import numpy as np
 
-from ellipsoid_gui.model.arrays import Floats
-from ellipsoid_gui.model.limits import MAX_BODIES
+from ellipsoid_gui.base.arrays import Floats
+from ellipsoid_gui.base.limits import MAX_BODIES
 from ellipsoid_gui.model.settings import choice, flag, number, whole
 
 Vector = tuple[float, float, float]

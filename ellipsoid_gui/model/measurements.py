@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ellipsoid_gui.model.arrays import Floats, Ints, frozen
+from ellipsoid_gui.base.arrays import Floats, Ints, frozen
+from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.karyotype import name_key
-from ellipsoid_gui.model.placement import Placement
 from ellipsoid_gui.model.problem import Problem
 
 

@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from ellipsoid_gui.base.errors import InputError, quoted
+from ellipsoid_gui.base.randomness import Purpose, stream
+from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model import human
 from ellipsoid_gui.model.configuration import Configuration
-from ellipsoid_gui.model.errors import InputError, quoted
 from ellipsoid_gui.model.organisms import ORGANISMS
-from ellipsoid_gui.model.placement import Placement
 from ellipsoid_gui.model.problem import Body, Container, Problem, Shape, with_volume
-from ellipsoid_gui.model.randomness import Purpose, stream
 from ellipsoid_gui.model.settings import Settings, choice
 
 DEFAULT = "flat-1000-apart"

@@ -12,9 +12,9 @@ from numbers import Real
 
 import numpy as np
 
-from ellipsoid_gui.model import limits
-from ellipsoid_gui.model.arrays import Floats, Ints, Mask, frozen
-from ellipsoid_gui.model.errors import InputError, quoted
+from ellipsoid_gui.base import limits
+from ellipsoid_gui.base.arrays import Floats, Ints, Mask, frozen
+from ellipsoid_gui.base.errors import InputError, quoted
 
 FIT_TOLERANCE = 1e-9  # a body as large as its container still fits, whatever the rounding
 

@@ -6,7 +6,7 @@ from enum import StrEnum
 from numbers import Integral, Real
 from typing import Any, TypeVar, cast
 
-from ellipsoid_gui.model.errors import InputError, quoted
+from ellipsoid_gui.base.errors import InputError, quoted
 
 Choice = TypeVar("Choice", bound=StrEnum)
 MAX_SEED = 2**63 - 1

@@ -12,10 +12,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ellipsoid_gui.model.arrays import Floats, Mask
-from ellipsoid_gui.model.placement import Placement
+from ellipsoid_gui.base.arrays import Floats, Mask
+from ellipsoid_gui.geometry import rotations
+from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.problem import FIT_TOLERANCE, Container, Shape
-from ellipsoid_gui.solver import rotations
 
 _HALVINGS = 44
 _ROUNDING = 1e-10  # relative; a body that is outside by less is left alone

@@ -10,9 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ellipsoid_gui.model.arrays import Floats, Ints, Mask
+from ellipsoid_gui.base.arrays import Floats, Ints, Mask
+from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.iterate import Overlaps
-from ellipsoid_gui.model.placement import Placement
 from ellipsoid_gui.model.problem import Problem
 from ellipsoid_gui.model.settings import Norm, Settings
 

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ellipsoid_gui.model.arrays import Floats, Ints
+from ellipsoid_gui.base.arrays import Floats, Ints
 from ellipsoid_gui.model.problem import Problem, Shape
 from ellipsoid_gui.model.settings import Settings, Shapes
 

@@ -8,14 +8,16 @@ from typing import cast
 
 import numpy as np
 
+from ellipsoid_gui.geometry import neighbours
+from ellipsoid_gui.model import starts
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.iterate import Iterate, Overlaps, Stage, Status
 from ellipsoid_gui.model.problem import Measure
 from ellipsoid_gui.model.settings import Shapes, Stopping
-from ellipsoid_gui.solver import pairs, starts, warmup
-from ellipsoid_gui.solver.method import Attempt, Method, Point, Trial
+from ellipsoid_gui.solver import warmup
+from ellipsoid_gui.solver.engines.subproblems import Engine, NumericalFailure
+from ellipsoid_gui.solver.methods.method import Attempt, Method, Point, Trial
 from ellipsoid_gui.solver.objective import Objective
-from ellipsoid_gui.solver.subproblems import Engine, NumericalFailure
 from ellipsoid_gui.solver.units import Units
 
 _PAPER_TOL2 = 1e-4
@@ -29,14 +31,14 @@ class _Interruption(Exception):
 def method_for(configuration: Configuration) -> type[Method]:
     """Imported here, so that a run loads only the kernels that it needs."""
     if configuration.problem.measure is Measure.DEPTH:
-        from ellipsoid_gui.solver.spheres import Spheres
+        from ellipsoid_gui.solver.methods.spheres import Spheres
 
         return Spheres
     if configuration.settings.shapes is Shapes.EXACT:
-        from ellipsoid_gui.solver.exact import Exact
+        from ellipsoid_gui.solver.methods.exact import Exact
 
         return Exact
-    from ellipsoid_gui.solver.relaxed import Relaxed
+    from ellipsoid_gui.solver.methods.relaxed import Relaxed
 
     return Relaxed
 
@@ -48,14 +50,14 @@ def paper_tolerance(configuration: Configuration) -> float:
 
 
 def engine_named(name: str) -> Engine:
-    return cast(Engine, import_module(f"ellipsoid_gui.solver.{name}"))
+    return cast(Engine, import_module(f"ellipsoid_gui.solver.engines.{name}"))
 
 
 def measure(configuration: Configuration) -> Iterate:
     """A placement as it is, feasible or not, with its overlaps."""
     problem, placement = configuration.problem, configuration.placed()
     if problem.measure is Measure.DEPTH:
-        overlaps = pairs.depths(placement)
+        overlaps = neighbours.depths(placement)
     else:
         found = engine_named("fast").overlaps(placement, lambda: None)
         overlaps = Overlaps(found.pairs, found.values)

@@ -9,9 +9,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ellipsoid_gui.model.arrays import Floats
+from ellipsoid_gui.base.arrays import Floats
+from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.configuration import Configuration
-from ellipsoid_gui.model.placement import Placement
 from ellipsoid_gui.model.problem import Body, Problem
 
 _BITS = 36

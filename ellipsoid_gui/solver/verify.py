@@ -8,17 +8,17 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.spatial.distance import cdist
 
-from ellipsoid_gui.model.arrays import Floats
+from ellipsoid_gui.base.arrays import Floats
+from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.iterate import Overlaps, Status
-from ellipsoid_gui.model.placement import Placement
 from ellipsoid_gui.model.problem import Container, Measure, Shape, listed
 from ellipsoid_gui.model.settings import Shapes
-from ellipsoid_gui.solver import reference
+from ellipsoid_gui.solver.engines import reference
+from ellipsoid_gui.solver.engines.reference.lmi import contains, solve
+from ellipsoid_gui.solver.engines.subproblems import NumericalFailure
 from ellipsoid_gui.solver.objective import Objective
-from ellipsoid_gui.solver.reference.lmi import contains, solve
 from ellipsoid_gui.solver.run import paper_tolerance
-from ellipsoid_gui.solver.subproblems import NumericalFailure
 
 WALL_TOLERANCE = 1e-6  # of the container's size
 SHAPE_TOLERANCE = 1e-6  # of the body's longest semi-axis

@@ -14,11 +14,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ellipsoid_gui.model.arrays import Floats, Ints
-from ellipsoid_gui.model.placement import Placement
+from ellipsoid_gui.base.arrays import Floats, Ints
+from ellipsoid_gui.geometry import rotations
+from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.problem import Container, Shape
-from ellipsoid_gui.solver import containment, rotations
-from ellipsoid_gui.solver.subproblems import EllipsoidSubproblem
+from ellipsoid_gui.solver import containment
+from ellipsoid_gui.solver.engines.subproblems import EllipsoidSubproblem
 
 _LARGEST_LOGIT = 12.0
 

@@ -9,11 +9,11 @@ from functools import cache
 
 import numpy as np
 
+from ellipsoid_gui.base import kernel_cache
+from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.configuration import Configuration
-from ellipsoid_gui.model.placement import Placement
 from ellipsoid_gui.model.problem import Body, Container, Measure, Problem
 from ellipsoid_gui.model.settings import Engine, Settings, Shapes
-from ellipsoid_gui.solver.kernels import cache as kernel_cache
 
 
 def load(configuration: Configuration) -> None:
@@ -42,14 +42,14 @@ def _two_bodies(*semi_axes: float) -> tuple[Problem, Placement]:
 
 @cache
 def _overlaps() -> None:
-    from ellipsoid_gui.solver import fast
+    from ellipsoid_gui.solver.engines import fast
 
     fast.overlaps(_two_bodies(3, 2, 1)[1])
 
 
 @cache
 def _landscape() -> None:
-    from ellipsoid_gui.solver.landscape import Landscape
+    from ellipsoid_gui.solver.methods.landscape import Landscape
     from ellipsoid_gui.solver.objective import Objective
 
     _overlaps()
@@ -62,8 +62,8 @@ def _landscape() -> None:
 
 @cache
 def _soft_spheres() -> None:
-    from ellipsoid_gui.solver import fast
-    from ellipsoid_gui.solver.spheres import Spheres
+    from ellipsoid_gui.solver.engines import fast
+    from ellipsoid_gui.solver.methods.spheres import Spheres
 
     problem, placement = _two_bodies(1, 1, 1)
     Spheres(problem, Settings(), fast, lambda: None).slide(placement, 0.0)

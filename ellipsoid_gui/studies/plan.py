@@ -3,15 +3,14 @@
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
-from ellipsoid_gui.model import human
+from ellipsoid_gui.base.errors import InputError, at, quoted
+from ellipsoid_gui.base.limits import MAX_TRIALS
+from ellipsoid_gui.base.randomness import Purpose, stream
+from ellipsoid_gui.model import human, starts
 from ellipsoid_gui.model.configuration import Configuration
-from ellipsoid_gui.model.errors import InputError, at, quoted
-from ellipsoid_gui.model.limits import MAX_TRIALS
 from ellipsoid_gui.model.measurements import Measurement
 from ellipsoid_gui.model.problem import Measure
-from ellipsoid_gui.model.randomness import Purpose, stream
 from ellipsoid_gui.model.settings import choice, number, whole
-from ellipsoid_gui.solver import starts
 from ellipsoid_gui.solver.run import measure
 
 MAX_SWEEP_VALUES = 100

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ellipsoid_gui.analysis import territories, wording
+from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.formats.tables import Row
-from ellipsoid_gui.model.arrays import Floats
 from ellipsoid_gui.studies.summary import Summary
 
 

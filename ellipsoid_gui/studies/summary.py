@@ -8,8 +8,8 @@ from scipy.spatial.distance import pdist
 
 from ellipsoid_gui.analysis import territories
 from ellipsoid_gui.analysis.statistics import Estimate
+from ellipsoid_gui.base.arrays import Floats, Ints
 from ellipsoid_gui.model import human
-from ellipsoid_gui.model.arrays import Floats, Ints
 from ellipsoid_gui.model.problem import Problem
 from ellipsoid_gui.studies.folder import Record, Study
 from ellipsoid_gui.studies.plan import Plan

@@ -14,7 +14,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from ellipsoid_gui.model.errors import InputError
+from ellipsoid_gui.base.errors import InputError
 
 _ONE_THREAD = (
     "OMP_NUM_THREADS",

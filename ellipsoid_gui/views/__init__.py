@@ -1,1 +1,1 @@
-"""All that draws. Importing this package alone loads neither Qt nor VTK."""
+"""The window. Importing this package alone does not load Qt."""

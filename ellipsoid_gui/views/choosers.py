@@ -8,7 +8,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QGuiApplication
 from PyQt6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
-from ellipsoid_gui.views.widgets import ask, attempt
+from ellipsoid_gui.views.widgets.common import ask, attempt
 
 Then = Callable[[Path], object]
 _OTHER_SPELLINGS = {".tif": ".tiff", ".ome.tif": ".ome.tiff", ".xyz": ".extxyz"}

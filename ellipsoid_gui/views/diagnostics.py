@@ -16,7 +16,7 @@ from PyQt6.QtCore import qVersion
 from PyQt6.QtGui import QGuiApplication
 
 from ellipsoid_gui.formats.provenance import MADE_WITH
-from ellipsoid_gui.views import preferences
+from ellipsoid_gui.views.state import preferences
 
 HINT = "Help ▸ Copy Diagnostics has the details."
 _LOG_BYTES = 2**20  # and one older file of that size

@@ -11,12 +11,13 @@ from PyQt6.QtWidgets import QWidget
 from ellipsoid_gui.analysis import methods
 from ellipsoid_gui.formats import configuration, exports
 from ellipsoid_gui.formats.exports import Content
-from ellipsoid_gui.views import diagnostics, palette
+from ellipsoid_gui.rendering import palette
+from ellipsoid_gui.rendering.publish.layout import Background, Layout
+from ellipsoid_gui.views import diagnostics
 from ellipsoid_gui.views.choosers import ask_for_file
-from ellipsoid_gui.views.documents import Documents
-from ellipsoid_gui.views.publish.layout import Background, Layout
-from ellipsoid_gui.views.stage import Stage
-from ellipsoid_gui.views.tasks import in_background
+from ellipsoid_gui.views.state.documents import Documents
+from ellipsoid_gui.views.state.tasks import in_background
+from ellipsoid_gui.views.widgets.viewports import Stage
 
 PICTURE_KINDS = ["PNG picture (*.png)", "TIFF picture (*.tif)"]
 DRAWING_KINDS = ["PDF (*.pdf)", "SVG (*.svg)"]
@@ -64,7 +65,7 @@ class Exporting:
         ask_for_file(self._window, "Export", [kind], write, str(content))
 
     def save_picture(self, whole_window: bool) -> None:
-        from ellipsoid_gui.views.publish import pictures
+        from ellipsoid_gui.rendering.publish import pictures
 
         draw, shown = self._picture(whole_window), self._documents.project.shown
         name = "window" if whole_window else "nucleus"
@@ -77,7 +78,7 @@ class Exporting:
         self._documents.done.emit("Copied the picture to the clipboard.")
 
     def save_composed(self) -> None:
-        from ellipsoid_gui.views.publish import composed
+        from ellipsoid_gui.rendering.publish import composed
 
         write = partial(composed.save, self._documents.project, composed.USUAL, with_scene=True)
         self._save(
@@ -105,7 +106,7 @@ class Exporting:
 
     def _picture(self, whole_window: bool) -> Callable[[], Image.Image]:
         """The scene is drawn anew, larger and smoother, and only once it is really wanted."""
-        from ellipsoid_gui.views.publish import pictures
+        from ellipsoid_gui.rendering.publish import pictures
 
         if not whole_window:
             return partial(pictures.image, self._documents.project, self.layout)

@@ -7,10 +7,10 @@ from functools import partial
 from importlib.resources import files
 from pathlib import Path
 
-from ellipsoid_gui.analysis.surfaces import check_drawable
+from ellipsoid_gui.base.errors import GraphicsError
 from ellipsoid_gui.formats.project import Project
-from ellipsoid_gui.model.errors import GraphicsError
-from ellipsoid_gui.views import graphics, graphics_probe
+from ellipsoid_gui.geometry.surfaces import check_drawable
+from ellipsoid_gui.rendering import graphics, graphics_probe
 
 # Python code in the solver's thread must hand the GIL back quickly, or painting crawls.
 SWITCH_INTERVAL = 0.0005
@@ -26,7 +26,7 @@ def launch(project: Project, path: Path | None = None, to_open: Path | None = No
             from PyQt6.QtWidgets import QApplication
 
             from ellipsoid_gui.views import diagnostics
-            from ellipsoid_gui.views.widgets import show_message
+            from ellipsoid_gui.views.widgets.common import show_message
             from ellipsoid_gui.views.window import MainWindow
         except ImportError as error:
             check.result()

@@ -10,18 +10,19 @@ from PyQt6.QtWidgets import QDialog, QMainWindow, QSplitter
 
 from ellipsoid_gui.formats.project import Project
 from ellipsoid_gui.model.configuration import Configuration
-from ellipsoid_gui.views import menus, tasks
-from ellipsoid_gui.views.actions import Actions
-from ellipsoid_gui.views.documents import Documents
+from ellipsoid_gui.views import menus
 from ellipsoid_gui.views.exporting import Exporting
-from ellipsoid_gui.views.notice import Notice
-from ellipsoid_gui.views.session import Session
-from ellipsoid_gui.views.sidebar import Sidebar
-from ellipsoid_gui.views.stage import Stage
-from ellipsoid_gui.views.status import StatusBar
-from ellipsoid_gui.views.timeline import Player, Timeline
-from ellipsoid_gui.views.widgets import show_message, stacked, theme_of
-from ellipsoid_gui.views.worker import Collector
+from ellipsoid_gui.views.sidebar.column import Sidebar
+from ellipsoid_gui.views.state import tasks
+from ellipsoid_gui.views.state.documents import Documents
+from ellipsoid_gui.views.state.session import Session
+from ellipsoid_gui.views.state.worker import Collector
+from ellipsoid_gui.views.widgets.actions import Actions
+from ellipsoid_gui.views.widgets.common import show_message, stacked, theme_of
+from ellipsoid_gui.views.widgets.notice import Notice
+from ellipsoid_gui.views.widgets.status import StatusBar
+from ellipsoid_gui.views.widgets.timeline import Player, Timeline
+from ellipsoid_gui.views.widgets.viewports import Stage
 
 if TYPE_CHECKING:
     from ellipsoid_gui.views.panels.column import PanelColumn

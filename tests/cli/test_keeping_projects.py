@@ -10,9 +10,9 @@ import pytest
 from support import FIXTURES, problem, small_cell
 
 import ellipsoid_gui as eg
+from ellipsoid_gui.base import limits
 from ellipsoid_gui.cli.main import main
 from ellipsoid_gui.formats import project
-from ellipsoid_gui.model import limits
 from ellipsoid_gui.model.look import Camera, Look
 from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.views import launch

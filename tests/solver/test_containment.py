@@ -8,7 +8,8 @@ from support import problem, sampled_reach, turns
 
 import ellipsoid_gui as eg
 from ellipsoid_gui.analysis import wording
-from ellipsoid_gui.solver import containment, starts
+from ellipsoid_gui.model import starts
+from ellipsoid_gui.solver import containment
 from ellipsoid_gui.solver.reach import reach
 from ellipsoid_gui.solver.verify import reaches
 

@@ -7,13 +7,14 @@ import pytest
 from support import problem, sampled_reach, small_cell
 
 import ellipsoid_gui as eg
-from ellipsoid_gui.solver import fast, reference, starts
-from ellipsoid_gui.solver.exact import Exact
-from ellipsoid_gui.solver.landscape import Landscape
-from ellipsoid_gui.solver.relaxed import Relaxed
+from ellipsoid_gui.model import starts
+from ellipsoid_gui.solver.engines import fast, reference
+from ellipsoid_gui.solver.engines.subproblems import NumericalFailure
+from ellipsoid_gui.solver.methods.exact import Exact
+from ellipsoid_gui.solver.methods.landscape import Landscape
+from ellipsoid_gui.solver.methods.relaxed import Relaxed
+from ellipsoid_gui.solver.methods.trust_region import Rules
 from ellipsoid_gui.solver.run import measure
-from ellipsoid_gui.solver.subproblems import NumericalFailure
-from ellipsoid_gui.solver.trust_region import Rules
 
 SHAPES = pytest.mark.parametrize("shapes", ["relaxed", "exact"])
 
@@ -236,7 +237,7 @@ def test_a_small_penalty_lets_homologs_fall_short_to_lower_the_overlap(shapes):
 
 @pytest.mark.parametrize(("shape", "penalty"), [("ellipsoid", 100.0), ("box", 0.5)])
 def test_the_smooth_energy_has_the_gradient_that_it_claims(shape, penalty, monkeypatch):
-    monkeypatch.setattr("ellipsoid_gui.solver.landscape._ACCURACY", 1e-8)
+    monkeypatch.setattr("ellipsoid_gui.solver.methods.landscape._ACCURACY", 1e-8)
     cell = small_cell()
     made = replace(cell.problem, container=replace(cell.problem.container, shape=shape))
     homologs = made.homolog_pairs, made.homolog_targets(0.8)

@@ -5,9 +5,10 @@ from hypothesis import strategies as st
 from support import turns
 
 from ellipsoid_gui import Placement
-from ellipsoid_gui.solver import fast, pairs, reference
-from ellipsoid_gui.solver.fast.overlap import in_space, solve_pairs
-from ellipsoid_gui.solver.kernels.neighbours import refreshed
+from ellipsoid_gui.geometry import neighbours
+from ellipsoid_gui.geometry.kernels.neighbours import refreshed
+from ellipsoid_gui.solver.engines import fast, reference
+from ellipsoid_gui.solver.engines.fast.overlap import in_space, solve_pairs
 
 ENGINES = pytest.mark.parametrize("engine", [fast, reference], ids=["fast", "reference"])
 SEEDS = st.integers(0, 2**32)
@@ -181,7 +182,7 @@ def test_the_bound_skips_only_pairs_below_the_floor(seed, floor):
     everything = fast.overlaps(placement)
     kept, *_ = solve_pairs(
         *in_space(placement.centers, placement.sigmas),
-        placement.semi_axes.sum(axis=1), pairs.candidates(placement), 3, 1e-6, floor,
+        placement.semi_axes.sum(axis=1), neighbours.candidates(placement), 3, 1e-6, floor,
     )  # fmt: skip
     assert set(map(tuple, everything.pairs[everything.values >= floor])) <= set(map(tuple, kept))
 
@@ -198,4 +199,4 @@ def test_both_neighbour_lists_equal_a_look_at_all_pairs(seed, dimension, count):
     ]
     buffer, found = refreshed(centers, radii, np.arange(count), np.empty((0, 2), np.int64))
     assert sorted(map(tuple, buffer[:found])) == expected
-    assert list(map(tuple, pairs.close_pairs(centers, radii))) == expected
+    assert list(map(tuple, neighbours.close_pairs(centers, radii))) == expected

@@ -8,10 +8,11 @@ from support import problem, sampled_reach
 
 import ellipsoid_gui as eg
 from ellipsoid_gui.analysis import spheres
+from ellipsoid_gui.model import starts
 from ellipsoid_gui.model.presets import equal_spheres
-from ellipsoid_gui.solver import fast, reference, starts
-from ellipsoid_gui.solver.spheres import Spheres
-from ellipsoid_gui.solver.subproblems import Separations
+from ellipsoid_gui.solver.engines import fast, reference
+from ellipsoid_gui.solver.engines.subproblems import Separations
+from ellipsoid_gui.solver.methods.spheres import Spheres
 
 NORMS = {"max": np.inf, "l1": 1, "l2": 2}
 CONTAINERS = {

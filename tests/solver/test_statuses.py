@@ -13,8 +13,8 @@ import pytest
 from support import command, problem, small_cell
 
 import ellipsoid_gui as eg
-from ellipsoid_gui.solver import fast, reference
-from ellipsoid_gui.solver.exact import Exact
+from ellipsoid_gui.solver.engines import fast, reference
+from ellipsoid_gui.solver.methods.exact import Exact
 from ellipsoid_gui.solver.run import method_for
 
 CELLS = {

@@ -19,14 +19,14 @@ from support import FIXTURES, command, small_cell
 import ellipsoid_gui as eg
 from ellipsoid_gui.analysis.statistics import histogram_quantiles
 from ellipsoid_gui.cli.main import main
-from ellipsoid_gui.solver import starts
+from ellipsoid_gui.model import starts
+from ellipsoid_gui.rendering.figures import catalogue
 from ellipsoid_gui.solver.run import measure
 from ellipsoid_gui.studies import paper, sentences, tables
 from ellipsoid_gui.studies.folder import Study
 from ellipsoid_gui.studies.runner import run_studies
 from ellipsoid_gui.studies.summary import screening_limit, summarise
 from ellipsoid_gui.studies.trial import run_trial
-from ellipsoid_gui.views.figures import catalogue
 
 PLAN = eg.Plan(small_cell(shapes="exact", seed=5), trials=8)
 

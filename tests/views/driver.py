@@ -8,8 +8,8 @@ from PyQt6.QtCore import QPoint, QPointF, Qt
 from PyQt6.QtWidgets import QApplication, QFileDialog, QLineEdit, QListView, QMessageBox
 
 from ellipsoid_gui.formats import configuration
-from ellipsoid_gui.views.session import Activity
-from ellipsoid_gui.views.tasks import Task
+from ellipsoid_gui.views.state.session import Activity
+from ellipsoid_gui.views.state.tasks import Task
 
 LEFT, NO_KEY = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 

@@ -7,10 +7,10 @@ from PyQt6.QtWidgets import QApplication
 from support import small_cell
 
 from ellipsoid_gui.analysis import space
+from ellipsoid_gui.rendering.publish import movies
 from ellipsoid_gui.views import diagnostics
 from ellipsoid_gui.views.dialogs.publishing import MovieDialog
-from ellipsoid_gui.views.publish import movies
-from ellipsoid_gui.views.widgets import show_message
+from ellipsoid_gui.views.widgets.common import show_message
 
 
 @pytest.fixture

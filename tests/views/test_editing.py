@@ -10,7 +10,7 @@ from support import problem, small_cell
 
 import ellipsoid_gui as eg
 from ellipsoid_gui.model import presets
-from ellipsoid_gui.views import palette
+from ellipsoid_gui.rendering import palette
 
 TWO = problem(
     (8, 5, 4), [(2, 1.5, 1), (2, 1.5, 1), (1, 1, 0.5)], groups=["1", "1", None],

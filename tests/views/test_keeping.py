@@ -14,11 +14,11 @@ from PyQt6.QtWidgets import QApplication, QMessageBox
 from support import FIXTURES, command, small_cell
 
 import ellipsoid_gui as eg
+from ellipsoid_gui.base import limits
 from ellipsoid_gui.formats import project
-from ellipsoid_gui.model import limits
 from ellipsoid_gui.model.measurements import Values
-from ellipsoid_gui.views import autosave
 from ellipsoid_gui.views.dialogs.publishing import FigureDialog, MovieDialog
+from ellipsoid_gui.views.state import autosave
 
 
 @pytest.fixture
@@ -163,7 +163,7 @@ def test_a_running_window_keeps_a_copy_that_no_other_takes(worked):
 def test_work_is_recovered_after_a_kill(open_app, tmp_path):
     eg.save(small_cell(), tmp_path / "start.json")
     code = (
-        "from ellipsoid_gui.views.session import Session; prepare = Session.prepare;"
+        "from ellipsoid_gui.views.state.session import Session; prepare = Session.prepare;"
         "Session.prepare = lambda self: (prepare(self), self.run());"
         "from ellipsoid_gui.cli.main import main; main(['start.json'])"
     )

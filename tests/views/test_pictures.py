@@ -17,16 +17,16 @@ import ellipsoid_gui as eg
 from ellipsoid_gui.analysis import space
 from ellipsoid_gui.cli.main import main
 from ellipsoid_gui.formats.project import Project
+from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.look import VIEWS, Look, View
-from ellipsoid_gui.solver.history import History
+from ellipsoid_gui.rendering import palette
+from ellipsoid_gui.rendering.publish import movies
+from ellipsoid_gui.rendering.publish.layout import Layout, Motion
+from ellipsoid_gui.rendering.publish.pictures import Sitting
+from ellipsoid_gui.rendering.scene.flats import sections
+from ellipsoid_gui.rendering.scene.frame import Frame, between
+from ellipsoid_gui.rendering.scene.offscreen import Studio
 from ellipsoid_gui.solver.run import measure
-from ellipsoid_gui.views import palette
-from ellipsoid_gui.views.publish import movies
-from ellipsoid_gui.views.publish.layout import Layout, Motion
-from ellipsoid_gui.views.publish.pictures import Sitting
-from ellipsoid_gui.views.scene.flats import sections
-from ellipsoid_gui.views.scene.frame import Frame, between
-from ellipsoid_gui.views.scene.offscreen import Studio
 
 SAVED, PROJECT = FIXTURES / "configuration-v1.json", FIXTURES / "project-v1.ellipsoid"
 TOP = VIEWS[View.TOP]

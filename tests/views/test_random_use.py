@@ -24,7 +24,7 @@ from ellipsoid_gui.formats import project
 from ellipsoid_gui.model import presets
 from ellipsoid_gui.views.choosers import ending_of
 from ellipsoid_gui.views.dialogs.base import Dialog
-from ellipsoid_gui.views.fields import Choice
+from ellipsoid_gui.views.widgets.fields import Choice
 
 ACTIONS = int(os.environ.get("ELLIPSOID_GUI_RANDOM_ACTIONS", 120))
 SLOW = {*presets.PRESETS, "study"} - {"five-circles"}

@@ -8,10 +8,9 @@ from PyQt6.QtCore import Qt, QThread
 from support import small_cell
 
 import ellipsoid_gui as eg
-from ellipsoid_gui.solver import fast
-from ellipsoid_gui.solver.kernels import cache
+from ellipsoid_gui.solver.engines import fast
 from ellipsoid_gui.views.diagnostics import HINT
-from ellipsoid_gui.views.session import Activity
+from ellipsoid_gui.views.state.session import Activity
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ from driver import LEFT, NO_KEY
 from support import FIXTURES, small_cell
 
 import ellipsoid_gui as eg
-from ellipsoid_gui.views.figures import catalogue
+from ellipsoid_gui.rendering.figures import catalogue
 
 
 def studies_of(app):

@@ -3,10 +3,10 @@
 import re
 from html.parser import HTMLParser
 
+from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.formats.grids import Grid
 from ellipsoid_gui.formats.headers import Row
 from ellipsoid_gui.formats.sheets import Format, Sheet
-from ellipsoid_gui.model.errors import InputError
 
 
 class _Markers(HTMLParser):

@@ -2,10 +2,10 @@
 
 import re
 
+from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.formats.grids import Grid
 from ellipsoid_gui.formats.headers import Header, is_comment
 from ellipsoid_gui.formats.sheets import Format, Sheet
-from ellipsoid_gui.model.errors import InputError
 
 # pyHiM's: a field of view, and the mask of one nucleus or locus in it.
 _ROLES = {"roi #": "cell", "mask_id": "cell"}

@@ -2,11 +2,11 @@
 
 import re
 
+from ellipsoid_gui.base.errors import InputError, quoted
 from ellipsoid_gui.formats import columns
 from ellipsoid_gui.formats.grids import Grid
 from ellipsoid_gui.formats.headers import Header, is_comment
 from ellipsoid_gui.formats.sheets import Format, Sheet
-from ellipsoid_gui.model.errors import InputError, quoted
 
 _COLUMNS = re.compile(r"##\s*columns\s*[=:]\s*\(?(.*?)\)?", re.I)
 

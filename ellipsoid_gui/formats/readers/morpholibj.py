@@ -6,11 +6,11 @@ the roll psi is mirrored, and the angles do not show where. Only the eigenvector
 
 import numpy as np
 
+from ellipsoid_gui.base.arrays import Floats
+from ellipsoid_gui.base.errors import InputError, quoted
 from ellipsoid_gui.formats.headers import Row
 from ellipsoid_gui.formats.reading import Table
-from ellipsoid_gui.model.arrays import Floats
-from ellipsoid_gui.model.errors import InputError, quoted
-from ellipsoid_gui.solver import rotations
+from ellipsoid_gui.geometry import rotations
 
 ANGLES_ALONE = (
     "The territories were turned by the table's angles. MorphoLibJ mirrors the roll of up to four "

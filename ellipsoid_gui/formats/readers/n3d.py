@@ -4,11 +4,11 @@ with its position, and x, y and z in each model."""
 from collections.abc import Iterator
 from itertools import islice
 
+from ellipsoid_gui.base.errors import InputError, quoted
 from ellipsoid_gui.formats.grids import Grid
 from ellipsoid_gui.formats.headers import Row, is_comment
 from ellipsoid_gui.formats.numerals import is_number, readings
 from ellipsoid_gui.formats.sheets import Format, Sheet
-from ellipsoid_gui.model.errors import InputError, quoted
 
 
 def _filled(grid: Grid) -> Iterator[Row]:

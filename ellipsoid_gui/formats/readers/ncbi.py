@@ -5,10 +5,10 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.formats.grids import Grid
 from ellipsoid_gui.formats.headers import Row
 from ellipsoid_gui.formats.sheets import Format, Sheet
-from ellipsoid_gui.model.errors import InputError
 
 # Each role's titles, in letters only. Of several, the first counts.
 _TITLES = {

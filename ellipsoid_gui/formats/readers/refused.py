@@ -2,7 +2,7 @@
 
 import re
 
-from ellipsoid_gui.model.errors import InputError
+from ellipsoid_gui.base.errors import InputError
 
 _POINTS = "save a table of chromosome, x, y and z from it"
 _SIZES = "open the genome's chrom.sizes, .fai or .dict instead"

@@ -3,9 +3,9 @@
 import math
 import re
 
+from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.formats import columns
 from ellipsoid_gui.formats.sheets import Format, Sheet
-from ellipsoid_gui.model.errors import InputError
 
 
 def _titles(sheet: Sheet) -> list[str]:

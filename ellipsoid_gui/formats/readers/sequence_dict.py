@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator
 
+from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.formats.grids import Grid
 from ellipsoid_gui.formats.headers import Row
 from ellipsoid_gui.formats.sheets import Format, Sheet
-from ellipsoid_gui.model.errors import InputError
 
 
 def read(grid: Grid) -> Sheet | None:

@@ -12,8 +12,8 @@ Z touches only D and B. The unknowns y of both blocks are S (6), c (3), and a λ
 
 import numpy as np
 
+from ellipsoid_gui.base.jit import helper
 from ellipsoid_gui.solver.kernels.dense import cholesky
-from ellipsoid_gui.solver.kernels.jit import helper
 from ellipsoid_gui.solver.kernels.lanes import Grid, Lanes, grid, spread
 
 SIZE = 7

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from ellipsoid_gui.solver.kernels.jit import helper
+from ellipsoid_gui.base.jit import helper
 from ellipsoid_gui.solver.kernels.lanes import Grid, Lanes, spread
 
 

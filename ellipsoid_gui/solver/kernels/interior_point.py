@@ -13,10 +13,10 @@ A lane that has finished is left as it is: no result depends on the pairs that s
 
 from typing import NamedTuple
 
+from ellipsoid_gui.base.jit import helper
 from ellipsoid_gui.solver.kernels import blocks
 from ellipsoid_gui.solver.kernels.blocks import SIZE, UNKNOWNS
 from ellipsoid_gui.solver.kernels.dense import cholesky
-from ellipsoid_gui.solver.kernels.jit import helper
 from ellipsoid_gui.solver.kernels.lanes import Grid, Lanes, grid, spread, total, where
 
 _MAX_STEPS = 60

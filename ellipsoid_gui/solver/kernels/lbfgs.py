@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ellipsoid_gui.model.arrays import Floats
-from ellipsoid_gui.solver.kernels.jit import helper, kernel
+from ellipsoid_gui.base.arrays import Floats
+from ellipsoid_gui.base.jit import helper, kernel
 
 _MEMORY = 8
 _ARMIJO, _WOLFE = 1e-4, 0.9

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from ellipsoid_gui.model.arrays import Floats, Ints
+from ellipsoid_gui.base.arrays import Floats, Ints
+from ellipsoid_gui.base.jit import helper, kernel
+from ellipsoid_gui.geometry.kernels.contact import contact, overlap_bound
+from ellipsoid_gui.geometry.kernels.small import Matrix, Vector, matrix_at, mix, times, vector_at
 from ellipsoid_gui.solver.kernels.blocks import SIZE
-from ellipsoid_gui.solver.kernels.contact import contact, overlap_bound
 from ellipsoid_gui.solver.kernels.interior_point import Sides, maximise_trace
-from ellipsoid_gui.solver.kernels.jit import helper, kernel
 from ellipsoid_gui.solver.kernels.lanes import WIDTH, Grid, grid
-from ellipsoid_gui.solver.kernels.small import Matrix, Vector, matrix_at, mix, times, vector_at
 
 _TOUCHING = 1e-13  # bodies with μ² this near 1 touch, as far as doubles can tell
 _LARGEST_START_MULTIPLIER = 0.7

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ellipsoid_gui.model.arrays import Floats, Ints
-from ellipsoid_gui.solver.kernels.jit import helper, kernel
-from ellipsoid_gui.solver.kernels.small import (
+from ellipsoid_gui.base.arrays import Floats, Ints
+from ellipsoid_gui.base.jit import helper, kernel
+from ellipsoid_gui.geometry.kernels.small import (
     Matrix,
     Vector,
     cross,

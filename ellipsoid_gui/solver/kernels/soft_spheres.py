@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ellipsoid_gui.model.arrays import Floats, Ints, Mask
-from ellipsoid_gui.solver.kernels.jit import helper, kernel
+from ellipsoid_gui.base.arrays import Floats, Ints, Mask
+from ellipsoid_gui.base.jit import helper, kernel
+from ellipsoid_gui.geometry.kernels.neighbours import refreshed
 from ellipsoid_gui.solver.kernels.lbfgs import advance, new_state
-from ellipsoid_gui.solver.kernels.neighbours import refreshed
 
 BALL, BOX, ELLIPSOID = range(3)
 _SKIN = 0.5  # the neighbour list holds until a sphere has moved this far (mean radii)

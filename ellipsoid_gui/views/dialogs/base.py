@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QPushButton, QWidget
 
-from ellipsoid_gui.views.widgets import attempt, tip
+from ellipsoid_gui.views.widgets.common import attempt, tip
 
 _Role = QDialogButtonBox.ButtonRole
 

@@ -5,12 +5,13 @@ from typing import Any
 
 from PyQt6.QtCore import QAbstractTableModel, QModelIndex, QObject, Qt, pyqtSignal
 
+from ellipsoid_gui.base import limits
+from ellipsoid_gui.base.errors import InputError, at
 from ellipsoid_gui.formats import json_text
 from ellipsoid_gui.formats.numerals import Numerals, is_number
 from ellipsoid_gui.formats.opening import Source
 from ellipsoid_gui.formats.reading import Opened, Reading
-from ellipsoid_gui.model import human, limits
-from ellipsoid_gui.model.errors import InputError, at
+from ellipsoid_gui.model import human
 from ellipsoid_gui.model.karyotype import Chromosome
 from ellipsoid_gui.model.problem import lengths, with_volume
 

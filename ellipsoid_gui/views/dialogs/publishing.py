@@ -11,15 +11,11 @@ from PyQt6.QtCore import Qt, QTimer, pyqtSignal
 from PyQt6.QtGui import QPixmap
 from PyQt6.QtWidgets import QCheckBox, QHBoxLayout, QProgressBar, QSizePolicy, QVBoxLayout, QWidget
 
+from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.formats.project import Project
-from ellipsoid_gui.model.errors import InputError
 from ellipsoid_gui.model.look import VIEWS, View
-from ellipsoid_gui.views.choosers import ask_for_file
-from ellipsoid_gui.views.dialogs.base import Dialog
-from ellipsoid_gui.views.exporting import DRAWING_KINDS, PICTURE_KINDS
-from ellipsoid_gui.views.fields import Choice, Number, add_row, new_form
-from ellipsoid_gui.views.publish import movies, pictures
-from ellipsoid_gui.views.publish.layout import (
+from ellipsoid_gui.rendering.publish import movies, pictures
+from ellipsoid_gui.rendering.publish.layout import (
     DPI_RANGE,
     MM_AN_INCH,
     Background,
@@ -27,8 +23,12 @@ from ellipsoid_gui.views.publish.layout import (
     Motion,
     pixels,
 )
-from ellipsoid_gui.views.scene.frame import Frame
-from ellipsoid_gui.views.widgets import plain_label, show_message
+from ellipsoid_gui.rendering.scene.frame import Frame
+from ellipsoid_gui.views.choosers import ask_for_file
+from ellipsoid_gui.views.dialogs.base import Dialog
+from ellipsoid_gui.views.exporting import DRAWING_KINDS, PICTURE_KINDS
+from ellipsoid_gui.views.widgets.common import plain_label, show_message
+from ellipsoid_gui.views.widgets.fields import Choice, Number, add_row, new_form
 
 _VIEWS = {
     None: "As in the window",
@@ -192,7 +192,7 @@ class FigureDialog(_Publishing):
     def picture(self, small: Layout) -> Image.Image:
         if self.content.value == _SCENE:
             return super().picture(small)
-        from ellipsoid_gui.views.publish import composed
+        from ellipsoid_gui.rendering.publish import composed
 
         dpi = self.chosen.dpi * small.size[0] / self.chosen.size[0]
         return composed.image(
@@ -216,7 +216,7 @@ class FigureDialog(_Publishing):
         if self.content.value == _SCENE:
             pictures.save(self.project, layout, path)
         else:
-            from ellipsoid_gui.views.publish import composed
+            from ellipsoid_gui.rendering.publish import composed
 
             composed.save(self.project, layout, path, self.content.value == _COMPOSED)
         self.saved.emit(path)

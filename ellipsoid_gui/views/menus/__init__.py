@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from ellipsoid_gui.views.actions import Menus
 from ellipsoid_gui.views.menus import files, solving, viewing
+from ellipsoid_gui.views.widgets.actions import Menus
 
 if TYPE_CHECKING:
     from ellipsoid_gui.views.window import MainWindow

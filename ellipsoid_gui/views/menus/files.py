@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 from ellipsoid_gui.formats.exports import Content
 from ellipsoid_gui.model import presets
-from ellipsoid_gui.views.actions import Command, Menu
-from ellipsoid_gui.views.preferences import MOST_RECENT
+from ellipsoid_gui.views.state.preferences import MOST_RECENT
+from ellipsoid_gui.views.widgets.actions import Command, Menu
 
 if TYPE_CHECKING:
     from ellipsoid_gui.views.window import MainWindow

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 from ellipsoid_gui.model.iterate import Status
 from ellipsoid_gui.model.problem import Measure
-from ellipsoid_gui.views import edits
-from ellipsoid_gui.views.actions import Command, Menu
-from ellipsoid_gui.views.session import Activity
+from ellipsoid_gui.views.state import edits
+from ellipsoid_gui.views.state.session import Activity
+from ellipsoid_gui.views.widgets.actions import Command, Menu
 
 if TYPE_CHECKING:
     from ellipsoid_gui.views.window import MainWindow

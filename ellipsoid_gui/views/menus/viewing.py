@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 from ellipsoid_gui.model.look import VIEWS, Inside, Isolation, Shared, View
 from ellipsoid_gui.version import __version__
-from ellipsoid_gui.views import edits
-from ellipsoid_gui.views.actions import Command, Menu
-from ellipsoid_gui.views.session import Session
-from ellipsoid_gui.views.widgets import show_message
+from ellipsoid_gui.views.state import edits
+from ellipsoid_gui.views.state.session import Session
+from ellipsoid_gui.views.widgets.actions import Command, Menu
+from ellipsoid_gui.views.widgets.common import show_message
 
 if TYPE_CHECKING:
     from ellipsoid_gui.views.window import MainWindow

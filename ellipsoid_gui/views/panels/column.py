@@ -3,13 +3,13 @@
 from PyQt6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
 from ellipsoid_gui.model.problem import Measure
-from ellipsoid_gui.views.palette import Theme
+from ellipsoid_gui.rendering.palette import Theme
 from ellipsoid_gui.views.panels.base import Panel
 from ellipsoid_gui.views.panels.histories import OverlapPanel, RadiusPanel
 from ellipsoid_gui.views.panels.matrix import MatrixPanel
 from ellipsoid_gui.views.panels.snapshots import HomologPanel, NeighbourPanel, SpreadPanel
 from ellipsoid_gui.views.panels.tables import PairTable, TerritoryTable
-from ellipsoid_gui.views.session import Session
+from ellipsoid_gui.views.state.session import Session
 
 
 class PanelColumn(QTabWidget):

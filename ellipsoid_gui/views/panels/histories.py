@@ -11,9 +11,9 @@ from PyQt6.QtCore import Qt
 from ellipsoid_gui.analysis import wording
 from ellipsoid_gui.model.iterate import Iterate, Stage
 from ellipsoid_gui.model.problem import Measure
-from ellipsoid_gui.views.palette import Theme
+from ellipsoid_gui.rendering.palette import Theme
 from ellipsoid_gui.views.panels.base import Panel
-from ellipsoid_gui.views.session import Session
+from ellipsoid_gui.views.state.session import Session
 
 _SMOOTH = (Stage.SPREAD, Stage.SMOOTH)
 

@@ -4,9 +4,9 @@ import numpy as np
 import pyqtgraph as pg
 
 from ellipsoid_gui.analysis import colors, wording
-from ellipsoid_gui.views.palette import Theme
+from ellipsoid_gui.rendering.palette import Theme
 from ellipsoid_gui.views.panels.base import Panel
-from ellipsoid_gui.views.session import Session
+from ellipsoid_gui.views.state.session import Session
 
 _MOST_BODIES, _LABELS = 1000, 8
 

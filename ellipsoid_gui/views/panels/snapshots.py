@@ -5,9 +5,9 @@ import pyqtgraph as pg
 
 from ellipsoid_gui.analysis import colors, spheres, territories, wording
 from ellipsoid_gui.model.problem import Measure
-from ellipsoid_gui.views import palette
+from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.views.panels.base import Panel
-from ellipsoid_gui.views.session import Session
+from ellipsoid_gui.views.state.session import Session
 
 _MAX_LABELS, _MAX_BARS = 24, 500
 _BINS = 20

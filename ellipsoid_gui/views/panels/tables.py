@@ -8,9 +8,9 @@ from PyQt6.QtWidgets import QHeaderView
 from ellipsoid_gui.analysis import colors, shared, territories, wording
 from ellipsoid_gui.model.iterate import Iterate
 from ellipsoid_gui.model.problem import ellipsoid_volume
-from ellipsoid_gui.views.rows import AnyRow, RowsView
-from ellipsoid_gui.views.session import Activity, Session
-from ellipsoid_gui.views.widgets import tip
+from ellipsoid_gui.views.state.session import Activity, Session
+from ellipsoid_gui.views.widgets.common import tip
+from ellipsoid_gui.views.widgets.rows import AnyRow, RowsView
 
 _MOST_PAIRS = 1000
 Contents = tuple[list[AnyRow], dict[str, str]]

@@ -5,18 +5,18 @@ from pathlib import Path
 
 from PyQt6.QtWidgets import QCheckBox, QHBoxLayout, QLineEdit, QToolButton, QWidget
 
+from ellipsoid_gui.base.cores import core_count
+from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.base.limits import MAX_TRIALS
 from ellipsoid_gui.model.configuration import Configuration
-from ellipsoid_gui.model.errors import InputError
-from ellipsoid_gui.model.limits import MAX_TRIALS
-from ellipsoid_gui.solver.cores import core_count
 from ellipsoid_gui.studies import sentences
 from ellipsoid_gui.studies.plan import Parameter, Plan, Sweep, varies_by_default
 from ellipsoid_gui.studies.runner import MAX_JOBS
-from ellipsoid_gui.views import edits
 from ellipsoid_gui.views.choosers import ask_for_folder
-from ellipsoid_gui.views.fields import Choice, Number, add_row, new_form
-from ellipsoid_gui.views.session import Session
-from ellipsoid_gui.views.widgets import plain_label, tip
+from ellipsoid_gui.views.state import edits
+from ellipsoid_gui.views.state.session import Session
+from ellipsoid_gui.views.widgets.common import plain_label, tip
+from ellipsoid_gui.views.widgets.fields import Choice, Number, add_row, new_form
 
 _USUAL_VALUES = {
     None: "",

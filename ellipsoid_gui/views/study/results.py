@@ -17,16 +17,16 @@ from PyQt6.QtWidgets import (
 )
 
 from ellipsoid_gui.formats.tables import Row, write_csv
+from ellipsoid_gui.rendering.figures import catalogue, plots
 from ellipsoid_gui.studies import sentences, tables
 from ellipsoid_gui.studies.agreement import Question
 from ellipsoid_gui.studies.summary import Summary
 from ellipsoid_gui.views.choosers import ask_for_file
-from ellipsoid_gui.views.display import Display
-from ellipsoid_gui.views.fields import Choice
-from ellipsoid_gui.views.figures import catalogue, plots
-from ellipsoid_gui.views.rows import RowsView
+from ellipsoid_gui.views.state.display import Display
 from ellipsoid_gui.views.study.thread import Findings
-from ellipsoid_gui.views.widgets import plain_label, show_message, tip
+from ellipsoid_gui.views.widgets.common import plain_label, show_message, tip
+from ellipsoid_gui.views.widgets.fields import Choice
+from ellipsoid_gui.views.widgets.rows import RowsView
 
 _PLOT_KINDS = ["SVG (*.svg)", "PDF (*.pdf)", "PNG (*.png)"]
 _TABLES = {

@@ -10,7 +10,7 @@ from ellipsoid_gui.studies import tables
 from ellipsoid_gui.studies.folder import Study
 from ellipsoid_gui.studies.runner import run_studies
 from ellipsoid_gui.studies.summary import Summary, summarise
-from ellipsoid_gui.views.worker import Worker
+from ellipsoid_gui.views.state.worker import Worker
 
 _SUMMARY_SECONDS = 1.5
 

@@ -17,11 +17,11 @@ from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.studies.folder import Study
 from ellipsoid_gui.studies.runner import Progress
 from ellipsoid_gui.views.choosers import ask_for_folder
-from ellipsoid_gui.views.session import Session
+from ellipsoid_gui.views.state.session import Session
 from ellipsoid_gui.views.study.form import StudyForm, unused_folder
 from ellipsoid_gui.views.study.results import Results
 from ellipsoid_gui.views.study.thread import Findings, StudyThread
-from ellipsoid_gui.views.widgets import attempt, plain_label, show_message, tip
+from ellipsoid_gui.views.widgets.common import attempt, plain_label, show_message, tip
 
 
 class StudyWindow(QWidget):

@@ -1,0 +1,58 @@
+"""Neighbour lists, the depths of spheres, and points that two bodies share."""
+
+import numpy as np
+
+from ellipsoid_gui.base.arrays import Floats, Ints
+from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.base.limits import MAX_CLOSE_PAIRS
+from ellipsoid_gui.geometry.placement import Placement
+from ellipsoid_gui.model.iterate import Overlaps
+
+
+def close_pairs(centers: Floats, radii: Floats) -> Ints:
+    """The pairs i < j with |cᵢ − cⱼ| < rᵢ + rⱼ, in order."""
+    from scipy.spatial import KDTree  # slow to import, and the window starts without it
+
+    tree, reach, count = KDTree(centers), 2 * radii.max(), len(centers)
+    if count * (count - 1) > 2 * MAX_CLOSE_PAIRS:
+        close = (tree.count_neighbors(tree, reach) - count) // 2
+        if close > MAX_CLOSE_PAIRS:
+            raise InputError(
+                f"{close:,} pairs of bodies lie within the longest body's length of each other, "
+                f"more than the limit of {MAX_CLOSE_PAIRS:,}"
+            )
+    pairs = tree.query_pairs(reach, output_type="ndarray").astype(np.int64)
+    i, j = pairs.T
+    offsets = centers[i] - centers[j]
+    pairs = pairs[np.einsum("pk,pk->p", offsets, offsets) < (radii[i] + radii[j]) ** 2]
+    return pairs[np.argsort(pairs[:, 0] * count + pairs[:, 1])]
+
+
+def candidates(placement: Placement) -> Ints:
+    """The pairs whose bounding spheres meet."""
+    return close_pairs(placement.centers, placement.semi_axes.max(axis=1))
+
+
+def depths(placement: Placement) -> Overlaps:
+    """rᵢ + rⱼ − |cᵢ − cⱼ|, where it is positive."""
+    pairs = candidates(placement)
+    values = placement.semi_axes[:, 0][pairs].sum(axis=1) - placement.distances(pairs)
+    return Overlaps(pairs[values > 0], values[values > 0])
+
+
+def inner_points(placement: Placement, pairs: Ints) -> Floats:
+    """For each pair a point x well inside both bodies, if there is one, as Sᵢ⁻¹ (x − cᵢ).
+
+    With fᵢ the squared length of that, x maximises (1 − f₁)(1 − f₂). It is the minimiser of
+    s f₁ + (1 − s) f₂ for the s at which s (1 − f₁) = (1 − s)(1 − f₂).
+    """
+    to_ball, apart = placement.power(-1)[pairs], placement.offsets(pairs)[..., None]
+    forms = to_ball @ to_ball
+    logit, width = np.zeros((len(pairs), 1, 1)), 20.0
+    for _ in range(60):
+        odds = np.exp(logit)  # s / (1 − s)
+        first = -np.linalg.solve(odds * forms[:, 0] + forms[:, 1], forms[:, 1] @ apart)
+        points = (to_ball @ np.stack([first, first + apart], axis=1))[..., 0]
+        room = 1 - (points**2).sum(axis=2)[..., None, None]
+        logit, width = logit + width * np.sign(room[:, 1] - odds * room[:, 0]), width / 2
+    return np.asarray(points)

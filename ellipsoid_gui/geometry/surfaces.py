@@ -1,0 +1,81 @@
+"""Unit shapes as points and faces, which a body's `stretches` take to its surface."""
+
+from functools import cache
+from itertools import combinations, product
+
+import numpy as np
+
+from ellipsoid_gui.base.arrays import Floats, Ints
+from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.geometry.placement import Placement
+from ellipsoid_gui.model.problem import Problem
+
+Surface = tuple[Floats, Ints]
+
+
+def check_drawable(problem: Problem) -> None:
+    if problem.dimension not in (2, 3):
+        raise InputError(
+            f"only 2 and 3 dimensions can be drawn, not {problem.dimension}; "
+            "`ellipsoid-gui solve` packs spheres in any"
+        )
+
+
+def in_three_dimensions(placement: Placement) -> Placement:
+    """Flat bodies become thin discs, each a hair below the last, so that none flickers."""
+    count, dimension = placement.centers.shape
+    if dimension == 3:
+        return placement
+    hair = 1e-3 * placement.semi_axes.mean() if count else 0.0
+    turns = np.tile(np.eye(3), (count, 1, 1))
+    turns[:, :2, :2] = placement.rotations
+    return Placement(
+        np.column_stack([placement.centers, hair * np.arange(count, 0, -1)]),
+        turns,
+        np.column_stack([placement.semi_axes, np.full(count, hair / 4)]),
+    )
+
+
+def _outward(points: Floats, faces: Ints) -> Surface:
+    return points, np.where(np.linalg.det(points[faces])[:, None] > 0, faces, faces[:, ::-1])
+
+
+@cache
+def unit_ball(detail: int) -> Surface:
+    """An icosahedron whose triangles are quartered `detail` times."""
+    if detail == 0:
+        corners = [(0, a, b * (1 + 5**0.5) / 2) for a, b in product((1, -1), repeat=2)]
+        points = np.array([np.roll(corner, k) for corner in corners for k in range(3)])
+        near = points @ points.T > 0
+        triples = [t for t in combinations(range(12), 3) if near[np.ix_(t, t)].all()]
+        points, faces = _outward(points, np.array(triples))
+    else:
+        points, faces = unit_ball(detail - 1)
+        ends = np.sort(np.stack([faces, np.roll(faces, -1, axis=1)], axis=-1)).reshape(-1, 2)
+        edges, edge_of = np.unique(ends @ [len(points), 1], return_inverse=True)
+        middles = len(points) + edge_of.reshape(-1, 3)
+        tips = np.stack([faces, middles, np.roll(middles, 1, axis=1)], axis=-1)
+        points = np.vstack([points, points[edges // len(points)] + points[edges % len(points)]])
+        faces = np.vstack([tips.reshape(-1, 3), middles])
+    return points / np.linalg.norm(points, axis=1, keepdims=True), faces
+
+
+def unit_cube() -> Surface:
+    points = np.array(list(product((-1.0, 1.0), repeat=3)))
+    sides = [np.flatnonzero(points[:, k] == side) for k in range(3) for side in (-1, 1)]
+    return _outward(points, np.array([half for side in sides for half in (side[:3], side[1:])]))
+
+
+def unit_disc(corners: int) -> Surface:
+    angles = np.linspace(0, 2 * np.pi, corners, endpoint=False)
+    return np.column_stack([np.cos(angles), np.sin(angles), 0 * angles]), np.arange(corners)[None]
+
+
+def detail_for(count: int) -> int:
+    return 3 if count <= 100 else 2 if count <= 1000 else 1
+
+
+def copied_faces(unit: Surface, count: int) -> Ints:
+    """The faces of so many copies, one after the other."""
+    points, faces = unit
+    return (faces + len(points) * np.arange(count)[:, None, None]).reshape(-1, faces.shape[1])

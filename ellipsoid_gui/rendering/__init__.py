@@ -1,0 +1,1 @@
+"""Scenes, figures and movies, with no window. Importing this package alone loads no VTK."""

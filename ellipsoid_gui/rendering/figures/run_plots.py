@@ -1,0 +1,113 @@
+"""The window's three panels, as they go into a paper."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.ticker import MaxNLocator
+
+from ellipsoid_gui.analysis import colors, spheres, territories
+from ellipsoid_gui.analysis.wording import titled
+from ellipsoid_gui.model.history import History
+from ellipsoid_gui.model.problem import Measure
+from ellipsoid_gui.rendering.figures.plots import literal, name_ticks
+from ellipsoid_gui.rendering.palette import Theme
+
+
+def draw(three_axes: Sequence[Any], history: History, theme: Theme) -> None:
+    problem = history.configuration.problem
+    second = _neighbours if problem.measure is Measure.DEPTH else _radius
+    third = _homologs if len(problem.homolog_pairs) else _spread
+    for axes, plot in zip(three_axes, (_overlap, second, third), strict=True):
+        plot(axes, history, theme)
+
+
+def _label(title: str, history: History) -> str:
+    return literal(titled(title, history.configuration.problem.units))
+
+
+def _along_iterations(axes: Any, history: History, theme: Theme, title: str) -> None:
+    last = max(history.steps[-1].number, 1)
+    axes.set(xlabel="Iteration", ylabel=_label(title, history), xlim=(-0.03 * last, 1.03 * last))
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    if history.shown is not None and not history.is_at_end:
+        axes.axvline(history.shown.number, color=theme.faint, linestyle="--", linewidth=0.7)
+
+
+def _overlap(axes: Any, history: History, theme: Theme) -> None:
+    x, y = zip(*((frame.number, frame.max_overlap) for frame in history.frames), strict=True)
+    axes.plot(x, y, "o-", color=theme.line, markersize=2, linewidth=0.8, clip_on=False)
+    axes.set_ylim(0, 1.08 * max(y) or 1)
+    depth = history.configuration.problem.measure is Measure.DEPTH
+    _along_iterations(axes, history, theme, "Max depth" if depth else "Max overlap")
+
+
+def _radius(axes: Any, history: History, theme: Theme) -> None:
+    steps = [step for step in history.steps if step.radius is not None]
+    x, y = np.array([(step.number, step.radius) for step in steps]).reshape(-1, 2).T
+    taken = np.array([step.accepted for step in steps], bool)
+    axes.plot(x, y, "o-", color=theme.line, markersize=2, linewidth=0.8, markevery=taken.tolist())
+    if not taken.all():
+        axes.plot(x[~taken], y[~taken], "x", color=theme.warning, markersize=4, label="rejected")
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 0.95), borderaxespad=0)
+    if steps:
+        axes.set_yscale("log")
+        axes.set_ylim(
+            10 ** np.floor(np.log10(y.min()) - 0.05), 10 ** np.ceil(np.log10(y.max()) + 0.05)
+        )
+        axes.minorticks_off()
+    else:
+        axes.set_yticks([])
+        axes.text(0.5, 0.5, "No trust-region steps", ha="center", transform=axes.transAxes)
+    _along_iterations(axes, history, theme, "Trust radius")
+
+
+def _homologs(axes: Any, history: History, theme: Theme) -> None:
+    problem, settings = history.configuration.problem, history.configuration.settings
+    pairs = problem.homolog_pairs
+    x, distances = np.arange(len(pairs)), history.placement.distances(pairs)
+    targets = problem.homolog_targets(settings.homolog_lambda)
+    axes.bar(x, distances, color=colors.chromosome_colors(problem)[pairs[:, 0]] / 255)
+    axes.set_title("not kept apart" * (not settings.homologs), loc="right", fontsize="medium")
+    if settings.homologs:
+        axes.hlines(targets, x - 0.42, x + 0.42, theme.text, linewidth=1, label="target")
+    if (short := ~territories.reached(distances, targets) & settings.homologs).any():
+        axes.plot(
+            x[short],
+            1.08 * targets[short],
+            "v",
+            color=theme.warning,
+            markersize=3,
+            label="too close",
+        )
+    name_ticks(
+        axes.xaxis,
+        [problem.bodies[i].group or "" for i in pairs[:, 0]],
+        rotation=90 * (len(x) > 12),
+    )
+    axes.set(xlabel="Chromosome", ylabel=_label("Homolog distance", history))
+    if settings.homologs:
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 0.95), borderaxespad=0, ncols=2)
+
+
+def _neighbours(axes: Any, history: History, theme: Theme) -> None:
+    problem, placement = history.configuration.problem, history.placement
+    counts, inner = (
+        spheres.neighbour_counts(problem, placement),
+        spheres.interior(problem, placement),
+    )
+    x = np.arange(counts.max() + 1)
+    axes.bar(x, np.bincount(counts), color=theme.line, label="all")
+    axes.bar(
+        x, np.bincount(counts[inner], minlength=len(x)), 0.25, color=theme.text, label="interior"
+    )
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.set(xlabel="Neighbours", ylabel="Bodies")
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 0.95), borderaxespad=0, ncols=2)
+
+
+def _spread(axes: Any, history: History, theme: Theme) -> None:
+    assert history.shown is not None
+    overlaps = history.shown.overlaps
+    axes.hist(overlaps.values, 20, range=(0, overlaps.largest or 1), color=theme.line)
+    axes.set(xlabel=_label("Overlap", history), ylabel="Pairs")

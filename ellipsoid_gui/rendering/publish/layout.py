@@ -1,0 +1,58 @@
+"""The size and the background of a picture. It imports nothing that draws."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.base.limits import MAX_PICTURE_SIDE
+from ellipsoid_gui.model.settings import choice, number, whole
+from ellipsoid_gui.rendering import palette
+
+SMALLEST_SIDE = 16
+DPI_RANGE = 10, 4800
+MM_AN_INCH = 25.4
+PICTURES, DRAWINGS, MOVIES = (".png", ".tif", ".tiff"), (".svg", ".pdf"), (".mp4", ".gif")
+
+
+class Background(StrEnum):
+    WHITE = "white"
+    DARK = "dark"
+    TRANSPARENT = "transparent"
+
+
+class Motion(StrEnum):
+    RUN = "run"
+    TURNTABLE = "turntable"
+
+
+@dataclass(frozen=True)
+class Layout:
+    size: tuple[int, int] = (1500, 1000)  # in pixels
+    dpi: float = 300.0
+    background: Background = Background.WHITE
+    lettering: float = 1.0  # the size of text and lines, beside the usual for this many pixels
+
+    def __post_init__(self) -> None:
+        if len(self.size) != 2:
+            raise InputError("the size needs a width and a height")
+        sides = (
+            whole(side, "each side in pixels", SMALLEST_SIDE, MAX_PICTURE_SIDE)
+            for side in self.size
+        )
+        object.__setattr__(self, "size", tuple(sides))
+        object.__setattr__(
+            self, "background", choice(Background, self.background, "the background")
+        )
+        number(self.dpi, "dpi", *DPI_RANGE)
+
+    @property
+    def theme(self) -> palette.Theme:
+        return palette.DARK if self.background is Background.DARK else palette.LIGHT
+
+    @property
+    def transparent(self) -> bool:
+        return self.background is Background.TRANSPARENT
+
+
+def pixels(millimetres: float, dpi: float) -> int:
+    return round(millimetres / MM_AN_INCH * number(dpi, "dpi", *DPI_RANGE))

@@ -1,0 +1,165 @@
+"""A run or a turntable as MP4, GIF or numbered PNG frames."""
+
+import secrets
+import shutil
+from collections.abc import Callable, Generator, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.formats import files, provenance
+from ellipsoid_gui.formats.project import Project
+from ellipsoid_gui.geometry import rotations
+from ellipsoid_gui.model.configuration import Configuration
+from ellipsoid_gui.model.look import Camera
+from ellipsoid_gui.model.settings import number
+from ellipsoid_gui.rendering.publish import pictures
+from ellipsoid_gui.rendering.publish.layout import MOVIES, Layout, Motion
+from ellipsoid_gui.rendering.scene.camera import usual_camera
+from ellipsoid_gui.rendering.scene.frame import Frame, between
+
+RATE = 25  # frames a second
+LONGEST = 120.0  # seconds
+_GIF_PIXELS = 10**9  # over all frames, which are held in memory
+# Left alone, ffmpeg converts by BT.601 and says nothing, and players guess BT.709 for large frames.
+_COLOR_SPACE = (
+    "scale=out_color_matrix=bt709:out_range=tv,format=yuv420p,"
+    "setparams=colorspace=bt709:range=tv:color_primaries=bt709:color_trc=iec61966-2-1"  # sRGB
+)
+
+Shot = tuple[list[Frame], Camera]
+Sink = Callable[[Image.Image], None]
+
+
+def _run(project: Project, frames: list[Frame], camera: Camera, count: int) -> Iterator[Shot]:
+    """The bodies glide, and the caption names the last real iterate."""
+    iterates = project.history.frames
+    for place in np.linspace(0, len(iterates) - 1, count):
+        (k, share), iterate = divmod(place, 1), iterates[int(place)]
+        placement = iterate.placement
+        if share:
+            placement = between(placement, iterates[int(k) + 1].placement, share)
+        title = f"Iteration {iterate.number}"
+        model = replace(frames[-1], placement=placement, iterate=iterate, space=None, title=title)
+        yield [*frames[:-1], model], camera
+
+
+def _turntable(frames: list[Frame], camera: Camera, count: int) -> Iterator[Shot]:
+    """About z; but seen from above that would only spin, so there about the screen's upright."""
+    upright = (0, 0, 1.0) if abs(camera.sight[2]) < 0.99 else camera.up
+    axis = np.array(camera.sight if frames[0].is_flat else upright)
+    for angle in np.linspace(0, 2 * np.pi, count, endpoint=False):
+        yield frames, camera.turned(rotations.from_turns(angle * axis / np.linalg.norm(axis)))
+
+
+def write(
+    project: Project, layout: Layout, motion: Motion, seconds: float, path: files.PathLike
+) -> Generator[float, None, None]:
+    """Yields the share that is done. Closing it early leaves no file."""
+    count = max(round(RATE * number(seconds, "the length in seconds", 0.05, LONGEST)), 2)
+    suffix = files.suffix_of(path, *MOVIES, ".png")
+    if motion is Motion.RUN and len(project.history.frames) < 2:
+        raise InputError("there is no run to show: a movie of it needs a project with iterations")
+    if layout.transparent and suffix != ".png":
+        raise InputError("only numbered PNG frames can have a transparent background")
+    if suffix == ".gif" and count * layout.size[0] * layout.size[1] > _GIF_PIXELS:
+        raise InputError(
+            f"a GIF may have {_GIF_PIXELS:,} pixels over all frames; "
+            "make it smaller or shorter, or use MP4"
+        )
+    size = layout.size if suffix != ".mp4" else (layout.size[0] // 2 * 2, layout.size[1] // 2 * 2)
+    frames = pictures.frames_of(project)
+    camera = project.camera or usual_camera(frames[0])
+    shots = list(_turntable(frames, camera, count)) if motion is Motion.TURNTABLE else None
+    with (
+        _sink(suffix, Path(path), project.shown, size) as add,
+        pictures.Sitting(replace(layout, size=size), len(frames), quick=True) as studio,
+    ):
+        height = camera.half_height or studio.widest(shots or [(frames, camera)])
+        for done, (shown, eye) in enumerate(shots or _run(project, frames, camera, count)):
+            add(studio.picture(shown, replace(eye, half_height=height)))
+            yield (done + 1) / count
+
+
+def _sink(
+    suffix: str, path: Path, of: Configuration, size: tuple[int, int]
+) -> AbstractContextManager[Sink]:
+    if suffix == ".mp4":
+        return _mp4(path, of, size)
+    return _gif(path, of) if suffix == ".gif" else _numbered(path, of)
+
+
+@contextmanager
+def _mp4(path: Path, of: Configuration, size: tuple[int, int]) -> Iterator[Sink]:
+    import imageio_ffmpeg
+
+    options = ["-f", "mp4", "-crf", "18", "-metadata", f"comment={provenance.line(of)}"]
+    options += ["-vf", _COLOR_SPACE, "-movflags", "+write_colr"]
+    with files.replacing(path) as scratch:
+        encoder = imageio_ffmpeg.write_frames(
+            str(scratch), size, fps=RATE, quality=None, macro_block_size=1,
+            ffmpeg_log_level="quiet", output_params=options,
+        )  # fmt: skip
+        try:
+            encoder.send(None)
+            yield lambda picture: encoder.send(picture.tobytes())
+        except (OSError, RuntimeError):
+            raise InputError(f"{path}: the video encoder stopped; is the disk full?") from None
+        finally:
+            encoder.close()
+        with scratch.open("rb") as file:  # its index is written last, and ffmpeg's exit is not told
+            if not _is_whole(file.read()):
+                raise InputError(f"{path}: the video could not be finished; is the disk full?")
+
+
+def _is_whole(data: bytes) -> bool:
+    """An MP4 is a chain of boxes, each with its length, and ends with the index."""
+    start, kind = 0, b""
+    while start + 8 <= len(data) and (length := int.from_bytes(data[start : start + 4])) >= 8:
+        start, kind = start + length, data[start + 4 : start + 8]
+    return start == len(data) and kind == b"moov"
+
+
+@contextmanager
+def _gif(path: Path, of: Configuration) -> Iterator[Sink]:
+    frames: list[Image.Image] = []
+
+    def add(picture: Image.Image) -> None:
+        """One palette for all, or the colours would flicker."""
+        palette = (
+            frames[0] if frames else picture.quantize(255, Image.Quantize.MAXCOVERAGE, kmeans=2)
+        )
+        frames.append(picture.quantize(palette=palette, dither=Image.Dither.NONE))
+
+    with files.replacing(path) as scratch:
+        yield add
+        frames[0].save(
+            scratch, "GIF", save_all=True, append_images=frames[1:], duration=1000 // RATE, loop=0,
+            optimize=False, comment=provenance.line(of),
+        )  # fmt: skip
+
+
+@contextmanager
+def _numbered(path: Path, of: Configuration) -> Iterator[Sink]:
+    """turn.png becomes turn-0001.png and so on, which appear together at the end."""
+    files.check_writable(path)
+    if (first := path.with_name(f"{path.stem}-0001.png")).exists():
+        raise InputError(f"{first}: already there; frames of two movies would be mixed")
+    scratch, names = path.with_name(f".{secrets.token_hex(6)}.part"), list[str]()
+
+    def add(picture: Image.Image) -> None:
+        names.append(f"{path.stem}-{len(names) + 1:04d}.png")
+        pictures.write(picture, scratch / names[-1], of)
+
+    with files.writing(path):
+        scratch.mkdir()
+        try:
+            yield add
+            for name in names:
+                (scratch / name).replace(path.with_name(name))
+        finally:
+            shutil.rmtree(scratch, ignore_errors=True)

@@ -1,0 +1,147 @@
+"""What is drawn in a plane: ellipses, the faces of a cut, and a section like a confocal slice."""
+
+from typing import Any
+
+import numpy as np
+
+from ellipsoid_gui.analysis import shared
+from ellipsoid_gui.analysis.colors import rgb
+from ellipsoid_gui.base.arrays import Floats, Ints
+from ellipsoid_gui.geometry import neighbours, rotations, surfaces
+from ellipsoid_gui.geometry.placement import Placement
+from ellipsoid_gui.model.look import Inside
+from ellipsoid_gui.model.problem import Shape
+from ellipsoid_gui.rendering import palette
+from ellipsoid_gui.rendering.scene.frame import Frame
+from ellipsoid_gui.rendering.scene.meshes import Mesh
+from ellipsoid_gui.rendering.scene.solids import with_opacity
+
+_DISC = surfaces.unit_disc(96)
+_CIRCLE = _DISC[0][:, :2]
+_LAYER = 2e-4  # of the nucleus's diameter: how far one layer lies above the last
+
+
+def sections(placement: Placement, axis: int, plane: float) -> tuple[Ints, Placement]:
+    """The bodies that a plane across `axis` meets, and the ellipses that it cuts from them.
+
+    With s the axis's column of Σ and h = plane − c, the ellipse has the centre c + s h / Σₖₖ and
+    the matrix (1 − h²/Σₖₖ)(Σ − s sᵀ/Σₖₖ).
+    """
+    height = plane - placement.centers[:, axis]
+    met = np.flatnonzero(height**2 < (1 - 1e-6) * placement.sigmas[:, axis, axis])
+    sigmas, height, across = placement.sigmas[met], height[met, None], np.arange(3) != axis
+    column, thickness = sigmas[:, across, axis], sigmas[:, axis, axis, None]
+    flat = sigmas[:, across][:, :, across] - column[:, :, None] * (column / thickness)[:, None]
+    squares, frames = np.linalg.eigh(flat)
+    return met, Placement(
+        placement.centers[met][:, across] + column * height / thickness,
+        rotations.proper(frames),
+        np.sqrt(np.abs(squares) * (1 - height**2 / thickness)),
+    )
+
+
+def _around(ellipses: Placement) -> Floats:
+    return np.asarray(ellipses.centers[:, None] + _CIRCLE @ ellipses.stretches.mT)
+
+
+class Flats:
+    def __init__(self, renderer: Any) -> None:
+        self._meshes = [Mesh(renderer) for _ in range(9)]
+        self._wall, self._edge, self._pockets, self._taken = self._meshes[:4]
+        self._faces, self._faded, self._shared, self._inner, self._rims = self._meshes[4:]
+        for mesh in (self._edge, self._rims):
+            mesh.style.SetRepresentationToWireframe()
+
+    def clear(self) -> None:
+        for mesh in self._meshes:
+            mesh.clear()
+
+    def show(self, frame: Frame, theme: palette.Theme, scale: float, front: Floats) -> None:
+        """`front` is the plane's normal towards the viewer."""
+        self._frame, self._front = frame, front[frame.axis]
+        self._edge.style.SetLineWidth(1.5 * scale)
+        self._rims.style.SetLineWidth(scale)
+        self._show_nucleus(frame, theme)
+        owners: Ints = np.arange(len(frame.opacities))
+        ellipses = frame.drawn
+        if frame.problem.dimension == 3:
+            owners, ellipses = sections(frame.drawn, frame.axis, frame.plane)
+        colors, opacities, solid = (
+            frame.coloring[0][owners],
+            frame.opacities[owners],
+            frame.solid[owners],
+        )
+        # The first lies on top, as it is the one that a click finds.
+        points = self._lifted(_around(ellipses), 2 - owners[:, None] / len(frame.opacities))
+        see_through = (opacities > 0) & (opacities < 1)
+        self._faces.copies(_DISC, points[opacities == 1], colors[opacities == 1])
+        faded = with_opacity(colors, np.sqrt(opacities))
+        self._faded.copies(_DISC, points[see_through][::-1], faded[see_through][::-1])
+        self._rims.copies(_DISC, self._lifted(_around(ellipses)[solid], 5), rgb(palette.LIGHT.text))
+        self._show_space(frame, ellipses, theme)
+        if frame.problem.dimension == 2:
+            self._show_measured_overlaps(frame)
+        else:
+            self._show_overlaps(ellipses.only(solid), colors[solid])
+
+    def _lifted(self, points: Floats, layer: Floats | float) -> Floats:
+        frame = self._frame
+        height = frame.plane + self._front * _LAYER * frame.problem.container.diameter * layer
+        return np.insert(points, frame.axis, np.broadcast_to(height, points.shape[:2]), axis=2)
+
+    def _show_nucleus(self, frame: Frame, theme: palette.Theme) -> None:
+        container = frame.problem.container
+        axes = np.delete(np.append(container.semi_axes, 0)[:3], frame.axis)
+        if container.shape is Shape.BOX:
+            outline = _CIRCLE / np.abs(_CIRCLE).max(axis=1, keepdims=True)
+        else:
+            outline = (
+                1.001 * _CIRCLE * np.sqrt(1 - frame.look.plane**2 * (len(container.semi_axes) - 2))
+            )
+        color = theme.nucleus if frame.space is None else palette.OPEN_SPACE
+        self._edge.copies(_DISC, self._lifted(outline[None] * axes, 0.5), rgb(theme.faint))
+        self._wall.copies(_DISC, self._lifted(outline[None] * axes, 0), rgb(color))
+        self._wall.actor.SetVisibility(frame.inside is not Inside.CUT or frame.space is not None)
+
+    def _show_space(self, frame: Frame, ellipses: Placement, theme: palette.Theme) -> None:
+        """The wall stands for open space. On it go the enclosed cells, and what any body takes."""
+        if (space := frame.space) is None:
+            self._pockets.clear()
+            self._taken.clear()
+            return
+        grid, enclosed = space.grid, space.free & ~space.connected
+        if frame.problem.dimension == 3:
+            layer = round((frame.plane - grid.origin[frame.axis]) / grid.spacing)
+            enclosed = enclosed.take(layer, frame.axis)
+        middles = np.delete(np.append(grid.origin, 0)[:3], frame.axis) + grid.spacing * np.argwhere(
+            enclosed
+        )
+        square = surfaces.unit_disc(4)
+        cells = middles[:, None] + 1.5 * grid.spacing * square[0][:, :2]
+        self._pockets.copies(square, self._lifted(cells, 0.3), rgb(palette.CLOSED_SPACE))
+        self._taken.copies(_DISC, self._lifted(_around(ellipses), 0.7), rgb(theme.nucleus))
+
+    def _show_overlaps(self, ellipses: Placement, colors: Ints) -> None:
+        """As two filters laid over each other: the product of their colours, and darker still."""
+        self._inner.clear()
+        if len(colors) < 2:
+            self._shared.clear()
+            return
+        pairs, inner = shared.regions(ellipses, neighbours.candidates(ellipses))
+        layers = 3 + np.linspace(0, 1, len(pairs))[:, None]
+        outlines = self._lifted(shared.outlines(ellipses, pairs, inner, _CIRCLE), layers)
+        mixed = 0.7 * 255 * (colors[pairs] / 255).prod(axis=1)
+        self._shared.copies(_DISC, outlines, mixed.astype(np.uint8))
+
+    def _show_measured_overlaps(self, frame: Frame) -> None:
+        if not len(frame.shared_pairs):
+            self._shared.clear()
+            self._inner.clear()
+            return
+        pairs, inner = shared.inscribed(frame.placement, frame.shared_pairs)
+        shifts = frame.explosion * frame.placement.centers[:, None]
+        ellipses = _around(inner) + shifts[pairs[:, 0]]
+        self._inner.copies(_DISC, self._lifted(ellipses, 4), rgb(palette.INSCRIBED))
+        pairs, regions = shared.regions(frame.placement, pairs)
+        outlines = shared.outlines(frame.placement, pairs, regions, _CIRCLE) + shifts[pairs[:, 0]]
+        self._shared.copies(_DISC, self._lifted(outlines, 3), rgb(palette.SHARED))

@@ -1,0 +1,84 @@
+"""A frame in a plotter."""
+
+from typing import Any
+
+import numpy as np
+
+from ellipsoid_gui.base.arrays import Floats
+from ellipsoid_gui.model.look import Camera, Inside
+from ellipsoid_gui.rendering import palette
+from ellipsoid_gui.rendering.scene.annotations import Annotations
+from ellipsoid_gui.rendering.scene.camera import Eye, usual_camera
+from ellipsoid_gui.rendering.scene.flats import Flats
+from ellipsoid_gui.rendering.scene.frame import Frame
+from ellipsoid_gui.rendering.scene.overlay import Overlay
+from ellipsoid_gui.rendering.scene.rays import Rays
+from ellipsoid_gui.rendering.scene.solids import Solids
+
+
+class Scene:
+    """`finer` adds levels of detail. `beside` is a frame that the camera must have room for too."""
+
+    def __init__(self, plotter: Any, theme: palette.Theme = palette.LIGHT, finer: int = 0) -> None:
+        self.plotter, self.renderer = plotter, plotter.renderer
+        self.frame: Frame | None = None
+        self.beside: tuple[Frame, ...] = ()
+        self.renderer.SetUseOIT(False)  # it blends in no order; our triangles are sorted
+        self.overlay = Overlay(self.renderer)
+        self.eye = Eye(self.renderer, self.overlay)
+        self._solids, self._flats = Solids(self.renderer, finer), Flats(self.renderer)
+        self._drawn: object = None
+        self._observer = self.renderer.AddObserver("StartEvent", self._before_render)
+        self.set_theme(theme)
+
+    def close(self) -> None:
+        self.renderer.RemoveObserver(self._observer)
+
+    def set_theme(self, theme: palette.Theme) -> None:
+        self.theme = theme
+        self.plotter.set_background(theme.background)
+
+    def show(self, frame: Frame) -> None:
+        """It is drawn when the caller renders."""
+        before, self.frame = self.frame, frame
+        if before is None or _kind(before) != _kind(frame):
+            self.eye.aim(usual_camera(frame), frame)
+        elif before.problem.container != frame.problem.container:
+            self.eye.aim(Camera(self.eye.camera.sight, self.eye.camera.up), frame)
+
+    def body_at(self, x: float, y: float) -> int | None:
+        if self.frame is None:
+            return None
+        hit = Rays(self.frame, self.eye.view).first_hits(self.eye.from_pixel(x, y)[None])[0]
+        return None if hit < 0 else int(hit)
+
+    def _before_render(self, *_: object) -> None:
+        if (frame := self.frame) is None:
+            return
+        self.eye.fit(frame, *self.beside)
+        front = np.eye(3)[frame.axis] * (-1 if self.eye.view[2, frame.axis] > 0 else 1)
+        facing = frame.inside is not Inside.WHOLE and front[frame.axis]
+        if (state := (frame, self.theme, self.overlay.scale, facing)) != self._drawn:
+            self._drawn = state
+            self._draw(frame, front)
+        if not frame.is_flat:
+            container, scale = frame.problem.container, self.overlay.scale
+            self._solids.show_nucleus(container, self.theme, scale, self.eye.view[2])
+        self.renderer.ResetCameraClippingRange()
+        Annotations(self.overlay, self.eye, frame, self.theme).draw()
+
+    def _draw(self, frame: Frame, front: Floats) -> None:
+        cut, scale = frame.inside is Inside.CUT, self.overlay.scale
+        if frame.is_flat:
+            self._solids.clear()
+        else:
+            self._solids.show(frame, scale, front if cut else None)
+        if frame.is_flat or cut:
+            self._flats.show(frame, self.theme, scale, front)
+        else:
+            self._flats.clear()
+
+
+def _kind(frame: Frame) -> object:
+    """When this changes, the camera starts afresh."""
+    return frame.is_flat, usual_camera(frame)

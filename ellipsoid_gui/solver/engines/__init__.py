@@ -1,0 +1,1 @@
+"""Two ways to solve the same `subproblems`: `fast`, and `reference`, which checks it."""

@@ -1,0 +1,78 @@
+"""All overlaps of a placement, from the compiled kernel."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from ellipsoid_gui.base.arrays import Floats, Ints
+from ellipsoid_gui.base.cores import thread_count
+from ellipsoid_gui.geometry import rotations
+from ellipsoid_gui.geometry.neighbours import candidates
+from ellipsoid_gui.geometry.placement import Placement
+from ellipsoid_gui.solver.engines.subproblems import Checkpoint, Linearisation, NumericalFailure
+from ellipsoid_gui.solver.kernels.overlap import meeting_points, solve_overlaps
+
+TOLERANCE = 1e-8  # duality gap, as a share of the smaller body's sum of semi-axes
+_WORST_GAP = 1e-5  # beyond what was asked for; rounding can end a very thin pair early
+_PAIRS_A_THREAD = 600  # fewer do not repay starting one
+
+
+def in_space(centers: Floats, sigmas: Floats) -> tuple[Floats, Floats]:
+    """Writable copies in three dimensions. Ellipses get a third axis, which the kernel ignores."""
+    count, dimension = centers.shape
+    all_centers, all_sigmas = np.zeros((count, 3)), np.zeros((count, 3, 3))
+    all_sigmas[:, 2, 2] = sigmas[:, 0, 0]
+    all_centers[:, :dimension], all_sigmas[:, :dimension, :dimension] = centers, sigmas
+    return all_centers, all_sigmas
+
+
+def solve_pairs(
+    centers: Floats,
+    sigmas: Floats,
+    sizes: Floats,
+    pairs: Ints,
+    dimension: int,
+    tolerance: float,
+    floor: float = 0.0,
+) -> tuple[Ints, Floats, Floats, Floats]:
+    """The pairs that overlap, with values and gradients. Those surely below `floor` are skipped."""
+    pairs, scales, points = meeting_points(centers, sigmas, pairs, floor)
+
+    def solve(part: slice) -> tuple[Floats, Floats, Floats, Floats]:
+        return solve_overlaps(
+            centers, sigmas, sizes, pairs[part], scales[part], points[part], dimension, tolerance
+        )
+
+    threads = min(len(pairs) // _PAIRS_A_THREAD, thread_count())
+    if threads > 1:
+        share = -(-len(pairs) // threads)
+        with ThreadPoolExecutor(threads - 1) as pool:
+            others = pool.map(solve, (slice(k * share, (k + 1) * share) for k in range(1, threads)))
+            parts = [solve(slice(share)), *others]
+        inner, by_center, by_sigma, gaps = map(np.concatenate, zip(*parts, strict=True))
+    else:
+        inner, by_center, by_sigma, gaps = solve(slice(None))
+    if not gaps.max(initial=0.0) <= tolerance + _WORST_GAP:
+        raise NumericalFailure(f"an overlap was left with a relative error of {gaps.max():.1g}")
+    return pairs, inner[:, 0, 0] + inner[:, 1, 1] + inner[:, 2, 2], by_center, by_sigma
+
+
+def overlaps(placement: Placement, checkpoint: Checkpoint = lambda: None) -> Linearisation:
+    checkpoint()
+    d = placement.centers.shape[1]
+    centers, sigmas = in_space(placement.centers, placement.sigmas)
+    pairs, values, by_center, by_sigma = solve_pairs(
+        centers, sigmas, placement.semi_axes.sum(axis=1), candidates(placement), d, TOLERANCE
+    )
+    return Linearisation(pairs, values, by_center[:, :d], by_sigma[..., :d, :d]).only(values > 0)
+
+
+def inscribed(placement: Placement, pairs: Ints) -> tuple[Ints, Placement]:
+    """Those of the pairs that overlap, and for each the ellipsoid that measures its overlap."""
+    d, sizes = placement.centers.shape[1], placement.semi_axes.sum(axis=1)
+    centers, sigmas = in_space(placement.centers, placement.sigmas)
+    pairs, scales, points = meeting_points(centers, sigmas, np.array(pairs, np.int64), 0.0)
+    inner = solve_overlaps(centers, sigmas, sizes, pairs, scales, points, d, TOLERANCE)[0]
+    semi_axes, frames = np.linalg.eigh(inner[:, :d, :d])
+    middles = placement.centers[pairs[:, 0]] + inner[:, :d, 3]
+    return pairs, Placement(middles, rotations.proper(frames), np.abs(semi_axes))

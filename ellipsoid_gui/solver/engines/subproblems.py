@@ -1,0 +1,96 @@
+"""The questions that a method puts to an engine, and their answers. Both engines take the same."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from ellipsoid_gui.base.arrays import Floats, Ints, Mask
+from ellipsoid_gui.geometry.placement import Placement
+from ellipsoid_gui.model.iterate import Overlaps
+from ellipsoid_gui.model.problem import Problem
+from ellipsoid_gui.model.settings import Norm
+
+Checkpoint = Callable[[], None]  # raises when the run must end
+
+
+class NumericalFailure(ArithmeticError):
+    """An engine could not solve a subproblem."""
+
+
+@dataclass(frozen=True, eq=False)
+class Linearisation(Overlaps):
+    """Overlaps with their gradients. Overlap is concave in (c, Σ), so these bound it from above."""
+
+    by_center: Floats  # (pairs, d): in cᵢ; that in cⱼ is its negative
+    by_sigma: Floats  # (pairs, 2, d, d): in Σᵢ and Σⱼ
+
+    def only(self, chosen: Mask) -> "Linearisation":
+        return Linearisation(
+            self.pairs[chosen], self.values[chosen], self.by_center[chosen], self.by_sigma[chosen]
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Separations:
+    """Linearised lower bounds on distances: pair p lacks lacks[p] − z[p]·(Δcᵢ − Δcⱼ), at most."""
+
+    pairs: Ints
+    lacks: Floats
+    z: Floats
+
+    @classmethod
+    def of(cls, placement: Placement, pairs: Ints, targets: Floats, radius: float) -> "Separations":
+        """Leaves out the pairs that no step of this radius can bring below their target."""
+        offsets = placement.offsets(pairs)
+        distances = np.linalg.norm(offsets, axis=1)
+        lacks = targets - distances
+        if (coincide := distances < 1e-12).any():
+            # Any unit vector bounds the distance from below. The paper's z = 0 would never part
+            # them; differences of fixed scattered points part any number at once.
+            scatter = np.random.default_rng(0).normal(size=placement.centers.shape)
+            offsets[coincide] = scatter[pairs[coincide, 0]] - scatter[pairs[coincide, 1]]
+        z = offsets / np.linalg.norm(offsets, axis=1, keepdims=True)
+        near = lacks + 2 * radius > 0
+        return cls(pairs[near], lacks[near], z[near])
+
+
+@dataclass(frozen=True, eq=False)
+class Subproblem:
+    """What all steps share: from `placement`, each body moves by at most `radius`."""
+
+    problem: Problem
+    placement: Placement
+    radius: float
+    homologs: Separations
+    penalty: float
+
+
+@dataclass(frozen=True, eq=False)
+class EllipsoidSubproblem(Subproblem):
+    overlaps: Linearisation
+
+
+@dataclass(frozen=True, eq=False)
+class SphereSubproblem(Subproblem):
+    depths: Separations
+    norm: Norm
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    value: float  # the model's objective after the step
+    accurate: bool  # if not, the step is worth trying, but `value` proves nothing
+    moves: Floats  # Δc
+    changes: Floats  # ΔS with relaxed shapes, the turn ω with exact ones; empty for spheres
+
+
+class Engine(Protocol):
+    def overlaps(self, placement: Placement, checkpoint: Checkpoint) -> Linearisation: ...
+
+    def relaxed_step(self, subproblem: EllipsoidSubproblem, checkpoint: Checkpoint) -> Step: ...
+
+    def exact_step(self, subproblem: EllipsoidSubproblem, checkpoint: Checkpoint) -> Step: ...
+
+    def sphere_step(self, subproblem: SphereSubproblem, checkpoint: Checkpoint) -> Step: ...

@@ -1,0 +1,1 @@
+"""The three methods, `relaxed`, `exact` and `spheres`, and what they share."""

@@ -1,0 +1,143 @@
+"""Smooth energies of rigid ellipsoids, and descents on them. `kernels.rigid` has the unknowns."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ellipsoid_gui.base.arrays import Floats, Ints
+from ellipsoid_gui.geometry.kernels.neighbours import refreshed
+from ellipsoid_gui.geometry.placement import Placement
+from ellipsoid_gui.model.problem import Problem, Shape
+from ellipsoid_gui.solver import wall
+from ellipsoid_gui.solver.engines.fast.overlap import in_space, solve_pairs
+from ellipsoid_gui.solver.engines.subproblems import Checkpoint
+from ellipsoid_gui.solver.kernels import lbfgs, rigid
+from ellipsoid_gui.solver.kernels.soft_ellipsoids import add_overlaps, descend_contacts
+from ellipsoid_gui.solver.methods.hopping import Basin
+
+_CONTACT_STIFFNESS = 4.0  # of wall and homologs, beside a pair's 2
+_WORK = 40_000  # bodies times contact evaluations between two checkpoints
+_STIFFNESS = 3.0  # times p: the same beside the p-norm, whose curvature grows with p
+_ACCURACY = 0.03  # over p: the overlaps' tolerance, which bounds the error of their weights
+_LONGEST_STEP = 0.5
+_LEAST_PROGRESS = 1e-4
+_LOGIT = 4.0  # t starts within this: beyond, the wall would be needlessly stiff
+_NO_WEIGHT = 1e-4  # a pair whose weight in the p-norm is surely less is skipped
+
+
+class Landscape:
+    """One arrangement that slides downhill, with the multipliers of its wall and homologs."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        start: Placement,
+        homologs: tuple[Ints, Floats],
+        penalty: float,
+        checkpoint: Checkpoint,
+    ) -> None:
+        self.problem, self._start, self._checkpoint = problem, start, checkpoint
+        count, dimension = start.centers.shape
+        centers, base = in_space(start.centers, start.sigmas)
+        self.x = np.zeros((count, rigid.COLUMNS))
+        self.x[:, :3] = centers
+        # With |q| near ℓ, a unit change of q moves the surface about as far as one of c does.
+        self.x[:, rigid.QUATERNION] = 1.4 * wall.levers(start.semi_axes)
+        self.x[:, rigid.LOGIT] = wall.logits(problem.container, start).clip(-_LOGIT, _LOGIT)
+        free = np.ones(self.x.shape) * ~problem.pinned[:, None]
+        free[problem.pinned, rigid.LOGIT] = 1.0
+        axes = np.full(3, 10 * max(problem.container.semi_axes))
+        axes[:dimension] = problem.container.semi_axes
+        if dimension == 2:
+            free[:, [2, 4, 5]] = 0.0  # ellipses stay in their plane
+        pairs, targets = homologs
+        self.bodies = rigid.Bodies(
+            base=base,
+            free=free,
+            axes=axes,
+            is_box=problem.container.shape is Shape.BOX,
+            homologs=pairs,
+            targets=targets,
+            penalty=penalty * count,  # the energies weigh the largest overlap about n times
+            wall_multipliers=np.zeros(base.shape),
+            homolog_multipliers=np.zeros(len(pairs)),
+            wall_forces=np.zeros(base.shape),
+            homolog_forces=np.zeros(len(pairs)),
+            centers=centers,
+            turns=np.empty(base.shape),
+            sigmas=np.empty(base.shape),
+            by_center=np.empty(centers.shape),
+            by_sigma=np.empty(base.shape),
+            energies=np.empty(count),
+        )
+        self._radii, self._sizes = start.semi_axes.max(axis=1), start.semi_axes.sum(axis=1)
+        self._order = np.argsort(centers[:, 0] - self._radii)
+        self._pairs: Ints = np.empty((0, 2), np.int64)
+        self._largest = 0.0
+
+    @property
+    def placement(self) -> Placement:
+        """The arrangement now. It may press a little into the wall."""
+        d = self.problem.dimension
+        rigid.place(self.x, self.bodies)
+        turns = self.bodies.turns[:, :d, :d] @ self._start.rotations
+        return replace(self._start, centers=self.x[:, :d], rotations=turns)
+
+    def descend_contacts(self, scale: float, progress: float, enough: float, most: int) -> Basin:
+        """On the contact energy of the bodies times `scale`. The wall meets them at full size.
+
+        It ends at the energy `enough`, for lack of `progress`, or after `most` evaluations.
+        """
+        semi_axes = np.column_stack([self._radii, self._start.semi_axes.mean(axis=1)])
+        evaluations = min(max(_WORK // len(self.x), 100), most)
+        for _ in range(most // evaluations):
+            self._checkpoint()
+            ended = descend_contacts(
+                self.x, self.bodies, semi_axes, self._order,
+                scale, _CONTACT_STIFFNESS, evaluations, progress, enough,
+            )  # fmt: skip
+            if ended:
+                break
+        energies = self.bodies.energies.copy()
+        return Basin(self.placement, energies)
+
+    def descend_overlaps(self, power: float, evaluations: int) -> float:
+        """On the p-norm of the true overlaps; then update the multipliers. Returns the energy."""
+        state, gradient = lbfgs.new_state(self.x.size), np.empty(self.x.shape)
+        x, g = self.x.reshape(-1), gradient.reshape(-1)
+        best, at = np.inf, self.x.copy()
+        forces = self.bodies.wall_multipliers, self.bodies.homolog_multipliers
+        for _ in range(evaluations):
+            self._checkpoint()
+            energy = self.overlap_energy(power, gradient)
+            if energy < best:
+                best, at = energy, self.x.copy()
+                forces = self.bodies.wall_forces.copy(), self.bodies.homolog_forces.copy()
+            if not lbfgs.advance(state, x, energy, g, _LONGEST_STEP, _LEAST_PROGRESS):
+                break
+        self.x[:] = at
+        self.bodies.wall_multipliers[:], self.bodies.homolog_multipliers[:] = forces
+        return float(best)
+
+    def overlap_energy(self, power: float, gradient: Floats) -> float:
+        """n^(1 − 1/p) |O|ₚ, with which the force on a body is about 1 for any n and p."""
+        bodies = self.bodies
+        rigid.place(self.x, bodies)
+        self._pairs, count = refreshed(bodies.centers, self._radii, self._order, self._pairs)
+        pairs = self._pairs[:count]
+        if self.problem.pinned.any():
+            pairs = pairs[~self.problem.pinned[pairs].all(axis=1)]
+        floor = 0.9 * self._largest * _NO_WEIGHT ** (1 / power)
+        pairs, values, by_center, by_sigma = solve_pairs(
+            bodies.centers, bodies.sigmas, self._sizes, pairs, self.problem.dimension,
+            _ACCURACY / power, floor,
+        )  # fmt: skip
+        largest, norm = values.max(initial=0.0), 0.0
+        self._largest = min(self._largest, largest) if floor else largest
+        if largest > 0:
+            shares = values.clip(0) / largest
+            weights = shares ** (power - 1)
+            total = weights @ shares
+            norm = len(self.x) ** (1 - 1 / power) * largest * total ** (1 / power)
+            add_overlaps(bodies, pairs, weights * (norm / largest / total), by_center, by_sigma)
+        return float(norm + rigid.finish(self.x, bodies, _STIFFNESS * power, gradient))

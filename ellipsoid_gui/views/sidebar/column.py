@@ -1,0 +1,44 @@
+"""The left side of the window: what to pack or how to show it, and the selected territory."""
+
+from collections.abc import Callable, Mapping
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QAction
+from PyQt6.QtWidgets import QFrame, QScrollArea, QSizePolicy, QTabWidget, QWidget
+
+from ellipsoid_gui.model.history import History
+from ellipsoid_gui.views.sidebar.inspector import Inspector
+from ellipsoid_gui.views.sidebar.look_form import LookForm
+from ellipsoid_gui.views.sidebar.setup_form import SetupForm
+from ellipsoid_gui.views.state.session import Session
+from ellipsoid_gui.views.widgets.common import stacked
+
+
+class Sidebar(QScrollArea):
+    def __init__(
+        self, session: Session, actions: Mapping[str, QAction], open_cell: Callable[[History], None]
+    ) -> None:
+        super().__init__()
+        self.setup, self.look = SetupForm(session, actions, open_cell), LookForm(session, actions)
+        self.inspector, self.tabs = Inspector(session, actions), QTabWidget()
+        self.tabs.setDocumentMode(True)
+        self.tabs.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
+        for title, form in (("Cell", self.setup), ("View", self.look)):
+            self.tabs.addTab(stacked(form, QWidget(), stretch=1, margin=6), title)
+        line = QFrame()
+        line.setFrameShape(QFrame.Shape.HLine)
+        line.setFrameShadow(QFrame.Shadow.Sunken)
+        self.setWidget(
+            stacked(
+                self.tabs, line, stacked(self.inspector, QWidget(), stretch=1, margin=6), stretch=2
+            )
+        )
+        self.setWidgetResizable(True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        longest = self.fontMetrics().horizontalAdvance("As in the paper (shapes may change)")
+        self.setMinimumWidth(longest + 70)
+
+    def refresh(self) -> None:
+        self.look.refresh()
+        self.inspector.refresh()

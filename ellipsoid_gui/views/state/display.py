@@ -1,0 +1,112 @@
+"""How the session's arrangement is shown: look, selection, the user's values, and free space."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from PyQt6.QtCore import QObject, pyqtSignal
+
+from ellipsoid_gui.analysis import space
+from ellipsoid_gui.geometry.placement import Placement
+from ellipsoid_gui.model.look import Coloring, Isolation, Look
+from ellipsoid_gui.model.measurements import Values
+from ellipsoid_gui.model.problem import Problem
+from ellipsoid_gui.views.state.tasks import Task
+
+if TYPE_CHECKING:
+    from ellipsoid_gui.views.state.session import Session
+
+_KEPT_SPACES = 4
+
+
+class Display(QObject):
+    """The scene and all panels share it, so they share one selection.
+
+    What is saved of it lives in the session's project, and only there.
+    """
+
+    changed = pyqtSignal(arguments=[])
+
+    def __init__(self, session: "Session") -> None:
+        super().__init__(session)  # type: ignore[arg-type]  # the stubs ask for Self
+        self._session = session
+        self.dragged: Placement | None = None  # shown in place of the iterate, during a drag
+        self.gliding: Placement | None = None  # drawn in its place, during a replay
+        self._spaces: dict[Placement, space.Space] = {}
+        self._measuring = False
+
+    @property
+    def look(self) -> Look:
+        return self._session.project.look
+
+    @look.setter
+    def look(self, look: Look) -> None:
+        self._session.project = replace(self._session.project, look=look)
+
+    @property
+    def values(self) -> Values:
+        return self._session.project.values
+
+    @property
+    def compared(self) -> bool:
+        """The measured cell stands beside the model."""
+        return self._session.project.compared
+
+    @property
+    def selection(self) -> tuple[int, ...]:
+        return self.look.selection
+
+    def change(self, **changes: Any) -> None:
+        self.look = replace(self.look, **changes)
+        self.changed.emit()
+
+    def select(self, *bodies: int, isolated: bool = False) -> None:
+        """A selected body is never hidden."""
+        look = self.look
+        isolation = (
+            Isolation.ALONE if isolated and look.isolation is Isolation.OFF else look.isolation
+        )
+        hidden = tuple(body for body in look.hidden if body not in bodies)
+        self.change(
+            selection=bodies, isolation=isolation if bodies else Isolation.OFF, hidden=hidden
+        )
+
+    def put_away(self, how: str) -> None:
+        """Add the selection to the "hidden" or the "faded" bodies."""
+        bodies = tuple(sorted({*getattr(self.look, how), *self.selection}))
+        self.change(**{how: bodies}, selection=(), isolation=Isolation.OFF)
+
+    def add_values(self, values: Values) -> None:
+        """And colour by the first. Undo brings back a column that one of its title replaced."""
+        if values.columns:
+            look = replace(self.look, coloring=Coloring.COLUMN, column=next(iter(values.columns)))
+            merged = Values({**self.values.columns, **values.columns})
+            self._session.commit(replace(self._session.project, look=look, values=merged))
+
+    def compare(self, on: bool) -> None:
+        self._session.project = replace(self._session.project, compared=on)
+        self.changed.emit()
+
+    def drag(self, placement: Placement | None) -> None:
+        self.dragged = placement
+        self.changed.emit()
+
+    def space_of(self, problem: Problem, placement: Placement) -> space.Space | None:
+        """None until it has been measured, on another thread; `changed` says when."""
+        if placement not in self._spaces and not self._measuring:
+            self._measuring = True
+
+            def keep(found: space.Space) -> None:
+                self._spaces = dict(list(self._spaces.items())[1 - _KEPT_SPACES :])
+                self._spaces[placement], self._measuring = found, False
+                self.changed.emit()
+
+            task = Task(self, lambda _: space.interchromatin(problem.container, placement), keep)
+            task.failed.connect(self._give_up_space)
+            task.start()
+        return self._spaces.get(placement)
+
+    def _give_up_space(self, message: str) -> None:
+        """Switched off, or the next redraw would fail again. Switching it on tries anew."""
+        self._measuring = False
+        self.change(space=False)
+        self._session.failed.emit(f"The free space was not measured. {message}")

@@ -1,0 +1,217 @@
+"""Opening any file, saving the project, and asking before unsaved work is dropped."""
+
+import time
+from collections.abc import Callable
+from dataclasses import fields, replace
+from functools import partial
+from pathlib import Path
+
+from PyQt6.QtCore import QObject, pyqtSignal
+from PyQt6.QtWidgets import QMessageBox, QWidget
+
+from ellipsoid_gui.analysis import wording
+from ellipsoid_gui.base.errors import InputError, at
+from ellipsoid_gui.formats import project as projects
+from ellipsoid_gui.formats.opening import Source
+from ellipsoid_gui.formats.project import Project
+from ellipsoid_gui.formats.reading import Opened
+from ellipsoid_gui.geometry.surfaces import check_drawable
+from ellipsoid_gui.model import presets
+from ellipsoid_gui.model.configuration import Configuration
+from ellipsoid_gui.model.history import History
+from ellipsoid_gui.model.look import Coloring, Look
+from ellipsoid_gui.model.measurements import Values
+from ellipsoid_gui.model.settings import Shapes
+from ellipsoid_gui.views.choosers import ask_for_file
+from ellipsoid_gui.views.state import autosave
+from ellipsoid_gui.views.state.preferences import Preferences
+from ellipsoid_gui.views.state.session import File, Session
+from ellipsoid_gui.views.state.tasks import in_background
+from ellipsoid_gui.views.widgets.common import ask, show_message
+from ellipsoid_gui.views.widgets.viewports import Stage
+
+_Button = QMessageBox.StandardButton
+_PROJECT = f"Project (*{projects.SUFFIX})"
+
+
+class Documents(QObject):
+    done = pyqtSignal(str, arguments=["message"])
+
+    def __init__(self, window: QWidget, session: Session, stage: Stage) -> None:
+        super().__init__(window)  # type: ignore[arg-type]  # the stubs ask for Self
+        self._window, self._session, self._stage = window, session, stage
+        self.preferences = Preferences()
+        self.autosave = autosave.Autosave(self, lambda: self.project if self.is_unsaved else None)
+        self.autosave.failed.connect(lambda why: self.done.emit(f"Autosave failed: {why}"))
+        self.autosave.noted.connect(self.done)
+        session.changed.connect(self.autosave.touch)
+        stage.main.moved.connect(self.autosave.touch)
+
+    @property
+    def project(self) -> Project:
+        """As it is now; a run that goes on does not change it."""
+        return replace(self._session.snapshot(), history=self._session.history.copy())
+
+    @property
+    def path(self) -> Path | None:
+        """Of the project; an edit keeps it."""
+        return self._session.file.path
+
+    @path.setter
+    def path(self, path: Path | None) -> None:
+        self._session.file.path = path
+
+    @property
+    def is_unsaved(self) -> bool:
+        now, file = self._session.project, self._session.file
+        if file.holds is None or max(len(now.history.steps), 1) != max(file.steps, 1):
+            return True
+        return self._content(now) != self._content(file.holds)
+
+    def _content(self, project: Project) -> list[object]:
+        """Looking around is worth a question only once there is a project to keep it in."""
+        plain = replace(project, camera=None, look=replace(project.look, selection=()))
+        if self.path is None:
+            plain = replace(plain, look=Look(), compared=False)
+        return [getattr(plain, each.name) for each in fields(Project)]
+
+    def _mark_saved(self, path: Path | None) -> None:
+        session = self._session
+        file = session.file
+        file.path, file.holds, file.steps = path, session.project, len(session.history.steps)
+        session.changed.emit()
+
+    def tell(self, notes: list[str]) -> None:
+        if any(notes):
+            show_message(self._window, "\n\n".join(filter(None, notes)), error=False)
+
+    def before_dropping(self, then: Callable[[], object]) -> None:
+        if not self.is_unsaved:
+            then()
+            return
+        ask(
+            self._window,
+            "This work has not been saved. Save it as a project first?",
+            {_Button.Save: partial(self.save, then), _Button.Discard: then, _Button.Cancel: None},
+        )
+
+    # In
+
+    def ask_to_open(self) -> None:
+        title = "Open a project, configuration, genome, table or measured cell"
+        ask_for_file(self._window, title, ["All files (*)"], self.open)
+
+    def open(self, path: Path, measured: Configuration | None = None) -> None:
+        """`measured` is the real cell that it is a packing of."""
+        in_background(
+            self._window,
+            f"Opening {path.name}…",
+            lambda _: Source.of_file(path),
+            partial(self._opened, path, measured),
+        )
+
+    def open_preset(self, name: str) -> None:
+        """The paper's own cases as the paper has them, so with relaxed shapes."""
+        self.open_cell(History(presets.preset(name), name))
+
+    def open_cell(self, history: History) -> None:
+        self.before_dropping(partial(self.show, Project(history)))
+
+    def _opened(self, path: Path, measured: Configuration | None, source: Source) -> None:
+        if source.project is None:
+            from ellipsoid_gui.views.dialogs.importing import ImportDialog
+
+            ImportDialog(self._window, source, partial(self._imported, path)).open()
+            return
+        with at(path):
+            check_drawable(source.project.shown.problem)
+        project = source.project
+        if measured is not None:
+            history = replace(project.history, measured=measured)
+            project = replace(project, history=history, compared=True)
+
+        def show() -> None:
+            self.show(project, path if source.is_project else None)
+            self.tell([*source.notes, wording.thinned(project.history.left_out)])
+
+        self.preferences.remember(path)
+        self.before_dropping(show)
+
+    def _imported(self, path: Path, opened: Opened) -> None:
+        display, cell = self._session.display, opened.configuration
+        self.preferences.remember(path)
+        if cell is None:
+            display.add_values(opened.values)
+            return
+        check_drawable(cell.problem)
+        if cell.placement is None:
+            cell = cell.with_settings(shapes=Shapes.EXACT)
+        self.before_dropping(
+            partial(self.show, Project(History(cell, str(path)), values=opened.values))
+        )
+
+    def show(self, project: Project, path: Path | None = None) -> None:
+        """A project brings its own look. Anything else is shown as the last thing was."""
+        session = self._session
+        if project is not session.project:  # as it is when the window opens
+            if path is None and project.camera is None and project.look == Look():
+                project = _shown_like(session.project, project)
+            session.commit(project, File())
+        elif project.camera is not None:
+            session.aimed.emit(project.camera)
+        self._mark_saved(path)
+
+    def offer_recovery(self) -> None:
+        for path in autosave.abandoned()[:1]:
+            when = time.strftime("%d %B at %H:%M", time.localtime(path.stat().st_mtime)).lstrip("0")
+            ask(
+                self._window,
+                f"Work from {when} was not saved when the app ended. Open it again?",
+                {
+                    _Button.Open: partial(self.before_dropping, partial(self._recover, path)),
+                    _Button.Discard: partial(autosave.discard, path),
+                    _Button.Cancel: None,
+                },
+            )
+
+    def _recover(self, path: Path) -> None:
+        if (project := Source.of_file(path).project) is None:
+            raise InputError(f"{path}: the copy is damaged")
+        self.show(project)
+        self._session.file.holds = None
+        self.tell([wording.thinned(project.history.left_out)])
+        self.autosave.supersede(path)
+
+    # Out
+
+    def save(self, then: Callable[[], object] = lambda: None) -> None:
+        self.save_as(then) if self.path is None else self._write(then, self.path)
+
+    def save_as(self, then: Callable[[], object] = lambda: None) -> None:
+        name = self.path.stem if self.path else "nucleus"
+        ask_for_file(self._window, "Save the project", [_PROJECT], partial(self._write, then), name)
+
+    def _write(self, then: Callable[[], object], path: Path) -> None:
+        session = self._session
+        notes = projects.save(self.project, path)
+        for _, other in (*session.past, *session.future):
+            if other is not session.file and other.path and other.path.resolve() == path.resolve():
+                other.path = other.holds = None  # or Undo and Save would erase what is there now
+        self.preferences.remember(path)
+        self._mark_saved(path)
+        self.done.emit(f"Saved {path}")
+        if notes:  # to be read before the window may close
+            ask(self._window, "\n\n".join(notes), {_Button.Ok: then})
+        else:
+            then()
+
+
+def _shown_like(last: Project, project: Project) -> Project:
+    """Values stay only with the same bodies: another cell's chromosome 1 is not this one's."""
+    if project.history.has_bodies_of(last.history):
+        values = Values({**last.values.columns, **project.values.columns})
+        return replace(project, look=last.look, values=values)
+    look = last.look.for_other_bodies()
+    if look.coloring is Coloring.COLUMN:
+        look = replace(look, coloring=Coloring.CHROMOSOME, column="")
+    return replace(project, look=look)

@@ -1,0 +1,143 @@
+"""What the user can change. Each edit begins a new history, so each can be undone."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ellipsoid_gui.analysis import spheres
+from ellipsoid_gui.geometry.placement import Placement
+from ellipsoid_gui.model import human, karyotype, presets
+from ellipsoid_gui.model.configuration import Configuration
+from ellipsoid_gui.model.problem import Container
+from ellipsoid_gui.model.settings import MAX_SEED
+from ellipsoid_gui.model.starts import new_start, start_of
+from ellipsoid_gui.views.state.session import Activity, Session
+
+
+def _current(session: Session) -> Configuration:
+    """The shown arrangement to go on from; but a start that nobody has touched is drawn anew."""
+    history = session.history
+    return history.configuration if history.is_untouched else history.to_edit()
+
+
+def _go_on(session: Session, configuration: Configuration, settle: bool = False) -> None:
+    if configuration.placement is not None and configuration.measurement is None:
+        configuration = replace(configuration, placement=start_of(configuration))
+    run = settle or session.activity is Activity.RUNNING
+    session.load(configuration, run=run and not configuration.problem.misfit)
+
+
+def change_settings(session: Session, **changes: Any) -> None:
+    _go_on(session, _current(session).with_settings(**changes))
+
+
+def change_container(session: Session, container: Container) -> None:
+    settle = not session.history.is_untouched
+    _go_on(session, _current(session).with_container(container), settle)
+
+
+def human_recipe(session: Session) -> tuple[human.Sex, bool] | None:
+    """Sex and spread, if these are the built-in territories of this seed."""
+    return human.recognise(session.problem, session.settings.seed)
+
+
+def choose_human(session: Session, sex: human.Sex, spread: bool) -> None:
+    """Of a cell that is the built-in human one already."""
+    container, settings = session.problem.container, session.settings
+    problem = human.human_problem(container, sex, settings.seed, spread)
+    session.load(Configuration(problem, settings), source="")
+
+
+def change_karyotype(session: Session, chromosomes: karyotype.Karyotype, keep_fill: bool) -> None:
+    """Territories that keep their names keep their places and pins. New ones start at random."""
+    before = _current(session)
+    old, settings = before.problem, before.settings
+    problem = karyotype.with_karyotype(old, chromosomes, settings.seed)
+    if keep_fill:
+        problem = replace(
+            problem, container=old.container.resized(problem.volumes.sum() / old.fill)
+        )
+    changed = Configuration(problem, settings)
+    if before.placement is not None:
+        places = {body.name: i for i, body in enumerate(old.bodies)}
+        source = np.array([places.get(body.name, -1) for body in problem.bodies])
+        stretch = problem.container.semi_axes[0] / old.container.semi_axes[0]
+        kept = Placement(
+            stretch * before.placement.centers[source],
+            before.placement.rotations[source],
+            problem.semi_axes,
+        )
+        changed = replace(changed, placement=start_of(changed).taking(source >= 0, kept))
+        changed = _with_pins(
+            changed, tuple(np.flatnonzero((source >= 0) & old.pinned[source])), True
+        )
+        changed = replace(changed, placement=start_of(changed))
+    session.load(changed, source="")
+
+
+def from_measured(session: Session, anew: bool) -> None:
+    """Pack the measured shapes, from a random start or from where they are, beside the cell."""
+    measured = session.history.measured
+    assert measured is not None
+    start = replace(measured, settings=session.settings, result=None)
+    if session.problem.container != measured.problem.container:
+        start = start.with_container(session.problem.container)
+    start.problem.check_fit()
+    session.load(new_start(start) if anew else start, run=True)
+    session.display.compare(True)
+
+
+def restart(session: Session, **changes: Any) -> None:
+    """From a random start. A new seed also draws the human cell anew, unless it has pins."""
+    history, recipe = session.history, human_recipe(session)
+    configuration = history.to_edit().with_settings(**changes)
+    problem, settings = configuration.problem, configuration.settings
+    if recipe is not None and not problem.pinned.any():
+        problem = human.human_problem(problem.container, recipe[0], settings.seed, recipe[1])
+        configuration = Configuration(problem, settings)
+    elif history.source in presets.EXAMPLES and "start" not in changes:
+        example = presets.preset(history.source, settings.seed)  # it may have a start of its own
+        if example.problem == problem:
+            session.load(replace(example, settings=settings))
+            return
+    session.load(new_start(configuration))
+
+
+def next_start(session: Session) -> None:
+    restart(session, seed=(session.settings.seed + 1) % MAX_SEED)
+
+
+def _with_pins(
+    configuration: Configuration, bodies: tuple[int, ...], pinned: bool
+) -> Configuration:
+    problem = configuration.problem
+    changed = (
+        replace(b, pinned=pinned) if i in bodies else b for i, b in enumerate(problem.bodies)
+    )
+    return replace(configuration, problem=replace(problem, bodies=tuple(changed)))
+
+
+def pin(session: Session, bodies: tuple[int, ...], pinned: bool) -> None:
+    _go_on(session, _with_pins(session.history.to_edit(), bodies, pinned))
+
+
+def place(session: Session, body: int, placement: Placement) -> None:
+    """Pin a body where the user left it, and let the rest settle around it."""
+    moved = replace(session.history.to_edit(), placement=placement)
+    _go_on(session, _with_pins(moved, (body,), True), settle=True)
+
+
+def show_earlier_run(session: Session) -> None:
+    """The present one becomes the oldest, so that all come up in turn."""
+    project = session.project
+    *others, latest = project.earlier
+    session.commit(replace(project.showing(latest), earlier=(project.history, *others)))
+
+
+def forget_earlier_runs(session: Session) -> None:
+    session.commit(replace(session.project, earlier=()))
+
+
+def shrink(session: Session) -> None:
+    session.load(spheres.shrunk(session.history.to_edit()))

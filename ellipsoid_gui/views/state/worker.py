@@ -1,0 +1,131 @@
+"""Work off the main thread: the solver's QThread, and compiling the kernels."""
+
+import gc
+import math
+import sys
+import threading
+from collections.abc import Iterable
+
+from PyQt6.QtCore import QObject, QProcess, QThread, QTimer, pyqtSignal
+
+from ellipsoid_gui.base import kernel_cache
+from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.model.iterate import Iterate
+from ellipsoid_gui.views import diagnostics
+
+_STACK_BYTES = 16 * 2**20  # macOS gives a thread 512 kB, too little for LLVM and LAPACK
+
+
+class Worker(QThread):
+    """A thread whose errors arrive as plain messages."""
+
+    failed = pyqtSignal(str, arguments=["message"])
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.setStackSize(_STACK_BYTES)
+
+    def work(self) -> None:
+        """What the thread does. It should end soon after an interruption is requested."""
+
+    def run(self) -> None:
+        try:
+            self.work()
+        except InputError as error:
+            self.failed.emit(str(error))
+        except Exception as error:
+            diagnostics.log.exception("Work in the background failed")
+            reason = str(error).rstrip(".") or type(error).__name__
+            self.failed.emit(f"This could not be computed: {reason}. {diagnostics.HINT}")
+
+
+class SolverThread(Worker):
+    """Sends iterates while it has an allowance of accepted ones, and waits when that is spent."""
+
+    produced = pyqtSignal(object, arguments=["iterate"])
+
+    def __init__(self, parent: QObject, iterates: Iterable[Iterate]) -> None:
+        super().__init__(parent)
+        self.iterates = iterates
+        self._allowance = math.inf
+        self._gate = threading.Condition()
+
+    def allow(self, count: float) -> None:
+        with self._gate:
+            self._allowance = count
+            self._gate.notify()
+
+    def allow_one_more(self) -> None:
+        with self._gate:
+            self.allow(self._allowance + 1)
+
+    def cancel(self) -> None:
+        self.requestInterruption()
+        self.allow(math.inf)
+
+    def work(self) -> None:
+        for iterate in self.iterates:
+            with self._gate:
+                self._gate.wait_for(lambda: self._allowance > 0)
+                if self.isInterruptionRequested():
+                    return
+                self._allowance -= iterate.accepted
+                self.produced.emit(iterate)
+
+
+class Preparation(QObject):
+    """Compiles the kernels in a process of its own, unless they are in the cache."""
+
+    done = pyqtSignal(arguments=[])
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)  # type: ignore[arg-type]  # the stubs ask for Self
+        self.ready = self.compiling = False
+        self._process = QProcess(self)
+
+    def start(self) -> None:
+        self.compiling = not kernel_cache.stamp().exists()
+        if not self.compiling:
+            self._finish()
+        else:
+            # However it ends, go on: what is not cached then compiles in the solver's thread.
+            self._process.finished.connect(self._finish)
+            self._process.errorOccurred.connect(self._finish)
+            self._process.start(sys.executable, ["-m", "ellipsoid_gui.solver.warmup"])
+
+    def close(self) -> None:
+        self._process.blockSignals(True)
+        self._process.kill()
+        self._process.waitForFinished()
+
+    def _finish(self) -> None:
+        if not self.ready:
+            if self.compiling and self._process.exitCode():
+                output = self._process.readAllStandardError().data().decode(errors="replace")
+                diagnostics.log.error("The kernels did not compile:\n%s", output)
+            self.ready, self.compiling = True, False
+            self.done.emit()
+
+
+class Collector(QTimer):
+    """Python may collect garbage in any thread, but a widget destroyed off the main one crashes.
+
+    So while this runs, it collects on a timer, by Python's own thresholds.
+    """
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        gc.disable()
+        self.timeout.connect(self._collect)
+        self.start(250)
+
+    def close(self) -> None:
+        self.stop()
+        gc.enable()
+
+    def _collect(self) -> None:
+        due = [
+            count > limit for count, limit in zip(gc.get_count(), gc.get_threshold(), strict=True)
+        ]
+        if due[0]:
+            gc.collect(2 if all(due) else int(due[1]))

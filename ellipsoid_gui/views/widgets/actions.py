@@ -1,0 +1,102 @@
+"""From declared commands to Qt's actions and menus."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from PyQt6.QtCore import QEvent, QObject, Qt
+from PyQt6.QtGui import QAction, QKeyEvent, QKeySequence
+from PyQt6.QtWidgets import (
+    QAbstractItemView,
+    QAbstractSlider,
+    QApplication,
+    QMainWindow,
+    QMenu,
+    QMenuBar,
+    QTabBar,
+)
+
+from ellipsoid_gui.views.widgets.common import attempt, tip
+
+_ARROWS = Qt.Key.Key_Left, Qt.Key.Key_Right, Qt.Key.Key_Home, Qt.Key.Key_End
+
+
+@dataclass(frozen=True)
+class Command:
+    """One with an empty title is left out of its menu. Spaces part several shortcuts."""
+
+    name: str
+    title: str | Callable[[], str]
+    run: Callable[[], object]
+    shortcut: str = ""
+    explanation: str = ""
+    enabled: Callable[[], bool] = lambda: True
+    checked: Callable[[], bool] | None = None
+
+
+Menu: TypeAlias = Sequence["Command | Menus | None"]  # None is a line
+Menus: TypeAlias = Mapping[str, Menu]
+
+
+class _ArrowKeys(QObject):
+    """They go through the iterations, unless a slider, a table or a row of tabs has the focus."""
+
+    def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
+        if isinstance(event, QKeyEvent) and event.type() is QEvent.Type.ShortcutOverride:
+            users = QAbstractSlider, QAbstractItemView, QTabBar
+            plain = not event.modifiers() & ~Qt.KeyboardModifier.KeypadModifier
+            if plain and event.key() in _ARROWS and isinstance(QApplication.focusWidget(), users):
+                event.accept()
+                return True
+        return False
+
+
+class Actions(dict[str, QAction]):
+    """A window's actions by name."""
+
+    def __init__(self, window: QMainWindow, menus: Menus) -> None:
+        self._window = window
+        self._commands: list[Command] = []
+        window.installEventFilter(_ArrowKeys(window))  # type: ignore[arg-type]  # stubs: Self
+        self._add(window.menuBar(), menus)
+        self.refresh()
+
+    def refresh(self) -> None:
+        for command in self._commands:
+            action, title = (
+                self[command.name],
+                command.title() if callable(command.title) else command.title,
+            )
+            action.setText(title)
+            action.setVisible(bool(title))
+            action.setEnabled(command.enabled())
+            action.setChecked(command.checked is not None and command.checked())
+
+    def _add(self, parent: QMenu | QMenuBar | None, menus: Menus) -> None:
+        for title, entries in menus.items():
+            menu = parent and parent.addMenu(title)
+            assert isinstance(menu, QMenu)
+            menu.aboutToShow.connect(self.refresh)
+            for entry in entries:
+                if entry is None:
+                    menu.addSeparator()
+                elif isinstance(entry, Command):
+                    menu.addAction(self._action(entry))
+                else:
+                    self._add(menu, entry)
+
+    def _action(self, command: Command) -> QAction:
+        action = self[command.name] = QAction(self._window)
+        action.setShortcuts([QKeySequence(key) for key in command.shortcut.split()])
+        action.setCheckable(command.checked is not None)
+        keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+        explanation = command.explanation or str(command.title).replace("&", "")
+        action.setToolTip(tip(f"{explanation} ({keys})" if keys else explanation))
+        action.triggered.connect(lambda: self._run(command))
+        self._commands.append(command)
+        return action
+
+    def _run(self, command: Command) -> None:
+        if command.enabled():  # the action may not have caught up yet
+            attempt(self._window, command.run)
+        self.refresh()

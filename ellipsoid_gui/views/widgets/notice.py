@@ -1,0 +1,70 @@
+"""The strip above the scene: what to look for, what to know before a run, and the free space."""
+
+from collections.abc import Mapping
+
+from PyQt6.QtGui import QAction
+from PyQt6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout
+
+from ellipsoid_gui.analysis import wording
+from ellipsoid_gui.formats.opening import unmatched
+from ellipsoid_gui.model import presets
+from ellipsoid_gui.model.look import Coloring
+from ellipsoid_gui.rendering.scene.frame import Frame
+from ellipsoid_gui.views.state.session import Activity, Session
+from ellipsoid_gui.views.widgets.common import button_for, plain_label
+
+
+class Notice(QFrame):
+    def __init__(self, session: Session, actions: Mapping[str, QAction]) -> None:
+        super().__init__()
+        self._session = session
+        self.setStyleSheet("Notice { background: rgba(250, 190, 60, 60) }")
+        self.label = plain_label()
+        self.buttons = {name: button_for(actions[name]) for name in ("repack", "relax", "compare")}
+        layout, row = QVBoxLayout(self), QHBoxLayout()
+        layout.setContentsMargins(6, 5, 6, 5)
+        layout.setSpacing(3)
+        layout.addWidget(self.label)
+        layout.addLayout(row)
+        for button in self.buttons.values():
+            row.addWidget(button)
+        row.addStretch()
+        session.replaced.connect(self._consider)
+        self._consider()
+
+    def _consider(self) -> None:
+        history, problem, settings = (
+            self._session.history,
+            self._session.problem,
+            self._session.settings,
+        )
+        self._lines = [wording.unreachable(problem, settings)]
+        if (
+            history.source in presets.PRESETS
+            and presets.preset(history.source, settings.seed).problem == problem
+        ):
+            self._lines.insert(0, presets.PRESETS[history.source].look_for)
+        if problem.misfit:
+            self._lines.append(f"Before a run, raise the volume: {problem.misfit}.")
+        self._at_start = (
+            wording.sticking_out(problem, history.start) if history.configuration.placement else ""
+        )
+
+    def refresh(self, frame: Frame | None) -> None:
+        session, history = self._session, self._session.history
+        lines = [*self._lines, self._at_start * (len(history.frames) <= 1)]
+        if session.display.look.coloring is Coloring.COLUMN:
+            lines.append(unmatched(session.display.values, session.problem))
+        if frame is not None and frame.look.space and not frame.explosion:
+            waits = " when the run ends" * (session.activity is Activity.RUNNING)
+            found = frame.space
+            lines.append(
+                wording.space(session.problem, found)
+                if found
+                else f"Measuring the free space{waits}…"
+            )
+        self.label.setText("\n".join(filter(None, lines)))
+        self.label.setVisible(any(lines))
+        for button in self.buttons.values():
+            button.setVisible(history.measured is not None)
+        self.setVisible(any(lines) or history.measured is not None)

@@ -1,0 +1,81 @@
+"""The line at the bottom of the window."""
+
+from PyQt6.QtWidgets import QSizePolicy, QStatusBar
+
+from ellipsoid_gui.analysis import wording
+from ellipsoid_gui.model.iterate import Stage, Status
+from ellipsoid_gui.model.problem import Measure
+from ellipsoid_gui.model.settings import Shapes
+from ellipsoid_gui.views.state.session import Activity, Session
+from ellipsoid_gui.views.widgets.common import plain_label, tip
+
+_STAGES = {
+    Stage.SPREAD: "spreading out",
+    Stage.SMOOTH: "evening out",
+    Stage.ESCAPE: "freeing an enclosed territory",
+}
+
+
+class StatusBar(QStatusBar):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.line, self.shapes = plain_label(wrap=False), plain_label(wrap=False)
+        self.line.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.shapes.setToolTip(
+            tip("With shapes as in the paper, territories may grow rounder and larger.")
+        )
+        self.addWidget(self.line, 1)
+        self.addPermanentWidget(self.shapes)
+
+    def say(self, message: str) -> None:
+        self.showMessage(message, 4000)
+
+    def refresh(self) -> None:
+        self.line.setText(_status_line(self._session))
+        self.shapes.setText(_shape_line(self._session))
+
+
+def _status_line(session: Session) -> str:
+    history, shown = session.history, session.history.shown
+    if session.preparation.compiling:
+        then = "" if session.activity is Activity.IDLE else " The run will start by itself."
+        return f"Preparing the solver. This takes up to a minute, the first time only.{then}"
+    if session.display.dragged is not None:
+        return "Let go to pin it there. The others will settle around it."
+    if shown is None:
+        failed = history.status is Status.NUMERICAL_FAILURE
+        return "The overlaps could not be computed." if failed else "Preparing…"
+    where = f"Iteration {shown.number} of {history.frames[-1].number}"
+    if shown.stage in _STAGES:
+        where += f" ({_STAGES[shown.stage]})"
+    digits = 5 if session.problem.measure is Measure.DEPTH else 3
+    parts = where, wording.overlap(session.problem, shown, digits), _activity(session)
+    return " · ".join(filter(None, parts))
+
+
+def _activity(session: Session) -> str:
+    history, restarts = session.history, session.settings.restarts
+    if session.activity is Activity.RUNNING:
+        if history.attempt:
+            return (
+                f"Searching, restart {history.attempt:,} of {restarts:,}; showing the best so far…"
+            )
+        return "Running…"
+    if session.activity is Activity.PAUSED:
+        return "Taking a step…" if session.steps_owed else "Paused."
+    if not history.is_at_end:
+        return ""
+    if history.status is Status.UNFINISHED:
+        as_measured = history.configuration.measurement is not None and len(history.frames) == 1
+        return "As measured." if as_measured else "Ready: press Run."
+    return history.status.sentence(history.frames[-1].max_overlap)
+
+
+def _shape_line(session: Session) -> str:
+    """Wherever shapes can differ from the prescribed ones, say how many do."""
+    problem, placement = session.problem, session.history.placement
+    exact = session.settings.shapes is Shapes.EXACT or problem.measure is Measure.DEPTH
+    if exact and (placement.semi_axes == problem.semi_axes).all():
+        return "" if problem.measure is Measure.DEPTH else "All shapes exact"
+    return wording.shapes(problem, placement)

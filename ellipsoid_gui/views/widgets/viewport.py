@@ -1,0 +1,189 @@
+"""A scene in the window, and what the mouse and the keys do in it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from PyQt6.QtCore import QEvent, QObject, QPointF, Qt, pyqtSignal
+from PyQt6.QtGui import QMouseEvent
+from PyQt6.QtWidgets import QApplication, QVBoxLayout, QWidget
+from pyvistaqt import QtInteractor
+
+from ellipsoid_gui.geometry import rotations
+from ellipsoid_gui.geometry.placement import Placement
+from ellipsoid_gui.model.look import Camera
+from ellipsoid_gui.rendering import graphics
+from ellipsoid_gui.rendering.palette import Theme
+from ellipsoid_gui.rendering.scene.camera import usual_camera
+from ellipsoid_gui.rendering.scene.frame import Frame
+from ellipsoid_gui.rendering.scene.scene import Scene
+from ellipsoid_gui.solver import containment
+from ellipsoid_gui.views.state import edits
+from ellipsoid_gui.views.state.session import Session
+
+_RADIANS_A_PIXEL = 0.01
+_MOVE, _TURN = Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.ShiftModifier
+
+
+@dataclass(frozen=True)
+class _Grip:
+    body: int
+    placement: Placement
+    turning: bool
+
+
+class Viewport(QWidget):
+    """Click selects, Ctrl+drag moves a body, Shift+drag turns it; other drags move the camera."""
+
+    moved = pyqtSignal(object, arguments=["camera"])
+    drawn = pyqtSignal(arguments=[])
+
+    def __init__(self, session: Session, theme: Theme, editable: bool = True) -> None:
+        super().__init__()
+        self._session, self._editable = session, editable
+        self._pressed: QPointF | None = None
+        self._grip: _Grip | None = None
+        self._flat = False
+        self._told: Camera | None = None
+        self.plotter: Any = QtInteractor(self, multi_samples=0, auto_update=False)
+        self.plotter.setAcceptDrops(False)  # files are the main window's
+        self.plotter.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.plotter.setAccessibleName("Nucleus and territories")
+        self.plotter.installEventFilter(self)
+        self.scene = Scene(self.plotter, theme)
+        self._observer = self.plotter.render_window.AddObserver("EndEvent", self._tell)
+        session.replaced.connect(self._let_go)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.plotter)
+        self.setMinimumSize(200, 200)
+
+    def display(self, frame: Frame, beside: Sequence[Frame], theme: Theme) -> None:
+        scene = self.scene
+        same = len(beside) == len(scene.beside) and all(map(Frame.is_same_as, beside, scene.beside))
+        if same and frame.is_same_as(scene.frame) and theme == scene.theme:
+            return
+        if frame.is_flat != self._flat:
+            self._flat = frame.is_flat
+            if self._flat:
+                self.plotter.enable_custom_trackball_style(
+                    left="pan", shift_left="pan", control_left="pan"
+                )
+            else:
+                self.plotter.enable_trackball_style()
+        if theme != scene.theme:
+            scene.set_theme(theme)
+        scene.overlay.scale, scene.beside = self.devicePixelRatioF(), tuple(beside)
+        scene.show(frame)
+        self.plotter.update()
+
+    def aim(self, camera: Camera | None) -> None:
+        if (frame := self.scene.frame) is not None:
+            self.scene.eye.aim(camera or usual_camera(frame), frame)
+            self.plotter.update()
+
+    def follow(self, camera: Camera) -> None:
+        if not camera.is_close_to(self.scene.eye.camera):
+            self.aim(camera)
+            self._told = self.scene.eye.camera
+
+    def turn(self, right: float, up: float) -> None:
+        """By degrees; a flat picture slides instead."""
+        eye = self.scene.eye
+        camera, (across, upright, _) = eye.camera, eye.view
+        if self._flat:
+            shift = -(right * across + up * upright) * eye.half_height / 100
+            self.aim(
+                replace(camera, focus=tuple(camera.focus + shift), half_height=eye.half_height)
+            )
+        else:
+            self.aim(camera.turned(rotations.from_turns(np.radians(up * across - right * upright))))
+
+    def zoom(self, factor: float) -> None:
+        self.aim(replace(self.scene.eye.camera, half_height=self.scene.eye.half_height / factor))
+
+    def shut_down(self) -> None:
+        self.plotter.render_window.RemoveObserver(self._observer)
+        self.scene.close()
+        self.plotter.close()
+
+    def _let_go(self) -> None:
+        self._grip = None
+
+    def _tell(self, *_: object) -> None:
+        graphics.match_the_window()
+        if self.scene.frame is not None:
+            if (camera := self.scene.eye.camera) != self._told:
+                self._told = camera
+                self.moved.emit(camera)
+            self.drawn.emit()
+
+    def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
+        assert event is not None
+        kind = event.type()
+        if kind in (QEvent.Type.KeyPress, QEvent.Type.KeyRelease):
+            event.ignore()
+            return True  # VTK's own keys would quit, or turn the bodies into wire
+        if kind is QEvent.Type.Wheel:
+            self.scene.eye.fitted = False
+        if not isinstance(event, QMouseEvent):
+            return False
+        if kind is QEvent.Type.MouseMove:
+            return self._move(event)
+        if event.button() is not Qt.MouseButton.LeftButton:
+            return self._grip is not None
+        return (
+            self._release(event) if kind is QEvent.Type.MouseButtonRelease else self._press(event)
+        )
+
+    def _body_at(self, point: QPointF) -> int | None:
+        ratio = self.devicePixelRatioF()
+        return self.scene.body_at(point.x() * ratio, (self.plotter.height() - point.y()) * ratio)
+
+    def _is_drag(self, event: QMouseEvent) -> bool:
+        if self._pressed is None:
+            return True
+        way = (event.position() - self._pressed).manhattanLength()
+        return way >= QApplication.startDragDistance() / 2
+
+    def _press(self, event: QMouseEvent) -> bool:
+        self._pressed, body = event.position(), self._body_at(event.position())
+        editing = self._editable and event.modifiers() & (_MOVE | _TURN)
+        if body is not None and editing and not self._session.problem.misfit:
+            self._grip = _Grip(body, self._session.placement, bool(event.modifiers() & _TURN))
+            self._session.display.select(body)
+        return self._grip is not None
+
+    def _move(self, event: QMouseEvent) -> bool:
+        if event.buttons() is Qt.MouseButton.NoButton or not self._is_drag(event):
+            return self._grip is not None
+        if self._grip is None or self._pressed is None:
+            self.scene.eye.fitted = False
+            return False
+        self._session.display.drag(self._dragged(self._grip, event.position() - self._pressed))
+        return True
+
+    def _release(self, event: QMouseEvent) -> bool:
+        grip, display = self._grip, self._session.display
+        if grip is not None and display.dragged is not None:
+            edits.place(self._session, grip.body, display.dragged)
+        elif grip is None and not self._is_drag(event):
+            body = self._body_at(event.position())
+            display.select(*([] if body is None else [body]))
+        self._pressed = self._grip = None
+        return grip is not None
+
+    def _dragged(self, grip: _Grip, by: QPointF) -> Placement:
+        problem, eye, frame = self._session.problem, self.scene.eye, self.scene.frame
+        assert frame is not None
+        right, up, _ = eye.view
+        centers, turns = grip.placement.centers.copy(), grip.placement.rotations.copy()
+        if grip.turning:
+            turn = by.x() * up + by.y() * right if problem.dimension == 3 else np.array([-by.x()])
+            turns[grip.body] = rotations.from_turns(_RADIANS_A_PIXEL * turn) @ turns[grip.body]
+        else:
+            move = (by.x() * right - by.y() * up) * eye.per_pixel * self.devicePixelRatioF()
+            centers[grip.body] += move[: problem.dimension] / (1 + frame.explosion)
+        moved = replace(grip.placement, centers=centers, rotations=turns)
+        return containment.move_inside(problem.container, moved, problem.semi_axes)
