@@ -5,7 +5,7 @@ from statistics import mean
 from common import eg, main, row, table, target, verified
 
 from ellipsoid_gui.analysis.territories import reached
-from ellipsoid_gui.solver.reach import reach
+from ellipsoid_gui.model.homologs import reach
 from ellipsoid_gui.studies.paper import PUBLISHED
 
 SEEDS = range(1, 11)

@@ -5,6 +5,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+from ellipsoid_gui.base.checks import choice
 from ellipsoid_gui.base.errors import InputError, at, quoted
 from ellipsoid_gui.base.limits import MAX_TABLE_BYTES
 from ellipsoid_gui.formats import exports, files, opening, project
@@ -14,8 +15,7 @@ from ellipsoid_gui.formats.reading import Reading
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.karyotype import Changes
-from ellipsoid_gui.model.settings import choice
-from ellipsoid_gui.solver.run import Run
+from ellipsoid_gui.solver.run import Run, history_of
 
 
 def load(path: files.PathLike, **choices: Any) -> Configuration:
@@ -37,7 +37,7 @@ def save(configuration: Configuration, path: files.PathLike) -> None:
     notes: list[str] = []
     if str(path).lower().endswith(project.SUFFIX):
         placed = configuration.placement is not None
-        history = History.of(configuration) if placed else History(configuration)
+        history = history_of(configuration) if placed else History(configuration)
         data = files.read_bytes(path, MAX_TABLE_BYTES) if Path(path).is_file() else b""
         with at(path):
             old = project.decode(data, notes) if project.recognises(data) else None
@@ -62,7 +62,7 @@ def export(
 ) -> None:
     """In the format that the name ends in. `content` is also "pairs" (CSV) or "labels" (TIFF)."""
     wanted = choice(exports.Content, content, "content")
-    exports.export(Project(History.of(configuration)), path, wanted)
+    exports.export(Project(history_of(configuration)), path, wanted)
 
 
 def render(
@@ -72,7 +72,7 @@ def render(
     transparent: bool = False,
 ) -> None:
     """The scene as the window draws it, as PNG or TIFF. Needs OpenGL, but no display."""
-    from ellipsoid_gui.geometry.surfaces import check_drawable
+    from ellipsoid_gui.model.problem import check_drawable
     from ellipsoid_gui.rendering import graphics
     from ellipsoid_gui.rendering.publish.layout import Background, Layout
 

@@ -17,7 +17,6 @@ import ellipsoid_gui as eg
 from ellipsoid_gui.formats.project import Project
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.look import Look
-from ellipsoid_gui.model.starts import points_in
 from ellipsoid_gui.rendering.publish import composed, pictures
 from ellipsoid_gui.rendering.publish.layout import Layout
 from ellipsoid_gui.views.state.session import Activity
@@ -37,7 +36,7 @@ def make_up_a_cell():
         cell.problem.bodies, start.centers, start.stretches, strict=True
     ):
         name = f"{body.group}({'pat' if body.name.endswith('a') else 'mat'})"
-        points = 4 * (center + points_in(cell.problem.container, random, 50) @ stretch.T)
+        points = 4 * (center + cell.problem.nucleus.random_points(random, 50) @ stretch.T)
         lines += [
             f"{name}\t{k * 10**6}\t{x:.1f}\t{y:.1f}\t{z:.1f}\n"
             for k, (x, y, z) in enumerate(points)

@@ -12,6 +12,7 @@ from ellipsoid_gui.cli.main import main
 from ellipsoid_gui.formats import project
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.solver.engines import reference
+from ellipsoid_gui.solver.run import history_of
 
 PAIR = np.array([[0, 1]])
 
@@ -108,7 +109,7 @@ def test_the_scale_of_colours_grows_lighter_all_along():
 
 def test_the_methods_of_a_saved_result_and_of_a_start(solved_cell):
     assert f"After {solved_cell.result.iterations} steps" in methods.text(
-        History.of(solved_cell), None
+        history_of(solved_cell), None
     )
     start = ran(small_cell(max_iterations=0))
     assert "In a uniformly random start, the largest" in methods.text(start, None)

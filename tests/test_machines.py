@@ -45,7 +45,7 @@ def test_windows_gets_no_more_workers_than_it_can_wait_for(monkeypatch, system, 
     ids=["name", "features", "override"],
 )
 def test_kernels_for_one_processor_do_not_count_as_compiled_on_another(monkeypatch, change):
-    monkeypatch.setattr(cache, "folder", kernel_cache.folder.__wrapped__)
+    monkeypatch.setattr(kernel_cache, "folder", kernel_cache.folder.__wrapped__)
     assert kernel_cache.stamp().exists()
     change(monkeypatch)
     assert not kernel_cache.stamp().exists()

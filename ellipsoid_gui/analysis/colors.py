@@ -6,11 +6,11 @@ import numpy as np
 
 from ellipsoid_gui.analysis import shared, spheres, territories, wording
 from ellipsoid_gui.base.arrays import Floats, Ints
-from ellipsoid_gui.geometry.placement import Placement
-from ellipsoid_gui.model.iterate import Overlaps
+from ellipsoid_gui.geometry.neighbours import Overlaps
+from ellipsoid_gui.geometry.placement import Placement, ellipsoid_volume
 from ellipsoid_gui.model.look import Coloring, Look
 from ellipsoid_gui.model.measurements import Values
-from ellipsoid_gui.model.problem import Measure, Problem, ellipsoid_volume
+from ellipsoid_gui.model.problem import Measure, Problem
 
 UNKNOWN = (190, 190, 190)
 _GOLDEN = 0.381966  # of a turn: consecutive hues land far apart, however many there are
@@ -116,7 +116,7 @@ def _quantity(
         title = wording.titled("Shared with others", wording.volume_units(problem))
         return title, shared.by_body(placement, overlaps) if overlaps else np.zeros(count), [0]
     if look.coloring is Coloring.RADIAL:
-        radial = territories.radial_positions(problem.container, placement.centers)
+        radial = problem.nucleus.radial(placement.centers)
         return "Radial position", radial, [0, 1]
     if look.coloring is Coloring.SHAPE_CHANGE:
         return "Shape change (%)", 100 * territories.shape_changes(problem, placement), [0, 10]

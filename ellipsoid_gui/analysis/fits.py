@@ -11,10 +11,10 @@ import numpy as np
 from ellipsoid_gui.base import limits
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.geometry import rotations
-from ellipsoid_gui.geometry.placement import Placement
+from ellipsoid_gui.geometry.placement import Placement, ellipsoid_volume
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.measurements import Measurement
-from ellipsoid_gui.model.problem import Body, Container, Problem, ellipsoid_volume
+from ellipsoid_gui.model.problem import Body, Container, Problem
 from ellipsoid_gui.model.settings import Settings, Shapes
 
 FEWEST_POINTS = 4

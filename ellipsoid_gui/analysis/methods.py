@@ -8,7 +8,7 @@ from ellipsoid_gui.model import human, presets
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.iterate import Stage, Status
-from ellipsoid_gui.model.problem import Measure, Shape, listed
+from ellipsoid_gui.model.problem import Measure, listed
 from ellipsoid_gui.model.settings import Norm, Settings, Shapes, Start
 from ellipsoid_gui.version import __version__
 
@@ -22,11 +22,7 @@ def paragraph(history: History) -> str:
     start, shown = history.configuration, history.shown
     assert shown is not None
     problem = start.problem
-    room = (
-        "a box with half-sides"
-        if problem.container.shape is Shape.BOX
-        else "an ellipsoid with semi-axes"
-    )
+    room = problem.nucleus.described
     sentences = [
         _bodies(history),
         f"The nucleus was {room} of {listed(problem.container.semi_axes)} {problem.units}".strip()
@@ -109,7 +105,7 @@ def _from_scratch(history: History) -> tuple[list[str], Settings] | None:
         if preset.problem == problem and _same_centers(preset, start):
             return ["--preset", name], preset.settings
     recipe = human.recognise(problem, seed)
-    if recipe is None or start.placement or problem.container.shape is Shape.BOX:
+    if recipe is None or start.placement or not problem.container.is_ellipsoid:
         return None
     nucleus = ",".join(map(repr, problem.container.semi_axes))
     return [

@@ -11,10 +11,8 @@ import numpy as np
 
 from ellipsoid_gui.base.arrays import Floats, Ints
 from ellipsoid_gui.geometry import rotations
-from ellipsoid_gui.geometry.neighbours import inner_points
-from ellipsoid_gui.geometry.placement import Placement
-from ellipsoid_gui.model.iterate import Overlaps
-from ellipsoid_gui.model.problem import ellipsoid_volume
+from ellipsoid_gui.geometry.neighbours import Overlaps, inner_points
+from ellipsoid_gui.geometry.placement import Placement, ellipsoid_volume
 
 _DIRECTIONS = 2000
 _TOUCHING = 1e-12

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ellipsoid_gui.base.arrays import Floats, Mask
-from ellipsoid_gui.geometry.placement import Placement
-from ellipsoid_gui.model.problem import Container, Shape
-from ellipsoid_gui.solver.containment import half_widths
+from ellipsoid_gui.geometry.nuclei import Nucleus
+from ellipsoid_gui.geometry.placement import Placement, half_widths
+from ellipsoid_gui.model.problem import Container
 
 CELLS = 2_000_000  # in the box around the nucleus
 
@@ -63,12 +63,10 @@ class Grid:
         squared = sum(sum(map(np.multiply, row, offsets)) ** 2 for row in to_ball)
         return box, np.asarray(squared)
 
-    def container(self, container: Container) -> Mask:
-        lines = self.coordinates((slice(None),) * len(self.shape))
-        scaled = [(x / axis) ** 2 for x, axis in zip(lines, container.semi_axes, strict=True)]
-        if container.shape is Shape.BOX:
-            return np.asarray(np.max(np.broadcast_arrays(*scaled), axis=0) <= 1)
-        return np.asarray(sum(scaled) <= 1)
+    def nucleus(self, nucleus: Nucleus) -> Mask:
+        first, *others = self.coordinates((slice(None),) * len(self.shape))
+        layers = (np.stack(np.broadcast_arrays(x, *others), axis=-1) for x in first.ravel())
+        return np.concatenate([nucleus.radial(points) <= 1 for points in layers])
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +85,7 @@ def interchromatin(container: Container, placement: Placement, cells: int = CELL
     from scipy import ndimage  # slow to import, and seldom wanted
 
     grid = Grid.of_about(cells, np.array(container.semi_axes))
-    nucleus, bodies = grid.container(container), range(len(placement.centers))
+    nucleus, bodies = grid.nucleus(container.nucleus), range(len(placement.centers))
     free = nucleus.copy()
     for box, held in (grid.body(placement, index) for index in bodies):
         free[box] &= ~held

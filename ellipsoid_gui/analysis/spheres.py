@@ -10,7 +10,6 @@ from ellipsoid_gui.geometry import neighbours
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.problem import Measure, Problem
-from ellipsoid_gui.solver import containment
 
 TOUCHING = 1e-3  # a gap below this share of the mean radius
 _CLEARANCE = 1e-14  # so that rounding leaves no depth
@@ -26,7 +25,7 @@ def neighbour_counts(problem: Problem, placement: Placement) -> Ints:
 
 def interior(problem: Problem, placement: Placement) -> Mask:
     """The spheres that do not touch the container."""
-    return ~containment.near_wall(problem.container, placement, TOUCHING * problem.size)
+    return ~problem.nucleus.near_wall(placement, TOUCHING * problem.size)
 
 
 def shrunk(configuration: Configuration) -> Configuration:

@@ -4,9 +4,9 @@ import numpy as np
 
 from ellipsoid_gui.analysis.statistics import slope
 from ellipsoid_gui.base.arrays import Floats, Ints, Mask
+from ellipsoid_gui.geometry.neighbours import Overlaps
 from ellipsoid_gui.geometry.placement import Placement
-from ellipsoid_gui.model.iterate import Overlaps
-from ellipsoid_gui.model.problem import Container, Problem, Shape
+from ellipsoid_gui.model.problem import Problem
 
 DISTORTED = 0.10
 
@@ -24,12 +24,6 @@ def distorted(problem: Problem, placement: Placement) -> Mask:
 
 def distances_from_center(placement: Placement) -> Floats:
     return np.asarray(np.linalg.norm(placement.centers, axis=1))
-
-
-def radial_positions(container: Container, centers: Floats) -> Floats:
-    """Each centre's share of the way from the middle (0) to the wall (1) in its direction."""
-    order = np.inf if container.shape is Shape.BOX else 2
-    return np.asarray(np.linalg.norm(centers / container.semi_axes, order, axis=1))
 
 
 def largest_overlaps(overlaps: Overlaps, count: int) -> Floats:
@@ -57,19 +51,11 @@ def reached(distances: Floats, targets: Floats) -> Mask:
     return distances >= targets * (1 - 1e-4)
 
 
-def projected_positions(container: Container, centers: Floats) -> Floats:
-    """Radial positions as a microscope sees them, looking along the nucleus's shortest axis."""
-    flattened = np.array(centers)
-    if flattened.shape[1] > 2:
-        flattened[:, -1 - np.argmin(container.semi_axes[::-1])] = 0
-    return radial_positions(container, flattened)
-
-
 def statistics(problem: Problem, placement: Placement) -> dict[str, float | None]:
     """What a study notes of every arrangement, beside its overlap."""
     homologs = placement.distances(problem.homolog_pairs)
     return {
         "slope": slope(problem.volumes, distances_from_center(placement)),
-        "radial": float(radial_positions(problem.container, placement.centers).mean()),
+        "radial": float(problem.nucleus.radial(placement.centers).mean()),
         "homolog_distance": float(homologs.mean()) if len(homologs) else None,
     }

@@ -6,11 +6,10 @@ from ellipsoid_gui.analysis import territories
 from ellipsoid_gui.analysis.space import Space
 from ellipsoid_gui.base.errors import some
 from ellipsoid_gui.geometry.placement import Placement
+from ellipsoid_gui.model.homologs import reach
 from ellipsoid_gui.model.iterate import Iterate
 from ellipsoid_gui.model.problem import Measure, Problem
 from ellipsoid_gui.model.settings import Settings
-from ellipsoid_gui.solver import containment
-from ellipsoid_gui.solver.reach import reach
 
 MEASURES = {
     Measure.TRACE: "the sum of the semi-axes of the largest ellipsoid inside both territories",
@@ -91,7 +90,7 @@ def cell(problem: Problem) -> str:
 
 
 def sticking_out(problem: Problem, placement: Placement) -> str:
-    outside = ~containment.inside(problem.container, placement.centers, placement.sigmas, 1e-6)
+    outside = ~problem.nucleus.holds(placement.centers, placement.sigmas, 1e-6)
     text = f"{outside.sum()} of the territories stick out. A run first moves them inside."
     return text * bool(outside.any())
 

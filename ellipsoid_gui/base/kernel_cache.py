@@ -9,6 +9,8 @@ from pathlib import Path
 
 import platformdirs
 
+_SOURCES = ("base/jit.py", "*/kernels/*.py")
+
 
 @cache
 def folder() -> Path:
@@ -17,7 +19,8 @@ def folder() -> Path:
     Numba notices only changes to a kernel's own file, not to the files it calls into. The folder
     is outside the install, which may be read-only.
     """
-    sources = sorted(Path(__file__).parent.glob("*.py"))
+    package = Path(__file__).parents[1]
+    sources = sorted(path for pattern in _SOURCES for path in package.glob(pattern))
     state = [(str(path), path.stat().st_mtime_ns) for path in sources]
     compiler = sys.version, version("numba"), _processor()
     key = hashlib.sha256(repr((state, compiler)).encode()).hexdigest()

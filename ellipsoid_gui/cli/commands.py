@@ -23,6 +23,7 @@ from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.iterate import Iterate, Status
 from ellipsoid_gui.model.problem import Measure, listed
+from ellipsoid_gui.solver.run import history_of
 
 
 def command(subparsers: Any, name: str, run: Callable[[argparse.Namespace], int]) -> Any:
@@ -74,7 +75,7 @@ def open_result(path: str, measured: bool = True) -> Project:
         return found
     with at(path):
         opened.cell.placed()
-    return replace(found, history=History.of(opened.cell, path)) if measured else found
+    return replace(found, history=history_of(opened.cell, path)) if measured else found
 
 
 def _is_project(path: str) -> bool:
@@ -175,7 +176,7 @@ def _solve(options: argparse.Namespace) -> int:
             iterate = replace(measure(smaller), number=iterate.number, seconds=iterate.seconds)
             solved = smaller.at(iterate, run.status)
             document = document.showing(
-                replace(History.of(solved, history.source), measured=history.measured)
+                replace(history_of(solved, history.source), measured=history.measured)
             )
     finally:
         note(*(project.save(document, options.out) if whole_run else save(solved, options.out)))
@@ -207,7 +208,7 @@ def _fit(options: argparse.Namespace) -> int:
         raise InputError(
             f"{options.file}: holds no measured points or centres to fit; `solve` packs it"
         )
-    history = History.of(opened.cell)
+    history = history_of(opened.cell)
     assert history.shown is not None
     if as_project:
         note(*project.save(Project(history, values=opened.values), options.out))

@@ -5,6 +5,7 @@ import sys
 from dataclasses import fields, replace
 from enum import StrEnum
 
+from ellipsoid_gui.base.checks import number
 from ellipsoid_gui.base.errors import InputError, at, quoted
 from ellipsoid_gui.cli.reading import add_reading_options, changes_from, reading_from
 from ellipsoid_gui.formats import opening
@@ -15,7 +16,7 @@ from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.organisms import ORGANISMS
 from ellipsoid_gui.model.problem import Container
-from ellipsoid_gui.model.settings import Engine, Norm, Settings, Shapes, Start, Stopping, number
+from ellipsoid_gui.model.settings import Engine, Norm, Settings, Shapes, Start, Stopping
 from ellipsoid_gui.model.starts import new_start
 
 _LIMITS = "restarts", "time_limit", "max_iterations"  # they say how far a run goes, not where

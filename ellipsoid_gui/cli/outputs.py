@@ -11,13 +11,12 @@ from ellipsoid_gui.cli.commands import command, open_result
 from ellipsoid_gui.cli.options import note, words
 from ellipsoid_gui.formats import exports, files, opening
 from ellipsoid_gui.formats.project import Project
-from ellipsoid_gui.geometry.surfaces import check_drawable
 from ellipsoid_gui.model import karyotype
-from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.look import VIEWS, Axis, Coloring, Inside, Isolation, Look, Shared, View
-from ellipsoid_gui.model.problem import Problem
+from ellipsoid_gui.model.problem import Problem, check_drawable
 from ellipsoid_gui.rendering.publish import layout as layouts
 from ellipsoid_gui.rendering.publish.layout import Background, Layout, Motion
+from ellipsoid_gui.solver.run import history_of
 
 _SWITCHES = {
     "names": "on the territories",
@@ -163,7 +162,7 @@ def _render(options: argparse.Namespace) -> int:
         camera = None
     project = replace(project, look=look, camera=camera)
     if not project.history.frames and (look != Look() or figure != "scene"):
-        project = replace(project, history=History.of(project.shown))
+        project = replace(project, history=history_of(project.shown))
     files.check_writable(options.out)
 
     from ellipsoid_gui.rendering import graphics

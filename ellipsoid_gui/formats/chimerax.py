@@ -11,7 +11,6 @@ from ellipsoid_gui.formats import files, provenance
 from ellipsoid_gui.geometry.rotations import quaternions
 from ellipsoid_gui.geometry.surfaces import in_three_dimensions
 from ellipsoid_gui.model.configuration import Configuration
-from ellipsoid_gui.model.problem import Shape
 
 
 def _listed(values: Iterable[float]) -> str:
@@ -35,7 +34,7 @@ def write(configuration: Configuration, colors: Ints, path: files.PathLike) -> N
             f"rotation {_listed([*axis, np.degrees(2 * np.arctan2(sine, turn[3]))])} "
             f"color {hex_code(colors[i])} name {_name(problem.bodies[i].name)}"
         )
-    if problem.dimension == 3 and problem.container.shape is Shape.ELLIPSOID:
+    if problem.dimension == 3 and problem.container.is_ellipsoid:
         lines.append(
             f"shape ellipsoid radius {_listed(problem.container.semi_axes)} center 0,0,0 "
             'color #7b8798 mesh true name "nucleus"'

@@ -9,26 +9,20 @@ import numpy as np
 
 from ellipsoid_gui.base import limits
 from ellipsoid_gui.base.arrays import Floats
+from ellipsoid_gui.base.checks import choice, flag, number, whole
 from ellipsoid_gui.base.errors import InputError, at, quoted
 from ellipsoid_gui.formats import files, json_text
 from ellipsoid_gui.formats.json_text import members, numbers, text
 from ellipsoid_gui.formats.provenance import MADE_WITH
 from ellipsoid_gui.formats.units import length_unit
 from ellipsoid_gui.geometry import rotations
+from ellipsoid_gui.geometry.nuclei import Shape
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.configuration import Configuration, Result
 from ellipsoid_gui.model.iterate import Status
 from ellipsoid_gui.model.measurements import Measurement
-from ellipsoid_gui.model.problem import (
-    Body,
-    Container,
-    Measure,
-    Problem,
-    Shape,
-    check_count,
-    lengths,
-)
-from ellipsoid_gui.model.settings import Settings, choice, flag, number, whole
+from ellipsoid_gui.model.problem import Body, Container, Measure, Problem, check_count, lengths
+from ellipsoid_gui.model.settings import Settings
 
 FORMAT, VERSION = "ellipsoid-gui/configuration", 1
 _KEYS = (

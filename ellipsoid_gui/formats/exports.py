@@ -7,7 +7,7 @@ from ellipsoid_gui.analysis import colors
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.formats import chimerax, files, gltf, ome_tiff, tables, vtp, xyz
 from ellipsoid_gui.formats.project import Project
-from ellipsoid_gui.geometry import surfaces
+from ellipsoid_gui.model.problem import check_drawable
 
 SUFFIXES = (".csv", ".xyz", ".extxyz", ".cxc", ".glb", ".vtp", ".ome.tif", ".ome.tiff")
 _SURFACES: dict[str, Callable[..., None]] = {
@@ -59,7 +59,7 @@ def export(
             rows = tables.territory_rows(configuration, shown, project.values)
         tables.write_csv(path, rows, header, configuration)
         return
-    surfaces.check_drawable(problem)
+    check_drawable(problem)
     rgb = colors.colored(problem, shown.placement, shown.overlaps, project.look, project.values)[0]
     if suffix in _SURFACES:
         _SURFACES[suffix](configuration, rgb, path)

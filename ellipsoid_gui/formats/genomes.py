@@ -5,13 +5,13 @@ from dataclasses import replace
 from itertools import islice
 
 from ellipsoid_gui.base import limits
+from ellipsoid_gui.base.checks import choice
 from ellipsoid_gui.base.errors import InputError, quoted, some
 from ellipsoid_gui.formats import homologs, intervals, plausibility, sequences, units, values
 from ellipsoid_gui.formats.reading import Opened, Reading, Table
 from ellipsoid_gui.formats.sequences import Lengths
 from ellipsoid_gui.model import human, karyotype, organisms
 from ellipsoid_gui.model.problem import check_count
-from ellipsoid_gui.model.settings import choice
 
 _SURELY_BASE_PAIRS = 100_000
 

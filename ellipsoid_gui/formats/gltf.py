@@ -12,7 +12,6 @@ from ellipsoid_gui.formats import files, provenance
 from ellipsoid_gui.geometry import surfaces
 from ellipsoid_gui.geometry.rotations import quaternions
 from ellipsoid_gui.model.configuration import Configuration
-from ellipsoid_gui.model.problem import Shape
 
 _FLOAT, _UNSIGNED = 5126, 5125
 _VERTICES, _INDICES = 34962, 34963
@@ -92,8 +91,7 @@ def write(configuration: Configuration, colors: Ints, path: files.PathLike) -> N
         for i, body in enumerate(problem.bodies)
     ]
     if problem.dimension == 3:
-        box = problem.container.shape is Shape.BOX
-        shape = document.shape(surfaces.unit_cube(), False) if box else ball
+        shape = document.shape(*problem.nucleus.surface())
         nodes.append(document.node("nucleus", shape, _NUCLEUS, scale=problem.container.semi_axes))
     # glTF has y up. Only the root is turned, so that the territories keep their coordinates.
     root = document.add("nodes", name="cell", rotation=_Z_UP_TO_Y_UP, children=nodes)

@@ -10,11 +10,11 @@ import numpy as np
 from ellipsoid_gui.analysis.space import Grid
 from ellipsoid_gui.base import limits
 from ellipsoid_gui.base.arrays import Ints
+from ellipsoid_gui.base.checks import number
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.formats import files, provenance, units
+from ellipsoid_gui.geometry.placement import half_widths
 from ellipsoid_gui.model.configuration import Configuration
-from ellipsoid_gui.model.settings import number
-from ellipsoid_gui.solver.containment import half_widths
 
 _USUAL_VOXELS, _USUAL_TOTAL = 1_000_000, 200_000_000  # in a channel, and in all
 _MOST_IN_A_CHANNEL = 2**28

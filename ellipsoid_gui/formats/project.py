@@ -10,17 +10,18 @@ from typing import Any
 import numpy as np
 
 from ellipsoid_gui.base import limits
+from ellipsoid_gui.base.checks import choice, flag, number, whole
 from ellipsoid_gui.base.errors import InputError, at
 from ellipsoid_gui.formats import configuration, files, json_text
 from ellipsoid_gui.formats.json_text import members, numbers, text
 from ellipsoid_gui.formats.provenance import MADE_WITH
+from ellipsoid_gui.geometry.neighbours import Overlaps
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.history import History
-from ellipsoid_gui.model.iterate import Iterate, Overlaps, Stage, Status
+from ellipsoid_gui.model.iterate import Iterate, Stage, Status
 from ellipsoid_gui.model.look import Camera, Coloring, Look
 from ellipsoid_gui.model.measurements import Values
-from ellipsoid_gui.model.settings import choice, flag, number, whole
 
 FORMAT, VERSION, SUFFIX = "ellipsoid-gui/project", 1, ".ellipsoid"
 _INDEX = "project.json"

@@ -12,10 +12,11 @@ from ellipsoid_gui.analysis.wording import titled, volume_units
 from ellipsoid_gui.formats import files, provenance
 from ellipsoid_gui.formats.sheets import needs_guard
 from ellipsoid_gui.formats.units import in_ascii
+from ellipsoid_gui.geometry.placement import ellipsoid_volume
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.iterate import Iterate
 from ellipsoid_gui.model.measurements import Values
-from ellipsoid_gui.model.problem import Problem, ellipsoid_volume
+from ellipsoid_gui.model.problem import Problem
 
 Row = Mapping[str, object]
 
@@ -70,7 +71,7 @@ def territory_rows(configuration: Configuration, iterate: Iterate, own: Values) 
     columns |= {
         "shape_change": territories.shape_changes(problem, placement),
         titled("distance_from_center", length): territories.distances_from_center(placement),
-        "radial_position": territories.radial_positions(problem.container, placement.centers),
+        "radial_position": problem.nucleus.radial(placement.centers),
         titled("max_overlap", length): territories.largest_overlaps(
             iterate.overlaps, len(problem.bodies)
         ),

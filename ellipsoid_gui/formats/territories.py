@@ -11,6 +11,7 @@ import numpy as np
 from ellipsoid_gui.analysis import fits
 from ellipsoid_gui.base import limits
 from ellipsoid_gui.base.arrays import Floats
+from ellipsoid_gui.base.checks import choice, number
 from ellipsoid_gui.base.errors import InputError, at, quoted, some
 from ellipsoid_gui.formats import columns, genomes, json_text, merging, plausibility, units, values
 from ellipsoid_gui.formats.configuration import checked_rotation
@@ -18,13 +19,14 @@ from ellipsoid_gui.formats.headers import Row
 from ellipsoid_gui.formats.readers import morpholibj
 from ellipsoid_gui.formats.reading import Opened, Table
 from ellipsoid_gui.formats.sheets import label_of
-from ellipsoid_gui.geometry.placement import Placement
+from ellipsoid_gui.geometry.nuclei import Shape
+from ellipsoid_gui.geometry.placement import Placement, with_volume
 from ellipsoid_gui.model import human, karyotype
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.karyotype import Chromosome
 from ellipsoid_gui.model.measurements import Measurement
-from ellipsoid_gui.model.problem import Body, Container, Problem, Shape, with_volume
-from ellipsoid_gui.model.settings import Settings, choice, number
+from ellipsoid_gui.model.problem import Body, Container, Problem
+from ellipsoid_gui.model.settings import Settings
 
 SIZES = ("semi_axis_1", "radius", "volume", "length")  # of several, the first counts
 _YES = ("true", "yes", "1", "wahr", "vrai")

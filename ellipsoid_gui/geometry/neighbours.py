@@ -1,12 +1,42 @@
 """Neighbour lists, the depths of spheres, and points that two bodies share."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from ellipsoid_gui.base.arrays import Floats, Ints
+from ellipsoid_gui.base.arrays import Floats, Ints, frozen
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.base.limits import MAX_CLOSE_PAIRS
 from ellipsoid_gui.geometry.placement import Placement
-from ellipsoid_gui.model.iterate import Overlaps
+
+
+@dataclass(frozen=True, eq=False)
+class Overlaps:
+    """Every pair i < j that overlaps, and by how much."""
+
+    pairs: Ints
+    values: Floats
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "pairs", frozen(self.pairs, np.int64).reshape(-1, 2))
+        object.__setattr__(self, "values", frozen(self.values))
+
+    @property
+    def largest(self) -> float:
+        return float(self.values.max(initial=0.0))
+
+    @property
+    def worst_pair(self) -> tuple[int, int] | None:
+        if not len(self.values):
+            return None
+        i, j = self.pairs[self.values.argmax()]
+        return int(i), int(j)
+
+    def of(self, body: int) -> list[tuple[int, float]]:
+        """The bodies that this one overlaps, and by how much, largest first."""
+        rows = np.flatnonzero((self.pairs == body).any(axis=1))
+        rows = rows[np.argsort(-self.values[rows], kind="stable")]
+        return [(int(self.pairs[row].sum()) - body, float(self.values[row])) for row in rows]
 
 
 def close_pairs(centers: Floats, radii: Floats) -> Ints:

@@ -1,11 +1,31 @@
 """Where the bodies are."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
 
 from ellipsoid_gui.base.arrays import Floats, Ints, Mask, frozen
+from ellipsoid_gui.geometry import rotations
+
+
+def ellipsoid_volume(semi_axes: Floats | Sequence[float] | Sequence[Sequence[float]]) -> Floats:
+    """Of one ellipsoid or of a row each, in any dimension."""
+    half = np.shape(semi_axes)[-1] / 2
+    return np.asarray(math.pi**half / math.gamma(half + 1) * np.prod(semi_axes, axis=-1))
+
+
+def with_volume(ratios: Floats | Sequence[float], volume: float) -> tuple[float, ...]:
+    """The semi-axes of the ellipsoid with these proportions and this volume."""
+    factor = (volume / float(ellipsoid_volume(ratios))) ** (1 / len(ratios))
+    return tuple(float(ratio * factor) for ratio in ratios)
+
+
+def half_widths(sigmas: Floats) -> Floats:
+    """How far each body reaches from its centre along each coordinate."""
+    return np.asarray(np.sqrt(np.diagonal(sigmas, axis1=-2, axis2=-1)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +61,18 @@ class Placement:
     def stretches(self) -> Floats:
         """R diag(semi_axes), which takes the unit ball to the body."""
         return np.asarray(self.rotations * self.semi_axes[:, None, :])
+
+    @property
+    def levers(self) -> Floats:
+        """ℓ, about how far each body's surface moves when it turns by a radian."""
+        axes = self.semi_axes
+        return np.asarray(np.maximum(np.ptp(axes, axis=1), 0.05 * axes.max(axis=1)))
+
+    @property
+    def turn_jacobians(self) -> Floats:
+        """dΣ / d(ℓ ωₖ) = (Kₖ Σ − Σ Kₖ) / ℓ, as (bodies, k, d, d)."""
+        half = rotations.generators(self.centers.shape[1]) @ self.sigmas[:, None]
+        return np.asarray((half + half.mT) / self.levers[:, None, None, None])
 
     def only(self, bodies: Ints | Mask) -> "Placement":
         return Placement(self.centers[bodies], self.rotations[bodies], self.semi_axes[bodies])

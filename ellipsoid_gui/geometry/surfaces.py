@@ -6,19 +6,9 @@ from itertools import combinations, product
 import numpy as np
 
 from ellipsoid_gui.base.arrays import Floats, Ints
-from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.geometry.placement import Placement
-from ellipsoid_gui.model.problem import Problem
 
 Surface = tuple[Floats, Ints]
-
-
-def check_drawable(problem: Problem) -> None:
-    if problem.dimension not in (2, 3):
-        raise InputError(
-            f"only 2 and 3 dimensions can be drawn, not {problem.dimension}; "
-            "`ellipsoid-gui solve` packs spheres in any"
-        )
 
 
 def in_three_dimensions(placement: Placement) -> Placement:
@@ -69,6 +59,9 @@ def unit_cube() -> Surface:
 def unit_disc(corners: int) -> Surface:
     angles = np.linspace(0, 2 * np.pi, corners, endpoint=False)
     return np.column_stack([np.cos(angles), np.sin(angles), 0 * angles]), np.arange(corners)[None]
+
+
+CIRCLE = unit_disc(96)[0][:, :2]
 
 
 def detail_for(count: int) -> int:

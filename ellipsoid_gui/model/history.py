@@ -31,15 +31,6 @@ class History:
         if self.configuration.measurement is not None:
             self.measured = self.configuration
 
-    @classmethod
-    def of(cls, configuration: Configuration, source: str = "") -> "History":
-        """A placed configuration, with its overlaps measured."""
-        from ellipsoid_gui.solver.run import measure
-
-        history = cls(configuration, source)
-        history.add(measure(configuration))
-        return history
-
     @cached_property
     def start(self) -> Placement:
         return self.configuration.placement or start_of(self.configuration)

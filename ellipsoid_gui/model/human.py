@@ -8,7 +8,8 @@ import numpy as np
 
 from ellipsoid_gui.base.errors import InputError, quoted
 from ellipsoid_gui.base.randomness import Purpose, stream
-from ellipsoid_gui.model.problem import Body, Container, Problem, ellipsoid_volume, with_volume
+from ellipsoid_gui.geometry.placement import ellipsoid_volume, with_volume
+from ellipsoid_gui.model.problem import Body, Container, Problem
 
 UM3_PER_MBP = 0.15
 # µm³, from the paper's table of territory volumes.

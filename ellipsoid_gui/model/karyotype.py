@@ -9,18 +9,11 @@ from itertools import groupby
 from string import ascii_lowercase
 
 from ellipsoid_gui.base import limits
+from ellipsoid_gui.base.checks import choice, whole
 from ellipsoid_gui.base.errors import InputError, at, quoted
+from ellipsoid_gui.geometry.placement import ellipsoid_volume, with_volume
 from ellipsoid_gui.model import human
-from ellipsoid_gui.model.problem import (
-    Body,
-    Container,
-    Problem,
-    check_count,
-    ellipsoid_volume,
-    lengths,
-    with_volume,
-)
-from ellipsoid_gui.model.settings import choice, whole
+from ellipsoid_gui.model.problem import Body, Container, Problem, check_count, lengths
 
 USUAL_FILL = 0.89  # of the paper's medium nucleus
 _ROOM_TO_TURN = 1.15  # a nucleus of our choice is at least this much longer than needed
@@ -198,7 +191,7 @@ def fitting_nucleus(bodies: Sequence[Body]) -> Container:
     shapes = [body.semi_axes for body in bodies]
     volume = float(f"{ellipsoid_volume(shapes).sum() / USUAL_FILL:.2g}")
     container = Container(ratios).resized(volume)
-    growth = _ROOM_TO_TURN * max(map(container.growth_to_hold, set(shapes)))
+    growth = _ROOM_TO_TURN * max(map(container.nucleus.growth_to_hold, set(shapes)))
     if growth <= 1:
         return container
     volume *= growth ** len(ratios)

@@ -6,8 +6,8 @@ from enum import StrEnum
 import numpy as np
 
 from ellipsoid_gui.base.arrays import Floats
+from ellipsoid_gui.base.checks import choice, flag, number, whole
 from ellipsoid_gui.base.limits import MAX_BODIES
-from ellipsoid_gui.model.settings import choice, flag, number, whole
 
 Vector = tuple[float, float, float]
 MAX_EXPLOSION = 1.5

@@ -3,11 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from ellipsoid_gui.base.checks import number
+from ellipsoid_gui.geometry.placement import with_volume
 from ellipsoid_gui.model import human, karyotype
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.karyotype import Chromosome
-from ellipsoid_gui.model.problem import Container, Problem, with_volume
-from ellipsoid_gui.model.settings import Settings, number
+from ellipsoid_gui.model.problem import Container, Problem
+from ellipsoid_gui.model.settings import Settings
 
 
 def diploid(base_pairs: Mapping[str, float], density: float | None = None) -> list[Chromosome]:

@@ -9,14 +9,16 @@ from typing import Any
 
 import numpy as np
 
+from ellipsoid_gui.base.checks import choice
 from ellipsoid_gui.base.errors import InputError, quoted
 from ellipsoid_gui.base.randomness import Purpose, stream
-from ellipsoid_gui.geometry.placement import Placement
+from ellipsoid_gui.geometry.nuclei import Shape
+from ellipsoid_gui.geometry.placement import Placement, with_volume
 from ellipsoid_gui.model import human
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.organisms import ORGANISMS
-from ellipsoid_gui.model.problem import Body, Container, Problem, Shape, with_volume
-from ellipsoid_gui.model.settings import Settings, choice
+from ellipsoid_gui.model.problem import Body, Container, Problem
+from ellipsoid_gui.model.settings import Settings
 
 DEFAULT = "flat-1000-apart"
 _SEARCH: dict[str, Any] = {"restarts": 10_000, "time_limit": 60.0}

@@ -3,7 +3,7 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
@@ -15,30 +15,14 @@ import numpy as np
 from ellipsoid_gui.base import limits
 from ellipsoid_gui.base.arrays import Floats, Ints, Mask, frozen
 from ellipsoid_gui.base.errors import InputError, quoted
-
-FIT_TOLERANCE = 1e-9  # a body as large as its container still fits, whatever the rounding
-
-
-class Shape(StrEnum):
-    ELLIPSOID = "ellipsoid"
-    BOX = "box"
+from ellipsoid_gui.geometry.nuclei import KINDS, Nucleus, Shape
+from ellipsoid_gui.geometry.nuclei.interface import FIT_TOLERANCE
+from ellipsoid_gui.geometry.placement import ellipsoid_volume
 
 
 class Measure(StrEnum):
     TRACE = "trace"  # the largest sum of semi-axes of an ellipsoid inside both bodies
     DEPTH = "depth"  # rᵢ + rⱼ − |cᵢ − cⱼ|, when all bodies are spheres
-
-
-def ellipsoid_volume(semi_axes: Floats | Sequence[float] | Sequence[Sequence[float]]) -> Floats:
-    """Of one ellipsoid or of a row each, in any dimension."""
-    half = np.shape(semi_axes)[-1] / 2
-    return np.asarray(math.pi**half / math.gamma(half + 1) * np.prod(semi_axes, axis=-1))
-
-
-def with_volume(ratios: Floats | Sequence[float], volume: float) -> tuple[float, ...]:
-    """The semi-axes of the ellipsoid with these proportions and this volume."""
-    factor = (volume / float(ellipsoid_volume(ratios))) ** (1 / len(ratios))
-    return tuple(float(ratio * factor) for ratio in ratios)
 
 
 def lengths(values: Iterable[float], key: str = "semi_axes") -> tuple[float, ...]:
@@ -71,19 +55,23 @@ class Container:
         object.__setattr__(self, "semi_axes", lengths(self.semi_axes))
         object.__setattr__(self, "shape", Shape(self.shape))
 
+    @cached_property
+    def nucleus(self) -> Nucleus:
+        """All its geometry."""
+        return KINDS[self.shape](self.semi_axes)
+
     @property
     def volume(self) -> float:
-        if self.shape is Shape.BOX:
-            return math.prod(2 * half for half in self.semi_axes)
-        return float(ellipsoid_volume(self.semi_axes))
+        return self.nucleus.volume
 
     @property
     def diameter(self) -> float:
-        return 2 * (math.hypot(*self.semi_axes) if self.shape is Shape.BOX else max(self.semi_axes))
+        return self.nucleus.diameter
 
     @property
-    def is_ball(self) -> bool:
-        return self.shape is Shape.ELLIPSOID and min(self.semi_axes) == max(self.semi_axes)
+    def is_ellipsoid(self) -> bool:
+        """Whether its semi-axes say all about it, to the paper and to other programs."""
+        return self.shape is Shape.ELLIPSOID
 
     def resized(self, volume: float) -> "Container":
         """The same proportions with another volume."""
@@ -91,15 +79,6 @@ class Container:
             raise InputError(f"the volume must be a positive number, not {quoted(volume)}")
         factor = (volume / self.volume) ** (1 / len(self.semi_axes))
         return replace(self, semi_axes=tuple(axis * factor for axis in self.semi_axes))
-
-    def growth_to_hold(self, semi_axes: Sequence[float]) -> float:
-        """The least factor on the container's lengths with which an ellipsoid fits in some pose."""
-        body, room = np.sort(semi_axes) ** 2, np.sort(self.semi_axes) ** 2
-        if self.shape is Shape.BOX:
-            # A needle can lie along a diagonal. Its half-widths squared are the diagonal of Σ,
-            # and by Schur and Horn that can be anything which the eigenvalues majorise.
-            body, room = np.cumsum(body), np.cumsum(room)
-        return math.sqrt((body / room).max())
 
 
 @dataclass(frozen=True)
@@ -175,7 +154,7 @@ class Problem:
     def misfit(self) -> str:
         """Why the bodies cannot be packed at all; empty if each fits the container in some pose."""
         container = self.container
-        growth = {i: container.growth_to_hold(self.bodies[i].semi_axes) for i in self._distinct}
+        growth = {i: self.nucleus.growth_to_hold(self.bodies[i].semi_axes) for i in self._distinct}
         too_large = [i for i in growth if growth[i] > 1 + FIT_TOLERANCE / 2]
         if not too_large:
             return ""
@@ -206,6 +185,10 @@ class Problem:
                 f"{place} is over {limits.MAX_SCALE_RANGE:g} times smaller than the container; "
                 "are both in the same units?"
             )
+
+    @property
+    def nucleus(self) -> Nucleus:
+        return self.container.nucleus
 
     @property
     def dimension(self) -> int:
@@ -254,5 +237,17 @@ class Problem:
         """λ (rᵢ + rⱼ) for each pair, with r the prescribed longest semi-axis."""
         return np.asarray(factor * self.semi_axes.max(axis=1)[self.homolog_pairs].sum(axis=1))
 
+    def movable(self, pairs: Ints) -> Mask:
+        """The pairs of which at least one body is not pinned."""
+        return np.asarray(~self.pinned[pairs].all(axis=1))
+
     def pair_name(self, pair: Iterable[int]) -> str:
         return " with ".join(self.bodies[index].name for index in pair)
+
+
+def check_drawable(problem: Problem) -> None:
+    if problem.dimension not in (2, 3):
+        raise InputError(
+            f"only 2 and 3 dimensions can be drawn, not {problem.dimension}; "
+            "`ellipsoid-gui solve` packs spheres in any"
+        )

@@ -4,15 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.base.randomness import Purpose, stream
 from ellipsoid_gui.geometry import rotations
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model import shapes
 from ellipsoid_gui.model.configuration import Configuration
-from ellipsoid_gui.model.problem import Container, Measure, Problem, Shape
+from ellipsoid_gui.model.problem import Measure, Problem
 from ellipsoid_gui.model.settings import Shapes, Start
-from ellipsoid_gui.solver import containment
 
 CENTRAL_SCALE = 0.15
 _ROUNDS, _DRAWS = 25, 400  # of rejection sampling; a body with no place by then is moved inside
@@ -32,7 +30,7 @@ def start_of(configuration: Configuration) -> Placement:
         if settings.shapes is Shapes.RELAXED:
             semi_axes = shapes.within_relaxation(placement.semi_axes, semi_axes)
         placement = replace(placement, semi_axes=semi_axes)
-    return containment.move_inside(problem.container, placement, problem.semi_axes)
+    return problem.nucleus.move_inside(placement, problem.semi_axes)
 
 
 def new_start(configuration: Configuration) -> Configuration:
@@ -46,43 +44,29 @@ def new_start(configuration: Configuration) -> Configuration:
 
 def random_start(problem: Problem, start: Start, random: np.random.Generator) -> Placement:
     """For each body, every pose in which it is inside is equally likely."""
-    container, prescribed = problem.container, problem.semi_axes
-    axes, (count, dimension) = np.array(container.semi_axes), prescribed.shape
+    nucleus, prescribed = problem.nucleus, problem.semi_axes
+    count, dimension = prescribed.shape
     # No centre comes nearer to the wall than the shortest semi-axis, so only that much is sampled.
-    thinnest = prescribed.min(axis=1, keepdims=True)
-    free = axes - thinnest if container.shape is Shape.BOX else axes * (1 - thinnest / axes.max())
-    centers = points_in(container, random, count) * free
+    free, exact = nucleus.center_range(prescribed.min(axis=1, keepdims=True))
+    centers = nucleus.random_points(random, count) * free
     turns = np.tile(np.eye(dimension), (count, 1, 1))
+
     spheres = problem.measure is Measure.DEPTH
-    waiting = np.arange(
-        0 if spheres and (container.is_ball or container.shape is Shape.BOX) else count
-    )
+    waiting = np.arange(0 if spheres and exact else count)
     for _ in range(_ROUNDS):
         if not len(waiting):
             break
         bodies = np.repeat(waiting, max(_DRAWS // len(waiting), 4))
         poses = Placement(
-            points_in(container, random, len(bodies)) * free[bodies],
+            nucleus.random_points(random, len(bodies)) * free[bodies],
             turns[bodies] if spheres else rotations.random(random, len(bodies), dimension),
             prescribed[bodies],
         )
-        fits = containment.inside(container, poses.centers, poses.sigmas).reshape(len(waiting), -1)
+        fits = nucleus.holds(poses.centers, poses.sigmas).reshape(len(waiting), -1)
         first = fits.argmax(axis=1) + fits.shape[1] * np.arange(len(waiting))
         centers[waiting], turns[waiting] = poses.centers[first], poses.rotations[first]
         waiting = waiting[~fits.any(axis=1)]
-    placement = containment.move_inside(
-        container, Placement(centers, turns, prescribed), prescribed
-    )
+    placement = nucleus.move_inside(Placement(centers, turns, prescribed), prescribed)
     if start is Start.CENTRAL:
         return replace(placement, centers=CENTRAL_SCALE * placement.centers)
     return placement
-
-
-def points_in(container: Container, random: np.random.Generator, *count: int) -> Floats:
-    """Uniform in the container scaled to unit semi-axes."""
-    shape = (*count, len(container.semi_axes))
-    if container.shape is Shape.BOX:
-        return random.uniform(-1, 1, shape)
-    directions = random.normal(size=shape)
-    radii = random.random((*count, 1)) ** (1 / shape[-1])
-    return np.asarray(directions * radii / np.linalg.norm(directions, axis=-1, keepdims=True))

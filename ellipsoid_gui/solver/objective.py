@@ -10,9 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ellipsoid_gui.base.arrays import Floats, Ints, Mask
+from ellipsoid_gui.geometry.neighbours import Overlaps
 from ellipsoid_gui.geometry.placement import Placement
-from ellipsoid_gui.model.iterate import Overlaps
+from ellipsoid_gui.model.homologs import Homologs
 from ellipsoid_gui.model.problem import Problem
 from ellipsoid_gui.model.settings import Norm, Settings
 
@@ -24,23 +24,13 @@ class Objective:
     problem: Problem
     settings: Settings
 
-    def movable(self, pairs: Ints) -> Mask:
-        return np.asarray(~self.problem.pinned[pairs].all(axis=1))
-
     @cached_property
-    def homologs(self) -> tuple[Ints, Floats]:
-        """The pairs that are kept apart, and their distances."""
-        pairs = self.problem.homolog_pairs
-        wanted = self.movable(pairs) & self.settings.homologs & (self.settings.homolog_penalty > 0)
-        return pairs[wanted], self.problem.homolog_targets(self.settings.homolog_lambda)[wanted]
-
-    def shortfall(self, placement: Placement) -> float:
-        pairs, targets = self.homologs
-        return float((targets - placement.distances(pairs)).max(initial=0.0))
+    def homologs(self) -> Homologs:
+        return Homologs.of(self.problem, self.settings)
 
     def overlap(self, overlaps: Overlaps) -> float:
-        values = np.append(overlaps.values[self.movable(overlaps.pairs)], 0.0)
+        values = np.append(overlaps.values[self.problem.movable(overlaps.pairs)], 0.0)
         return float(np.linalg.norm(values, ORDERS[self.settings.norm]))
 
     def __call__(self, placement: Placement, overlaps: Overlaps) -> float:
-        return self.overlap(overlaps) + self.settings.homolog_penalty * self.shortfall(placement)
+        return self.overlap(overlaps) + self.homologs.penalty(placement)

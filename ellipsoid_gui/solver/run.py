@@ -9,9 +9,11 @@ from typing import cast
 import numpy as np
 
 from ellipsoid_gui.geometry import neighbours
+from ellipsoid_gui.geometry.neighbours import Overlaps
 from ellipsoid_gui.model import starts
 from ellipsoid_gui.model.configuration import Configuration
-from ellipsoid_gui.model.iterate import Iterate, Overlaps, Stage, Status
+from ellipsoid_gui.model.history import History
+from ellipsoid_gui.model.iterate import Iterate, Stage, Status
 from ellipsoid_gui.model.problem import Measure
 from ellipsoid_gui.model.settings import Shapes, Stopping
 from ellipsoid_gui.solver import warmup
@@ -46,7 +48,8 @@ def method_for(configuration: Configuration) -> type[Method]:
 def paper_tolerance(configuration: Configuration) -> float:
     """The overlap at which the paper's rule stops, or 0 where that rule is not in force."""
     problem, asked = configuration.problem, configuration.settings.stopping is Stopping.PAPER
-    return _PAPER_TOL2 * problem.container.volume * (asked and problem.measure is Measure.TRACE)
+    in_force = asked and problem.measure is Measure.TRACE
+    return _PAPER_TOL2 * problem.container.volume if in_force else 0.0
 
 
 def engine_named(name: str) -> Engine:
@@ -63,6 +66,13 @@ def measure(configuration: Configuration) -> Iterate:
         overlaps = Overlaps(found.pairs, found.values)
     objective = Objective(problem, configuration.settings)(placement, overlaps)
     return Iterate(number=0, placement=placement, overlaps=overlaps, objective=objective)
+
+
+def history_of(configuration: Configuration, source: str = "") -> History:
+    """A placed configuration, with its overlaps measured."""
+    history = History(configuration, source)
+    history.add(measure(configuration))
+    return history
 
 
 class Run:

@@ -9,10 +9,11 @@ from scipy.optimize import minimize_scalar
 from scipy.spatial.distance import cdist
 
 from ellipsoid_gui.base.arrays import Floats
+from ellipsoid_gui.geometry.neighbours import Overlaps
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.configuration import Configuration
-from ellipsoid_gui.model.iterate import Overlaps, Status
-from ellipsoid_gui.model.problem import Container, Measure, Shape, listed
+from ellipsoid_gui.model.iterate import Status
+from ellipsoid_gui.model.problem import Container, Measure, listed
 from ellipsoid_gui.model.settings import Shapes
 from ellipsoid_gui.solver.engines import reference
 from ellipsoid_gui.solver.engines.reference.lmi import contains, solve
@@ -65,10 +66,10 @@ def verify(configuration: Configuration) -> Verification:
 
 def reaches(container: Container, placement: Placement) -> Floats:
     """For each body, the least factor by which the container must be scaled to hold it."""
+    if (direct := container.nucleus.reaches(placement)) is not None:
+        return direct
     axes = np.array(container.semi_axes)
     centers, shapes = placement.centers / axes, placement.power(1) / axes[:, None]
-    if container.shape is Shape.BOX:
-        return np.asarray((np.abs(centers) + np.linalg.norm(shapes, axis=2)).max(axis=1))
     bounds = np.linalg.norm(centers, axis=1) + np.linalg.norm(shapes, 2, axis=(1, 2))
     n = len(axes)
     center, shape, squared = cp.Parameter(n), cp.Parameter((n, n)), cp.Variable()
@@ -76,7 +77,7 @@ def reaches(container: Container, placement: Placement) -> Floats:
         cp.Minimize(squared), [contains(squared * np.eye(n), center, shape, cp.Variable())]
     )
     # The triangle inequality settles most bodies, and is exact for a sphere in a ball.
-    exact = container.is_ball & (np.ptp(placement.semi_axes, axis=1) == 0)
+    exact = (np.ptp(axes) == 0) & (np.ptp(placement.semi_axes, axis=1) == 0)
     for i in np.flatnonzero((bounds > 1) & ~exact):
         center.value, shape.value = centers[i] / bounds[i], shapes[i] / bounds[i]
         value, accurate = solve(least, 1e-9, max_iters=2000)

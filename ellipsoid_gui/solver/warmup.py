@@ -12,6 +12,7 @@ import numpy as np
 from ellipsoid_gui.base import kernel_cache
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.configuration import Configuration
+from ellipsoid_gui.model.homologs import Homologs
 from ellipsoid_gui.model.problem import Body, Container, Measure, Problem
 from ellipsoid_gui.model.settings import Engine, Settings, Shapes
 
@@ -50,12 +51,10 @@ def _overlaps() -> None:
 @cache
 def _landscape() -> None:
     from ellipsoid_gui.solver.methods.landscape import Landscape
-    from ellipsoid_gui.solver.objective import Objective
 
     _overlaps()
     problem, placement = _two_bodies(3, 2, 1)
-    homologs = Objective(problem, Settings()).homologs
-    landscape = Landscape(problem, placement, homologs, 1.0, lambda: None)
+    landscape = Landscape(problem, placement, Homologs.of(problem, Settings()), lambda: None)
     landscape.descend_overlaps(8, 2)
     landscape.descend_contacts(1.0, 1.0, 0.0, 2)
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
+from ellipsoid_gui.base.checks import choice, number, whole
 from ellipsoid_gui.base.errors import InputError, at, quoted
 from ellipsoid_gui.base.limits import MAX_TRIALS
 from ellipsoid_gui.base.randomness import Purpose, stream
@@ -10,7 +11,6 @@ from ellipsoid_gui.model import human, starts
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.measurements import Measurement
 from ellipsoid_gui.model.problem import Measure
-from ellipsoid_gui.model.settings import choice, number, whole
 from ellipsoid_gui.solver.run import measure
 
 MAX_SWEEP_VALUES = 100

@@ -8,10 +8,10 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future
 from dataclasses import dataclass
 from typing import Any
 
+from ellipsoid_gui.base.checks import whole
 from ellipsoid_gui.base.cores import core_count
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.formats.files import PathLike
-from ellipsoid_gui.model.settings import whole
 from ellipsoid_gui.studies import tables, workers
 from ellipsoid_gui.studies.folder import Study
 from ellipsoid_gui.studies.plan import Plan

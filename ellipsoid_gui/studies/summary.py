@@ -42,10 +42,10 @@ class Cloud:
         self.points = np.empty((0, 2))
 
     def add(self, volumes: Floats, centers: Floats) -> None:
-        radial = territories.radial_positions(self._problem.container, centers)
+        radial = self._problem.nucleus.radial(centers)
         bins = np.minimum((radial * (len(RADIAL_EDGES) - 1)).astype(int), len(RADIAL_EDGES) - 2)
         np.add.at(self.radial_counts, (self._chromosome_of, bins), 1)
-        projected = territories.projected_positions(self._problem.container, centers)
+        projected = self._problem.nucleus.projected(centers)
         np.add.at(self._radial_sums, self._chromosome_of, np.column_stack([radial, projected]))
         distances = np.linalg.norm(centers, axis=1)
         self._totals += len(volumes), volumes.sum(), distances.sum()

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ellipsoid_gui.base.errors import GraphicsError
 from ellipsoid_gui.formats.project import Project
-from ellipsoid_gui.geometry.surfaces import check_drawable
+from ellipsoid_gui.model.problem import check_drawable
 from ellipsoid_gui.rendering import graphics, graphics_probe
 
 # Python code in the solver's thread must hand the GIL back quickly, or painting crawls.

@@ -9,8 +9,7 @@ from support import problem, sampled_reach, turns
 import ellipsoid_gui as eg
 from ellipsoid_gui.analysis import wording
 from ellipsoid_gui.model import starts
-from ellipsoid_gui.solver import containment
-from ellipsoid_gui.solver.reach import reach
+from ellipsoid_gui.model.homologs import reach
 from ellipsoid_gui.solver.verify import reaches
 
 
@@ -24,7 +23,7 @@ def scattered(seed, container, count=8):
 def test_moved_bodies_are_inside_and_keep_their_shapes(seed, shape):
     container = eg.Container((5, 3, 1.5), shape)
     before = scattered(seed, container)
-    after = containment.move_inside(container, before, before.semi_axes)
+    after = container.nucleus.move_inside(before, before.semi_axes)
     assert sampled_reach(container, after).max() <= 1 + 1e-8
     np.testing.assert_array_equal(after.semi_axes, before.semi_axes)
     np.testing.assert_allclose(np.linalg.det(after.rotations), 1)
@@ -33,13 +32,13 @@ def test_moved_bodies_are_inside_and_keep_their_shapes(seed, shape):
 def test_a_body_is_drawn_in_no_further_than_to_the_wall():
     container = eg.Container((5, 4, 3))
     before = eg.Placement(9 * turns(6, 1)[:, 0], turns(6, 2), np.tile([2.5, 1.5, 0.5], (6, 1)))
-    after = containment.move_inside(container, before, before.semi_axes)
+    after = container.nucleus.move_inside(before, before.semi_axes)
     np.testing.assert_allclose(reaches(container, after), 1, atol=1e-7)
 
 
 def test_a_body_that_touches_twice_matches_the_closed_form():
     disc = eg.Placement.unturned(np.array([[1.0, 0, 0]]), np.array([[0.5, 3, 3]]))
-    factor, _ = containment.room(eg.Container((5, 5, 5)), disc.centers, disc.sigmas)
+    factor, _ = eg.Container((5, 5, 5)).nucleus.largest_scale(disc.centers, disc.sigmas)
     assert factor[0] == pytest.approx(np.sqrt((1 - 0.5**2 / 3**2) * (5**2 - 3**2)))
 
 
@@ -72,7 +71,7 @@ def test_the_stated_reach_is_that_of_a_search_over_all_poses(room, semi_axes):
     def minus_distance(poses):
         directions = poses[:3].T / np.linalg.norm(poses[:3].T, axis=1, keepdims=True)
         frames = Rotation.from_rotvec(poses[3:].T).as_matrix() * semi_axes
-        return -containment.room(configuration.problem.container, directions, frames @ frames.mT)[0]
+        return -configuration.problem.nucleus.largest_scale(directions, frames @ frames.mT)[0]
 
     found = differential_evolution(
         minus_distance, [(0, 1)] * 3 + [(-2, 2)] * 3, maxiter=250, tol=1e-6,

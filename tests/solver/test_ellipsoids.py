@@ -8,6 +8,7 @@ from support import problem, sampled_reach, small_cell
 
 import ellipsoid_gui as eg
 from ellipsoid_gui.model import starts
+from ellipsoid_gui.model.homologs import Homologs
 from ellipsoid_gui.solver.engines import fast, reference
 from ellipsoid_gui.solver.engines.subproblems import NumericalFailure
 from ellipsoid_gui.solver.methods.exact import Exact
@@ -240,8 +241,8 @@ def test_the_smooth_energy_has_the_gradient_that_it_claims(shape, penalty, monke
     monkeypatch.setattr("ellipsoid_gui.solver.methods.landscape._ACCURACY", 1e-8)
     cell = small_cell()
     made = replace(cell.problem, container=replace(cell.problem.container, shape=shape))
-    homologs = made.homolog_pairs, made.homolog_targets(0.8)
-    landscape = Landscape(made, starts.start_of(cell), homologs, penalty, lambda: None)
+    homologs = Homologs(made.homolog_pairs, made.homolog_targets(0.8), penalty)
+    landscape = Landscape(made, starts.start_of(cell), homologs, lambda: None)
     random = np.random.default_rng(1)
     landscape.x += 0.3 * random.normal(size=landscape.x.shape)  # some into the wall
     x, gradient = landscape.x.copy(), np.empty(landscape.x.shape)

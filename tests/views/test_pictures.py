@@ -17,7 +17,6 @@ import ellipsoid_gui as eg
 from ellipsoid_gui.analysis import space
 from ellipsoid_gui.cli.main import main
 from ellipsoid_gui.formats.project import Project
-from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.look import VIEWS, Look, View
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.publish import movies
@@ -26,7 +25,7 @@ from ellipsoid_gui.rendering.publish.pictures import Sitting
 from ellipsoid_gui.rendering.scene.flats import sections
 from ellipsoid_gui.rendering.scene.frame import Frame, between
 from ellipsoid_gui.rendering.scene.offscreen import Studio
-from ellipsoid_gui.solver.run import measure
+from ellipsoid_gui.solver.run import history_of, measure
 
 SAVED, PROJECT = FIXTURES / "configuration-v1.json", FIXTURES / "project-v1.ellipsoid"
 TOP = VIEWS[View.TOP]
@@ -230,7 +229,7 @@ def test_an_mp4_names_its_colour_space_and_keeps_to_it(tmp_path):
 
 @pytest.mark.parametrize("name", ["a.mp4", "a.gif", "a.png"])
 def test_a_cancelled_movie_leaves_nothing(tmp_path, name):
-    project = Project(History.of(eg.load(SAVED)))
+    project = Project(history_of(eg.load(SAVED)))
     steps = movies.write(project, Layout((100, 80)), Motion.TURNTABLE, 1, tmp_path / name)
     assert [next(steps), next(steps)] == [0.04, 0.08]
     steps.close()

@@ -8,6 +8,7 @@ from PyQt6.QtCore import Qt, QThread
 from support import small_cell
 
 import ellipsoid_gui as eg
+from ellipsoid_gui.base import kernel_cache
 from ellipsoid_gui.solver.engines import fast
 from ellipsoid_gui.views.diagnostics import HINT
 from ellipsoid_gui.views.state.session import Activity
@@ -123,7 +124,7 @@ def test_closing_in_mid_run_is_clean(open_app):
 
 
 def test_the_window_opens_before_the_kernels_are_ready(open_app, monkeypatch, tmp_path):
-    monkeypatch.setattr(cache, "stamp", lambda: tmp_path / "not yet")
+    monkeypatch.setattr(kernel_cache, "stamp", lambda: tmp_path / "not yet")
     app = open_app(small_cell(), ready=False)
     assert "Preparing the solver" in app.window.status.line.text()
     app.click("run")

@@ -36,6 +36,13 @@ def mix(s: float, a: Vector, t: float, b: Vector) -> Vector:
 
 
 @helper
+def push_apart(rows: Floats, i: int, j: int, weight: float, direction: Vector) -> None:
+    for k in range(3):
+        rows[i, k] += weight * direction[k]
+        rows[j, k] -= weight * direction[k]
+
+
+@helper
 def times(m: Matrix, v: Vector) -> Vector:
     return dot(m[0], v), dot(m[1], v), dot(m[2], v)
 

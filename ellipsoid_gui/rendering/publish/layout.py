@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
+from ellipsoid_gui.base.checks import choice, number, whole
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.base.limits import MAX_PICTURE_SIDE
-from ellipsoid_gui.model.settings import choice, number, whole
 from ellipsoid_gui.rendering import palette
 
 SMALLEST_SIDE = 16

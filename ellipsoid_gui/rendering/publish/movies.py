@@ -10,13 +10,13 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
+from ellipsoid_gui.base.checks import number
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.formats import files, provenance
 from ellipsoid_gui.formats.project import Project
 from ellipsoid_gui.geometry import rotations
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.look import Camera
-from ellipsoid_gui.model.settings import number
 from ellipsoid_gui.rendering.publish import pictures
 from ellipsoid_gui.rendering.publish.layout import MOVIES, Layout, Motion
 from ellipsoid_gui.rendering.scene.camera import usual_camera

@@ -10,11 +10,11 @@ from ellipsoid_gui.analysis import space
 from ellipsoid_gui.formats import files, provenance
 from ellipsoid_gui.formats.project import Project
 from ellipsoid_gui.model.configuration import Configuration
-from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.look import Camera
 from ellipsoid_gui.rendering.publish.layout import PICTURES, Layout
 from ellipsoid_gui.rendering.scene.frame import Frame, side_by_side
 from ellipsoid_gui.rendering.scene.offscreen import Studio
+from ellipsoid_gui.solver.run import history_of
 
 _USUAL_SIZE = 900, 600  # at which text and lines have the sizes that they have in the window
 
@@ -27,7 +27,7 @@ def frames_of(project: Project) -> list[Frame]:
     )
     frames = [frame]
     if project.compared and history.measured is not None:
-        frames = side_by_side(history.measured, History.of(history.measured).shown, frame)
+        frames = side_by_side(history.measured, history_of(history.measured).shown, frame)
     if project.look.space and not frame.explosion:
         return [
             replace(f, space=space.interchromatin(f.problem.container, f.placement)) for f in frames

@@ -8,7 +8,6 @@ import pyvista as pv
 
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.model.look import FACING, VIEWS, Axis, Camera, Inside, View
-from ellipsoid_gui.model.problem import Shape
 from ellipsoid_gui.rendering.scene.frame import Frame
 from ellipsoid_gui.rendering.scene.overlay import Overlay
 
@@ -82,8 +81,7 @@ class Eye:
         """To the right and upwards. A measured cell's bodies stick out of its nucleus."""
         container = frame.problem.container
         across = self.view[:2, : len(container.semi_axes)]
-        order = 1 if container.shape is Shape.BOX else 2
-        reach = np.linalg.norm(across * container.semi_axes, order, axis=1)
+        reach = container.nucleus.extent(across)
         if frame.explosion or frame.configuration.measurement is not None:
             measured = frame.configuration.measurement
             placement = frame.real if measured is None else measured.placement

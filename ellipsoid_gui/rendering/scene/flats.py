@@ -9,15 +9,14 @@ from ellipsoid_gui.analysis.colors import rgb
 from ellipsoid_gui.base.arrays import Floats, Ints
 from ellipsoid_gui.geometry import neighbours, rotations, surfaces
 from ellipsoid_gui.geometry.placement import Placement
+from ellipsoid_gui.geometry.surfaces import CIRCLE
 from ellipsoid_gui.model.look import Inside
-from ellipsoid_gui.model.problem import Shape
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.scene.frame import Frame
 from ellipsoid_gui.rendering.scene.meshes import Mesh
 from ellipsoid_gui.rendering.scene.solids import with_opacity
 
 _DISC = surfaces.unit_disc(96)
-_CIRCLE = _DISC[0][:, :2]
 _LAYER = 2e-4  # of the nucleus's diameter: how far one layer lies above the last
 
 
@@ -41,7 +40,7 @@ def sections(placement: Placement, axis: int, plane: float) -> tuple[Ints, Place
 
 
 def _around(ellipses: Placement) -> Floats:
-    return np.asarray(ellipses.centers[:, None] + _CIRCLE @ ellipses.stretches.mT)
+    return np.asarray(ellipses.centers[:, None] + CIRCLE @ ellipses.stretches.mT)
 
 
 class Flats:
@@ -92,12 +91,8 @@ class Flats:
     def _show_nucleus(self, frame: Frame, theme: palette.Theme) -> None:
         container = frame.problem.container
         axes = np.delete(np.append(container.semi_axes, 0)[:3], frame.axis)
-        if container.shape is Shape.BOX:
-            outline = _CIRCLE / np.abs(_CIRCLE).max(axis=1, keepdims=True)
-        else:
-            outline = (
-                1.001 * _CIRCLE * np.sqrt(1 - frame.look.plane**2 * (len(container.semi_axes) - 2))
-            )
+        share = frame.look.plane if frame.problem.dimension == 3 else 0.0
+        outline = container.nucleus.section(frame.axis, share)
         color = theme.nucleus if frame.space is None else palette.OPEN_SPACE
         self._edge.copies(_DISC, self._lifted(outline[None] * axes, 0.5), rgb(theme.faint))
         self._wall.copies(_DISC, self._lifted(outline[None] * axes, 0), rgb(color))
@@ -129,7 +124,7 @@ class Flats:
             return
         pairs, inner = shared.regions(ellipses, neighbours.candidates(ellipses))
         layers = 3 + np.linspace(0, 1, len(pairs))[:, None]
-        outlines = self._lifted(shared.outlines(ellipses, pairs, inner, _CIRCLE), layers)
+        outlines = self._lifted(shared.outlines(ellipses, pairs, inner, CIRCLE), layers)
         mixed = 0.7 * 255 * (colors[pairs] / 255).prod(axis=1)
         self._shared.copies(_DISC, outlines, mixed.astype(np.uint8))
 
@@ -143,5 +138,5 @@ class Flats:
         ellipses = _around(inner) + shifts[pairs[:, 0]]
         self._inner.copies(_DISC, self._lifted(ellipses, 4), rgb(palette.INSCRIBED))
         pairs, regions = shared.regions(frame.placement, pairs)
-        outlines = shared.outlines(frame.placement, pairs, regions, _CIRCLE) + shifts[pairs[:, 0]]
+        outlines = shared.outlines(frame.placement, pairs, regions, CIRCLE) + shifts[pairs[:, 0]]
         self._shared.copies(_DISC, self._lifted(outlines, 3), rgb(palette.SHARED))

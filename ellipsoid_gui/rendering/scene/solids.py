@@ -11,7 +11,7 @@ from ellipsoid_gui.analysis.colors import rgb
 from ellipsoid_gui.analysis.space import Space
 from ellipsoid_gui.base.arrays import Floats, Ints
 from ellipsoid_gui.geometry import surfaces
-from ellipsoid_gui.model.problem import Container, Shape
+from ellipsoid_gui.model.problem import Container
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.scene.frame import Frame
 from ellipsoid_gui.rendering.scene.meshes import Mesh, on_surfaces
@@ -65,13 +65,8 @@ class Solids:
         self, container: Container, theme: palette.Theme, scale: float, sight: Floats
     ) -> None:
         """Its outline, and a pale wall so far behind that it hides nothing that sticks out."""
-        axes, unit = np.array(container.semi_axes), surfaces.unit_disc(240)
-        if container.shape is Shape.BOX:
-            box = pv.Box(np.column_stack([-axes, axes]).ravel())
-            unit = box.points, box.regular_faces
-            outline = np.array(box.points)
-        else:  # in the frame of the unit ball, the great circle across the line of sight
-            outline = 1.001 * unit[0][:, :2] @ np.linalg.svd(sight[None] / axes)[2][1:] * axes
+        unit = container.nucleus.silhouette(sight)
+        outline = unit[0]
         self._edge.style.SetLineWidth(1.5 * scale)
         self._edge.copies(unit, outline[None], rgb(theme.faint))
         self._wall.copies(

@@ -7,8 +7,8 @@ from typing import Protocol
 import numpy as np
 
 from ellipsoid_gui.base.arrays import Floats, Ints, Mask
+from ellipsoid_gui.geometry.neighbours import Overlaps
 from ellipsoid_gui.geometry.placement import Placement
-from ellipsoid_gui.model.iterate import Overlaps
 from ellipsoid_gui.model.problem import Problem
 from ellipsoid_gui.model.settings import Norm
 
@@ -57,6 +57,15 @@ class Separations:
 
 
 @dataclass(frozen=True, eq=False)
+class Clearances:
+    """For each of `bodies`, constant + Σₖ slope[k] xₖ ⪰ 0, as in `Nucleus.linearised`."""
+
+    bodies: Ints
+    constant: Floats
+    slope: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Subproblem:
     """What all steps share: from `placement`, each body moves by at most `radius`."""
 
@@ -70,6 +79,12 @@ class Subproblem:
 @dataclass(frozen=True, eq=False)
 class EllipsoidSubproblem(Subproblem):
     overlaps: Linearisation
+
+    @property
+    def wall(self) -> Clearances:
+        nucleus = self.problem.nucleus
+        near = nucleus.near_wall(self.placement, 3 * self.radius) & ~self.problem.pinned
+        return Clearances(np.flatnonzero(near), *nucleus.linearised(self.placement.only(near)))
 
 
 @dataclass(frozen=True, eq=False)

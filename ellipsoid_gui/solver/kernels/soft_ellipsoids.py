@@ -6,9 +6,9 @@ from ellipsoid_gui.base.arrays import Floats, Ints
 from ellipsoid_gui.base.jit import helper, kernel
 from ellipsoid_gui.geometry.kernels.contact import contact
 from ellipsoid_gui.geometry.kernels.neighbours import refreshed
-from ellipsoid_gui.geometry.kernels.small import matrix_at, mix, vector_at
+from ellipsoid_gui.geometry.kernels.small import matrix_at, mix, push_apart, vector_at
 from ellipsoid_gui.solver.kernels.lbfgs import advance, new_state
-from ellipsoid_gui.solver.kernels.rigid import Bodies, finish, place, push_apart
+from ellipsoid_gui.solver.kernels.rigid import Bodies, finish, place
 
 
 @kernel

@@ -7,12 +7,13 @@ import numpy as np
 
 from ellipsoid_gui.base.arrays import Floats, Ints, Mask
 from ellipsoid_gui.base.jit import helper, kernel
+from ellipsoid_gui.geometry.kernels import walls
 from ellipsoid_gui.geometry.kernels.neighbours import refreshed
+from ellipsoid_gui.geometry.nuclei.interface import Wall
+from ellipsoid_gui.model.homologs import Homologs
 from ellipsoid_gui.solver.kernels.lbfgs import advance, new_state
 
-BALL, BOX, ELLIPSOID = range(3)
 _SKIN = 0.5  # the neighbour list holds until a sphere has moved this far (mean radii)
-_WALL_WEIGHT = 2.0  # as if the sphere met its mirror image
 _NO_ENERGY = 1e-17
 
 
@@ -20,10 +21,8 @@ class SoftSpheres(NamedTuple):
     radii: Floats  # towards the wall
     cores: Floats  # towards each other
     pinned: Mask
-    container: int
-    axes: Floats
-    homologs: Ints
-    targets: Floats
+    wall: Wall
+    homologs: Homologs
 
 
 @kernel
@@ -68,14 +67,10 @@ def _energy(c: Floats, spheres: SoftSpheres, pairs: Ints, g: Floats, energies: F
     for p in range(len(pairs)):
         i, j = pairs[p, 0], pairs[p, 1]
         _repel(c, i, j, cores[i] + cores[j], g, energies)
-    for p in range(len(spheres.homologs)):
-        _repel(c, spheres.homologs[p, 0], spheres.homologs[p, 1], spheres.targets[p], g, energies)
-    if spheres.container == BALL:
-        _ball_wall(c, spheres.radii, spheres.axes[0], g, energies)
-    elif spheres.container == BOX:
-        _box_wall(c, spheres.radii, spheres.axes, g, energies)
-    else:
-        _ellipsoid_wall(c, spheres.radii, spheres.axes, g, energies)
+    homologs, targets, _ = spheres.homologs
+    for p in range(len(homologs)):  # as if they were larger spheres
+        _repel(c, homologs[p, 0], homologs[p, 1], targets[p], g, energies)
+    walls.push_spheres(spheres.wall, c, spheres.radii, g, energies)
     total = 0.0
     for i in range(count):
         total += energies[i]
@@ -101,57 +96,3 @@ def _repel(c: Floats, i: int, j: int, target: float, g: Floats, energies: Floats
             push = force * (c[i, k] - c[j, k])
             g[i, k] -= push
             g[j, k] += push
-
-
-@helper
-def _ball_wall(c: Floats, radii: Floats, radius: float, g: Floats, energies: Floats) -> None:
-    for i in range(len(c)):
-        squared, room = 0.0, radius - radii[i]
-        for k in range(c.shape[1]):
-            squared += c[i, k] ** 2
-        if squared > room * room:
-            distance = math.sqrt(squared)
-            energies[i] += _WALL_WEIGHT * (distance - room) ** 2
-            for k in range(c.shape[1]):
-                g[i, k] += 2.0 * _WALL_WEIGHT * (1.0 - room / distance) * c[i, k]
-
-
-@helper
-def _box_wall(c: Floats, radii: Floats, axes: Floats, g: Floats, energies: Floats) -> None:
-    for i in range(len(c)):
-        for k in range(c.shape[1]):
-            depth = abs(c[i, k]) + radii[i] - axes[k]
-            if depth > 0.0:
-                energies[i] += _WALL_WEIGHT * depth * depth
-                g[i, k] += 2.0 * _WALL_WEIGHT * math.copysign(depth, c[i, k])
-
-
-@helper
-def _ellipsoid_wall(c: Floats, radii: Floats, axes: Floats, g: Floats, energies: Floats) -> None:
-    """The nearest point of the wall is c − τ n, with nₖ = cₖ/(aₖ² + τ) and |a n| = 1."""
-    dimension, shortest, longest = len(axes), np.inf, 0.0
-    for k in range(dimension):
-        shortest, longest = min(shortest, axes[k]), max(longest, axes[k])
-    n = np.empty(dimension)
-    for i in range(len(c)):
-        gauge = 0.0
-        for k in range(dimension):
-            gauge += (c[i, k] / axes[k]) ** 2
-        if math.sqrt(gauge) + radii[i] / shortest <= 1.0:
-            continue
-        tau, width, length = -(shortest**2), (1.0 + math.sqrt(gauge)) * longest**2, 0.0
-        for _ in range(50):
-            width *= 0.5
-            size, length = 0.0, 0.0
-            for k in range(dimension):
-                n[k] = (c[i, k] + 1e-9) / (axes[k] ** 2 + tau + width)  # off the planes of symmetry
-                size += (axes[k] * n[k]) ** 2
-                length += n[k] ** 2
-            if size > 1.0:
-                tau += width
-        length = math.sqrt(length)
-        depth = radii[i] + tau * length
-        if depth > 0.0:
-            energies[i] += _WALL_WEIGHT * depth * depth
-            for k in range(dimension):
-                g[i, k] += 2.0 * _WALL_WEIGHT * depth * n[k] / length

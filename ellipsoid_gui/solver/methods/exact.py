@@ -8,19 +8,20 @@ two cheap smooth stages come first, and the steps finish:
 3. Trust-region steps on the objective itself.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ellipsoid_gui.base.arrays import Floats, Ints
+import numpy as np
+
 from ellipsoid_gui.geometry import rotations
 from ellipsoid_gui.geometry.placement import Placement
+from ellipsoid_gui.model.homologs import Homologs, reach
 from ellipsoid_gui.model.iterate import Stage, Status
 from ellipsoid_gui.solver.engines.subproblems import EllipsoidSubproblem, Step
 from ellipsoid_gui.solver.methods.hopping import Basin, Hopper
 from ellipsoid_gui.solver.methods.landscape import Landscape
 from ellipsoid_gui.solver.methods.method import Attempt, Point, Trial
 from ellipsoid_gui.solver.methods.trust_region import Rules, TrustRegion
-from ellipsoid_gui.solver.reach import reach
 
 _MARGIN = 2e-4  # bodies spread as if this much larger, so that in the end they clear each other
 _CLEAR = 0.01 * _MARGIN**2  # a contact energy at which they do
@@ -28,13 +29,25 @@ _NEARLY_CLEAR = 4e-3  # contact energy a body below which another basin may well
 _CORE = 0.9  # in a crowd, only this much of each body repels: the deepest overlaps then count most
 # (p, evaluations). Under a low p bodies can still slide past each other; under 8 some would nest.
 _SCHEDULE = ((8, 130), (12, 150), (24, 120), (48, 100), (100, 100), (200, 80))
-_SEARCH_SCHEDULE = ((8, 100), (12, 150), (12, 200), (24, 250), (48, 200), (100, 150), (200, 100))
-_HOPELESS = 1.02  # a restart ends at a stage whose energy is this much above the least seen there
-_FIRST_PATIENCE, _PATIENCE = 10, 60
+_PATIENCE = 10  # hops in a row that gain nothing
+
+
+@dataclass(frozen=True)
+class Search:
+    """The constants of a restart. They were chosen on the paper's scenarios."""
+
+    patience: int = 60  # hops in a row that gain nothing
+    fresh_every: int = 8  # every so many attempts begin anew, and not from the best
+    progress: float = 1e-2  # a contact descent ends when ten steps gain less than this share
+    prune_ratio: float = 1.02  # an attempt ends at a level whose energy is this far above the least
+    schedule: tuple[tuple[int, int], ...] = (
+        (8, 100), (12, 150), (12, 200), (24, 250), (48, 200), (100, 150), (200, 100),
+    )  # fmt: skip
 
 
 class Exact(TrustRegion):
     iteration_limit = 200
+    search = Search()
 
     @property
     def rules(self) -> Rules:
@@ -47,11 +60,12 @@ class Exact(TrustRegion):
             return Status.NO_OVERLAP
         basin = self._slide(start.placement)
         if _is_nearly_clear(basin):
-            basin = self._hop(basin, _FIRST_PATIENCE)
+            basin = self._hop(basin, _PATIENCE)
         else:
             basin = self._slide(basin.placement, _CORE)
         point = self.feasible(basin.placement, start.placement)
         yield Trial(point, Stage.SPREAD)
+
         landscape = self._landscape(basin.placement)
         for power, evaluations in _SCHEDULE:
             landscape.descend_overlaps(power, evaluations)
@@ -60,38 +74,46 @@ class Exact(TrustRegion):
         return (yield from self.descend(point))
 
     def restart(self, best: Point, attempt: int) -> Attempt:
-        """Where the bodies nearly fit, basin hopping on the contact energy from a new start.
-
-        In a crowd that energy is a poor guide. There, disturb the best arrangement (or now and
-        then begin anew), and follow the true overlaps for as long as that looks promising.
-        """
-        basin = self._slide(best.placement, progress=1e-2)
-        if _is_nearly_clear(basin):
-            basin = self._hop(self._slide(self.random_start(best.placement)), _PATIENCE)
-            promising = self._is_promising(-1, basin.energy)
-        else:
-            fresh, promising = attempt % 8 == 1, True
-            start = self.random_start(best.placement) if fresh else self._hopper.disturbed(basin)
-            basin = self._slide(start, _CORE, progress=1e-2)
+        """Iterated local search with racing: perturb, descend while it keeps up, then polish."""
+        basin, pruned = self._perturb(best.placement, attempt)
         landscape = self._landscape(basin.placement)
-        for stage, (power, evaluations) in enumerate(_SEARCH_SCHEDULE):
-            if not promising:
-                break
-            promising = self._is_promising(stage, landscape.descend_overlaps(power, evaluations))
+        pruned = pruned or self._race(landscape)
         point = self.feasible(landscape.placement, best.placement)
         yield Trial(point, Stage.SMOOTH)
-        if promising or point.objective <= best.objective:
-            return (yield from self.descend(point))
-        return Status.UNFINISHED
+        if pruned and point.objective > best.objective:
+            return Status.UNFINISHED
+        return (yield from self.descend(point))
+
+    def _perturb(self, best: Placement, attempt: int) -> tuple[Basin, bool]:
+        """A new minimum of the contact energy, and whether it is already pruned.
+
+        Where the bodies nearly fit, that energy is a good guide, and basin hopping follows it from
+        a new start. In a crowd it is a poor one, and one disturbance of the best is all it gets.
+        """
+        search = self.search
+        basin = self._slide(best, progress=search.progress)
+        if _is_nearly_clear(basin):
+            basin = self._hop(self._slide(self.random_start(best)), search.patience)
+            return basin, self._is_pruned(-1, basin.energy)
+        fresh = attempt % search.fresh_every == 1
+        start = self.random_start(best) if fresh else self._hopper.disturbed(basin)
+        return self._slide(start, _CORE, search.progress), False
+
+    def _race(self, landscape: Landscape) -> bool:
+        """Descend on ever higher p-norms. Returns whether it fell behind the earlier attempts."""
+        return any(
+            self._is_pruned(level, landscape.descend_overlaps(power, evaluations))
+            for level, (power, evaluations) in enumerate(self.search.schedule)
+        )
 
     def propose(self, subproblem: EllipsoidSubproblem) -> tuple[Step, Placement]:
         step, now = self.engine.exact_step(subproblem, self.checkpoint), subproblem.placement
         turns = rotations.from_turns(step.changes) @ now.rotations
         return step, replace(now, centers=now.centers + step.moves, rotations=turns)
 
-    def _is_promising(self, stage: int, energy: float) -> bool:
-        self._least_energies[stage] = min(energy, self._least_energies.get(stage, energy))
-        return energy <= _HOPELESS * self._least_energies[stage]
+    def _is_pruned(self, level: int, energy: float) -> bool:
+        least = self._least_energies[level] = min(energy, self._least_energies.get(level, energy))
+        return energy > self.search.prune_ratio * least
 
     @cached_property
     def _least_energies(self) -> dict[int, float]:
@@ -112,20 +134,20 @@ class Exact(TrustRegion):
     def _landscape(self, placement: Placement) -> Landscape:
         # Coincident centres have no direction to part in.
         jitter = 1e-6 * self.random.normal(size=placement.centers.shape)
-        centers = placement.centers + jitter * ~self.problem.pinned[:, None]
-        start, penalty = replace(placement, centers=centers), self.settings.homolog_penalty
-        return Landscape(self.problem, start, self._homologs, penalty, self.checkpoint)
+        centers = placement.centers + np.where(self.problem.pinned[:, None], 0.0, jitter)
+        start = replace(placement, centers=centers)
+        return Landscape(self.problem, start, self._homologs, self.checkpoint)
 
     @cached_property
-    def _homologs(self) -> tuple[Ints, Floats]:
-        """The targets, less the shortfall η that cannot be avoided and so costs others nothing."""
-        pairs, targets = self.objective.homologs
-        if not len(pairs):
-            return pairs, targets
+    def _homologs(self) -> Homologs:
+        """With targets less the shortfall η that cannot be avoided, and so costs others nothing."""
+        homologs = self.objective.homologs
+        if not len(homologs.pairs):
+            return homologs
         limits = reach(self.problem, self.settings)
-        movable = self.objective.movable(limits.pairs)
+        movable = self.problem.movable(limits.pairs)
         unavoidable = (limits.targets - limits.farthest)[movable].max(initial=0.0)
-        return pairs, targets - unavoidable + (0 if unavoidable else _MARGIN)
+        return homologs._replace(targets=homologs.targets + (-unavoidable or _MARGIN))
 
 
 def _is_nearly_clear(basin: Basin) -> bool:

@@ -12,7 +12,6 @@ import numpy as np
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.geometry import rotations
 from ellipsoid_gui.geometry.placement import Placement
-from ellipsoid_gui.model import starts
 from ellipsoid_gui.model.problem import Measure, Problem
 
 _SITES = 200  # random places among which a vacancy is sought
@@ -52,9 +51,8 @@ class Hopper:
         centers, turns = now.centers.copy(), now.rotations.copy()
         sizes = problem.semi_axes.mean(axis=1)
         # The most squeezed bodies are the likeliest to be in the wrong place.
-        body = int(
-            np.argmax(basin.energies / sizes**2 * ~problem.pinned * random.random(len(sizes)))
-        )
+        squeezed = basin.energies / sizes**2 * random.random(len(sizes))
+        body = int(np.argmax(np.where(problem.pinned, 0.0, squeezed)))
         move = random.random()
         if move < 0.3 and np.ptp(sizes) > 0:
             # Swap with a body that is near in size, but not the same.
@@ -82,8 +80,8 @@ class Hopper:
         return Placement(centers, turns, now.semi_axes).taking(problem.pinned, now)
 
     def _vacancy(self, centers: Floats, sizes: Floats) -> Floats:
-        axes = np.array(self.problem.container.semi_axes)
-        free = np.maximum(axes - 0.7 * sizes.min(), 0)
-        sites = starts.points_in(self.problem.container, self.random, _SITES) * free
+        nucleus = self.problem.nucleus
+        free = np.maximum(nucleus.axes - 0.7 * sizes.min(), 0)
+        sites = nucleus.random_points(self.random, _SITES) * free
         squared = (sites**2).sum(axis=1)[:, None] - 2 * sites @ centers.T + (centers**2).sum(axis=1)
         return np.asarray(sites[(np.sqrt(squared.clip(0)) - sizes).min(axis=1).argmax()])

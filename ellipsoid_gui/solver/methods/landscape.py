@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ellipsoid_gui.base.arrays import Floats, Ints
+from ellipsoid_gui.base.arrays import Floats, Ints, frozen
 from ellipsoid_gui.geometry.kernels.neighbours import refreshed
 from ellipsoid_gui.geometry.placement import Placement
-from ellipsoid_gui.model.problem import Problem, Shape
-from ellipsoid_gui.solver import wall
+from ellipsoid_gui.model.homologs import Homologs
+from ellipsoid_gui.model.problem import Problem
 from ellipsoid_gui.solver.engines.fast.overlap import in_space, solve_pairs
 from ellipsoid_gui.solver.engines.subproblems import Checkpoint
 from ellipsoid_gui.solver.kernels import lbfgs, rigid
@@ -32,8 +32,7 @@ class Landscape:
         self,
         problem: Problem,
         start: Placement,
-        homologs: tuple[Ints, Floats],
-        penalty: float,
+        homologs: Homologs,
         checkpoint: Checkpoint,
     ) -> None:
         self.problem, self._start, self._checkpoint = problem, start, checkpoint
@@ -42,27 +41,24 @@ class Landscape:
         self.x = np.zeros((count, rigid.COLUMNS))
         self.x[:, :3] = centers
         # With |q| near ℓ, a unit change of q moves the surface about as far as one of c does.
-        self.x[:, rigid.QUATERNION] = 1.4 * wall.levers(start.semi_axes)
-        self.x[:, rigid.LOGIT] = wall.logits(problem.container, start).clip(-_LOGIT, _LOGIT)
-        free = np.ones(self.x.shape) * ~problem.pinned[:, None]
-        free[problem.pinned, rigid.LOGIT] = 1.0
+        self.x[:, rigid.QUATERNION] = 1.4 * start.levers
+        self.x[:, rigid.LOGIT] = problem.nucleus.logits(start).clip(-_LOGIT, _LOGIT)
+        free = np.ones(self.x.shape)
+        free[problem.pinned, : rigid.LOGIT] = 0.0
         axes = np.full(3, 10 * max(problem.container.semi_axes))
         axes[:dimension] = problem.container.semi_axes
         if dimension == 2:
             free[:, [2, 4, 5]] = 0.0  # ellipses stay in their plane
-        pairs, targets = homologs
         self.bodies = rigid.Bodies(
             base=base,
             free=free,
-            axes=axes,
-            is_box=problem.container.shape is Shape.BOX,
-            homologs=pairs,
-            targets=targets,
-            penalty=penalty * count,  # the energies weigh the largest overlap about n times
+            wall=problem.nucleus.wall._replace(axes=frozen(axes)),
+            # The energies weigh the largest overlap about n times.
+            homologs=homologs._replace(weight=homologs.weight * count),
             wall_multipliers=np.zeros(base.shape),
-            homolog_multipliers=np.zeros(len(pairs)),
+            homolog_multipliers=np.zeros(len(homologs.pairs)),
             wall_forces=np.zeros(base.shape),
-            homolog_forces=np.zeros(len(pairs)),
+            homolog_forces=np.zeros(len(homologs.pairs)),
             centers=centers,
             turns=np.empty(base.shape),
             sigmas=np.empty(base.shape),
@@ -126,7 +122,7 @@ class Landscape:
         self._pairs, count = refreshed(bodies.centers, self._radii, self._order, self._pairs)
         pairs = self._pairs[:count]
         if self.problem.pinned.any():
-            pairs = pairs[~self.problem.pinned[pairs].all(axis=1)]
+            pairs = pairs[self.problem.movable(pairs)]
         floor = 0.9 * self._largest * _NO_WEIGHT ** (1 / power)
         pairs, values, by_center, by_sigma = solve_pairs(
             bodies.centers, bodies.sigmas, self._sizes, pairs, self.problem.dimension,

@@ -8,12 +8,12 @@ from typing import ClassVar, TypeAlias
 import numpy as np
 
 from ellipsoid_gui.base.randomness import Purpose, stream
+from ellipsoid_gui.geometry.neighbours import Overlaps
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model import starts
-from ellipsoid_gui.model.iterate import Overlaps, Stage, Status
+from ellipsoid_gui.model.iterate import Stage, Status
 from ellipsoid_gui.model.problem import Problem
 from ellipsoid_gui.model.settings import Settings
-from ellipsoid_gui.solver import containment
 from ellipsoid_gui.solver.engines.subproblems import (
     Checkpoint,
     Engine,
@@ -84,7 +84,7 @@ class Method(ABC):
     def feasible(self, proposed: Placement, current: Placement) -> Point:
         """The proposal, moved exactly inside, and with pinned bodies exactly where they were."""
         problem = self.problem
-        placement = containment.move_inside(problem.container, proposed, problem.semi_axes)
+        placement = problem.nucleus.move_inside(proposed, problem.semi_axes)
         return self.point(placement.taking(problem.pinned, current))
 
     def random_start(self, current: Placement) -> Placement:
@@ -92,4 +92,5 @@ class Method(ABC):
         return placement.taking(self.problem.pinned, current)
 
     def homolog_rows(self, placement: Placement, radius: float) -> Separations:
-        return Separations.of(placement, *self.objective.homologs, radius)
+        homologs = self.objective.homologs
+        return Separations.of(placement, homologs.pairs, homologs.targets, radius)

@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from ellipsoid_gui.geometry import neighbours
+from ellipsoid_gui.geometry.neighbours import Overlaps
 from ellipsoid_gui.geometry.placement import Placement
-from ellipsoid_gui.model.iterate import Overlaps, Stage, Status
-from ellipsoid_gui.model.problem import Shape
+from ellipsoid_gui.model.iterate import Stage, Status
 from ellipsoid_gui.model.settings import Norm
 from ellipsoid_gui.solver.engines.subproblems import Separations, SphereSubproblem
 from ellipsoid_gui.solver.methods.hopping import Basin, Hopper
@@ -57,7 +57,7 @@ class Spheres(Method):
         """Pairs with a gap of two steps are left out: their constraints hold after any step."""
         radii = placement.semi_axes[:, 0]
         near = neighbours.close_pairs(placement.centers, radii + STEP_BOUND)
-        near = near[self.objective.movable(near)]
+        near = near[self.problem.movable(near)]
         return SphereSubproblem(
             self.problem,
             placement,
@@ -72,7 +72,7 @@ class Spheres(Method):
         """Basin hopping on squared depths from a new start, then Algorithm 1.
 
         Where some depth must remain, the sum of squares is a poor guide to the largest. So every
-        other attempt forgives nine tenths of the best depth so far, and presses on the excess.
+        other attempt allows nine tenths of the best depth so far, and presses on the excess.
         """
         forgiven = 0.0
         if attempt % 2 == 0 and self.settings.norm is Norm.MAX:
@@ -90,17 +90,13 @@ class Spheres(Method):
     def slide(self, placement: Placement, forgiven: float) -> Basin:
         from ellipsoid_gui.solver.kernels import soft_spheres as soft  # numba, only for a search
 
-        problem, container = self.problem, self.problem.container
-        radii, (homologs, targets) = problem.semi_axes[:, 0].copy(), self.objective.homologs
-        kind = soft.BALL if container.is_ball else soft.ELLIPSOID
+        problem, radii = self.problem, self.problem.semi_axes[:, 0].copy()
         spheres = soft.SoftSpheres(
             radii,
             np.maximum(radii - forgiven / 2, 0.0),
             problem.pinned,
-            soft.BOX if container.shape is Shape.BOX else kind,
-            np.array(container.semi_axes),
-            homologs,
-            targets,
+            problem.nucleus.wall,
+            self.objective.homologs,
         )
         # Coincident centres have no direction to part in.
         centers = placement.centers + 1e-9 * self.random.normal(size=placement.centers.shape)

@@ -110,7 +110,7 @@ class TrustRegion(Method):
 
     def _largest(self, point: Point, share: float) -> Linearisation:
         overlaps = cast(Linearisation, point.overlaps)
-        overlaps = overlaps.only(self.objective.movable(overlaps.pairs))
+        overlaps = overlaps.only(self.problem.movable(overlaps.pairs))
         return overlaps.only(overlaps.values >= share * overlaps.largest)
 
     def escape(self, point: Point) -> Generator[Trial, None, Point | None]:

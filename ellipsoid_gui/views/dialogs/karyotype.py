@@ -8,8 +8,8 @@ from PyQt6.QtWidgets import QCheckBox, QHBoxLayout, QHeaderView, QTableView, QVB
 
 from ellipsoid_gui.analysis import wording
 from ellipsoid_gui.base import limits
+from ellipsoid_gui.geometry.placement import with_volume
 from ellipsoid_gui.model import human, karyotype
-from ellipsoid_gui.model.problem import with_volume
 from ellipsoid_gui.views.dialogs.base import Dialog
 from ellipsoid_gui.views.dialogs.importing import SEXES
 from ellipsoid_gui.views.dialogs.karyotype_model import KaryotypeModel

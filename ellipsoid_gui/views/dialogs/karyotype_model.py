@@ -11,9 +11,10 @@ from ellipsoid_gui.formats import json_text
 from ellipsoid_gui.formats.numerals import Numerals, is_number
 from ellipsoid_gui.formats.opening import Source
 from ellipsoid_gui.formats.reading import Opened, Reading
+from ellipsoid_gui.geometry.placement import with_volume
 from ellipsoid_gui.model import human
 from ellipsoid_gui.model.karyotype import Chromosome
-from ellipsoid_gui.model.problem import lengths, with_volume
+from ellipsoid_gui.model.problem import lengths
 
 NAME, COPIES, VOLUME, LONG, MIDDLE, GROUP = range(6)
 _TOP = QModelIndex()

@@ -6,8 +6,8 @@ from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import QHeaderView
 
 from ellipsoid_gui.analysis import colors, shared, territories, wording
+from ellipsoid_gui.geometry.placement import ellipsoid_volume
 from ellipsoid_gui.model.iterate import Iterate
-from ellipsoid_gui.model.problem import ellipsoid_volume
 from ellipsoid_gui.views.state.session import Activity, Session
 from ellipsoid_gui.views.widgets.common import tip
 from ellipsoid_gui.views.widgets.rows import AnyRow, RowsView
@@ -94,7 +94,7 @@ class TerritoryTable(_Table):
             _over_units("Overlap", problem.units): territories.largest_overlaps(
                 shown.overlaps, len(problem.bodies)
             ),
-            "Radial\nposition": territories.radial_positions(problem.container, placement.centers),
+            "Radial\nposition": problem.nucleus.radial(placement.centers),
         }
         if self._session.activity is not Activity.RUNNING:
             numbers[_over_units("Shared", wording.volume_units(problem))] = shared.by_body(

@@ -10,8 +10,9 @@ from PyQt6.QtWidgets import QHBoxLayout, QLabel, QWidget
 
 from ellipsoid_gui.analysis import shared, territories, wording
 from ellipsoid_gui.base.errors import some
+from ellipsoid_gui.geometry.placement import ellipsoid_volume
 from ellipsoid_gui.model.iterate import Iterate
-from ellipsoid_gui.model.problem import Measure, ellipsoid_volume
+from ellipsoid_gui.model.problem import Measure
 from ellipsoid_gui.views.state.session import Session
 from ellipsoid_gui.views.widgets.common import button_for
 from ellipsoid_gui.views.widgets.fields import Choice, add_row, new_form

@@ -15,7 +15,7 @@ from ellipsoid_gui.base import limits
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.model import human, presets, settings
 from ellipsoid_gui.model.history import History
-from ellipsoid_gui.model.problem import Container, Measure, Shape
+from ellipsoid_gui.model.problem import Container, Measure
 from ellipsoid_gui.model.settings import Engine, Norm, Shapes, Start
 from ellipsoid_gui.views.state import edits
 from ellipsoid_gui.views.state.session import Session
@@ -266,12 +266,11 @@ class SetupForm(QWidget):
         named = [
             name
             for name in _NUCLEI
-            if container.shape is Shape.ELLIPSOID
+            if container.is_ellipsoid
             and np.allclose(human.nucleus(name, None, container).semi_axes, axes, rtol=1e-9, atol=0)
         ]
-        other = "Box" if container.shape is Shape.BOX else "Other ellipsoid"
         nuclei = _NUCLEI if len(axes) == 3 else _NUCLEI | {"flat": "Long (2 : 1)"}
-        self.nucleus.offer(nuclei if named else nuclei | {None: other})
+        self.nucleus.offer(nuclei if named else nuclei | {None: container.nucleus.title})
         self.nucleus.display(named[0] if named else None)
         self.volume.setSuffix(f" {wording.volume_units(problem)}".rstrip())
         self.volume.setSingleStep(10 ** np.floor(np.log10(container.volume / 5)))

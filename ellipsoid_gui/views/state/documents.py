@@ -15,12 +15,12 @@ from ellipsoid_gui.formats import project as projects
 from ellipsoid_gui.formats.opening import Source
 from ellipsoid_gui.formats.project import Project
 from ellipsoid_gui.formats.reading import Opened
-from ellipsoid_gui.geometry.surfaces import check_drawable
 from ellipsoid_gui.model import presets
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.look import Coloring, Look
 from ellipsoid_gui.model.measurements import Values
+from ellipsoid_gui.model.problem import check_drawable
 from ellipsoid_gui.model.settings import Shapes
 from ellipsoid_gui.views.choosers import ask_for_file
 from ellipsoid_gui.views.state import autosave

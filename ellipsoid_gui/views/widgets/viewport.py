@@ -18,7 +18,6 @@ from ellipsoid_gui.rendering.palette import Theme
 from ellipsoid_gui.rendering.scene.camera import usual_camera
 from ellipsoid_gui.rendering.scene.frame import Frame
 from ellipsoid_gui.rendering.scene.scene import Scene
-from ellipsoid_gui.solver import containment
 from ellipsoid_gui.views.state import edits
 from ellipsoid_gui.views.state.session import Session
 
@@ -186,4 +185,4 @@ class Viewport(QWidget):
             move = (by.x() * right - by.y() * up) * eye.per_pixel * self.devicePixelRatioF()
             centers[grip.body] += move[: problem.dimension] / (1 + frame.explosion)
         moved = replace(grip.placement, centers=centers, rotations=turns)
-        return containment.move_inside(problem.container, moved, problem.semi_axes)
+        return problem.nucleus.move_inside(moved, problem.semi_axes)

@@ -10,6 +10,7 @@ from ellipsoid_gui.model.iterate import Iterate
 from ellipsoid_gui.model.look import Camera
 from ellipsoid_gui.rendering.palette import Theme
 from ellipsoid_gui.rendering.scene.frame import Frame, side_by_side
+from ellipsoid_gui.solver.run import history_of
 from ellipsoid_gui.views.state.session import Activity, Session
 from ellipsoid_gui.views.widgets.viewport import Viewport
 
@@ -70,7 +71,7 @@ class Stage(QWidget):
         measured = self._session.history.measured
         assert measured is not None
         if self._measured is None or self._measured.configuration is not measured:
-            self._measured = History.of(measured)
+            self._measured = history_of(measured)
         return self._measured.shown
 
     def _narrowest(self) -> float:

@@ -9,9 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ellipsoid_gui.base.arrays import Floats, Ints
-from ellipsoid_gui.model.problem import Shape
+from ellipsoid_gui.geometry.nuclei.ellipsoid import Ellipsoid
 from ellipsoid_gui.model.settings import Norm
-from ellipsoid_gui.solver import containment, wall
 from ellipsoid_gui.solver.engines.fast.conic import Accuracy, Program, Solution, Term
 from ellipsoid_gui.solver.engines.subproblems import (
     Checkpoint,
@@ -147,29 +146,27 @@ def relaxed_step(subproblem: EllipsoidSubproblem, checkpoint: Checkpoint) -> Ste
 
 def _contain(program: _StepProgram, subproblem: Subproblem, basis: Floats, changes: Ints) -> None:
     """Containment of c + Δc and S + ΔS, for the bodies that the step can bring to the wall."""
-    container, placement, radius = (
-        subproblem.problem.container,
-        subproblem.placement,
-        program.radius,
-    )
-    near = program.free & containment.near_wall(container, placement, 2 * radius)
-    axes, d = np.array(container.semi_axes), len(container.semi_axes)
-    centers, now = placement.centers[near], placement.power(1)[near]
-    moves, changes = program.moves[near], changes[near]
-    if container.shape is Shape.BOX:
+    nucleus, placement, radius = subproblem.problem.nucleus, subproblem.placement, program.radius
+    near = program.free & nucleus.near_wall(placement, 2 * radius)
+    placement, moves, changes = placement.only(near), program.moves[near], changes[near]
+    axes, d, centers, now = nucleus.axes, len(nucleus.axes), placement.centers, placement.power(1)
+
+    if (planes := nucleus.planes(placement)) is not None:
         first = np.eye(d + 1)[:, :1]
-        for k, sign in np.ndindex(d, 2):  # hₖ ∓ cₖ ≥ |S eₖ|
-            outward = (1 - 2 * sign) * np.eye(d)[k]
-            program.second_order(
-                np.column_stack([axes[k] - centers @ outward, now[:, k]]) / radius,
-                (-first * outward, moves),
-                (np.pad(basis[:, k].T, ((1, 0), (0, 0))), changes),
+        for n, h in zip(planes.normals.swapaxes(0, 1), planes.offsets.T, strict=True):
+            program.second_order(  # h − n · c ≥ |S n|
+                np.column_stack([h - (n * centers).sum(axis=1), (now @ n[..., None])[..., 0]])
+                / radius,
+                (-first * n[:, None], moves),
+                (np.pad(np.einsum("bkl,il->ikb", basis, n), ((0, 0), (1, 0), (0, 0))), changes),
             )
         return
+
+    assert isinstance(nucleus, Ellipsoid)  # as the paper's inequality needs
     # The block of `kernels.blocks`, with the container scaled to the unit ball, and λ = λ₀ + ρ Δλ.
     size, rows = 2 * d + 1, 1 / axes[:, None]
     by_multiplier = np.diag([1.0] * d + [-1.0] + [0.0] * d)[None]
-    multipliers = containment.room(container, centers, placement.sigmas[near])[1]
+    multipliers = nucleus.largest_scale(centers, placement.sigmas)[1]
     block = _corner(rows * np.dstack([now, centers]), size, d + 1, 0)
     block += _corner(np.eye(d + 1), size, d, d) + multipliers[:, None, None] * by_multiplier
     program.semidefinite(
@@ -183,7 +180,7 @@ def _contain(program: _StepProgram, subproblem: Subproblem, basis: Floats, chang
 def exact_step(subproblem: EllipsoidSubproblem, checkpoint: Checkpoint) -> Step:
     """Each body moves and turns; overlaps and wall are linearised in both."""
     problem, placement, overlaps = subproblem.problem, subproblem.placement, subproblem.overlaps
-    program, by_turn = _StepProgram(subproblem), wall.sigma_by_turn(placement)
+    program, by_turn = _StepProgram(subproblem), placement.turn_jacobians
     turning = program.free & (np.ptp(problem.semi_axes, axis=1) > 0)
     turns = program.unknowns(turning, by_turn.shape[1])  # ℓ ω / ρ
     program.within_unit_ball(turns[turning])
@@ -194,19 +191,17 @@ def exact_step(subproblem: EllipsoidSubproblem, checkpoint: Checkpoint) -> Step:
         terms.append((slope[:, None], turns[body]))
     program.minimise_largest(1.0, overlaps.values, *terms)
 
-    rows = wall.linearised(subproblem)
+    rows = subproblem.wall
     logits = program.unknowns(np.ones(len(rows.bodies), bool), 1)  # Δt / ρ
     program.nonnegative(np.ones((len(logits), 2)), (np.array([[1.0], [-1.0]]), logits))
     unknowns = np.hstack([program.moves[rows.bodies], turns[rows.bodies], logits])
-    if problem.container.shape is Shape.BOX:
+    if rows.constant.ndim == 2:
         program.nonnegative(rows.constant / subproblem.radius, (rows.slope.mT, unknowns))
     else:
         program.semidefinite(rows.constant / subproblem.radius, (rows.slope, unknowns))
 
     value, accurate, x = program.result(_EXACT_ACCURACY, checkpoint)
-    return Step(
-        value, accurate, x[program.moves], x[turns] / wall.levers(placement.semi_axes)[:, None]
-    )
+    return Step(value, accurate, x[program.moves], x[turns] / placement.levers[:, None])
 
 
 def sphere_step(subproblem: SphereSubproblem, checkpoint: Checkpoint) -> Step:
@@ -226,22 +221,19 @@ def sphere_step(subproblem: SphereSubproblem, checkpoint: Checkpoint) -> Step:
 
 
 def _contain_spheres(program: _StepProgram, subproblem: Subproblem) -> None:
-    container, placement, radius = (
-        subproblem.problem.container,
-        subproblem.placement,
-        program.radius,
-    )
-    d, centers = len(container.semi_axes), placement.centers
-    room = np.array(container.semi_axes) - placement.semi_axes
-    if container.shape is Shape.BOX:
-        for sign in (1, -1):
-            slack = (room - sign * centers) / radius
-            near = program.free[:, None] & (slack < 1)
-            program.nonnegative(slack[near][:, None], (-sign * _ONE, program.moves[near][:, None]))
-    elif container.is_ball:
-        near = program.free & (np.linalg.norm(centers, axis=1) + radius > room[:, 0])
+    nucleus, placement, radius = subproblem.problem.nucleus, subproblem.placement, program.radius
+    d, centers, radii = len(nucleus.axes), placement.centers, placement.semi_axes[:, 0]
+    if (planes := nucleus.planes(placement)) is not None:
+        heights = np.einsum("ipk,ik->ip", planes.normals, centers)
+        slack = (planes.offsets - radii[:, None] - heights) / radius
+        near = program.free[:, None] & (slack < 1)
+        moves = program.moves[np.nonzero(near)[0]]
+        program.nonnegative(slack[near][:, None], (-planes.normals[near][:, None], moves))
+    elif not np.ptp(nucleus.axes):
+        room = nucleus.axes[0] - radii
+        near = program.free & (np.linalg.norm(centers, axis=1) + radius > room)
         program.second_order(
-            np.column_stack([room[:, 0], centers])[near] / radius,
+            np.column_stack([room, centers])[near] / radius,
             (np.eye(d + 1)[:, 1:], program.moves[near]),
         )
     else:

@@ -5,8 +5,6 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 
-from ellipsoid_gui.model.problem import Container, Shape
-from ellipsoid_gui.solver import wall
 from ellipsoid_gui.solver.engines.reference.lmi import Solution, contains, solve
 from ellipsoid_gui.solver.engines.subproblems import (
     Checkpoint,
@@ -43,7 +41,7 @@ def relaxed_step(subproblem: EllipsoidSubproblem, checkpoint: Checkpoint) -> Ste
                 cp.norm(s - before[i], "fro") <= subproblem.radius,
             ]
         if not body.pinned:
-            constraints += _inside(problem.container, now.centers[i] + moves[i], s)
+            constraints.append(_inside(subproblem, i, now.centers[i] + moves[i], s))
 
     # ξ ≥ p₁ + p₂ + 2 q₁ᵀcᵢ + 2 q₂ᵀcⱼ + ⟨Q₁, Σᵢ⟩ + ⟨Q₂, Σⱼ⟩, which at the present point is Ô.
     xi = cp.Variable(nonneg=True)
@@ -62,31 +60,33 @@ def relaxed_step(subproblem: EllipsoidSubproblem, checkpoint: Checkpoint) -> Ste
 def sphere_step(subproblem: SphereSubproblem, checkpoint: Checkpoint) -> Step:
     """Section 3.1: minimise H(ξ) subject to rᵢ + rⱼ − zᵀ(cᵢ − cⱼ) ≤ ξᵢⱼ, ξ ≥ 0 and cᵢ ∈ Ωᵢ."""
     problem, now = subproblem.problem, subproblem.placement
-    container, free = problem.container, np.flatnonzero(~problem.pinned)
+    nucleus, free = problem.nucleus, np.flatnonzero(~problem.pinned)
     moves, objective, constraints = _moves(subproblem)
     if len(subproblem.depths.pairs):
         xi = cp.Variable(len(subproblem.depths.pairs), nonneg=True)
         constraints.append(_lacks(subproblem.depths, moves) <= xi)
         objective += cp.norm(xi, ORDERS[subproblem.norm])
-    centers, room = (now.centers + moves)[free], (container.semi_axes - now.semi_axes)[free]
-    if container.shape is Shape.BOX:
-        constraints.append(cp.abs(centers) <= room)
-    elif container.is_ball:
-        constraints.append(cp.norm(centers, axis=1) <= room[:, 0])
+    centers, radii = (now.centers + moves)[free], now.semi_axes[free, 0]
+    if (planes := nucleus.planes(now.only(free))) is not None:
+        for n, h in zip(planes.normals.swapaxes(0, 1), planes.offsets.T, strict=True):
+            constraints.append(cp.sum(cp.multiply(n, centers), axis=1) <= h - radii)
+    elif not np.ptp(nucleus.axes):
+        constraints.append(cp.norm(centers, axis=1) <= nucleus.axes[0] - radii)
     else:
-        for row, i in enumerate(free):
-            constraints += _inside(container, centers[row], np.diag(now.semi_axes[i]))
+        for row, i in enumerate(free.tolist()):
+            constraints.append(_inside(subproblem, i, centers[row], np.diag(now.semi_axes[i])))
+
     value, accurate = _minimise(objective, constraints, _SPHERE_TOLERANCE, checkpoint)
     return Step(value, accurate, moves.value, np.empty(0))
 
 
 def exact_step(subproblem: EllipsoidSubproblem, checkpoint: Checkpoint) -> Step:
-    """Not in the paper: Σ changes by turning alone, and the wall is linearised (see `wall`)."""
-    problem, now, overlaps = subproblem.problem, subproblem.placement, subproblem.overlaps
+    """Not in the paper: Σ changes by turning alone, and the wall is linearised."""
+    now, overlaps = subproblem.placement, subproblem.overlaps
     moves, penalty, constraints = _moves(subproblem)
-    by_turn, rows = wall.sigma_by_turn(now), wall.linearised(subproblem)
+    by_turn, rows = now.turn_jacobians, subproblem.wall
     turns = cp.Variable(by_turn.shape[:2])
-    constraints.append(cp.norm(turns, axis=1) <= subproblem.radius * ~problem.pinned)
+    constraints.append(cp.norm(turns, axis=1) <= _radii(subproblem))
 
     xi = cp.Variable(nonneg=True)
     for p, (i, j) in enumerate(overlaps.pairs):
@@ -101,18 +101,22 @@ def exact_step(subproblem: EllipsoidSubproblem, checkpoint: Checkpoint) -> Step:
         logit = cp.Variable(1, bounds=[-subproblem.radius, subproblem.radius])
         change = cp.hstack([moves[i], turns[i], logit]) @ slope.reshape(len(slope), -1)
         room = constant + cp.reshape(change, constant.shape, order="C")
-        constraints.append(room >= 0 if problem.container.shape is Shape.BOX else room >> 0)
+        constraints.append(room >= 0 if constant.ndim == 1 else room >> 0)
     value, accurate = _minimise(xi + penalty, constraints, _ELLIPSOID_TOLERANCE, checkpoint)
-    return Step(value, accurate, moves.value, turns.value / wall.levers(now.semi_axes)[:, None])
+    return Step(value, accurate, moves.value, turns.value / now.levers[:, None])
 
 
 def _moves(subproblem: Subproblem) -> tuple[Any, Any, list[Any]]:
     """Δc, the penalty c η, and their constraints: |Δcᵢ| ≤ ρ and λ(rᵢ + rⱼ) − zᵀ(cᵢ − cⱼ) ≤ η."""
     moves, eta = cp.Variable(subproblem.placement.centers.shape), cp.Variable(nonneg=True)
-    constraints = [cp.norm(moves, axis=1) <= subproblem.radius * ~subproblem.problem.pinned]
+    constraints = [cp.norm(moves, axis=1) <= _radii(subproblem)]
     if len(subproblem.homologs.pairs):
         constraints.append(_lacks(subproblem.homologs, moves) <= eta)
     return moves, subproblem.penalty * eta, constraints
+
+
+def _radii(subproblem: Subproblem) -> Any:
+    return np.where(subproblem.problem.pinned, 0.0, subproblem.radius)
 
 
 def _lacks(separations: Separations, moves: Any) -> Any:
@@ -120,12 +124,13 @@ def _lacks(separations: Separations, moves: Any) -> Any:
     return separations.lacks - cp.sum(cp.multiply(separations.z, moves[i] - moves[j]), axis=1)
 
 
-def _inside(container: Container, center: Any, shape: Any) -> list[Any]:
-    axes = np.array(container.semi_axes)
-    if container.shape is Shape.BOX:
-        return [cp.abs(center) + cp.norm(shape, axis=1) <= axes]
-    to_ball = np.diag(1 / axes)
-    return [contains(np.eye(len(axes)), to_ball @ center, to_ball @ shape, cp.Variable())]
+def _inside(subproblem: Subproblem, body: int, center: Any, shape: Any) -> Any:
+    nucleus = subproblem.problem.nucleus
+    if (planes := nucleus.planes(subproblem.placement.only(np.array([body])))) is not None:
+        n, h = planes.normals[0], planes.offsets[0]
+        return n @ center + cp.norm(n @ shape, axis=1) <= h
+    to_ball = np.diag(1 / nucleus.axes)
+    return contains(np.eye(len(to_ball)), to_ball @ center, to_ball @ shape, cp.Variable())
 
 
 def _minimise(

@@ -1,0 +1,95 @@
+"""The wall of an ellipsoid. `walls` says what each function does."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ellipsoid_gui.base.arrays import Floats
+from ellipsoid_gui.base.jit import helper
+from ellipsoid_gui.geometry.kernels.small import Matrix, matrix_at, positive_part, vector_at
+
+
+@helper
+def push_spheres(
+    c: Floats, radii: Floats, axes: Floats, weight: float, g: Floats, energies: Floats
+) -> None:
+    """The nearest point of the wall is c − τ n, with nₖ = cₖ/(aₖ² + τ) and |a n| = 1."""
+    dimension, shortest, longest = len(axes), np.inf, 0.0
+    for k in range(dimension):
+        shortest, longest = min(shortest, axes[k]), max(longest, axes[k])
+    if shortest == longest:
+        _push_in_ball(c, radii, longest, weight, g, energies)
+        return
+    n = np.empty(dimension)
+    for i in range(len(c)):
+        gauge = 0.0
+        for k in range(dimension):
+            gauge += (c[i, k] / axes[k]) ** 2
+        if math.sqrt(gauge) + radii[i] / shortest <= 1.0:
+            continue
+        tau, width, length = -(shortest**2), (1.0 + math.sqrt(gauge)) * longest**2, 0.0
+        for _ in range(50):
+            width *= 0.5
+            size, length = 0.0, 0.0
+            for k in range(dimension):
+                n[k] = (c[i, k] + 1e-9) / (axes[k] ** 2 + tau + width)  # off the planes of symmetry
+                size += (axes[k] * n[k]) ** 2
+                length += n[k] ** 2
+            if size > 1.0:
+                tau += width
+        length = math.sqrt(length)
+        depth = radii[i] + tau * length
+        if depth > 0.0:
+            energies[i] += weight * depth * depth
+            for k in range(dimension):
+                g[i, k] += 2.0 * weight * depth * n[k] / length
+
+
+@helper
+def _push_in_ball(
+    c: Floats, radii: Floats, radius: float, weight: float, g: Floats, energies: Floats
+) -> None:
+    for i in range(len(c)):
+        squared, room = 0.0, radius - radii[i]
+        for k in range(c.shape[1]):
+            squared += c[i, k] ** 2
+        if squared > room * room:
+            distance = math.sqrt(squared)
+            energies[i] += weight * (distance - room) ** 2
+            for k in range(c.shape[1]):
+                g[i, k] += 2.0 * weight * (1.0 - room / distance) * c[i, k]
+
+
+@helper
+def push_bodies(axes: Floats, bodies: Any, stiffness: float, logits: Floats, g: Floats) -> float:
+    """N ⪯ 0, with N as in `Ellipsoid.linearised`. A matrix force has no kink at two contacts."""
+    energy, loads = 0.0, np.empty((1, 3, 3))
+    centers, sigmas, by_center, by_sigma = (
+        bodies.centers,
+        bodies.sigmas,
+        bodies.by_center,
+        bodies.by_sigma,
+    )
+    roots = (math.sqrt(0.5 / axes[0]), math.sqrt(0.5 / axes[1]), math.sqrt(0.5 / axes[2]))
+    for i in range(len(centers)):
+        odds, c = math.exp(logits[i]), vector_at(centers, i)
+        on_sigma, on_center = 1.0 + 1.0 / odds, 1.0 + odds
+        for k in range(3):
+            for m in range(3):
+                n = (sigmas[i, k, m] * on_sigma + c[k] * c[m] * on_center) * roots[k] * roots[m]
+                loads[0, k, m] = stiffness * n + bodies.wall_multipliers[i, k, m]
+            loads[0, k, k] -= stiffness * axes[k] / 2.0
+        force: Matrix = positive_part(matrix_at(loads, 0))
+        own = 0.0
+        for k in range(3):
+            for m in range(3):
+                bodies.wall_forces[i, k, m] = force[k][m]
+                own += force[k][m] ** 2 / (2.0 * stiffness)
+                scaled = force[k][m] * roots[k] * roots[m]
+                by_sigma[i, k, m] += scaled * on_sigma
+                by_center[i, k] += 2.0 * scaled * c[m] * on_center
+                g[i] += scaled * (c[k] * c[m] * odds - sigmas[i, k, m] / odds)
+        energy += own
+        bodies.energies[i] += own
+    return energy

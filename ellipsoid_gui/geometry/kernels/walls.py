@@ -1,0 +1,31 @@
+"""The wall of any nucleus in compiled code. Each kind has a module with the same functions."""
+
+from typing import Any
+
+from ellipsoid_gui.base.arrays import Floats
+from ellipsoid_gui.base.jit import helper
+from ellipsoid_gui.geometry.kernels import box, ellipsoid
+from ellipsoid_gui.geometry.nuclei.box import BOX
+from ellipsoid_gui.geometry.nuclei.interface import Wall
+
+_MIRROR = 2.0  # a sphere meets the wall as if it met its mirror image
+
+
+@helper
+def push_spheres(wall: Wall, centers: Floats, radii: Floats, g: Floats, energies: Floats) -> None:
+    """Add each sphere's squared depth in the wall to `energies`, and its gradient to g."""
+    if wall.kind == BOX:
+        box.push_spheres(centers, radii, wall.axes, _MIRROR, g, energies)
+    else:
+        ellipsoid.push_spheres(centers, radii, wall.axes, _MIRROR, g, energies)
+
+
+@helper
+def push_bodies(wall: Wall, bodies: Any, stiffness: float, logits: Floats, g: Floats) -> float:
+    """Add the wall's augmented Lagrangian to the sums of `solver.kernels.rigid.Bodies`.
+
+    Returns its energy. g is its gradient in the `logits`.
+    """
+    if wall.kind == BOX:
+        return box.push_bodies(wall.axes, bodies, stiffness)
+    return ellipsoid.push_bodies(wall.axes, bodies, stiffness, logits, g)
