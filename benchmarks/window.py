@@ -17,7 +17,7 @@ from PyQt6.QtWidgets import QApplication
 from pyvistaqt import QtInteractor
 from speed import crowd
 
-from ellipsoid_gui.formats.project import Project
+from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.views.launch import SWITCH_INTERVAL
 from ellipsoid_gui.views.state import edits

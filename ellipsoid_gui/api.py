@@ -8,10 +8,11 @@ from typing import Any
 from ellipsoid_gui.base.checks import choice
 from ellipsoid_gui.base.errors import InputError, at, quoted
 from ellipsoid_gui.base.limits import MAX_TABLE_BYTES
-from ellipsoid_gui.formats import exports, files, opening, project
-from ellipsoid_gui.formats.configuration import save as save_json
-from ellipsoid_gui.formats.project import Project
-from ellipsoid_gui.formats.reading import Reading
+from ellipsoid_gui.formats import exports, files, opening
+from ellipsoid_gui.formats.native import project
+from ellipsoid_gui.formats.native.configuration import save as save_json
+from ellipsoid_gui.formats.native.project import Project
+from ellipsoid_gui.formats.tables.reading import Reading
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.karyotype import Changes

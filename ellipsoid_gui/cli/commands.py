@@ -14,10 +14,12 @@ from ellipsoid_gui.base.errors import InputError, at, some
 from ellipsoid_gui.cli.main import INTERRUPTED
 from ellipsoid_gui.cli.options import add_problem_options, note, project_from
 from ellipsoid_gui.cli.reading import add_reading_options, changes_from, describe, reading_from
-from ellipsoid_gui.formats import exports, files, opening, project, tables
-from ellipsoid_gui.formats.configuration import save
-from ellipsoid_gui.formats.project import Project
-from ellipsoid_gui.formats.reading import Opened, Reading
+from ellipsoid_gui.formats import exports, files, opening
+from ellipsoid_gui.formats.exporters import spreadsheets
+from ellipsoid_gui.formats.native import project
+from ellipsoid_gui.formats.native.configuration import save
+from ellipsoid_gui.formats.native.project import Project
+from ellipsoid_gui.formats.tables.reading import Opened, Reading
 from ellipsoid_gui.model import karyotype, presets
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.history import History
@@ -148,13 +150,13 @@ def _solve(options: argparse.Namespace) -> int:
     from ellipsoid_gui.solver.run import Run, measure
 
     note(wording.unreachable(problem, settings))
-    rows: list[tables.Row] = []
+    rows: list[spreadsheets.Row] = []
 
     def followed(run: Run, update: Callable[[float, str], object]) -> Iterator[Iterate]:
         for step in run:
             update(run.progress, f"iteration {step.number} · {wording.overlap(problem, step, 5)}")
             if options.history:
-                rows.extend(tables.history_rows(problem, [step]))
+                rows.extend(spreadsheets.history_rows(problem, [step]))
             yield step
 
     with progress_bar() as update:
@@ -181,7 +183,7 @@ def _solve(options: argparse.Namespace) -> int:
     finally:
         note(*(project.save(document, options.out) if whole_run else save(solved, options.out)))
         if options.history:
-            tables.write_csv(options.history, rows, made_with=configuration)
+            spreadsheets.write_csv(options.history, rows, made_with=configuration)
     assert solved.result is not None
     print(f"{solved.result.message} ({iterate.number} steps tried, {solved.result.seconds:.2f} s)")
     _report(solved, iterate)

@@ -9,8 +9,8 @@ from ellipsoid_gui.base.checks import number
 from ellipsoid_gui.base.errors import InputError, at, quoted
 from ellipsoid_gui.cli.reading import add_reading_options, changes_from, reading_from
 from ellipsoid_gui.formats import opening
-from ellipsoid_gui.formats.project import Project
-from ellipsoid_gui.formats.reading import Opened
+from ellipsoid_gui.formats.native.project import Project
+from ellipsoid_gui.formats.tables.reading import Opened
 from ellipsoid_gui.model import human, karyotype, presets
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.history import History

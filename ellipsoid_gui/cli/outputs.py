@@ -10,7 +10,7 @@ from ellipsoid_gui.base.errors import InputError, quoted, some
 from ellipsoid_gui.cli.commands import command, open_result
 from ellipsoid_gui.cli.options import note, words
 from ellipsoid_gui.formats import exports, files, opening
-from ellipsoid_gui.formats.project import Project
+from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.model import karyotype
 from ellipsoid_gui.model.look import VIEWS, Axis, Coloring, Inside, Isolation, Look, Shared, View
 from ellipsoid_gui.model.problem import Problem, check_drawable

@@ -4,9 +4,9 @@ import argparse
 from dataclasses import replace
 
 from ellipsoid_gui.base.errors import InputError, quoted
-from ellipsoid_gui.formats import columns, units
-from ellipsoid_gui.formats.reading import DECIMAL_MARKS, Kind, Opened, Reading
-from ellipsoid_gui.formats.roles import IGNORED
+from ellipsoid_gui.formats.tables import columns, units
+from ellipsoid_gui.formats.tables.reading import DECIMAL_MARKS, Kind, Opened, Reading
+from ellipsoid_gui.formats.tables.roles import IGNORED
 from ellipsoid_gui.model import human
 from ellipsoid_gui.model.karyotype import Changes
 

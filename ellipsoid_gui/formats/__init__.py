@@ -1,1 +1,1 @@
-"""One module for each kind of file that is read or written."""
+"""Files. `opening` is the way in, and `exports` the way out."""

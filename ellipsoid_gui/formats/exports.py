@@ -5,8 +5,9 @@ from enum import StrEnum
 
 from ellipsoid_gui.analysis import colors
 from ellipsoid_gui.base.errors import InputError
-from ellipsoid_gui.formats import chimerax, files, gltf, ome_tiff, tables, vtp, xyz
-from ellipsoid_gui.formats.project import Project
+from ellipsoid_gui.formats import files
+from ellipsoid_gui.formats.exporters import chimerax, gltf, ome_tiff, spreadsheets, vtp, xyz
+from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.model.problem import check_drawable
 
 SUFFIXES = (".csv", ".xyz", ".extxyz", ".cxc", ".glb", ".vtp", ".ome.tif", ".ome.tiff")
@@ -52,12 +53,15 @@ def export(
     if suffix == ".csv":
         header: list[str] = []
         if content is Content.HISTORY:
-            rows = tables.history_rows(problem, history.steps)
+            rows = spreadsheets.history_rows(problem, history.steps)
         elif content is Content.PAIRS:
-            rows, header = tables.pair_rows(configuration, shown), tables.pair_columns(problem)
+            rows, header = (
+                spreadsheets.pair_rows(configuration, shown),
+                spreadsheets.pair_columns(problem),
+            )
         else:
-            rows = tables.territory_rows(configuration, shown, project.values)
-        tables.write_csv(path, rows, header, configuration)
+            rows = spreadsheets.territory_rows(configuration, shown, project.values)
+        spreadsheets.write_csv(path, rows, header, configuration)
         return
     check_drawable(problem)
     rgb = colors.colored(problem, shown.placement, shown.overlaps, project.look, project.values)[0]

@@ -7,24 +7,23 @@ from typing import Any
 from ellipsoid_gui.base import limits
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.base.errors import InputError, at, quoted, some
-from ellipsoid_gui.formats import (
+from ellipsoid_gui.formats import files
+from ellipsoid_gui.formats.native import configuration, project
+from ellipsoid_gui.formats.readers import (
     clouds,
-    configuration,
-    files,
     genomes,
     intervals,
     points,
-    project,
-    readers,
+    signatures,
     territories,
     values,
 )
-from ellipsoid_gui.formats.encodings import decoded
-from ellipsoid_gui.formats.grids import Grid
-from ellipsoid_gui.formats.readers import morpholibj, ncbi, refused
-from ellipsoid_gui.formats.reading import Kind, Opened, Reading, Table
-from ellipsoid_gui.formats.sheets import Progress, Sheet
-from ellipsoid_gui.formats.workbooks import Workbook
+from ellipsoid_gui.formats.readers.signatures import morpholibj, ncbi, refused
+from ellipsoid_gui.formats.tables.encodings import decoded
+from ellipsoid_gui.formats.tables.grids import Grid
+from ellipsoid_gui.formats.tables.reading import Kind, Opened, Reading, Table
+from ellipsoid_gui.formats.tables.sheets import Progress, Sheet
+from ellipsoid_gui.formats.tables.workbooks import Workbook
 from ellipsoid_gui.model import human, karyotype
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.history import History
@@ -119,7 +118,9 @@ class Source:
                 sheet = _from_workbook(book, reading.sheet, notes)
             else:
                 refused.check_bytes(self._data)
-                sheet = readers.sheet_of(Grid.of_text(decoded(self._data, reading.encoding, notes)))
+                sheet = signatures.sheet_of(
+                    Grid.of_text(decoded(self._data, reading.encoding, notes))
+                )
             notes += sheet.format.notes
             self._sheet = key, sheet, notes, opened.sheets
         _, sheet, notes, opened.sheets = self._sheet
@@ -132,7 +133,7 @@ def _from_workbook(book: Workbook, wanted: str | None, notes: list[str]) -> Shee
     faults = []
     for name in book.names if wanted is None else [wanted]:
         try:
-            sheet = readers.sheet_of(book.grid(name))
+            sheet = signatures.sheet_of(book.grid(name))
         except InputError as fault:
             faults.append(fault)
             continue

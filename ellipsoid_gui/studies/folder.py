@@ -10,7 +10,8 @@ import numpy as np
 from ellipsoid_gui.base.arrays import Floats, Ints
 from ellipsoid_gui.base.checks import flag, number
 from ellipsoid_gui.base.errors import InputError, at
-from ellipsoid_gui.formats import configuration, files, json_text
+from ellipsoid_gui.formats import files
+from ellipsoid_gui.formats.native import configuration, json_text
 from ellipsoid_gui.studies.plan import Plan, Sweep
 from ellipsoid_gui.studies.trial import Row
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from ellipsoid_gui.analysis.statistics import Estimate, histogram_quantiles
 from ellipsoid_gui.base.errors import InputError
-from ellipsoid_gui.formats import provenance
-from ellipsoid_gui.formats.tables import Row, write_csv
+from ellipsoid_gui.formats.exporters.spreadsheets import Row, write_csv
+from ellipsoid_gui.formats.native import provenance
 from ellipsoid_gui.model.human import UM3_PER_MBP
 from ellipsoid_gui.studies.agreement import Agreement, Question
 from ellipsoid_gui.studies.folder import Study

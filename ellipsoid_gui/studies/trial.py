@@ -7,7 +7,7 @@ import numpy as np
 
 from ellipsoid_gui.analysis import territories
 from ellipsoid_gui.base.errors import InputError
-from ellipsoid_gui.formats.configuration import to_document
+from ellipsoid_gui.formats.native.configuration import to_document
 from ellipsoid_gui.model.iterate import Status
 from ellipsoid_gui.solver.run import Run
 from ellipsoid_gui.studies.plan import Plan

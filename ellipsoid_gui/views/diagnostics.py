@@ -15,7 +15,7 @@ from types import TracebackType
 from PyQt6.QtCore import qVersion
 from PyQt6.QtGui import QGuiApplication
 
-from ellipsoid_gui.formats.provenance import MADE_WITH
+from ellipsoid_gui.formats.native.provenance import MADE_WITH
 from ellipsoid_gui.views.state import preferences
 
 HINT = "Help ▸ Copy Diagnostics has the details."

@@ -9,12 +9,13 @@ from PyQt6.QtGui import QClipboard, QGuiApplication
 from PyQt6.QtWidgets import QWidget
 
 from ellipsoid_gui.analysis import methods
-from ellipsoid_gui.formats import configuration, exports
+from ellipsoid_gui.formats import exports
 from ellipsoid_gui.formats.exports import Content
+from ellipsoid_gui.formats.native import configuration
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.publish.layout import Background, Layout
 from ellipsoid_gui.views import diagnostics
-from ellipsoid_gui.views.choosers import ask_for_file
+from ellipsoid_gui.views.dialogs.choosers import ask_for_file
 from ellipsoid_gui.views.state.documents import Documents
 from ellipsoid_gui.views.state.tasks import in_background
 from ellipsoid_gui.views.widgets.viewports import Stage

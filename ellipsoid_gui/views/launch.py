@@ -8,7 +8,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from ellipsoid_gui.base.errors import GraphicsError
-from ellipsoid_gui.formats.project import Project
+from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.model.problem import check_drawable
 from ellipsoid_gui.rendering import graphics, graphics_probe
 

@@ -12,7 +12,7 @@ from support import FIXTURES, problem, small_cell
 import ellipsoid_gui as eg
 from ellipsoid_gui.base import limits
 from ellipsoid_gui.cli.main import main
-from ellipsoid_gui.formats import project
+from ellipsoid_gui.formats.native import project
 from ellipsoid_gui.model.look import Camera, Look
 from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.views import launch

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from support import FIXTURES, problem
 
 import ellipsoid_gui as eg
-from ellipsoid_gui.formats import configuration, files
+from ellipsoid_gui.formats import files
+from ellipsoid_gui.formats.native import configuration
 
 MINIMAL = {"container": {"semi_axes": [5, 4, 3]}, "bodies": [{"semi_axes": [2, 1, 0.5]}]}
 SAVED = FIXTURES / "configuration-v1.json"

@@ -5,7 +5,7 @@ from support import measured_points, turns
 import ellipsoid_gui as eg
 from ellipsoid_gui.cli.main import main
 from ellipsoid_gui.formats import opening
-from ellipsoid_gui.formats.reading import Opened, Reading
+from ellipsoid_gui.formats.tables.reading import Opened, Reading
 
 
 def write(path, rows, template, header=""):

@@ -13,8 +13,8 @@ from support import FIXTURES, small_cell
 
 import ellipsoid_gui as eg
 from ellipsoid_gui.base import limits
-from ellipsoid_gui.formats import project
-from ellipsoid_gui.formats.project import Project
+from ellipsoid_gui.formats.native import project
+from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.look import Camera, Look
 from ellipsoid_gui.model.measurements import Values

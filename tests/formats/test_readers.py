@@ -10,8 +10,9 @@ from scipy.spatial.transform import Rotation
 from support import measured_points
 
 import ellipsoid_gui as eg
-from ellipsoid_gui.formats import opening, points
-from ellipsoid_gui.formats.reading import Opened, Reading
+from ellipsoid_gui.formats import opening
+from ellipsoid_gui.formats.readers import points
+from ellipsoid_gui.formats.tables.reading import Opened, Reading
 
 MB = 10**6
 FIXTURES = sorted((Path(__file__).parents[1] / "fixtures" / "readings").iterdir())

@@ -12,7 +12,7 @@ import pytest
 import ellipsoid_gui as eg
 from ellipsoid_gui.cli.main import main
 from ellipsoid_gui.formats import opening
-from ellipsoid_gui.formats.reading import Reading
+from ellipsoid_gui.formats.tables.reading import Reading
 
 FOLDER = Path(__file__).parents[1] / "fixtures" / "readings"
 BOX = np.sqrt(5) * np.array([0.6, 0.4, 0.2])

@@ -12,7 +12,7 @@ from scipy.spatial.transform import Rotation
 import ellipsoid_gui as eg
 from ellipsoid_gui.base import limits
 from ellipsoid_gui.formats import opening
-from ellipsoid_gui.formats.reading import Opened, Reading
+from ellipsoid_gui.formats.tables.reading import Opened, Reading
 
 CLEAN = "name,copies,volume (µm³),genes\nGröße 1,2,1234.5,12\n2,1,20.25,7\nX,3,8,\n"
 

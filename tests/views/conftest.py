@@ -6,7 +6,7 @@ from driver import Driver, shown
 from PyQt6.QtCore import QEvent, QThread
 from PyQt6.QtWidgets import QApplication, QMessageBox
 
-from ellipsoid_gui.formats.project import Project
+from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.views.study.window import StudyWindow
 from ellipsoid_gui.views.window import MainWindow

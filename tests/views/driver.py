@@ -7,7 +7,7 @@ from PIL import ImageQt
 from PyQt6.QtCore import QPoint, QPointF, Qt
 from PyQt6.QtWidgets import QApplication, QFileDialog, QLineEdit, QListView, QMessageBox
 
-from ellipsoid_gui.formats import configuration
+from ellipsoid_gui.formats.native import configuration
 from ellipsoid_gui.views.state.session import Activity
 from ellipsoid_gui.views.state.tasks import Task
 

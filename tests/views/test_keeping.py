@@ -15,7 +15,7 @@ from support import FIXTURES, command, small_cell
 
 import ellipsoid_gui as eg
 from ellipsoid_gui.base import limits
-from ellipsoid_gui.formats import project
+from ellipsoid_gui.formats.native import project
 from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.views.dialogs.publishing import FigureDialog, MovieDialog
 from ellipsoid_gui.views.state import autosave

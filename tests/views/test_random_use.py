@@ -20,10 +20,10 @@ from support import FIXTURES, measured_cell, small_cell
 from vtkmodules.vtkCommonCore import vtkObjectBase
 
 import ellipsoid_gui as eg
-from ellipsoid_gui.formats import project
+from ellipsoid_gui.formats.native import project
 from ellipsoid_gui.model import presets
-from ellipsoid_gui.views.choosers import ending_of
 from ellipsoid_gui.views.dialogs.base import Dialog
+from ellipsoid_gui.views.dialogs.choosers import ending_of
 from ellipsoid_gui.views.widgets.fields import Choice
 
 ACTIONS = int(os.environ.get("ELLIPSOID_GUI_RANDOM_ACTIONS", 120))

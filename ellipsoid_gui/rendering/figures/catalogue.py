@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import matplotlib
 from matplotlib.figure import Figure
 
-from ellipsoid_gui.formats import files, provenance
+from ellipsoid_gui.formats import files
+from ellipsoid_gui.formats.native import provenance
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.rendering.figures import comparisons, plots
 from ellipsoid_gui.studies.agreement import Question

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from ellipsoid_gui.formats import files
-from ellipsoid_gui.formats.project import Project
+from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.rendering.figures import catalogue, run_plots
 from ellipsoid_gui.rendering.publish.layout import SMALLEST_SIDE, Layout
 

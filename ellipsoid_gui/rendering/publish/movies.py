@@ -12,8 +12,9 @@ from PIL import Image
 
 from ellipsoid_gui.base.checks import number
 from ellipsoid_gui.base.errors import InputError
-from ellipsoid_gui.formats import files, provenance
-from ellipsoid_gui.formats.project import Project
+from ellipsoid_gui.formats import files
+from ellipsoid_gui.formats.native import provenance
+from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.geometry import rotations
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.look import Camera

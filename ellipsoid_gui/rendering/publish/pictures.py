@@ -7,8 +7,9 @@ from dataclasses import replace
 from PIL import Image, PngImagePlugin
 
 from ellipsoid_gui.analysis import space
-from ellipsoid_gui.formats import files, provenance
-from ellipsoid_gui.formats.project import Project
+from ellipsoid_gui.formats import files
+from ellipsoid_gui.formats.native import provenance
+from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.look import Camera
 from ellipsoid_gui.rendering.publish.layout import PICTURES, Layout

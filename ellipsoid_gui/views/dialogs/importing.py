@@ -22,15 +22,16 @@ from PyQt6.QtWidgets import (
 
 from ellipsoid_gui.analysis import wording
 from ellipsoid_gui.base.errors import InputError
-from ellipsoid_gui.formats import columns, units, values
 from ellipsoid_gui.formats.opening import Source
-from ellipsoid_gui.formats.reading import Kind, Opened, Reading, Table
-from ellipsoid_gui.formats.roles import IGNORED
-from ellipsoid_gui.formats.sheets import Progress
+from ellipsoid_gui.formats.readers import values
+from ellipsoid_gui.formats.tables import columns, units
+from ellipsoid_gui.formats.tables.reading import Kind, Opened, Reading, Table
+from ellipsoid_gui.formats.tables.roles import IGNORED
+from ellipsoid_gui.formats.tables.sheets import Progress
 from ellipsoid_gui.model import human
 from ellipsoid_gui.model.karyotype import sex_chromosomes
-from ellipsoid_gui.views.choosers import ask_for_file
 from ellipsoid_gui.views.dialogs.base import Dialog
+from ellipsoid_gui.views.dialogs.choosers import ask_for_file
 from ellipsoid_gui.views.state.tasks import Task
 from ellipsoid_gui.views.widgets.common import attempt, plain_label, theme_of, tip
 from ellipsoid_gui.views.widgets.fields import Choice, Number, add_row, new_form

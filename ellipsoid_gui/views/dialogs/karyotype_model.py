@@ -7,10 +7,10 @@ from PyQt6.QtCore import QAbstractTableModel, QModelIndex, QObject, Qt, pyqtSign
 
 from ellipsoid_gui.base import limits
 from ellipsoid_gui.base.errors import InputError, at
-from ellipsoid_gui.formats import json_text
-from ellipsoid_gui.formats.numerals import Numerals, is_number
+from ellipsoid_gui.formats.native import json_text
 from ellipsoid_gui.formats.opening import Source
-from ellipsoid_gui.formats.reading import Opened, Reading
+from ellipsoid_gui.formats.tables.numerals import Numerals, is_number
+from ellipsoid_gui.formats.tables.reading import Opened, Reading
 from ellipsoid_gui.geometry.placement import with_volume
 from ellipsoid_gui.model import human
 from ellipsoid_gui.model.karyotype import Chromosome

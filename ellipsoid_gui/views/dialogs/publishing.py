@@ -12,7 +12,7 @@ from PyQt6.QtGui import QPixmap
 from PyQt6.QtWidgets import QCheckBox, QHBoxLayout, QProgressBar, QSizePolicy, QVBoxLayout, QWidget
 
 from ellipsoid_gui.base.errors import InputError
-from ellipsoid_gui.formats.project import Project
+from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.model.look import VIEWS, View
 from ellipsoid_gui.rendering.publish import movies, pictures
 from ellipsoid_gui.rendering.publish.layout import (
@@ -24,8 +24,8 @@ from ellipsoid_gui.rendering.publish.layout import (
     pixels,
 )
 from ellipsoid_gui.rendering.scene.frame import Frame
-from ellipsoid_gui.views.choosers import ask_for_file
 from ellipsoid_gui.views.dialogs.base import Dialog
+from ellipsoid_gui.views.dialogs.choosers import ask_for_file
 from ellipsoid_gui.views.exporting import DRAWING_KINDS, PICTURE_KINDS
 from ellipsoid_gui.views.widgets.common import plain_label, show_message
 from ellipsoid_gui.views.widgets.fields import Choice, Number, add_row, new_form

@@ -8,8 +8,9 @@ from pathlib import Path
 from PyQt6.QtCore import QLockFile, QObject, QTimer, pyqtSignal
 
 from ellipsoid_gui.base.errors import InputError
-from ellipsoid_gui.formats import files, project
-from ellipsoid_gui.formats.project import Project
+from ellipsoid_gui.formats import files
+from ellipsoid_gui.formats.native import project
+from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.views.state import preferences
 from ellipsoid_gui.views.state.tasks import Task, end_all
 

@@ -11,10 +11,10 @@ from PyQt6.QtWidgets import QMessageBox, QWidget
 
 from ellipsoid_gui.analysis import wording
 from ellipsoid_gui.base.errors import InputError, at
-from ellipsoid_gui.formats import project as projects
+from ellipsoid_gui.formats.native import project as projects
+from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.formats.opening import Source
-from ellipsoid_gui.formats.project import Project
-from ellipsoid_gui.formats.reading import Opened
+from ellipsoid_gui.formats.tables.reading import Opened
 from ellipsoid_gui.model import presets
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.history import History
@@ -22,7 +22,7 @@ from ellipsoid_gui.model.look import Coloring, Look
 from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.model.problem import check_drawable
 from ellipsoid_gui.model.settings import Shapes
-from ellipsoid_gui.views.choosers import ask_for_file
+from ellipsoid_gui.views.dialogs.choosers import ask_for_file
 from ellipsoid_gui.views.state import autosave
 from ellipsoid_gui.views.state.preferences import Preferences
 from ellipsoid_gui.views.state.session import File, Session

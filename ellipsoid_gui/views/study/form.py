@@ -12,7 +12,7 @@ from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.studies import sentences
 from ellipsoid_gui.studies.plan import Parameter, Plan, Sweep, varies_by_default
 from ellipsoid_gui.studies.runner import MAX_JOBS
-from ellipsoid_gui.views.choosers import ask_for_folder
+from ellipsoid_gui.views.dialogs.choosers import ask_for_folder
 from ellipsoid_gui.views.state import edits
 from ellipsoid_gui.views.state.session import Session
 from ellipsoid_gui.views.widgets.common import plain_label, tip

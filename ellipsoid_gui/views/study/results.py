@@ -16,12 +16,12 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
-from ellipsoid_gui.formats.tables import Row, write_csv
+from ellipsoid_gui.formats.exporters.spreadsheets import Row, write_csv
 from ellipsoid_gui.rendering.figures import catalogue, plots
 from ellipsoid_gui.studies import sentences, tables
 from ellipsoid_gui.studies.agreement import Question
 from ellipsoid_gui.studies.summary import Summary
-from ellipsoid_gui.views.choosers import ask_for_file
+from ellipsoid_gui.views.dialogs.choosers import ask_for_file
 from ellipsoid_gui.views.state.display import Display
 from ellipsoid_gui.views.study.thread import Findings
 from ellipsoid_gui.views.widgets.common import plain_label, show_message, tip

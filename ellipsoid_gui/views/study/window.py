@@ -16,7 +16,7 @@ from PyQt6.QtWidgets import (
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.studies.folder import Study
 from ellipsoid_gui.studies.runner import Progress
-from ellipsoid_gui.views.choosers import ask_for_folder
+from ellipsoid_gui.views.dialogs.choosers import ask_for_folder
 from ellipsoid_gui.views.state.session import Session
 from ellipsoid_gui.views.study.form import StudyForm, unused_folder
 from ellipsoid_gui.views.study.results import Results

@@ -1,0 +1,25 @@
+"""A sequence dictionary, which is a SAM header: @SQ lines with SN:name and LN:length."""
+
+import re
+from collections.abc import Iterator
+
+from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.formats.tables.grids import Grid
+from ellipsoid_gui.formats.tables.headers import Row
+from ellipsoid_gui.formats.tables.sheets import Format, Sheet
+
+
+def read(grid: Grid) -> Sheet | None:
+    if not re.search(r"(?im)^(?=.*@SQ\b).*\bSN:", grid.start):
+        return None
+
+    def rows() -> Iterator[Row]:
+        for line, words in grid.words():
+            tags = {word[:3].upper(): word[3:] for word in reversed(words)}
+            if "@SQ" in tags or {"SN:", "LN:"} <= tags.keys():
+                if "SN:" not in tags or "LN:" not in tags:
+                    raise InputError(f"line {line}: an @SQ line needs both SN: and LN:")
+                yield line, [tags["SN:"], tags["LN:"]]
+
+    form = Format("sequence dictionary", "genome")
+    return Sheet.of_rows(form, ["name", "length (bp)"], rows, grid)

@@ -1,0 +1,1 @@
+"""From the bytes of any table to columns of numbers, each with its role."""

@@ -1,0 +1,125 @@
+"""What the header of a column says: which part it plays, and in which unit."""
+
+import re
+from functools import lru_cache
+
+from ellipsoid_gui.formats.tables import units
+
+# The parts that the user can give to a column, with their titles.
+ROLES = {
+    "name": "Name or chromosome",
+    "length": "Length of sequence",
+    "volume": "Volume",
+    "semi_axis_1": "Axis 1",
+    "semi_axis_2": "Axis 2",
+    "semi_axis_3": "Axis 3",
+    "radius": "Radius of a sphere",
+    "copies": "Copies",
+    "group": "Homolog group",
+    "color": "Colour",
+    "x": "x",
+    "y": "y",
+    "z": "z",
+    "homolog": "Which homolog",
+    "cell": "Which cell",
+    "phi": "Angle phi",
+    "theta": "Angle theta",
+    "psi": "Angle psi",
+    "position": "Position on the chromosome",
+    "start": "Start on the chromosome",
+    "end": "End on the chromosome",
+}
+
+_FIJI = r"(?:ellipsoid_|elli_)?"
+_SEMI = r"(?:semi_?ax[ie]s|half_?axis|halbachsen?|radius|radii|r)"
+_FULL = r"(?:diameters?|durchmesser|full_axis|d)"
+_WHICH = r"(?:_?(?:id|name|index|idx|number|num|no|nr|label))?"
+_UNCLEAR = r"(?:ax[ie]s|achse|axis_length)"
+
+
+def _axis(number: int, letters: str, size: str) -> str:
+    return (
+        rf"{_FIJI}(?:{_SEMI}|{_FULL}|{_UNCLEAR})_?[{number}{letters}]|{letters[0]}"
+        rf"|(?:semi_?)?(?:{size})(?:_(?:{_SEMI}|{_FULL}|{_UNCLEAR}))?"
+        rf"|(?:{_SEMI}|{_FULL}|{_UNCLEAR})_(?:{size})(?:_length)?"
+    )
+
+
+def _coordinate(letter: str) -> str:
+    where = "(?:cent(?:er|re|roid)|pos(?:ition)?|coord(?:inate)?)"
+    return rf"{_FIJI}(?:{where}_?)?{letter}|{letter}_{where}|c{letter}"
+
+
+_PATTERNS = {
+    "name": r"names?|label|territory|territory_name|body|(?:sequence|seq|contig)_?(?:name|id)?",
+    "chromosome": r"chr|chrom(?:osom(?:e|en)?)?(?:_?(?:name|id|number))?|[a-z]+\d+_chr(?:om)?",
+    "length": r"(?:(?:sequence|seq|chrom|chromosome|chr|total)_?)?(?:length|len|size)|l[aä]e?nge",
+    "volume": r"(?:territory_)?vol(?:ume|umen)?",
+    "semi_axis_1": _axis(1, "ax", "major|long|longest"),
+    "semi_axis_2": _axis(2, "by", "middle|intermediate|median|medium"),
+    "semi_axis_3": _axis(3, "cz", "minor|short|shortest"),
+    "radius": r"radius|diameter|durchmesser",
+    "copies": r"copies|n_?copies|copy_?number|number_of_copies|ploidy|kopien|anzahl",
+    "group": r"(?:homolog(?:ue)?_)?group|gruppe",
+    "color": r"colou?r|farbe",
+    "x": _coordinate("x"),
+    "y": _coordinate("y"),
+    "z": _coordinate("z"),
+    "homolog": r"(?:(?:chr|chrom|chromosome|parental|h?dbscan\w*|k_?means)_)?"
+    rf"(?:homolog(?:ue)?|copy|cluster|haplotype|hap|allele|parent|trace){_WHICH}",
+    "cell": r"(?:cell|nucleus|fov|field_of_view|image|sample|embryo|replicate|dataset|run|batch"
+    rf"|model|(?:x_)?exp(?:eriment)?){_WHICH}",
+    "phi": rf"{_FIJI}(?:phi|azim)",
+    "theta": rf"{_FIJI}(?:theta|elev)",
+    "psi": rf"{_FIJI}(?:psi|roll)",
+    "unit": r"units?|einheit",
+    "start": r"(?:chr(?:om)?_?)?start(?:_?pos(?:ition)?)?",
+    "end": r"(?:chr(?:om)?_?)?(?:end|stop)(?:_?pos(?:ition)?)?",
+    "position": r"(?:[a-z]+\d+_|genomic_)?(?:pos|position|coordinate|locus)",
+}
+# Columns of our own tables and of MorphoLibJ's, which are known by their exact names.
+_OWN = (
+    r"(?:prescribed_|mean_|nucleus_)?semi_axis_\d+|center_x\d+|axis_\d_[xyz]|nucleus_shape"
+    r"|pinned|measured|settings|eigenvector[123]_[xyz]"
+)
+_BRACKETS = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
+
+
+def is_unit(text: str) -> bool:
+    return bool(units.length_unit(text) or units.volume_unit(text) or units.sequence_unit(text))
+
+
+@lru_cache(maxsize=4096)
+def split(header: str) -> tuple[str, str]:
+    """("volume", "µm³") for "Volume (µm³)", "volume [µm³]" or "Volume in µm³"."""
+    title, unit = header.strip()[:200].translate(units.NARROW), ""
+    if found := _BRACKETS.fullmatch(title):
+        title, unit = found[1], found[2].strip().removeprefix("in ")
+    elif (found := re.fullmatch(r"(?:(.*?)(?:[ _]in)?[ _./,]+)?([^ _./,]+)", title)) and is_unit(
+        found[2]
+    ):
+        title, unit = found[1] or "size", found[2]
+    return re.sub(r"[\W_]+", "_", units.folded(title)).strip("_"), unit
+
+
+@lru_cache(maxsize=4096)
+def role_of(header: str) -> str | None:
+    key, unit = split(header)
+    if re.fullmatch(_OWN, key):
+        return key
+    role = next((role for role, words in _PATTERNS.items() if re.fullmatch(words, key)), None)
+    if role == "length" and units.volume_unit(unit):
+        return "volume"  # a "size" in µm³
+    if units.length_unit(unit):
+        return {"length": "semi_axis_1", "width": "semi_axis_2", "height": "semi_axis_3"}.get(
+            key, role
+        )
+    return role
+
+
+def axes_kind(header: str) -> str | None:
+    """ "semi" or "full", if the header says whether it holds half an axis or a whole one."""
+    key = split(header)[0]
+    if re.search(r"semi|half|halb|radius|radii|(^|_)r_?[123abcxyz]$|^[abc]$", key):
+        return "semi"
+    return "full" if re.search(r"diameter|durchmesser|full|^d_?[123abcxyz]$", key) else None

@@ -1,0 +1,226 @@
+"""How a table is to be read, and what came of it."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from ellipsoid_gui.base.errors import InputError, quoted, some
+from ellipsoid_gui.formats import files
+from ellipsoid_gui.formats.native import json_text
+from ellipsoid_gui.formats.tables import columns, roles, units
+from ellipsoid_gui.formats.tables.headers import Row
+from ellipsoid_gui.formats.tables.numerals import MISSING, Numerals
+from ellipsoid_gui.formats.tables.sheets import Progress, Sheet, text_of
+from ellipsoid_gui.model.configuration import Configuration
+from ellipsoid_gui.model.karyotype import Changes, Chromosome
+from ellipsoid_gui.model.measurements import Values
+from ellipsoid_gui.model.problem import Container, lengths
+
+DECIMAL_MARKS = {"point": ".", "comma": ","}
+_TEXTS = ("name", "group", "cell", "homolog", "color", "unit", "settings", roles.IGNORED)
+
+
+class Kind(StrEnum):
+    GENOME = "genome"
+    TERRITORIES = "territories"
+    POINTS = "points"
+    VALUES = "values"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """The user's corrections and choices. What is not given is found from the file."""
+
+    kind: Kind | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)  # role, by header or column number
+    unit: str | None = None  # of axes and coordinates, and cubed of volumes
+    length_unit: str | None = None  # of sequence
+    axes: str | None = None  # "semi" or "full"
+    decimal: str | None = None  # "point" or "comma"
+    encoding: str | None = None
+    sheet: str | None = None
+    cell: str | None = None
+    density: float | None = None  # µm³ per Mbp
+    keep: tuple[str, ...] = ()  # what the rules would leave out, or "all"
+    volume: float | None = None  # of the nucleus
+    nucleus: str | Sequence[float] | None = None  # its shape, where the file has none
+    voxel_size: Sequence[float] | None = None  # in µm along x, y and z, or one number for all
+    eigenvectors: files.PathLike | None = None  # MorphoLibJ's second table
+    anyway: bool = False  # doubts about the result become notes
+    changes: Changes = field(default_factory=Changes)
+
+    def __post_init__(self) -> None:
+        keep = [self.keep] if isinstance(self.keep, str) else self.keep
+        object.__setattr__(self, "keep", tuple(map(str, keep)))
+        object.__setattr__(self, "columns", {str(key): role for key, role in self.columns.items()})
+        object.__setattr__(self, "cell", None if self.cell is None else str(self.cell))
+        if self.voxel_size is not None:
+            given = self.voxel_size
+            sides = lengths([given] if isinstance(given, int | float) else given, "the voxel size")
+            if len(sides) not in (1, 3):
+                raise InputError("the voxel size needs one number, or three: x, y and z")
+            object.__setattr__(self, "voxel_size", sides if len(sides) == 3 else sides * 3)
+        for key, options in (
+            ("kind", list(Kind)), ("unit", units.IN_MICROMETRES), ("axes", ("semi", "full")),
+            ("length_unit", units.IN_BASE_PAIRS), ("decimal", DECIMAL_MARKS),
+        ):  # fmt: skip
+            if (value := getattr(self, key)) is not None:
+                known = {units.folded(option): option for option in options}
+                if units.folded(str(value)) not in known:
+                    raise InputError(
+                        f"{key} must be one of {', '.join(options)}, not {quoted(value)}"
+                    )
+                object.__setattr__(self, key, known[units.folded(str(value))])
+
+
+def _bare(cell: str) -> list[str]:
+    return [part.strip(". ") for part in units.folded(cell).split("/")]
+
+
+@dataclass(eq=False)
+class Opened:
+    """Filled in as the reading goes, so that a preview has something to show even if it fails."""
+
+    kind: Kind | None = None
+    table: "Table | None" = None
+    configuration: Configuration | None = None
+    karyotype: list[Chromosome] = field(default_factory=list)
+    values: Values = field(default_factory=Values)
+    notes: list[str] = field(default_factory=list)
+    sheets: list[str] = field(default_factory=list)
+    cells: dict[str, int] = field(default_factory=dict)  # each with its number of rows
+    chosen_cell: str | None = None
+    nucleus: Container | None = None  # from a row of that name
+    sex_is_chosen: bool = False  # by the reader, among the copies that a phased genome lists
+    anyway: bool = False  # as in the reading
+    doubted: bool = False
+    questioned: list[int] = field(default_factory=list)  # columns that may tell cells apart
+
+    def doubt(self, reason: str) -> None:
+        """Stop at a result that is probably wrong, unless the user has asked for it anyway."""
+        self.doubted = True
+        if not self.anyway:
+            raise InputError(f"{reason}. If it is right as it is, open it anyway (--anyway)")
+        self.notes.append(f"Opened anyway, though {reason}.")
+
+    def choose_cell(self, cells: Counter[str], wanted: str | None, rows: str) -> str:
+        """`rows` is what was counted in each."""
+        self.cells = dict(cells)
+        if len(cells) == 1 and (wanted is None or "" in cells):
+            wanted = next(iter(cells))
+        elif wanted is None or wanted not in cells:
+            fault = (
+                f"there is no cell {quoted(wanted)}"
+                if wanted
+                else f"the file holds {len(cells):,} cells"
+            )
+            richest = some([f"{name} ({count:,} {rows})" for name, count in cells.most_common()])
+            raise InputError(f"{fault}; choose one (--cell): {richest}")
+        if alike := [c for c in cells if c != wanted and _bare(c) == _bare(wanted)]:
+            self.notes.append(f"Taken as other cells, though named almost alike: {some(alike)}.")
+        self.chosen_cell = wanted
+        return wanted
+
+    @property
+    def cell(self) -> Configuration:
+        assert self.configuration is not None
+        return self.configuration
+
+
+class Table:
+    """A sheet whose columns have their roles."""
+
+    def __init__(self, sheet: Sheet, reading: Reading, progress: Progress) -> None:
+        self.sheet, self.reading, self._progress = sheet, reading, progress
+        self.roles = roles.of_sheet(sheet, reading.columns)  # for each column
+        cells = (
+            cell
+            for _, row in sheet.sample
+            for cell, role in zip(row, self.roles, strict=True)
+            if role not in _TEXTS
+        )
+        self.numerals = Numerals(cells, sheet.delimiter, DECIMAL_MARKS.get(reading.decimal or ""))
+        self.places = {role: k for k, role in enumerate(self.roles) if role}
+        self._used: set[int] = set()  # the columns that have been read
+
+    def __contains__(self, role: str) -> bool:
+        return role in self.places
+
+    def __iter__(self) -> Iterator[Row]:
+        return self.sheet.rows(self._progress)
+
+    def title(self, role: str) -> str:
+        return self.sheet.title(self.places[role])
+
+    def use(self, *used: str) -> None:
+        """Record roles whose columns are read other than through `text` and `number`."""
+        self._used.update(k for k, role in enumerate(self.roles) if role in used)
+
+    def unused(self) -> list[int]:
+        """The columns that hold something and have not been read."""
+        rest = (k for k in range(len(self.roles)) if k not in self._used)
+        return [k for k in rest if self.sheet.header[k] or self.sheet.examples(k)]
+
+    def label_columns(self, used: Iterable[str]) -> list[int]:
+        """Those with none of these roles that could name groups of rows: text or whole numbers."""
+        settled = {*used, roles.IGNORED}
+        rest = (k for k, role in enumerate(self.roles) if role not in settled)
+        return [k for k in rest if not self.sheet.has_fractions(k)]
+
+    def unit(self, role: str) -> str:
+        """As the header writes it, or the format has it, or else a column of units."""
+        column = self.places[role]
+        stated = columns.split(self.sheet.header[column])[1] or self.sheet.format.units.get(column)
+        if stated or "unit" not in self:
+            return stated or ""
+        self.use("unit")
+        found = {cells[self.places["unit"]] for _, cells in self} - {""}
+        if len(found) > 1:
+            raise InputError(f"the rows are in different units ({some(sorted(found))}); use one")
+        return "".join(found)
+
+    def need(self, what: str, *needed: str) -> None:
+        for role in needed:
+            if role not in self:
+                titles = some([self.sheet.title(k) for k in range(len(self.roles))])
+                raise InputError(
+                    f"{what} needs a column for {columns.ROLES.get(role, role).lower()}, and none "
+                    f"was recognised among {titles}; name it (--column HEADER={role})"
+                )
+
+    def text(self, row: Row, role: str) -> str:
+        if role not in self:
+            return ""
+        self._used.add(column := self.places[role])
+        with self.at(row, column):
+            return json_text.text(text_of(row[1][column]), "the text")
+
+    def has(self, row: Row, role: str) -> bool:
+        return role in self and row[1][self.places[role]].lower() not in MISSING
+
+    def number(self, row: Row, role: str | int) -> float:
+        column = self.places[role] if isinstance(role, str) else role
+        self._used.add(column)
+        try:
+            return self.numerals(row[1][column])
+        except InputError:
+            with self.at(row, column):
+                raise
+
+    def positive(self, row: Row, role: str) -> float:
+        if not 0 < (value := self.number(row, role)) < 1e100:
+            with self.at(row, self.places[role]):
+                raise InputError(f"a size must be positive and below 1e100, not {value:g}")
+        return value
+
+    @contextmanager
+    def at(self, row: Row, column: int | None = None) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            if str(error).startswith("line "):
+                raise
+            title = "" if column is None else f", {self.sheet.title(column)}"
+            raise InputError(f"line {row[0]}{title}: {error}") from None
