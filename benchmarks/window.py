@@ -81,7 +81,7 @@ def _scrubbing(window):
         session.go_to((session.history.position + 1) % len(session.history.frames))
         window.refresh()
 
-    return _painted(window.stage.main.plotter, change)
+    return _painted(window.viewports.main.plotter, change)
 
 
 def _bare(size, iterates):
@@ -107,7 +107,7 @@ def _bare(size, iterates):
 def frames():
     window = _opened(eg.human_cell(shapes="exact"))
     _run(window)
-    ours, scene = _scrubbing(window), window.stage.main
+    ours, scene = _scrubbing(window), window.viewports.main
     table("Bare PyVista at the size of", "Bare frame", "Our frame", "Ratio", "Met (1.3)")
     for name, size in (("the window", SIZE), ("our scene alone", (scene.width(), scene.height()))):
         plotter, bare = _bare(size, window.session.history.frames)

@@ -58,12 +58,12 @@ def grab(window, name):
 def main():
     make_up_a_cell()
     window = MainWindow(Project(History(eg.human_cell(shapes="exact"))))
-    session, scene = window.session, window.stage.main.scene
+    session, scene = window.session, window.viewports.main.scene
     window.resize(1366, 700)
     window.show()
     session.run()
     settle(window)
-    session.display.select(scene.body_at(*scene.eye.to_pixels(np.zeros(3))))
+    session.display.select(scene.body_at(*scene.camera.to_pixels(np.zeros(3))))
     grab(window, "window.png")
 
     packed, both = Project(session.history), Image.new("RGB", (1400, 460))

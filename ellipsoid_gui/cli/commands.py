@@ -150,7 +150,7 @@ def _solve(options: argparse.Namespace) -> int:
     from ellipsoid_gui.solver.run import Run, measure
 
     note(wording.unreachable(problem, settings))
-    rows: list[spreadsheets.Row] = []
+    rows: list[spreadsheets.NamedRow] = []
 
     def followed(run: Run, update: Callable[[float, str], object]) -> Iterator[Iterate]:
         for step in run:

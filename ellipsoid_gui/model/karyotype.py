@@ -115,8 +115,10 @@ def with_sets(
     """
     first, second = sex_chromosomes(karyotype)
     if sex is not None and not (first and (second or sex is human.Sex.XX)):
-        lacks = "no Y or W; set the copies of X or Z instead" if first else "no X and Y, or Z and W"
-        raise InputError(f"the sex cannot be chosen: the cell has {lacks}")
+        missing = (
+            "no Y or W; set the copies of X or Z instead" if first else "no X and Y, or Z and W"
+        )
+        raise InputError(f"the sex cannot be chosen: the cell has {missing}")
     copies = [each.copies for each in karyotype]
     if ploidy is None:
         others = (n for k, n in enumerate(copies) if n and k not in first + second)

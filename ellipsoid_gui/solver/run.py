@@ -17,8 +17,8 @@ from ellipsoid_gui.model.iterate import Iterate, Stage, Status
 from ellipsoid_gui.model.problem import Measure
 from ellipsoid_gui.model.settings import Shapes, Stopping
 from ellipsoid_gui.solver import warmup
-from ellipsoid_gui.solver.engines.subproblems import Engine, NumericalFailure
-from ellipsoid_gui.solver.methods.method import Attempt, Method, Point, Trial
+from ellipsoid_gui.solver.engines.subproblems import Backend, NumericalFailure
+from ellipsoid_gui.solver.methods.method import Attempt, Candidate, Method, Point
 from ellipsoid_gui.solver.objective import Objective
 from ellipsoid_gui.solver.units import Units
 
@@ -52,8 +52,8 @@ def paper_tolerance(configuration: Configuration) -> float:
     return _PAPER_TOL2 * problem.container.volume if in_force else 0.0
 
 
-def engine_named(name: str) -> Engine:
-    return cast(Engine, import_module(f"ellipsoid_gui.solver.engines.{name}"))
+def engine_named(name: str) -> Backend:
+    return cast(Backend, import_module(f"ellipsoid_gui.solver.engines.{name}"))
 
 
 def measure(configuration: Configuration) -> Iterate:
@@ -114,7 +114,7 @@ class Run:
         method = kind(units.scaled.problem, settings, engine, self._checkpoint)
         method.negligible = paper_tolerance(self.configuration) / units.length or method.negligible
         best = method.point(starts.start_of(units.scaled))
-        yield from self._emit(units, Trial(best, Stage.START), 0, accepted=True)
+        yield from self._emit(units, Candidate(best, Stage.START), 0, accepted=True)
         status = Status.UNFINISHED
         try:
             for number in range(settings.restarts + 1):
@@ -134,7 +134,7 @@ class Run:
     def _follow(
         self, units: Units, method: Method, attempt: Attempt, best: Point, number: int
     ) -> Generator[Iterate, None, tuple[Point, Status]]:
-        """Pass on one attempt's trials, up to the limit. Returns the best point and its ending."""
+        """Pass on one attempt's steps, up to the limit. Returns the best point and its ending."""
         settings = self.configuration.settings
         limit = (
             method.iteration_limit if settings.max_iterations is None else settings.max_iterations
@@ -151,36 +151,38 @@ class Run:
             current = best
             return (yield from method.descend(best))
 
-        trials = to_the_best()
+        candidates = to_the_best()
         for done in range(1, limit + 1):
             try:
-                trial = next(trials)
+                candidate = next(candidates)
             except StopIteration as end:
                 return best, end.value
             except (NumericalFailure, np.linalg.LinAlgError):
                 return best, Status.NUMERICAL_FAILURE
-            if trial.taken:
-                current = trial.point
-            accepted = trial.taken and current.objective <= best.objective
+            if candidate.taken:
+                current = candidate.point
+            accepted = candidate.taken and current.objective <= best.objective
             if accepted:
                 best = current
             elif current is not best:
-                trial = Trial(current, Stage.SEARCH)
+                candidate = Candidate(current, Stage.SEARCH)
             self.progress = max(
                 (number + done / limit) / (settings.restarts + 1),
                 self._elapsed() / (settings.time_limit or np.inf),
             )
-            yield from self._emit(units, trial, number, accepted)
+            yield from self._emit(units, candidate, number, accepted)
             if best.objective <= method.negligible:
                 return best, Status.NO_OVERLAP
             self._checkpoint()
         return best, Status.ITERATION_LIMIT
 
-    def _emit(self, units: Units, trial: Trial, attempt: int, accepted: bool) -> Iterator[Iterate]:
+    def _emit(
+        self, units: Units, candidate: Candidate, attempt: int, accepted: bool
+    ) -> Iterator[Iterate]:
         def length(value: float | None) -> float | None:
             return None if value is None else value * units.length
 
-        last, point = self.last, trial.point
+        last, point = self.last, candidate.point
         if accepted or last is None:
             placement = units.restored(point.placement)
             overlaps = Overlaps(point.overlaps.pairs, point.overlaps.values * units.length)
@@ -194,11 +196,11 @@ class Run:
             overlaps=overlaps,
             objective=objective,
             accepted=accepted,
-            stage=trial.stage,
+            stage=candidate.stage,
             attempt=attempt,
-            radius=length(trial.radius),
-            predicted=length(trial.predicted),
-            actual=length(trial.actual),
+            radius=length(candidate.radius),
+            predicted=length(candidate.predicted),
+            actual=length(candidate.actual),
             seconds=self._seconds,
         )
         yield self.last

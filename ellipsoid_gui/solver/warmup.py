@@ -65,7 +65,7 @@ def _soft_spheres() -> None:
     from ellipsoid_gui.solver.methods.spheres import Spheres
 
     problem, placement = _two_bodies(1, 1, 1)
-    Spheres(problem, Settings(), fast, lambda: None).slide(placement, 0.0)
+    Spheres(problem, Settings(), fast, lambda: None).minimise_soft(placement, 0.0)
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ import numpy as np
 
 from ellipsoid_gui.analysis.correlation import FEWEST, Correlation, spearman
 from ellipsoid_gui.base.arrays import Floats
-from ellipsoid_gui.formats.exporters.spreadsheets import Row
+from ellipsoid_gui.formats.exporters.spreadsheets import NamedRow
 from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.studies.summary import Summary
 
@@ -72,7 +72,7 @@ class Agreement:
             | {"Verdict": self.verdict}
         )
 
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[NamedRow]:
         return [
             {
                 "column": self.question.column,

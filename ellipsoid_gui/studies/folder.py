@@ -13,7 +13,7 @@ from ellipsoid_gui.base.errors import InputError, at
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.native import configuration, json_text
 from ellipsoid_gui.studies.plan import Plan, Sweep
-from ellipsoid_gui.studies.trial import Row
+from ellipsoid_gui.studies.trial import Outcome
 
 FORMAT, VERSION = "ellipsoid-gui/study", 1
 PLAN_FILE = "study.json"
@@ -42,7 +42,7 @@ class Study:
 
     def __init__(self, plan: Plan, path: files.PathLike) -> None:
         self.plan, self.path = plan, Path(path)
-        self.rows: dict[int, Row] = {}
+        self.rows: dict[int, Outcome] = {}
         self.notes: dict[Path, str] = {}  # on files that could not be written
         self.parts = {
             value: Study(part, self.path / f"{plan.sweep.parameter}-{value:.15g}")
@@ -97,7 +97,7 @@ class Study:
 
     def store(self, trial: int, document: dict[str, Any]) -> None:
         files.write_bytes(self.trial_path(trial), json_text.encode(document))
-        self.rows[trial] = Row(**document["trial"]["row"])
+        self.rows[trial] = Outcome(**document["trial"]["row"])
 
     def publish(self, path: Path, write: Callable[[Path], object]) -> None:
         """Write a table or a plot. One that another program holds open goes beside the old one."""
@@ -116,13 +116,13 @@ class Study:
     def record(self, trial: int) -> Record:
         return self._read(trial)[1] or _damaged(self.trial_path(trial))
 
-    def _read(self, trial: int) -> tuple[Row, Record | None]:
+    def _read(self, trial: int) -> tuple[Outcome, Record | None]:
         path, shape = self.trial_path(trial), self.plan.scenario.problem.semi_axes.shape
         data = files.read_bytes(path)
         try:
             entry = json_text.decode(data)["trial"]
-            row = Row(**entry["row"])
-            for field in fields(Row)[3:-1]:
+            row = Outcome(**entry["row"])
+            for field in fields(Outcome)[3:-1]:
                 if (value := getattr(row, field.name)) is not None:
                     number(value, field.name, -1e300, 1e300)
             if (row.trial, row.seed) != (trial, self.plan.seed(trial)):
@@ -157,7 +157,7 @@ class Study:
                 try:
                     self.rows[trial] = self._read(trial)[0]
                 except InputError as error:
-                    self.rows[trial] = Row(trial, self.plan.seed(trial), error=str(error))
+                    self.rows[trial] = Outcome(trial, self.plan.seed(trial), error=str(error))
 
     def _refuse_another(self) -> None:
         if not (self.path / PLAN_FILE).exists():

@@ -6,7 +6,7 @@ import numpy as np
 
 from ellipsoid_gui.analysis import territories, wording
 from ellipsoid_gui.base.arrays import Floats
-from ellipsoid_gui.formats.exporters.spreadsheets import Row
+from ellipsoid_gui.formats.exporters.spreadsheets import NamedRow
 from ellipsoid_gui.studies.summary import Summary
 
 
@@ -24,7 +24,7 @@ class Standing:
         ]
         return f"measured {self.measured:.3g}; {'; '.join(parts)}"
 
-    def row(self) -> Row:
+    def row(self) -> NamedRow:
         row: dict[str, object] = {"statistic": self.title, "measured": self.measured}
         for name, values in (("random", self.starts), ("packed", self.packed)):
             row |= {

@@ -13,7 +13,7 @@ from ellipsoid_gui.model import human
 from ellipsoid_gui.model.problem import Problem
 from ellipsoid_gui.studies.folder import Record, Study
 from ellipsoid_gui.studies.plan import Plan
-from ellipsoid_gui.studies.trial import Row
+from ellipsoid_gui.studies.trial import Outcome
 
 RADIAL_EDGES = np.linspace(0, 1, 101)
 MAX_CHROMOSOMES = 300  # beyond this there are no tables by chromosome
@@ -82,8 +82,8 @@ class Summary:
 
     name: str
     plan: Plan
-    rows: list[Row]
-    kept: list[Row]
+    rows: list[Outcome]
+    kept: list[Outcome]
     chromosomes: list[str]
     chromosome_of: Ints
     results: Cloud
@@ -91,7 +91,7 @@ class Summary:
     contacts: Floats | None  # the share of trials in which any copies of two chromosomes overlap
 
     @cached_property
-    def failed(self) -> list[Row]:
+    def failed(self) -> list[Outcome]:
         return [row for row in self.rows if row.error]
 
     @property
@@ -120,7 +120,7 @@ class Summary:
         return np.asarray(volumes / np.bincount(self.chromosome_of))
 
 
-def screened(study: Study) -> tuple[list[Row], list[Row]]:
+def screened(study: Study) -> tuple[list[Outcome], list[Outcome]]:
     """All finished trials in order, and those that count."""
     rows = sorted(study.rows.copy().values(), key=lambda row: row.trial)
     good = [(row.objective, row) for row in rows if not row.error and row.objective is not None]

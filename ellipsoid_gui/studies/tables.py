@@ -10,7 +10,7 @@ import numpy as np
 
 from ellipsoid_gui.analysis.statistics import Estimate, histogram_quantiles
 from ellipsoid_gui.base.errors import InputError
-from ellipsoid_gui.formats.exporters.spreadsheets import Row, write_csv
+from ellipsoid_gui.formats.exporters.spreadsheets import NamedRow, write_csv
 from ellipsoid_gui.formats.native import provenance
 from ellipsoid_gui.model.human import UM3_PER_MBP
 from ellipsoid_gui.studies.agreement import Agreement, Question
@@ -21,7 +21,7 @@ from ellipsoid_gui.studies.summary import RADIAL_EDGES, Summary, screened, summa
 QUANTILES = {"q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95}
 
 
-def _by_part(study: Study, tables: Sequence[list[Row]]) -> list[Row]:
+def _by_part(study: Study, tables: Sequence[list[NamedRow]]) -> list[NamedRow]:
     """The tables of a study's leaves as one; in a sweep, the parameter is the first column."""
     if study.plan.sweep is None:
         return tables[0]
@@ -33,15 +33,15 @@ def _by_part(study: Study, tables: Sequence[list[Row]]) -> list[Row]:
     ]
 
 
-def trial_table(study: Study) -> list[Row]:
-    tables: list[list[Row]] = []
+def trial_table(study: Study) -> list[NamedRow]:
+    tables: list[list[NamedRow]] = []
     for rows, kept in map(screened, study.leaves):
         numbers = {row.trial for row in kept}
         tables.append([asdict(row) | {"kept": row.trial in numbers} for row in rows])
     return _by_part(study, tables)
 
 
-def _columns(name: str, estimate: Estimate | None, factor: float = 1.0) -> Row:
+def _columns(name: str, estimate: Estimate | None, factor: float = 1.0) -> NamedRow:
     values: list[float | None] = [None] * 4
     if estimate is not None:
         values[0] = factor * estimate.mean
@@ -51,7 +51,7 @@ def _columns(name: str, estimate: Estimate | None, factor: float = 1.0) -> Row:
     return dict(zip((name, f"{name}_sd", f"{name}_low", f"{name}_high"), values, strict=True))
 
 
-def _summary(summary: Summary) -> list[Row]:
+def _summary(summary: Summary) -> list[NamedRow]:
     problem, slope, start = (
         summary.plan.scenario.problem, summary.estimate("slope"), summary.estimate("start_slope"),
     )  # fmt: skip
@@ -81,13 +81,13 @@ def _summary(summary: Summary) -> list[Row]:
     ]
 
 
-def _chromosomes(summary: Summary) -> list[Row]:
+def _chromosomes(summary: Summary) -> list[NamedRow]:
     if not summary.kept:
         return []
     volumes, results, starts = summary.chromosome_volumes, summary.results, summary.starts
     means, start_means = results.mean_radial, starts.mean_radial
     projected, start_projected = results.mean_projected, starts.mean_projected
-    table: list[Row] = []
+    table: list[NamedRow] = []
     for k, name in enumerate(summary.chromosomes):
         quantiles = histogram_quantiles(results.radial_counts[k], RADIAL_EDGES, QUANTILES.values())
         table.append(
@@ -99,7 +99,7 @@ def _chromosomes(summary: Summary) -> list[Row]:
     return table
 
 
-def _contacts(summary: Summary) -> list[Row]:
+def _contacts(summary: Summary) -> list[NamedRow]:
     if summary.contacts is None:
         return []
     names, copies = summary.chromosomes, np.bincount(summary.chromosome_of)
@@ -110,7 +110,7 @@ def _contacts(summary: Summary) -> list[Row]:
     ]
 
 
-def _homologs(summary: Summary) -> list[Row]:
+def _homologs(summary: Summary) -> list[NamedRow]:
     edges, counts = summary.results.distance_edges, summary.results.distance_counts.astype(int)
     return [
         {
@@ -126,9 +126,9 @@ def _homologs(summary: Summary) -> list[Row]:
 
 def all_tables(
     study: Study, summaries: Sequence[Summary], question: Question | None = None
-) -> dict[str, list[Row]]:
+) -> dict[str, list[NamedRow]]:
     """By file name. `summaries` are those of the study's leaves."""
-    makers: dict[str, Callable[[Summary], list[Row]]] = {
+    makers: dict[str, Callable[[Summary], list[NamedRow]]] = {
         "summary": _summary,
         "chromosomes": _chromosomes,
         "contacts": _contacts,

@@ -16,7 +16,7 @@ FAILED = "failed"
 
 
 @dataclass(frozen=True, slots=True)
-class Row:
+class Outcome:
     """A line of trials.csv. A trial that failed has an `error`, and may lack the numbers."""
 
     trial: int

@@ -18,7 +18,7 @@ from ellipsoid_gui.views import diagnostics
 from ellipsoid_gui.views.dialogs.choosers import ask_for_file
 from ellipsoid_gui.views.state.documents import Documents
 from ellipsoid_gui.views.state.tasks import in_background
-from ellipsoid_gui.views.widgets.viewports import Stage
+from ellipsoid_gui.views.widgets.viewports import Viewports
 
 PICTURE_KINDS = ["PNG picture (*.png)", "TIFF picture (*.tif)"]
 DRAWING_KINDS = ["PDF (*.pdf)", "SVG (*.svg)"]
@@ -32,15 +32,15 @@ def clipboard() -> QClipboard:
 
 
 class Exporting:
-    def __init__(self, window: QWidget, documents: Documents, stage: Stage) -> None:
-        self._window, self._documents, self._stage = window, documents, stage
+    def __init__(self, window: QWidget, documents: Documents, viewports: Viewports) -> None:
+        self._window, self._documents, self._viewports = window, documents, viewports
 
     @property
     def layout(self) -> Layout:
         """As in the window, but larger."""
-        stage, dark = self._stage, self._stage.main.scene.theme == palette.DARK
-        factor = _PICTURE_SIDE / max(stage.width(), stage.height())
-        size = round(factor * stage.width()), round(factor * stage.height())
+        viewports, dark = self._viewports, self._viewports.main.scene.theme == palette.DARK
+        factor = _PICTURE_SIDE / max(viewports.width(), viewports.height())
+        size = round(factor * viewports.width()), round(factor * viewports.height())
         return Layout(size, background=Background.DARK if dark else Background.WHITE)
 
     def save_configuration(self) -> None:
@@ -101,7 +101,7 @@ class Exporting:
 
     def copy_diagnostics(self) -> None:
         clipboard().setText(
-            diagnostics.text(self._stage.main.plotter.render_window.ReportCapabilities())
+            diagnostics.text(self._viewports.main.plotter.render_window.ReportCapabilities())
         )
         self._documents.done.emit("Copied the versions and the end of the log.")
 
@@ -111,8 +111,8 @@ class Exporting:
 
         if not whole_window:
             return partial(pictures.image, self._documents.project, self.layout)
-        self._stage.refresh(self._stage.main.scene.theme)
-        self._stage.main.plotter.update()
+        self._viewports.refresh(self._viewports.main.scene.theme)
+        self._viewports.main.plotter.update()
         grabbed = ImageQt.fromqpixmap(self._window.grab())
         return lambda: grabbed
 

@@ -22,7 +22,7 @@ from ellipsoid_gui.views.widgets.common import show_message, stacked, theme_of
 from ellipsoid_gui.views.widgets.notice import Notice
 from ellipsoid_gui.views.widgets.status import StatusBar
 from ellipsoid_gui.views.widgets.timeline import Player, Timeline
-from ellipsoid_gui.views.widgets.viewports import Stage
+from ellipsoid_gui.views.widgets.viewports import Viewports
 
 if TYPE_CHECKING:
     from ellipsoid_gui.views.panels.column import PanelColumn
@@ -45,9 +45,9 @@ class MainWindow(QMainWindow):
         self._redraw.timeout.connect(self.refresh)
         self.session = session = Session(self, project)
         self.player = Player(session)
-        self.stage = Stage(session, theme_of(self))
-        self.documents = Documents(self, session, self.stage)
-        self.exporting = Exporting(self, self.documents, self.stage)
+        self.viewports = Viewports(session, theme_of(self))
+        self.documents = Documents(self, session, self.viewports)
+        self.exporting = Exporting(self, self.documents, self.viewports)
         self.commands = Actions(self, menus.of(self))
         self.sidebar = Sidebar(session, self.commands, self.documents.open_cell)
         self.notice = Notice(session, self.commands)
@@ -60,7 +60,7 @@ class MainWindow(QMainWindow):
         session.replaced.connect(self.refresh)  # at once: a click must not meet the old problem
         session.failed.connect(partial(show_message, self))
         self.documents.done.connect(self.status.say)
-        self.stage.main.drawn.connect(self._complete, Qt.ConnectionType.QueuedConnection)
+        self.viewports.main.drawn.connect(self._complete, Qt.ConnectionType.QueuedConnection)
         self.setAcceptDrops(True)
         self.timeline.buttons["run"].setFocus()
         self.documents.show(project, path)
@@ -73,7 +73,7 @@ class MainWindow(QMainWindow):
         splitter.setChildrenCollapsible(False)
         for part in (
             self.sidebar,
-            stacked(self.notice, self.stage, self.timeline, stretch=1),
+            stacked(self.notice, self.viewports, self.timeline, stretch=1),
             self._right,
         ):
             splitter.addWidget(part)
@@ -106,8 +106,8 @@ class MainWindow(QMainWindow):
         """All views are drawn here and only here, so they always show the same iterate."""
         self._redraw.stop()
         theme, documents = theme_of(self), self.documents
-        self.stage.refresh(theme)
-        self.notice.refresh(self.stage.main.scene.frame)
+        self.viewports.refresh(theme)
+        self.notice.refresh(self.viewports.main.scene.frame)
         if self.column is not None:
             self.column.refresh(theme)
         for part in (self.timeline, self.sidebar, self.status):
@@ -159,7 +159,7 @@ class MainWindow(QMainWindow):
             dialog.reject()
         self.hide()  # a reference step cannot be interrupted, and nobody should watch it end
         self.session.blockSignals(True)
-        self.stage.main.blockSignals(True)
+        self.viewports.main.blockSignals(True)
         for timer in self.findChildren(QTimer):
             timer.stop()
         if self.studies is not None:
@@ -168,7 +168,7 @@ class MainWindow(QMainWindow):
         self.session.close()
         if self.column is not None:
             self.column.clear_plots()
-        self.stage.shut_down()
+        self.viewports.shut_down()
         self._collector.close()
         self.closed.emit()
 

@@ -87,7 +87,7 @@ def test_engines_agree_on_hard_pairs(kind, depth):
             theirs.largest, abs=1e-5 * min(np.mean(first), np.mean(second))
         )
         if 0 < depth < 1:  # at contact the gradient is unbounded; at one centre it is not unique
-            for name in ("by_center", "by_sigma"):
+            for name in ("center_grad", "sigma_grad"):
                 a, b = getattr(ours, name), getattr(theirs, name)
                 assert np.abs(a - b).max() <= (2e-3 if depth > 1e-6 else 2e-2) * np.abs(b).max()
 
@@ -102,8 +102,8 @@ def test_engines_agree_on_a_crowd(dimension):
     assert len(ours.values) > 15
     np.testing.assert_array_equal(ours.pairs, theirs.pairs)
     np.testing.assert_allclose(ours.values, theirs.values, atol=1e-5)
-    np.testing.assert_allclose(ours.by_center, theirs.by_center, atol=2e-3, rtol=2e-3)
-    np.testing.assert_allclose(ours.by_sigma, theirs.by_sigma, atol=2e-3, rtol=2e-3)
+    np.testing.assert_allclose(ours.center_grad, theirs.center_grad, atol=2e-3, rtol=2e-3)
+    np.testing.assert_allclose(ours.sigma_grad, theirs.sigma_grad, atol=2e-3, rtol=2e-3)
 
 
 def nudged(placement, moves, changes):
@@ -112,7 +112,7 @@ def nudged(placement, moves, changes):
 
 
 def linear_change(found, moves, changes):
-    return found.by_center[0] @ (moves[0] - moves[1]) + np.sum(found.by_sigma[0] * changes)
+    return found.center_grad[0] @ (moves[0] - moves[1]) + np.sum(found.sigma_grad[0] * changes)
 
 
 @ENGINES
@@ -167,7 +167,7 @@ def test_a_result_depends_neither_on_its_batch_nor_on_threads(monkeypatch):
     threaded = fast.overlaps(placement)
     assert len(single.values) > 1800  # enough for three threads
     np.testing.assert_array_equal(single.values, threaded.values)
-    np.testing.assert_array_equal(single.by_sigma, threaded.by_sigma)
+    np.testing.assert_array_equal(single.sigma_grad, threaded.sigma_grad)
     for row in (0, 5, 1001):
         both = single.pairs[row]
         alone = Placement(

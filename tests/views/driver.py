@@ -50,7 +50,7 @@ class Driver:
 
     @property
     def scene(self):
-        return self.window.stage.main.scene
+        return self.window.viewports.main.scene
 
     @property
     def look(self):
@@ -153,16 +153,16 @@ class Driver:
 
     def pixels(self):
         self.drawn()
-        image = ImageQt.fromqimage(self.window.stage.main.plotter.grabFramebuffer())
+        image = ImageQt.fromqimage(self.window.viewports.main.plotter.grabFramebuffer())
         return np.array(image.convert("RGB")).astype(int)
 
     def point_of(self, position):
-        viewport = self.window.stage.main
-        x, y = viewport.scene.eye.to_pixels(np.pad(position, (0, 3 - len(position))))
+        viewport = self.window.viewports.main
+        x, y = viewport.scene.camera.to_pixels(np.pad(position, (0, 3 - len(position))))
         return QPoint(round(x), round(viewport.height() - y))
 
     def drag(self, start, by, keys=NO_KEY):
-        plotter = self.window.stage.main.plotter
+        plotter = self.window.viewports.main.plotter
         self.qtbot.mousePress(plotter, LEFT, keys, start)
         for share in (0.5, 1.0):
             self.qtbot.mouseMove(plotter, start + by * share)

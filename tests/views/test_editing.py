@@ -20,7 +20,7 @@ TWO = problem(
 
 def test_clicking_a_territory_tells_about_it(open_app):
     app = open_app(TWO)
-    plotter = app.window.stage.main.plotter
+    plotter = app.window.viewports.main.plotter
     app.qtbot.mouseClick(plotter, LEFT, NO_KEY, app.point_of([4.5, 0, 0]))
     app.drawn()
     text = app.window.sidebar.inspector.details.text()
@@ -92,13 +92,13 @@ def test_dragging_pins_a_territory_and_the_rest_settle(open_app):
 
 def test_shift_drag_turns_a_territory_and_a_plain_drag_the_view(open_app):
     app = open_app(TWO)
-    view = app.scene.eye.view
+    view = app.scene.camera.view
     app.drag(app.point_of([-4, 0, 0]), QPoint(50, 0), Qt.KeyboardModifier.ShiftModifier)
     app.settle()
     assert np.trace(app.session.placement.rotations[0]) == pytest.approx(1 + 2 * np.cos(0.5))
-    np.testing.assert_allclose(app.scene.eye.view, view, atol=1e-9)
+    np.testing.assert_allclose(app.scene.camera.view, view, atol=1e-9)
     app.drag(app.point_of([-4, 0, 0]), QPoint(80, 0))
-    assert np.abs(app.scene.eye.view - view).max() > 0.1
+    assert np.abs(app.scene.camera.view - view).max() > 0.1
     assert len(app.session.past) == 1
 
 
@@ -152,7 +152,7 @@ def test_circles_are_flat_and_get_their_own_panels(open_app):
     assert list(app.window.column.panels[1].everyone.opts["height"][:5]) == [0, 0, 4, 32, 64]
     assert app.window.notice.label.text() == presets.PRESETS["square-lattice"].look_for
     app.drag(QPoint(20, 200), QPoint(60, 40))
-    np.testing.assert_allclose(app.scene.eye.view[2], [0, 0, -1], atol=1e-9)
+    np.testing.assert_allclose(app.scene.camera.view[2], [0, 0, -1], atol=1e-9)
     app.menu("shrink")
     app.settle()
     assert "no overlap" in app.window.status.line.text()

@@ -145,7 +145,7 @@ def test_pictures_show_what_the_window_shows(open_app, tmp_path):
 
     app.menu("save_window")
     app.answer(tmp_path / "window.png")
-    corner = app.window.stage.main.mapTo(app.window, QPoint())
+    corner = app.window.viewports.main.mapTo(app.window, QPoint())
     whole = np.array(Image.open(tmp_path / "window.png").convert("RGB"))
     assert whole.shape == (728, 1366, 3)
     assert (

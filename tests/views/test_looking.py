@@ -27,7 +27,9 @@ def named(app):
 
 def test_isolate_hide_and_fade(app):
     form, coloured = app.window.sidebar.look, np.ptp(app.color_at([5.6, 0, 0]))
-    app.qtbot.mouseClick(app.window.stage.main.plotter, LEFT, NO_KEY, app.point_of([-5.5, 0, 0]))
+    app.qtbot.mouseClick(
+        app.window.viewports.main.plotter, LEFT, NO_KEY, app.point_of([-5.5, 0, 0])
+    )
     for choice, names in (
         ("With its homolog", {"b0", "b1"}),
         ("With its neighbours", {"b0", "b2"}),
@@ -52,7 +54,7 @@ def test_the_plane_and_the_explosion_follow_their_sliders(app):
     assert np.ptp(app.color_at([12.5, 0.7, 0])) > 40 > np.ptp(app.color_at([5, 0, 0]))
     app.choose(form.inside, "2D section")
     assert len(named(app)) == 4
-    np.testing.assert_allclose(app.scene.eye.view[2], [0, 0, -1], atol=1e-9)
+    np.testing.assert_allclose(app.scene.camera.view[2], [0, 0, -1], atol=1e-9)
     app.qtbot.keyClick(form.plane, Qt.Key.Key_PageUp)
     app.qtbot.keyClick(form.plane, Qt.Key.Key_PageUp)
     assert named(app) == {"b0", "b1", "b3"}
@@ -81,7 +83,9 @@ def test_table_matrix_and_scene_share_one_selection(app):
     assert display.selection == (3,)
     app.qtbot.keyClick(table, Qt.Key.Key_Up)
     assert display.selection == (2,)
-    app.qtbot.mouseClick(app.window.stage.main.plotter, LEFT, NO_KEY, app.point_of([-0.5, 0, 0]))
+    app.qtbot.mouseClick(
+        app.window.viewports.main.plotter, LEFT, NO_KEY, app.point_of([-0.5, 0, 0])
+    )
     app.drawn()
     assert {index.row() for index in table.selectedIndexes()} == {3}
     app.tab(column, "Overlaps")
@@ -106,7 +110,7 @@ def test_a_replay_glides_but_its_numbers_are_real(open_app):
     app = open_app(small_cell(max_iterations=3))
     app.run()
     frames, seen = app.history.frames, []
-    app.window.stage.main.drawn.connect(
+    app.window.viewports.main.drawn.connect(
         lambda: seen.append((app.scene.frame, app.window.status.line.text()))
     )
     app.click("play")
@@ -124,10 +128,10 @@ def test_the_keyboard_turns_and_zooms_the_view(app):
     app.qtbot.keyClick(app.window, Qt.Key.Key_2, Qt.KeyboardModifier.ControlModifier)
     app.qtbot.keyClick(app.window, Qt.Key.Key_Right, Qt.KeyboardModifier.AltModifier)
     app.pixels()
-    assert app.scene.eye.view[2, 1] == pytest.approx(np.cos(np.radians(15)))
-    before = app.scene.eye.per_pixel
+    assert app.scene.camera.view[2, 1] == pytest.approx(np.cos(np.radians(15)))
+    before = app.scene.camera.per_pixel
     app.qtbot.keyClick(app.window, Qt.Key.Key_Equal, Qt.KeyboardModifier.ControlModifier)
-    assert app.scene.eye.per_pixel == pytest.approx(before / 1.25)
+    assert app.scene.camera.per_pixel == pytest.approx(before / 1.25)
 
 
 def test_no_two_commands_share_a_key(app):

@@ -102,22 +102,22 @@ def test_a_measured_cell_is_shown_as_it_is_and_compared_with_linked_cameras(open
         assert app.history.to_save().problem.bodies == cell.problem.bodies
         assert eg.verify(app.history.to_save())
         assert (app.history.configuration.placement is None) == (name == "repack")
-    left, right = app.window.stage.second.scene, app.scene
+    left, right = app.window.viewports.second.scene, app.scene
     assert left.frame.title.startswith("Measured")
     assert left.frame.points is not None
-    view = left.eye.view
+    view = left.camera.view
     app.drag(QPoint(20, 100), QPoint(70, 30))
     app.pixels()
-    assert np.abs(left.eye.view - view).max() > 0.1
-    np.testing.assert_allclose(left.eye.view, right.eye.view, atol=1e-9)
-    assert left.eye.per_pixel == pytest.approx(right.eye.per_pixel)
+    assert np.abs(left.camera.view - view).max() > 0.1
+    np.testing.assert_allclose(left.camera.view, right.camera.view, atol=1e-9)
+    assert left.camera.per_pixel == pytest.approx(right.camera.per_pixel)
     app.menu("study")
     assert app.window.studies.form.plan().measured is not None
     app.menu("reset_view")
     app.type_in(app.window.sidebar.setup.volume, "2000")
     app.settle()
     app.pixels()  # this paints the right half; the left must follow by itself
-    app.qtbot.waitUntil(lambda: left.eye.per_pixel == pytest.approx(right.eye.per_pixel))
+    app.qtbot.waitUntil(lambda: left.camera.per_pixel == pytest.approx(right.camera.per_pixel))
 
 
 def edit(app, dialog, row, column, text):

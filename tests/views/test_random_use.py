@@ -113,7 +113,7 @@ class Monkey:
             + [lambda: self.choose_in(window.sidebar.look)] * 2
             + [
                 lambda: app.qtbot.mouseClick(
-                    window.stage.main.plotter, LEFT, NO_KEY, self.somewhere()
+                    window.viewports.main.plotter, LEFT, NO_KEY, self.somewhere()
                 ),
                 lambda: app.drag(
                     self.somewhere(),

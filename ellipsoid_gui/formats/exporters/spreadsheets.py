@@ -19,7 +19,7 @@ from ellipsoid_gui.model.iterate import Iterate
 from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.model.problem import Problem
 
-Row = Mapping[str, object]
+NamedRow = Mapping[str, object]
 
 
 def _cell(value: object) -> object:
@@ -33,7 +33,7 @@ def _cell(value: object) -> object:
 
 def write_csv(
     path: files.PathLike,
-    rows: Sequence[Row],
+    rows: Sequence[NamedRow],
     columns: Iterable[str] = (),
     made_with: Configuration | None = None,
 ) -> None:
@@ -51,7 +51,7 @@ def write_csv(
     files.write_bytes(path, text.encode("ascii" if text.isascii() else "utf-8-sig"))
 
 
-def territory_rows(configuration: Configuration, iterate: Iterate, own: Values) -> list[Row]:
+def territory_rows(configuration: Configuration, iterate: Iterate, own: Values) -> list[NamedRow]:
     """With all that it takes to open the same cell again."""
     problem, placement = configuration.problem, iterate.placement
     d = problem.dimension
@@ -102,7 +102,7 @@ def pair_columns(problem: Problem) -> list[str]:
     ]  # fmt: skip
 
 
-def pair_rows(configuration: Configuration, iterate: Iterate) -> list[Row]:
+def pair_rows(configuration: Configuration, iterate: Iterate) -> list[NamedRow]:
     """The pairs that overlap, largest first; then the homologs that do not."""
     problem, placement, overlaps = configuration.problem, iterate.placement, iterate.overlaps
     distances = problem.homolog_targets(configuration.settings.homolog_lambda)
@@ -113,7 +113,7 @@ def pair_rows(configuration: Configuration, iterate: Iterate) -> list[Row]:
     pairs = np.array(order, np.int64).reshape(-1, 2)
     drawable = problem.dimension in (2, 3)
     volumes = shared.volumes(placement, pairs) if drawable else np.full(len(pairs), np.nan)
-    header, rows = pair_columns(problem), list[Row]()
+    header, rows = pair_columns(problem), list[NamedRow]()
     for pair, volume, distance in zip(order, volumes, placement.distances(pairs), strict=True):
         names = (problem.bodies[i].name for i in pair)
         cells = *names, problem.measure, values[pair], volume, distance, pair in targets
@@ -121,7 +121,7 @@ def pair_rows(configuration: Configuration, iterate: Iterate) -> list[Row]:
     return rows
 
 
-def history_rows(problem: Problem, iterates: Iterable[Iterate]) -> list[Row]:
+def history_rows(problem: Problem, iterates: Iterable[Iterate]) -> list[NamedRow]:
     length = in_ascii(problem.units)
     return [
         {

@@ -31,8 +31,8 @@ def push_bodies(axes: Floats, bodies: Any, stiffness: float) -> float:
                 depth = sign * bodies.centers[i, k] + width - axes[k]
                 force = max(stiffness * depth + bodies.wall_multipliers[i, side, k], 0.0)
                 bodies.wall_forces[i, side, k] = force
-                bodies.by_center[i, k] += sign * force
-                bodies.by_sigma[i, k, k] += force / (2.0 * width)
+                bodies.center_grad[i, k] += sign * force
+                bodies.sigma_grad[i, k, k] += force / (2.0 * width)
                 energy += force * force / (2.0 * stiffness)
                 bodies.energies[i] += force * force / (2.0 * stiffness)
     return energy

@@ -65,11 +65,11 @@ def _push_in_ball(
 def push_bodies(axes: Floats, bodies: Any, stiffness: float, logits: Floats, g: Floats) -> float:
     """N ⪯ 0, with N as in `Ellipsoid.linearised`. A matrix force has no kink at two contacts."""
     energy, loads = 0.0, np.empty((1, 3, 3))
-    centers, sigmas, by_center, by_sigma = (
+    centers, sigmas, center_grad, sigma_grad = (
         bodies.centers,
         bodies.sigmas,
-        bodies.by_center,
-        bodies.by_sigma,
+        bodies.center_grad,
+        bodies.sigma_grad,
     )
     roots = (math.sqrt(0.5 / axes[0]), math.sqrt(0.5 / axes[1]), math.sqrt(0.5 / axes[2]))
     for i in range(len(centers)):
@@ -87,8 +87,8 @@ def push_bodies(axes: Floats, bodies: Any, stiffness: float, logits: Floats, g: 
                 bodies.wall_forces[i, k, m] = force[k][m]
                 own += force[k][m] ** 2 / (2.0 * stiffness)
                 scaled = force[k][m] * roots[k] * roots[m]
-                by_sigma[i, k, m] += scaled * on_sigma
-                by_center[i, k] += 2.0 * scaled * c[m] * on_center
+                sigma_grad[i, k, m] += scaled * on_sigma
+                center_grad[i, k] += 2.0 * scaled * c[m] * on_center
                 g[i] += scaled * (c[k] * c[m] * odds - sigmas[i, k, m] / odds)
         energy += own
         bodies.energies[i] += own

@@ -81,8 +81,8 @@ def write(
         pictures.Sitting(replace(layout, size=size), len(frames), quick=True) as studio,
     ):
         height = camera.half_height or studio.widest(shots or [(frames, camera)])
-        for done, (shown, eye) in enumerate(shots or _run(project, frames, camera, count)):
-            add(studio.picture(shown, replace(eye, half_height=height)))
+        for done, (shown, pose) in enumerate(shots or _run(project, frames, camera, count)):
+            add(studio.picture(shown, replace(pose, half_height=height)))
             yield (done + 1) / count
 
 

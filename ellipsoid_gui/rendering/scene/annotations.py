@@ -11,7 +11,7 @@ from ellipsoid_gui.geometry import surfaces
 from ellipsoid_gui.model.look import Inside
 from ellipsoid_gui.model.problem import Measure
 from ellipsoid_gui.rendering import palette
-from ellipsoid_gui.rendering.scene.camera import Eye
+from ellipsoid_gui.rendering.scene.camera import SceneCamera
 from ellipsoid_gui.rendering.scene.flats import sections
 from ellipsoid_gui.rendering.scene.frame import TRANSLUCENT, Frame
 from ellipsoid_gui.rendering.scene.overlay import Overlay
@@ -36,9 +36,11 @@ def _short(name: str, longest: int = _LONGEST_NAME) -> str:
 class Annotations:
     """Of one frame, as one camera sees it."""
 
-    def __init__(self, overlay: Overlay, eye: Eye, frame: Frame, theme: palette.Theme) -> None:
-        self._overlay, self._eye, self._frame, self._theme = overlay, eye, frame, theme
-        self._rays, self._ink = Rays(frame, eye.view), rgb(theme.text)[0]
+    def __init__(
+        self, overlay: Overlay, camera: SceneCamera, frame: Frame, theme: palette.Theme
+    ) -> None:
+        self._overlay, self._camera, self._frame, self._theme = overlay, camera, frame, theme
+        self._rays, self._ink = Rays(frame, camera.view), rgb(theme.text)[0]
         self._margin = _MARGIN * overlay.scale
 
     def draw(self) -> None:
@@ -58,7 +60,7 @@ class Annotations:
         self._overlay.end()
 
     def _caption(self, short: int) -> None:
-        frame, (width, height), scale = self._frame, self._eye.size, self._overlay.scale
+        frame, (width, height), scale = self._frame, self._camera.size, self._overlay.scale
         y, widest = height - self._margin, width - 2 * self._margin
         if frame.title:
             self._overlay.write(
@@ -87,14 +89,18 @@ class Annotations:
         self._overlay.write(text, (x + 3 * half, y), self._ink, _NAME_SIZE, (0, 0.5))
 
     def _scale_bar(self) -> None:
-        margin, per_pixel, thickness = self._margin, self._eye.per_pixel, 4 * self._overlay.scale
-        length = round_length(0.22 * self._eye.size[0] * per_pixel)
+        margin, per_pixel, thickness = self._margin, self._camera.per_pixel, 4 * self._overlay.scale
+        length = round_length(0.22 * self._camera.size[0] * per_pixel)
         right, text = margin + length / per_pixel, f"{length:g} {self._frame.problem.units}".strip()
         self._overlay.patch((margin, margin, right, margin + thickness), self._ink[None])
         self._overlay.write(text, (margin, margin + 2 * thickness), self._ink, _TEXT_SIZE, (0, 0))
 
     def _scale(self, legend: Legend) -> None:
-        overlay, scale, right = self._overlay, self._overlay.scale, self._eye.size[0] - self._margin
+        overlay, scale, right = (
+            self._overlay,
+            self._overlay.scale,
+            self._camera.size[0] - self._margin,
+        )
         left, bottom = right - 170 * scale, self._margin + 10 * scale
         overlay.patch(
             (left, bottom, right, bottom + 9 * scale), colors.on_scale(np.linspace(0, 1, 64))
@@ -113,7 +119,7 @@ class Annotations:
             )
 
     def _swatches(self, legend: Legend) -> None:
-        (width, height), scale = self._eye.size, self._overlay.scale
+        (width, height), scale = self._camera.size, self._overlay.scale
         labels = [_short(label, 8) for label in legend.labels]
         step = min(16 * scale, (height - 3 * self._margin) / len(labels))
         x = width - self._margin - scale * (12 + 8 * max(map(len, labels)))
@@ -128,7 +134,7 @@ class Annotations:
     def _rings(self) -> None:
         """Over everything, so that a hidden body's shows where it is."""
         chosen = np.array(self._frame.look.selection, int)
-        rings = self._eye.to_pixels(self._rays.on_outlines(chosen, _CIRCLE))
+        rings = self._camera.to_pixels(self._rays.on_outlines(chosen, _CIRCLE))
         self._overlay.lines(
             rings.reshape(-1, 2), np.roll(rings, 1, axis=1).reshape(-1, 2), self._ink, 2.2
         )
@@ -140,7 +146,7 @@ class Annotations:
         targets = problem.homolog_targets(frame.configuration.settings.homolog_lambda)
         short = ~territories.reached(frame.real.distances(pairs), targets)
         shown = frame.solid[pairs].any(axis=1)
-        ends = self._eye.to_pixels(surfaces.in_three_dimensions(frame.drawn).centers[pairs])
+        ends = self._camera.to_pixels(surfaces.in_three_dimensions(frame.drawn).centers[pairs])
         warning = rgb(self._theme.warning)[0]
         overlay.lines(ends[shown & ~short, 0], ends[shown & ~short, 1], self._ink, 1.2)
         overlay.lines(ends[shown & short, 0], ends[shown & short, 1], warning, 2.6)
@@ -160,7 +166,7 @@ class Annotations:
         order = np.argsort(-shares - special[bodies], kind="stable")
         order = order[shares[order] > np.where(special[bodies[order]], 0, 0.2)]
         dark = frame.coloring[0] @ [0.3, 0.59, 0.11] < 115
-        for body, (x, y) in zip(bodies[order], self._eye.to_pixels(spots[order]), strict=True):
+        for body, (x, y) in zip(bodies[order], self._camera.to_pixels(spots[order]), strict=True):
             ink = rgb("#ffffff" if dark[body] else palette.LIGHT.text)[0]
             ink = ink if frame.opacities[body] >= TRANSLUCENT else self._ink
             text = _short(problem.bodies[body].name) + " (pinned)" * problem.bodies[body].pinned
@@ -178,6 +184,6 @@ class Annotations:
         if frame.inside is not Inside.WHOLE and len(bodies):
             cut, faces = sections(frame.drawn.only(bodies), frame.axis, frame.plane)
             spots[cut] = np.insert(clear_spots(faces), frame.axis, frame.plane, axis=1)
-            pixels = faces.semi_axes.mean(axis=1) / self._eye.per_pixel / self._overlay.scale
+            pixels = faces.semi_axes.mean(axis=1) / self._camera.per_pixel / self._overlay.scale
             shares[cut] = (pixels / 55).clip(0, 1)
         return spots, shares

@@ -19,7 +19,7 @@ def usual_camera(frame: Frame) -> Camera:
     return VIEWS[FACING[frame.look.axis] if facing else View.OBLIQUE]
 
 
-class Eye:
+class SceneCamera:
     def __init__(self, renderer: Any, overlay: Overlay) -> None:
         self._overlay = overlay
         self._renderer, self._camera = renderer, renderer.GetActiveCamera()
@@ -46,7 +46,7 @@ class Eye:
         return float(self._camera.GetParallelScale())
 
     @property
-    def camera(self) -> Camera:
+    def pose(self) -> Camera:
         _, up, sight = map(tuple, self.view.tolist())
         height = None if self.fitted else self.half_height
         return Camera(sight, up, self._camera.GetFocalPoint(), height)

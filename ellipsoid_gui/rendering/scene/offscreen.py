@@ -40,7 +40,7 @@ class Studio:
     def image(self, frame: Frame, camera: Camera | None, transparent: bool = False) -> Image.Image:
         self.scene.show(frame)
         if camera is not None:
-            self.scene.eye.aim(camera, frame)
+            self.scene.camera.aim(camera, frame)
         if not transparent:
             return Image.fromarray(self._pixels(self.scene.theme.background)).reduce(self._factor)
         # Over black a pixel is α · colour; over white, 1 − α more.
@@ -54,9 +54,9 @@ class Studio:
         """The half height that holds all of them, so that a movie does not zoom in and out."""
         heights = []
         for frames, camera in shots:
-            self.scene.eye.aim(camera, frames[0])
-            self.scene.eye.fit(*frames)
-            heights.append(self.scene.eye.half_height)
+            self.scene.camera.aim(camera, frames[0])
+            self.scene.camera.fit(*frames)
+            heights.append(self.scene.camera.half_height)
         return max(heights)
 
     def _pixels(self, background: str) -> np.ndarray:

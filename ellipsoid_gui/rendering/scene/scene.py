@@ -8,7 +8,7 @@ from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.model.look import Camera, Inside
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.scene.annotations import Annotations
-from ellipsoid_gui.rendering.scene.camera import Eye, usual_camera
+from ellipsoid_gui.rendering.scene.camera import SceneCamera, usual_camera
 from ellipsoid_gui.rendering.scene.flats import Flats
 from ellipsoid_gui.rendering.scene.frame import Frame
 from ellipsoid_gui.rendering.scene.overlay import Overlay
@@ -25,7 +25,7 @@ class Scene:
         self.beside: tuple[Frame, ...] = ()
         self.renderer.SetUseOIT(False)  # it blends in no order; our triangles are sorted
         self.overlay = Overlay(self.renderer)
-        self.eye = Eye(self.renderer, self.overlay)
+        self.camera = SceneCamera(self.renderer, self.overlay)
         self._solids, self._flats = Solids(self.renderer, finer), Flats(self.renderer)
         self._drawn: object = None
         self._observer = self.renderer.AddObserver("StartEvent", self._before_render)
@@ -42,30 +42,30 @@ class Scene:
         """It is drawn when the caller renders."""
         before, self.frame = self.frame, frame
         if before is None or _kind(before) != _kind(frame):
-            self.eye.aim(usual_camera(frame), frame)
+            self.camera.aim(usual_camera(frame), frame)
         elif before.problem.container != frame.problem.container:
-            self.eye.aim(Camera(self.eye.camera.sight, self.eye.camera.up), frame)
+            self.camera.aim(Camera(self.camera.pose.sight, self.camera.pose.up), frame)
 
     def body_at(self, x: float, y: float) -> int | None:
         if self.frame is None:
             return None
-        hit = Rays(self.frame, self.eye.view).first_hits(self.eye.from_pixel(x, y)[None])[0]
+        hit = Rays(self.frame, self.camera.view).first_hits(self.camera.from_pixel(x, y)[None])[0]
         return None if hit < 0 else int(hit)
 
     def _before_render(self, *_: object) -> None:
         if (frame := self.frame) is None:
             return
-        self.eye.fit(frame, *self.beside)
-        front = np.eye(3)[frame.axis] * (-1 if self.eye.view[2, frame.axis] > 0 else 1)
+        self.camera.fit(frame, *self.beside)
+        front = np.eye(3)[frame.axis] * (-1 if self.camera.view[2, frame.axis] > 0 else 1)
         facing = frame.inside is not Inside.WHOLE and front[frame.axis]
         if (state := (frame, self.theme, self.overlay.scale, facing)) != self._drawn:
             self._drawn = state
             self._draw(frame, front)
         if not frame.is_flat:
             container, scale = frame.problem.container, self.overlay.scale
-            self._solids.show_nucleus(container, self.theme, scale, self.eye.view[2])
+            self._solids.show_nucleus(container, self.theme, scale, self.camera.view[2])
         self.renderer.ResetCameraClippingRange()
-        Annotations(self.overlay, self.eye, frame, self.theme).draw()
+        Annotations(self.overlay, self.camera, frame, self.theme).draw()
 
     def _draw(self, frame: Frame, front: Floats) -> None:
         cut, scale = frame.inside is Inside.CUT, self.overlay.scale

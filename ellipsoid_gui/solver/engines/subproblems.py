@@ -23,21 +23,24 @@ class NumericalFailure(ArithmeticError):
 class Linearisation(Overlaps):
     """Overlaps with their gradients. Overlap is concave in (c, Σ), so these bound it from above."""
 
-    by_center: Floats  # (pairs, d): in cᵢ; that in cⱼ is its negative
-    by_sigma: Floats  # (pairs, 2, d, d): in Σᵢ and Σⱼ
+    center_grad: Floats  # (pairs, d): in cᵢ; that in cⱼ is its negative
+    sigma_grad: Floats  # (pairs, 2, d, d): in Σᵢ and Σⱼ
 
     def only(self, chosen: Mask) -> "Linearisation":
         return Linearisation(
-            self.pairs[chosen], self.values[chosen], self.by_center[chosen], self.by_sigma[chosen]
+            self.pairs[chosen],
+            self.values[chosen],
+            self.center_grad[chosen],
+            self.sigma_grad[chosen],
         )
 
 
 @dataclass(frozen=True, eq=False)
 class Separations:
-    """Linearised lower bounds on distances: pair p lacks lacks[p] − z[p]·(Δcᵢ − Δcⱼ), at most."""
+    """Linearised distances: pair p falls short by violations[p] − z[p]·(Δcᵢ − Δcⱼ), at most."""
 
     pairs: Ints
-    lacks: Floats
+    violations: Floats
     z: Floats
 
     @classmethod
@@ -45,15 +48,15 @@ class Separations:
         """Leaves out the pairs that no step of this radius can bring below their target."""
         offsets = placement.offsets(pairs)
         distances = np.linalg.norm(offsets, axis=1)
-        lacks = targets - distances
+        violations = targets - distances
         if (coincide := distances < 1e-12).any():
             # Any unit vector bounds the distance from below. The paper's z = 0 would never part
             # them; differences of fixed scattered points part any number at once.
             scatter = np.random.default_rng(0).normal(size=placement.centers.shape)
             offsets[coincide] = scatter[pairs[coincide, 0]] - scatter[pairs[coincide, 1]]
         z = offsets / np.linalg.norm(offsets, axis=1, keepdims=True)
-        near = lacks + 2 * radius > 0
-        return cls(pairs[near], lacks[near], z[near])
+        near = violations + 2 * radius > 0
+        return cls(pairs[near], violations[near], z[near])
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +104,7 @@ class Step:
     changes: Floats  # ΔS with relaxed shapes, the turn ω with exact ones; empty for spheres
 
 
-class Engine(Protocol):
+class Backend(Protocol):
     def overlaps(self, placement: Placement, checkpoint: Checkpoint) -> Linearisation: ...
 
     def relaxed_step(self, subproblem: EllipsoidSubproblem, checkpoint: Checkpoint) -> Step: ...

@@ -26,7 +26,7 @@ def push_homologs(bodies: Any, stiffness: float) -> float:
         distance = math.sqrt(dot(offset, offset)) + 1e-300
         force = max(bodies.homolog_forces[p] - relief, 0.0)
         bodies.homolog_forces[p] = force
-        push_apart(bodies.by_center, i, j, -force / distance, offset)
+        push_apart(bodies.center_grad, i, j, -force / distance, offset)
         energy += force * force / (2.0 * stiffness)
         bodies.energies[i] += force * force / (4.0 * stiffness)
         bodies.energies[j] += force * force / (4.0 * stiffness)

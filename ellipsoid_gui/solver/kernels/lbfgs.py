@@ -16,11 +16,11 @@ from ellipsoid_gui.base.jit import helper, kernel
 
 _MEMORY = 8
 _ARMIJO, _WOLFE = 1e-4, 0.9
-_MAX_TRIALS = 16
+_MAX_EVALUATIONS = 16
 _WINDOW = 10  # steps over which progress is judged
 
 # Places in `State.numbers`.
-_VALUE, _SLOPE, _STEP, _LOW, _HIGH, _LONGEST, _TRIALS, _STORED, _STEPS, _EARLIER = range(10)
+_VALUE, _SLOPE, _STEP, _LOW, _HIGH, _LONGEST, _EVALUATIONS, _STORED, _STEPS, _EARLIER = range(10)
 
 
 class State(NamedTuple):
@@ -49,16 +49,16 @@ def advance(state: State, x: Floats, f: float, g: Floats, reach: float, progress
     """
     n, origin, direction = state.numbers, state.vectors[0], state.vectors[2]
     if n[_STEPS] >= 0:
-        n[_TRIALS] += 1
+        n[_EVALUATIONS] += 1
         if not f <= n[_VALUE] + _ARMIJO * n[_STEP] * n[_SLOPE]:
-            if n[_TRIALS] >= _MAX_TRIALS:
+            if n[_EVALUATIONS] >= _MAX_EVALUATIONS:
                 _along(x, origin, n[_LOW], direction)
                 return False
             n[_HIGH] = n[_STEP]
         elif (
             _dot(g, direction) < _WOLFE * n[_SLOPE]
             and n[_STEP] < n[_LONGEST]
-            and n[_TRIALS] < _MAX_TRIALS
+            and n[_EVALUATIONS] < _MAX_EVALUATIONS
         ):
             n[_LOW] = n[_STEP]
         else:
@@ -91,7 +91,7 @@ def _begin_search(
     n[_VALUE], n[_SLOPE] = f, _dot(g, direction)
     if not n[_SLOPE] < 0.0:
         return False
-    n[_LOW], n[_HIGH], n[_LONGEST], n[_TRIALS] = 0.0, np.inf, reach / largest, 0
+    n[_LOW], n[_HIGH], n[_LONGEST], n[_EVALUATIONS] = 0.0, np.inf, reach / largest, 0
     n[_STEP] = min(1.0, n[_LONGEST]) if n[_STORED] else min(0.1, 0.1 * n[_LONGEST])
     _along(x, origin, n[_STEP], direction)
     return True

@@ -60,7 +60,7 @@ def solve_overlaps(
     """
     count = len(pairs)
     inscribed, gaps = np.empty((count, 3, 4)), np.empty(count)
-    by_center, by_sigma = np.empty((count, 3)), np.empty((count, 2, 3, 3))
+    center_grad, sigma_grad = np.empty((count, 3)), np.empty((count, 2, 3, 3))
     z = Sides(grid(SIZE, SIZE), grid(SIZE, SIZE))
     m = Sides(grid(SIZE, SIZE), grid(SIZE, SIZE))
     size, estimate, gap = grid(1, 1), grid(1, 1), grid(1, 1)
@@ -84,11 +84,11 @@ def solve_overlaps(
             for k in range(3):
                 for column in range(4):
                     inscribed[p, k, column] = z[0][4 + k, column, lane]
-                by_center[p, k] = m[1][4 + k, 3, lane] - m[0][4 + k, 3, lane]
+                center_grad[p, k] = m[1][4 + k, 3, lane] - m[0][4 + k, 3, lane]
                 for side in range(2):
                     for column in range(3):
-                        by_sigma[p, side, k, column] = m[side][4 + k, 4 + column, lane]
-    return inscribed, by_center, by_sigma, gaps
+                        sigma_grad[p, side, k, column] = m[side][4 + k, 4 + column, lane]
+    return inscribed, center_grad, sigma_grad, gaps
 
 
 @helper

@@ -40,8 +40,8 @@ class Bodies(NamedTuple):
     centers: Floats
     turns: Floats
     sigmas: Floats
-    by_center: Floats
-    by_sigma: Floats
+    center_grad: Floats
+    sigma_grad: Floats
     energies: Floats
 
 
@@ -62,8 +62,8 @@ def place(x: Floats, bodies: Bodies) -> None:
             row = times(turn, times(matrix_at(bodies.base, i), turn[k]))
             for m in range(3):
                 turns[i, k, m], sigmas[i, k, m] = turn[k][m], row[m]
-    bodies.by_center.fill(0.0)
-    bodies.by_sigma.fill(0.0)
+    bodies.center_grad.fill(0.0)
+    bodies.sigma_grad.fill(0.0)
     bodies.energies.fill(0.0)
 
 
@@ -75,17 +75,17 @@ def finish(x: Floats, bodies: Bodies, stiffness: float, g: Floats) -> float:
     energy += walls.push_bodies(bodies.wall, bodies, stiffness, x[:, LOGIT], g[:, LOGIT])
     for i in range(len(x)):
         # Turning by ω changes Σ by [ω] Σ − Σ [ω], so the torque is 2 Σₖ Σ[k] × G[k].
-        sigma, by_sigma = matrix_at(bodies.sigmas, i), matrix_at(bodies.by_sigma, i)
+        sigma, sigma_grad = matrix_at(bodies.sigmas, i), matrix_at(bodies.sigma_grad, i)
         torque = (0.0, 0.0, 0.0)
         for k in range(3):
-            torque = mix(1.0, torque, 2.0, cross(sigma[k], by_sigma[k]))
+            torque = mix(1.0, torque, 2.0, cross(sigma[k], sigma_grad[k]))
         # ω = 2 dq q* / |q|², so the gradient in q is 2 (0, torque) q / |q|².
         w, v = x[i, 3], (x[i, 4], x[i, 5], x[i, 6])
         s = 2.0 / (w * w + dot(v, v))
-        by_vector = mix(s * w, torque, s, cross(torque, v))
+        vector_grad = mix(s * w, torque, s, cross(torque, v))
         g[i, QUATERNION] = -s * dot(torque, v)
         for k in range(3):
-            g[i, k], g[i, QUATERNION + 1 + k] = bodies.by_center[i, k], by_vector[k]
+            g[i, k], g[i, QUATERNION + 1 + k] = bodies.center_grad[i, k], vector_grad[k]
         for k in range(COLUMNS):
             g[i, k] *= bodies.free[i, k]
     return energy

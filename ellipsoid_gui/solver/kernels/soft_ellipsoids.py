@@ -47,7 +47,7 @@ def descend_contacts(
 @helper
 def _contacts(bodies: Bodies, semi_axes: Floats, pairs: Ints, scale: float) -> float:
     """Σ (ℓ (1 − μ²))₊², with ℓ the pair's mean semi-axis: near contact, the squared depth."""
-    energy, centers, sigmas, by_sigma = 0.0, bodies.centers, bodies.sigmas, bodies.by_sigma
+    energy, centers, sigmas, sigma_grad = 0.0, bodies.centers, bodies.sigmas, bodies.sigma_grad
     for p in range(len(pairs)):
         i, j = pairs[p, 0], pairs[p, 1]
         r = mix(1.0 / scale, vector_at(centers, j), -1.0 / scale, vector_at(centers, i))
@@ -60,22 +60,26 @@ def _contacts(bodies: Bodies, semi_axes: Floats, pairs: Ints, scale: float) -> f
             bodies.energies[j] += 0.5 * depth * depth
             # At the maximising s, dμ² = s(1 − s) (2 wᵀdr − (1 − s) wᵀdΣ₁w − s wᵀdΣ₂w).
             force = 2.0 * depth * length * s * (1.0 - s)
-            push_apart(bodies.by_center, i, j, 2.0 * force / scale, w)
+            push_apart(bodies.center_grad, i, j, 2.0 * force / scale, w)
             for k in range(3):
                 for m in range(3):
-                    by_sigma[i, k, m] += force * (1.0 - s) * w[k] * w[m]
-                    by_sigma[j, k, m] += force * s * w[k] * w[m]
+                    sigma_grad[i, k, m] += force * (1.0 - s) * w[k] * w[m]
+                    sigma_grad[j, k, m] += force * s * w[k] * w[m]
     return energy
 
 
 @kernel
 def add_overlaps(
-    bodies: Bodies, pairs: Ints, weights: Floats, by_center: Floats, by_sigma: Floats
+    bodies: Bodies, pairs: Ints, weights: Floats, center_grad: Floats, sigma_grad: Floats
 ) -> None:
     """Add each pair's gradient, times its weight, to its two bodies."""
     for p in range(len(pairs)):
-        push_apart(bodies.by_center, pairs[p, 0], pairs[p, 1], weights[p], vector_at(by_center, p))
+        push_apart(
+            bodies.center_grad, pairs[p, 0], pairs[p, 1], weights[p], vector_at(center_grad, p)
+        )
         for side in range(2):
             for k in range(3):
                 for m in range(3):
-                    bodies.by_sigma[pairs[p, side], k, m] += weights[p] * by_sigma[p, side, k, m]
+                    bodies.sigma_grad[pairs[p, side], k, m] += (
+                        weights[p] * sigma_grad[p, side, k, m]
+                    )

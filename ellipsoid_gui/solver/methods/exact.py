@@ -20,7 +20,7 @@ from ellipsoid_gui.model.iterate import Stage, Status
 from ellipsoid_gui.solver.engines.subproblems import EllipsoidSubproblem, Step
 from ellipsoid_gui.solver.methods.hopping import Basin, Hopper
 from ellipsoid_gui.solver.methods.landscape import Landscape
-from ellipsoid_gui.solver.methods.method import Attempt, Point, Trial
+from ellipsoid_gui.solver.methods.method import Attempt, Candidate, Point
 from ellipsoid_gui.solver.methods.trust_region import Rules, TrustRegion
 
 _MARGIN = 2e-4  # bodies spread as if this much larger, so that in the end they clear each other
@@ -58,19 +58,19 @@ class Exact(TrustRegion):
     def solve(self, start: Point) -> Attempt:
         if start.objective <= self.negligible:
             return Status.NO_OVERLAP
-        basin = self._slide(start.placement)
+        basin = self._minimise_contacts(start.placement)
         if _is_nearly_clear(basin):
             basin = self._hop(basin, _PATIENCE)
         else:
-            basin = self._slide(basin.placement, _CORE)
+            basin = self._minimise_contacts(basin.placement, _CORE)
         point = self.feasible(basin.placement, start.placement)
-        yield Trial(point, Stage.SPREAD)
+        yield Candidate(point, Stage.SPREAD)
 
         landscape = self._landscape(basin.placement)
         for power, evaluations in _SCHEDULE:
             landscape.descend_overlaps(power, evaluations)
             point = self.feasible(landscape.placement, start.placement)
-            yield Trial(point, Stage.SMOOTH)
+            yield Candidate(point, Stage.SMOOTH)
         return (yield from self.descend(point))
 
     def restart(self, best: Point, attempt: int) -> Attempt:
@@ -79,7 +79,7 @@ class Exact(TrustRegion):
         landscape = self._landscape(basin.placement)
         pruned = pruned or self._race(landscape)
         point = self.feasible(landscape.placement, best.placement)
-        yield Trial(point, Stage.SMOOTH)
+        yield Candidate(point, Stage.SMOOTH)
         if pruned and point.objective > best.objective:
             return Status.UNFINISHED
         return (yield from self.descend(point))
@@ -91,13 +91,13 @@ class Exact(TrustRegion):
         a new start. In a crowd it is a poor one, and one disturbance of the best is all it gets.
         """
         search = self.search
-        basin = self._slide(best, progress=search.progress)
+        basin = self._minimise_contacts(best, progress=search.progress)
         if _is_nearly_clear(basin):
-            basin = self._hop(self._slide(self.random_start(best)), search.patience)
+            basin = self._hop(self._minimise_contacts(self.random_start(best)), search.patience)
             return basin, self._is_pruned(-1, basin.energy)
         fresh = attempt % search.fresh_every == 1
         start = self.random_start(best) if fresh else self._hopper.disturbed(basin)
-        return self._slide(start, _CORE, search.progress), False
+        return self._minimise_contacts(start, _CORE, search.progress), False
 
     def _race(self, landscape: Landscape) -> bool:
         """Descend on ever higher p-norms. Returns whether it fell behind the earlier attempts."""
@@ -124,9 +124,11 @@ class Exact(TrustRegion):
         return Hopper(self.problem, self.random)
 
     def _hop(self, basin: Basin, patience: int) -> Basin:
-        return self._hopper.search(self._slide, basin, _CLEAR, patience)
+        return self._hopper.search(self._minimise_contacts, basin, _CLEAR, patience)
 
-    def _slide(self, placement: Placement, scale: float = 1.0, progress: float = 1e-3) -> Basin:
+    def _minimise_contacts(
+        self, placement: Placement, scale: float = 1.0, progress: float = 1e-3
+    ) -> Basin:
         # Cores need only find their neighbours; whether whole bodies clear can take long to see.
         most = 20_000 if scale == 1 else 400
         return self._landscape(placement).descend_contacts(scale + _MARGIN, progress, _CLEAR, most)

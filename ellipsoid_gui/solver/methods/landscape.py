@@ -62,8 +62,8 @@ class Landscape:
             centers=centers,
             turns=np.empty(base.shape),
             sigmas=np.empty(base.shape),
-            by_center=np.empty(centers.shape),
-            by_sigma=np.empty(base.shape),
+            center_grad=np.empty(centers.shape),
+            sigma_grad=np.empty(base.shape),
             energies=np.empty(count),
         )
         self._radii, self._sizes = start.semi_axes.max(axis=1), start.semi_axes.sum(axis=1)
@@ -124,7 +124,7 @@ class Landscape:
         if self.problem.pinned.any():
             pairs = pairs[self.problem.movable(pairs)]
         floor = 0.9 * self._largest * _NO_WEIGHT ** (1 / power)
-        pairs, values, by_center, by_sigma = solve_pairs(
+        pairs, values, center_grad, sigma_grad = solve_pairs(
             bodies.centers, bodies.sigmas, self._sizes, pairs, self.problem.dimension,
             _ACCURACY / power, floor,
         )  # fmt: skip
@@ -135,5 +135,5 @@ class Landscape:
             weights = shares ** (power - 1)
             total = weights @ shares
             norm = len(self.x) ** (1 - 1 / power) * largest * total ** (1 / power)
-            add_overlaps(bodies, pairs, weights * (norm / largest / total), by_center, by_sigma)
+            add_overlaps(bodies, pairs, weights * (norm / largest / total), center_grad, sigma_grad)
         return float(norm + rigid.finish(self.x, bodies, _STIFFNESS * power, gradient))

@@ -15,8 +15,8 @@ from ellipsoid_gui.model.iterate import Stage, Status
 from ellipsoid_gui.model.problem import Problem
 from ellipsoid_gui.model.settings import Settings
 from ellipsoid_gui.solver.engines.subproblems import (
+    Backend,
     Checkpoint,
-    Engine,
     NumericalFailure,
     Separations,
 )
@@ -33,7 +33,7 @@ class Point:
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class Candidate:
     """A point that a method tried, and whether it went on from there."""
 
     point: Point
@@ -44,7 +44,7 @@ class Trial:
     actual: float | None = None
 
 
-Attempt: TypeAlias = Generator[Trial, None, Status]
+Attempt: TypeAlias = Generator[Candidate, None, Status]
 
 
 class Method(ABC):
@@ -52,7 +52,7 @@ class Method(ABC):
     negligible: float  # an objective that counts as no overlap
 
     def __init__(
-        self, problem: Problem, settings: Settings, engine: Engine, checkpoint: Checkpoint
+        self, problem: Problem, settings: Settings, engine: Backend, checkpoint: Checkpoint
     ) -> None:
         self.problem, self.settings = problem, settings
         self.engine, self.checkpoint = engine, checkpoint

@@ -4,7 +4,7 @@ from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model import shapes
 from ellipsoid_gui.model.iterate import Stage
 from ellipsoid_gui.solver.engines.subproblems import EllipsoidSubproblem, Step
-from ellipsoid_gui.solver.methods.method import Attempt, Point, Trial
+from ellipsoid_gui.solver.methods.method import Attempt, Candidate, Point
 from ellipsoid_gui.solver.methods.trust_region import TrustRegion
 
 
@@ -16,7 +16,7 @@ class Relaxed(TrustRegion):
 
     def restart(self, best: Point, attempt: int) -> Attempt:
         start = self.point(self.random_start(best.placement))
-        yield Trial(start, Stage.START)
+        yield Candidate(start, Stage.START)
         return (yield from self.descend(start))
 
     def propose(self, subproblem: EllipsoidSubproblem) -> tuple[Step, Placement]:

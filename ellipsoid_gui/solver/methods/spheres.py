@@ -12,7 +12,7 @@ from ellipsoid_gui.model.iterate import Stage, Status
 from ellipsoid_gui.model.settings import Norm
 from ellipsoid_gui.solver.engines.subproblems import Separations, SphereSubproblem
 from ellipsoid_gui.solver.methods.hopping import Basin, Hopper
-from ellipsoid_gui.solver.methods.method import Attempt, Method, Point, Trial
+from ellipsoid_gui.solver.methods.method import Attempt, Candidate, Method, Point
 
 STEP_BOUND = 0.25  # mean radii; the paper bounds its steps too, and does not say by how much
 _ACCURACY = 1e-8  # of the engines, in mean radii
@@ -33,8 +33,10 @@ class Spheres(Method):
     def solve(self, start: Point) -> Attempt:
         if self.settings.restarts and start.objective > self.negligible:
             # Where there is room, this alone ends the run, long before one linear program would.
-            yield Trial(self._inside(self.slide(start.placement, 0.0), start), Stage.SPREAD)
-            yield Trial(start, Stage.START)
+            yield Candidate(
+                self._inside(self.minimise_soft(start.placement, 0.0), start), Stage.SPREAD
+            )
+            yield Candidate(start, Stage.START)
         return (yield from self.descend(start))
 
     def descend(self, point: Point) -> Attempt:
@@ -49,7 +51,7 @@ class Spheres(Method):
             actual = point.objective - candidate.objective
             if actual <= 0:  # the solver's error outweighs the gain
                 return Status.STALLED if step.accurate else Status.NUMERICAL_FAILURE
-            yield Trial(candidate, Stage.STEP, predicted=predicted, actual=actual)
+            yield Candidate(candidate, Stage.STEP, predicted=predicted, actual=actual)
             point = candidate
         return Status.NO_OVERLAP
 
@@ -74,26 +76,26 @@ class Spheres(Method):
         Where some depth must remain, the sum of squares is a poor guide to the largest. So every
         other attempt allows nine tenths of the best depth so far, and presses on the excess.
         """
-        forgiven = 0.0
+        allowed_depth = 0.0
         if attempt % 2 == 0 and self.settings.norm is Norm.MAX:
-            forgiven = 0.9 * best.overlaps.largest
-        slide = partial(self.slide, forgiven=forgiven)
-        basin = slide(self.random_start(best.placement))
-        basin = Hopper(self.problem, self.random).search(slide, basin, _SOLVED, _PATIENCE)
+            allowed_depth = 0.9 * best.overlaps.largest
+        minimise_soft = partial(self.minimise_soft, allowed_depth=allowed_depth)
+        basin = minimise_soft(self.random_start(best.placement))
+        basin = Hopper(self.problem, self.random).search(minimise_soft, basin, _SOLVED, _PATIENCE)
         point = self._inside(basin, best)
-        yield Trial(point, Stage.SPREAD)
+        yield Candidate(point, Stage.SPREAD)
         return (yield from self.descend(point))
 
     def _inside(self, basin: Basin, current: Point) -> Point:
         return self.feasible(basin.placement, current.placement)
 
-    def slide(self, placement: Placement, forgiven: float) -> Basin:
+    def minimise_soft(self, placement: Placement, allowed_depth: float) -> Basin:
         from ellipsoid_gui.solver.kernels import soft_spheres as soft  # numba, only for a search
 
         problem, radii = self.problem, self.problem.semi_axes[:, 0].copy()
         spheres = soft.SoftSpheres(
             radii,
-            np.maximum(radii - forgiven / 2, 0.0),
+            np.maximum(radii - allowed_depth / 2, 0.0),
             problem.pinned,
             problem.nucleus.wall,
             self.objective.homologs,

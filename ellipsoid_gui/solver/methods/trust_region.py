@@ -13,7 +13,7 @@ from ellipsoid_gui.model import starts
 from ellipsoid_gui.model.iterate import Stage, Status
 from ellipsoid_gui.model.settings import Start
 from ellipsoid_gui.solver.engines.subproblems import EllipsoidSubproblem, Linearisation, Step
-from ellipsoid_gui.solver.methods.method import Attempt, Method, Point, Trial
+from ellipsoid_gui.solver.methods.method import Attempt, Candidate, Method, Point
 
 _FLAT = 0.05  # an overlap with a smaller slope than this gives no direction
 _ESCAPES = 24
@@ -88,7 +88,7 @@ class TrustRegion(Method):
             candidate = self.feasible(proposal, point.placement)
             actual = point.objective - candidate.objective
             taken = actual >= rules.accept * predicted
-            yield Trial(candidate, Stage.STEP, taken, radius, predicted, actual)
+            yield Candidate(candidate, Stage.STEP, taken, radius, predicted, actual)
             radius = rules.next_radius(radius, predicted, actual)
             if taken:
                 point = candidate
@@ -113,7 +113,7 @@ class TrustRegion(Method):
         overlaps = overlaps.only(self.problem.movable(overlaps.pairs))
         return overlaps.only(overlaps.values >= share * overlaps.largest)
 
-    def escape(self, point: Point) -> Generator[Trial, None, Point | None]:
+    def escape(self, point: Point) -> Generator[Candidate, None, Point | None]:
         """Not in the paper, whose method stops here: the worst overlap may have no slope at all.
 
         That is so for a body inside another, and for two with one centre. Move the smaller towards
@@ -131,10 +131,10 @@ class TrustRegion(Method):
             if gain > self.negligible or (
                 gain >= 0 and len(self._flat_pairs(candidate)) < len(flat)
             ):
-                yield Trial(candidate, Stage.ESCAPE, actual=gain)
+                yield Candidate(candidate, Stage.ESCAPE, actual=gain)
                 return candidate
         return None
 
     def _flat_pairs(self, point: Point) -> Ints:
         worst = self._largest(point, 0.99)
-        return worst.pairs[np.linalg.norm(worst.by_center, axis=1) < _FLAT]
+        return worst.pairs[np.linalg.norm(worst.center_grad, axis=1) < _FLAT]

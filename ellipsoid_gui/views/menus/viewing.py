@@ -148,7 +148,7 @@ def view(window: "MainWindow") -> Menu:
 
 
 def _camera(window: "MainWindow") -> Menu:
-    stage, viewport = window.stage, window.stage.main
+    viewports, viewport = window.viewports, window.viewports.main
 
     def can_turn() -> bool:
         return viewport.scene.frame is None or not viewport.scene.frame.is_flat
@@ -156,12 +156,12 @@ def _camera(window: "MainWindow") -> Menu:
     standard = {View.TOP: "From &above", View.FRONT: "From the &front", View.SIDE: "From the &side"}
     turns = {"Left": (-1, 0), "Right": (1, 0), "Up": (0, 1), "Down": (0, -1)}
     return [
-        Command("reset_view", "&Reset", partial(stage.aim, None), "Ctrl+0"),
+        Command("reset_view", "&Reset", partial(viewports.aim, None), "Ctrl+0"),
         *(
             Command(
                 f"view_{view}",
                 title,
-                partial(stage.aim, VIEWS[view]),
+                partial(viewports.aim, VIEWS[view]),
                 f"Ctrl+{k + 1}",
                 enabled=can_turn,
             )

@@ -28,7 +28,7 @@ from ellipsoid_gui.views.state.preferences import Preferences
 from ellipsoid_gui.views.state.session import File, Session
 from ellipsoid_gui.views.state.tasks import in_background
 from ellipsoid_gui.views.widgets.common import ask, show_message
-from ellipsoid_gui.views.widgets.viewports import Stage
+from ellipsoid_gui.views.widgets.viewports import Viewports
 
 _Button = QMessageBox.StandardButton
 _PROJECT = f"Project (*{projects.SUFFIX})"
@@ -37,15 +37,15 @@ _PROJECT = f"Project (*{projects.SUFFIX})"
 class Documents(QObject):
     done = pyqtSignal(str, arguments=["message"])
 
-    def __init__(self, window: QWidget, session: Session, stage: Stage) -> None:
+    def __init__(self, window: QWidget, session: Session, viewports: Viewports) -> None:
         super().__init__(window)  # type: ignore[arg-type]  # the stubs ask for Self
-        self._window, self._session, self._stage = window, session, stage
+        self._window, self._session, self._viewports = window, session, viewports
         self.preferences = Preferences()
         self.autosave = autosave.Autosave(self, lambda: self.project if self.is_unsaved else None)
         self.autosave.failed.connect(lambda why: self.done.emit(f"Autosave failed: {why}"))
         self.autosave.noted.connect(self.done)
         session.changed.connect(self.autosave.touch)
-        stage.main.moved.connect(self.autosave.touch)
+        viewports.main.moved.connect(self.autosave.touch)
 
     @property
     def project(self) -> Project:

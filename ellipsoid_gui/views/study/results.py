@@ -16,7 +16,7 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
-from ellipsoid_gui.formats.exporters.spreadsheets import Row, write_csv
+from ellipsoid_gui.formats.exporters.spreadsheets import NamedRow, write_csv
 from ellipsoid_gui.rendering.figures import catalogue, plots
 from ellipsoid_gui.studies import sentences, tables
 from ellipsoid_gui.studies.agreement import Question
@@ -204,7 +204,7 @@ class Results(QTabWidget):
         scroll.setValue(position)
 
     def _list(self) -> None:
-        rows: list[Row] = []
+        rows: list[NamedRow] = []
         for each in self.findings:
             for leaf, summary in zip(each.study.leaves, each.summaries, strict=True):
                 kept = {row.trial for row in summary.kept}
@@ -236,7 +236,7 @@ class Results(QTabWidget):
 
     def _save_table(self) -> None:
         name = self.table.value
-        rows: list[Row] = [
+        rows: list[NamedRow] = [
             {"study": each.study.name, **row}
             for each in self.findings
             for row in tables.all_tables(each.study, each.summaries, self.question)[name]

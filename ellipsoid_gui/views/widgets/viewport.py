@@ -79,28 +79,28 @@ class Viewport(QWidget):
 
     def aim(self, camera: Camera | None) -> None:
         if (frame := self.scene.frame) is not None:
-            self.scene.eye.aim(camera or usual_camera(frame), frame)
+            self.scene.camera.aim(camera or usual_camera(frame), frame)
             self.plotter.update()
 
     def follow(self, camera: Camera) -> None:
-        if not camera.is_close_to(self.scene.eye.camera):
+        if not camera.is_close_to(self.scene.camera.pose):
             self.aim(camera)
-            self._told = self.scene.eye.camera
+            self._told = self.scene.camera.pose
 
     def turn(self, right: float, up: float) -> None:
         """By degrees; a flat picture slides instead."""
-        eye = self.scene.eye
-        camera, (across, upright, _) = eye.camera, eye.view
+        camera = self.scene.camera
+        pose, (across, upright, _) = camera.pose, camera.view
         if self._flat:
-            shift = -(right * across + up * upright) * eye.half_height / 100
-            self.aim(
-                replace(camera, focus=tuple(camera.focus + shift), half_height=eye.half_height)
-            )
+            shift = -(right * across + up * upright) * camera.half_height / 100
+            self.aim(replace(pose, focus=tuple(pose.focus + shift), half_height=camera.half_height))
         else:
-            self.aim(camera.turned(rotations.from_turns(np.radians(up * across - right * upright))))
+            self.aim(pose.turned(rotations.from_turns(np.radians(up * across - right * upright))))
 
     def zoom(self, factor: float) -> None:
-        self.aim(replace(self.scene.eye.camera, half_height=self.scene.eye.half_height / factor))
+        self.aim(
+            replace(self.scene.camera.pose, half_height=self.scene.camera.half_height / factor)
+        )
 
     def shut_down(self) -> None:
         self.plotter.render_window.RemoveObserver(self._observer)
@@ -113,7 +113,7 @@ class Viewport(QWidget):
     def _tell(self, *_: object) -> None:
         graphics.match_the_window()
         if self.scene.frame is not None:
-            if (camera := self.scene.eye.camera) != self._told:
+            if (camera := self.scene.camera.pose) != self._told:
                 self._told = camera
                 self.moved.emit(camera)
             self.drawn.emit()
@@ -125,7 +125,7 @@ class Viewport(QWidget):
             event.ignore()
             return True  # VTK's own keys would quit, or turn the bodies into wire
         if kind is QEvent.Type.Wheel:
-            self.scene.eye.fitted = False
+            self.scene.camera.fitted = False
         if not isinstance(event, QMouseEvent):
             return False
         if kind is QEvent.Type.MouseMove:
@@ -158,7 +158,7 @@ class Viewport(QWidget):
         if event.buttons() is Qt.MouseButton.NoButton or not self._is_drag(event):
             return self._grip is not None
         if self._grip is None or self._pressed is None:
-            self.scene.eye.fitted = False
+            self.scene.camera.fitted = False
             return False
         self._session.display.drag(self._dragged(self._grip, event.position() - self._pressed))
         return True
@@ -174,15 +174,15 @@ class Viewport(QWidget):
         return grip is not None
 
     def _dragged(self, grip: _Grip, by: QPointF) -> Placement:
-        problem, eye, frame = self._session.problem, self.scene.eye, self.scene.frame
+        problem, camera, frame = self._session.problem, self.scene.camera, self.scene.frame
         assert frame is not None
-        right, up, _ = eye.view
+        right, up, _ = camera.view
         centers, turns = grip.placement.centers.copy(), grip.placement.rotations.copy()
         if grip.turning:
             turn = by.x() * up + by.y() * right if problem.dimension == 3 else np.array([-by.x()])
             turns[grip.body] = rotations.from_turns(_RADIANS_A_PIXEL * turn) @ turns[grip.body]
         else:
-            move = (by.x() * right - by.y() * up) * eye.per_pixel * self.devicePixelRatioF()
+            move = (by.x() * right - by.y() * up) * camera.per_pixel * self.devicePixelRatioF()
             centers[grip.body] += move[: problem.dimension] / (1 + frame.explosion)
         moved = replace(grip.placement, centers=centers, rotations=turns)
         return problem.nucleus.move_inside(moved, problem.semi_axes)

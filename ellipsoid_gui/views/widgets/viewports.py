@@ -15,7 +15,7 @@ from ellipsoid_gui.views.state.session import Activity, Session
 from ellipsoid_gui.views.widgets.viewport import Viewport
 
 
-class Stage(QWidget):
+class Viewports(QWidget):
     def __init__(self, session: Session, theme: Theme) -> None:
         super().__init__()
         self._session = session
@@ -31,7 +31,7 @@ class Stage(QWidget):
 
     @property
     def camera(self) -> Camera:
-        return self.main.scene.eye.camera
+        return self.main.scene.camera.pose
 
     def aim(self, camera: Camera | None) -> None:
         """None for the usual view."""
@@ -83,7 +83,7 @@ class Stage(QWidget):
         if self.second is None:
             self.second = Viewport(self._session, self.main.scene.theme, editable=False)
             self._layout.insertWidget(0, self.second, 1)
-            self.main.scene.eye.room = self.second.scene.eye.room = self._narrowest
+            self.main.scene.camera.room = self.second.scene.camera.room = self._narrowest
             self.main.moved.connect(self.second.follow)
             self.second.moved.connect(self.main.follow)
         self.second.follow(self.camera)

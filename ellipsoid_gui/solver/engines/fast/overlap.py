@@ -49,22 +49,24 @@ def solve_pairs(
         with ThreadPoolExecutor(threads - 1) as pool:
             others = pool.map(solve, (slice(k * share, (k + 1) * share) for k in range(1, threads)))
             parts = [solve(slice(share)), *others]
-        inner, by_center, by_sigma, gaps = map(np.concatenate, zip(*parts, strict=True))
+        inner, center_grad, sigma_grad, gaps = map(np.concatenate, zip(*parts, strict=True))
     else:
-        inner, by_center, by_sigma, gaps = solve(slice(None))
+        inner, center_grad, sigma_grad, gaps = solve(slice(None))
     if not gaps.max(initial=0.0) <= tolerance + _WORST_GAP:
         raise NumericalFailure(f"an overlap was left with a relative error of {gaps.max():.1g}")
-    return pairs, inner[:, 0, 0] + inner[:, 1, 1] + inner[:, 2, 2], by_center, by_sigma
+    return pairs, inner[:, 0, 0] + inner[:, 1, 1] + inner[:, 2, 2], center_grad, sigma_grad
 
 
 def overlaps(placement: Placement, checkpoint: Checkpoint = lambda: None) -> Linearisation:
     checkpoint()
     d = placement.centers.shape[1]
     centers, sigmas = in_space(placement.centers, placement.sigmas)
-    pairs, values, by_center, by_sigma = solve_pairs(
+    pairs, values, center_grad, sigma_grad = solve_pairs(
         centers, sigmas, placement.semi_axes.sum(axis=1), candidates(placement), d, TOLERANCE
     )
-    return Linearisation(pairs, values, by_center[:, :d], by_sigma[..., :d, :d]).only(values > 0)
+    return Linearisation(pairs, values, center_grad[:, :d], sigma_grad[..., :d, :d]).only(
+        values > 0
+    )
 
 
 def inscribed(placement: Placement, pairs: Ints) -> tuple[Ints, Placement]:

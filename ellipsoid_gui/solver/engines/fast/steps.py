@@ -41,7 +41,7 @@ class _StepProgram(Program):
         homologs = subproblem.homologs
         if len(homologs.pairs):
             self.minimise_largest(
-                subproblem.penalty, homologs.lacks, *self.parting(homologs.pairs, -homologs.z)
+                subproblem.penalty, homologs.violations, *self.parting(homologs.pairs, -homologs.z)
             )
 
     def within_unit_ball(self, unknowns: Ints) -> None:
@@ -113,12 +113,12 @@ def relaxed_step(subproblem: EllipsoidSubproblem, checkpoint: Checkpoint) -> Ste
     changes = program.unknowns(soft, len(bases.traceless))  # ΔS / ρ, without trace by its basis
     squares = program.unknowns(soft, len(bases.symmetric))  # P / ρ²
 
-    terms = list(program.parting(overlaps.pairs, overlaps.by_center))
+    terms = list(program.parting(overlaps.pairs, overlaps.center_grad))
     for side, body in enumerate(overlaps.pairs.T):
-        q = overlaps.by_sigma[:, side]
-        by_change = 2 * np.einsum("pkl,bkl->pb", q @ now[body], bases.traceless)
-        by_square = radius * np.einsum("pkl,bkl->pb", q, bases.symmetric)
-        terms += [(by_change[:, None], changes[body]), (by_square[:, None], squares[body])]
+        q = overlaps.sigma_grad[:, side]
+        linear = 2 * np.einsum("pkl,bkl->pb", q @ now[body], bases.traceless)
+        quadratic = radius * np.einsum("pkl,bkl->pb", q, bases.symmetric)
+        terms += [(linear[:, None], changes[body]), (quadratic[:, None], squares[body])]
     program.minimise_largest(1.0, overlaps.values, *terms)
 
     count, traces = int(soft.sum()), np.trace(bases.symmetric, axis1=1, axis2=2)
@@ -130,10 +130,10 @@ def relaxed_step(subproblem: EllipsoidSubproblem, checkpoint: Checkpoint) -> Ste
     )
     above = now[soft] - prescribed[soft].min(axis=1)[:, None, None] * np.eye(d)
     below = prescribed[soft].max(axis=1)[:, None, None] * np.eye(d) - now[soft]
-    by_change = (below - above)[:, None] @ bases.traceless
+    linear = (below - above)[:, None] @ bases.traceless
     program.semidefinite(
         above @ below / radius,
-        ((by_change + by_change.mT) / 2, changes[soft]),
+        ((linear + linear.mT) / 2, changes[soft]),
         (-radius * bases.symmetric, squares[soft]),
     )
     _contain(program, subproblem, bases.traceless, changes)
@@ -165,13 +165,13 @@ def _contain(program: _StepProgram, subproblem: Subproblem, basis: Floats, chang
     assert isinstance(nucleus, Ellipsoid)  # as the paper's inequality needs
     # The block of `kernels.blocks`, with the container scaled to the unit ball, and λ = λ₀ + ρ Δλ.
     size, rows = 2 * d + 1, 1 / axes[:, None]
-    by_multiplier = np.diag([1.0] * d + [-1.0] + [0.0] * d)[None]
+    multiplier_term = np.diag([1.0] * d + [-1.0] + [0.0] * d)[None]
     multipliers = nucleus.largest_scale(centers, placement.sigmas)[1]
     block = _corner(rows * np.dstack([now, centers]), size, d + 1, 0)
-    block += _corner(np.eye(d + 1), size, d, d) + multipliers[:, None, None] * by_multiplier
+    block += _corner(np.eye(d + 1), size, d, d) + multipliers[:, None, None] * multiplier_term
     program.semidefinite(
         block / radius,
-        (by_multiplier, program.unknowns(near, 1)[near]),
+        (multiplier_term, program.unknowns(near, 1)[near]),
         (_corner(rows * np.eye(d)[:, :, None], size, d + 1, d), moves),
         (_corner(rows * basis, size, d + 1, 0), changes),
     )
@@ -180,14 +180,14 @@ def _contain(program: _StepProgram, subproblem: Subproblem, basis: Floats, chang
 def exact_step(subproblem: EllipsoidSubproblem, checkpoint: Checkpoint) -> Step:
     """Each body moves and turns; overlaps and wall are linearised in both."""
     problem, placement, overlaps = subproblem.problem, subproblem.placement, subproblem.overlaps
-    program, by_turn = _StepProgram(subproblem), placement.turn_jacobians
+    program, jacobians = _StepProgram(subproblem), placement.turn_jacobians
     turning = program.free & (np.ptp(problem.semi_axes, axis=1) > 0)
-    turns = program.unknowns(turning, by_turn.shape[1])  # ℓ ω / ρ
+    turns = program.unknowns(turning, jacobians.shape[1])  # ℓ ω / ρ
     program.within_unit_ball(turns[turning])
 
-    terms = list(program.parting(overlaps.pairs, overlaps.by_center))
+    terms = list(program.parting(overlaps.pairs, overlaps.center_grad))
     for side, body in enumerate(overlaps.pairs.T):
-        slope = np.einsum("pkl,pbkl->pb", overlaps.by_sigma[:, side], by_turn[body])
+        slope = np.einsum("pkl,pbkl->pb", overlaps.sigma_grad[:, side], jacobians[body])
         terms.append((slope[:, None], turns[body]))
     program.minimise_largest(1.0, overlaps.values, *terms)
 
@@ -209,10 +209,10 @@ def sphere_step(subproblem: SphereSubproblem, checkpoint: Checkpoint) -> Step:
     terms = program.parting(depths.pairs, -depths.z)
     count = len(depths.pairs)
     if subproblem.norm is Norm.MAX or not count:
-        program.minimise_largest(1.0, depths.lacks, *terms)
+        program.minimise_largest(1.0, depths.violations, *terms)
     else:
         each = program.minimised(1.0 if subproblem.norm is Norm.L1 else 0.0, count)
-        program.at_least(each, 0.0, depths.lacks, *terms)
+        program.at_least(each, 0.0, depths.violations, *terms)
         if subproblem.norm is Norm.L2:
             program.norm_bound(program.minimised(1.0), each)
     _contain_spheres(program, subproblem)

@@ -56,6 +56,8 @@ def overlaps(placement: Placement, checkpoint: Checkpoint = lambda: None) -> Lin
         q = unit * to_ball[0] @ duals[0, n + 1 :, n]
         big_q = unit * to_ball @ duals[:, n + 1 :, n + 1 :] @ to_ball
         found.append((pair, unit * value, 2 * q, big_q))
-    pairs, values, by_center, by_sigma = (np.array([row[k] for row in found]) for k in range(4))
-    result = Linearisation(pairs, values, by_center.reshape(-1, n), by_sigma.reshape(-1, 2, n, n))
+    pairs, values, center_grad, sigma_grad = (np.array([row[k] for row in found]) for k in range(4))
+    result = Linearisation(
+        pairs, values, center_grad.reshape(-1, n), sigma_grad.reshape(-1, 2, n, n)
+    )
     return result.only(result.values > 0)

@@ -49,9 +49,9 @@ def relaxed_step(subproblem: EllipsoidSubproblem, checkpoint: Checkpoint) -> Ste
         constraints.append(
             xi
             >= overlaps.values[p]
-            + overlaps.by_center[p] @ (moves[i] - moves[j])
-            + cp.sum(cp.multiply(overlaps.by_sigma[p, 0], sigmas[i] - now.sigmas[i]))
-            + cp.sum(cp.multiply(overlaps.by_sigma[p, 1], sigmas[j] - now.sigmas[j]))
+            + overlaps.center_grad[p] @ (moves[i] - moves[j])
+            + cp.sum(cp.multiply(overlaps.sigma_grad[p, 0], sigmas[i] - now.sigmas[i]))
+            + cp.sum(cp.multiply(overlaps.sigma_grad[p, 1], sigmas[j] - now.sigmas[j]))
         )
     value, accurate = _minimise(xi + penalty, constraints, _ELLIPSOID_TOLERANCE, checkpoint)
     return Step(value, accurate, moves.value, np.array([s.value for s in shapes]) - before)
@@ -64,7 +64,7 @@ def sphere_step(subproblem: SphereSubproblem, checkpoint: Checkpoint) -> Step:
     moves, objective, constraints = _moves(subproblem)
     if len(subproblem.depths.pairs):
         xi = cp.Variable(len(subproblem.depths.pairs), nonneg=True)
-        constraints.append(_lacks(subproblem.depths, moves) <= xi)
+        constraints.append(_violations(subproblem.depths, moves) <= xi)
         objective += cp.norm(xi, ORDERS[subproblem.norm])
     centers, radii = (now.centers + moves)[free], now.semi_axes[free, 0]
     if (planes := nucleus.planes(now.only(free))) is not None:
@@ -84,8 +84,8 @@ def exact_step(subproblem: EllipsoidSubproblem, checkpoint: Checkpoint) -> Step:
     """Not in the paper: Σ changes by turning alone, and the wall is linearised."""
     now, overlaps = subproblem.placement, subproblem.overlaps
     moves, penalty, constraints = _moves(subproblem)
-    by_turn, rows = now.turn_jacobians, subproblem.wall
-    turns = cp.Variable(by_turn.shape[:2])
+    jacobians, rows = now.turn_jacobians, subproblem.wall
+    turns = cp.Variable(jacobians.shape[:2])
     constraints.append(cp.norm(turns, axis=1) <= _radii(subproblem))
 
     xi = cp.Variable(nonneg=True)
@@ -93,9 +93,9 @@ def exact_step(subproblem: EllipsoidSubproblem, checkpoint: Checkpoint) -> Step:
         constraints.append(
             xi
             >= overlaps.values[p]
-            + overlaps.by_center[p] @ (moves[i] - moves[j])
-            + np.tensordot(by_turn[i], overlaps.by_sigma[p, 0]) @ turns[i]
-            + np.tensordot(by_turn[j], overlaps.by_sigma[p, 1]) @ turns[j]
+            + overlaps.center_grad[p] @ (moves[i] - moves[j])
+            + np.tensordot(jacobians[i], overlaps.sigma_grad[p, 0]) @ turns[i]
+            + np.tensordot(jacobians[j], overlaps.sigma_grad[p, 1]) @ turns[j]
         )
     for i, constant, slope in zip(rows.bodies, rows.constant, rows.slope, strict=True):
         logit = cp.Variable(1, bounds=[-subproblem.radius, subproblem.radius])
@@ -111,7 +111,7 @@ def _moves(subproblem: Subproblem) -> tuple[Any, Any, list[Any]]:
     moves, eta = cp.Variable(subproblem.placement.centers.shape), cp.Variable(nonneg=True)
     constraints = [cp.norm(moves, axis=1) <= _radii(subproblem)]
     if len(subproblem.homologs.pairs):
-        constraints.append(_lacks(subproblem.homologs, moves) <= eta)
+        constraints.append(_violations(subproblem.homologs, moves) <= eta)
     return moves, subproblem.penalty * eta, constraints
 
 
@@ -119,9 +119,9 @@ def _radii(subproblem: Subproblem) -> Any:
     return np.where(subproblem.problem.pinned, 0.0, subproblem.radius)
 
 
-def _lacks(separations: Separations, moves: Any) -> Any:
+def _violations(separations: Separations, moves: Any) -> Any:
     i, j = separations.pairs.T
-    return separations.lacks - cp.sum(cp.multiply(separations.z, moves[i] - moves[j]), axis=1)
+    return separations.violations - cp.sum(cp.multiply(separations.z, moves[i] - moves[j]), axis=1)
 
 
 def _inside(subproblem: Subproblem, body: int, center: Any, shape: Any) -> Any:

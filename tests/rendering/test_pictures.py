@@ -58,7 +58,7 @@ def frame_of(cell, **look):
 
 def colors_at(studio, frame, points, camera=TOP):
     pixels = np.array(studio.image(frame, camera)).astype(int)
-    x, y = (studio.scene.eye.to_pixels(np.array(points, float)) / 2).astype(int).T
+    x, y = (studio.scene.camera.to_pixels(np.array(points, float)) / 2).astype(int).T
     return pixels[399 - y, x]
 
 
@@ -103,7 +103,7 @@ def test_cut_faces_are_filled_and_overlaps_show_on_them(studio, inside):
     first, second, both = colors_at(studio, frame, [[-2, 0, 0], [2, 0, 0], [0, 0, 0]])
     assert (first.tolist(), second.tolist()) == ([255, 128, 128], [128, 128, 255])
     assert both.max() < 100
-    assert studio.scene.body_at(*studio.scene.eye.to_pixels(np.array([1.5, 0, 0]))) == 1
+    assert studio.scene.body_at(*studio.scene.camera.to_pixels(np.array([1.5, 0, 0]))) == 1
 
 
 def test_of_two_translucent_bodies_that_cross_the_nearer_shows_more(studio):
