@@ -11,7 +11,7 @@ from typing import Any
 
 from ellipsoid_gui.analysis import methods, space, spheres, wording
 from ellipsoid_gui.base.errors import InputError, at, some
-from ellipsoid_gui.cli.main import INTERRUPTED
+from ellipsoid_gui.cli.exit_codes import INTERRUPTED
 from ellipsoid_gui.cli.options import add_problem_options, note, project_from
 from ellipsoid_gui.cli.reading import add_reading_options, changes_from, describe, reading_from
 from ellipsoid_gui.formats import exports, files, opening

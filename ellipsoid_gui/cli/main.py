@@ -11,9 +11,8 @@ from itertools import product
 from pathlib import Path
 
 from ellipsoid_gui.base.errors import GraphicsError, InputError
+from ellipsoid_gui.cli.exit_codes import BAD_INPUT, CLOSED_PIPE, INTERRUPTED, NO_GRAPHICS
 from ellipsoid_gui.version import __version__
-
-BAD_INPUT, NO_GRAPHICS, INTERRUPTED, CLOSED_PIPE = 2, 3, 130, 141
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

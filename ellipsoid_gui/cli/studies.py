@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from ellipsoid_gui.base.checks import whole
 from ellipsoid_gui.base.errors import InputError, quoted
 from ellipsoid_gui.cli.commands import command, interruption
-from ellipsoid_gui.cli.main import INTERRUPTED
+from ellipsoid_gui.cli.exit_codes import INTERRUPTED
 from ellipsoid_gui.cli.options import add_problem_options, configuration_from, note
 from ellipsoid_gui.formats import files, opening
 

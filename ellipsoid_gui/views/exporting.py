@@ -5,7 +5,6 @@ from functools import partial
 from pathlib import Path
 
 from PIL import Image, ImageQt
-from PyQt6.QtGui import QClipboard, QGuiApplication
 from PyQt6.QtWidgets import QWidget
 
 from ellipsoid_gui.analysis import methods
@@ -14,21 +13,14 @@ from ellipsoid_gui.formats.exports import Content
 from ellipsoid_gui.formats.native import configuration
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.publish.layout import Background, Layout
-from ellipsoid_gui.views import diagnostics
-from ellipsoid_gui.views.dialogs.choosers import ask_for_file
-from ellipsoid_gui.views.state.documents import Documents
-from ellipsoid_gui.views.state.tasks import in_background
+from ellipsoid_gui.views.dialogs.choosers import DRAWING_KINDS, PICTURE_KINDS, ask_for_file
+from ellipsoid_gui.views.dialogs.progress import in_background
+from ellipsoid_gui.views.documents import Documents
+from ellipsoid_gui.views.state import diagnostics
+from ellipsoid_gui.views.widgets.common import clipboard
 from ellipsoid_gui.views.widgets.viewports import Viewports
 
-PICTURE_KINDS = ["PNG picture (*.png)", "TIFF picture (*.tif)"]
-DRAWING_KINDS = ["PDF (*.pdf)", "SVG (*.svg)"]
 _PICTURE_SIDE = 2000
-
-
-def clipboard() -> QClipboard:
-    board = QGuiApplication.clipboard()
-    assert board is not None
-    return board
 
 
 class Exporting:

@@ -10,7 +10,7 @@ from pathlib import Path
 from ellipsoid_gui.base.errors import GraphicsError
 from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.model.problem import check_drawable
-from ellipsoid_gui.rendering import graphics, graphics_probe
+from ellipsoid_gui.views import graphics, graphics_probe
 
 # Python code in the solver's thread must hand the GIL back quickly, or painting crawls.
 SWITCH_INTERVAL = 0.0005
@@ -25,7 +25,7 @@ def launch(project: Project, path: Path | None = None, to_open: Path | None = No
             from PyQt6.QtGui import QIcon
             from PyQt6.QtWidgets import QApplication
 
-            from ellipsoid_gui.views import diagnostics
+            from ellipsoid_gui.views.state import diagnostics
             from ellipsoid_gui.views.widgets.common import show_message
             from ellipsoid_gui.views.window import MainWindow
         except ImportError as error:

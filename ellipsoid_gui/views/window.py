@@ -6,55 +6,45 @@ from typing import TYPE_CHECKING
 
 from PyQt6.QtCore import QEvent, Qt, QTimer, pyqtSignal
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PyQt6.QtWidgets import QDialog, QMainWindow, QSplitter
+from PyQt6.QtWidgets import QDialog, QSplitter
 
 from ellipsoid_gui.formats.native.project import Project
-from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.views import menus
-from ellipsoid_gui.views.exporting import Exporting
 from ellipsoid_gui.views.sidebar.column import Sidebar
 from ellipsoid_gui.views.state import tasks
-from ellipsoid_gui.views.state.documents import Documents
-from ellipsoid_gui.views.state.session import Session
 from ellipsoid_gui.views.state.worker import Collector
 from ellipsoid_gui.views.widgets.actions import Actions
 from ellipsoid_gui.views.widgets.common import show_message, stacked, theme_of
 from ellipsoid_gui.views.widgets.notice import Notice
 from ellipsoid_gui.views.widgets.status import StatusBar
-from ellipsoid_gui.views.widgets.timeline import Player, Timeline
-from ellipsoid_gui.views.widgets.viewports import Viewports
+from ellipsoid_gui.views.widgets.timeline import Timeline
+from ellipsoid_gui.views.workspace import Workspace
 
 if TYPE_CHECKING:
     from ellipsoid_gui.views.panels.column import PanelColumn
-    from ellipsoid_gui.views.study.window import StudyWindow
 
 _REDRAW_MS = 15  # iterates that arrive faster are all recorded, and drawn together
 
 
-class MainWindow(QMainWindow):
+class MainWindow(Workspace):
     """The plots are added after the first picture, which their library would delay."""
 
     ready = pyqtSignal(arguments=[])
     closed = pyqtSignal(arguments=[])
 
     def __init__(self, project: Project, path: Path | None = None) -> None:
-        super().__init__()
+        super().__init__(project)
         self._collector = Collector(self)
         self._redraw = QTimer(self)
         self._redraw.setSingleShot(True)
         self._redraw.timeout.connect(self.refresh)
-        self.session = session = Session(self, project)
-        self.player = Player(session)
-        self.viewports = Viewports(session, theme_of(self))
-        self.documents = Documents(self, session, self.viewports)
-        self.exporting = Exporting(self, self.documents, self.viewports)
+        session = self.session
         self.commands = Actions(self, menus.of(self))
         self.sidebar = Sidebar(session, self.commands, self.documents.open_cell)
         self.notice = Notice(session, self.commands)
         self.timeline = Timeline(session, self.player, self.commands)
         self.status = StatusBar(session)
         self.column: PanelColumn | None = None
-        self.studies: StudyWindow | None = None
         self._lay_out()
         session.changed.connect(self._schedule_refresh)
         session.replaced.connect(self.refresh)  # at once: a click must not meet the old problem
@@ -115,18 +105,6 @@ class MainWindow(QMainWindow):
         name = documents.path.name.replace("[*]", "[*][*]") if documents.path else "Untitled"
         self.setWindowTitle(f"{name}[*] – Ellipsoid GUI")
         self.setWindowModified(documents.is_unsaved)
-
-    def open_studies(self) -> None:
-        from ellipsoid_gui.views.study.window import StudyWindow  # Matplotlib, only when wanted
-
-        self.studies = self.studies or StudyWindow(self.session, self._show_trial)
-        self.studies.show()
-        self.studies.raise_()
-        self.studies.activateWindow()
-
-    def _show_trial(self, path: Path, measured: Configuration | None) -> None:
-        self.documents.open(path, measured)
-        self.raise_()
 
     def changeEvent(self, event: QEvent | None) -> None:
         if event is not None and event.type() is QEvent.Type.PaletteChange and self.isVisible():

@@ -8,8 +8,8 @@ from support import small_cell
 
 from ellipsoid_gui.analysis import space
 from ellipsoid_gui.rendering.publish import movies
-from ellipsoid_gui.views import diagnostics
 from ellipsoid_gui.views.dialogs.publishing import MovieDialog
+from ellipsoid_gui.views.state import diagnostics
 from ellipsoid_gui.views.widgets.common import show_message
 
 

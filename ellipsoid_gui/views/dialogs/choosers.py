@@ -11,6 +11,8 @@ from PyQt6.QtWidgets import QFileDialog, QMessageBox, QWidget
 from ellipsoid_gui.views.widgets.common import ask, attempt
 
 Then = Callable[[Path], object]
+PICTURE_KINDS = ["PNG picture (*.png)", "TIFF picture (*.tif)"]
+DRAWING_KINDS = ["PDF (*.pdf)", "SVG (*.svg)"]
 _OTHER_SPELLINGS = {".tif": ".tiff", ".ome.tif": ".ome.tiff", ".xyz": ".extxyz"}
 
 

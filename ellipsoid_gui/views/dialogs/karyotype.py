@@ -13,10 +13,9 @@ from ellipsoid_gui.model import human, karyotype
 from ellipsoid_gui.views.dialogs.base import Dialog
 from ellipsoid_gui.views.dialogs.importing import SEXES
 from ellipsoid_gui.views.dialogs.karyotype_model import KaryotypeModel
-from ellipsoid_gui.views.exporting import clipboard
 from ellipsoid_gui.views.state import edits
 from ellipsoid_gui.views.state.session import Session
-from ellipsoid_gui.views.widgets.common import attempt, plain_label, show_message, tip
+from ellipsoid_gui.views.widgets.common import attempt, clipboard, plain_label, show_message, tip
 from ellipsoid_gui.views.widgets.fields import Choice, Number, add_row, new_form
 
 _PLOIDIES = {None: "Mixed", 1: "Haploid", 2: "Diploid", 3: "Triploid", 4: "Tetraploid"}

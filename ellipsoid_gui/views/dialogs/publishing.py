@@ -25,8 +25,7 @@ from ellipsoid_gui.rendering.publish.layout import (
 )
 from ellipsoid_gui.rendering.scene.frame import Frame
 from ellipsoid_gui.views.dialogs.base import Dialog
-from ellipsoid_gui.views.dialogs.choosers import ask_for_file
-from ellipsoid_gui.views.exporting import DRAWING_KINDS, PICTURE_KINDS
+from ellipsoid_gui.views.dialogs.choosers import DRAWING_KINDS, PICTURE_KINDS, ask_for_file
 from ellipsoid_gui.views.widgets.common import plain_label, show_message
 from ellipsoid_gui.views.widgets.fields import Choice, Number, add_row, new_form
 

@@ -1,15 +1,11 @@
 """Every command of the main window, declared once. Menus, buttons and keys all come from here."""
 
-from typing import TYPE_CHECKING
-
 from ellipsoid_gui.views.menus import files, solving, viewing
 from ellipsoid_gui.views.widgets.actions import Menus
-
-if TYPE_CHECKING:
-    from ellipsoid_gui.views.window import MainWindow
+from ellipsoid_gui.views.workspace import Workspace
 
 
-def of(window: "MainWindow") -> Menus:
+def of(window: Workspace) -> Menus:
     return {
         "&File": files.file(window),
         "&Edit": solving.edit(window),

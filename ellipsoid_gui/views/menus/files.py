@@ -2,15 +2,12 @@
 
 from collections.abc import Mapping
 from functools import partial
-from typing import TYPE_CHECKING
 
 from ellipsoid_gui.formats.exports import Content
 from ellipsoid_gui.model import presets
 from ellipsoid_gui.views.state.preferences import MOST_RECENT
 from ellipsoid_gui.views.widgets.actions import Command, Menu
-
-if TYPE_CHECKING:
-    from ellipsoid_gui.views.window import MainWindow
+from ellipsoid_gui.views.workspace import Workspace
 
 _CSV, _XYZ = "CSV table (*.csv)", "Extended XYZ (*.xyz)"
 _TIFF = "OME-TIFF (*.ome.tif)"
@@ -28,7 +25,7 @@ _EXPORTS = {
 }
 
 
-def file(window: "MainWindow") -> Menu:
+def file(window: Workspace) -> Menu:
     documents, out = window.documents, window.exporting
     ready = partial(Command, enabled=lambda: window.session.history.shown is not None)
     exports: Menu = [
@@ -68,7 +65,7 @@ def file(window: "MainWindow") -> Menu:
     ]
 
 
-def _recent(window: "MainWindow", place: int) -> Command:
+def _recent(window: Workspace, place: int) -> Command:
     """The first stays in the menu, to say that there are none yet."""
     documents = window.documents
 
@@ -90,7 +87,7 @@ def _recent(window: "MainWindow", place: int) -> Command:
     )
 
 
-def examples(window: "MainWindow") -> Menu:
+def examples(window: Workspace) -> Menu:
     def listed(some: Mapping[str, presets.Preset]) -> Menu:
         return [
             Command(

@@ -1,19 +1,16 @@
 """The Edit and Run menus."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 from ellipsoid_gui.model.iterate import Status
 from ellipsoid_gui.model.problem import Measure
 from ellipsoid_gui.views.state import edits
 from ellipsoid_gui.views.state.session import Activity
 from ellipsoid_gui.views.widgets.actions import Command, Menu
-
-if TYPE_CHECKING:
-    from ellipsoid_gui.views.window import MainWindow
+from ellipsoid_gui.views.workspace import Workspace
 
 
-def edit(window: "MainWindow") -> Menu:
+def edit(window: Workspace) -> Menu:
     session = window.session
 
     def edit_karyotype() -> None:
@@ -69,7 +66,7 @@ def edit(window: "MainWindow") -> Menu:
     ]
 
 
-def run(window: "MainWindow") -> Menu:
+def run(window: Workspace) -> Menu:
     session, player = window.session, window.player
 
     def running() -> bool:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
 from ellipsoid_gui.model.look import VIEWS, Inside, Isolation, Shared, View
 from ellipsoid_gui.version import __version__
@@ -10,9 +9,7 @@ from ellipsoid_gui.views.state import edits
 from ellipsoid_gui.views.state.session import Session
 from ellipsoid_gui.views.widgets.actions import Command, Menu
 from ellipsoid_gui.views.widgets.common import show_message
-
-if TYPE_CHECKING:
-    from ellipsoid_gui.views.window import MainWindow
+from ellipsoid_gui.views.workspace import Workspace
 
 _ABOUT = f"""\
 Ellipsoid GUI {__version__}
@@ -46,7 +43,7 @@ def _toggle(
     )
 
 
-def view(window: "MainWindow") -> Menu:
+def view(window: Workspace) -> Menu:
     session, display = window.session, window.session.display
     toggle = partial(_toggle, session)
 
@@ -147,7 +144,7 @@ def view(window: "MainWindow") -> Menu:
     ]
 
 
-def _camera(window: "MainWindow") -> Menu:
+def _camera(window: Workspace) -> Menu:
     viewports, viewport = window.viewports, window.viewports.main
 
     def can_turn() -> bool:
@@ -182,7 +179,7 @@ def _camera(window: "MainWindow") -> Menu:
     ]
 
 
-def analyse(window: "MainWindow") -> Menu:
+def analyse(window: Workspace) -> Menu:
     session, display = window.session, window.session.display
 
     cut_for_space = False
@@ -252,7 +249,7 @@ def analyse(window: "MainWindow") -> Menu:
     ]
 
 
-def guidance(window: "MainWindow") -> Menu:
+def guidance(window: Workspace) -> Menu:
     def explain() -> None:
         from ellipsoid_gui.views.dialogs.help import HelpDialog
 

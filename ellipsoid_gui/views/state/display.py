@@ -1,21 +1,27 @@
 """How the session's arrangement is shown: look, selection, the user's values, and free space."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from PyQt6.QtCore import QObject, pyqtSignal
 
 from ellipsoid_gui.analysis import space
+from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.look import Coloring, Isolation, Look
 from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.model.problem import Problem
 from ellipsoid_gui.views.state.tasks import Task
 
-if TYPE_CHECKING:
-    from ellipsoid_gui.views.state.session import Session
-
 _KEPT_SPACES = 4
+
+
+class Holder(Protocol):
+    """What a display needs of its session."""
+
+    project: Project
+
+    def commit(self, project: Project) -> None: ...
 
 
 class Display(QObject):
@@ -25,8 +31,9 @@ class Display(QObject):
     """
 
     changed = pyqtSignal(arguments=[])
+    failed = pyqtSignal(str, arguments=["message"])
 
-    def __init__(self, session: "Session") -> None:
+    def __init__(self, session: Holder) -> None:
         super().__init__(session)  # type: ignore[arg-type]  # the stubs ask for Self
         self._session = session
         self.dragged: Placement | None = None  # shown in place of the iterate, during a drag
@@ -109,4 +116,4 @@ class Display(QObject):
         """Switched off, or the next redraw would fail again. Switching it on tries anew."""
         self._measuring = False
         self.change(space=False)
-        self._session.failed.emit(f"The free space was not measured. {message}")
+        self.failed.emit(f"The free space was not measured. {message}")

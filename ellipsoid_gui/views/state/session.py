@@ -54,6 +54,7 @@ class Session(QObject):
         self.camera: Callable[[], Camera | None] = lambda: None  # the scene knows it
         self.display = Display(self)
         self.display.changed.connect(self.changed)
+        self.display.failed.connect(self.failed)
         self.activity = Activity.IDLE
         self.steps_owed = 0  # asked for with Step, and not here yet
         self.past: deque[tuple[Project, File]] = deque(maxlen=_UNDO_DEPTH)

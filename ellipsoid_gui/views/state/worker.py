@@ -11,7 +11,7 @@ from PyQt6.QtCore import QObject, QProcess, QThread, QTimer, pyqtSignal
 from ellipsoid_gui.base import kernel_cache
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.model.iterate import Iterate
-from ellipsoid_gui.views import diagnostics
+from ellipsoid_gui.views.state import diagnostics
 
 _STACK_BYTES = 16 * 2**20  # macOS gives a thread 512 kB, too little for LLVM and LAPACK
 

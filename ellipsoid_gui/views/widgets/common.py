@@ -4,7 +4,7 @@ import html
 from collections.abc import Callable, Mapping
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QAction, QIcon, QPainter
+from PyQt6.QtGui import QAction, QClipboard, QGuiApplication, QIcon, QPainter
 from PyQt6.QtWidgets import (
     QCheckBox,
     QLabel,
@@ -21,6 +21,12 @@ from ellipsoid_gui.rendering import palette
 
 def theme_of(widget: QWidget) -> palette.Theme:
     return palette.DARK if widget.palette().window().color().lightness() < 128 else palette.LIGHT
+
+
+def clipboard() -> QClipboard:
+    board = QGuiApplication.clipboard()
+    assert board is not None
+    return board
 
 
 def plain_label(text: str = "", wrap: bool = True) -> QLabel:

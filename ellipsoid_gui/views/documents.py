@@ -23,10 +23,10 @@ from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.model.problem import check_drawable
 from ellipsoid_gui.model.settings import Shapes
 from ellipsoid_gui.views.dialogs.choosers import ask_for_file
+from ellipsoid_gui.views.dialogs.progress import in_background
 from ellipsoid_gui.views.state import autosave
 from ellipsoid_gui.views.state.preferences import Preferences
 from ellipsoid_gui.views.state.session import File, Session
-from ellipsoid_gui.views.state.tasks import in_background
 from ellipsoid_gui.views.widgets.common import ask, show_message
 from ellipsoid_gui.views.widgets.viewports import Viewports
 
