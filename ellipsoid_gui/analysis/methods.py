@@ -80,8 +80,10 @@ def _packing(history: History, ran_here: bool) -> list[str]:
         how = "smooth descent and then trust-region steps, with every semi-axis held fixed"
     else:
         how = "Uhler and Wright's trust-region method, whose relaxation lets the shapes change"
-    origin = f", from {_origin(start)}" * ran_here  # a saved result does not say where it began
-    restarts = f", keeping the best of {history.attempt + 1} attempts" * bool(history.attempt)
+    origin = (
+        f", from {_origin(start)}" if ran_here else ""
+    )  # a saved result does not say where it began
+    restarts = f", keeping the best of {history.attempt + 1} attempts" if history.attempt else ""
     sentences = [
         f"The {goal} was locally minimised by {how}{origin} (seed {settings.seed}){restarts}."
     ]
@@ -100,7 +102,8 @@ def _from_scratch(history: History) -> tuple[list[str], Settings] | None:
     """Options that make the start without a file, and the settings that they bring."""
     start = history.configuration
     problem, seed = start.problem, start.settings.seed
-    for name in [history.source] * (history.source in presets.PRESETS) + [presets.DEFAULT]:
+    named = [history.source] if history.source in presets.PRESETS else []
+    for name in [*named, presets.DEFAULT]:
         preset = presets.preset(name, seed)
         if preset.problem == problem and _same_centers(preset, start):
             return ["--preset", name], preset.settings
@@ -108,13 +111,9 @@ def _from_scratch(history: History) -> tuple[list[str], Settings] | None:
     if recipe is None or start.placement or not problem.container.is_ellipsoid:
         return None
     nucleus = ",".join(map(repr, problem.container.semi_axes))
-    return [
-        "--nucleus",
-        nucleus,
-        "--sex",
-        recipe[0],
-        *["--no-spread"] * (not recipe[1]),
-    ], Settings()
+    sex, spread = recipe
+    words = ["--nucleus", nucleus, "--sex", sex]
+    return words if spread else [*words, "--no-spread"], Settings()
 
 
 def _same_centers(a: Configuration, b: Configuration) -> bool:
@@ -135,11 +134,10 @@ def _flags(settings: Settings, usual: Settings) -> list[str]:
         flag = _FLAGS.get(key, key.replace("_", "-"))
         if value is None or (key != "seed" and value == getattr(usual, key)):
             continue
-        words += (
-            [f"--{'no-' * (not value)}{flag}"]
-            if isinstance(value, bool)
-            else [f"--{flag}", str(value)]
-        )
+        if isinstance(value, bool):
+            words.append(f"--{flag}" if value else f"--no-{flag}")
+        else:
+            words += [f"--{flag}", str(value)]
     return words
 
 
@@ -150,7 +148,8 @@ def command(history: History, project: str) -> list[str]:
     words = [*scratch[0], *_flags(settings, scratch[1])] if scratch else [project, "--repeat"]
     if shown and not shown.attempt and (history.status in _CUT_SHORT or not history.is_at_end):
         words += ["--max-iterations", str(shown.number - _repairs(history))]
-        words += ["--restarts", "0"] * bool(settings.restarts)
+        if settings.restarts:
+            words += ["--restarts", "0"]
     return ["ellipsoid-gui", "solve", *words, "--out", "repeated.json"]
 
 

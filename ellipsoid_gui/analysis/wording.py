@@ -72,7 +72,7 @@ def unreachable(problem: Problem, settings: Settings) -> str:
 
 def space(problem: Problem, found: Space) -> str:
     cut_off = [body.name for body, on in zip(problem.bodies, found.reached, strict=True) if not on]
-    others = f", but not {some(cut_off)}" * bool(cut_off)
+    others = f", but not {some(cut_off)}" if cut_off else ""
     return (
         f"{found.free_share:.1%} of the nucleus is free (the fill counts shared volume twice). "
         f"{found.connected_share:.1%} of that "
@@ -84,7 +84,7 @@ def space(problem: Problem, found: Space) -> str:
 def cell(problem: Problem) -> str:
     pairs = len(problem.homolog_pairs)
     return (
-        f"{len(problem.bodies):,} territories, with {pairs:,} pair{'s' * (pairs != 1)} of "
+        f"{len(problem.bodies):,} territories, with {pairs:,} {'pair' if pairs == 1 else 'pairs'} of "
         f"homologs, fill {problem.fill:.0%} of a nucleus of {nucleus_volume(problem)}."
     )
 
@@ -92,7 +92,7 @@ def cell(problem: Problem) -> str:
 def sticking_out(problem: Problem, placement: Placement) -> str:
     outside = ~problem.nucleus.holds(placement.centers, placement.sigmas, 1e-6)
     text = f"{outside.sum()} of the territories stick out. A run first moves them inside."
-    return text * bool(outside.any())
+    return text if outside.any() else ""
 
 
 def nucleus_volume(problem: Problem) -> str:

@@ -29,4 +29,5 @@ def quoted(value: object) -> str:
 
 def some(names: Sequence[str], most: int = 8) -> str:
     """A list, short enough for a message."""
-    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
+    first = ", ".join(names[:most])
+    return f"{first} and {len(names) - most:,} more" if len(names) > most else first

@@ -106,9 +106,7 @@ def _window(options: argparse.Namespace) -> int:
         source = opening.Source.of_file(options.file)
         if source.project is not None and not source.notes:
             return launch(source.project, Path(options.file) if source.is_project else None)
-        return launch(
-            Project(History(presets.human_cell(shapes="exact"))), to_open=Path(options.file)
-        )
+        return launch(Project(History(presets.human_cell(shapes="exact"))), to_open=source)
     if options.file is None and options.preset is None and options.shapes is None:
         options.shapes = "exact"
     return launch(project_from(options))
@@ -232,7 +230,7 @@ def _preview(options: argparse.Namespace) -> int:
     if opened.configuration is not None:
         print(wording.cell(opened.cell.problem))
         for each in karyotype.karyotype_of(opened.cell.problem.bodies):
-            group = f", group {each.group}" * (each.group not in (None, each.name))
+            group = f", group {each.group}" if each.group not in (None, each.name) else ""
             print(
                 f"  {each.copies} × {each.name}: volume {each.volume:.6g}, "
                 f"semi-axes {listed(each.semi_axes)}{group}"

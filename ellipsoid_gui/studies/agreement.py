@@ -54,7 +54,7 @@ class Agreement:
             return f"Only {len(self.names)} chromosomes have a value; ρ needs {FEWEST}."
         packed, size, beyond = (self.correlations[name] for name in (PACKED, SIZE, BEYOND_SIZE))
         worse = packed is not None and size is not None and abs(packed.rho) < abs(size.rho)
-        first = "Size alone follows the values more closely than the model. " * worse
+        first = "Size alone follows the values more closely than the model. " if worse else ""
         chance = self.correlations[STARTS_BEYOND_SIZE]
         if beyond is None or any(
             beyond.low <= rho <= beyond.high for rho in (0, chance.rho if chance else 0)

@@ -33,9 +33,9 @@ class Progress:
     seconds_left: float | None
 
     def __str__(self) -> str:
-        text = f"{self.done} of {self.total} trials" + (
-            f", {self.failed} failed" * bool(self.failed)
-        )
+        text = f"{self.done} of {self.total} trials"
+        if self.failed:
+            text += f", {self.failed} failed"
         if not self.seconds_left:
             return text
         if self.seconds_left < 90:

@@ -41,7 +41,7 @@ def scenario(configuration: Configuration) -> str:
 
 
 def trials(count: int) -> str:
-    return f"{count} trial" + "s" * (count != 1)
+    return "1 trial" if count == 1 else f"{count} trials"
 
 
 def counted(summary: Summary) -> str:

@@ -107,7 +107,7 @@ class Documents(QObject):
             self._window,
             f"Opening {path.name}…",
             lambda _: Source.of_file(path),
-            partial(self._opened, path, measured),
+            partial(self.open_source, measured=measured),
         )
 
     def open_preset(self, name: str) -> None:
@@ -117,7 +117,8 @@ class Documents(QObject):
     def open_cell(self, history: History) -> None:
         self.before_dropping(partial(self.show, Project(history)))
 
-    def _opened(self, path: Path, measured: Configuration | None, source: Source) -> None:
+    def open_source(self, source: Source, measured: Configuration | None = None) -> None:
+        path = Path(source.name)
         if source.project is None:
             from ellipsoid_gui.views.dialogs.importing import ImportDialog
 

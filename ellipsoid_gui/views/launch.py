@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ellipsoid_gui.base.errors import GraphicsError
 from ellipsoid_gui.formats.native.project import Project
+from ellipsoid_gui.formats.opening import Source
 from ellipsoid_gui.model.problem import check_drawable
 from ellipsoid_gui.views import graphics, graphics_probe
 
@@ -16,7 +17,7 @@ from ellipsoid_gui.views import graphics, graphics_probe
 SWITCH_INTERVAL = 0.0005
 
 
-def launch(project: Project, path: Path | None = None, to_open: Path | None = None) -> int:
+def launch(project: Project, path: Path | None = None, to_open: Source | None = None) -> int:
     """`path` is the project's own file. `to_open` is a table, which opens with its preview."""
     with ThreadPoolExecutor(1) as pool:
         check = pool.submit(graphics.check_window)  # while the imports run
@@ -26,7 +27,7 @@ def launch(project: Project, path: Path | None = None, to_open: Path | None = No
             from PyQt6.QtWidgets import QApplication
 
             from ellipsoid_gui.views.state import diagnostics
-            from ellipsoid_gui.views.widgets.common import show_message
+            from ellipsoid_gui.views.widgets.common import attempt, show_message
             from ellipsoid_gui.views.window import MainWindow
         except ImportError as error:
             check.result()
@@ -43,7 +44,8 @@ def launch(project: Project, path: Path | None = None, to_open: Path | None = No
     sys.setswitchinterval(SWITCH_INTERVAL)
     window = MainWindow(project, path)
     documents = window.documents
-    window.ready.connect(lambda: documents.open(to_open) if to_open else documents.offer_recovery())
+    first = partial(documents.open_source, to_open) if to_open else documents.offer_recovery
+    window.ready.connect(partial(attempt, window, first), Qt.ConnectionType.QueuedConnection)
 
     diagnostics.start_log(partial(show_message, window))
     # Python sees a signal only while its own code runs, as the window's timers make it do.

@@ -138,7 +138,7 @@ def radial_positions(figure: Figure, summaries: Summaries) -> None:
         axes.plot(
             x, summary.starts.mean_radial, "D", color="black", markersize=3, label="starts: mean"
         )
-        name_ticks(axes.xaxis, summary.chromosomes, rotation=90 * (len(summaries) > 1))
+        name_ticks(axes.xaxis, summary.chromosomes, rotation=(90 if len(summaries) > 1 else 0))
         axes.set(xlabel="Chromosome", ylabel="Radial position (0 centre, 1 wall)", ylim=(0, 1))
         _legend(axes)
 
@@ -240,7 +240,10 @@ def sweeps(figure: Figure, studies: Sequence[tuple[str, Sweep, Summaries]]) -> N
     overlaps.set_ylabel(_label("Max overlap", problem.units))
     for axes in (slopes, overlaps):
         axes.set_xlabel(
-            _label(sweep.parameter.label, volume_units(problem) * (sweep.parameter == "volume"))
+            _label(
+                sweep.parameter.label,
+                (volume_units(problem) if sweep.parameter == "volume" else ""),
+            )
         )
         if sweep.values[0] > 0 and sweep.values[-1] >= 50 * sweep.values[0]:
             axes.set_xscale("log")

@@ -68,7 +68,8 @@ def _homologs(axes: Any, history: History, theme: Theme) -> None:
     x, distances = np.arange(len(pairs)), history.placement.distances(pairs)
     targets = problem.homolog_targets(settings.homolog_lambda)
     axes.bar(x, distances, color=colors.chromosome_colors(problem)[pairs[:, 0]] / 255)
-    axes.set_title("not kept apart" * (not settings.homologs), loc="right", fontsize="medium")
+    if not settings.homologs:
+        axes.set_title("not kept apart", loc="right", fontsize="medium")
     if settings.homologs:
         axes.hlines(targets, x - 0.42, x + 0.42, theme.text, linewidth=1, label="target")
     if (short := ~territories.reached(distances, targets) & settings.homologs).any():
@@ -83,7 +84,7 @@ def _homologs(axes: Any, history: History, theme: Theme) -> None:
     name_ticks(
         axes.xaxis,
         [problem.bodies[i].group or "" for i in pairs[:, 0]],
-        rotation=90 * (len(x) > 12),
+        rotation=(90 if len(x) > 12 else 0),
     )
     axes.set(xlabel="Chromosome", ylabel=_label("Homolog distance", history))
     if settings.homologs:

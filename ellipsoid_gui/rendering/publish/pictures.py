@@ -43,7 +43,7 @@ class Sitting(Studio):
         (width, height), self._layout = layout.size, layout
         wide = width >= 1.25 * height
         pane = (width // count, height) if wide else (width, height // count)
-        self._corners = [(k * pane[0] * wide, k * pane[1] * (not wide)) for k in range(count)]
+        self._corners = [(k * pane[0], 0) if wide else (0, k * pane[1]) for k in range(count)]
         lettering = layout.lettering * min(width / _USUAL_SIZE[0], height / _USUAL_SIZE[1])
         super().__init__(pane, layout.theme, quick, lettering * (1 if count == 1 else 0.85))
 

@@ -169,7 +169,9 @@ class Annotations:
         for body, (x, y) in zip(bodies[order], self._camera.to_pixels(spots[order]), strict=True):
             ink = rgb("#ffffff" if dark[body] else palette.LIGHT.text)[0]
             ink = ink if frame.opacities[body] >= TRANSLUCENT else self._ink
-            text = _short(problem.bodies[body].name) + " (pinned)" * problem.bodies[body].pinned
+            text = _short(problem.bodies[body].name)
+            if problem.bodies[body].pinned:
+                text += " (pinned)"
             self._overlay.write(text, (x, y), ink, _NAME_SIZE, bold=True, if_free=True)
 
     def _spots(self, bodies: np.ndarray) -> tuple[Floats, Floats]:
@@ -178,9 +180,10 @@ class Annotations:
         spots, shares = self._rays.visible_spots(bodies)
         if frame.opacities.max() < TRANSLUCENT:  # nothing hides anything
             spots, shares = surfaces.in_three_dimensions(frame.drawn).centers[bodies], shares + 1
-            shares *= frame.inside is Inside.WHOLE
+            if frame.inside is not Inside.WHOLE:
+                shares = np.zeros_like(shares)
         if frame.space is not None and not frame.is_flat:  # its skin covers them
-            shares = 0 * shares
+            shares = np.zeros_like(shares)
         if frame.inside is not Inside.WHOLE and len(bodies):
             cut, faces = sections(frame.drawn.only(bodies), frame.axis, frame.plane)
             spots[cut] = np.insert(clear_spots(faces), frame.axis, frame.plane, axis=1)

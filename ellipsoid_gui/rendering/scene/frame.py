@@ -69,7 +69,7 @@ class Frame:
     @property
     def explosion(self) -> float:
         """None with a plane: a cut through bodies that were moved apart would mean nothing."""
-        return self.look.explosion * (self.inside is Inside.WHOLE)
+        return self.look.explosion if self.inside is Inside.WHOLE else 0.0
 
     @cached_property
     def drawn(self) -> Placement:

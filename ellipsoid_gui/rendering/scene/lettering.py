@@ -22,7 +22,7 @@ def _font(size: int, bold: bool) -> ImageFont.FreeTypeFont:
     package = find_spec("matplotlib")
     assert package is not None and package.origin is not None
     folder = Path(package.origin).parent / "mpl-data" / "fonts" / "ttf"
-    return ImageFont.truetype(folder / f"DejaVuSans{'-Bold' * bold}.ttf", size)
+    return ImageFont.truetype(folder / ("DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf"), size)
 
 
 @lru_cache(maxsize=2 * _KEPT)

@@ -114,7 +114,8 @@ class KaryotypeModel(QAbstractTableModel):
             Numerals((c for cells in block for c in cells), "\t", None),
         )
         for k, cells in enumerate(block, row):
-            karyotype += [self.another(k + 1)] * (k == len(karyotype))
+            if k == len(karyotype):
+                karyotype.append(self.another(k + 1))
             for place, cell in zip(range(column, GROUP + 1), cells, strict=False):
                 with at(f"row {k - row + 1} of the clipboard, {self._titles[place]}"):
                     if cell.strip():

@@ -33,7 +33,7 @@ def file(window: Workspace) -> Menu:
             f"export_{name}",
             title,
             partial(out.export, kind, content),
-            "Ctrl+E" * (name == "territories"),
+            ("Ctrl+E" if name == "territories" else ""),
         )
         for name, (title, kind, content) in _EXPORTS.items()
     ]

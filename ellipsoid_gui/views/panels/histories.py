@@ -67,7 +67,7 @@ class OverlapPanel(_HistoryPanel):
         super().refresh()
         shown = self.session.history.shown
         value = wording.length(shown.max_overlap, "", 4) if shown else ""
-        self.remark.setText("■ first stages    " * bool(len(self.squares.data)) + value)
+        self.remark.setText(("■ first stages    " if len(self.squares.data) else "") + value)
 
     def draw_steps(self) -> None:
         problem, history = self.session.problem, self.session.history

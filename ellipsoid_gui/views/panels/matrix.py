@@ -56,7 +56,9 @@ class MatrixPanel(Panel):
 
     def _mark(self, selection: tuple[int, ...], count: int) -> None:
         """A box around a pair's two squares, or around a territory's row and column."""
-        spans = [(body, body + 1) for body in selection] + [(0, count)] * (len(selection) == 1)
+        spans = [(body, body + 1) for body in selection]
+        if len(selection) == 1:
+            spans.append((0, count))
         ends = []
         for xs, ys in (spans, spans[::-1]) if spans else ():
             ends += [(x, y) for x in xs for y in ys] + [(x, y) for y in ys for x in xs]

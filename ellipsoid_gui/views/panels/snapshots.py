@@ -35,7 +35,7 @@ class HomologPanel(Panel):
         # On two lines by turns, so that all 23 names fit.
         every = -(-len(self._pairs) // _MAX_LABELS)
         names = [(k, (problem.bodies[i].group or "")[:5]) for k, i in enumerate(self._pairs[:, 0])]
-        ticks = [(k, "\n" * (k // every % 2) + name) for k, name in names[::every]]
+        ticks = [(k, f"\n{name}" if k // every % 2 else name) for k, name in names[::every]]
         self.plot.getAxis("bottom").setTicks([ticks])
 
     def refresh(self) -> None:

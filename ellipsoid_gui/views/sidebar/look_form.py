@@ -103,7 +103,9 @@ class LookForm(QWidget):
         self.coloring.offer(
             colorings | {(Coloring.COLUMN, name): name for name in display.values.columns}
         )
-        self.coloring.display((look.coloring, look.column * (look.coloring is Coloring.COLUMN)))
+        self.coloring.display(
+            (look.coloring, (look.column if look.coloring is Coloring.COLUMN else ""))
+        )
         for key in ("inside", "axis", "shared", "isolation"):
             getattr(self, key).display(getattr(look, key))
         for slider, value in ((self.plane, look.plane), (self.explosion, look.explosion)):

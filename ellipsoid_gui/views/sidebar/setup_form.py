@@ -241,7 +241,9 @@ class SetupForm(QWidget):
         self.spread.setVisible(bool(recipe))
         self.spread.setChecked(bool(recipe and recipe[1]))
         self._display_container(problem.container)
-        self.fill.setText(f"{problem.fill:.0%} full" + ": they must overlap" * (problem.fill > 1))
+        self.fill.setText(
+            f"{problem.fill:.0%} full" + (": they must overlap" if problem.fill > 1 else "")
+        )
         self.homologs.setChecked(chosen.homologs)
         field: Any
         for field, value in (

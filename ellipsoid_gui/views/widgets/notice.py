@@ -52,11 +52,11 @@ class Notice(QFrame):
 
     def refresh(self, frame: Frame | None) -> None:
         session, history = self._session, self._session.history
-        lines = [*self._lines, self._at_start * (len(history.frames) <= 1)]
+        lines = [*self._lines, (self._at_start if len(history.frames) <= 1 else "")]
         if session.display.look.coloring is Coloring.COLUMN:
             lines.append(unmatched(session.display.values, session.problem))
         if frame is not None and frame.look.space and not frame.explosion:
-            waits = " when the run ends" * (session.activity is Activity.RUNNING)
+            waits = " when the run ends" if session.activity is Activity.RUNNING else ""
             found = frame.space
             lines.append(
                 wording.space(session.problem, found)
