@@ -80,9 +80,8 @@ def _packing(history: History, ran_here: bool) -> list[str]:
         how = "smooth descent and then trust-region steps, with every semi-axis held fixed"
     else:
         how = "Uhler and Wright's trust-region method, whose relaxation lets the shapes change"
-    origin = (
-        f", from {_origin(start)}" if ran_here else ""
-    )  # a saved result does not say where it began
+    # A saved result does not say where it began.
+    origin = f", from {_origin(start)}" if ran_here else ""
     restarts = f", keeping the best of {history.attempt + 1} attempts" if history.attempt else ""
     sentences = [
         f"The {goal} was locally minimised by {how}{origin} (seed {settings.seed}){restarts}."

@@ -16,7 +16,7 @@ from ellipsoid_gui.geometry.placement import Placement, ellipsoid_volume
 
 _DIRECTIONS = 2000
 _TOUCHING = 1e-12
-_AT_A_TIME = 200  # pairs
+_CHUNK = 200  # pairs
 
 
 @cache
@@ -73,8 +73,8 @@ def volumes(placement: Placement, pairs: Ints) -> Floats:
     """For each pair, in 2 or 3 dimensions; 0 where it does not overlap."""
     count, dimension = placement.centers.shape
     directions, shared = even_directions(dimension, _DIRECTIONS), np.zeros(len(pairs))
-    for first in range(0, len(pairs), _AT_A_TIME):
-        some = pairs[first : first + _AT_A_TIME]
+    for first in range(0, len(pairs), _CHUNK):
+        some = pairs[first : first + _CHUNK]
         meeting, inner = regions(placement, some)
         rows = first + np.flatnonzero(np.isin(some @ [count, 1], meeting @ [count, 1]))
         mean = (_radii(placement, meeting, inner, directions) ** dimension).mean(axis=1)

@@ -83,8 +83,9 @@ def space(problem: Problem, found: Space) -> str:
 
 def cell(problem: Problem) -> str:
     pairs = len(problem.homolog_pairs)
+    noun = "pair" if pairs == 1 else "pairs"
     return (
-        f"{len(problem.bodies):,} territories, with {pairs:,} {'pair' if pairs == 1 else 'pairs'} of "
+        f"{len(problem.bodies):,} territories, with {pairs:,} {noun} of "
         f"homologs, fill {problem.fill:.0%} of a nucleus of {nucleus_volume(problem)}."
     )
 

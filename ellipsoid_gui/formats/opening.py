@@ -82,7 +82,7 @@ class Source:
                 territories.read(table, opened, _eigenvectors(reading))
             if kind in (Kind.GENOME, Kind.TERRITORIES) and opened.configuration is None:
                 opened.configuration = _unplaced(opened, reading)
-        opened.notes += table.sheet.passed_over()
+        opened.notes += table.sheet.notes_on_skipped_rows()
         if unused := [table.sheet.title(k) for k in table.unused()]:
             opened.notes.append(f"Columns that were not used: {some(unused, 40)}.")
         if idle := _without_effect(reading, opened, table):

@@ -85,7 +85,7 @@ class Documents(QObject):
         if any(notes):
             show_message(self._window, "\n\n".join(filter(None, notes)), error=False)
 
-    def before_dropping(self, then: Callable[[], object]) -> None:
+    def confirm_discard(self, then: Callable[[], object]) -> None:
         if not self.is_unsaved:
             then()
             return
@@ -115,7 +115,7 @@ class Documents(QObject):
         self.open_cell(History(presets.preset(name), name))
 
     def open_cell(self, history: History) -> None:
-        self.before_dropping(partial(self.show, Project(history)))
+        self.confirm_discard(partial(self.show, Project(history)))
 
     def open_source(self, source: Source, measured: Configuration | None = None) -> None:
         path = Path(source.name)
@@ -136,7 +136,7 @@ class Documents(QObject):
             self.tell([*source.notes, wording.thinned(project.history.left_out)])
 
         self.preferences.remember(path)
-        self.before_dropping(show)
+        self.confirm_discard(show)
 
     def _imported(self, path: Path, opened: Opened) -> None:
         display, cell = self._session.display, opened.configuration
@@ -147,7 +147,7 @@ class Documents(QObject):
         check_drawable(cell.problem)
         if cell.placement is None:
             cell = cell.with_settings(shapes=Shapes.EXACT)
-        self.before_dropping(
+        self.confirm_discard(
             partial(self.show, Project(History(cell, str(path)), values=opened.values))
         )
 
@@ -156,7 +156,7 @@ class Documents(QObject):
         session = self._session
         if project is not session.project:  # as it is when the window opens
             if path is None and project.camera is None and project.look == Look():
-                project = _shown_like(session.project, project)
+                project = _with_look_of(session.project, project)
             session.commit(project, File())
         elif project.camera is not None:
             session.aimed.emit(project.camera)
@@ -169,7 +169,7 @@ class Documents(QObject):
                 self._window,
                 f"Work from {when} was not saved when the app ended. Open it again?",
                 {
-                    _Button.Open: partial(self.before_dropping, partial(self._recover, path)),
+                    _Button.Open: partial(self.confirm_discard, partial(self._recover, path)),
                     _Button.Discard: partial(autosave.discard, path),
                     _Button.Cancel: None,
                 },
@@ -207,7 +207,7 @@ class Documents(QObject):
             then()
 
 
-def _shown_like(last: Project, project: Project) -> Project:
+def _with_look_of(last: Project, project: Project) -> Project:
     """Values stay only with the same bodies: another cell's chromosome 1 is not this one's."""
     if project.history.has_bodies_of(last.history):
         values = Values({**last.values.columns, **project.values.columns})

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 
-def ask_for_opengl() -> None:
+def request_opengl_format() -> None:
     """What VTK needs. Call it before the application exists, or macOS cannot share contexts."""
     from PyQt6.QtGui import QSurfaceFormat
 
@@ -31,7 +31,7 @@ def _window() -> bool:
         # Qt blames one library whichever is missing; the loader names the right one.
         plugins = Path(QLibraryInfo.path(QLibraryInfo.LibraryPath.PluginsPath))
         ctypes.CDLL(str(plugins / "platforms" / "libqxcb.so"))
-    ask_for_opengl()
+    request_opengl_format()
     application = QGuiApplication([])
     print("display opened", flush=True)
     context = QOpenGLContext(application)

@@ -37,7 +37,7 @@ def launch(project: Project, path: Path | None = None, to_open: Source | None = 
         check_drawable(project.shown.problem)
         check.result()
 
-    graphics_probe.ask_for_opengl()
+    graphics_probe.request_opengl_format()
     application = QApplication(["ellipsoid-gui"])
     application.setApplicationName("ellipsoid-gui")
     application.setWindowIcon(QIcon(str(files("ellipsoid_gui") / "resources" / "icon.svg")))

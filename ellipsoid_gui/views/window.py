@@ -124,7 +124,7 @@ class MainWindow(Workspace):
     def closeEvent(self, event: QCloseEvent | None) -> None:
         assert event is not None
         if not self.session.signalsBlocked():
-            self.documents.before_dropping(self.shut_down)
+            self.documents.confirm_discard(self.shut_down)
         event.setAccepted(self.session.signalsBlocked())
 
     def shut_down(self, keep_unsaved: bool = False) -> None:

@@ -21,10 +21,10 @@ from ellipsoid_gui.model.look import VIEWS, Look, View
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.publish import movies
 from ellipsoid_gui.rendering.publish.layout import Layout, Motion
-from ellipsoid_gui.rendering.publish.pictures import Sitting
+from ellipsoid_gui.rendering.publish.pictures import PictureRenderer
 from ellipsoid_gui.rendering.scene.flats import sections
 from ellipsoid_gui.rendering.scene.frame import Frame, between
-from ellipsoid_gui.rendering.scene.offscreen import Studio
+from ellipsoid_gui.rendering.scene.offscreen import OffscreenScene
 from ellipsoid_gui.solver.run import history_of, measure
 
 SAVED, PROJECT = FIXTURES / "configuration-v1.json", FIXTURES / "project-v1.ellipsoid"
@@ -43,7 +43,7 @@ LOOKS = {
 
 @pytest.fixture(scope="module")
 def studio():
-    with Studio((600, 400), palette.LIGHT, quick=True) as made:
+    with OffscreenScene((600, 400), palette.LIGHT, quick=True) as made:
         yield made
 
 
@@ -130,7 +130,7 @@ def test_the_shared_region_is_drawn_where_it_is(studio):
 
 
 def boxes(size, frame):
-    with Sitting(Layout(size), 1, quick=True) as studio:
+    with PictureRenderer(Layout(size), 1, quick=True) as studio:
         studio.image(frame, None)
         return {text: np.array(box) / (2 * size[0]) for text, box in studio.scene.overlay.written}
 

@@ -49,7 +49,7 @@ def test_step_gives_exactly_one_accepted_iterate_of_the_same_run(open_app):
     assert len(accepted) < len(expected)
     for count in range(2, len(accepted) + 1):
         app.click("step")
-        app.wait(lambda: not app.session.steps_owed)
+        app.wait(lambda: not app.session.pending_steps)
         app.qtbot.wait(30)
         assert [frame.number for frame in app.history.frames] == [
             each.number for each in accepted[:count]

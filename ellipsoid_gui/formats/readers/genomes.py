@@ -17,7 +17,7 @@ from ellipsoid_gui.model.problem import check_count
 _SURELY_BASE_PAIRS = 100_000
 
 
-def base_pairs_a_unit(table: Table, role: str = "length") -> float:
+def base_pairs_per_unit(table: Table, role: str = "length") -> float:
     """A length with no unit is taken as bp only where nothing else makes sense."""
     stated = table.unit(role)
     if unit := table.reading.length_unit or units.sequence_unit(stated):
@@ -116,7 +116,7 @@ def _lengths(table: Table, opened: Opened) -> dict[str, float]:
     if intervals.are_given(table) and ("length" not in table or intervals.are_bins(table)):
         return _largest_ends(table, opened)
     table.need("a genome", "name", "length")
-    factor, lengths = base_pairs_a_unit(table), {}
+    factor, lengths = base_pairs_per_unit(table), {}
     for row in table:
         name = table.text(row, "name")
         if not name or name in lengths:
@@ -129,7 +129,7 @@ def _lengths(table: Table, opened: Opened) -> dict[str, float]:
 
 
 def _largest_ends(table: Table, opened: Opened) -> dict[str, float]:
-    factor, spans = base_pairs_a_unit(table, "end"), defaultdict(list)
+    factor, spans = base_pairs_per_unit(table, "end"), defaultdict(list)
     for row in table:
         if not (name := table.text(row, "name")):
             raise InputError(f"line {row[0]}: the name is missing")
@@ -169,7 +169,7 @@ def _letters(text: str) -> str:
 def _reported(table: Table) -> tuple[dict[str, float], set[str]]:
     """The lengths in an NCBI report, and the names that it declares to be chromosomes."""
     table.need("a genome", "name", "length")
-    factor, lengths, declared = base_pairs_a_unit(table), {}, set()
+    factor, lengths, declared = base_pairs_per_unit(table), {}, set()
     for row in table:
         name, kind = table.text(row, "name"), _letters(table.text(row, "molecule_type"))
         molecule = table.text(row, "assigned_molecule") or name

@@ -54,12 +54,12 @@ def chromosomes(lengths: Lengths, notes: list[str]) -> set[str]:
         if _CHROMOSOME.fullmatch(karyotype.short_name(name)) and length > longest / 5000
     }
     if sum(named.values()) >= half and len(named) <= _MOST_CHROMOSOMES:
-        return _with_their_like(set(named), rest) if named else set()
+        return _with_similar_names(set(named), rest) if named else set()
     complete = {name: length for name, length in rest.items() if _COMPLETE.match(name)}
     if sum(complete.values()) > half:
         return _above_the_gap(complete)
     if sum((series := _largest_series(rest)).values()) > half:
-        return _with_their_like(_above_the_gap(series), rest)
+        return _with_similar_names(_above_the_gap(series), rest)
     notes.append(
         "The names do not say which sequences are chromosomes, so the long ones were taken. In a "
         "draft assembly they may be only pieces."
@@ -67,7 +67,7 @@ def chromosomes(lengths: Lengths, notes: list[str]) -> set[str]:
     return _above_the_gap(rest)
 
 
-def _with_their_like(found: set[str], lengths: Lengths) -> set[str]:
+def _with_similar_names(found: set[str], lengths: Lengths) -> set[str]:
     """Another name counts if it begins as these do and is half as long as the shortest, or
     else if it is half as long as their median."""
     sizes, shared = [lengths[name] for name in found], zip(*found, strict=False)

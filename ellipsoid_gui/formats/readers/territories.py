@@ -95,13 +95,13 @@ class _Rows:
         if role == "length":
             density = human.UM3_PER_MBP if reading.density is None else reading.density
             self._notes.append(f"Volume is length times {density:g} µm³ per Mbp.")
-            return genomes.base_pairs_a_unit(table) / 1e6 * number(density, "density", 1e-9, 1e9)
+            return genomes.base_pairs_per_unit(table) / 1e6 * number(density, "density", 1e-9, 1e9)
         stated, power = table.unit(role), 3 if role == "volume" else 1
         # One unit in the header of a set of axes serves them all.
         if not stated and power == 1:
             stated = next(filter(None, map(table.unit, self._axes + self.place)), "")
         unit = reading.unit or (units.volume_unit if power == 3 else units.length_unit)(stated)
-        share = self._half(role) if role in (*self._axes, "radius") else 1
+        share = self._semi_axis_factor(role) if role in (*self._axes, "radius") else 1
         if unit is None and not self.room:
             if reading.voxel_size and (not stated or units.is_voxel(stated)):
                 return share * _voxel_factor(role, reading.voxel_size)
@@ -121,7 +121,7 @@ class _Rows:
         factor = units.IN_MICROMETRES[unit or ""] / units.IN_MICROMETRES[self.units] if known else 1
         return factor**power * share
 
-    def _half(self, role: str) -> float:
+    def _semi_axis_factor(self, role: str) -> float:
         title, form = self._table.title(role), self._table.sheet.format
         if form.semi_axis_share and not self._table.reading.axes:
             if role == "semi_axis_1":

@@ -21,9 +21,9 @@ def of_sheet(sheet: Sheet, corrections: Mapping[str, str]) -> Roles:
     if not any(sheet.header) or (in_bp and not any(roles)):  # what stands above may be a title
         roles = _by_place(sheet)
     else:
-        roles = _borne_out(sheet, roles)
+        roles = _checked_against_cells(sheet, roles)
     roles = [sheet.format.roles.get(k, role) for k, role in enumerate(roles)]
-    roles = _one_each(_names_settled(roles))
+    roles = _without_duplicates(_resolve_name_columns(roles))
     untitled = [k for k, title in enumerate(sheet.header) if not title and sheet.examples(k)]
     if "name" not in roles and (free := [k for k in (0, *untitled) if roles[k] is None]):
         roles[free[0]] = "name"
@@ -45,7 +45,7 @@ def holds_base_pairs(sheet: Sheet, column: int) -> bool:
     return any(x >= 10_000 for cell in sheet.examples(column) for x in readings(cell).values())
 
 
-def _borne_out(sheet: Sheet, roles: Roles) -> Roles:
+def _checked_against_cells(sheet: Sheet, roles: Roles) -> Roles:
     """Some titles mean several things, and the cells under them decide."""
     roles = list(roles)
     for k, role in enumerate(roles):
@@ -101,7 +101,7 @@ def _is_fasta_index(sheet: Sheet) -> bool:
     )
 
 
-def _names_settled(roles: Roles) -> Roles:
+def _resolve_name_columns(roles: Roles) -> Roles:
     """Beside a territory's name, its chromosome is its group; beside a point's, it is the name."""
     if "name" not in roles or "chromosome" not in roles:
         return roles
@@ -111,7 +111,7 @@ def _names_settled(roles: Roles) -> Roles:
     return [group if role == "chromosome" else role for role in roles]
 
 
-def _one_each(roles: Roles) -> Roles:
+def _without_duplicates(roles: Roles) -> Roles:
     """Of two with one role the first counts; but of hg19_chr and hg38_chr, the newer."""
     places = {role: k for k, role in reversed(list(enumerate(roles)))}
     places |= {role: k for k, role in enumerate(roles) if role == "chromosome"}

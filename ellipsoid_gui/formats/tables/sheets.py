@@ -53,13 +53,13 @@ class Sheet:
 
     def __init__(self, grid: Grid, header: Header | None = None) -> None:
         self._grid, self.delimiter, self.format = grid, grid.delimiter, Format()
-        self._passed: dict[str, dict[int, str]] = defaultdict(dict)  # by reason and line
+        self._skipped: dict[str, dict[int, str]] = defaultdict(dict)  # by reason and line
         top, found = grid.top, header or find_header(grid.top)
         self._first, self.header = found.data_line, list(found.titles)
         self.comments = [" ".join(filter(None, cells)) for _, cells in top if is_comment(cells)]
         for line, cells in top:
             if line < found.line and not is_comment(cells) and not cells[0].startswith("sep="):
-                self._passed["Passed over above the table"][line] = _shown(line, cells)
+                self._skipped["Passed over above the table"][line] = _shown(line, cells)
         body = [row for row in top if row[0] >= self._first and not is_comment(row[1])][:_SAMPLE]
         if not body:
             raise InputError("the table has no rows" if self.header else NOT_A_TABLE)
@@ -114,11 +114,11 @@ class Sheet:
                 continue
             if is_comment(cells):
                 if len(cells) >= width and any(map(is_number, cells[1:])):
-                    self._passed["Passed over as comments"][line] = _shown(line, cells)
+                    self._skipped["Passed over as comments"][line] = _shown(line, cells)
             elif cells == header:
-                self._passed["The header stands again, as in joined files"][line] = f"line {line}"
+                self._skipped["The header stands again, as in joined files"][line] = f"line {line}"
             elif summary := next(filter(_is_summary, cells[:labels]), None):
-                self._passed["Passed over as summaries"][line] = summary
+                self._skipped["Passed over as summaries"][line] = summary
             else:
                 yield line, cells if len(cells) == width else self._fitted(line, cells)
 
@@ -130,12 +130,12 @@ class Sheet:
                     f"line {line} has {len(cells)} cells, but the header has {width}; "
                     f"is there a stray {quoted(self.delimiter)}?"
                 )
-            self._passed[f"Cells after column {width} were not read"][line] = f"line {line}"
+            self._skipped[f"Cells after column {width} were not read"][line] = f"line {line}"
         return (cells + [""] * width)[:width]
 
-    def passed_over(self) -> list[str]:
+    def notes_on_skipped_rows(self) -> list[str]:
         """Notes on the rows that have been met so far and were no data."""
-        return [f"{why}: {some(list(rows.values()))}." for why, rows in self._passed.items()]
+        return [f"{why}: {some(list(rows.values()))}." for why, rows in self._skipped.items()]
 
 
 def _shown(line: int, cells: list[str]) -> str:

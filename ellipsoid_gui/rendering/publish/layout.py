@@ -10,7 +10,7 @@ from ellipsoid_gui.rendering import palette
 
 SMALLEST_SIDE = 16
 DPI_RANGE = 10, 4800
-MM_AN_INCH = 25.4
+MM_PER_INCH = 25.4
 PICTURES, DRAWINGS, MOVIES = (".png", ".tif", ".tiff"), (".svg", ".pdf"), (".mp4", ".gif")
 
 
@@ -55,4 +55,4 @@ class Layout:
 
 
 def pixels(millimetres: float, dpi: float) -> int:
-    return round(millimetres / MM_AN_INCH * number(dpi, "dpi", *DPI_RANGE))
+    return round(millimetres / MM_PER_INCH * number(dpi, "dpi", *DPI_RANGE))

@@ -78,11 +78,11 @@ def write(
     shots = list(_turntable(frames, camera, count)) if motion is Motion.TURNTABLE else None
     with (
         _sink(suffix, Path(path), project.shown, size) as add,
-        pictures.Sitting(replace(layout, size=size), len(frames), quick=True) as studio,
+        pictures.PictureRenderer(replace(layout, size=size), len(frames), quick=True) as renderer,
     ):
-        height = camera.half_height or studio.widest(shots or [(frames, camera)])
+        height = camera.half_height or renderer.widest(shots or [(frames, camera)])
         for done, (shown, pose) in enumerate(shots or _run(project, frames, camera, count)):
-            add(studio.picture(shown, replace(pose, half_height=height)))
+            add(renderer.picture(shown, replace(pose, half_height=height)))
             yield (done + 1) / count
 
 

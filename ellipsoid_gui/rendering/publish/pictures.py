@@ -14,7 +14,7 @@ from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.look import Camera
 from ellipsoid_gui.rendering.publish.layout import PICTURES, Layout
 from ellipsoid_gui.rendering.scene.frame import Frame, side_by_side
-from ellipsoid_gui.rendering.scene.offscreen import Studio
+from ellipsoid_gui.rendering.scene.offscreen import OffscreenScene
 from ellipsoid_gui.solver.run import history_of
 
 _USUAL_SIZE = 900, 600  # at which text and lines have the sizes that they have in the window
@@ -36,7 +36,7 @@ def frames_of(project: Project) -> list[Frame]:
     return frames
 
 
-class Sitting(Studio):
+class PictureRenderer(OffscreenScene):
     """For one frame, or two at one scale: side by side, or if it is tall one above the other."""
 
     def __init__(self, layout: Layout, count: int, quick: bool) -> None:
@@ -61,8 +61,8 @@ class Sitting(Studio):
 
 def image(project: Project, layout: Layout, quick: bool = False) -> Image.Image:
     frames = frames_of(project)
-    with Sitting(layout, len(frames), quick) as sitting:
-        return sitting.picture(frames, project.camera)
+    with PictureRenderer(layout, len(frames), quick) as renderer:
+        return renderer.picture(frames, project.camera)
 
 
 def write(picture: Image.Image, path: files.PathLike, of: Configuration, dpi: float = 300) -> None:

@@ -15,7 +15,7 @@ from ellipsoid_gui.rendering.scene.scene import Scene
 _MOST_PIXELS = 30_000_000
 
 
-class Studio:
+class OffscreenScene:
     """It draws at twice the size and reduces, where that is affordable, for smooth edges."""
 
     def __init__(

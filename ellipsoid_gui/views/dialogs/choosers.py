@@ -31,7 +31,7 @@ def ask_for_file(
         path = _with_ending(typed, kind if kind in kinds else kinds[0], kinds)
         write = partial(_busy, parent, then, path)
         if path != typed:
-            _before_replacing(parent, path, write)
+            _confirm_overwrite(parent, path, write)
         else:
             write()
 
@@ -52,7 +52,7 @@ def ask_for_folder(parent: QWidget, title: str, then: Then) -> None:
     dialog.open()
 
 
-def _before_replacing(parent: QWidget, path: Path, then: Callable[[], object]) -> None:
+def _confirm_overwrite(parent: QWidget, path: Path, then: Callable[[], object]) -> None:
     """For a name that the app has completed, which no chooser has asked about."""
     try:
         taken = path.exists()

@@ -26,7 +26,7 @@ class KaryotypeDialog(Dialog):
         super().__init__(parent, "Karyotype", 960, 620)
         self._session, problem = session, session.problem
         title = wording.titled("Volume", wording.volume_units(problem))
-        self.model = model = KaryotypeModel(self, self._at_first(), title)
+        self.model = model = KaryotypeModel(self, self._initial_karyotype(), title)
         model.refused.connect(lambda message: show_message(self, message))
         model.altered.connect(self._display)
         self.table = QTableView()
@@ -55,7 +55,7 @@ class KaryotypeDialog(Dialog):
         layout.addWidget(self.buttons)
         self._display()
 
-    def _at_first(self) -> list[karyotype.Chromosome]:
+    def _initial_karyotype(self) -> list[karyotype.Chromosome]:
         """A human XX cell has a line for Y too, so that its sex can be changed."""
         bodies = self._session.problem.bodies
         if (recipe := edits.human_recipe(self._session)) is None:

@@ -10,7 +10,7 @@ from ellipsoid_gui.formats.tables.sheets import Progress
 from ellipsoid_gui.views.state.tasks import Task
 from ellipsoid_gui.views.widgets.common import attempt, plain_label, show_message
 
-_PATIENCE_MS = 400  # before a progress dialog appears
+_DIALOG_DELAY_MS = 400  # before a progress dialog appears
 
 
 def _dialog(parent: QWidget, text: str) -> QProgressDialog:
@@ -18,7 +18,7 @@ def _dialog(parent: QWidget, text: str) -> QProgressDialog:
     dialog.setWindowTitle("Ellipsoid GUI")
     dialog.setLabel(plain_label(text))
     dialog.setMinimumWidth(360)
-    dialog.setMinimumDuration(_PATIENCE_MS)
+    dialog.setMinimumDuration(_DIALOG_DELAY_MS)
     dialog.setAutoReset(False)
     dialog.setValue(0)
     return dialog

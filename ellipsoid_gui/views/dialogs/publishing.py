@@ -17,7 +17,7 @@ from ellipsoid_gui.model.look import VIEWS, View
 from ellipsoid_gui.rendering.publish import movies, pictures
 from ellipsoid_gui.rendering.publish.layout import (
     DPI_RANGE,
-    MM_AN_INCH,
+    MM_PER_INCH,
     Background,
     Layout,
     Motion,
@@ -41,7 +41,7 @@ _SCENE, _COMPOSED, _PANELS = "Scene", "Scene and three plots", "Three plots"
 _MOVIE_KINDS = ["MP4 video (*.mp4)", "GIF (*.gif)", "Numbered PNG frames (*.png)"]
 
 
-def _on_checks(picture: Image.Image) -> Image.Image:
+def _on_checkerboard(picture: Image.Image) -> Image.Image:
     """So that what is transparent can be seen to be."""
     rows, columns = -(-picture.height // 12), -(-picture.width // 12)
     checks = bytes(
@@ -146,7 +146,7 @@ class _Publishing(Dialog):
                 layout, size=(max(int(factor * width), 32), max(int(factor * height), 32))
             )
             pixmap: QPixmap = QPixmap.fromImage(
-                ImageQt.toqimage(_on_checks(self.picture(small))).copy()
+                ImageQt.toqimage(_on_checkerboard(self.picture(small))).copy()
             )
         except InputError as error:
             self.preview.setText(f"This cannot be drawn: {error}.")
@@ -175,7 +175,7 @@ class FigureDialog(_Publishing):
         self.add_look()
 
     def _convert(self, unit: str) -> None:
-        factor = (MM_AN_INCH / self.dpi.value()) ** (1 if unit == "mm" else -1)
+        factor = (MM_PER_INCH / self.dpi.value()) ** (1 if unit == "mm" else -1)
         for field in self.sides:
             field.display(round(factor * field.value(), unit == "mm"))
             field.setSuffix(f" {unit}")
@@ -199,7 +199,7 @@ class FigureDialog(_Publishing):
         )
 
     def show_sizes(self, layout: Layout) -> None:
-        width, height = (side / layout.dpi * MM_AN_INCH for side in layout.size)
+        width, height = (side / layout.dpi * MM_PER_INCH for side in layout.size)
         self.sizes.setText(
             "{} × {} pixels, ".format(*layout.size) + f"{width:.0f} × {height:.0f} mm"
         )

@@ -81,7 +81,7 @@ def view(window: Workspace) -> Menu:
         Command(
             "hide",
             "&Hide",
-            partial(display.put_away, "hidden"),
+            partial(display.hide_or_fade, "hidden"),
             "Ctrl+Shift+H",
             "Take the selection out of the picture. It still counts in the packing.",
             selected,
@@ -89,7 +89,7 @@ def view(window: Workspace) -> Menu:
         Command(
             "fade",
             "&Fade",
-            partial(display.put_away, "faded"),
+            partial(display.hide_or_fade, "faded"),
             "Ctrl+Shift+G",
             "Make the selection nearly transparent.",
             selected,

@@ -16,7 +16,7 @@ _MOST_PAIRS = 1000
 Contents = tuple[list[AnyRow], dict[str, str]]
 
 
-def _over_units(title: str, units: str) -> str:
+def _title_with_units(title: str, units: str) -> str:
     return f"{title}\n({units.replace('model units', 'units')})" if units else title
 
 
@@ -90,14 +90,16 @@ class TerritoryTable(_Table):
         problem, display, placement = self._session.problem, self._session.display, shown.placement
         size = "Volume" if problem.dimension == 3 else "Area"
         numbers = {
-            _over_units(size, wording.volume_units(problem)): ellipsoid_volume(placement.semi_axes),
-            _over_units("Overlap", problem.units): territories.largest_overlaps(
+            _title_with_units(size, wording.volume_units(problem)): ellipsoid_volume(
+                placement.semi_axes
+            ),
+            _title_with_units("Overlap", problem.units): territories.largest_overlaps(
                 shown.overlaps, len(problem.bodies)
             ),
             "Radial\nposition": problem.nucleus.radial(placement.centers),
         }
         if self._session.activity is not Activity.RUNNING:
-            numbers[_over_units("Shared", wording.volume_units(problem))] = shared.by_body(
+            numbers[_title_with_units("Shared", wording.volume_units(problem))] = shared.by_body(
                 placement, shown.overlaps
             )
         if (changes := territories.shape_changes(problem, placement).round(3)).any():
@@ -144,6 +146,6 @@ class PairTable(_Table):
         ]
         return rows, {
             "name": "Pair",
-            "overlap": _over_units("Overlap", problem.units),
-            "volume": _over_units("Shared", wording.volume_units(problem)),
+            "overlap": _title_with_units("Overlap", problem.units),
+            "volume": _title_with_units("Shared", wording.volume_units(problem)),
         }

@@ -104,7 +104,7 @@ class LookForm(QWidget):
             colorings | {(Coloring.COLUMN, name): name for name in display.values.columns}
         )
         self.coloring.display(
-            (look.coloring, (look.column if look.coloring is Coloring.COLUMN else ""))
+            (look.coloring, look.column if look.coloring is Coloring.COLUMN else "")
         )
         for key in ("inside", "axis", "shared", "isolation"):
             getattr(self, key).display(getattr(look, key))

@@ -163,7 +163,7 @@ class SetupForm(QWidget):
         self.more.setCheckable(True)
         self.more.setAutoRaise(True)
         self.more.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self.more.toggled.connect(self._unfold)
+        self.more.toggled.connect(self._show_advanced)
         self._form.addRow(self.more)
         self._form.addRow(self.advanced)
         self._advanced_form = form = new_form(self.advanced)
@@ -203,9 +203,9 @@ class SetupForm(QWidget):
              "general-purpose software (CVXPY and SCS), as a check. It takes seconds a step."),
         ):  # fmt: skip
             add_row(form, title, control, explanation)
-        self._unfold(False)
+        self._show_advanced(False)
 
-    def _unfold(self, on: bool) -> None:
+    def _show_advanced(self, on: bool) -> None:
         self.advanced.setVisible(on)
         self.more.setArrowType(Qt.ArrowType.DownArrow if on else Qt.ArrowType.RightArrow)
 

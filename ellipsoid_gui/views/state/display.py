@@ -77,7 +77,7 @@ class Display(QObject):
             selection=bodies, isolation=isolation if bodies else Isolation.OFF, hidden=hidden
         )
 
-    def put_away(self, how: str) -> None:
+    def hide_or_fade(self, how: str) -> None:
         """Add the selection to the "hidden" or the "faded" bodies."""
         bodies = tuple(sorted({*getattr(self.look, how), *self.selection}))
         self.change(**{how: bodies}, selection=(), isolation=Isolation.OFF)

@@ -21,7 +21,7 @@ def _current(session: Session) -> Configuration:
     return history.configuration if history.is_untouched else history.to_edit()
 
 
-def _go_on(session: Session, configuration: Configuration, settle: bool = False) -> None:
+def _continue_from(session: Session, configuration: Configuration, settle: bool = False) -> None:
     if configuration.placement is not None and configuration.measurement is None:
         configuration = replace(configuration, placement=start_of(configuration))
     run = settle or session.activity is Activity.RUNNING
@@ -29,12 +29,12 @@ def _go_on(session: Session, configuration: Configuration, settle: bool = False)
 
 
 def change_settings(session: Session, **changes: Any) -> None:
-    _go_on(session, _current(session).with_settings(**changes))
+    _continue_from(session, _current(session).with_settings(**changes))
 
 
 def change_container(session: Session, container: Container) -> None:
     settle = not session.history.is_untouched
-    _go_on(session, _current(session).with_container(container), settle)
+    _continue_from(session, _current(session).with_container(container), settle)
 
 
 def human_recipe(session: Session) -> tuple[human.Sex, bool] | None:
@@ -119,13 +119,13 @@ def _with_pins(
 
 
 def pin(session: Session, bodies: tuple[int, ...], pinned: bool) -> None:
-    _go_on(session, _with_pins(session.history.to_edit(), bodies, pinned))
+    _continue_from(session, _with_pins(session.history.to_edit(), bodies, pinned))
 
 
 def place(session: Session, body: int, placement: Placement) -> None:
     """Pin a body where the user left it, and let the rest settle around it."""
     moved = replace(session.history.to_edit(), placement=placement)
-    _go_on(session, _with_pins(moved, (body,), True), settle=True)
+    _continue_from(session, _with_pins(moved, (body,), True), settle=True)
 
 
 def show_earlier_run(session: Session) -> None:

@@ -56,7 +56,7 @@ class Session(QObject):
         self.display.changed.connect(self.changed)
         self.display.failed.connect(self.failed)
         self.activity = Activity.IDLE
-        self.steps_owed = 0  # asked for with Step, and not here yet
+        self.pending_steps = 0  # asked for with Step, and not here yet
         self.past: deque[tuple[Project, File]] = deque(maxlen=_UNDO_DEPTH)
         self.future: list[tuple[Project, File]] = []
         self._thread: SolverThread | None = None  # signals of any other are late, and dropped
@@ -146,12 +146,12 @@ class Session(QObject):
 
     def run(self) -> None:
         self.problem.check_fit()
-        self.activity, self.steps_owed = Activity.RUNNING, 0
+        self.activity, self.pending_steps = Activity.RUNNING, 0
         self.go_to(len(self.history.frames))
         self._allow(math.inf)
 
     def pause(self) -> None:
-        self.activity, self.steps_owed = Activity.PAUSED, 0
+        self.activity, self.pending_steps = Activity.PAUSED, 0
         self._allow(0)
 
     def step(self) -> None:
@@ -160,7 +160,7 @@ class Session(QObject):
         if self.activity is Activity.RUNNING:
             self.pause()
         self.activity = Activity.PAUSED
-        self.steps_owed += 1
+        self.pending_steps += 1
         self.go_to(len(self.history.frames))
         if self._run is not None and self._thread is not None:
             self._thread.allow_one_more()
@@ -170,7 +170,7 @@ class Session(QObject):
         if self._run is not None:
             self.history.status = Status.CANCELLED
             self._drop_thread()
-        self.activity, self.steps_owed = Activity.IDLE, 0
+        self.activity, self.pending_steps = Activity.IDLE, 0
         self.changed.emit()
 
     def _allow(self, count: float) -> None:
@@ -186,7 +186,7 @@ class Session(QObject):
             elif self.activity is not Activity.IDLE:
                 self._start(
                     self._solving(),
-                    self.steps_owed if self.activity is Activity.PAUSED else math.inf,
+                    self.pending_steps if self.activity is Activity.PAUSED else math.inf,
                 )
         self.changed.emit()
 
@@ -226,7 +226,7 @@ class Session(QObject):
         if self.sender() is self._thread:
             self.history.add(iterate)
             if self._run is not None and iterate.accepted:
-                self.steps_owed = max(self.steps_owed - 1, 0)
+                self.pending_steps = max(self.pending_steps - 1, 0)
             self.changed.emit()
 
     @pyqtSlot(str)
@@ -246,7 +246,7 @@ class Session(QObject):
         if thread is self._thread:
             if self._run is not None:
                 self.history.status = self._run.status
-                self.activity, self.steps_owed = Activity.IDLE, 0
+                self.activity, self.pending_steps = Activity.IDLE, 0
             self._thread = self._run = None
             self._advance()
 

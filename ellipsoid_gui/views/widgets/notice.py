@@ -29,10 +29,10 @@ class Notice(QFrame):
         for button in self.buttons.values():
             row.addWidget(button)
         row.addStretch()
-        session.replaced.connect(self._consider)
-        self._consider()
+        session.replaced.connect(self._check_problem)
+        self._check_problem()
 
-    def _consider(self) -> None:
+    def _check_problem(self) -> None:
         history, problem, settings = (
             self._session.history,
             self._session.problem,
@@ -52,7 +52,7 @@ class Notice(QFrame):
 
     def refresh(self, frame: Frame | None) -> None:
         session, history = self._session, self._session.history
-        lines = [*self._lines, (self._at_start if len(history.frames) <= 1 else "")]
+        lines = [*self._lines, self._at_start if len(history.frames) <= 1 else ""]
         if session.display.look.coloring is Coloring.COLUMN:
             lines.append(unmatched(session.display.values, session.problem))
         if frame is not None and frame.look.space and not frame.explosion:

@@ -63,7 +63,7 @@ def _activity(session: Session) -> str:
             )
         return "Running…"
     if session.activity is Activity.PAUSED:
-        return "Taking a step…" if session.steps_owed else "Paused."
+        return "Taking a step…" if session.pending_steps else "Paused."
     if not history.is_at_end:
         return ""
     if history.status is Status.UNFINISHED:

@@ -11,7 +11,7 @@ from ellipsoid_gui.rendering.scene.frame import between
 from ellipsoid_gui.views.state.session import Session
 from ellipsoid_gui.views.widgets.common import button_for, tinted, tip
 
-_SECONDS_AN_ITERATE = 0.35
+_SECONDS_PER_ITERATE = 0.35
 _Pixmap = QStyle.StandardPixmap
 _ICONS = {
     "first": _Pixmap.SP_MediaSkipBackward,
@@ -49,7 +49,7 @@ class Player(QTimer):
 
     def _next(self) -> None:
         session, history = self._session, self._session.history
-        share = (time.monotonic() - self._since) / _SECONDS_AN_ITERATE
+        share = (time.monotonic() - self._since) / _SECONDS_PER_ITERATE
         if share < 1 and not history.is_at_end:
             ahead = history.frames[history.position + 1].placement
             session.go_to(history.position, between(history.placement, ahead, share))

@@ -21,12 +21,12 @@ from ellipsoid_gui.rendering.scene.scene import Scene
 from ellipsoid_gui.views.state import edits
 from ellipsoid_gui.views.state.session import Session
 
-_RADIANS_A_PIXEL = 0.01
+_RADIANS_PER_PIXEL = 0.01
 _MOVE, _TURN = Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.ShiftModifier
 
 
 @dataclass(frozen=True)
-class _Grip:
+class _Grab:
     body: int
     placement: Placement
     turning: bool
@@ -42,7 +42,7 @@ class Viewport(QWidget):
         super().__init__()
         self._session, self._editable = session, editable
         self._pressed: QPointF | None = None
-        self._grip: _Grip | None = None
+        self._grab: _Grab | None = None
         self._flat = False
         self._told: Camera | None = None
         self.plotter: Any = QtInteractor(self, multi_samples=0, auto_update=False)
@@ -51,8 +51,8 @@ class Viewport(QWidget):
         self.plotter.setAccessibleName("Nucleus and territories")
         self.plotter.installEventFilter(self)
         self.scene = Scene(self.plotter, theme)
-        self._observer = self.plotter.render_window.AddObserver("EndEvent", self._tell)
-        session.replaced.connect(self._let_go)
+        self._observer = self.plotter.render_window.AddObserver("EndEvent", self._after_render)
+        session.replaced.connect(self._end_drag)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.plotter)
@@ -107,10 +107,10 @@ class Viewport(QWidget):
         self.scene.close()
         self.plotter.close()
 
-    def _let_go(self) -> None:
-        self._grip = None
+    def _end_drag(self) -> None:
+        self._grab = None
 
-    def _tell(self, *_: object) -> None:
+    def _after_render(self, *_: object) -> None:
         graphics.match_the_window()
         if self.scene.frame is not None:
             if (camera := self.scene.camera.pose) != self._told:
@@ -131,7 +131,7 @@ class Viewport(QWidget):
         if kind is QEvent.Type.MouseMove:
             return self._move(event)
         if event.button() is not Qt.MouseButton.LeftButton:
-            return self._grip is not None
+            return self._grab is not None
         return (
             self._release(event) if kind is QEvent.Type.MouseButtonRelease else self._press(event)
         )
@@ -150,37 +150,37 @@ class Viewport(QWidget):
         self._pressed, body = event.position(), self._body_at(event.position())
         editing = self._editable and event.modifiers() & (_MOVE | _TURN)
         if body is not None and editing and not self._session.problem.misfit:
-            self._grip = _Grip(body, self._session.placement, bool(event.modifiers() & _TURN))
+            self._grab = _Grab(body, self._session.placement, bool(event.modifiers() & _TURN))
             self._session.display.select(body)
-        return self._grip is not None
+        return self._grab is not None
 
     def _move(self, event: QMouseEvent) -> bool:
         if event.buttons() is Qt.MouseButton.NoButton or not self._is_drag(event):
-            return self._grip is not None
-        if self._grip is None or self._pressed is None:
+            return self._grab is not None
+        if self._grab is None or self._pressed is None:
             self.scene.camera.fitted = False
             return False
-        self._session.display.drag(self._dragged(self._grip, event.position() - self._pressed))
+        self._session.display.drag(self._dragged(self._grab, event.position() - self._pressed))
         return True
 
     def _release(self, event: QMouseEvent) -> bool:
-        grip, display = self._grip, self._session.display
+        grip, display = self._grab, self._session.display
         if grip is not None and display.dragged is not None:
             edits.place(self._session, grip.body, display.dragged)
         elif grip is None and not self._is_drag(event):
             body = self._body_at(event.position())
             display.select(*([] if body is None else [body]))
-        self._pressed = self._grip = None
+        self._pressed = self._grab = None
         return grip is not None
 
-    def _dragged(self, grip: _Grip, by: QPointF) -> Placement:
+    def _dragged(self, grip: _Grab, by: QPointF) -> Placement:
         problem, camera, frame = self._session.problem, self.scene.camera, self.scene.frame
         assert frame is not None
         right, up, _ = camera.view
         centers, turns = grip.placement.centers.copy(), grip.placement.rotations.copy()
         if grip.turning:
             turn = by.x() * up + by.y() * right if problem.dimension == 3 else np.array([-by.x()])
-            turns[grip.body] = rotations.from_turns(_RADIANS_A_PIXEL * turn) @ turns[grip.body]
+            turns[grip.body] = rotations.from_turns(_RADIANS_PER_PIXEL * turn) @ turns[grip.body]
         else:
             move = (by.x() * right - by.y() * up) * camera.per_pixel * self.devicePixelRatioF()
             centers[grip.body] += move[: problem.dimension] / (1 + frame.explosion)
