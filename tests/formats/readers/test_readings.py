@@ -14,7 +14,7 @@ from ellipsoid_gui.cli.main import main
 from ellipsoid_gui.formats import opening
 from ellipsoid_gui.formats.tables.reading import Reading
 
-FOLDER = Path(__file__).parents[1] / "fixtures" / "readings"
+FOLDER = Path(__file__).parents[2] / "fixtures" / "readings"
 BOX = np.sqrt(5) * np.array([0.6, 0.4, 0.2])
 
 

@@ -15,7 +15,7 @@ from ellipsoid_gui.formats.readers import points
 from ellipsoid_gui.formats.tables.reading import Opened, Reading
 
 MB = 10**6
-FIXTURES = sorted((Path(__file__).parents[1] / "fixtures" / "readings").iterdir())
+FIXTURES = sorted((Path(__file__).parents[2] / "fixtures" / "readings").iterdir())
 
 
 def read(text, **choices):

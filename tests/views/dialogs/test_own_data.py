@@ -184,7 +184,7 @@ def test_other_organisms_are_in_the_list_of_cells(open_app):
     assert "Oeffinger" in app.window.notice.label.text()
 
 
-READINGS = Path(__file__).parents[1] / "fixtures" / "readings"
+READINGS = Path(__file__).parents[2] / "fixtures" / "readings"
 
 
 def test_a_doubtful_cell_opens_only_when_it_is_wanted(open_app):
