@@ -38,8 +38,9 @@ def test_the_commands_run(page, folder):
         if page.name == "results.md" or words[0] == "reproduce":
             assert _parse(words).run
             continue
-        shorter = ["--trials", "2", "--max-iterations", "1"] * (words[0] == "study")
-        shorter += ["--seconds", "0.1"] * words[-1].endswith((".mp4", ".gif"))
+        shorter = ["--trials", "2", "--max-iterations", "1"] if words[0] == "study" else []
+        if words[-1].endswith((".mp4", ".gif")):
+            shorter += ["--seconds", "0.1"]
         assert main([*words, *shorter]) == 0, words
         assert "--out" not in words or (folder / words[words.index("--out") + 1]).exists()
 

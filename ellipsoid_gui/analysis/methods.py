@@ -49,13 +49,13 @@ def _bodies(history: History) -> str:
         return (
             f"The 46 chromosome territories of a human {recipe[0].upper()} cell were modelled as "
             f"ellipsoids of {human.UM3_PER_MBP} µm³ per Mbp with axis ratios of 1 : 2.9 : 4.4"
-            f"{spread * recipe[1]}."
+            f"{spread if recipe[1] else ''}."
         )
     if (real := history.measured) is not None and real.measurement is not None:
         scaled = f", which was scaled to a nucleus of {wording.nucleus_volume(real.problem)}"
         return (
             f"{count} chromosome territories were modelled as the ellipsoids with the same second "
-            f"moments as in a measured cell{scaled * real.measurement.scaled}."
+            f"moments as in a measured cell{scaled if real.measurement.scaled else ''}."
         )
     kind = "spheres" if problem.measure is Measure.DEPTH else "ellipsoids"
     return f"{count} territories were modelled as {kind} in {problem.dimension} dimensions."

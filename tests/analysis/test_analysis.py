@@ -7,7 +7,7 @@ from scipy import stats
 from support import problem, small_cell, turns
 
 import ellipsoid_gui as eg
-from ellipsoid_gui.analysis import colors, correlation, methods, shared, space, territories
+from ellipsoid_gui.analysis import colors, correlation, methods, shared, space
 from ellipsoid_gui.cli.main import main
 from ellipsoid_gui.formats.native import project
 from ellipsoid_gui.model.history import History
@@ -99,7 +99,7 @@ def test_spearman_agrees_with_scipy_and_its_interval_covers():
 
 def test_projection_looks_along_the_shortest_axis():
     centers = np.array([[2.0, 0.9, 0], [0, 0.9, 0]])
-    assert territories.projected_positions(eg.Container((4, 1, 2)), centers).tolist() == [0.5, 0]
+    assert eg.Container((4, 1, 2)).nucleus.projected(centers).tolist() == [0.5, 0]
 
 
 def test_the_scale_of_colours_grows_lighter_all_along():

@@ -69,7 +69,7 @@ class SceneCamera:
                 [self._reach(each) for each in (frame, *others)], axis=0
             )
             width, height = min(self.size[0], self.room()), self.size[1]
-            text = 44 + 20 * bool(frame.title) + 30 * frame.look.space  # pixels
+            text = 44 + (20 if frame.title else 0) + (30 if frame.look.space else 0)  # pixels
             share = 1 - 2 * text * self._overlay.scale / height
             legend = frame.coloring[1] if frame.look.legend else None
             margin = 1.2 if legend is not None and not legend.is_scale else 1.06
