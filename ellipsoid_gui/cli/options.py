@@ -64,7 +64,7 @@ def add_problem_options(parser: argparse.ArgumentParser) -> None:
 
 
 def _given_settings(options: argparse.Namespace) -> dict[str, object]:
-    given = {f.name: getattr(options, f.name) for f in fields(Settings)}
+    given = {f.name: getattr(options, f.name, None) for f in fields(Settings)}
     return {key: value for key, value in given.items() if value is not None}
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ellipsoid_gui.base.errors import InputError, quoted
+from ellipsoid_gui.base.schema import Amount, Count
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.iterate import Iterate, Status
 from ellipsoid_gui.model.measurements import Measurement
@@ -18,11 +19,11 @@ class Result:
     """What a configuration claims of its placement. `verify` checks it."""
 
     measure: Measure
-    max_overlap: float
-    objective: float
+    max_overlap: Amount
+    objective: Amount
     status: Status
-    iterations: int
-    seconds: float
+    iterations: Count
+    seconds: Amount
 
     @property
     def message(self) -> str:

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ellipsoid_gui.base.schema import Amount, Count
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.iterate import Iterate, Stage, Status
@@ -21,11 +22,11 @@ class History:
     frames: list[Iterate] = field(default_factory=list)  # the accepted ones: the timeline
     position: int = 0
     status: Status = Status.UNFINISHED
-    attempt: int = 0
-    tried: int = 0  # steps, with those of a search that are not kept
-    seconds: float = 0.0
-    runs: int = 0  # more than one if it was continued after it had ended
-    left_out: int = 0  # steps that were dropped, so that it fits in a file
+    attempt: Count = 0
+    tried: Count = 0  # steps, with those of a search that are not kept
+    seconds: Amount = 0.0
+    runs: Count = 0  # more than one if it was continued after it had ended
+    left_out: Count = 0  # steps that were dropped, so that it fits in a file
 
     def __post_init__(self) -> None:
         if self.configuration.measurement is not None:

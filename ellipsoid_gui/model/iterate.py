@@ -1,8 +1,11 @@
 """What a run produces: a stream of iterates, and the reason why it ended."""
 
+import math
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Annotated
 
+from ellipsoid_gui.base.schema import Amount, Count, Range
 from ellipsoid_gui.geometry.neighbours import Overlaps
 from ellipsoid_gui.geometry.placement import Placement
 
@@ -53,17 +56,17 @@ class Iterate:
     If the step was not accepted, `placement`, `overlaps` and `objective` are those from before.
     """
 
-    number: int  # steps tried so far; 0 is the start
+    number: Count  # steps tried so far; 0 is the start
     placement: Placement
     overlaps: Overlaps
-    objective: float
+    objective: Amount
     accepted: bool = True
     stage: Stage = Stage.START
-    attempt: int = 0  # restarts so far
-    radius: float | None = None  # the trust radius that the step was tried with
+    attempt: Count = 0  # restarts so far
+    radius: Annotated[float, Range(math.ulp(0), 1e300)] | None = None  # the step's trust radius
     predicted: float | None = None  # decrease of the objective
     actual: float | None = None
-    seconds: float = 0.0
+    seconds: Amount = 0.0
 
     @property
     def max_overlap(self) -> float:

@@ -4,9 +4,10 @@ import math
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 from string import ascii_lowercase
+from typing import Any
 
 from ellipsoid_gui.base import limits
 from ellipsoid_gui.base.checks import choice, whole
@@ -30,10 +31,11 @@ class Chromosome:
     copies: int = 1
     group: str | None = None
     color: str | None = None
+    traits: Mapping[str, Any] = field(default_factory=dict, hash=False)  # see `Body.traits`
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "copies", whole(self.copies, "copies", 0, limits.MAX_BODIES))
-        Body(self.name, self.semi_axes, self.group, color=self.color)
+        Body(self.name, self.semi_axes, self.group, color=self.color, **self.traits)
 
     @property
     def volume(self) -> float:
@@ -43,7 +45,9 @@ class Chromosome:
     def bodies(self) -> list[Body]:
         group = self.group or (self.name if self.copies > 1 else None)
         names = copy_names(self.name, self.copies)
-        return [Body(name, self.semi_axes, group, color=self.color) for name in names]
+        return [
+            Body(name, self.semi_axes, group, color=self.color, **self.traits) for name in names
+        ]
 
 
 Karyotype = Sequence[Chromosome]
@@ -82,14 +86,14 @@ def bodies_of(karyotype: Karyotype) -> tuple[Body, ...]:
 def karyotype_of(bodies: Sequence[Body]) -> list[Chromosome]:
     """With mean shapes. Homologs that differ in shape or naming keep a line each."""
     karyotype = []
-    for (group, semi_axes, color), members in groupby(
-        bodies, lambda body: (body.group, body.mean_semi_axes or body.semi_axes, body.color)
+    for (group, semi_axes, color, traits), members in groupby(
+        bodies, lambda b: (b.group, b.mean_semi_axes or b.semi_axes, b.color, b.traits)
     ):
         names = [body.name for body in members]
         if group is not None and names == copy_names(group, len(names)):
-            karyotype.append(Chromosome(group, semi_axes, len(names), group, color))
+            karyotype.append(Chromosome(group, semi_axes, len(names), group, color, traits))
         else:
-            karyotype += [Chromosome(name, semi_axes, 1, group, color) for name in names]
+            karyotype += [Chromosome(name, semi_axes, 1, group, color, traits) for name in names]
     return karyotype
 
 

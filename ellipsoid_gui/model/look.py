@@ -2,14 +2,17 @@
 
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from typing import Annotated
 
 import numpy as np
 
+from ellipsoid_gui.base import schema
 from ellipsoid_gui.base.arrays import Floats
-from ellipsoid_gui.base.checks import choice, flag, number, whole
 from ellipsoid_gui.base.limits import MAX_BODIES
+from ellipsoid_gui.base.schema import Range
 
 Vector = tuple[float, float, float]
+BodyIndex = Annotated[int, Range(0, MAX_BODIES - 1)]
 MAX_EXPLOSION = 1.5
 
 
@@ -62,16 +65,16 @@ class View(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Look:
-    selection: tuple[int, ...] = ()
-    hidden: tuple[int, ...] = ()
-    faded: tuple[int, ...] = ()
+    selection: tuple[BodyIndex, ...] = ()
+    hidden: tuple[BodyIndex, ...] = ()
+    faded: tuple[BodyIndex, ...] = ()
     isolation: Isolation = Isolation.OFF
     coloring: Coloring = Coloring.CHROMOSOME
     column: str = ""
     inside: Inside = Inside.WHOLE
     axis: Axis = Axis.Z  # across which the plane lies
-    plane: float = 0.0  # from −1 to 1, wall to wall
-    explosion: float = 0.0  # the centres are drawn 1 + this times as far out
+    plane: Annotated[float, Range(-1, 1)] = 0.0  # wall to wall
+    explosion: Annotated[float, Range(0, MAX_EXPLOSION)] = 0.0  # centres go 1 + this times as far
     shared: Shared = Shared.NONE
     translucent: bool = False
     homolog_lines: bool = False
@@ -82,17 +85,7 @@ class Look:
     scale_bar: bool = True
 
     def __post_init__(self) -> None:
-        for key, value in list(vars(self).items()):
-            default = getattr(Look, key)
-            if isinstance(default, StrEnum):
-                value = choice(type(default), value, key)
-            elif isinstance(default, bool):
-                value = flag(value, key)
-            elif isinstance(default, tuple):
-                value = tuple(whole(body, key, 0, MAX_BODIES - 1) for body in value)
-            object.__setattr__(self, key, value)
-        number(self.plane, "plane", -1, 1)
-        number(self.explosion, "explosion", 0, MAX_EXPLOSION)
+        schema.check(self)
 
     def for_other_bodies(self) -> "Look":
         return replace(self, selection=(), hidden=(), faded=(), isolation=Isolation.OFF)
@@ -105,7 +98,7 @@ class Camera:
     sight: Vector
     up: Vector = (0.0, 0.0, 1.0)
     focus: Vector = (0.0, 0.0, 0.0)
-    half_height: float | None = None
+    half_height: Annotated[float, Range(1e-30, 1e30)] | None = None
 
     def turned(self, rotation: Floats) -> "Camera":
         return replace(self, sight=tuple(rotation @ self.sight), up=tuple(rotation @ self.up))

@@ -4,17 +4,19 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from enum import StrEnum
 from functools import cached_property
 from itertools import combinations
 from numbers import Real
+from typing import Any
 
 import numpy as np
 
-from ellipsoid_gui.base import limits
+from ellipsoid_gui.base import limits, schema
 from ellipsoid_gui.base.arrays import Floats, Ints, Mask, frozen
 from ellipsoid_gui.base.errors import InputError, quoted
+from ellipsoid_gui.base.schema import Name
 from ellipsoid_gui.geometry.nuclei import KINDS, Nucleus, Shape
 from ellipsoid_gui.geometry.nuclei.interface import FIT_TOLERANCE
 from ellipsoid_gui.geometry.placement import ellipsoid_volume
@@ -88,12 +90,12 @@ class Body:
     `mean_semi_axes` is the shape that `semi_axes` was drawn around, if it was drawn.
     """
 
-    name: str
+    name: Name
     semi_axes: tuple[float, ...]
-    group: str | None = None
+    group: Name | None = None
     pinned: bool = False
     mean_semi_axes: tuple[float, ...] | None = None
-    color: str | None = None  # as #rrggbb
+    color: Name | None = None  # as #rrggbb
 
     def __post_init__(self) -> None:
         axes = lengths(self.semi_axes)
@@ -112,10 +114,19 @@ class Body:
         for text in (self.name, self.group or ""):
             if len(text) > limits.MAX_NAME_LENGTH:
                 raise InputError(f"a name may have at most {limits.MAX_NAME_LENGTH} characters")
+        schema.check(self, self.traits)
+
+    @property
+    def traits(self) -> dict[str, Any]:
+        """The fields after `color` that are set. They belong to its chromosome, in any units."""
+        return {f.name: value for f in _TRAITS if (value := getattr(self, f.name)) != f.default}
 
     @property
     def is_sphere(self) -> bool:
         return min(self.semi_axes) == max(self.semi_axes)
+
+
+_TRAITS = fields(Body)[schema.names(Body).index("color") + 1 :]
 
 
 def check_count(count: int) -> None:

@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Annotated
 
-from ellipsoid_gui.base.checks import choice, flag, number, whole
+from ellipsoid_gui.base import schema
+from ellipsoid_gui.base.schema import Range
 
 MAX_SEED = 2**63 - 1
 MAX_LAMBDA = 100.0
 MAX_PENALTY = 1e6
+_Times = Annotated[int, Range(0, 10**9)]
 
 
 class Engine(StrEnum):
@@ -38,35 +41,20 @@ class Stopping(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    seed: int = 1
+    seed: Annotated[int, Range(0, MAX_SEED)] = 1
     engine: Engine = Engine.FAST
     shapes: Shapes = Shapes.RELAXED
     norm: Norm = Norm.MAX  # spheres only
     start: Start = Start.UNIFORM
     homologs: bool = True
-    homolog_penalty: float = 100.0  # the paper's c
-    homolog_lambda: float = 1.25  # the paper's λ
-    restarts: int = 0  # attempts after the first
-    time_limit: float | None = None  # seconds, for all attempts together
-    max_iterations: int | None = None  # for each attempt; None is the method's own limit
+    homolog_penalty: Annotated[float, Range(0, MAX_PENALTY)] = 100.0  # the paper's c
+    homolog_lambda: Annotated[float, Range(0, MAX_LAMBDA)] = 1.25  # the paper's λ
+    restarts: _Times = 0  # attempts after the first
+    time_limit: Annotated[float, Range(1e-9, 1e9)] | None = (
+        None  # seconds, for all attempts together
+    )
+    max_iterations: _Times | None = None  # for each attempt; None is the method's own limit
     stopping: Stopping = Stopping.RELATIVE
 
     def __post_init__(self) -> None:
-        checked: dict[str, object] = {
-            "seed": whole(self.seed, "seed", 0, MAX_SEED),
-            "engine": choice(Engine, self.engine, "engine"),
-            "shapes": choice(Shapes, self.shapes, "shapes"),
-            "norm": choice(Norm, self.norm, "norm"),
-            "start": choice(Start, self.start, "start"),
-            "homologs": flag(self.homologs, "homologs"),
-            "homolog_penalty": number(self.homolog_penalty, "homolog_penalty", 0, MAX_PENALTY),
-            "homolog_lambda": number(self.homolog_lambda, "homolog_lambda", 0, MAX_LAMBDA),
-            "restarts": whole(self.restarts, "restarts", 0, 10**9),
-            "stopping": choice(Stopping, self.stopping, "stopping"),
-        }
-        if self.time_limit is not None:
-            checked["time_limit"] = number(self.time_limit, "time_limit", 1e-9, 1e9)
-        if self.max_iterations is not None:
-            checked["max_iterations"] = whole(self.max_iterations, "max_iterations", 0, 10**9)
-        for key, value in checked.items():
-            object.__setattr__(self, key, value)
+        schema.check(self)

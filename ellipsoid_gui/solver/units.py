@@ -12,7 +12,6 @@ import numpy as np
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.configuration import Configuration
-from ellipsoid_gui.model.problem import Body, Problem
 
 _BITS = 36
 
@@ -28,13 +27,12 @@ class Units:
         self.length = problem.size
         room = _rounded(np.divide(problem.container.semi_axes, self.length))
         rows = _rounded(problem.semi_axes / self.length).tolist()
-        scaled = Problem(
-            replace(problem.container, semi_axes=tuple(room)),
-            tuple(
-                Body(body.name, row, body.group, body.pinned)
-                for body, row in zip(problem.bodies, rows, strict=True)
-            ),
+        bodies = tuple(
+            replace(body, semi_axes=row, mean_semi_axes=None)  # no method draws shapes
+            for body, row in zip(problem.bodies, rows, strict=True)
         )
+        container = replace(problem.container, semi_axes=tuple(room))
+        scaled = replace(problem, container=container, bodies=bodies)
         placement = original.placement
         if placement is not None:
             centers, semi_axes = (

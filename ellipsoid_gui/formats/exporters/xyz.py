@@ -1,5 +1,6 @@
 """Extended XYZ, for OVITO and ASE: a block for each iterate."""
 
+import json
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
@@ -43,7 +44,9 @@ def _block(configuration: Configuration, iterate: Iterate, colors: Ints) -> Iter
         "nucleus_shape": problem.container.shape,
         "nucleus_semi_axes": f'"{" ".join(map(str, problem.container.semi_axes))}"',
         "made_with": f'"{provenance.MADE_WITH}"',
-    } | asdict(configuration.settings)
+    }
+    for key, value in asdict(configuration.settings).items():
+        facts[key] = json.dumps(json.dumps(value)) if isinstance(value, dict) else value
     yield str(len(problem.bodies))
     yield " ".join(f"{key}={value}" for key, value in facts.items() if value is not None)
     numbers = np.hstack(

@@ -2,40 +2,48 @@
 
 import json
 import math
-from dataclasses import asdict, fields
+from dataclasses import MISSING, fields
 from typing import Any
 
 import numpy as np
 
-from ellipsoid_gui.base import limits
+from ellipsoid_gui.base import limits, schema
 from ellipsoid_gui.base.arrays import Floats
-from ellipsoid_gui.base.checks import choice, flag, number, whole
+from ellipsoid_gui.base.checks import described, flag, members, numbers, text
 from ellipsoid_gui.base.errors import InputError, at, quoted
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.native import json_text
-from ellipsoid_gui.formats.native.json_text import members, numbers, text
-from ellipsoid_gui.formats.native.provenance import MADE_WITH
+from ellipsoid_gui.formats.native.versions import Migrations, check_format, header, upgraded
 from ellipsoid_gui.formats.tables.units import length_unit
 from ellipsoid_gui.geometry import rotations
-from ellipsoid_gui.geometry.nuclei import Shape
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.configuration import Configuration, Result
 from ellipsoid_gui.model.iterate import Status
 from ellipsoid_gui.model.measurements import Measurement
-from ellipsoid_gui.model.problem import Body, Container, Measure, Problem, check_count, lengths
+from ellipsoid_gui.model.problem import Body, Container, Problem, check_count, lengths
 from ellipsoid_gui.model.settings import Settings
 
-FORMAT, VERSION = "ellipsoid-gui/configuration", 1
+__all__ = [
+    "IMPLIED",
+    "check_format",
+    "checked_rotation",
+    "decode",
+    "from_document",
+    "save",
+    "to_document",
+]
+
+FORMAT = "ellipsoid-gui/configuration"
+MIGRATIONS: Migrations = {1: lambda old: old}  # version 2 only adds keys, which have defaults
 _KEYS = (
     "format", "version", "made_with", "units", "container", "bodies", "settings", "result",
     "measured", "scaled",
 )  # fmt: skip
-_BODY_KEYS = (
-    "name", "group", "semi_axes", "prescribed_semi_axes", "mean_semi_axes",
-    "center", "rotation", "pinned", "color", "points",
-)  # fmt: skip
+_BODY_KEYS = (*schema.names(Body), "prescribed_semi_axes", "center", "rotation", "points")
+_BODY_DEFAULTS = {each.name: each.default for each in fields(Body)}
 # Left out where they say nothing new; "trial" is a study's own record.
-IMPLIED = ("group", "pinned", "color", "prescribed_semi_axes", "measured", "scaled", "trial")
+_OPTIONAL = (key for key, default in _BODY_DEFAULTS.items() if default is not MISSING)
+IMPLIED = (*_OPTIONAL, "prescribed_semi_axes", "measured", "scaled", "trial")
 _TYPED_ROTATION = 2e-3  # a rotation typed with three decimals is still one
 
 Pose = tuple[list[float], Floats, tuple[float, ...]]  # centre, rotation, actual semi-axes
@@ -73,11 +81,7 @@ def to_document(configuration: Configuration) -> dict[str, Any]:
     measurement = configuration.measurement
     bodies = []
     for i, body in enumerate(problem.bodies):
-        entry: dict[str, Any] = {
-            "name": body.name,
-            "group": body.group,
-            "semi_axes": body.semi_axes,
-        }
+        entry = schema.write(body, [k for k, v in _BODY_DEFAULTS.items() if getattr(body, k) == v])
         if placement is not None:
             entry |= {
                 "semi_axes": placement.semi_axes[i].tolist(),
@@ -85,37 +89,29 @@ def to_document(configuration: Configuration) -> dict[str, Any]:
                 "center": placement.centers[i].tolist(),
                 "rotation": placement.rotations[i].tolist(),
             }
-        entry |= {"mean_semi_axes": body.mean_semi_axes, "pinned": body.pinned or None}
-        entry["color"] = body.color
         if measurement is not None and len(points := measurement.points[measurement.owners == i]):
             entry["points"] = (
                 points.round(5 - math.floor(math.log10(problem.size))).ravel().tolist()
             )
-        bodies.append({key: value for key, value in entry.items() if value is not None})
-    document = {
-        "format": FORMAT,
-        "version": VERSION,
-        "made_with": MADE_WITH,
+        bodies.append(entry)
+    document = header(FORMAT, MIGRATIONS) | {
         "units": problem.units,
-        "container": {"shape": problem.container.shape, "semi_axes": problem.container.semi_axes},
-        "settings": asdict(configuration.settings),
+        "container": {k: v for k, v in schema.write(problem.container).items() if v is not None},
+        "settings": schema.write(configuration.settings),
     }
     if measurement is not None:
         document |= {"measured": True, "scaled": measurement.scaled}
     if (result := configuration.result) is not None:
-        document["result"] = asdict(result) | {"message": result.message}
+        document["result"] = schema.write(result) | {"message": result.message}
     return document | {"bodies": bodies}
 
 
 def from_document(document: Any) -> Configuration:
-    check_format(document, FORMAT, VERSION)
-    top = members(document, _KEYS, required=("container", "bodies"))
+    top = members(upgraded(document, FORMAT, MIGRATIONS), _KEYS, required=("container", "bodies"))
     with at("container"):
-        entry = members(top["container"], ("shape", "semi_axes"), required=("semi_axes",))
-        shape = choice(Shape, entry.get("shape", Shape.ELLIPSOID), "shape")
-        container = Container(tuple(numbers(entry["semi_axes"], "semi_axes")), shape)
+        container = schema.read(Container, top["container"])
     if not isinstance(top["bodies"], list):
-        raise InputError(f"bodies must be a list, not {json_text.described(top['bodies'])}")
+        raise InputError(f"bodies must be a list, not {described(top['bodies'])}")
     check_count(len(top["bodies"]))
     read = [_body(entry, i, len(container.semi_axes)) for i, entry in enumerate(top["bodies"])]
     units = text(top.get("units", "µm"), "units")
@@ -125,7 +121,7 @@ def from_document(document: Any) -> Configuration:
     problem = Problem(container, tuple(body for body, _ in read), units)
     placement = _placement(problem, [pose for _, pose in read])
     with at("settings"):
-        settings = Settings(**members(top.get("settings", {}), [f.name for f in fields(Settings)]))
+        settings = schema.read(Settings, top.get("settings", {}))
     with at("result"):
         result = _result(top["result"], problem) if "result" in top and placement else None
     measurement = None
@@ -148,20 +144,6 @@ def _measurement(placement: Placement, bodies: list[Any], scaled: bool) -> Measu
     return Measurement(placement, np.concatenate(clouds), owners, scaled)
 
 
-def check_format(document: Any, name: str, newest: int) -> None:
-    """Before anything else: a newer file may differ in any way."""
-    if not isinstance(document, dict):
-        raise InputError(f"must hold an object in braces, not {json_text.described(document)}")
-    if text(document.get("format") or name, "format").lower() != name:
-        raise InputError(f'the format is {quoted(document["format"])}, not "{name}"')
-    version = document.get("version")
-    if version is not None and whole(version, "version", 1, 10**9) > newest:
-        raise InputError(
-            f"format version {version} is newer than this program's {newest}; "
-            "update ellipsoid-gui to open it"
-        )
-
-
 def _body(entry: Any, index: int, dimension: int) -> tuple[Body, Pose | None]:
     name = entry.get("name") if isinstance(entry, dict) else None
     with at(f"body {index + 1}" + (f" ({quoted(name)})" if isinstance(name, str) else "")):
@@ -171,13 +153,11 @@ def _body(entry: Any, index: int, dimension: int) -> tuple[Body, Pose | None]:
             for key in keys
             if key.endswith("semi_axes")
         }
-        body = Body(
-            text(keys.get("name", ""), "name") or str(index + 1),
-            axes.get("prescribed_semi_axes", axes["semi_axes"]),
-            text(keys.get("group", ""), "group") or None,
-            flag(keys.get("pinned", False), "pinned"),
-            axes.get("mean_semi_axes"),
-            text(keys.get("color", ""), "color") or None,
+        body = schema.build(
+            Body,
+            keys,
+            name=text(keys.get("name", ""), "name") or str(index + 1),
+            semi_axes=axes.get("prescribed_semi_axes", axes["semi_axes"]),
         )
         Body(body.name, axes["semi_axes"])  # the actual shape has the same limits
         rotation = (
@@ -222,13 +202,6 @@ def _placement(problem: Problem, poses: list[Pose | None]) -> Placement | None:
 
 
 def _result(entry: Any, problem: Problem) -> Result:
-    keys = members(entry, [f.name for f in fields(Result)], required=("max_overlap",))
-    overlap = number(keys["max_overlap"], "max_overlap", 0, 1e300)
-    return Result(
-        measure=choice(Measure, keys.get("measure", problem.measure), "measure"),
-        max_overlap=overlap,
-        objective=number(keys.get("objective", overlap), "objective", 0, 1e300),
-        status=choice(Status, keys.get("status", Status.UNFINISHED), "status"),
-        iterations=whole(keys.get("iterations", 0), "iterations", 0, 10**15),
-        seconds=number(keys.get("seconds", 0), "seconds", 0, 1e300),
-    )
+    keys = members(entry, schema.names(Result), required=("max_overlap",))
+    usual = {"measure": problem.measure, "status": Status.UNFINISHED, "iterations": 0, "seconds": 0}
+    return schema.build(Result, usual | {"objective": keys["max_overlap"]} | keys)

@@ -1,14 +1,15 @@
-"""JSON as people save it, and checked access to what it holds."""
+"""JSON as people save it."""
 
-import difflib
 import json
-import math
 import re
 from collections.abc import Collection, Iterator
 from typing import Any
 
+from ellipsoid_gui.base.checks import members, numbers
 from ellipsoid_gui.base.errors import InputError, quoted, some
 from ellipsoid_gui.formats.tables.encodings import decoded
+
+__all__ = ["decode", "encode", "members", "not_kept", "numbers"]
 
 _NUMBER_LIST = re.compile(r"\[\n[-+.,e\d\s]+\]")
 
@@ -74,58 +75,14 @@ def not_kept(read: Any, written: Any, implied: Collection[str] = ()) -> list[str
     def places(old: Any, new: Any, within: str) -> Iterator[str]:
         if isinstance(old, dict) and isinstance(new, dict):
             for key, value in old.items():
+                typed = getattr(key, "typed", key)
                 if key in new:
                     yield from places(value, new[key], f" in {key}{within}")
-                elif value is not None and key not in implied:
-                    yield quoted(getattr(key, "typed", key)) + within
+                elif value is not None and key not in implied and typed not in new:
+                    yield quoted(typed) + within
         elif isinstance(old, list) and isinstance(new, list) and old and isinstance(old[0], dict):
             for pair in zip(old, new, strict=False):
                 yield from places(*pair, within)
 
     lost = list(dict.fromkeys(places(read, written, "")))
     return [f"These keys are not used, and are not saved again: {some(lost, 40)}."] if lost else []
-
-
-def members(value: Any, known: Collection[str], required: Collection[str] = ()) -> dict[str, Any]:
-    """The known keys that are not null. Another is refused only if it looks like a slip."""
-    if not isinstance(value, dict):
-        raise InputError(f"must be an object in braces, not {described(value)}")
-    for key in value.keys() - known:
-        absent = [each for each in known if each not in value]
-        if meant := difflib.get_close_matches(key[:80], absent, n=1, cutoff=0.8):
-            raise InputError(f'unknown key {quoted(key)}; did you mean "{meant[0]}"?')
-    for key in required:
-        if value.get(key) is None:
-            raise InputError(f'"{key}" is missing')
-    return {key: value[key] for key in known if value.get(key) is not None}
-
-
-def described(value: Any) -> str:
-    if isinstance(value, dict):
-        return "an object"
-    if value is None:
-        return "null"
-    return "a list" if isinstance(value, list) else quoted(value)
-
-
-def numbers(value: Any, key: str, count: int | None = None) -> list[float]:
-    if not isinstance(value, list):
-        raise InputError(f"{key} must be a list of numbers, not {described(value)}")
-    if count is not None and len(value) != count:
-        raise InputError(f"{key} needs {count} numbers, not {len(value)}")
-    for each in value:
-        if type(each) not in (int, float):
-            raise InputError(f"{key} must hold numbers only, not {described(each)}")
-        if abs(each) > 1e300 or math.isnan(each):
-            raise InputError(f"{key} must hold finite numbers, not {quoted(each)}")
-    return [float(each) for each in value]
-
-
-def text(value: Any, key: str) -> str:
-    """A name on one line. A whole number counts as text: chromosomes are often called 1, 2, 3."""
-    if type(value) not in (str, int):
-        raise InputError(f"{key} must be text, not {described(value)}")
-    line = " ".join(str(value).split())
-    if any(character < " " or "\ud800" <= character <= "\udfff" for character in line):
-        raise InputError(f"{key} {quoted(value)} holds a character that cannot be shown")
-    return line

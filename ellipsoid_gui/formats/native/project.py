@@ -1,46 +1,40 @@
 """The project file: a zip of project.json and the arrays of every iterate, as plain bytes."""
 
 import io
-import math
+import re
 import zipfile
 import zlib
-from dataclasses import asdict, dataclass, field, fields, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
 
-from ellipsoid_gui.base import limits
-from ellipsoid_gui.base.checks import choice, flag, number, whole
+from ellipsoid_gui.base import limits, schema
+from ellipsoid_gui.base.checks import flag, numbers, require, text, whole
 from ellipsoid_gui.base.errors import InputError, at
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.native import configuration, json_text
-from ellipsoid_gui.formats.native.json_text import members, numbers, text
-from ellipsoid_gui.formats.native.provenance import MADE_WITH
+from ellipsoid_gui.formats.native.versions import Migrations, header, upgraded
 from ellipsoid_gui.geometry.neighbours import Overlaps
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.history import History
-from ellipsoid_gui.model.iterate import Iterate, Stage, Status
+from ellipsoid_gui.model.iterate import Iterate
 from ellipsoid_gui.model.look import Camera, Coloring, Look
 from ellipsoid_gui.model.measurements import Values
 
-FORMAT, VERSION, SUFFIX = "ellipsoid-gui/project", 1, ".ellipsoid"
+FORMAT, SUFFIX = "ellipsoid-gui/project", ".ellipsoid"
+MIGRATIONS: Migrations = {1: lambda old: {"earlier": [], "left_out": 0} | old}
 _INDEX = "project.json"
 _POSES = ("centers", "rotations", "semi_axes")
-_STEP_KEYS = (
-    "number",
-    "accepted",
-    "stage",
-    "attempt",
-    "radius",
-    "predicted",
-    "actual",
-    "seconds",
-    "objective",
-)
-_COUNTS = ("position", "attempt", "tried", "runs")
+_RUN_KEYS = ("source", "status", "seconds", "position", "attempt", "tried", "runs")
+_RUN_PARTS = ("configuration", "measured", "steps", "frames")
+_BY_HAND = ("history", "earlier", "values")  # the other fields of a project go by their annotations
 _ARRAYS = (*_POSES, "pairs", "overlaps")
 _MARGIN, _RECORD = 2**16, 256  # bytes for the zip's own records: in all, and for each entry
+_NUMERIC = "biuf"  # NumPy's kinds: bool, signed, unsigned, float
 _DAMAGED = "the project is damaged"
 
 
@@ -108,20 +102,18 @@ def _folder(number: int) -> str:
 
 
 def _parts(project: Project) -> dict[str, bytes]:
-    parts = {_INDEX: json_text.encode(_document(project)), **_arrays(project.history)}
+    stored: dict[str, bytes] = {}
+    index = json_text.encode(_document(project, stored))
+    parts = {_INDEX: index, **_arrays(project.history), **stored}
     for k, run in enumerate(project.earlier):
         parts |= {_folder(k) + name: data for name, data in _arrays(run).items()}
     return parts
 
 
-def _document(project: Project) -> dict[str, Any]:
+def _document(project: Project, stored: dict[str, bytes]) -> dict[str, Any]:
     return {
-        "format": FORMAT,
-        "version": VERSION,
-        "made_with": MADE_WITH,
-        "look": asdict(project.look),
-        "camera": project.camera and asdict(project.camera),
-        "compared": project.compared,
+        **header(FORMAT, MIGRATIONS),
+        **_stowed(schema.write(project, _BY_HAND), stored),
         # As lists, because keys lose their letter case when they are read.
         "values": [
             {"title": title, "names": list(column), "numbers": list(column.values())}
@@ -134,17 +126,13 @@ def _document(project: Project) -> dict[str, Any]:
 
 def _run_document(history: History) -> dict[str, Any]:
     return {
-        "source": history.source,
-        "status": history.status,
-        "seconds": history.seconds,
-        **{key: getattr(history, key) for key in _COUNTS},
-        "left_out": history.left_out,
+        **schema.write(history, _RUN_PARTS),
         "configuration": configuration.to_document(history.configuration),
         "measured": None
         if history.measured in (None, history.configuration)
         else configuration.to_document(history.measured),
         "steps": [
-            {key: getattr(step, key) for key in _STEP_KEYS}
+            schema.write(step, ("placement", "overlaps"))
             | {"pairs": len(step.overlaps.values) if step.accepted else 0}
             for step in history.steps
         ],
@@ -164,6 +152,30 @@ def _bytes(arrays: list[Any], kind: str) -> bytes:
     return b"".join(np.asarray(array, kind).tobytes() for array in arrays)
 
 
+def _stowed(value: Any, stored: dict[str, bytes]) -> Any:
+    """With each array moved to `stored`, and a reference to it in its place."""
+    if isinstance(value, np.ndarray):
+        name, kind = f"arrays/{len(stored)}", value.dtype.newbyteorder("<").str
+        if value.dtype.kind not in _NUMERIC:
+            raise TypeError(f"a project cannot hold an array of {value.dtype}")
+        stored[name] = _bytes([value], kind)
+        return {"array": name, "dtype": kind, "shape": value.shape}
+    if isinstance(value, dict):
+        return {key: _stowed(each, stored) for key, each in value.items()}
+    return [_stowed(each, stored) for each in value] if isinstance(value, list) else value
+
+
+def _fetched(value: Any, entry: Callable[[str], bytes]) -> Any:
+    """The reverse of `_stowed`."""
+    if not isinstance(value, dict):
+        return [_fetched(each, entry) for each in value] if isinstance(value, list) else value
+    if value.keys() != {"array", "dtype", "shape"}:
+        return {key: _fetched(each, entry) for key, each in value.items()}
+    if not re.fullmatch(f"[<|][{_NUMERIC}][1248]", value["dtype"]):
+        raise InputError("one of its arrays does not hold numbers")
+    return np.frombuffer(entry(value["array"]), value["dtype"]).reshape(value["shape"])
+
+
 def recognises(data: bytes) -> bool:
     """By its first entry, so that a file which was cut short is still known for what it is."""
     if data[:2] != b"PK":
@@ -180,12 +192,11 @@ def decode(data: bytes, notes: list[str] | None = None) -> Project:
                 raise InputError(
                     f"the project is larger than the limit of {limits.MAX_TABLE_BYTES // 2**20} MB"
                 )
-            document = json_text.decode(archive.read(_INDEX))
-            configuration.check_format(document, FORMAT, VERSION)
+            document = upgraded(json_text.decode(archive.read(_INDEX)), FORMAT, MIGRATIONS)
             with at(_DAMAGED):
                 project = _project(document, archive)
         if notes is not None:
-            notes += json_text.not_kept(document, _document(project), configuration.IMPLIED)
+            notes += json_text.not_kept(document, _document(project, {}), configuration.IMPLIED)
         return project
     except InputError:
         raise
@@ -198,26 +209,19 @@ def decode(data: bytes, notes: list[str] | None = None) -> Project:
 def _run(document: dict[str, Any], archive: zipfile.ZipFile, folder: str = "") -> History:
     arrays = {name: archive.read(folder + name) for name in _ARRAYS}
     start, measured = configuration.from_document(document["configuration"]), document["measured"]
-    history = History(
-        start, str(document["source"]), measured and configuration.from_document(measured)
-    )
+    require(document, _RUN_KEYS)
+    run = History(start, measured=measured and configuration.from_document(measured))
     for step in _steps(document["steps"], arrays, start):
-        history.add(step)
-    for key in _COUNTS:
-        most = max(len(history.frames) - 1, 0) if key == "position" else 10**15
-        setattr(history, key, whole(document[key], key, 0, most))
-    history.status = choice(Status, document["status"], "status")
-    history.seconds = number(document["seconds"], "seconds", 0, 1e300)
-    history.left_out = whole(document.get("left_out", 0), "left_out", 0, 10**15)
-    return history
+        run.add(step)
+    position = whole(document["position"], "position", 0, max(len(run.frames) - 1, 0))
+    parts = {key: getattr(run, key) for key in _RUN_PARTS}
+    return schema.build(History, document, position=position, **parts)
 
 
 def _project(document: dict[str, Any], archive: zipfile.ZipFile) -> Project:
     history = _run(document, archive)
     start = history.configuration
-    earlier = tuple(
-        _run(entry, archive, _folder(k)) for k, entry in enumerate(document.get("earlier", ()))
-    )
+    earlier = tuple(_run(entry, archive, _folder(k)) for k, entry in enumerate(document["earlier"]))
     values = Values(
         {
             text(each["title"], "title"): dict(
@@ -226,7 +230,7 @@ def _project(document: dict[str, Any], archive: zipfile.ZipFile) -> Project:
             for each in document["values"]
         }
     )
-    look = Look(**members(document["look"], [each.name for each in fields(Look)]))
+    look = schema.read(Look, document["look"])
     if max((*look.selection, *look.hidden, *look.faded), default=0) >= len(start.problem.bodies):
         raise InputError("its look names a territory that is not there")
     if len(look.selection) > 2 or (
@@ -234,15 +238,17 @@ def _project(document: dict[str, Any], archive: zipfile.ZipFile) -> Project:
     ):
         raise InputError("its look asks for what is not there")
     camera = document["camera"] and _camera(document["camera"])
-    return Project(history, look, camera, values, flag(document["compared"], "compared"), earlier)
+    given = {"history": history, "earlier": earlier, "values": values, "look": look}
+    others = {key: document.get(key) for key in schema.names(Project) if key not in given}
+    return schema.build(Project, _fetched(others, cache(archive.read)), camera=camera, **given)
 
 
 def _camera(entry: dict[str, Any]) -> Camera:
-    sight, up, focus = (tuple(numbers(entry[key], key, 3)) for key in ("sight", "up", "focus"))
-    if max(map(abs, sight + up + focus)) > 1e15 or not np.cross(sight, up).any():
+    camera = schema.build(Camera, entry)
+    farthest = np.abs([camera.sight, camera.up, camera.focus]).max()
+    if farthest > 1e15 or not np.cross(camera.sight, camera.up).any():
         raise InputError("its camera looks nowhere")
-    height = entry["half_height"] and number(entry["half_height"], "half_height", 1e-30, 1e30)
-    return Camera(sight, up, focus, height or None)  # type: ignore[arg-type]
+    return camera
 
 
 def _steps(entries: list[Any], arrays: dict[str, bytes], start: Configuration) -> list[Iterate]:
@@ -274,24 +280,5 @@ def _steps(entries: list[Any], arrays: dict[str, bytes], start: Configuration) -
             if k == 0 and start.placement and np.array_equal(centers[0], start.placement.centers):
                 placement = start.placement  # which keeps a measured cell measured
             found = Overlaps(pairs[ends[k] : ends[k + 1]], overlaps[ends[k] : ends[k + 1]])
-        steps.append(_step(entry, placement, found))
+        steps.append(schema.build(Iterate, entry, placement=placement, overlaps=found))
     return steps
-
-
-def _step(entry: dict[str, Any], placement: Placement, overlaps: Overlaps) -> Iterate:
-    def optional(key: str, low: float) -> float | None:
-        return None if entry[key] is None else number(entry[key], key, low, 1e300)
-
-    return Iterate(
-        number=whole(entry["number"], "number", 0, 10**15),
-        placement=placement,
-        overlaps=overlaps,
-        objective=number(entry["objective"], "objective", 0, 1e300),
-        accepted=entry["accepted"],
-        stage=choice(Stage, entry["stage"], "stage"),
-        attempt=whole(entry["attempt"], "attempt", 0, 10**15),
-        radius=optional("radius", math.ulp(0)),
-        predicted=optional("predicted", -1e300),
-        actual=optional("actual", -1e300),
-        seconds=number(entry["seconds"], "seconds", 0, 1e300),
-    )

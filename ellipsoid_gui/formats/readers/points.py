@@ -6,10 +6,9 @@ from collections import Counter
 import numpy as np
 
 from ellipsoid_gui.analysis import fits
-from ellipsoid_gui.base import limits
+from ellipsoid_gui.base import checks, limits
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.base.errors import InputError, some
-from ellipsoid_gui.formats.native import json_text
 from ellipsoid_gui.formats.readers import clouds, homologs, merging, plausibility
 from ellipsoid_gui.formats.readers.clouds import Cloud
 from ellipsoid_gui.formats.tables import columns, units
@@ -115,7 +114,7 @@ def _names(table: Table, cloud: Cloud, traces: list[int]) -> dict[int, tuple[str
     given = {}
     for k in traces:
         _, written, homolog = cloud.traces[k]
-        name = json_text.text(karyotype.short_name(renamed.get(written, written)), "the name")
+        name = checks.text(karyotype.short_name(renamed.get(written, written)), "the name")
         if name.lower() not in MISSING and homolog.lower() not in no_copy:
             given[k] = name, "" if homolog.lower() in unmarked else homolog
     parted = {name for name, homolog in given.values() if homolog}
@@ -123,7 +122,7 @@ def _names(table: Table, cloud: Cloud, traces: list[int]) -> dict[int, tuple[str
     names = {}
     for k, (name, homolog) in given.items():
         if homolog:
-            names[k] = json_text.text(f"{name}({homolog})", "the name"), groups.get(name, name)
+            names[k] = checks.text(f"{name}({homolog})", "the name"), groups.get(name, name)
         elif name not in parted:
             names[k] = name, groups.get(name, name)
     return dict(sorted(names.items(), key=lambda item: karyotype.natural_order(item[1][0])))

@@ -3,13 +3,13 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from itertools import count, takewhile
 
 import numpy as np
 
 from ellipsoid_gui.analysis import fits
-from ellipsoid_gui.base import limits
+from ellipsoid_gui.base import limits, schema
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.base.checks import choice, number
 from ellipsoid_gui.base.errors import InputError, at, quoted, some
@@ -297,7 +297,7 @@ def _with_own_nucleus(
         container = Container(reader.sizes(row, reader.room), shape)
         with at("settings"):
             entry = json_text.decode((table.text(row, "settings") or "{}").encode())
-            settings = Settings(**json_text.members(entry, [f.name for f in fields(Settings)]))
+            settings = schema.read(Settings, entry)
     measured = table.text(row, "measured").lower() in _YES
     measurement = Measurement(placement) if measured and placement else None
     problem = Problem(container, bodies, reader.units)

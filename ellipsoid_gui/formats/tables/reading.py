@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+from ellipsoid_gui.base import checks
 from ellipsoid_gui.base.errors import InputError, quoted, some
 from ellipsoid_gui.formats import files
-from ellipsoid_gui.formats.native import json_text
 from ellipsoid_gui.formats.tables import columns, roles, units
 from ellipsoid_gui.formats.tables.headers import Row
 from ellipsoid_gui.formats.tables.numerals import MISSING, Numerals
@@ -195,7 +195,7 @@ class Table:
             return ""
         self._used.add(column := self.places[role])
         with self.at(row, column):
-            return json_text.text(text_of(row[1][column]), "the text")
+            return checks.text(text_of(row[1][column]), "the text")
 
     def has(self, row: Row, role: str) -> bool:
         return role in self and row[1][self.places[role]].lower() not in MISSING

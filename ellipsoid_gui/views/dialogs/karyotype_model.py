@@ -5,9 +5,8 @@ from typing import Any
 
 from PyQt6.QtCore import QAbstractTableModel, QModelIndex, QObject, Qt, pyqtSignal
 
-from ellipsoid_gui.base import limits
+from ellipsoid_gui.base import checks, limits
 from ellipsoid_gui.base.errors import InputError, at
-from ellipsoid_gui.formats.native import json_text
 from ellipsoid_gui.formats.opening import Source
 from ellipsoid_gui.formats.tables.numerals import Numerals, is_number
 from ellipsoid_gui.formats.tables.reading import Opened, Reading
@@ -28,7 +27,7 @@ def _ratios(chromosome: Chromosome) -> list[float]:
 
 
 def edited(chromosome: Chromosome, column: int, text: str, numerals: Numerals) -> Chromosome:
-    text = json_text.text(text, "the text")
+    text = checks.text(text, "the text")
     if column == NAME:
         if not text:
             raise InputError("a chromosome needs a name")

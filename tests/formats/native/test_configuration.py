@@ -33,8 +33,12 @@ def test_a_result_comes_back_to_the_last_digit(solved_cell, tmp_path):
         )
 
 
-def test_a_version_1_file_opens_whole():
-    opened, document = eg.load(SAVED), json.loads(SAVED.read_text("utf-8"))
+@pytest.mark.parametrize("version", range(1, len(configuration.MIGRATIONS) + 2))
+def test_a_file_of_each_version_opens_whole(version):
+    path, notes = FIXTURES / f"configuration-v{version}.json", []
+    opened = configuration.decode(path.read_bytes(), notes)
+    document = json.loads(path.read_text("utf-8"))
+    assert (document["version"], notes) == (version, [])
     again = json.loads(json.dumps(configuration.to_document(opened)))
     for key in ("units", "container", "bodies"):
         assert again[key] == document[key]
@@ -80,7 +84,7 @@ BAD = [
     ("chr1\t1000", "expecting value at 'chr1"),
     ('{"version": 1, "version": 1}', "stands twice"),
     ('{"version": ' + "9" * 5000 + "}", "thousands of digits"),
-    (MINIMAL | {"version": 2}, "version 2 is newer"),
+    (MINIMAL | {"version": 3}, "version 3 is newer"),
     (MINIMAL | {"format": "other"}, "the format is 'other'"),
     (MINIMAL | {"bodies": []}, "no bodies"),
     (MINIMAL | {"bodies": [{}] * 10_001}, "limit of 10,000"),

@@ -57,24 +57,28 @@ def test_a_project_comes_back_exactly(tmp_path):
     )
 
 
-def test_a_version_1_file_opens_whole(tmp_path):
-    opened = project.decode(SAVED.read_bytes())
+@pytest.mark.parametrize("version", range(1, len(project.MIGRATIONS) + 2))
+def test_a_file_of_each_version_opens_whole(tmp_path, version):
+    path, notes = FIXTURES / f"project-v{version}.ellipsoid", []
+    opened = project.decode(path.read_bytes(), notes)
     project.save(opened, tmp_path / "again")
-    old, new = parts_of(SAVED), parts_of(tmp_path / "again")
+    old, new = parts_of(path), parts_of(tmp_path / "again")
     before, after = (json.loads(parts.pop("project.json")) for parts in (old, new))
     assert old == new
+    assert (before["version"], after["version"], notes) == (version, 2, [])
+    assert (len(opened.earlier), after["left_out"]) == (version - 1, before.get("left_out", 0))
     for key in ("steps", "camera", "values", "position", "status", "compared"):
         assert after[key] == before[key]
     assert after["look"].items() >= before["look"].items()
     assert after["measured"]["bodies"] == before["measured"]["bodies"]
     assert opened.shown.problem.pinned.any()
-    assert eg.verify(eg.load(SAVED))
+    assert eg.verify(eg.load(path))
 
 
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "version 2 is newer"),
+        ({"version": 3}, "version 3 is newer"),
         ({"position": 999}, "damaged: position"),
         ({"steps": []}, "damaged"),
         ({"look": {"selection": [99]}}, "territory that is not there"),
@@ -121,7 +125,7 @@ def test_a_full_disk_leaves_the_old_file_whole(tmp_path, monkeypatch):
 def test_a_kill_in_mid_save_leaves_the_old_file_whole(tmp_path):
     (tmp_path / "a").write_bytes(SAVED.read_bytes())
     code = (
-        "import os, sys, zipfile; from ellipsoid_gui.formats import project;"
+        "import os, sys, zipfile; from ellipsoid_gui.formats.native import project;"
         "opened = project.decode(open(sys.argv[1], 'rb').read());"
         "zipfile.ZipFile._write_end_record = lambda _: os._exit(9);"
         "project.save(opened, sys.argv[1])"
