@@ -128,12 +128,14 @@ def with_sets(
         others = (n for k, n in enumerate(copies) if n and k not in first + second)
         ploidy = max(Counter(others).items(), key=lambda item: item[1], default=(2, 0))[0]
     else:
-        copies = [whole(ploidy, "the ploidy", 1, 64) * bool(n) for n in copies]
+        sets = whole(ploidy, "the ploidy", 1, 64)
+        copies = [sets if n else 0 for n in copies]
     mixed = any(karyotype[k].copies for k in second) if sex is None else sex is human.Sex.XY
+    y_copies = ploidy // 2 if mixed else 0
     for k in first:
-        copies[k] = ploidy - mixed * (ploidy // 2)
+        copies[k] = ploidy - y_copies
     for k in second:
-        copies[k] = mixed * (ploidy // 2)
+        copies[k] = y_copies
     return [replace(each, copies=n) for each, n in zip(karyotype, copies, strict=True)]
 
 

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import fields, replace
 from functools import partial
 from pathlib import Path
@@ -37,11 +38,13 @@ _PROJECT = f"Project (*{projects.SUFFIX})"
 class Documents(QObject):
     done = pyqtSignal(str, arguments=["message"])
 
-    def __init__(self, window: QWidget, session: Session, viewports: Viewports) -> None:
+    def __init__(
+        self, window: QWidget, session: Session, viewports: Viewports, preferences: Preferences
+    ) -> None:
         super().__init__(window)  # type: ignore[arg-type]  # the stubs ask for Self
         self._window, self._session, self._viewports = window, session, viewports
-        self.preferences = Preferences()
-        self.autosave = autosave.Autosave(self, lambda: self.project if self.is_unsaved else None)
+        self.preferences = preferences
+        self.autosave = autosave.Autosave(self, self._unsaved)
         self.autosave.failed.connect(lambda why: self.done.emit(f"Autosave failed: {why}"))
         self.autosave.noted.connect(self.done)
         session.changed.connect(self.autosave.touch)
@@ -62,9 +65,20 @@ class Documents(QObject):
         self._session.file.path = path
 
     @property
+    def name(self) -> str:
+        named = self.path or self._session.file.recovered
+        return named.name if named else ""
+
+    def _unsaved(self) -> autosave.Unsaved | None:
+        file = self._session.file
+        return (self.project, file.path or file.recovered) if self.is_unsaved else None
+
+    @property
     def is_unsaved(self) -> bool:
         now, file = self._session.project, self._session.file
-        if file.holds is None or max(len(now.history.steps), 1) != max(file.steps, 1):
+        if file.holds is None or file.recovered:
+            return True
+        if max(len(now.history.steps), 1) != max(file.steps, 1):
             return True
         return self._content(now) != self._content(file.holds)
 
@@ -79,6 +93,7 @@ class Documents(QObject):
         session = self._session
         file = session.file
         file.path, file.holds, file.steps = path, session.project, len(session.history.steps)
+        file.recovered = None
         session.changed.emit()
 
     def tell(self, notes: list[str]) -> None:
@@ -165,9 +180,11 @@ class Documents(QObject):
     def offer_recovery(self) -> None:
         for path in autosave.abandoned()[:1]:
             when = time.strftime("%d %B at %H:%M", time.localtime(path.stat().st_mtime)).lstrip("0")
+            origin = autosave.origin_of(path)
+            work = f"Work on {origin.name}" if origin else "Work"
             ask(
                 self._window,
-                f"Work from {when} was not saved when the app ended. Open it again?",
+                f"{work} from {when} was not saved when the app ended. Open it again?",
                 {
                     _Button.Open: partial(self.confirm_discard, partial(self._recover, path)),
                     _Button.Discard: partial(autosave.discard, path),
@@ -178,8 +195,13 @@ class Documents(QObject):
     def _recover(self, path: Path) -> None:
         if (project := Source.of_file(path).project) is None:
             raise InputError(f"{path}: the copy is damaged")
-        self.show(project)
-        self._session.file.holds = None
+        origin, changed = autosave.origin_of(path), True
+        with suppress(OSError):
+            changed = origin is None or origin.stat().st_mtime > path.stat().st_mtime
+        self.show(project, None if changed else origin)  # Save must not replace newer work unasked
+        self._session.file.recovered = origin
+        if changed:
+            self._session.file.holds = None
         self.tell([wording.thinned(project.history.left_out)])
         self.autosave.supersede(path)
 
@@ -189,7 +211,7 @@ class Documents(QObject):
         self.save_as(then) if self.path is None else self._write(then, self.path)
 
     def save_as(self, then: Callable[[], object] = lambda: None) -> None:
-        name = self.path.stem if self.path else "nucleus"
+        name = Path(self.name).stem or "nucleus"
         ask_for_file(self._window, "Save the project", [_PROJECT], partial(self._write, then), name)
 
     def _write(self, then: Callable[[], object], path: Path) -> None:

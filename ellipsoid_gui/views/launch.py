@@ -44,6 +44,8 @@ def launch(project: Project, path: Path | None = None, to_open: Source | None = 
     sys.setswitchinterval(SWITCH_INTERVAL)
     window = MainWindow(project, path)
     documents = window.documents
+    if path is None and to_open is None:
+        window.greet()
     first = partial(documents.open_source, to_open) if to_open else documents.offer_recovery
     window.ready.connect(partial(attempt, window, first), Qt.ConnectionType.QueuedConnection)
 

@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PyQt6.QtCore import QEvent, Qt, QTimer, pyqtSignal
+from PyQt6.QtCore import QEvent, Qt, QTimer, pyqtSignal, pyqtSlot
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PyQt6.QtWidgets import QDialog, QSplitter
 
@@ -14,10 +14,13 @@ from ellipsoid_gui.views.sidebar.column import Sidebar
 from ellipsoid_gui.views.state import tasks
 from ellipsoid_gui.views.state.worker import Collector
 from ellipsoid_gui.views.widgets.actions import Actions
-from ellipsoid_gui.views.widgets.common import show_message, stacked, theme_of
+from ellipsoid_gui.views.widgets.common import attempt, show_message, stacked, theme_of
 from ellipsoid_gui.views.widgets.notice import Notice
 from ellipsoid_gui.views.widgets.status import StatusBar
+from ellipsoid_gui.views.widgets.theme import reapply_style_sheets
 from ellipsoid_gui.views.widgets.timeline import Timeline
+from ellipsoid_gui.views.widgets.toolbar import ToolBar
+from ellipsoid_gui.views.widgets.welcome import Welcome
 from ellipsoid_gui.views.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -41,6 +44,8 @@ class MainWindow(Workspace):
         session = self.session
         self.commands = Actions(self, menus.of(self))
         self.sidebar = Sidebar(session, self.commands, self.documents.open_cell)
+        self.toolbar = ToolBar(self.commands)
+        self.welcome = Welcome(session, self.commands)
         self.notice = Notice(session, self.commands)
         self.timeline = Timeline(session, self.player, self.commands)
         self.status = StatusBar(session)
@@ -63,18 +68,19 @@ class MainWindow(Workspace):
         splitter.setChildrenCollapsible(False)
         for part in (
             self.sidebar,
-            stacked(self.notice, self.viewports, self.timeline, stretch=1),
+            stacked(self.welcome, self.notice, self.viewports, self.timeline, stretch=2),
             self._right,
         ):
             splitter.addWidget(part)
         splitter.setStretchFactor(1, 1)
         splitter.setSizes([self.sidebar.minimumWidth(), 640, 380])
         self.setCentralWidget(splitter)
+        self.addToolBar(self.toolbar)
         self.setStatusBar(self.status)
         screen = self.screen()
         room = screen.availableSize() if screen is not None else self.size()
         self.resize(min(1500, room.width()), min(900, room.height() - 40))
-        self.documents.preferences.restore_layout(self, splitter)
+        self.preferences.restore_layout(self, splitter)
 
     def _complete(self) -> None:
         if self.column is None and self.isVisible():
@@ -83,9 +89,15 @@ class MainWindow(Workspace):
             self.column, layout = PanelColumn(self.session), self._right.layout()
             assert layout is not None
             layout.addWidget(self.column)
+            self.toolbar.draw_icons()
             self.session.prepare()
             self.refresh()
             self.ready.emit()
+
+    def greet(self) -> None:
+        """At the first start on the built-in cell, offer things to try."""
+        if not self.session.history.source and self.preferences.is_first_start():
+            self.commands["welcome"].trigger()
 
     def _schedule_refresh(self) -> None:
         self.commands.refresh()
@@ -102,24 +114,33 @@ class MainWindow(Workspace):
             self.column.refresh(theme)
         for part in (self.timeline, self.sidebar, self.status):
             part.refresh()
-        name = documents.path.name.replace("[*]", "[*][*]") if documents.path else "Untitled"
+        name = (documents.name or "Untitled").replace("[*]", "[*][*]")
         self.setWindowTitle(f"{name}[*] – Ellipsoid GUI")
         self.setWindowModified(documents.is_unsaved)
 
     def changeEvent(self, event: QEvent | None) -> None:
-        if event is not None and event.type() is QEvent.Type.PaletteChange and self.isVisible():
-            self.timeline.tint()
-            self._schedule_refresh()
+        if event is not None and event.type() is QEvent.Type.PaletteChange:
+            QTimer.singleShot(0, self._follow_palette)  # once the children have it too
         super().changeEvent(event)
 
+    @pyqtSlot()
+    def _follow_palette(self) -> None:
+        if self.isVisible():
+            reapply_style_sheets()
+            if self.column is not None:
+                self.toolbar.draw_icons()
+            self.timeline.tint()
+            self._schedule_refresh()
+
     def dragEnterEvent(self, event: QDragEnterEvent | None) -> None:
-        if event is not None and _dropped_file(event) is not None:
+        if event is not None and (paths := _dropped_paths(event)):
             event.acceptProposedAction()
+            self.status.say(f"Let go to open {paths[0].name}")
 
     def dropEvent(self, event: QDropEvent | None) -> None:
-        if event is not None and (path := _dropped_file(event)) is not None:
+        if event is not None and (paths := _dropped_paths(event)):
             event.acceptProposedAction()
-            self.documents.open(path)
+            attempt(self, partial(self.open_dropped, paths))
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
         assert event is not None
@@ -131,7 +152,7 @@ class MainWindow(Workspace):
         """With no question. Timers first, then threads, then VTK: in any other order Qt aborts."""
         if self.session.signalsBlocked():
             return
-        self.documents.preferences.save_layout(self, self.splitter)
+        self.preferences.save_layout(self, self.splitter)
         self.documents.autosave.close(keep_unsaved)
         for dialog in self.findChildren(QDialog):
             dialog.reject()
@@ -151,7 +172,7 @@ class MainWindow(Workspace):
         self.closed.emit()
 
 
-def _dropped_file(event: QDropEvent) -> Path | None:
+def _dropped_paths(event: QDropEvent) -> list[Path]:
     data = event.mimeData()
-    local = [url for url in (data.urls() if data is not None else []) if url.isLocalFile()]
-    return Path(local[0].toLocalFile()) if local else None
+    urls = data.urls() if data is not None else []
+    return [Path(url.toLocalFile()) for url in urls if url.isLocalFile()]

@@ -9,6 +9,7 @@ from PyQt6.QtWidgets import QApplication, QMessageBox
 from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.views.study.window import StudyWindow
+from ellipsoid_gui.views.widgets.theme import Scheme, apply_scheme
 from ellipsoid_gui.views.window import MainWindow
 
 
@@ -39,6 +40,7 @@ def open_app(qtbot, tmp_path, monkeypatch):
         assert not [thread for thread in window.findChildren(QThread) if thread.isRunning()]
         window.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    apply_scheme(Scheme.SYSTEM)
     gc.collect()
     assert not unread
     assert not multiprocessing.active_children()

@@ -76,13 +76,24 @@ def test_unknown_keys_are_named_on_opening(open_app, tmp_path):
     assert "'Slide'" in app.message()
 
 
-def test_a_dropped_file_opens(open_app):
-    app, data = open_app(small_cell()), QMimeData()
-    data.setUrls([QUrl.fromLocalFile(str(SAVED))])
+def drop(app, widget, *paths):
+    """On a widget, as the window system delivers it: to the window, which finds who takes it."""
+    data, handle = QMimeData(), app.window.windowHandle()
+    data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
     how = Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
-    QApplication.sendEvent(app.window, QDragEnterEvent(QPoint(600, 300), *how))
-    QApplication.sendEvent(app.window, QDropEvent(QPointF(600, 300), *how))
+    point = widget.mapTo(app.window, widget.rect().center())
+    QApplication.sendEvent(handle, QDragEnterEvent(point, *how))
+    QApplication.sendEvent(handle, QDropEvent(QPointF(point), *how))
     app.idle()
+
+
+def test_a_dropped_file_opens_wherever_it_lands(open_app):
+    app = open_app(small_cell())
+    window = app.window
+    for widget in (window.viewports, window.sidebar.setup.volume, window.column, window.toolbar):
+        drop(app, widget, SAVED, SAVED)
+        assert "one file at a time" in app.message()
+    drop(app, window.sidebar.setup.volume, SAVED)
     assert app.session.problem == eg.load(SAVED).problem
     assert app.window.sidebar.setup.cell.currentText() == SAVED.name
 

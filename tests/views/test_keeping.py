@@ -10,7 +10,7 @@ import tifffile
 from driver import LEFT, described, shown
 from PIL import Image
 from PyQt6.QtCore import QPoint
-from PyQt6.QtWidgets import QApplication, QMessageBox
+from PyQt6.QtWidgets import QApplication, QFileDialog, QMessageBox
 from support import FIXTURES, command, small_cell
 
 import ellipsoid_gui as eg
@@ -180,7 +180,35 @@ def test_work_is_recovered_after_a_kill(open_app, tmp_path):
     app.reply("Open")
     assert app.history.shown.max_overlap == expected.max_overlap
     assert app.window.documents.is_unsaved
+    assert app.window.windowTitle().startswith("Untitled")
     app.wait(lambda: list(copies.glob("*.ellipsoid")) == [app.window.documents.autosave.path])
+
+
+@pytest.mark.parametrize("newer", [False, True])
+def test_a_recovered_project_keeps_its_name(worked, open_app, tmp_path, newer):
+    """But Save asks before it replaces what was written there after the crash."""
+    path = tmp_path / "mine.ellipsoid"
+    worked.menu("save_project")
+    worked.answer(path)
+    worked.click("new_start")
+    worked.settle()
+    seed = worked.session.settings.seed
+    worked.window.shut_down(keep_unsaved=True)
+    if newer:
+        os.utime(path, (time.time() + 60,) * 2)
+    app = open_app(eg.preset("five-circles"))
+    app.window.documents.offer_recovery()
+    assert "Work on mine.ellipsoid" in app.dialog(QMessageBox).text()
+    app.reply("Open")
+    app.drawn()
+    assert app.window.windowTitle().startswith("mine.ellipsoid")
+    assert app.window.isWindowModified()
+    app.menu("save_project")
+    if newer:
+        assert app.dialog(QFileDialog).selectedFiles()[0].endswith("mine.ellipsoid")
+        app.answer(path := tmp_path / "other.ellipsoid")
+    assert eg.load(path).settings.seed == seed
+    assert not app.window.documents.is_unsaved
 
 
 def test_every_export_in_the_menu_writes_its_file(worked, tmp_path):

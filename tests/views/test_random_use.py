@@ -70,6 +70,22 @@ class Monkey:
         self.command = name
         self.app.window.commands[name].trigger()
 
+    def press(self, button):
+        """A button of the toolbar, or an entry of its menu."""
+        action, commands = button.defaultAction(), self.app.window.commands
+        if action.menu():
+            action = self.pick(action.menu().actions())
+        (name,) = (name for name in commands if commands[name] is action)
+        if name not in SLOW:
+            self.trigger(name)
+
+    def try_something(self):
+        welcome = self.app.window.welcome
+        if not welcome.isVisible():
+            self.trigger("welcome")
+        quick = welcome.buttons["Pack a cell"], welcome.buttons["Open your own data"]
+        self.pick([*quick, welcome.leave]).click()
+
     def act_and_lose_nothing(self):
         """What an action takes away, the user asked it to; and Undo brings all of it back."""
         session, self.command = self.app.session, None
@@ -128,6 +144,9 @@ class Monkey:
                 lambda: app.type_in(form.volume, str(self.pick([0, 3, 60, 150]))),
                 lambda: app.type_in(form.flatness, str(self.random.integers(1, 4))),
                 lambda: form.homologs.click(),
+                lambda: self.press(self.pick(window.toolbar.buttons.values())),
+                lambda: self.try_something(),
+                lambda: window.open_dropped([self.pick(self.files)]),
                 lambda: form.shapes.activated.emit(
                     form.shapes.setCurrentIndex(self.random.integers(2)) or 0
                 ),
@@ -144,7 +163,8 @@ class Monkey:
                 suffix = ending_of(dialogs[0].nameFilters()[0])
                 new = self.folder / f"{self.random.integers(10**9)}{suffix}"
                 self.app.answer(new if suffix else self.pick(self.files))
-                self.files += [new] * (suffix in (".ellipsoid", ".json", ".csv") and new.exists())
+                if suffix in (".ellipsoid", ".json", ".csv") and new.exists():
+                    self.files.append(new)
             elif dialogs := shown(Dialog):
                 self.use(dialogs[0])
             else:

@@ -9,6 +9,7 @@ from ellipsoid_gui.views.state import edits
 from ellipsoid_gui.views.state.session import Session
 from ellipsoid_gui.views.widgets.actions import Command, Menu
 from ellipsoid_gui.views.widgets.common import show_message
+from ellipsoid_gui.views.widgets.theme import Scheme
 from ellipsoid_gui.views.workspace import Workspace
 
 _ABOUT = f"""\
@@ -140,8 +141,17 @@ def view(window: Workspace) -> Menu:
         toggle("legend", "L&egend", "", "The caption, and the key to the colours."),
         toggle("scale_bar", "&Scale bar", "", "It is true everywhere in the picture."),
         None,
-        {"&Camera": _camera(window)},
+        {"&Camera": _camera(window), "Theme": [_theme(window, scheme) for scheme in Scheme]},
     ]
+
+
+def _theme(window: Workspace, scheme: Scheme) -> Command:
+    return Command(
+        f"theme_{scheme}",
+        f"&{scheme.capitalize()}",
+        partial(window.choose_scheme, scheme),
+        checked=lambda: window.scheme is scheme,
+    )
 
 
 def _camera(window: Workspace) -> Menu:
@@ -153,7 +163,7 @@ def _camera(window: Workspace) -> Menu:
     standard = {View.TOP: "From &above", View.FRONT: "From the &front", View.SIDE: "From the &side"}
     turns = {"Left": (-1, 0), "Right": (1, 0), "Up": (0, 1), "Down": (0, -1)}
     return [
-        Command("reset_view", "&Reset", partial(viewports.aim, None), "Ctrl+0"),
+        Command("reset_view", "&Reset the view", partial(viewports.aim, None), "Ctrl+0"),
         *(
             Command(
                 f"view_{view}",
@@ -255,7 +265,11 @@ def guidance(window: Workspace) -> Menu:
 
         HelpDialog(window).show()
 
+    def toggle_welcome() -> None:
+        window.welcoming = not window.welcoming
+
     return [
+        Command("welcome", "&Things to Try", toggle_welcome, checked=lambda: window.welcoming),
         Command("guide", "&What am I looking at?", explain, "F1"),
         Command(
             "diagnostics",

@@ -1,5 +1,6 @@
 """A copy of unsaved work, renewed as it changes, and left behind only if the app is killed."""
 
+import os
 import secrets
 from collections.abc import Callable
 from contextlib import suppress
@@ -15,6 +16,7 @@ from ellipsoid_gui.views.state import preferences
 from ellipsoid_gui.views.state.tasks import Task, end_all
 
 INTERVAL_MS = 3000
+Unsaved = tuple[Project, Path | None]
 
 
 def _lock_for(path: Path) -> QLockFile:
@@ -36,15 +38,29 @@ def abandoned() -> list[Path]:
 def discard(path: Path) -> None:
     with suppress(OSError):
         path.unlink()
+    with suppress(OSError):
+        _origin_file(path).unlink()
+
+
+def _origin_file(path: Path) -> Path:
+    return path.with_suffix(".origin")
+
+
+def origin_of(path: Path) -> Path | None:
+    """The project that this is a copy of, if it had a name."""
+    with suppress(OSError, ValueError):
+        if name := _origin_file(path).read_bytes():
+            return Path(os.fsdecode(name))
+    return None
 
 
 class Autosave(QObject):
-    """`unsaved` gives the project, or None while there is nothing to lose."""
+    """`unsaved` gives the project and its file, or None while there is nothing to lose."""
 
     failed = pyqtSignal(str, arguments=["message"])
     noted = pyqtSignal(str, arguments=["message"])
 
-    def __init__(self, parent: QObject, unsaved: Callable[[], Project | None]) -> None:
+    def __init__(self, parent: QObject, unsaved: Callable[[], Unsaved | None]) -> None:
         super().__init__(parent)  # type: ignore[arg-type]  # the stubs ask for Self
         self.path = preferences.folder() / "autosave" / f"{secrets.token_hex(6)}{project.SUFFIX}"
         self._unsaved, self._lock = unsaved, _lock_for(self.path)
@@ -78,7 +94,7 @@ class Autosave(QObject):
         task.failed.connect(self.failed)
         task.start()
 
-    def _write(self, unsaved: Project | None) -> None:
+    def _write(self, unsaved: Unsaved | None) -> None:
         if unsaved is None:
             discard(self.path)
         else:
@@ -86,7 +102,10 @@ class Autosave(QObject):
                 self.path.parent.mkdir(parents=True, exist_ok=True)
             if not self._lock.isLocked():
                 self._lock.tryLock(0)
-            if project.save(unsaved, self.path):
+            work, origin = unsaved
+            name = os.fsencode(origin.absolute()) if origin else b""
+            files.write_bytes(_origin_file(self.path), name)
+            if project.save(work, self.path):
                 self.noted.emit("The autosaved copy has a thinned history, to fit its file.")
         while self._superseded:
             discard(self._superseded.pop())

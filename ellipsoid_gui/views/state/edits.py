@@ -108,6 +108,13 @@ def next_start(session: Session) -> None:
     restart(session, seed=(session.settings.seed + 1) % MAX_SEED)
 
 
+def pack_anew(session: Session) -> None:
+    """Run, and from the next start if this one has been packed already."""
+    if session.history.tried:
+        next_start(session)
+    session.run()
+
+
 def _with_pins(
     configuration: Configuration, bodies: tuple[int, ...], pinned: bool
 ) -> Configuration:

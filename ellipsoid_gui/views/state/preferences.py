@@ -1,4 +1,4 @@
-"""What outlasts the window: its layout, and the recent files."""
+"""What outlasts the window: its layout and theme, and the recent files."""
 
 import os
 from pathlib import Path
@@ -21,6 +21,21 @@ class Preferences:
         self._store = QSettings(str(folder() / "preferences.ini"), QSettings.Format.IniFormat)
         stored = (self._store.value(f"recent/{k}") for k in range(MOST_RECENT))
         self.recent = [Path(path) for path in stored if isinstance(path, str) and path]
+
+    @property
+    def theme(self) -> str:
+        return str(self._store.value("theme", ""))
+
+    @theme.setter
+    def theme(self, name: str) -> None:
+        self._store.setValue("theme", name)
+        self._store.sync()
+
+    def is_first_start(self) -> bool:
+        """True only the first time that it is asked."""
+        first = not self._store.contains("started")
+        self._store.setValue("started", True)
+        return first
 
     def remember(self, path: Path) -> None:
         self.recent = list(dict.fromkeys([path.resolve(), *self.recent]))[:MOST_RECENT]

@@ -38,6 +38,7 @@ class File:
     path: Path | None = None
     holds: Project | None = None  # as it was opened or saved
     steps: int = 0  # in that project's history then; a run adds to it in place
+    recovered: Path | None = None  # the name that it had before a crash, until it is saved
 
 
 class Session(QObject):

@@ -57,9 +57,14 @@ class Actions(dict[str, QAction]):
     def __init__(self, window: QMainWindow, menus: Menus) -> None:
         self._window = window
         self._commands: list[Command] = []
+        self._menus: dict[str, QAction] = {}
         window.installEventFilter(_ArrowKeys(window))  # type: ignore[arg-type]  # stubs: Self
         self._add(window.menuBar(), menus)
         self.refresh()
+
+    def named(self, name: str) -> QAction:
+        """That of a command, or of the menu with this title."""
+        return self.get(name) or self._menus[name]
 
     def refresh(self) -> None:
         for command in self._commands:
@@ -76,6 +81,8 @@ class Actions(dict[str, QAction]):
         for title, entries in menus.items():
             menu = parent and parent.addMenu(title)
             assert isinstance(menu, QMenu)
+            if (opener := menu.menuAction()) is not None:
+                self._menus[opener.iconText()] = opener
             menu.aboutToShow.connect(self.refresh)
             for entry in entries:
                 if entry is None:

@@ -42,14 +42,19 @@ def tip(text: str) -> str:
     return f"<p>{html.escape(text)}</p>"
 
 
-def button_for(action: QAction, with_text: bool = True) -> QToolButton:
-    button = QToolButton()
-    button.setDefaultAction(action)
-    if action.isCheckable():  # in a dark scheme a pressed button looks like any other
+def mark_when_checked(button: QToolButton) -> None:
+    """In a dark scheme a pressed button looks like any other."""
+    if button.isCheckable():
         button.setStyleSheet(
             "QToolButton:checked { background: palette(highlight); "
             "color: palette(highlighted-text) }"
         )
+
+
+def button_for(action: QAction, with_text: bool = True) -> QToolButton:
+    button = QToolButton()
+    button.setDefaultAction(action)
+    mark_when_checked(button)
     button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     if with_text:
         button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)

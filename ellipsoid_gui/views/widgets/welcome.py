@@ -1,0 +1,51 @@
+"""The strip that offers three things to try, at the first start and from the Help menu."""
+
+from collections.abc import Mapping
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QAction
+from PyQt6.QtWidgets import QFrame, QGridLayout, QPushButton, QToolButton
+
+from ellipsoid_gui.views.state import edits
+from ellipsoid_gui.views.state.session import Session
+from ellipsoid_gui.views.widgets.common import attempt, plain_label, tip
+
+
+class Welcome(QFrame):
+    """It shows while the command "welcome" is checked."""
+
+    def __init__(self, session: Session, actions: Mapping[str, QAction]) -> None:
+        super().__init__()
+        self.setStyleSheet("Welcome { background: rgba(60, 140, 230, 45) }")
+        compare = actions.get("compare_chromosomes") or actions["study"]
+        self.buttons: dict[str, QPushButton] = {}
+        grid = QGridLayout(self)
+        grid.setContentsMargins(12, 8, 6, 8)
+        grid.setHorizontalSpacing(14)
+        grid.setVerticalSpacing(4)
+        for column, (title, explanation, run) in enumerate((
+            ("Pack a cell", "Watch its territories settle.",
+             lambda: attempt(self, lambda: edits.pack_anew(session))),
+            ("Compare two chromosomes", "Does 19 lie inside 18? Ask it of many cells.",
+             compare.trigger),
+            ("Open your own data", "A genome, a table or a measured cell. Or drop it here.",
+             actions["open"].trigger),
+        )):  # fmt: skip
+            button = self.buttons[title] = QPushButton(title)
+            button.setStyleSheet("font-weight: bold; padding: 6px")
+            button.setToolTip(tip(explanation))
+            button.clicked.connect(lambda _, run=run: run())
+            label = plain_label(explanation)
+            label.setAlignment(Qt.AlignmentFlag.AlignHCenter | Qt.AlignmentFlag.AlignTop)
+            grid.addWidget(button, 0, column)
+            grid.addWidget(label, 1, column)
+            grid.setColumnStretch(column, 1)
+        self.leave = QToolButton()
+        self.leave.setText("×")
+        self.leave.setAutoRaise(True)
+        self.leave.setAccessibleName("Close the things to try")
+        self.leave.setToolTip(tip("Close. Help ▸ Things to Try brings these back."))
+        self.leave.clicked.connect(actions["welcome"].trigger)
+        grid.addWidget(self.leave, 0, 3, Qt.AlignmentFlag.AlignTop)
+        self.hide()
+        actions["welcome"].toggled.connect(self.setVisible)
