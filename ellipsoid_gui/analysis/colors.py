@@ -12,8 +12,8 @@ from ellipsoid_gui.model.look import Coloring, Look
 from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.model.problem import Measure, Problem
 
-UNKNOWN = (190, 190, 190)
-_GOLDEN = 0.381966  # of a turn: consecutive hues land far apart, however many there are
+UNKNOWN, PALE = (190, 190, 190), (208, 214, 224)
+_LIGHTER = 0.14  # how far towards white the last copy of a chromosome is
 _MOST_SWATCHES = 32
 
 
@@ -25,6 +25,12 @@ def hex_code(color: Ints) -> str:
     return "#" + bytes(map(int, color)).hex()
 
 
+# Spread in Ottosson's Oklab, so that the nearest two are as far apart as light colours allow.
+_DISTINCT = rgb(
+    "#3887df", "#ecb52d", "#fa84b8", "#2dc58d", "#b8daf8", "#fb8e61", "#d090f4", "#7b8c68",
+    "#cdec8e", "#99b230", "#cf5658", "#35cffa", "#fabff2", "#906cd4", "#339842", "#c09397",
+    "#73f9e0", "#2da5b0", "#fbd5b5", "#bd5ca2", "#8ea7ea", "#bc7c32", "#a9c19e", "#7a7fa4",
+)  # fmt: skip
 # Both can be read with any common colour blindness: Okabe and Ito's, and stops of viridis.
 _SAFE = rgb("#56b4e9", "#e69f00", "#009e73", "#f0e442", "#0072b2", "#d55e00", "#cc79a7")
 _SCALE = rgb(
@@ -44,15 +50,6 @@ class Legend:
     has_unknown: bool = False
 
 
-def _from_oklch(lightness: Floats, chroma: Floats, hue: Floats) -> Ints:
-    """Ottosson's Oklab, in which equal lightness looks equal, so that names read on every hue."""
-    lab = np.column_stack([lightness, chroma * np.cos(hue), chroma * np.sin(hue)])
-    to_cones = [[1, 1, 1], [0.3963, -0.1056, -0.0895], [0.2158, -0.0639, -1.2915]]
-    to_rgb = [[4.0767, -1.2684, -0.0042], [-3.3077, 2.6098, -0.7034], [0.2310, -0.3413, 1.7076]]
-    linear = ((lab @ to_cones) ** 3 @ to_rgb).clip(0, 1)
-    return np.asarray(255 * linear ** (1 / 2.2)).astype(np.uint8)
-
-
 def _along(stops: Ints, places: Floats, shares: Floats) -> Ints:
     return np.stack([np.interp(shares, places, part) for part in stops.T], -1).astype(np.uint8)
 
@@ -69,12 +66,19 @@ def chromosome_colors(problem: Problem, safe: bool = False) -> Ints:
     copies = np.zeros(len(chromosome_of))
     for members in problem.groups.values():
         copies[members] = np.linspace(0, 1, len(members))
-    chroma = np.array([0.15, 0.09, 0.12])[chromosome_of % 3]
-    colors = _from_oklch(0.75 + 0.08 * copies, chroma, 4.3 + 2 * np.pi * _GOLDEN * chromosome_of)
+    own = _DISTINCT[chromosome_of % len(_DISTINCT)]
+    colors = (own + _LIGHTER * copies[:, None] * (255 - own)).astype(np.uint8)
     for i, body in enumerate(problem.bodies):
         if body.color is not None:
             colors[i] = rgb(body.color)
     return colors
+
+
+def of_chromosomes(problem: Problem, look: Look) -> Ints:
+    """For a plot by chromosome: as in the scene, unless the colours there stand for numbers."""
+    if look.coloring is Coloring.PAINT:
+        return _by_paint(problem, look)[0]
+    return chromosome_colors(problem, look.coloring is Coloring.SAFE)
 
 
 def count_colors(counts: Ints, dimension: int) -> Ints:
@@ -87,6 +91,8 @@ def colored(
     problem: Problem, placement: Placement, overlaps: Overlaps | None, look: Look, values: Values
 ) -> tuple[Ints, Legend | None]:
     """Where the names on the bodies say which chromosome a colour is, there is no legend."""
+    if look.coloring is Coloring.PAINT:
+        return _by_paint(problem, look)
     if look.coloring not in (Coloring.CHROMOSOME, Coloring.SAFE):
         return _by_number(*_quantity(problem, placement, overlaps, look, values))
     own = problem.groups or any(body.color for body in problem.bodies)
@@ -98,6 +104,22 @@ def colored(
     if look.names or len(names) > _MOST_SWATCHES:
         return colors, None
     return colors, Legend("", colors[np.unique(chromosome_of, return_index=True)[1]], names)
+
+
+def paint_of(problem: Problem, look: Look) -> Ints:
+    """For each body its place in `look.paints`, or −1."""
+    places = np.full(len(problem.bodies), -1)
+    for place, paint in enumerate(look.paints):
+        places[territories.named(problem, paint.name)] = place
+    return places
+
+
+def _by_paint(problem: Problem, look: Look) -> tuple[Ints, Legend]:
+    places = paint_of(problem, look)
+    table = rgb(*(paint.color for paint in look.paints), hex_code(np.array(PALE)))
+    labels = [*(paint.name for paint in look.paints), "others"]
+    used = np.unique(places % len(table))[-_MOST_SWATCHES:]
+    return table[places], Legend("", table[used], [labels[k] for k in used])
 
 
 def _quantity(

@@ -6,13 +6,23 @@ from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
+from ellipsoid_gui.analysis import territories
 from ellipsoid_gui.base.errors import InputError, quoted, some
 from ellipsoid_gui.cli.commands import command, open_result
 from ellipsoid_gui.cli.options import note, words
 from ellipsoid_gui.formats import exports, files, opening
 from ellipsoid_gui.formats.native.project import Project
-from ellipsoid_gui.model import karyotype
-from ellipsoid_gui.model.look import VIEWS, Axis, Coloring, Inside, Isolation, Look, Shared, View
+from ellipsoid_gui.model.look import (
+    PAINTS,
+    VIEWS,
+    Axis,
+    Coloring,
+    Inside,
+    Isolation,
+    Look,
+    Shared,
+    View,
+)
 from ellipsoid_gui.model.problem import Problem, check_drawable
 from ellipsoid_gui.rendering.publish import layout as layouts
 from ellipsoid_gui.rendering.publish.layout import Background, Layout, Motion
@@ -23,6 +33,7 @@ _SWITCHES = {
     "legend": "the caption, and the key to the colours",
     "scale_bar": "a true scale",
     "translucent": "see through all territories",
+    "outlines": "a line around each territory",
     "homolog_lines": "marked where too short",
     "points": "those of a measured cell",
     "space": "the interchromatin space",
@@ -39,6 +50,8 @@ def add_to(subparsers: Any) -> None:
         parser.add_argument("--out", required=True, metavar=f"X.{{{suffixes}}}")
         parser.add_argument("--color-by", metavar="WHAT",
             help=f"{', '.join(words(Coloring)[:-1])}, or a column of --values")  # fmt: skip
+        parser.add_argument("--paint", metavar="NAME[=COLOUR],…",
+            help=f"and the rest pale; {', '.join(PAINTS)} or #rrggbb")  # fmt: skip
         parser.add_argument("--values", metavar="TABLE", help="numbers for each chromosome")
     export.add_argument("--content", choices=words(exports.Content), default="territories",
         help="pairs: CSV. history: CSV or XYZ, of a project's whole run. "
@@ -62,7 +75,8 @@ def add_to(subparsers: Any) -> None:
     add = render.add_argument_group("the look; a project brings its own").add_argument
     for key, explanation in _SWITCHES.items():
         add(f"--{key.replace('_', '-')}", action=argparse.BooleanOptionalAction, help=explanation)
-    add("--select", metavar="NAME[,NAME]", help="a territory or a pair")
+    add("--label-size", type=float, metavar="FACTOR", help="of all text in the scene (default 1)")
+    add("--select", metavar="NAME,…", help="territories or chromosomes")
     add("--isolate", dest="isolation", choices=words(Isolation), help="fade all but the selection")
     add("--hide", metavar="NAME,…")
     add("--shared", choices=words(Shared), help="draw shared regions and inscribed ellipsoids")
@@ -90,27 +104,36 @@ def _colored(project: Project, options: argparse.Namespace) -> Project:
     elif wanted is not None:
         known = ", ".join([*words(Coloring)[:-1], *values.columns])
         raise InputError(f"--color-by must be one of {known}, not {quoted(wanted)}")
+    if options.paint is not None:
+        if options.color_by not in (None, Coloring.PAINT):
+            raise InputError("give --paint or --color-by, not both")
+        look = _painted(look, project.shown.problem, options.paint)
+    if wanted == look.coloring == Coloring.PAINT and not look.paints:
+        raise InputError("--color-by paint needs --paint, or a project that has paints")
     return replace(project, look=look, values=values)
 
 
 def _bodies(problem: Problem, names: str) -> tuple[int, ...]:
-    """A chromosome's name stands for all its copies."""
     found: list[int] = []
     for name in names.split(","):
-        key = karyotype.name_key(name)
-        bodies = [i for i, body in enumerate(problem.bodies) if body.name == name.strip()] or [
-            i for i, body in enumerate(problem.bodies)
-            if key in map(karyotype.name_key, (body.name, body.group or body.name))
-        ]  # fmt: skip
-        if not bodies:
+        if not (bodies := territories.named(problem, name.strip())):
             known = some([body.name for body in problem.bodies])
             raise InputError(f"there is no territory {quoted(name)}; there are {known}")
         found += bodies
-    return tuple(found)
+    return tuple(dict.fromkeys(found))
+
+
+def _painted(look: Look, problem: Problem, paints: str) -> Look:
+    look = replace(look, paints=())
+    for paint in paints.split(","):
+        name, _, color = map(str.strip, paint.partition("="))
+        _bodies(problem, name)  # which refuses an unknown name
+        look = look.painted(name, color)
+    return look
 
 
 def _look(project: Project, options: argparse.Namespace) -> Look:
-    keys = (*_SWITCHES, "isolation", "shared", "explosion")
+    keys = (*_SWITCHES, "isolation", "shared", "explosion", "label_size")
     changes = {key: value for key in keys if (value := getattr(options, key)) is not None}
     for key, names in (("selection", options.select), ("hidden", options.hide)):
         if names:

@@ -1,5 +1,6 @@
 """How an arrangement is shown. The window edits it, and a project saves it."""
 
+import re
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Annotated
@@ -8,12 +9,19 @@ import numpy as np
 
 from ellipsoid_gui.base import schema
 from ellipsoid_gui.base.arrays import Floats
+from ellipsoid_gui.base.errors import InputError, quoted
 from ellipsoid_gui.base.limits import MAX_BODIES
 from ellipsoid_gui.base.schema import Range
 
 Vector = tuple[float, float, float]
 BodyIndex = Annotated[int, Range(0, MAX_BODIES - 1)]
 MAX_EXPLOSION = 1.5
+LABEL_SIZES = 0.5, 3.0  # times the usual
+# Magenta and green come first: unlike red and green, all readers can tell them apart.
+PAINTS = {
+    "magenta": "#e040c0", "green": "#35c04a", "blue": "#3d8bf2", "orange": "#f58a1f",
+    "cyan": "#2fd0e0", "yellow": "#f2d930", "red": "#ea3d35", "violet": "#8f63e8",
+}  # fmt: skip
 
 
 class Coloring(StrEnum):
@@ -24,6 +32,7 @@ class Coloring(StrEnum):
     SHARED = "shared"
     RADIAL = "radial"
     SHAPE_CHANGE = "shape-change"
+    PAINT = "paint"  # `Look.paints`, and the rest pale
     COLUMN = "column"  # the user's, named in `Look.column`
 
 
@@ -63,6 +72,22 @@ class View(StrEnum):
     SIDE = "side"
 
 
+@dataclass(frozen=True)
+class Paint:
+    """For a chromosome or one territory. It goes by name, so it holds in any other cell too."""
+
+    name: str
+    color: str  # as #rrggbb, or a key of PAINTS
+
+    def __post_init__(self) -> None:
+        color = PAINTS.get(self.color.lower(), self.color.lower())
+        if not re.fullmatch("#[0-9a-f]{6}", color):
+            raise InputError(
+                f"a paint is one of {', '.join(PAINTS)} or like #ff8800, not {quoted(self.color)}"
+            )
+        object.__setattr__(self, "color", color)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Look:
     selection: tuple[BodyIndex, ...] = ()
@@ -71,6 +96,7 @@ class Look:
     isolation: Isolation = Isolation.OFF
     coloring: Coloring = Coloring.CHROMOSOME
     column: str = ""
+    paints: tuple[Paint, ...] = ()  # a later one covers an earlier one
     inside: Inside = Inside.WHOLE
     axis: Axis = Axis.Z  # across which the plane lies
     plane: Annotated[float, Range(-1, 1)] = 0.0  # wall to wall
@@ -80,12 +106,29 @@ class Look:
     homolog_lines: bool = False
     points: bool = False
     space: bool = False
+    outlines: bool = False
     names: bool = True
+    label_size: Annotated[float, Range(*LABEL_SIZES)] = 1.0
     legend: bool = True
     scale_bar: bool = True
 
     def __post_init__(self) -> None:
         schema.check(self)
+
+    def painted(self, name: str, color: str | None = None) -> "Look":
+        """Without a colour it keeps the one that it has, or gets one of the least used."""
+        colors = {paint.name: paint.color for paint in self.paints}
+        spare = min(PAINTS.values(), key=list(colors.values()).count)
+        colors[name] = color or colors.get(name, spare)
+        paints = tuple(Paint(*each) for each in colors.items())
+        return replace(self, paints=paints, coloring=Coloring.PAINT)
+
+    def unpainted(self, *names: str) -> "Look":
+        """When the last paint goes, the chromosomes get their own colours back."""
+        paints = tuple(paint for paint in self.paints if paint.name not in names)
+        if not paints and self.coloring is Coloring.PAINT:
+            return replace(self, paints=(), coloring=Coloring.CHROMOSOME)
+        return replace(self, paints=paints)
 
     def for_other_bodies(self) -> "Look":
         return replace(self, selection=(), hidden=(), faded=(), isolation=Isolation.OFF)

@@ -168,9 +168,9 @@ class Driver:
             self.qtbot.mouseMove(plotter, start + by * share)
         self.qtbot.mouseRelease(plotter, LEFT, keys, start + by)
 
-    def click_plot(self, panel, x, y=None):
+    def click_plot(self, panel, x, y=None, keys=NO_KEY):
         box = panel.plot.getViewBox()
         y = np.mean(box.viewRange()[1]) if y is None else y
         point = panel.plot.mapFromScene(box.mapViewToScene(QPointF(x, y)))
-        self.qtbot.mouseClick(panel.plot.viewport(), LEFT, NO_KEY, point)
+        self.qtbot.mouseClick(panel.plot.viewport(), LEFT, keys, point)
         self.drawn()

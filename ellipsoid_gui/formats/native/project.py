@@ -233,9 +233,7 @@ def _project(document: dict[str, Any], archive: zipfile.ZipFile) -> Project:
     look = schema.read(Look, document["look"])
     if max((*look.selection, *look.hidden, *look.faded), default=0) >= len(start.problem.bodies):
         raise InputError("its look names a territory that is not there")
-    if len(look.selection) > 2 or (
-        look.coloring is Coloring.COLUMN and look.column not in values.columns
-    ):
+    if look.coloring is Coloring.COLUMN and look.column not in values.columns:
         raise InputError("its look asks for what is not there")
     camera = document["camera"] and _camera(document["camera"])
     given = {"history": history, "earlier": earlier, "values": values, "look": look}

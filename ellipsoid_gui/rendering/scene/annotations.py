@@ -160,7 +160,9 @@ class Annotations:
         frame, problem = self._frame, self._frame.problem
         special = problem.pinned.copy()
         special[list(frame.look.selection)] = True
-        wanted = special | (frame.solid.sum() <= _MAX_NAMES[problem.measure])
+        wanted = special | (
+            frame.prominent & (frame.prominent.sum() <= _MAX_NAMES[problem.measure])
+        )
         bodies = np.flatnonzero(wanted & frame.solid)[: max(_MAX_NAMES.values())]
         spots, shares = self._spots(bodies)
         order = np.argsort(-shares - special[bodies], kind="stable")

@@ -12,11 +12,11 @@ from ellipsoid_gui.geometry import rotations
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.iterate import Iterate
-from ellipsoid_gui.model.look import Axis, Inside, Isolation, Look, Shared
+from ellipsoid_gui.model.look import Axis, Coloring, Inside, Isolation, Look, Shared
 from ellipsoid_gui.model.measurements import Measurement, Values
 from ellipsoid_gui.model.problem import Measure, Problem
 
-FADED, OPENED, TRANSLUCENT = 0.06, 0.25, 0.55  # opacities
+FADED, PALE, OPENED, TRANSLUCENT = 0.06, 0.13, 0.25, 0.55  # opacities
 _WORST, _MOST_SHARED = 5, 40  # pairs
 
 
@@ -97,7 +97,7 @@ class Frame:
         pairs = pairs[~np.isin(pairs, look.hidden).any(axis=1)]
         if look.shared is Shared.WORST:
             return pairs[:_WORST]
-        wanted = np.isin(pairs, look.selection).sum(axis=1) >= max(len(look.selection), 1)
+        wanted = np.isin(pairs, look.selection).sum(axis=1) >= (2 if len(look.selection) > 1 else 1)
         return pairs[wanted][:_MOST_SHARED]
 
     def _in_focus(self) -> Mask:
@@ -115,19 +115,32 @@ class Frame:
         return focus
 
     @cached_property
+    def pale(self) -> Mask:
+        """Those without paint, where others have some."""
+        if self.look.coloring is not Coloring.PAINT:
+            return np.zeros(len(self.problem.bodies), bool)
+        return colors.paint_of(self.problem, self.look) < 0
+
+    @cached_property
     def opacities(self) -> Floats:
         """Bodies open up where there is something to see inside them."""
         opened = len(self.shared_pairs) or self.points is not None
         usual = OPENED if opened else TRANSLUCENT if self.look.translucent else 1.0
         opacities = np.where(self._in_focus(), usual, FADED * usual)
+        opacities[self.pale] = opacities[self.pale].clip(max=PALE)
         opacities[list(self.look.faded)] = FADED * usual
         opacities[list(self.look.hidden)] = 0.0
         return opacities
 
     @property
     def solid(self) -> Mask:
-        """The bodies that are named, and that a click can meet."""
+        """The bodies that a click can meet."""
         return self.opacities > FADED
+
+    @property
+    def prominent(self) -> Mask:
+        """Those of them that are named, and that hide what lies behind."""
+        return self.solid & ~self.pale
 
     def caption(self) -> str:
         problem = self.problem

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ellipsoid_gui.base.arrays import Floats, Ints
+from ellipsoid_gui.base.arrays import Floats, Ints, Mask
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.geometry.surfaces import in_three_dimensions
 from ellipsoid_gui.model.look import Inside
@@ -27,8 +27,8 @@ class Rays:
     def _placement(self) -> Placement:
         return in_three_dimensions(self.frame.drawn)
 
-    def first_hits(self, origins: Floats) -> Ints:
-        """For the lines through `origins`, the nearest solid body on each, or −1."""
+    def first_hits(self, origins: Floats, among: Mask) -> Ints:
+        """For the lines through `origins`, the nearest of those bodies on each, or −1."""
         frame, placement, sight = self.frame, self._placement, self.view[2]
         to_ball = placement.rotations.mT / placement.semi_axes[:, :, None]
         along = to_ball @ sight
@@ -42,7 +42,7 @@ class Rays:
             at_plane = (frame.plane - origins[:, frame.axis]) / (sight[frame.axis] or 1e-12)
             enters = np.maximum(enters, at_plane)
             leaves = np.minimum(leaves, at_plane) if frame.is_flat else leaves
-        enters[(inside < 0) | (enters > leaves) | ~frame.solid[:, None]] = np.inf
+        enters[(inside < 0) | (enters > leaves) | ~among[:, None]] = np.inf
         return np.where(np.isfinite(enters.min(axis=0)), enters.argmin(axis=0), -1)
 
     def on_outlines(self, bodies: Ints, pattern: Floats) -> Floats:
@@ -54,8 +54,9 @@ class Rays:
     def visible_spots(self, bodies: Ints) -> tuple[Floats, Floats]:
         """For each of `bodies`, a point in its visible part, and the share that is visible."""
         points = self.on_outlines(bodies, _PATTERN)
-        seen = self.first_hits(points.reshape(-1, 3)).reshape(len(bodies), len(_PATTERN))
-        seen = seen == bodies[:, None]
+        among = self.frame.prominent
+        hits = self.first_hits(points.reshape(-1, 3), among).reshape(len(bodies), len(_PATTERN))
+        seen = (hits == bodies[:, None]) | ((hits < 0) & ~among[bodies, None])
         # The visible sample that is nearest to the middle of all visible ones.
         middle = seen @ _PATTERN / seen.sum(axis=1, keepdims=True).clip(1)
         away = np.linalg.norm(_PATTERN - middle[:, None], axis=2)

@@ -47,10 +47,14 @@ class Scene:
             self.camera.aim(Camera(self.camera.pose.sight, self.camera.pose.up), frame)
 
     def body_at(self, x: float, y: float) -> int | None:
+        """A painted body is met through the pale ones before it."""
         if self.frame is None:
             return None
-        hit = Rays(self.frame, self.camera.view).first_hits(self.camera.from_pixel(x, y)[None])[0]
-        return None if hit < 0 else int(hit)
+        rays, origin = Rays(self.frame, self.camera.view), self.camera.from_pixel(x, y)[None]
+        for among in (self.frame.prominent, self.frame.solid):
+            if (hit := rays.first_hits(origin, among)[0]) >= 0:
+                return int(hit)
+        return None
 
     def _before_render(self, *_: object) -> None:
         if (frame := self.frame) is None:

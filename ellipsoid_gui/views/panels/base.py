@@ -19,6 +19,7 @@ class Panel(QWidget):
     def __init__(self, session: Session, theme: Theme, explanation: str) -> None:
         super().__init__()
         self.session, self.theme, self._top = session, theme, 0.0
+        self.keys = Qt.KeyboardModifier.NoModifier
         self.title, self.remark = plain_label(wrap=False), plain_label(wrap=False)
         self.title.setStyleSheet("font-weight: bold")
         self.remark.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
@@ -54,7 +55,7 @@ class Panel(QWidget):
         """Draw the session's shown iterate."""
 
     def click(self, x: float, y: float) -> None:
-        """The user clicked at this place in the plot."""
+        """The user clicked at this place in the plot, holding `keys`."""
 
     def label_bottom(self, text: str) -> None:
         self.plot.getAxis("bottom").setLabel(text, color=self.theme.text)
@@ -87,4 +88,5 @@ class Panel(QWidget):
     def _clicked(self, event: Any) -> None:
         if event.button() is Qt.MouseButton.LeftButton and self.session.history.frames:
             point = self.plot.getViewBox().mapSceneToView(event.scenePos())
+            self.keys = event.modifiers()
             self.click(point.x(), point.y())

@@ -55,12 +55,11 @@ class MatrixPanel(Panel):
         self._mark(self.session.display.selection, count)
 
     def _mark(self, selection: tuple[int, ...], count: int) -> None:
-        """A box around a pair's two squares, or around a territory's row and column."""
+        """A box around a pair's two squares, or else around each territory's row and column."""
         spans = [(body, body + 1) for body in selection]
-        if len(selection) == 1:
-            spans.append((0, count))
+        boxes = [(spans[0], spans[1])] if len(spans) == 2 else [(s, (0, count)) for s in spans]
         ends = []
-        for xs, ys in (spans, spans[::-1]) if spans else ():
+        for xs, ys in boxes + [box[::-1] for box in boxes]:
             ends += [(x, y) for x in xs for y in ys] + [(x, y) for y in ys for x in xs]
         self.marks.setData(*np.array(ends, float).reshape(-1, 2).T)
 
@@ -74,4 +73,4 @@ class MatrixPanel(Panel):
 
     def click(self, x: float, y: float) -> None:
         if pair := self._pair_at(x, y):
-            self.session.display.select(*pair, isolated=True)
+            self.session.display.pick(pair, self.keys, isolated=True)

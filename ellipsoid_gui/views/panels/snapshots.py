@@ -18,7 +18,8 @@ class HomologPanel(Panel):
         super().__init__(
             session, theme,
             "For each chromosome, the distance between the centres of its copies. The line across "
-            "a bar is its target; a triangle marks a pair that falls short. Click to see a pair.",
+            "a bar is its target; a triangle marks a pair that falls short. Click to see a pair, "
+            "and hold Ctrl or Shift for several.",
         )  # fmt: skip
         self.distances = self.bars()
         self.targets = pg.PlotCurveItem(pen=pg.mkPen(theme.text, width=2), connect="pairs")
@@ -28,8 +29,7 @@ class HomologPanel(Panel):
         self.plot.getAxis("bottom").setStyle(hideOverlappingLabels=False, textFillLimits=[(0, 9)])
         problem = session.problem
         self._pairs = problem.homolog_pairs[:_MAX_BARS]
-        hues = colors.chromosome_colors(problem)[self._pairs[:, 0]]
-        self._brushes = [pg.mkBrush(*color) for color in hues.tolist()]
+        self._colored_for: object = None
         self.title.setText(wording.titled("Homolog distances", problem.units))
         self.plot.setXRange(-0.7, len(self._pairs) - 0.3, padding=0)
         # On two lines by turns, so that all 23 names fit.
@@ -52,6 +52,10 @@ class HomologPanel(Panel):
             targets[:count],
             ~met[:count] & settings.homologs,
         )
+        look = session.display.look
+        if (coloring := (look.coloring, look.paints)) != self._colored_for:
+            hues = colors.of_chromosomes(problem, look)[self._pairs[:, 0]]
+            self._colored_for, self._brushes = coloring, [pg.mkBrush(*hue) for hue in hues.tolist()]
         chosen = np.isin(self._pairs, session.display.selection).sum(axis=1)
         pens = [pg.mkPen(self.theme.text if each else None, width=2) for each in chosen]
         self.distances.setOpts(x=x, height=distances, brushes=self._brushes, pens=pens)
@@ -63,7 +67,7 @@ class HomologPanel(Panel):
 
     def click(self, x: float, y: float) -> None:
         if 0 <= round(x) < len(self._pairs):
-            self.session.display.select(*self._pairs[round(x)].tolist(), isolated=True)
+            self.session.display.pick(self._pairs[round(x)].tolist(), self.keys, isolated=True)
 
 
 class NeighbourPanel(Panel):

@@ -1,7 +1,9 @@
 """The territories and the overlapping pairs as sortable tables, which share the selection."""
 
+from collections.abc import Iterable
+
 import numpy as np
-from PyQt6.QtCore import QModelIndex
+from PyQt6.QtCore import QItemSelection, QItemSelectionModel
 from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import QHeaderView
 
@@ -13,6 +15,7 @@ from ellipsoid_gui.views.widgets.common import tip
 from ellipsoid_gui.views.widgets.rows import AnyRow, RowsView
 
 _MOST_PAIRS = 1000
+_HINT = "Hold Ctrl or Shift to select several. Click a title to sort by it, or press Space."
 Contents = tuple[list[AnyRow], dict[str, str]]
 
 
@@ -30,11 +33,11 @@ class _Table(RowsView):
         self._session, self.rows.digits = session, 3
         self._listed: object = None
         self.setAccessibleName(name)
-        self.setToolTip(tip(f"{explanation} Click a title to sort by it, or press Space."))
+        self.setToolTip(tip(f"{explanation} {_HINT}"))
         self.header.setMinimumSectionSize(self.fontMetrics().horizontalAdvance("position") + 12)
         self.header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        self.clicked.connect(self._choose)
-        self.header.sortIndicatorChanged.connect(self._follow)
+        self.setSelectionMode(self.SelectionMode.ExtendedSelection)
+        self.rows.modelReset.connect(self._follow)
 
     def contents(self, shown: Iterate) -> Contents:
         return [], {}
@@ -47,9 +50,10 @@ class _Table(RowsView):
             display.values,
             display.look.coloring,
             display.look.column,
+            display.look.paints,
         )
         if state != self._listed:
-            self._listed, self._following = state, True
+            self._listed = state
             self.rows.display(*(self.contents(shown) if shown else ([], {})))
             for column in range(len(self.rows.columns)):  # the usual numbers share the room
                 mode = QHeaderView.ResizeMode
@@ -58,24 +62,34 @@ class _Table(RowsView):
                 )
         self._follow()
 
+    def _bodies(self, rows: Iterable[int]) -> list[int]:
+        return [body for row in rows for body in self.rows.rows[row]["bodies"]]
+
+    def _chosen_rows(self) -> list[int]:
+        return list(dict.fromkeys(index.row() for index in self.selectedIndexes()))
+
     def _follow(self) -> None:
-        self._following, selection = True, set(self._session.display.selection)
-        places = [k for k, row in enumerate(self.rows.rows) if set(row["bodies"]) <= selection]
-        if not places:
-            self.clearSelection()
-        elif self.currentIndex().row() not in places or not self.selectedIndexes():
-            self.setCurrentIndex(self.rows.index(places[0], max(self.currentIndex().column(), 0)))
+        """Rows that already make up the selection stay, so that Shift can go on from them."""
+        selection, model = set(self._session.display.selection), self.selectionModel()
+        assert model is not None
+        self._following = True
+        if set(self._bodies(self._chosen_rows())) != selection:
+            places = [k for k, row in enumerate(self.rows.rows) if set(row["bodies"]) <= selection]
+            if places and self.currentIndex().row() not in places:
+                column = max(self.currentIndex().column(), 0)
+                self.setCurrentIndex(self.rows.index(places[0], column))
+            rows, flag = QItemSelection(), QItemSelectionModel.SelectionFlag
+            for place in places:
+                rows.select(self.rows.index(place, 0), self.rows.index(place, 0))
+            model.select(rows, flag.ClearAndSelect | flag.Rows)
         self._following = False
 
-    def currentChanged(self, current: QModelIndex, previous: QModelIndex) -> None:
-        super().currentChanged(current, previous)
-        if not self._following and previous.isValid():  # not merely on getting the focus
-            self._choose(current)
-
-    def _choose(self, index: QModelIndex) -> None:
-        if index.isValid():
-            bodies = self.rows.rows[index.row()]["bodies"]
-            self._session.display.select(*bodies, isolated=len(bodies) > 1)
+    def selectionChanged(self, selected: QItemSelection, deselected: QItemSelection) -> None:
+        super().selectionChanged(selected, deselected)
+        if (selected.count() or deselected.count()) and not self._following:  # nor on a reset
+            rows = self._chosen_rows()
+            bodies = self._bodies(rows)
+            self._session.display.select(*bodies, isolated=len(bodies) > len(rows))
 
 
 class TerritoryTable(_Table):

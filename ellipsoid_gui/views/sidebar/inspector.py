@@ -57,18 +57,18 @@ class Inspector(QWidget):
         if not selection or shown is None:
             self.details.setText(_HINT)
             return
-        rows = (
-            self._of_body(shown, *selection)
-            if len(selection) == 1
-            else self._of_pair(shown, *selection)
-        )
+        title = session.problem.pair_name(selection)
+        if len(selection) == 1:
+            rows = self._of_body(shown, *selection)
+        elif len(selection) == 2:
+            rows = self._of_pair(shown, *selection)
+        else:
+            title, rows = f"{len(selection):,} territories", self._of_several(shown, selection)
         cells = "".join(
             f"<tr><td style='padding-right:8px'>{escape(title)}</td><td>{escape(text)}</td></tr>"
             for title, text in rows.items()
         )
-        self.details.setText(
-            f"<b>{escape(session.problem.pair_name(selection))}</b><table>{cells}</table>"
-        )
+        self.details.setText(f"<b>{escape(title)}</b><table>{cells}</table>")
 
     def _length(self, *values: float) -> str:
         numbers = ", ".join(wording.length(value, "") for value in values)
@@ -112,6 +112,19 @@ class Inspector(QWidget):
             some(listed, _LISTED) or "none"
         )
         return rows
+
+    def _of_several(self, shown: Iterate, selection: tuple[int, ...]) -> dict[str, str]:
+        problem, chosen = self._session.problem, shown.placement.only(np.array(selection))
+        volume = ellipsoid_volume(chosen.semi_axes).sum()
+        radial = problem.nucleus.radial(chosen.centers)
+        size = "Volume" if problem.dimension == 3 else "Area"
+        overlapping = np.isin(shown.overlaps.pairs, selection).all(axis=1).sum()
+        return {
+            "Names": some([problem.bodies[body].name for body in selection], _LISTED),
+            size: f"{wording.length(volume, wording.volume_units(problem))} in all",
+            "Radial position": f"{radial.min():.2f} to {radial.max():.2f}",
+            "Overlaps": f"{overlapping:,} among them",
+        }
 
     def _of_pair(self, shown: Iterate, first: int, second: int) -> dict[str, str]:
         problem, pair = self._session.problem, np.array([[first, second]])

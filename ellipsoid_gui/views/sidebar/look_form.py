@@ -7,7 +7,16 @@ from PyQt6.QtCore import QSignalBlocker, Qt
 from PyQt6.QtGui import QAction
 from PyQt6.QtWidgets import QGridLayout, QHBoxLayout, QSlider, QWidget
 
-from ellipsoid_gui.model.look import MAX_EXPLOSION, Axis, Coloring, Inside, Isolation, Shared
+from ellipsoid_gui.model.look import (
+    LABEL_SIZES,
+    MAX_EXPLOSION,
+    Axis,
+    Coloring,
+    Inside,
+    Isolation,
+    Shared,
+)
+from ellipsoid_gui.views.sidebar.paints import Paints
 from ellipsoid_gui.views.state.session import Session
 from ellipsoid_gui.views.widgets.common import box_for, button_for, tip
 from ellipsoid_gui.views.widgets.fields import Choice, add_row, new_form
@@ -33,7 +42,7 @@ _ISOLATION = {
     Isolation.HOMOLOGS: "With its homolog",
     Isolation.NEIGHBOURS: "With its neighbours",
 }
-_SWITCHES = "names", "legend", "scale_bar", "translucent", "homolog_lines", "points"
+_SWITCHES = "names", "legend", "scale_bar", "translucent", "outlines", "homolog_lines", "points"
 
 
 def _slider(low: float, high: float, moved: Callable[[float], object]) -> QSlider:
@@ -52,6 +61,8 @@ class LookForm(QWidget):
         self.coloring = Choice(
             {}, lambda choice: session.display.change(coloring=choice[0], column=choice[1])
         )
+        self.paints = Paints(session, actions["paint"])
+        self.label_size = _slider(*LABEL_SIZES, self._setter("label_size"))
         self.inside = Choice(_INSIDE, self._setter("inside"))
         self.axis = Choice({axis: str(axis) for axis in Axis}, self._setter("axis"))
         self.axis.setToolTip(tip("The axis across which the plane lies."))
@@ -71,6 +82,8 @@ class LookForm(QWidget):
             ("Colour", self.coloring, "What the colours stand for. Packing evens out the largest "
              "overlaps, but not the shared volumes. To colour by numbers of your "
              "own, open a table that has a row for each chromosome."),
+            ("Paint", self.paints, "Give chromosomes colours of your choice and leave the rest "
+             "pale, as in FISH. Click a painted one to change its colour, or to remove it."),
             ("Show", self.inside, "Cut the nucleus open at a plane, or see that plane alone, like "
              "a confocal slice. Overlaps are the darker patches."),
             ("Plane", self._plane_row, "Where the plane lies, from wall to wall."),
@@ -78,8 +91,9 @@ class LookForm(QWidget):
              "All numbers stay those of the real arrangement."),
             ("Overlaps", self.shared, "Draw the region that two territories share, and in it the "
              "ellipsoid whose semi-axes add up to their overlap."),
-            ("Isolate", self.isolation, "Fade all but the selected territory, as in a chromosome "
-             "paint. Its neighbours are those that it overlaps."),
+            ("Isolate", self.isolation, "Fade all but the selected territories. Their neighbours "
+             "are those that they overlap."),
+            ("Labels", self.label_size, "The size of the names, the legend and the scale bar."),
         ):  # fmt: skip
             add_row(form, title, field, explanation)
         buttons, boxes = QHBoxLayout(), QGridLayout()
@@ -88,8 +102,8 @@ class LookForm(QWidget):
         buttons.addStretch()
         form.addRow(buttons)
         for k, name in enumerate(_SWITCHES):
-            boxes.addWidget(box_for(actions[name]), k % 3, k // 3)
-        boxes.addWidget(box_for(actions["space"]), 3, 0, 1, 2)
+            boxes.addWidget(box_for(actions[name]), k % 4, k // 4)
+        boxes.addWidget(box_for(actions["space"]), 4, 0, 1, 2)
         boxes.setVerticalSpacing(2)
         form.addRow(boxes)
 
@@ -100,6 +114,9 @@ class LookForm(QWidget):
         display, in_space = self._session.display, self._session.problem.dimension == 3
         look, whole = display.look, display.look.inside is Inside.WHOLE or not in_space
         colorings = {(coloring, ""): title for coloring, title in _COLORINGS.items()}
+        if look.paints or look.coloring is Coloring.PAINT:
+            colorings[Coloring.PAINT, ""] = "Paint"
+        self.paints.refresh()
         self.coloring.offer(
             colorings | {(Coloring.COLUMN, name): name for name in display.values.columns}
         )
@@ -108,9 +125,9 @@ class LookForm(QWidget):
         )
         for key in ("inside", "axis", "shared", "isolation"):
             getattr(self, key).display(getattr(look, key))
-        for slider, value in ((self.plane, look.plane), (self.explosion, look.explosion)):
-            with QSignalBlocker(slider):
-                slider.setValue(round(100 * value))
+        for key in ("plane", "explosion", "label_size"):
+            with QSignalBlocker(slider := getattr(self, key)):
+                slider.setValue(round(100 * getattr(look, key)))
         self.inside.setEnabled(in_space)
         self._form.setRowVisible(self._plane_row, not whole)
         self._form.setRowVisible(self.explosion, whole)

@@ -1,11 +1,12 @@
 """How the session's arrangement is shown: look, selection, the user's values, and free space."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, Protocol
 
-from PyQt6.QtCore import QObject, pyqtSignal
+from PyQt6.QtCore import QObject, Qt, pyqtSignal
 
-from ellipsoid_gui.analysis import space
+from ellipsoid_gui.analysis import space, territories
 from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.look import Coloring, Isolation, Look
@@ -20,6 +21,9 @@ class Holder(Protocol):
     """What a display needs of its session."""
 
     project: Project
+
+    @property
+    def problem(self) -> Problem: ...
 
     def commit(self, project: Project) -> None: ...
 
@@ -74,8 +78,40 @@ class Display(QObject):
         )
         hidden = tuple(body for body in look.hidden if body not in bodies)
         self.change(
-            selection=bodies, isolation=isolation if bodies else Isolation.OFF, hidden=hidden
+            selection=tuple(dict.fromkeys(bodies)),
+            isolation=isolation if bodies else Isolation.OFF,
+            hidden=hidden,
         )
+
+    def pick(
+        self, bodies: Sequence[int], keys: Qt.KeyboardModifier, isolated: bool = False
+    ) -> None:
+        """What a click on them does. Ctrl adds or removes them; Shift adds their chromosomes."""
+        if keys & Qt.KeyboardModifier.ShiftModifier:
+            problem = self._session.problem
+            copies = (each for body in bodies for each in territories.homologs_of(problem, body))
+            self.select(*self.selection, *bodies, *copies)
+        elif not keys & Qt.KeyboardModifier.ControlModifier:
+            self.select(*bodies, isolated=isolated)
+        elif set(bodies) <= set(self.selection):
+            self.select(*(body for body in self.selection if body not in bodies))
+        else:
+            self.select(*self.selection, *bodies)
+
+    @property
+    def chromosomes(self) -> list[str]:
+        """Those of which a copy is selected, in the order of selection."""
+        return territories.chromosomes_of(self._session.problem, self.selection)
+
+    def paint(self, *names: str, color: str | None = None) -> None:
+        """The selection ends, so that its rings do not lie over the paint."""
+        for name in names:
+            self.look = self.look.painted(name, color)
+        self.select()
+
+    def unpaint(self, *names: str) -> None:
+        self.look = self.look.unpainted(*names)
+        self.changed.emit()
 
     def hide_or_fade(self, how: str) -> None:
         """Add the selection to the "hidden" or the "faded" bodies."""

@@ -33,7 +33,7 @@ class _Grab:
 
 
 class Viewport(QWidget):
-    """Click selects, Ctrl+drag moves a body, Shift+drag turns it; other drags move the camera."""
+    """Clicks select, Ctrl+drag moves a body, Shift+drag turns it; other drags move the camera."""
 
     moved = pyqtSignal(object, arguments=["camera"])
     drawn = pyqtSignal(arguments=[])
@@ -151,7 +151,6 @@ class Viewport(QWidget):
         editing = self._editable and event.modifiers() & (_MOVE | _TURN)
         if body is not None and editing and not self._session.problem.misfit:
             self._grab = _Grab(body, self._session.placement, bool(event.modifiers() & _TURN))
-            self._session.display.select(body)
         return self._grab is not None
 
     def _move(self, event: QMouseEvent) -> bool:
@@ -160,16 +159,19 @@ class Viewport(QWidget):
         if self._grab is None or self._pressed is None:
             self.scene.camera.fitted = False
             return False
-        self._session.display.drag(self._dragged(self._grab, event.position() - self._pressed))
+        display = self._session.display
+        if display.dragged is None:
+            display.select(self._grab.body)
+        display.drag(self._dragged(self._grab, event.position() - self._pressed))
         return True
 
     def _release(self, event: QMouseEvent) -> bool:
         grip, display = self._grab, self._session.display
         if grip is not None and display.dragged is not None:
             edits.place(self._session, grip.body, display.dragged)
-        elif grip is None and not self._is_drag(event):
+        elif not self._is_drag(event):
             body = self._body_at(event.position())
-            display.select(*([] if body is None else [body]))
+            display.pick([] if body is None else [body], event.modifiers())
         self._pressed = self._grab = None
         return grip is not None
 
