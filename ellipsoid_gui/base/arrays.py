@@ -15,3 +15,9 @@ def frozen(values: ArrayLike, dtype: type = float) -> NDArray[Any]:
     array: NDArray[Any] = np.array(values, dtype=dtype, order="C")
     array.flags.writeable = False
     return array
+
+
+def rounded(values: Floats, bits: int = 36) -> Floats:
+    """Without the last digits, in which the same lengths in other units differ."""
+    mantissa, exponent = np.frexp(values)
+    return np.asarray(np.ldexp(np.round(np.ldexp(mantissa, bits)), exponent - bits))

@@ -10,7 +10,9 @@ class Purpose(IntEnum):
     START = 1
     METHOD = 2
     TRIAL = 3
+    CHAIN = 4
 
 
-def stream(seed: int, purpose: Purpose, number: int = 0) -> np.random.Generator:
-    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(purpose, number)))
+def stream(seed: int, purpose: Purpose, *numbers: int) -> np.random.Generator:
+    key = (purpose, *(numbers or (0,)))
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))

@@ -72,3 +72,17 @@ def copied_faces(unit: Surface, count: int) -> Ints:
     """The faces of so many copies, one after the other."""
     points, faces = unit
     return (faces + len(points) * np.arange(count)[:, None, None]).reshape(-1, faces.shape[1])
+
+
+@cache
+def ball_cubature(degree: int) -> tuple[Floats, Floats]:
+    """Points and weights that average any polynomial of degree 5, or 7, over the unit ball exactly.
+
+    They are the centre and an icosahedron, and for degree 7 the middles of its faces too.
+    """
+    corners, faces = unit_ball(0)
+    if degree == 5:
+        return np.vstack([np.zeros(3), corners * np.sqrt(5 / 7)]), np.repeat([0.16, 0.07], [1, 12])
+    middles = corners[faces].sum(axis=1)
+    points = [np.zeros(3), corners * np.sqrt(5 / 9), middles / np.linalg.norm(middles[0])]
+    return np.vstack(points), np.repeat([16 / 175, 81 / 1400, 3 / 280], [1, 12, 20])

@@ -96,6 +96,7 @@ class Body:
     pinned: bool = False
     mean_semi_axes: tuple[float, ...] | None = None
     color: Name | None = None  # as #rrggbb
+    organiser: bool | None = None  # of a nucleolus; None for as its genome has it
 
     def __post_init__(self) -> None:
         axes = lengths(self.semi_axes)

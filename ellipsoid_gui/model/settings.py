@@ -32,6 +32,7 @@ class Norm(StrEnum):
 class Start(StrEnum):
     UNIFORM = "uniform"
     CENTRAL = "central"
+    SAMPLED = "sampled"  # a cell of the full population model
 
 
 class Stopping(StrEnum):

@@ -4,7 +4,8 @@ import math
 from typing import Any
 
 from ellipsoid_gui.base.arrays import Floats
-from ellipsoid_gui.base.jit import helper
+from ellipsoid_gui.base.jit import helper, lean
+from ellipsoid_gui.geometry.kernels.small import Matrix, Vector, cross, dot, times
 
 
 @helper
@@ -36,3 +37,11 @@ def push_bodies(axes: Floats, bodies: Any, stiffness: float) -> float:
                 energy += force * force / (2.0 * stiffness)
                 bodies.energies[i] += force * force / (2.0 * stiffness)
     return energy
+
+
+@lean
+def holds(axes: Floats, center: Vector, sigma: Matrix) -> bool:
+    inside = True
+    for k in range(3):
+        inside &= abs(center[k]) + math.sqrt(sigma[k][k]) <= axes[k]
+    return inside

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from ellipsoid_gui.base.arrays import Floats
-from ellipsoid_gui.base.jit import helper
+from ellipsoid_gui.base.jit import helper, lean
+from ellipsoid_gui.geometry.kernels.small import Matrix, Vector, cross, dot, times
 from ellipsoid_gui.geometry.kernels.small import Matrix, matrix_at, positive_part, vector_at
 
 
@@ -93,3 +94,36 @@ def push_bodies(axes: Floats, bodies: Any, stiffness: float, logits: Floats, g: 
         energy += own
         bodies.energies[i] += own
     return energy
+
+
+@lean
+def holds(axes: Floats, center: Vector, sigma: Matrix) -> bool:
+    """With no eigenvalues. Scale the nucleus to the unit ball, and let p(λ) = det(λI − Σ).
+
+    The body is inside when g(λ) = (1 − λ) p(λ) − λ cᵀ adj(λI − Σ) c is positive for some λ above
+    the roots of p. The quartic g then has four real roots, so Newton's method on g′ finds its last
+    maximum from the right, and g is concave all the way there.
+    """
+    a, b, c = 1.0 / axes[0], 1.0 / axes[1], 1.0 / axes[2]
+    u = center[0] * a, center[1] * b, center[2] * c
+    xy, xz, yz = sigma[0][1] * a * b, sigma[0][2] * a * c, sigma[1][2] * b * c
+    s = (sigma[0][0] * a * a, xy, xz), (xy, sigma[1][1] * b * b, yz), (xz, yz, sigma[2][2] * c * c)
+    adjugate = cross(s[1], s[2]), cross(s[2], s[0]), cross(s[0], s[1])
+    trace, determinant, squared = s[0][0] + s[1][1] + s[2][2], dot(s[0], adjugate[0]), dot(u, u)
+    minors = adjugate[0][0] + adjugate[1][1] + adjugate[2][2]
+    g3 = 1.0 + trace - squared
+    g2 = trace * (squared - 1.0) - minors - dot(u, times(s, u))
+    g1 = minors + determinant - dot(u, times(adjugate, u))
+    x = 1.0 - squared  # no larger λ can serve
+    for _ in range(40):
+        g = (((g3 - x) * x + g2) * x + g1) * x - determinant
+        if g > 0.0:  # λ is above the roots of p where p, p′ and p″ are positive
+            rising = 3.0 * x > trace and (3.0 * x - 2.0 * trace) * x + minors > 0.0
+            return rising and ((x - trace) * x + minors) * x > determinant
+        slope = ((3.0 * g3 - 4.0 * x) * x + 2.0 * g2) * x + g1
+        curvature = (6.0 * g3 - 12.0 * x) * x + 2.0 * g2
+        # The maximum is within three Newton steps, and below the tangent.
+        if curvature >= 0.0 or slope >= 0.0 or g < 3.0 * slope * slope / curvature:
+            break
+        x -= slope / curvature
+    return False

@@ -3,7 +3,8 @@
 from typing import Any
 
 from ellipsoid_gui.base.arrays import Floats
-from ellipsoid_gui.base.jit import helper
+from ellipsoid_gui.base.jit import helper, lean
+from ellipsoid_gui.geometry.kernels.small import Matrix, Vector, cross, dot, times
 from ellipsoid_gui.geometry.kernels import box, ellipsoid
 from ellipsoid_gui.geometry.nuclei.box import BOX
 from ellipsoid_gui.geometry.nuclei.interface import Wall
@@ -29,3 +30,11 @@ def push_bodies(wall: Wall, bodies: Any, stiffness: float, logits: Floats, g: Fl
     if wall.kind == BOX:
         return box.push_bodies(wall.axes, bodies, stiffness)
     return ellipsoid.push_bodies(wall.axes, bodies, stiffness, logits, g)
+
+
+@lean
+def holds(wall: Wall, center: Vector, sigma: Matrix) -> bool:
+    """Whether one body in three dimensions is inside."""
+    if wall.kind == BOX:
+        return box.holds(wall.axes, center, sigma)
+    return ellipsoid.holds(wall.axes, center, sigma)

@@ -33,6 +33,9 @@ class Box(Symmetric):
     def extent(self, directions: Floats) -> Floats:
         return np.abs(directions) @ self.axes
 
+    def depth(self, points: Floats) -> Floats:
+        return np.asarray((self.axes - np.abs(points)).min(axis=-1))
+
     def random_points(self, random: np.random.Generator, count: int) -> Floats:
         return random.uniform(-1, 1, (count, len(self.axes)))
 

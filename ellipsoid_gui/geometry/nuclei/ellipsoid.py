@@ -39,6 +39,19 @@ class Ellipsoid(Symmetric):
     def extent(self, directions: Floats) -> Floats:
         return np.asarray(np.linalg.norm(directions * self.axes, axis=-1))
 
+    def depth(self, points: Floats) -> Floats:
+        """The nearest point of the wall is p − τ n, with nₖ = pₖ/(aₖ² + τ) and |a n| = 1."""
+        squares, longest = self.axes**2, self.axes.max()
+        p = np.maximum(np.abs(np.reshape(points, (-1, len(squares)))), 1e-9 * self.axes).T.copy()
+        excess, numerators = (squares - squares.min())[:, None], squares[:, None] * p**2
+        # Bisect on the logarithm of s = τ + min a², which is tiny near a plane of symmetry.
+        s, factor = longest * np.linalg.norm(p, axis=0), 1e10 * (longest / self.axes.min()) ** 2
+        for _ in range(28):
+            factor = math.sqrt(factor)
+            s = np.where((numerators / (excess + s / factor) ** 2).sum(axis=0) < 1, s / factor, s)
+        depths = (squares.min() - s) * np.linalg.norm(p / (excess + s), axis=0)
+        return np.asarray(depths.reshape(np.shape(points)[:-1]))
+
     def random_points(self, random: np.random.Generator, count: int) -> Floats:
         directions = random.normal(size=(count, len(self.axes)))
         radii = random.random((count, 1)) ** (1 / len(self.axes))

@@ -56,6 +56,10 @@ class Nucleus(ABC):
     def radial(self, points: Floats) -> Floats:
         """The share of the way from the middle (0) to the wall (1); above 1 outside."""
 
+    @abstractmethod
+    def depth(self, points: Floats) -> Floats:
+        """The distance under the envelope; negative outside."""
+
     def projected(self, points: Floats) -> Floats:
         """Radial position as a microscope sees it, looking along the shortest axis."""
         flattened = np.array(points)
