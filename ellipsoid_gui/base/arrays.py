@@ -9,6 +9,8 @@ Floats: TypeAlias = NDArray[np.floating[Any]]
 Ints: TypeAlias = NDArray[np.integer[Any]]
 Mask: TypeAlias = NDArray[np.bool_]
 
+BITS = 36  # that `rounded` keeps
+
 
 def frozen(values: ArrayLike, dtype: type = float) -> NDArray[Any]:
     """A read-only copy, safe to hand to another thread."""
@@ -17,7 +19,7 @@ def frozen(values: ArrayLike, dtype: type = float) -> NDArray[Any]:
     return array
 
 
-def rounded(values: Floats, bits: int = 36) -> Floats:
+def rounded(values: Floats) -> Floats:
     """Without the last digits, in which the same lengths in other units differ."""
     mantissa, exponent = np.frexp(values)
-    return np.asarray(np.ldexp(np.round(np.ldexp(mantissa, bits)), exponent - bits))
+    return np.asarray(np.ldexp(np.round(np.ldexp(mantissa, BITS)), exponent - BITS))

@@ -9,7 +9,7 @@ import numpy as np
 
 from ellipsoid_gui.base.arrays import Floats, Ints
 from ellipsoid_gui.base.errors import InputError
-from ellipsoid_gui.geometry.placement import Placement
+from ellipsoid_gui.geometry.placement import Placement, ellipsoid_volume
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.problem import Container
 from ellipsoid_gui.model.settings import Shapes
@@ -38,6 +38,14 @@ class Cells:
 
     def __len__(self) -> int:
         return len(self.centers)
+
+    @property
+    def volumes(self) -> Floats | None:
+        return None if self.semi_axes is None else ellipsoid_volume(self.semi_axes)
+
+    @property
+    def nucleus_key(self) -> int:
+        return hash(self.container)
 
     def placement(self, cell: int) -> Placement:
         assert self.rotations is not None and self.semi_axes is not None
@@ -86,4 +94,6 @@ class Population:
             for body, row in zip(problem.bodies, placement.semi_axes, strict=True)
         )
         problem = replace(problem, container=cells.container, bodies=bodies)
-        return Configuration(problem, replace(self.scenario.settings, shapes=Shapes.EXACT), placement)
+        return Configuration(
+            problem, replace(self.scenario.settings, shapes=Shapes.EXACT), placement
+        )

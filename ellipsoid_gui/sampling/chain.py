@@ -52,7 +52,9 @@ class Chain:
             self.state.frames[:] = frames.reshape(-1, 3, 3)
             return
         random = self._random(0)
-        self._begin(cell.scenario, sampling.start or (Start.UNIFORM, Start.CENTRAL)[number % 2], random)
+        self._begin(
+            cell.scenario, sampling.start or (Start.UNIFORM, Start.CENTRAL)[number % 2], random
+        )
         for sweeps, tuning in WARM_UP:
             self.advance(sweeps, random, tuning)
 
@@ -63,13 +65,18 @@ class Chain:
     def block(self, index: int, size: int) -> Cells:
         """The next cells, in the scenario's units. `index` counts the blocks from 0."""
         problem, state, random = self._scenario.problem, self.state, self._random(1 + index)
-        centers, frames = np.empty((size, *state.centers.shape)), np.empty((size, *state.frames.shape))
+        centers, frames = (
+            np.empty((size, *state.centers.shape)),
+            np.empty((size, *state.frames.shape)),
+        )
         for k in range(size):
             self.advance(SPACING, random)
             centers[k], frames[k] = state.centers, state.frames
         unit, count = unit_of(problem), len(problem.bodies)
         centers *= unit
-        radii = np.broadcast_to(unit * state.semi_axes[count:, :1], (size, len(state.centers) - count, 1))
+        radii = np.broadcast_to(
+            unit * state.semi_axes[count:, :1], (size, len(state.centers) - count, 1)
+        )
         if (pins := self._scenario.placement) is not None:  # to the last digit
             centers[:, np.flatnonzero(problem.pinned)] = pins.centers[problem.pinned]
         return Cells(
@@ -115,9 +122,3 @@ class Chain:
             longest=np.repeat([2 * axes.max(), 1.0], 3),
             ranges=np.maximum(axes - reaches, 0.1 * axes),
         )
-
-
-def sampled_start(configuration: Configuration) -> Configuration:
-    """The configuration, placed as one cell of the full model."""
-    placement = Chain(configuration, Sampling()).block(0, 1).placement(0)
-    return Configuration(configuration.problem, configuration.settings, placement)

@@ -34,8 +34,14 @@ def _normal_scores(draws: Floats) -> Floats:
     return np.asarray(ndtri((ranks - 3 / 8) / (len(flat) + 1 / 4)).reshape(draws.shape))
 
 
-def r_hat(draws: Floats) -> Floats:
-    """Rank-normalised split R̂, of location and of spread. It is 1 where the chains agree."""
+def r_hat(draws: Floats, groups: list[list[int]] | None = None) -> Floats:
+    """Rank-normalised split R̂, of location and of spread. It is 1 where the chains agree.
+
+    With `groups` of chains, each has a distribution of its own, and is scaled to the same spread.
+    """
+    draws = draws.copy()
+    for group in groups or ():
+        draws[group] /= np.maximum(draws[group].std(axis=(0, 1)), 1e-9)
     draws, values = _split(draws), []
     for each in (draws, np.abs(draws - np.median(draws, axis=(0, 1)))):
         within, total = _variances(_normal_scores(each))

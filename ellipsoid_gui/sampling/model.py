@@ -111,7 +111,9 @@ class Sampling:
             ]
         if np.isnan(values).all():
             notes.append("No GC content is known for this genome, so the lamina draws nothing.")
-        elif lacking := [b.name for b, v in zip(problem.bodies, values, strict=True) if np.isnan(v)]:
+        elif lacking := [
+            b.name for b, v in zip(problem.bodies, values, strict=True) if np.isnan(v)
+        ]:
             notes.append(f"With no affinity, the lamina neither draws nor repels {some(lacking)}.")
         if self.affinity and (rows := Values({"": self.affinity.values}).unmatched(problem)):
             notes.append(f"These rows of the affinity match no territory: {some(rows)}.")
@@ -148,7 +150,11 @@ class Sampling:
         if not np.ptp(known):
             raise InputError(f"the affinity {quoted(own.title)} is the same for every chromosome")
         unit = float(known.std()) / _AFFINITY_SD
-        return values, -unit if own.inwards else unit, f"{'low' if own.inwards else 'high'} {own.title}"
+        return (
+            values,
+            -unit if own.inwards else unit,
+            f"{'low' if own.inwards else 'high'} {own.title}",
+        )
 
 
 def unit_of(problem: Problem) -> float:
@@ -169,5 +175,7 @@ def _scaled(scenario: Configuration, unit: float) -> Configuration:
     bodies = tuple(replace(b, semi_axes=r) for b, r in zip(problem.bodies, rows, strict=True))
     pins = None
     if placement is not None and problem.pinned.any():
-        pins = replace(placement, centers=rounded(placement.centers / unit), semi_axes=np.array(rows))
+        pins = replace(
+            placement, centers=rounded(placement.centers / unit), semi_axes=np.array(rows)
+        )
     return Configuration(Problem(container, bodies), scenario.settings, pins)

@@ -9,24 +9,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ellipsoid_gui.base.arrays import Floats
+from ellipsoid_gui.base.arrays import BITS, rounded
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.configuration import Configuration
-
-_BITS = 36
-
-
-def _rounded(values: Floats) -> Floats:
-    mantissa, exponent = np.frexp(values)
-    return np.asarray(np.ldexp(np.round(np.ldexp(mantissa, _BITS)), exponent - _BITS))
 
 
 class Units:
     def __init__(self, original: Configuration) -> None:
         self._original, problem = original, original.problem
         self.length = problem.size
-        room = _rounded(np.divide(problem.container.semi_axes, self.length))
-        rows = _rounded(problem.semi_axes / self.length).tolist()
+        room = rounded(np.divide(problem.container.semi_axes, self.length))
+        rows = rounded(problem.semi_axes / self.length).tolist()
         bodies = tuple(
             replace(body, semi_axes=row, mean_semi_axes=None)  # no method draws shapes
             for body, row in zip(problem.bodies, rows, strict=True)
@@ -36,7 +29,7 @@ class Units:
         placement = original.placement
         if placement is not None:
             centers, semi_axes = (
-                _rounded(lengths / self.length)
+                rounded(lengths / self.length)
                 for lengths in (placement.centers, placement.semi_axes)
             )
             placement = Placement(centers, placement.rotations, semi_axes)
@@ -50,6 +43,6 @@ class Units:
         given, scaled = self._original.placement, self.scaled.placement
         if given is not None and scaled is not None:
             centers = np.where(placement.centers == scaled.centers, given.centers, centers)
-            same |= np.abs(placement.semi_axes / scaled.semi_axes - 1) > 2.0 ** (4 - _BITS)
+            same |= np.abs(placement.semi_axes / scaled.semi_axes - 1) > 2.0 ** (4 - BITS)
             semi_axes = np.where(same, semi_axes, given.semi_axes)
         return Placement(centers, placement.rotations, semi_axes)

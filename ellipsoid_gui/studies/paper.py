@@ -60,7 +60,7 @@ def create(folder: Path, trials: int, seed: int) -> dict[tuple[str, Start], Stud
             folder / f"{name}-{start}",
         )
         for name in PUBLISHED
-        for start in Start
+        for start in (Start.UNIFORM, Start.CENTRAL)
     }
 
 

@@ -2,18 +2,23 @@
 
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from typing import Any
 
-from ellipsoid_gui.base.checks import choice, number, whole
+from ellipsoid_gui.base.checks import number, whole
 from ellipsoid_gui.base.errors import InputError, at, quoted
 from ellipsoid_gui.base.limits import MAX_TRIALS
 from ellipsoid_gui.base.randomness import Purpose, stream
-from ellipsoid_gui.model import human, starts
+from ellipsoid_gui.model import human
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.measurements import Measurement
 from ellipsoid_gui.model.problem import Measure
+from ellipsoid_gui.sampling.model import Sampling
+from ellipsoid_gui.sampling.starts import new_start
+from ellipsoid_gui.sampling.terms import STRENGTHS
 from ellipsoid_gui.solver.run import measure
 
 MAX_SWEEP_VALUES = 100
+_CHAINS = 4
 _SEEDS = 2**31
 
 
@@ -35,11 +40,17 @@ class Parameter(StrEnum):
 
 @dataclass(frozen=True)
 class Sweep:
-    parameter: Parameter
+    parameter: str  # a `Parameter`, or the name of a strength of the population model
     values: tuple[float, ...]
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "parameter", choice(Parameter, self.parameter, "the parameter"))
+        name, known = (
+            str(self.parameter).strip().lower().replace("-", "_"),
+            [*Parameter, *STRENGTHS],
+        )
+        if name not in known:
+            raise InputError(f"the parameter must be one of {', '.join(known)}, not {quoted(name)}")
+        object.__setattr__(self, "parameter", known[known.index(name)])
         values = {number(value, "each value of a sweep", 0, 1e300) for value in self.values}
         object.__setattr__(self, "values", tuple(sorted(values)))
         if not 1 <= len(values) <= MAX_SWEEP_VALUES:
@@ -53,7 +64,12 @@ class Sweep:
             raise InputError(
                 f"the values must be numbers such as 0.5, 1, 1.5, not {quoted(values)}"
             ) from None
-        return cls(choice(Parameter, parameter, "the parameter"), numbers)
+        return cls(parameter, numbers)
+
+    @property
+    def label(self) -> str:
+        parameter = self.parameter
+        return parameter.label if isinstance(parameter, Parameter) else STRENGTHS[parameter].title
 
     def applied(self, scenario: Configuration, value: float) -> Configuration:
         container = scenario.problem.container
@@ -76,6 +92,8 @@ class Plan:
     With `spread`, each trial draws its own territories around the scenario's mean ones.
     A scenario that is a measured cell is kept as `measured`, to be set beside the trials.
     With `screen`, trials that end far above the best are left out, as in the paper.
+    With `sampling`, the trials are cells drawn from that model, in the scenario and any `others`,
+    which hold the same territories in other nuclei.
     """
 
     scenario: Configuration
@@ -84,16 +102,26 @@ class Plan:
     sweep: Sweep | None = None
     measured: Configuration | None = None
     screen: bool = False
+    sampling: Sampling | None = None
+    others: tuple[Configuration, ...] = ()
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "trials", whole(self.trials, "trials", 1, MAX_TRIALS))
+        object.__setattr__(
+            self,
+            "trials",
+            whole(self.trials, "cells" if self.sampling else "trials", 1, MAX_TRIALS),
+        )
         scenario, problem = self.scenario, self.scenario.problem
-        if scenario.measurement is not None and self.sweep is None:
+        if scenario.measurement is not None and self.sweep is None and self.sampling is None:
             placement = scenario.placed()
             bare = replace(
                 scenario, measurement=Measurement(placement, scaled=scenario.measurement.scaled)
             )
             object.__setattr__(self, "measured", bare.at(measure(bare)))
+        if self.sampling is not None:
+            object.__setattr__(self, "spread", False)
+            for each in (scenario, *self.others):
+                self.sampling.cell(each)
         if self.spread:
             problem = human.undrawn(problem)
         pins = scenario.placement if problem.pinned.any() else None
@@ -106,9 +134,31 @@ class Plan:
         for value in self.sweep.values if self.sweep else ():
             assert self.sweep is not None
             with at(f"{self.sweep.parameter} = {value:g}"):
-                scenario = self.sweep.applied(self.scenario, value)
-                parts[value] = replace(self, scenario=scenario, sweep=None, measured=None)
+                changes = self._changes(self.sweep, value)
+                parts[value] = replace(self, sweep=None, measured=None, **changes)
         return parts
+
+    def _changes(self, sweep: Sweep, value: float) -> dict[str, Any]:
+        sampling, parameter = self.sampling, sweep.parameter
+        if parameter in STRENGTHS:
+            if sampling is None:
+                raise InputError("this is a strength of the population model, for `sample`")
+            return {
+                "sampling": replace(sampling, strengths={**sampling.strengths, parameter: value})
+            }
+        if sampling is not None and parameter is Parameter.PENALTY:
+            raise InputError("c is for packing; sampling has the strength homolog_push")
+        scenario, *others = (sweep.applied(each, value) for each in (self.scenario, *self.others))
+        return {"scenario": scenario, "others": tuple(others)}
+
+    @property
+    def chains(self) -> int:
+        """At least two in each nucleus, so that they can disagree."""
+        return max(_CHAINS, 2 * (1 + len(self.others)))
+
+    def scenario_of(self, chain: int) -> Configuration:
+        scenarios = self.scenario, *self.others
+        return scenarios[chain // 2 % len(scenarios)]
 
     def seed(self, trial: int) -> int:
         """From the study's seed and the trial's number alone; no two trials share one."""
@@ -120,7 +170,7 @@ class Plan:
         settings = replace(self.scenario.settings, seed=seed)
         if self.spread:
             problem = human.drawn(problem, seed)
-        return starts.new_start(Configuration(problem, settings, pins))
+        return new_start(Configuration(problem, settings, pins))
 
 
 def varies_by_default(scenario: Configuration) -> bool:

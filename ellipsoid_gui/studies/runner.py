@@ -1,4 +1,4 @@
-"""Run the trials that studies still lack."""
+"""Run the jobs that studies still lack: trials to pack, or blocks of cells to sample."""
 
 import time
 import warnings
@@ -16,7 +16,6 @@ from ellipsoid_gui.studies import tables, workers
 from ellipsoid_gui.studies.folder import Study
 from ellipsoid_gui.studies.plan import Plan
 from ellipsoid_gui.studies.summary import Summary
-from ellipsoid_gui.studies.trial import failure, run_trial
 
 MAX_JOBS = 1024
 _LIVES = 3  # a trial that is under way at this many deaths of a worker counts as failed
@@ -31,9 +30,10 @@ class Progress:
     failed: int
     total: int
     seconds_left: float | None
+    unit: str = "trials"
 
     def __str__(self) -> str:
-        text = f"{self.done} of {self.total} trials"
+        text = f"{self.done:,} of {self.total:,} {self.unit}"
         if self.failed:
             text += f", {self.failed} failed"
         if not self.seconds_left:
@@ -49,30 +49,31 @@ def run_studies(
     scheduler: str | None = None,
     cancelled: Callable[[], bool] = lambda: False,
 ) -> Iterator[Progress]:
-    """Progress at the start and after each trial, which by then is on disk."""
+    """Progress at the start and after each job, which by then is on disk."""
     jobs = core_count() if jobs is None else whole(jobs, "jobs", 1, MAX_JOBS)
     leaves = [leaf for study in studies for leaf in study.leaves]
     # By trial number, so that all parts of a sweep fill in together.
     waiting = deque(sorted(((s, n) for s in leaves for n in s.missing()), key=lambda job: job[1]))
-    total, left, failed = sum(leaf.plan.trials for leaf in leaves), len(waiting), 0
-    began, at_first, next_table = time.monotonic(), left, 0.0
+    total, failed, kind = sum(leaf.plan.trials for leaf in leaves), 0, leaves[0].work
+    left = at_first = sum(study.work.size(number) for study, number in waiting)
+    began, next_table = time.monotonic(), 0.0
     deaths: Counter[Job] = Counter()
-    yield Progress(total - left, failed, total, None)
+    yield Progress(total - left, failed, total, None, kind.unit)
     while waiting and not cancelled():
-        where = workers.cluster(scheduler) if scheduler else workers.local(min(jobs, len(waiting)))
+        here = workers.threads if kind.in_threads else workers.local
+        where = workers.cluster(scheduler) if scheduler else here(min(jobs, len(waiting)))
         with where as (executor, at_a_time):
-            for (study, number), document in _results(
+            for (study, number), result in _results(
                 executor, at_a_time, waiting, deaths, cancelled
             ):
-                study.store(number, document)
-                left, failed = left - 1, failed + bool(study.rows[number].error)
+                failed += not study.work.store(number, result)
+                left -= study.work.size(number)
                 if (now := time.monotonic()) >= next_table:
                     for each in studies:
                         tables.write_trials(each)
                     next_table = now + 20 * (time.monotonic() - now)  # a twentieth of the time
-                yield Progress(
-                    total - left, failed, total, (now - began) * left / (at_first - left)
-                )
+                seconds_left = (now - began) * left / (at_first - left)
+                yield Progress(total - left, failed, total, seconds_left, kind.unit)
 
 
 def _results(
@@ -87,10 +88,9 @@ def _results(
     broken = False
     while (running or (waiting and not broken)) and not cancelled():
         try:
-            while waiting and not broken and len(running) < at_a_time:
-                study, number = waiting[0]
-                future = executor.submit(run_trial, study.plan, number)
-                running[future] = waiting.popleft()
+            while not broken and len(running) < at_a_time and (job := _first_ready(waiting)):
+                running[executor.submit(job[0].work.task(job[1]))] = job
+                waiting.remove(job)
         except BrokenExecutor:
             broken = True
         for future in wait(running, _POLL_SECONDS, FIRST_COMPLETED).done:
@@ -104,8 +104,12 @@ def _results(
                 if deaths[job] < _LIVES:
                     waiting.appendleft(job)
                     continue
-            lost = f"its worker was lost ({type(error).__name__})"
-            yield job, failure(study.plan, number, lost) if error else future.result()
+            yield job, study.work.lost(number, error) if error else future.result()
+
+
+def _first_ready(waiting: deque[Job]) -> Job | None:
+    """A block of cells waits for the one before it in its chain."""
+    return next((job for job in waiting if job[0].work.is_ready(job[1])), None)
 
 
 def study(

@@ -1,11 +1,13 @@
 """A study's findings in words, for the window and the command line alike."""
 
+from ellipsoid_gui.analysis.populations import sentences as population_sentences
 from ellipsoid_gui.analysis.statistics import Estimate
 from ellipsoid_gui.analysis.wording import length, nucleus_volume, unreachable, volume_units
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.human import UM3_PER_MBP
 from ellipsoid_gui.model.problem import Measure
 from ellipsoid_gui.model.settings import Shapes
+from ellipsoid_gui.sampling.model import Sampling
 from ellipsoid_gui.studies.agreement import Agreement, Question
 from ellipsoid_gui.studies.standing import standings
 from ellipsoid_gui.studies.summary import Summary
@@ -22,14 +24,19 @@ _BESIDE_STARTS = {
 }
 
 
-def scenario(configuration: Configuration) -> str:
-    problem, settings = configuration.problem, configuration.settings
+def _cell(configuration: Configuration) -> str:
+    problem = configuration.problem
     axes = problem.container.semi_axes
     parts = [
         f"{len(problem.bodies)} {'territories' if problem.units else 'bodies'}",
         f"{problem.fill:.0%} of {nucleus_volume(problem)}",
         f"axes {' : '.join(f'{axis / min(axes):.3g}' for axis in axes)}",
     ]
+    return ", ".join(parts)
+
+
+def scenario(configuration: Configuration) -> str:
+    problem, settings, parts = configuration.problem, configuration.settings, [_cell(configuration)]
     if len(problem.homolog_pairs):
         apart = (
             f"homologs apart (λ = {settings.homolog_lambda:g}, c = {settings.homolog_penalty:g})"
@@ -66,8 +73,29 @@ def _mean_and_sd(estimate: Estimate, units: str) -> str:
     return f"{length(estimate.mean, units, 5)}{sd} ({trials(estimate.count)})"
 
 
+def _sampled_facts(
+    summary: Summary, sampling: Sampling, question: Question | None
+) -> dict[str, str]:
+    cell, results = summary.plan.scenario, summary.results
+    nuclei = f", and {len(summary.plan.others)} other nuclei" if summary.plan.others else ""
+    found = {
+        "Scenario": f"{_cell(cell)}{nuclei}, seed {cell.settings.seed}",
+        "Energy": "; ".join(sampling.terms(cell)) or "none: only the envelope acts",
+    } | population_sentences.facts(results)
+    if results.slope.count:
+        units = (
+            f"{cell.problem.units} per {volume_units(cell.problem)}" if cell.problem.units else ""
+        )
+        found["Slope of distance on volume"] = population_sentences.interval(
+            results.slope, "+.4f", units
+        )
+    return found | (Agreement.of(summary, question).facts() if question else {})
+
+
 def facts(summary: Summary, question: Question | None = None) -> dict[str, str]:
     """± is half of a 95% interval, taken over trials."""
+    if (sampling := summary.plan.sampling) is not None:
+        return _sampled_facts(summary, sampling, question)
     problem, units = summary.plan.scenario.problem, summary.plan.scenario.problem.units
     found = {
         "Scenario": f"{scenario(summary.plan.scenario)}, "

@@ -4,19 +4,25 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import asdict
 from functools import partial
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, starmap, zip_longest
 
 import numpy as np
 
+from ellipsoid_gui.analysis.populations import sentences as population_sentences
+from ellipsoid_gui.analysis.populations.quantities import Quantity
+from ellipsoid_gui.analysis.populations.statistics import RADIAL_EDGES, Statistics
 from ellipsoid_gui.analysis.statistics import Estimate, histogram_quantiles
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.formats.exporters.spreadsheets import NamedRow, write_csv
 from ellipsoid_gui.formats.native import provenance
 from ellipsoid_gui.model.human import UM3_PER_MBP
+from ellipsoid_gui.model.population import Origin
+from ellipsoid_gui.sampling.model import Sampling
 from ellipsoid_gui.studies.agreement import Agreement, Question
 from ellipsoid_gui.studies.folder import Study
 from ellipsoid_gui.studies.standing import standings
-from ellipsoid_gui.studies.summary import RADIAL_EDGES, Summary, screened, summarise
+from ellipsoid_gui.studies.summary import Summary, summarise
+from ellipsoid_gui.studies.trials import Trials
 
 QUANTILES = {"q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95}
 
@@ -35,7 +41,8 @@ def _by_part(study: Study, tables: Sequence[list[NamedRow]]) -> list[NamedRow]:
 
 def trial_table(study: Study) -> list[NamedRow]:
     tables: list[list[NamedRow]] = []
-    for rows, kept in map(screened, study.leaves):
+    for leaf in study.leaves:
+        rows, kept = leaf.work.screened() if isinstance(leaf.work, Trials) else ([], [])
         numbers = {row.trial for row in kept}
         tables.append([asdict(row) | {"kept": row.trial in numbers} for row in rows])
     return _by_part(study, tables)
@@ -51,7 +58,28 @@ def _columns(name: str, estimate: Estimate | None, factor: float = 1.0) -> Named
     return dict(zip((name, f"{name}_sd", f"{name}_low", f"{name}_high"), values, strict=True))
 
 
+def _sampled_summary(summary: Summary, sampling: Sampling) -> NamedRow:
+    results, slope = summary.results, summary.results.slope
+    convergence = population_sentences.convergence(results)
+    return {
+        "cells": results.cells,
+        "chains": summary.plan.chains,
+        "chains_agree": convergence.settled,
+        "least_effective_cells": convergence.effective,
+        "largest_r_hat": convergence.r_hat,
+        "units": results.problem.units.replace("µ", "u"),
+        **{"slope": slope.mean, "slope_low": float(slope.low), "slope_high": float(slope.high)},
+        "homolog_distance": results.mean_distance(homologs=True),
+        "heterolog_distance": results.mean_distance(homologs=False),
+        "model": sampling.model,
+        "terms": "; ".join(sampling.terms(summary.plan.scenario)),
+        **provenance.columns(summary.plan.scenario),
+    }
+
+
 def _summary(summary: Summary) -> list[NamedRow]:
+    if summary.plan.sampling is not None:
+        return [_sampled_summary(summary, summary.plan.sampling)]
     problem, slope, start = (
         summary.plan.scenario.problem, summary.estimate("slope"), summary.estimate("start_slope"),
     )  # fmt: skip
@@ -81,30 +109,48 @@ def _summary(summary: Summary) -> list[NamedRow]:
     ]
 
 
-def _chromosomes(summary: Summary) -> list[NamedRow]:
-    if not summary.kept:
+def chromosome_table(statistics: Statistics) -> list[dict[str, object]]:
+    """Every quantity that the cells have, with its interval."""
+    if not statistics.cells:
         return []
-    volumes, results, starts = summary.chromosome_volumes, summary.results, summary.starts
-    means, start_means = results.mean_radial, starts.mean_radial
-    projected, start_projected = results.mean_projected, starts.mean_projected
-    table: list[NamedRow] = []
-    for k, name in enumerate(summary.chromosomes):
-        quantiles = histogram_quantiles(results.radial_counts[k], RADIAL_EDGES, QUANTILES.values())
-        table.append(
-            {"chromosome": name, "volume": volumes[k], "radial_mean": means[k]}
-            | {f"radial_{key}": round(q, 3) for key, q in zip(QUANTILES, quantiles, strict=True)}
-            | {"start_radial_mean": start_means[k], "projected_mean": projected[k]}
-            | {"start_projected_mean": start_projected[k]}
-        )
-    return table
+    columns = {"volume": statistics.volumes}
+    for quantity in filter(statistics.has, Quantity):
+        means = statistics.means(quantity)
+        parts = {"mean": means.mean, "sd": means.sd, "low": means.low, "high": means.high}
+        columns |= {f"{quantity}_{key}": values for key, values in parts.items()}
+    shares = QUANTILES.values()
+    quantiles = [
+        histogram_quantiles(counts, RADIAL_EDGES, shares)
+        if counts.any()
+        else [np.nan] * len(shares)
+        for counts in statistics.radial_counts
+    ]
+    columns |= dict(
+        zip((f"radial_{key}" for key in QUANTILES), np.round(quantiles, 3).T, strict=True)
+    )
+    if statistics.population.origin is Origin.SAMPLED:
+        columns |= {"effective_cells": statistics.means().effective, "r_hat": statistics.r_hat()}
+    return [
+        {"chromosome": name} | {title: float(values[k]) for title, values in columns.items()}
+        for k, name in enumerate(statistics.chromosomes)
+    ]
+
+
+def _chromosomes(summary: Summary) -> list[NamedRow]:
+    table, starts = chromosome_table(summary.results), summary.starts
+    for k, row in enumerate(table if starts.cells else ()):
+        row |= {"start_radial_mean": starts.mean_radial[k]}
+        row |= {"start_projected_mean": starts.mean_projected[k]}
+    return list(table)
 
 
 def _contacts(summary: Summary) -> list[NamedRow]:
     if summary.contacts is None:
         return []
     names, copies = summary.chromosomes, np.bincount(summary.chromosome_of)
+    share = "share_of_trials" if summary.plan.sampling is None else "share_of_cells"
     return [
-        {"chromosome": names[i], "other": names[j], "share_of_trials": summary.contacts[i, j]}
+        {"chromosome": names[i], "other": names[j], share: summary.contacts[i, j]}
         for i, j in combinations_with_replacement(range(len(names)), 2)
         if i != j or copies[i] > 1
     ]
@@ -150,8 +196,10 @@ def write_trials(study: Study) -> None:
         write_csv(study.path / "trials.csv", table)
 
 
-def write_all(study: Study, question: Question | None = None) -> list[Summary]:
-    summaries = [summarise(leaf) for leaf in study.leaves]
+def write_all(
+    study: Study, question: Question | None = None, earlier: Sequence[Summary] = ()
+) -> list[Summary]:
+    summaries = list(starmap(summarise, zip_longest(study.leaves, earlier)))
     for name, table in all_tables(study, summaries, question).items():
         if table:
             study.publish(study.path / f"{name}.csv", partial(write_csv, rows=table))

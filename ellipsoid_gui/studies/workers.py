@@ -1,4 +1,4 @@
-"""Where trials run: in processes on this machine, or on a dask.distributed cluster."""
+"""Where jobs run: in processes or threads on this machine, or on a dask.distributed cluster."""
 
 import logging
 import multiprocessing
@@ -8,7 +8,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import CancelledError, Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
@@ -23,8 +23,11 @@ _ONE_THREAD = (
     "ELLIPSOID_GUI_THREADS",
 )
 _MOST_ON_WINDOWS = 61  # Python refuses more: Windows waits on at most 63 handles
+_STACK_BYTES = 16 * 2**20  # macOS gives a thread 512 kB, too little for LLVM
 _CONNECT_SECONDS = 10
 _CLUSTER_QUEUE = 512  # trials handed to the scheduler at a time, at least
+
+_own = threading.local()
 
 
 @contextmanager
@@ -40,6 +43,26 @@ def local(jobs: int) -> Iterator[tuple[Executor, int]]:
     finally:
         dismissed.value = 1
         pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def threads(jobs: int) -> Iterator[tuple[Executor, int]]:
+    """The same for work that holds no GIL, and so need not wait for processes to start."""
+    dismissed = threading.Event()
+    size = threading.stack_size(_STACK_BYTES)
+    pool = ThreadPoolExecutor(jobs, initializer=setattr, initargs=(_own, "dismissed", dismissed))
+    try:
+        yield pool, jobs + 1
+    finally:
+        dismissed.set()
+        pool.shutdown(cancel_futures=True)
+        threading.stack_size(size)
+
+
+def checkpoint() -> None:
+    """Ends the work of one of the `threads`, once it is no longer wanted."""
+    if (dismissed := getattr(_own, "dismissed", None)) is not None and dismissed.is_set():
+        raise CancelledError
 
 
 def _begin(dismissed: Any) -> None:

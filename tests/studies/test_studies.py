@@ -25,8 +25,8 @@ from ellipsoid_gui.solver.run import measure
 from ellipsoid_gui.studies import paper, sentences, tables
 from ellipsoid_gui.studies.folder import Study
 from ellipsoid_gui.studies.runner import run_studies
-from ellipsoid_gui.studies.summary import screening_limit, summarise
-from ellipsoid_gui.studies.trial import run_trial
+from ellipsoid_gui.studies.summary import summarise
+from ellipsoid_gui.studies.trials import run_trial, screening_limit
 
 PLAN = eg.Plan(small_cell(shapes="exact", seed=5), trials=8)
 
@@ -208,7 +208,7 @@ def test_a_version_1_study_opens_whole():
     for leaf, row in zip(study.leaves, expected, strict=True):
         assert not leaf.missing()
         assert len(summarise(leaf).kept) == 2
-        leaf.plan = replace(leaf.plan, screen=True)  # as its tables were made
+        leaf.plan = leaf.work._plan = replace(leaf.plan, screen=True)  # as its tables were made
         assert summarise(leaf).estimate("slope").mean == pytest.approx(float(row["slope"]))
 
 
@@ -244,7 +244,7 @@ def test_every_trial_counts_unless_screening_is_asked_for(finished):
     study.rows[3] = replace(study.rows[3], objective=50.0)
     assert len(summarise(study).kept) == 8
     assert "screening" not in str(sentences.facts(summarise(study)))
-    study.plan = replace(study.plan, screen=True)
+    study.plan = study.work._plan = replace(study.plan, screen=True)
     summary = summarise(study)
     assert 3 not in [row.trial for row in summary.kept]
     for plot in catalogue.PLOTS.values():

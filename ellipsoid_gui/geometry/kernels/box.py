@@ -5,7 +5,7 @@ from typing import Any
 
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.base.jit import helper, lean
-from ellipsoid_gui.geometry.kernels.small import Matrix, Vector, cross, dot, times
+from ellipsoid_gui.geometry.kernels.small import Matrix, Vector
 
 
 @helper

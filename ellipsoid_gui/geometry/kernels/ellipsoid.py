@@ -7,8 +7,16 @@ import numpy as np
 
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.base.jit import helper, lean
-from ellipsoid_gui.geometry.kernels.small import Matrix, Vector, cross, dot, times
-from ellipsoid_gui.geometry.kernels.small import Matrix, matrix_at, positive_part, vector_at
+from ellipsoid_gui.geometry.kernels.small import (
+    Matrix,
+    Vector,
+    cross,
+    dot,
+    matrix_at,
+    positive_part,
+    times,
+    vector_at,
+)
 
 
 @helper

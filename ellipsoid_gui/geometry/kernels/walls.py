@@ -4,8 +4,8 @@ from typing import Any
 
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.base.jit import helper, lean
-from ellipsoid_gui.geometry.kernels.small import Matrix, Vector, cross, dot, times
 from ellipsoid_gui.geometry.kernels import box, ellipsoid
+from ellipsoid_gui.geometry.kernels.small import Matrix, Vector
 from ellipsoid_gui.geometry.nuclei.box import BOX
 from ellipsoid_gui.geometry.nuclei.interface import Wall
 

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from ellipsoid_gui.analysis.wording import titled, volume_units
 from ellipsoid_gui.rendering.figures.plots import COLORS, GREY, Summaries, literal, say
-from ellipsoid_gui.studies.agreement import BEYOND_SIZE, SIZE, Agreement, Question
+from ellipsoid_gui.studies.agreement import SIZE, Agreement, Question, beyond_size
 from ellipsoid_gui.studies.sentences import counted
 from ellipsoid_gui.studies.standing import standings
 
@@ -19,7 +19,11 @@ def agreement(figure: Figure, summaries: Summaries, question: Question) -> None:
     for part, summary, color in zip(rows[:, 0], summaries, COLORS, strict=False):
         found, row = Agreement.of(summary, question), part.subplots(1, 3, sharey=True)
         correlations, units = found.correlations, volume_units(summary.plan.scenario.problem)
-        beyond = f" With size held fixed, ρ = {rho}." if (rho := correlations[BEYOND_SIZE]) else ""
+        beyond = (
+            f" With size held fixed, ρ = {rho}."
+            if (rho := correlations[beyond_size(found.model)])
+            else ""
+        )
         lines = [
             f"{summary.name} ({counted(summary)}).{beyond}",
             found.verdict.replace(". ", ".\n"),

@@ -7,12 +7,13 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from ellipsoid_gui.analysis.populations.statistics import MAX_CHROMOSOMES, RADIAL_EDGES
 from ellipsoid_gui.analysis.statistics import Estimate, histogram_quantiles
 from ellipsoid_gui.analysis.wording import titled, volume_units
 from ellipsoid_gui.model.problem import Problem
 from ellipsoid_gui.studies.plan import Sweep
 from ellipsoid_gui.studies.sentences import counted
-from ellipsoid_gui.studies.summary import MAX_CHROMOSOMES, RADIAL_EDGES, Summary
+from ellipsoid_gui.studies.summary import Summary
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLORS = ("#0072B2", "#D55E00")
@@ -241,7 +242,7 @@ def sweeps(figure: Figure, studies: Sequence[tuple[str, Sweep, Summaries]]) -> N
     for axes in (slopes, overlaps):
         axes.set_xlabel(
             _label(
-                sweep.parameter.label,
+                sweep.label,
                 (volume_units(problem) if sweep.parameter == "volume" else ""),
             )
         )

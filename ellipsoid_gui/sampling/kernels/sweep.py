@@ -34,9 +34,7 @@ def _summed(terms: Sequence[Any]) -> Callable[[Any, State, int, bool], float]:
         return lean(lambda data, state, i, once: first(data[0], state, i, once))
     rest = _summed(terms[1:])
     return lean(
-        lambda data, state, i, once: (
-            first(data[0], state, i, once) + rest(data[1:], state, i, once)
-        )
+        lambda data, state, i, once: first(data[0], state, i, once) + rest(data[1:], state, i, once)
     )
 
 

@@ -211,7 +211,11 @@ class Results(QTabWidget):
                 name = leaf.name if leaf is each.study else f"{each.study.name}/{leaf.name}"
                 rows += [
                     asdict(row)
-                    | {"study": name, "kept": row.trial in kept, "path": leaf.trial_path(row.trial)}
+                    | {
+                        "study": name,
+                        "kept": row.trial in kept,
+                        "path": leaf.path / "trials" / f"{row.trial:06d}.json",
+                    }
                     | {"measured": leaf.plan.measured}
                     for row in summary.rows
                 ]

@@ -1,0 +1,1 @@
+"""One set of statistics for every population, whether sampled, packed or measured."""

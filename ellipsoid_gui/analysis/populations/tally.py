@@ -1,0 +1,130 @@
+"""Means over cells with their 95% intervals, in memory that does not grow with the cells."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from ellipsoid_gui.base.arrays import Floats
+from ellipsoid_gui.sampling import diagnostics
+
+_MOST_BATCHES, _MOST_NUMBERS = 1024, 250_000  # of one chain
+
+
+@dataclass(frozen=True, eq=False)
+class Means:
+    """An entry for each column. What the cells cannot tell is NaN."""
+
+    mean: Floats
+    sd: Floats  # from cell to cell
+    count: Floats
+    effective: Floats  # the independent cells that they are worth
+    error: Floats  # the standard error of the mean
+
+    @property
+    def margin(self) -> Floats:
+        """Half the width of Student's interval."""
+        from scipy.special import stdtrit  # slow to import, and the window starts without it
+
+        return np.asarray(stdtrit(np.maximum(self.effective - 1, 1), 0.975) * self.error)
+
+    @property
+    def low(self) -> Floats:
+        return self.mean - self.margin
+
+    @property
+    def high(self) -> Floats:
+        return self.mean + self.margin
+
+    def __getitem__(self, columns: int | slice | list[int]) -> "Means":
+        return Means(*(getattr(self, each.name)[columns] for each in fields(self)))
+
+
+class _Batches:
+    """A chain as the means of runs of cells. When there are too many, neighbours are joined."""
+
+    def __init__(self, columns: int, nucleus: Hashable) -> None:
+        self.nucleus, self.size = nucleus, 1
+        self.means = np.empty((0, columns))
+        self._sum, self._held = np.zeros(columns), 0
+        self._most = 2 * int(np.clip(_MOST_NUMBERS // columns, 32, _MOST_BATCHES) // 2)
+
+    def add(self, rows: Floats) -> None:
+        new = []
+        for row in rows:
+            self._sum, self._held = self._sum + row, self._held + 1
+            if self._held == self.size:
+                new.append(self._sum / self.size)
+                self._sum, self._held = 0 * np.nan_to_num(row), 0
+                if len(self.means) + len(new) == self._most:
+                    self.means, new = np.vstack([self.means, *new]), []
+                    self.means, self.size = self.joined(2 * self.size), 2 * self.size
+        self.means = np.vstack([self.means, *new])
+
+    def joined(self, size: int) -> Floats:
+        each = size // self.size
+        count = len(self.means) // each
+        return np.asarray(
+            self.means[: count * each].reshape(count, each, self.means.shape[1]).mean(1)
+        )
+
+
+class Tally:
+    """Of (cells, columns). Unless they are `independent`, the cells of a chain come in order."""
+
+    def __init__(self, columns: int, independent: bool) -> None:
+        self._independent = independent
+        self._count, self._mean, self._squares = np.zeros((3, columns))
+        self._chains: dict[int, _Batches] = {}
+
+    def add(self, values: Floats, chain: int = 0, nucleus: Hashable = None) -> None:
+        known = ~np.isnan(values)
+        count = known.sum(axis=0)
+        mean = np.where(known, values, 0.0).sum(axis=0) / np.maximum(count, 1)
+        # Chan's update of the sum of squared deviations.
+        share, shift = count / np.maximum(self._count + count, 1), mean - self._mean
+        deviations = np.where(known, values - mean, 0.0)
+        self._squares = self._squares + (deviations**2).sum(axis=0) + shift**2 * self._count * share
+        self._mean, self._count = self._mean + share * shift, self._count + count
+        if not self._independent:
+            if chain not in self._chains:
+                self._chains[chain] = _Batches(len(mean), nucleus)
+            self._chains[chain].add(np.nan_to_num(values))
+
+    def means(self) -> Means:
+        count = self._count
+        mean = np.where(count > 0, self._mean, np.nan)
+        sd = np.where(count > 1, np.sqrt(self._squares / np.maximum(count - 1, 1)), np.nan)
+        if self._independent:
+            return Means(mean, sd, count, count, sd / np.sqrt(np.maximum(count, 1)))
+        draws, size = self._draws()
+        if draws is None:
+            return Means(mean, sd, count, np.nan * count, np.nan * count)
+        variance = draws.var(axis=(0, 1), ddof=1) * size / np.maximum(count, 1)
+        variance /= diagnostics.effective_share(draws)
+        moves = (variance > 0) & (sd > 1e-12 * np.abs(mean))
+        effective = np.minimum(sd**2 / np.where(moves, variance, np.inf), count)
+        error = np.where(count > 1, np.sqrt(variance), np.nan)
+        return Means(mean, sd, count, np.where(moves, effective, count), error)
+
+    def r_hat(self) -> Floats:
+        draws, _ = self._draws()
+        return np.nan * self._count if draws is None else diagnostics.r_hat(draws, self._groups())
+
+    def _groups(self) -> list[list[int]]:
+        """The places of the chains of each nucleus. Only those need to agree."""
+        groups: dict[Hashable, list[int]] = {}
+        for place, chain in enumerate(self._chains.values()):
+            groups.setdefault(chain.nucleus, []).append(place)
+        return list(groups.values())
+
+    def _draws(self) -> tuple[Floats | None, int]:
+        """Chains of one length, less the mean in their nucleus; and the cells in each draw."""
+        size = max((chain.size for chain in self._chains.values()), default=1)
+        chains = [chain.joined(size) for chain in self._chains.values()]
+        if (length := min(map(len, chains), default=0)) < diagnostics.FEWEST:
+            return None, size
+        draws = np.array([chain[:length] for chain in chains])
+        for group in self._groups():
+            draws[group] -= draws[group].mean(axis=(0, 1))
+        return draws, size

@@ -1,0 +1,58 @@
+"""A population as NumPy arrays, which open without pickle. They are written block by block."""
+
+import zipfile
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.formats import files
+from ellipsoid_gui.formats.native import provenance
+from ellipsoid_gui.model.population import Cells, Population
+
+_BY_CELL: dict[str, Callable[[Cells], NDArray | None]] = {
+    "centers": lambda cells: cells.centers,
+    "rotations": lambda cells: cells.rotations,
+    "semi_axes": lambda cells: cells.semi_axes,
+    "chain": lambda cells: np.full(len(cells), cells.chain),
+    "nucleolus_centers": lambda cells: None if cells.nucleoli is None else cells.nucleoli[..., :3],
+    "nucleolus_radii": lambda cells: None if cells.nucleoli is None else cells.nucleoli[..., 3],
+}
+
+
+def parts(population: Population) -> Iterator[tuple[str, tuple[int, ...], Iterator[NDArray]]]:
+    """Each array's name and shape, and its pieces along the first axis."""
+    if not len(population):
+        raise InputError(f"{population.name} has no cells yet")
+    problem, first = population.scenario.problem, next(iter(population))
+    whole = {
+        "names": np.array([body.name for body in problem.bodies]),
+        "groups": np.array([body.group or body.name for body in problem.bodies]),
+        "units": np.array(problem.units),
+        "origin": np.array(f"{population.origin}: {population.model}"),
+        "made_with": np.array(provenance.line(population.scenario)),
+    }
+    by_cell = dict(_BY_CELL)
+    containers = {cells.container for cells in population}
+    if all(container.is_ellipsoid for container in containers):
+        if len(containers) == 1:
+            whole["nucleus_semi_axes"] = first.container.nucleus.axes
+        else:
+            by_cell["nucleus_semi_axes"] = lambda c: np.tile(c.container.semi_axes, (len(c), 1))
+    for name, array in whole.items():
+        yield name, array.shape, iter([array])
+    for name, get in by_cell.items():
+        if (example := get(first)) is not None:
+            yield name, (len(population), *example.shape[1:]), map(np.asarray, map(get, population))
+
+
+def write(population: Population, path: files.PathLike) -> None:
+    with files.replacing(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
+        for name, shape, pieces in parts(population):
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as entry:
+                for k, piece in enumerate(pieces):
+                    if k == 0:
+                        header = {"descr": piece.dtype.str, "fortran_order": False, "shape": shape}
+                        np.lib.format.write_array_header_1_0(entry, header)
+                    entry.write(piece.tobytes())

@@ -1,0 +1,141 @@
+"""The work of a sampled study: blocks of cells, each a file. The chains take turns in their numbers."""
+
+import io
+import zipfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from ellipsoid_gui.base.arrays import Floats
+from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.base.limits import MAX_TABLE_BYTES
+from ellipsoid_gui.formats import files
+from ellipsoid_gui.model.population import Block, Cells, Origin, Population
+from ellipsoid_gui.studies import workers
+from ellipsoid_gui.studies.plan import Plan
+
+BLOCK = 25  # cells
+Arrays = dict[str, Floats]
+
+
+def run_block(plan: Plan, number: int, size: int, saved: Floats | None) -> Arrays:
+    """What a worker runs."""
+    from ellipsoid_gui.sampling.chain import Chain  # loads numba
+
+    assert plan.sampling is not None
+    index, which = divmod(number - 1, plan.chains)
+    chain = Chain(plan.scenario_of(which), plan.sampling, which, saved, workers.checkpoint)
+    cells = chain.block(index, size)
+    assert cells.rotations is not None and cells.nucleoli is not None
+    arrays = {"centers": cells.centers, "rotations": cells.rotations, "nucleoli": cells.nucleoli}
+    return arrays | {"saved": chain.saved}
+
+
+class Chains:
+    folder, unit, in_threads = "blocks", "cells", True
+
+    def __init__(self, plan: Plan, path: Path) -> None:
+        self._plan, self._path = plan, path / self.folder
+        self._stored: dict[int, int] = {}  # the cells in each file
+        self._numbers = range(1, plan.chains * -(-plan.trials // (plan.chains * BLOCK)) + 1)
+
+    def scan(self) -> None:
+        present = set(self._path.glob("*.npz"))
+        for number in self._numbers:
+            if self._file(number) in present:
+                try:
+                    self._stored[number] = len(self._read(number)["centers"])
+                except InputError:  # it is then missing, and is sampled again
+                    continue
+
+    def size(self, number: int) -> int:
+        """The cells that are wanted of a block."""
+        index, chain = divmod(number - 1, self._plan.chains)
+        of_chain = len(range(chain, self._plan.trials, self._plan.chains))
+        return min(max(of_chain - index * BLOCK, 0), BLOCK)
+
+    def missing(self) -> list[int]:
+        return [number for number in self._numbers if not self._has(number)]
+
+    def is_ready(self, number: int) -> bool:
+        return number <= self._plan.chains or self._has(number - self._plan.chains)
+
+    def task(self, number: int) -> Callable[[], Arrays]:
+        before = number - self._plan.chains
+        saved = self._read(before)["saved"] if before > 0 else None
+        return partial(run_block, self._plan, number, self.size(number), saved)
+
+    def lost(self, number: int, error: BaseException) -> Arrays:
+        """A chain cannot go on without its block."""
+        raise error
+
+    def store(self, number: int, arrays: Arrays) -> bool:
+        data = io.BytesIO()
+        np.savez(data, allow_pickle=False, **arrays)
+        files.write_bytes(self._file(number), data.getvalue())
+        self._stored[number] = len(arrays["centers"])
+        return True
+
+    def population(self, name: str) -> Population:
+        """Up to the first missing block, so that it does not depend on which worker was quicker."""
+        plan, blocks = self._plan, []
+        assert plan.sampling is not None
+        for number in self._numbers:
+            if not self._has(number):
+                break
+            if size := self.size(number):
+                blocks.append(Block(size, partial(self._cells, number)))
+        notes = tuple(plan.sampling.notes(plan.scenario))
+        return Population(
+            name, Origin.SAMPLED, plan.scenario, tuple(blocks), plan.sampling.title, notes
+        )
+
+    def _has(self, number: int) -> bool:
+        return self._stored.get(number, 0) >= self.size(number)
+
+    def _file(self, number: int) -> Path:
+        return self._path / f"{number:06d}.npz"
+
+    def _cells(self, number: int) -> Cells:
+        arrays, size, chain = (
+            self._read(number),
+            self.size(number),
+            (number - 1) % self._plan.chains,
+        )
+        problem = self._plan.scenario_of(chain).problem
+        centers, rotations, nucleoli = (
+            arrays[k][:size] for k in ("centers", "rotations", "nucleoli")
+        )
+        semi_axes = np.broadcast_to(problem.semi_axes, centers.shape)
+        return Cells(problem.container, centers, rotations, semi_axes, nucleoli, chain=chain)
+
+    def _read(self, number: int) -> Arrays:
+        path, count = self._file(number), len(self._plan.scenario.problem.bodies)
+        data = files.read_bytes(path, MAX_TABLE_BYTES)
+        try:
+            with np.load(io.BytesIO(data), allow_pickle=False) as archive:
+                if sum(entry.file_size for entry in archive.zip.infolist()) > MAX_TABLE_BYTES:
+                    raise ValueError
+                arrays = {key: np.asarray(archive[key], float) for key in archive}
+            size, extra, _ = arrays["nucleoli"].shape
+            shapes = {
+                "centers": (size, count, 3), "rotations": (size, count, 3, 3),
+                "nucleoli": (size, extra, 4), "saved": (count + extra, 18),
+            }  # fmt: skip
+            if any(
+                arrays[k].shape != s or not np.isfinite(arrays[k]).all() for k, s in shapes.items()
+            ):
+                raise ValueError
+        except (
+            ValueError,
+            KeyError,
+            OSError,
+            EOFError,
+            TypeError,
+            MemoryError,
+            zipfile.BadZipFile,
+        ):
+            raise InputError(f"{path} is damaged; resume the sampling to make it again") from None
+        return arrays
