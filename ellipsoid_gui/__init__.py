@@ -20,9 +20,11 @@ if TYPE_CHECKING:
     from ellipsoid_gui.geometry.placement import Placement
     from ellipsoid_gui.model.configuration import Configuration, Result
     from ellipsoid_gui.model.iterate import Iterate, Status
+    from ellipsoid_gui.model.population import Population
     from ellipsoid_gui.model.presets import human_cell, preset
     from ellipsoid_gui.model.problem import Body, Container, Problem
     from ellipsoid_gui.model.settings import Settings
+    from ellipsoid_gui.populations import compare, sample, statistics
     from ellipsoid_gui.solver.run import Run
     from ellipsoid_gui.solver.verify import verify
     from ellipsoid_gui.studies.plan import Plan, Sweep
@@ -37,6 +39,8 @@ _HOMES = {
     "model.presets": ("human_cell", "preset"),
     "model.problem": ("Body", "Container", "Problem"),
     "model.settings": ("Settings",),
+    "model.population": ("Population",),
+    "populations": ("compare", "sample", "statistics"),
     "solver.run": ("Run",),
     "solver.verify": ("verify",),
     "studies.plan": ("Plan", "Sweep"),
@@ -44,9 +48,10 @@ _HOMES = {
 }
 
 __all__ = [
-    "Body", "Configuration", "Container", "InputError", "Iterate", "Placement", "Plan", "Problem",
-    "Result", "Run", "Settings", "Status", "Sweep", "__version__", "export", "human_cell",
-    "load", "preset", "render", "save", "solve", "study", "verify",
+    "Body", "Configuration", "Container", "InputError", "Iterate", "Placement", "Plan",
+    "Population", "Problem", "Result", "Run", "Settings", "Status", "Sweep", "__version__",
+    "compare", "export", "human_cell", "load", "preset", "render", "sample", "save", "solve",
+    "statistics", "study", "verify",
 ]  # fmt: skip
 
 

@@ -9,6 +9,7 @@ from ellipsoid_gui.base.checks import choice
 from ellipsoid_gui.base.errors import InputError, at, quoted
 from ellipsoid_gui.base.limits import MAX_TABLE_BYTES
 from ellipsoid_gui.formats import exports, files, opening
+from ellipsoid_gui.formats.exporters import npz
 from ellipsoid_gui.formats.native import project
 from ellipsoid_gui.formats.native.configuration import save as save_json
 from ellipsoid_gui.formats.native.project import Project
@@ -16,6 +17,7 @@ from ellipsoid_gui.formats.tables.reading import Reading
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.karyotype import Changes
+from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.solver.run import Run, history_of
 
 
@@ -59,9 +61,15 @@ def solve(configuration: Configuration, **settings: Any) -> Configuration:
 
 
 def export(
-    configuration: Configuration, path: files.PathLike, content: str = "territories"
+    configuration: Configuration | Population, path: files.PathLike, content: str = "territories"
 ) -> None:
-    """In the format that the name ends in. `content` is also "pairs" (CSV) or "labels" (TIFF)."""
+    """In the format that the name ends in. `content` is also "pairs" (CSV) or "labels" (TIFF).
+
+    A population goes into .npz.
+    """
+    if isinstance(configuration, Population):
+        files.suffix_of(path, ".npz")
+        return npz.write(configuration, path)
     wanted = choice(exports.Content, content, "content")
     exports.export(Project(history_of(configuration)), path, wanted)
 

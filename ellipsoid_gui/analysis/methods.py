@@ -62,6 +62,8 @@ def _bodies(history: History) -> str:
 
 
 def _origin(start: Configuration) -> str:
+    if start.settings.start is Start.SAMPLED and start.measurement is None:
+        return "a cell sampled from the full population model"
     if start.placement is not None:
         return "the measured arrangement" if start.measurement else "a given arrangement"
     central = start.settings.start is Start.CENTRAL

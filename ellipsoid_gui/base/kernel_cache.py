@@ -9,7 +9,7 @@ from pathlib import Path
 
 import platformdirs
 
-_SOURCES = ("base/jit.py", "*/kernels/*.py", "sampling/terms/*.py")
+_SOURCES = ("base/jit.py", "*/kernels/*.py", "sampling/sweep.py", "sampling/terms/*.py")
 
 
 @cache

@@ -62,7 +62,7 @@ def _protect_inputs(options: argparse.Namespace) -> None:
 
 
 def _parse(arguments: list[str]) -> argparse.Namespace:
-    from ellipsoid_gui.cli import commands, outputs, studies
+    from ellipsoid_gui.cli import commands, outputs, populations, studies
 
     parser = argparse.ArgumentParser(
         prog="ellipsoid-gui",
@@ -74,6 +74,7 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", prog="ellipsoid-gui")
     commands.add_to(subparsers)
     outputs.add_to(subparsers)
+    populations.add_to(subparsers)
     studies.add_to(subparsers)
     if not arguments or arguments[0] not in (*subparsers.choices, "-h", "--help", "--version"):
         word = arguments[0] if arguments and not Path(arguments[0]).exists() else ""

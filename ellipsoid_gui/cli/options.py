@@ -2,8 +2,10 @@
 
 import argparse
 import sys
+from collections.abc import Collection
 from dataclasses import fields, replace
 from enum import StrEnum
+from pathlib import Path
 
 from ellipsoid_gui.base.checks import number
 from ellipsoid_gui.base.errors import InputError, at, quoted
@@ -17,7 +19,7 @@ from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.organisms import ORGANISMS
 from ellipsoid_gui.model.problem import Container
 from ellipsoid_gui.model.settings import Engine, Norm, Settings, Shapes, Start, Stopping
-from ellipsoid_gui.model.starts import new_start
+from ellipsoid_gui.sampling.starts import new_start
 
 _LIMITS = "restarts", "time_limit", "max_iterations"  # they say how far a run goes, not where
 
@@ -31,7 +33,8 @@ def note(*messages: str) -> None:
         print(message, file=sys.stderr, flush=True)
 
 
-def add_problem_options(parser: argparse.ArgumentParser) -> None:
+def add_problem_options(parser: argparse.ArgumentParser, hidden: Collection[str] = ()) -> None:
+    """The `hidden` settings are taken, but have no place in the help."""
     switch = argparse.BooleanOptionalAction
     parser.add_argument(
         "file",
@@ -43,6 +46,7 @@ def add_problem_options(parser: argparse.ArgumentParser) -> None:
     add("--preset", metavar="NAME", help=f"see `ellipsoid-gui presets` (default {presets.DEFAULT})")
     add("--nucleus", metavar="sphere|flat|A,B,C", help="its shape, or its semi-axes")
     add("--volume", type=float, metavar="V", help="the nucleus's volume (µm³)")
+    add("--fill", type=float, metavar="F", help="scale the territories to hold this share of it")
     add("--spread", action=switch, help="draw volumes and axis ratios from the seed")
     add("--homologs", action=switch, help="keep homologs apart")
     add("--lambda", dest="homolog_lambda", type=float, metavar="L",
@@ -60,6 +64,9 @@ def add_problem_options(parser: argparse.ArgumentParser) -> None:
     add("--time-limit", type=float, metavar="SECONDS", help="for all attempts together")
     add("--max-iterations", type=int, metavar="N", help="for each attempt")
     add("--stopping", choices=words(Stopping), help="paper: its own rule for a small overlap")
+    for action in parser._actions:
+        if action.dest in hidden:
+            action.help = argparse.SUPPRESS
     add_reading_options(parser)
 
 
@@ -128,8 +135,9 @@ def _with_options(
         problem = human.drawn(problem, settings.seed) if options.spread else human.undrawn(problem)
         if problem != configuration.problem:
             configuration = Configuration(problem, settings, configuration.placement)
-    if (container := _nucleus(options, problem.container)) != problem.container:
-        configuration = configuration.with_container(container)
+    container = _nucleus(options, problem.container)
+    if container != problem.container or options.fill is not None:
+        configuration = configuration.with_container(container, options.fill)
     return new_start(configuration) if anew and options.start else configuration
 
 
@@ -149,7 +157,20 @@ def _built_in(options: argparse.Namespace, seed: int) -> Configuration:
     return _changed(configuration, changes, options)
 
 
+def cell_of(folder: str, number: str | None) -> Configuration:
+    """One cell of a population, counted from 1."""
+    from ellipsoid_gui.studies.folder import Study
+
+    population = Study.open(folder).population()
+    if number is None or not number.strip().isdecimal():
+        raise InputError(f"{folder}: holds {len(population):,} cells; choose one, as in --cell 1")
+    return population.cell(int(number) - 1)
+
+
 def _from_file(options: argparse.Namespace) -> tuple[Project, Configuration]:
+    if (Path(options.file) / "study.json").is_file():
+        cell = cell_of(options.file, options.cell)
+        return Project(History(cell, options.file)), _changed(cell, changes_from(options), options)
     source = opening.Source.of_file(options.file)
     if getattr(options, "repeat", False):
         if source.project is None:
@@ -157,6 +178,10 @@ def _from_file(options: argparse.Namespace) -> tuple[Project, Configuration]:
         note(*source.notes)
         return source.project, source.project.history.configuration
     reading = replace(reading_from(options), nucleus=options.nucleus and _shape(options.nucleus))
+    if options.fill is not None:  # the territories need not fit the nucleus until they are scaled
+        plain = replace(reading, nucleus=None, volume=None)
+        if source.read_cell(plain, Opened()).cell.measurement is None:
+            reading = plain
     opened = source.read_cell(reading, Opened())
     note(*opened.notes)
     found = source.project or Project(History(opened.cell, options.file), values=opened.values)
@@ -176,7 +201,10 @@ def _changed(
     problem, settings = configuration.problem, configuration.settings
     chromosomes = changes.applied(karyotype.karyotype_of(problem.bodies))
     problem = karyotype.with_karyotype(problem, chromosomes, settings.seed)
-    return Configuration(replace(problem, container=_nucleus(options, problem.container)), settings)
+    problem = replace(problem, container=_nucleus(options, problem.container))
+    return Configuration(
+        problem if options.fill is None else problem.filled(options.fill), settings
+    )
 
 
 def _nucleus(options: argparse.Namespace, container: Container) -> Container:

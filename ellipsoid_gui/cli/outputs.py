@@ -4,13 +4,15 @@ import argparse
 import re
 from contextlib import closing
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from ellipsoid_gui.analysis import territories
-from ellipsoid_gui.base.errors import InputError, quoted, some
+from ellipsoid_gui.base.errors import InputError, at, quoted, some
 from ellipsoid_gui.cli.commands import command, open_result
-from ellipsoid_gui.cli.options import note, words
+from ellipsoid_gui.cli.options import cell_of, note, words
 from ellipsoid_gui.formats import exports, files, opening
+from ellipsoid_gui.formats.native import configuration
 from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.model.look import (
     PAINTS,
@@ -44,7 +46,7 @@ def add_to(subparsers: Any) -> None:
     render, export = command(subparsers, "render", _render), command(subparsers, "export", _export)
     for parser, suffixes in (
         (render, "png,tif,svg,pdf,mp4,gif"),
-        (export, "csv,xyz,cxc,glb,vtp,ome.tif"),
+        (export, "csv,xyz,cxc,glb,vtp,ome.tif,npz"),
     ):
         parser.add_argument("file", metavar="RESULT.json", help="or a project")
         parser.add_argument("--out", required=True, metavar=f"X.{{{suffixes}}}")
@@ -56,6 +58,9 @@ def add_to(subparsers: Any) -> None:
     export.add_argument("--content", choices=words(exports.Content), default="territories",
         help="pairs: CSV. history: CSV or XYZ, of a project's whole run. "
         "labels: OME-TIFF with one channel, for Fiji")  # fmt: skip
+    export.add_argument(
+        "--cell", metavar="N", help="of a population's folder; without it, all as .npz"
+    )
     export.add_argument("--voxel", type=float, metavar="SIZE", help="of an OME-TIFF")
 
     add = render.add_argument_group("the picture").add_argument
@@ -224,6 +229,8 @@ def _movie(project: Project, layout: Layout, options: argparse.Namespace) -> Non
 
 def _export(options: argparse.Namespace) -> int:
     """Write a result for a spreadsheet, OVITO, ChimeraX, Blender, ParaView or Fiji."""
+    if Path(options.file).is_dir():
+        return _export_population(options)
     content = exports.Content(options.content)
     files.suffix_of(options.out, *exports.suffixes(content))
     project = _colored(open_result(options.file), options)
@@ -233,4 +240,25 @@ def _export(options: argparse.Namespace) -> int:
         )
     files.check_writable(options.out)
     exports.export(project, options.out, content, options.voxel)
+    return 0
+
+
+def _export_population(options: argparse.Namespace) -> int:
+    from ellipsoid_gui.formats.exporters import npz
+    from ellipsoid_gui.studies.folder import Study
+
+    if options.cell is None:
+        with at("all cells go into NumPy arrays, and --cell N into other formats"):
+            files.suffix_of(options.out, ".npz")
+        population = Study.open(options.file).population()
+        note(*population.notes)
+        npz.write(population, options.out)
+        return 0
+    content = exports.Content(options.content)
+    suffix = files.suffix_of(options.out, ".json", *exports.suffixes(content))
+    project = _colored(Project(history_of(cell_of(options.file, options.cell))), options)
+    if suffix == ".json":
+        note(*configuration.save(project.shown, options.out))
+    else:
+        exports.export(project, options.out, content, options.voxel)
     return 0

@@ -11,10 +11,12 @@ from ellipsoid_gui.cli.commands import command, interruption
 from ellipsoid_gui.cli.exit_codes import INTERRUPTED
 from ellipsoid_gui.cli.options import add_problem_options, configuration_from, note
 from ellipsoid_gui.formats import files, opening
+from ellipsoid_gui.model.measurements import Values
 
 if TYPE_CHECKING:
     from ellipsoid_gui.studies.agreement import Question
     from ellipsoid_gui.studies.folder import Study
+    from ellipsoid_gui.studies.plan import Plan, Sweep
 
 
 def add_to(subparsers: Any) -> None:
@@ -25,21 +27,30 @@ def add_to(subparsers: Any) -> None:
     add_problem_options(study)
     study.add_argument("--trials", type=int, required=True, metavar="N")
     study.add_argument(
-        "--sweep", metavar="NAME=V1,V2,…", help="repeat for each volume, flatness, lambda or c"
-    )
-    study.add_argument(
         "--screen", action="store_true", help="drop trials far above the best, as the paper does"
     )
-    study.add_argument("--plots", choices=("svg", "pdf", "png"), help="also write the plots")
-    study.add_argument("--values", metavar="TABLE", help="compare radial positions with these")
-    study.add_argument("--against", metavar="COLUMN", help="of --values (default: the first)")
-    study.add_argument("--projected", action="store_true", help="as a microscope sees them")
+    add_study_options(study, "volume, flatness, lambda or c", material=False)
     reproduce.add_argument("--trials", type=int, default=30, metavar="N", help="(default 30)")
     reproduce.add_argument("--seed", type=int, default=1, metavar="N")
-    for parser in (study, reproduce):
-        parser.add_argument("--out", required=True, metavar="DIR", help="the same DIR resumes")
-        parser.add_argument("--jobs", type=int, metavar="N", help="workers (default: all cores)")
-        parser.add_argument("--scheduler", metavar="ADDRESS", help="run on dask.distributed")
+    _add_worker_options(reproduce)
+
+
+def add_study_options(parser: argparse.ArgumentParser, swept: str, material: bool) -> None:
+    _add_worker_options(parser)
+    add = parser.add_argument
+    add("--sweep", metavar="NAME=V1,V2,…", help=f"repeat for each {swept}")
+    add("--plots", choices=("svg", "pdf", "png"), help="also write the plots")
+    add("--values", metavar="TABLE", help="compare radial positions with these")
+    add("--against", metavar="COLUMN", help="of --values (default: the first)")
+    add("--projected", action="store_true", help="as a microscope sees them")
+    add("--material", action=argparse.BooleanOptionalAction, default=material,
+        help=f"over a territory, not at its centre ({'on' if material else 'off'})")  # fmt: skip
+
+
+def _add_worker_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--out", required=True, metavar="DIR", help="the same DIR resumes")
+    parser.add_argument("--jobs", type=int, metavar="N", help="workers (default: all cores)")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on dask.distributed")
 
 
 def _check_workers(options: argparse.Namespace) -> None:
@@ -62,7 +73,7 @@ def _run(studies: Sequence["Study"], options: argparse.Namespace) -> bool:
         for progress in run_studies(studies, options.jobs, options.scheduler, interrupted):
             update(progress.done / progress.total, str(progress))
     if progress.done < progress.total:
-        note("Interrupted. The finished trials are kept, and the same command resumes.")
+        note(f"Interrupted. The finished {progress.unit} are kept, and the same command resumes.")
     return progress.done == progress.total
 
 
@@ -74,31 +85,43 @@ def _question(options: argparse.Namespace) -> "Question | None":
             raise InputError("--against and --projected need --values")
         return None
     values = opening.read_values(options.values, note)
-    column = options.against or next(iter(values.columns))
+    return Question(values, column_of(values, options.against), options.projected, options.material)
+
+
+def column_of(values: Values, wanted: str | None) -> str:
+    column = wanted or next(iter(values.columns))
     if column not in values.columns:
-        raise InputError(
-            f"there is no column {quoted(column)}; there are {', '.join(values.columns)}"
-        )
-    return Question(values, column, options.projected)
+        known = ", ".join(values.columns)
+        raise InputError(f"there is no column {quoted(column)}; there are {known}")
+    return column
+
+
+def sweep_from(options: argparse.Namespace) -> "Sweep | None":
+    from ellipsoid_gui.studies.plan import Sweep
+
+    return None if options.sweep is None else Sweep.parse(*options.sweep.partition("=")[::2])
 
 
 def _study(options: argparse.Namespace) -> int:
-    """Run many trials of one scenario, and sum them up."""
-    scenario = configuration_from(options, anew=False)
+    """Pack many trials of one scenario, and sum them up."""
+    from ellipsoid_gui.studies.plan import Plan, varies_by_default
 
+    scenario = configuration_from(options, anew=False)
+    spread = varies_by_default(scenario) if options.spread is None else options.spread
+    plan = Plan(scenario, options.trials, spread, sweep_from(options), screen=options.screen)
+    return carry_out(plan, options)
+
+
+def carry_out(plan: "Plan", options: argparse.Namespace) -> int:
     from ellipsoid_gui.analysis import wording
     from ellipsoid_gui.studies import sentences, tables
     from ellipsoid_gui.studies.folder import Study
-    from ellipsoid_gui.studies.plan import Plan, Sweep, varies_by_default
 
     if (question := _question(options)) is not None:
-        note(opening.unmatched(question.values, scenario.problem))
-    spread = varies_by_default(scenario) if options.spread is None else options.spread
-    sweep = None if options.sweep is None else Sweep.parse(*options.sweep.partition("=")[::2])
-    plan = Plan(scenario, options.trials, spread, sweep, screen=options.screen)
+        note(opening.unmatched(question.values, plan.scenario.problem))
     _check_workers(options)
     study = Study.create(plan, options.out)
-    for leaf in study.leaves:
+    for leaf in study.leaves if plan.sampling is None else ():
         note(wording.unreachable(leaf.plan.scenario.problem, leaf.plan.scenario.settings))
     complete = _run([study], options)
     summaries = tables.write_all(study, question)
@@ -110,10 +133,10 @@ def _study(options: argparse.Namespace) -> int:
         from ellipsoid_gui.rendering.figures import catalogue
 
         catalogue.write_all(study, summaries, options.plots, question)
-    note("\n".join(study.notes.values()))
+    note(*study.notes.values())
     if not complete:
         return INTERRUPTED
-    return 0 if any(summary.kept for summary in summaries) else 1
+    return 0 if any(summary.results.cells for summary in summaries) else 1
 
 
 def _reproduce(options: argparse.Namespace) -> int:

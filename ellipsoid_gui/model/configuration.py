@@ -74,9 +74,17 @@ class Configuration:
             raise InputError(f"there is no setting {quoted(key)}; there are {', '.join(known)}")
         return replace(self, settings=replace(self.settings, **changes), result=None)
 
-    def with_container(self, container: Container) -> "Configuration":
-        """Another nucleus. The centres stretch with it, so a run goes on from this arrangement."""
+    def with_container(self, container: Container, fill: float | None = None) -> "Configuration":
+        """Another nucleus. The centres stretch with it, so a run goes on from this arrangement.
+
+        With `fill`, the territories are scaled to hold that share of it.
+        """
         problem, placement = replace(self.problem, container=container), self.placement
+        if fill is not None:
+            problem = problem.filled(fill)
+            if placement is not None:
+                factor = problem.size / self.problem.size
+                placement = replace(placement, semi_axes=factor * placement.semi_axes)
         if placement is not None:
             stretch = np.divide(container.semi_axes, self.problem.container.semi_axes)
             stretched = replace(placement, centers=placement.centers * stretch)

@@ -150,7 +150,21 @@ EXAMPLES = {
     ),
 }
 
-CELLS = {name: Preset(each.title, each.source, each.cell) for name, each in ORGANISMS.items()}
+CELL_TYPES = {
+    "fibroblast": Preset(
+        "Human fibroblast",
+        "A flat nucleus, with the proportions that the Integrated Genome Modeller uses for HFF "
+        "cells (Alber lab), at the paper's 1000 µm³.",
+        partial(human_cell, (7.84, 6.47, 2.45), 1000, spread=False, homologs=False),
+    ),
+    "lymphocyte": Preset(
+        "Human lymphocyte",
+        "A round nucleus, at the paper's 1000 µm³. Real ones are smaller; sampled radial positions "
+        "depend on the shape and the fill alone.",
+        partial(human_cell, "sphere", 1000, spread=False, homologs=False),
+    ),
+}
+CELLS = CELL_TYPES | {name: Preset(o.title, o.source, o.cell) for name, o in ORGANISMS.items()}
 PRESETS = SCENARIOS | CELLS | EXAMPLES
 
 

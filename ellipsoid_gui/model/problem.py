@@ -15,11 +15,14 @@ import numpy as np
 
 from ellipsoid_gui.base import limits, schema
 from ellipsoid_gui.base.arrays import Floats, Ints, Mask, frozen
+from ellipsoid_gui.base.checks import number
 from ellipsoid_gui.base.errors import InputError, quoted
 from ellipsoid_gui.base.schema import Name
 from ellipsoid_gui.geometry.nuclei import KINDS, Nucleus, Shape
 from ellipsoid_gui.geometry.nuclei.interface import FIT_TOLERANCE
 from ellipsoid_gui.geometry.placement import ellipsoid_volume
+
+_MOST_FILL = 5.0  # a share, so 89 is taken for the slip that it is
 
 
 class Measure(StrEnum):
@@ -231,6 +234,21 @@ class Problem:
     def fill(self) -> float:
         """The bodies' prescribed volume as a share of the container's. It can exceed 1."""
         return float(self.volumes.sum()) / self.container.volume
+
+    def filled(self, fill: float) -> "Problem":
+        """With all bodies scaled alike, so that they hold this share of the container."""
+        factor = (number(fill, "the fill", 1e-6, _MOST_FILL) / self.fill) ** (1 / self.dimension)
+
+        def scaled(axes: Any) -> Any:
+            return axes and tuple(factor * axis for axis in axes)
+
+        bodies = (
+            replace(
+                body, semi_axes=scaled(body.semi_axes), mean_semi_axes=scaled(body.mean_semi_axes)
+            )
+            for body in self.bodies
+        )
+        return replace(self, bodies=tuple(bodies))
 
     @cached_property
     def groups(self) -> dict[str, list[int]]:

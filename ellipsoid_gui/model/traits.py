@@ -4,12 +4,13 @@ GC is the mean over 20 kb windows of hg19 and mm10, from the UCSC Genome Browser
 tabulated in Dip-C (Tan et al. 2018). The organisers are UCSC's `stalk` bands.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ellipsoid_gui.base.arrays import Mask
+from ellipsoid_gui.base.errors import InputError, quoted
 from ellipsoid_gui.model import human
 from ellipsoid_gui.model.karyotype import name_key
 from ellipsoid_gui.model.organisms import ORGANISMS
@@ -75,3 +76,14 @@ def organisers(problem: Problem, genome: Genome | None) -> Mask:
             for body in problem.bodies
         ]
     )
+
+
+def with_organisers(problem: Problem, names: Sequence[str]) -> Problem:
+    """These chromosomes organise nucleoli, and no others."""
+    keys = [name_key(body.group or body.name) for body in problem.bodies]
+    for name in names:
+        if name_key(name) not in keys:
+            raise InputError(f"there is no chromosome {quoted(name)} to organise a nucleolus")
+    chosen = set(map(name_key, names))
+    marked = (replace(b, organiser=k in chosen) for b, k in zip(problem.bodies, keys, strict=True))
+    return replace(problem, bodies=tuple(marked))

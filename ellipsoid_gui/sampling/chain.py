@@ -13,8 +13,8 @@ from ellipsoid_gui.model.population import Cells
 from ellipsoid_gui.model.problem import Body
 from ellipsoid_gui.model.settings import Start
 from ellipsoid_gui.sampling.kernels.state import ROWS, State, single
-from ellipsoid_gui.sampling.kernels.sweep import DRAWS, LOCAL_MOVES, Moves, sweep
 from ellipsoid_gui.sampling.model import Sampling, extra_radii, unit_of
+from ellipsoid_gui.sampling.sweep import DRAWS, LOCAL_MOVES, Moves, sweep
 from ellipsoid_gui.sampling.terms import TERMS
 
 # In a fibroblast, the slowest chromosome forgets its place in about 15 sweeps.

@@ -16,6 +16,7 @@ from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.iterate import Iterate, Stage, Status
 from ellipsoid_gui.model.problem import Measure
 from ellipsoid_gui.model.settings import Shapes, Stopping
+from ellipsoid_gui.sampling.starts import new_start
 from ellipsoid_gui.solver import warmup
 from ellipsoid_gui.solver.engines.subproblems import Backend, NumericalFailure
 from ellipsoid_gui.solver.methods.method import Attempt, Candidate, Method, Point
@@ -108,9 +109,11 @@ class Run:
     def _iterates(self) -> Iterator[Iterate]:
         settings = self.configuration.settings
         kind, engine = method_for(self.configuration), engine_named(settings.engine)
-        warmup.load(self.configuration)
+        warmup.load(placed := self.configuration)
+        if placed.placement is None:
+            placed = new_start(placed)
         self._resumed = time.perf_counter()
-        units = Units(self.configuration)
+        units = Units(placed)
         method = kind(units.scaled.problem, settings, engine, self._checkpoint)
         method.negligible = paper_tolerance(self.configuration) / units.length or method.negligible
         best = method.point(starts.start_of(units.scaled))

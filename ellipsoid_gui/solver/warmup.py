@@ -32,6 +32,7 @@ def load(configuration: Configuration) -> None:
 def compile_all() -> None:
     _landscape()
     _soft_spheres()
+    _sampler()
     with contextlib.suppress(OSError):  # nowhere to cache
         kernel_cache.stamp().touch()
 
@@ -66,6 +67,16 @@ def _soft_spheres() -> None:
 
     problem, placement = _two_bodies(1, 1, 1)
     Spheres(problem, Settings(), fast, lambda: None).minimise_soft(placement, 0.0)
+
+
+def _sampler() -> None:
+    from ellipsoid_gui.geometry.kernels.touching import touching
+    from ellipsoid_gui.sampling.chain import Chain
+    from ellipsoid_gui.sampling.model import Sampling
+
+    problem, placement = _two_bodies(3, 2, 1)
+    Chain(Configuration(problem), Sampling())
+    touching(placement.centers.copy(), placement.sigmas.copy(), np.ones(2), np.arange(2))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The work of a sampled study: blocks of cells, each a file. The chains take turns in their numbers."""
+"""The work of a sampled study: blocks of cells, each a file. The chains take turns."""
 
 import io
 import zipfile

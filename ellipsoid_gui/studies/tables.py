@@ -122,7 +122,7 @@ def chromosome_table(statistics: Statistics) -> list[dict[str, object]]:
     quantiles = [
         histogram_quantiles(counts, RADIAL_EDGES, shares)
         if counts.any()
-        else [np.nan] * len(shares)
+        else np.full(len(shares), np.nan)
         for counts in statistics.radial_counts
     ]
     columns |= dict(

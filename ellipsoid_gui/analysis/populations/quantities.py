@@ -71,7 +71,7 @@ def _material(dimension: int) -> Floats:
 
 
 def by_chromosome(values: Floats, chromosome_of: Ints) -> Floats:
-    """The mean over the copies in each cell, since two copies in one nucleus are one observation."""
+    """The mean over the copies in each cell, since copies in one nucleus are one observation."""
     known = ~np.isnan(values)
     sums, counts = np.zeros((2, len(values), chromosome_of.max() + 1))
     np.add.at(sums.T, chromosome_of, np.where(known, values, 0.0).T)

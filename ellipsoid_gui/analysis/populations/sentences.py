@@ -41,8 +41,8 @@ def convergence(statistics: Statistics) -> Convergence:
     if r_hat[worst] > _AGREED and (cells >= 4 * _ENOUGH or r_hat[worst] > 1.2):
         text = (
             f"The chains disagree on where chromosome {statistics.chromosomes[worst]} lies "
-            f"(R-hat {r_hat[worst]:.2f}; it should be under {_AGREED}). The result still depends on "
-            "the start, so do not quote it. Sample more cells."
+            f"(R-hat {r_hat[worst]:.2f}; it should be under {_AGREED}). The result still depends "
+            "on the start, so do not quote it. Sample more cells."
         )
     elif r_hat[worst] > _AGREED or effective[slowest] < _ENOUGH:
         text = f"{worth}: too few to tell whether the chains agree. Sample more cells."

@@ -45,7 +45,7 @@ class _Batches:
 
     def __init__(self, columns: int, nucleus: Hashable) -> None:
         self.nucleus, self.size = nucleus, 1
-        self.means = np.empty((0, columns))
+        self.means: Floats = np.empty((0, columns))
         self._sum, self._held = np.zeros(columns), 0
         self._most = 2 * int(np.clip(_MOST_NUMBERS // columns, 32, _MOST_BATCHES) // 2)
 

@@ -1,1 +1,1 @@
-"""The compiled part of a chain: its state, its moves, and the sweep that tries them."""
+"""The state of a chain and its moves, for compiled code."""

@@ -51,7 +51,7 @@ def prepare(cell: Cell, semi_axes: Floats) -> Lamina:
     axes = cell.problem.nucleus.axes
     shape = np.ceil(2 * axes / _SPACING).clip(*_NODES).astype(int)
     half_sides = axes * (shape - 1) / (shape - 4)  # a node and a half beyond the wall
-    depths = np.zeros(1)
+    depths: Floats = np.zeros(1)
     if pulls.any():
         depths = _depths(cell.problem.container, tuple(half_sides), tuple(shape))
         depths = (depths / cell.strengths["lamina_range"]).clip(None, _DEEP)
