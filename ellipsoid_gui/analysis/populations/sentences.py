@@ -98,15 +98,17 @@ def contrast(found: Contrast, chromosome: str | None = None) -> str:
     d, quantity = found.difference, found.quantity
     k = int(np.abs(d.mean).argmax())
     text = f"{(np.abs(d.mean) > d.margin).sum()} of {len(d.mean)} chromosomes differ by more than "
-    text += "their interval (one in twenty would by chance), and the most chromosome"
+    text += (
+        "their interval (one in twenty would by chance). The largest difference is in chromosome"
+    )
     if chromosome is not None:
         k, text = chromosome_named(found.chromosomes, chromosome), "Chromosome"
     relation = "further in" if quantity.is_radial else "lower"
     text += (
         f" {found.chromosomes[k]}. {quantity.label}: {found.first.mean[k]:.3f} in “{a}” against "
         f"{found.second.mean[k]:.3f} in “{b}”, a difference of "
-        f"{interval(d[k], '+.3f', quantity.units(found.a.problem))}. Of one cell from each, it is "
-        f"{relation} in “{a}” {found.lower[k]:.0%} of the time."
+        f"{interval(d[k], '+.3f', quantity.units(found.a.problem))}. Of one cell from each, the "
+        f"first has it {relation} {found.lower[k]:.0%} of the time."
     )
     if (nuclei := found.nuclei(k)) is None:
         text += " These cells cannot tell the two apart."
