@@ -84,6 +84,24 @@ def volumes(placement: Placement, pairs: Ints) -> Floats:
 
 @lru_cache(maxsize=4)
 def by_body(placement: Placement, overlaps: Overlaps) -> Floats:
-    """What each body shares, added up over its pairs."""
-    each = np.repeat(volumes(placement, overlaps.pairs), 2)
-    return np.bincount(overlaps.pairs.ravel(), each, len(placement.centers)).astype(float)
+    """The volume of each body that lies in any other. What several others hold counts once.
+
+    In the frame where the body is the unit ball, another holds a stretch t₀ < t < t₁ of each
+    radius, which stands for the share t₁ᵈ − t₀ᵈ of the volume in that direction.
+    """
+    count, dimension = placement.centers.shape
+    directions, shares = even_directions(dimension, _DIRECTIONS), np.zeros(count)
+    to_ball, stretches, pairs = placement.power(-1), placement.stretches, overlaps.pairs
+    for body in np.unique(pairs):
+        others = pairs[:, ::-1][pairs == body]
+        start = to_ball[others] @ (placement.centers[body] - placement.centers[others])[..., None]
+        along = to_ball[others] @ stretches[body] @ directions.T
+        # |start + t along|² = 1
+        a, b, c = (along**2).sum(axis=1), (along * start).sum(axis=1), (start**2).sum(axis=1) - 1
+        root = np.sqrt((b**2 - a * c).clip(0))
+        enter, leave = (((side - b) / a).clip(0, 1) ** dimension for side in (-root, root))
+        # The gaps in a union of intervals lie between each start and the end before it, in order.
+        enter, leave = np.sort(enter, axis=0), np.sort(leave, axis=0)
+        gaps = (enter[1:] - leave[:-1]).clip(0).sum(axis=0)
+        shares[body] = (leave[-1] - enter[0] - gaps).clip(0).mean()
+    return np.asarray(shares * ellipsoid_volume(placement.semi_axes))

@@ -51,8 +51,11 @@ def shapes(problem: Problem, placement: Placement) -> str:
     return f"{changed.sum()} of {len(changed)} shapes changed by over {territories.DISTORTED:.0%}"
 
 
-def unreachable(problem: Problem, settings: Settings) -> str:
-    """Names the homologs that the nucleus is too small to keep apart; empty if there are none."""
+def unreachable(problem: Problem, settings: Settings, plain: bool = False) -> str:
+    """Names the homologs that the nucleus is too small to keep apart; empty if there are none.
+
+    Each comes with the largest λ that it could reach, unless the words are to be `plain`.
+    """
     if not settings.homologs or not len(problem.homolog_pairs):
         return ""
     limits = reach(problem, settings)
@@ -60,10 +63,14 @@ def unreachable(problem: Problem, settings: Settings) -> str:
     if not len(rows):
         return ""
     # Rounded down, so that the figure can be typed in as it is.
-    factors = np.floor(100 * limits.factors + 1e-6) / 100
-    named = [
-        f"{problem.pair_name(limits.pairs[row])} (λ at most {factors[row]:.2f})" for row in rows
-    ]
+    factors = np.floor(100 * limits.factors[rows] + 1e-6) / 100
+    names = [problem.pair_name(pair) for pair in limits.pairs[rows]]
+    if plain:
+        return (
+            f"This nucleus is too small to keep these homologs far enough apart: {some(names, 6)}. "
+            f"Enlarge it, or lower the distance under Advanced to {factors.min():.2f}."
+        )
+    named = [f"{name} (λ at most {most:.2f})" for name, most in zip(names, factors, strict=True)]
     return (
         f"This nucleus is too small for λ = {settings.homolog_lambda:g}. "
         f"These homologs cannot get that far apart: {some(named, 6)}."
@@ -79,6 +86,15 @@ def space(problem: Problem, found: Space) -> str:
         f"connects to the envelope, and reaches {found.reached.sum()} of {len(found.reached)} "
         f"territories{others} (on a grid of {length(found.grid.spacing, problem.units, 2)})."
     )
+
+
+def counted(problem: Problem) -> str:
+    """Of a packing that need not be a cell: 200 spheres."""
+    flat, solid = (
+        ("circle", "sphere") if problem.measure is Measure.DEPTH else ("ellipse", "ellipsoid")
+    )
+    count, noun = len(problem.bodies), flat if problem.dimension == 2 else solid
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def cell(problem: Problem) -> str:

@@ -48,7 +48,7 @@ def close_pairs(centers: Floats, radii: Floats) -> Ints:
         close = (tree.count_neighbors(tree, reach) - count) // 2
         if close > MAX_CLOSE_PAIRS:
             raise InputError(
-                f"{close:,} pairs of bodies lie within the longest body's length of each other, "
+                f"{close:,} pairs of territories are closer than the longest one's length, "
                 f"more than the limit of {MAX_CLOSE_PAIRS:,}"
             )
     pairs = tree.query_pairs(reach, output_type="ndarray").astype(np.int64)

@@ -176,10 +176,11 @@ class Problem:
         index = max(too_large, key=lambda i: max(self.bodies[i].semi_axes))
         enough = 1.005 * container.volume * max(growth.values()) ** self.dimension  # rounded up
         return (
-            f"{self._place(index)} cannot fit the nucleus in any pose: its semi-axes are "
-            f"{listed(self.bodies[index].semi_axes)}, the container's "
+            f"territory number {index + 1} ({quoted(self.bodies[index].name)}) cannot fit the "
+            "nucleus in any pose: its semi-axes are "
+            f"{listed(self.bodies[index].semi_axes)}, the nucleus's "
             f"{listed(container.semi_axes)}; at this shape, "
-            f"a volume of {float(f'{enough:.3g}'):g} would hold every body"
+            f"a volume of {float(f'{enough:.3g}'):g} would hold every territory"
         )
 
     def check_fit(self) -> None:

@@ -119,8 +119,9 @@ class MainWindow(Workspace):
         self.setWindowModified(documents.is_unsaved)
 
     def changeEvent(self, event: QEvent | None) -> None:
-        if event is not None and event.type() is QEvent.Type.PaletteChange:
+        if event is not None and event.type() is QEvent.Type.PaletteChange and self.isVisible():
             QTimer.singleShot(0, self._follow_palette)  # once the children have it too
+            self._redraw.start(_REDRAW_MS)
         super().changeEvent(event)
 
     @pyqtSlot()
@@ -130,7 +131,6 @@ class MainWindow(Workspace):
             if self.column is not None:
                 self.toolbar.draw_icons()
             self.timeline.tint()
-            self._schedule_refresh()
 
     def dragEnterEvent(self, event: QDragEnterEvent | None) -> None:
         if event is not None and (paths := _dropped_paths(event)):

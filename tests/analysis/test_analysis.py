@@ -48,6 +48,24 @@ def test_shared_volume_is_the_lens_of_two_spheres_however_they_are_stretched(sma
     assert shared.volumes(pair, PAIR)[0] == pytest.approx(20 * lens(1, small, apart), rel=2e-3)
 
 
+@pytest.mark.parametrize("dimension", [2, 3])
+def test_what_a_territory_shares_with_several_others_counts_once(dimension):
+    shapes = [(2, 1.4, 0.7)[:dimension]] * 9
+    crowd = eg.solve(problem((3.5, 3, 2)[:dimension], shapes), max_iterations=0)
+    shown = history_of(crowd).shown
+    placement, volumes = shown.placement, crowd.problem.volumes
+    found = shared.by_body(placement, shown.overlaps)
+    assert 2 * shared.volumes(placement, shown.overlaps.pairs).sum() > volumes.sum()
+    assert (found <= volumes * (1 + 1e-12)).all()
+    cube = np.random.default_rng(0).uniform(-1, 1, (300_000, dimension))
+    ball = cube[(cube**2).sum(axis=1) < 1]
+    frames = placement.rotations * placement.semi_axes[:, None]
+    for body in (0, 4, 8):
+        offsets = placement.centers[body] + ball @ frames[body].T - placement.centers[:, None]
+        holders = (((offsets @ np.linalg.inv(frames).mT) ** 2).sum(axis=2) < 1).sum(axis=0)
+        assert found[body] / volumes[body] == pytest.approx((holders > 1).mean(), abs=0.005)
+
+
 def test_shared_area_of_two_circles():
     area = shared.volumes(spheres([[0, 0], [1, 0]], [1, 1]), PAIR)[0]
     assert area == pytest.approx(2 * np.pi / 3 - np.sqrt(3) / 2, rel=1e-4)

@@ -280,7 +280,7 @@ def test_another_cell_from_the_list_is_another_document(worked, tmp_path):
     app.session.display.add_values(Values({"genes": {"1": 5.0}}))
     app.choose(form.cell, "Mouse")
     app.reply("Cancel")
-    assert form.cell.currentText() == "Edited cell"
+    assert form.cell.currentText() == "Custom, 8 territories"
     app.choose(form.cell, "Mouse")
     app.reply("Save")
     app.answer(tmp_path / "mine")

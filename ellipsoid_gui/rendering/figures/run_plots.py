@@ -103,7 +103,7 @@ def _neighbours(axes: Any, history: History, theme: Theme) -> None:
         x, np.bincount(counts[inner], minlength=len(x)), 0.25, color=theme.text, label="interior"
     )
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.set(xlabel="Neighbours", ylabel="Bodies")
+    axes.set(xlabel="Neighbours", ylabel="Territories")
     axes.legend(loc="lower right", bbox_to_anchor=(1, 0.95), borderaxespad=0, ncols=2)
 
 

@@ -146,7 +146,7 @@ class Frame:
         problem = self.problem
         size = f"Nucleus {wording.nucleus_volume(problem)}"
         if problem.measure is Measure.DEPTH or not problem.units:
-            size = f"{len(problem.bodies):,} bodies"
+            size = wording.counted(problem)
         parts = [size, f"{problem.fill:.0%} full"]
         if self.inside is not Inside.WHOLE:
             parts.append(f"{self.look.axis} = {wording.length(self.plane, problem.units, 2)}")

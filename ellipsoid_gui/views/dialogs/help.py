@@ -7,7 +7,7 @@ from PyQt6.QtWidgets import QTextBrowser, QVBoxLayout, QWidget
 from ellipsoid_gui.views.dialogs.base import Dialog
 
 _INTRODUCTION = """
-<p>Each coloured body is a chromosome territory, and the copies of a chromosome share a hue.
+<p>Each coloured shape is a chromosome territory, and the copies of a chromosome share a hue.
 <b>Run</b> moves them until the largest overlap of any two is as small as it can make it. Another
 start ends in another arrangement, as no two cells are alike: draw conclusions from a study of many
 (Analyse ▸ Studies).</p>"""
@@ -23,9 +23,9 @@ does not help is taken back (×), and the radius is halved. When no small step h
 run has finished. With exact shapes, quick first stages (squares) come before these steps.</p>""",
     "homolog-distance": """<h3>Homolog distance</h3>
 <p>From the centre of one copy of a chromosome to the centre of the other. Homologs are seldom
-neighbours in human cells, so the model can keep them apart: by at least λ times the sum of their
-longest semi-axes, r. In the plot, a bar is the distance and the line across it the target; a
-triangle marks a pair that is too close.</p>""",
+neighbours in human cells, so the model can keep them apart: by at least 1.25 times the sum of
+their longest semi-axes, r (Advanced has the factor). In the plot, a bar is the distance and the
+line across it the target; a triangle marks a pair that is too close.</p>""",
 }
 _CONTROLS = """<h3>Mouse and keys</h3>
 <p>Drag to turn the view, scroll to zoom, and click to select. Ctrl+drag moves a territory, and

@@ -74,7 +74,7 @@ class NeighbourPanel(Panel):
     def __init__(self, session: Session, theme: palette.Theme) -> None:
         super().__init__(
             session, theme,
-            "How many others each body touches or overlaps. The coloured bars count all bodies, in "
+            "How many others each one touches or overlaps. The coloured bars count them all, in "
             "the colours that they have in the picture. The narrow dark bars count only those "
             "that do not touch the wall.",
         )  # fmt: skip

@@ -97,7 +97,7 @@ class TerritoryTable(_Table):
         super().__init__(
             session, "Territories",
             "Each territory's volume, largest overlap, radial position (0 at the centre, 1 at the "
-            "wall), the volume that it shares, added up over its pairs, and any change of shape.",
+            "wall), how much of its volume lies in any other, and any change of shape.",
         )  # fmt: skip
 
     def contents(self, shown: Iterate) -> Contents:

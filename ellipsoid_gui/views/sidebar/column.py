@@ -25,6 +25,8 @@ class Sidebar(QScrollArea):
         self.tabs.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         for title, form in (("Cell", self.setup), ("View", self.look)):
             self.tabs.addTab(stacked(form, QWidget(), stretch=1, margin=6), title)
+        self.tabs.currentChanged.connect(self._fit_tabs)
+        self._fit_tabs(0)
         line = QFrame()
         line.setFrameShape(QFrame.Shape.HLine)
         line.setFrameShadow(QFrame.Shadow.Sunken)
@@ -38,6 +40,12 @@ class Sidebar(QScrollArea):
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         longest = self.fontMetrics().horizontalAdvance("As in the paper (shapes may change)")
         self.setMinimumWidth(longest + 70)
+
+    def _fit_tabs(self, current: int) -> None:
+        """A tab widget is as tall as its tallest page, and the inspector needs the room."""
+        for index, form in enumerate((self.setup, self.look)):
+            form.setVisible(index == current)
+        self.tabs.updateGeometry()
 
     def refresh(self) -> None:
         self.look.refresh()

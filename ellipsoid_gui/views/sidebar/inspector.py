@@ -18,6 +18,7 @@ from ellipsoid_gui.views.widgets.common import button_for
 from ellipsoid_gui.views.widgets.fields import Choice, add_row, new_form
 
 _LISTED = 12
+_MOST_NEIGHBOURS = 100
 _HINT = (
     "Click a territory to see its size and overlaps. "
     "Ctrl+drag moves one and Shift+drag turns it; the rest then settle around it."
@@ -57,9 +58,9 @@ class Inspector(QWidget):
         if not selection or shown is None:
             self.details.setText(_HINT)
             return
-        title = session.problem.pair_name(selection)
+        title, below = session.problem.pair_name(selection), ""
         if len(selection) == 1:
-            rows = self._of_body(shown, *selection)
+            rows, below = self._of_body(shown, *selection), self._neighbours(shown, *selection)
         elif len(selection) == 2:
             rows = self._of_pair(shown, *selection)
         else:
@@ -68,7 +69,7 @@ class Inspector(QWidget):
             f"<tr><td style='padding-right:8px'>{escape(title)}</td><td>{escape(text)}</td></tr>"
             for title, text in rows.items()
         )
-        self.details.setText(f"<b>{escape(title)}</b><table>{cells}</table>")
+        self.details.setText(f"<b>{escape(title)}</b><table>{cells}</table>{escape(below)}")
 
     def _length(self, *values: float) -> str:
         numbers = ", ".join(wording.length(value, "") for value in values)
@@ -103,15 +104,17 @@ class Inspector(QWidget):
                 )
                 or "none"
             )
-        overlaps = shown.overlaps.of(body)
+        return rows
+
+    def _neighbours(self, shown: Iterate, body: int) -> str:
+        """Under the table, where it has the whole width."""
+        problem = self._session.problem
         listed = [
             f"{problem.bodies[other].name}\u00a0({wording.length(value, '')})"
-            for other, value in overlaps
+            for other, value in shown.overlaps.of(body)
         ]
-        rows[wording.titled("Overlaps", problem.units).replace(" ", "\n")] = (
-            some(listed, _LISTED) or "none"
-        )
-        return rows
+        title = wording.titled("Overlaps", problem.units)
+        return f"{title}: {some(listed, _MOST_NEIGHBOURS)}" if listed else "Overlaps: none"
 
     def _of_several(self, shown: Iterate, selection: tuple[int, ...]) -> dict[str, str]:
         problem, chosen = self._session.problem, shown.placement.only(np.array(selection))

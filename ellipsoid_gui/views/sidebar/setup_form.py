@@ -10,7 +10,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QAction
 from PyQt6.QtWidgets import QCheckBox, QHBoxLayout, QToolButton, QWidget
 
-from ellipsoid_gui.analysis import wording
+from ellipsoid_gui.analysis import karyotypes, wording
 from ellipsoid_gui.base import limits
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.model import human, presets, settings
@@ -38,7 +38,14 @@ _STARTS = {Start.UNIFORM: "Uniform (anywhere)", Start.CENTRAL: "Central (middle)
 _ENGINES = {Engine.FAST: "Fast", Engine.REFERENCE: "Reference (slow)"}
 
 
-def _title(source: str) -> str:
+def _title(history: History) -> str:
+    """Its file or example; or its karyotype, once that has been edited."""
+    source, start = history.source, history.configuration
+    if source in presets.SCENARIOS or source in presets.CELLS or not source:
+        usual = source and presets.preset(source, start.settings.seed).problem.bodies
+        if not usual or [b.name for b in usual] != [b.name for b in start.problem.bodies]:
+            title = karyotypes.title(start.problem.bodies)
+            return f"{title}, edited" if title in _CELLS.values() else title
     path = Path(source)
     if path.parent.name == "trials" and path.stem.isdecimal():
         return f"{path.parent.parent.name}, trial {int(path.stem)}"
@@ -231,12 +238,13 @@ class SetupForm(QWidget):
         session, form = self._session, self._form
         problem, chosen, source = session.problem, session.settings, session.history.source
         recipe = edits.human_recipe(session)
-        title = _title(source)
+        title = _title(session.history)
+        is_organism = source in presets.CELLS and title == _CELLS[source]
         title = self.fontMetrics().elidedText(
             title, Qt.TextElideMode.ElideMiddle, 27 * self.fontMetrics().averageCharWidth()
         )
-        cell = recipe[0] if recipe else source if source in presets.CELLS else None
-        self.cell.offer(_CELLS if cell else {None: title or "Edited cell"} | _CELLS)
+        cell = recipe[0] if recipe else source if is_organism else None
+        self.cell.offer(_CELLS if cell else {None: title} | _CELLS)
         self.cell.display(cell)
         self.spread.setVisible(bool(recipe))
         self.spread.setChecked(bool(recipe and recipe[1]))
@@ -282,6 +290,5 @@ class SetupForm(QWidget):
         self.axes[2].setVisible(len(axes) == 3)
         for field, axis in zip(self.axes, axes, strict=False):
             field.display(axis)
-        for control, title in ((self.nucleus, "Nucleus" if problem.units else "Container"),
-                             (self.volume, "Volume" if len(axes) == 3 else "Area")):  # fmt: skip
-            self._form.labelForField(control).setText(title)  # type: ignore[union-attr]
+        size = "Volume" if len(axes) == 3 else "Area"
+        self._form.labelForField(self.volume).setText(size)  # type: ignore[union-attr]

@@ -11,7 +11,7 @@ from ellipsoid_gui.model import presets
 from ellipsoid_gui.model.look import Coloring
 from ellipsoid_gui.rendering.scene.frame import Frame
 from ellipsoid_gui.views.state.session import Activity, Session
-from ellipsoid_gui.views.widgets.common import button_for, plain_label
+from ellipsoid_gui.views.widgets.common import button_for, plain_label, tip
 
 
 class Notice(QFrame):
@@ -33,12 +33,10 @@ class Notice(QFrame):
         self._check_problem()
 
     def _check_problem(self) -> None:
-        history, problem, settings = (
-            self._session.history,
-            self._session.problem,
-            self._session.settings,
-        )
-        self._lines = [wording.unreachable(problem, settings)]
+        session = self._session
+        history, problem, settings = session.history, session.problem, session.settings
+        self._lines = [wording.unreachable(problem, settings, plain=True)]
+        self.label.setToolTip(tip(wording.unreachable(problem, settings)) if self._lines[0] else "")
         if (
             history.source in presets.PRESETS
             and presets.preset(history.source, settings.seed).problem == problem

@@ -68,6 +68,7 @@ class Timeline(QWidget):
         self.slider.setToolTip(tip("Go through the iterations. A run goes on undisturbed."))
         self.slider.setAccessibleName("Iteration")
         self.slider.setPageStep(5)
+        self.slider.setMinimumWidth(100)
         self.slider.valueChanged.connect(player.go_to)
         self.buttons = {
             name: button_for(actions[name]) for name in ("run", "step", "stop", "new_start")

@@ -127,7 +127,7 @@ def test_a_fitted_cell_is_saved_as_it_is_and_moved_inside_by_a_run(tmp_path):
 def test_a_measured_body_may_be_too_large_until_a_run_starts(tmp_path):
     rows = rows_of("1", 400) + [("2", 0, *(40 * p)) for p in np.vstack([np.eye(3), -np.eye(3)])]
     cell = eg.load(write(tmp_path / "a", rows, THREE_DG), anyway=True)
-    with pytest.raises(eg.InputError, match=r"a volume of .* would hold every body"):
+    with pytest.raises(eg.InputError, match=r"a volume of .* would hold every territory"):
         eg.solve(cell)
 
 

@@ -137,7 +137,8 @@ def test_the_form_makes_the_cell_that_the_api_does(open_app):
     assert app.session.problem.bodies == eg.human_cell(sex="xx", seed=2).problem.bodies
     assert not app.window.notice.isVisible() or "too small" in app.window.notice.label.text()
     app.type_in(form.volume, "500")
-    assert "cannot get that far apart: " in app.window.notice.label.text()
+    assert "far enough apart: 1a with 1b" in app.window.notice.label.text()
+    assert "1a with 1b (λ at most" in app.window.notice.label.toolTip()
     app.qtbot.mouseClick(form.homologs, LEFT, NO_KEY, QPoint(8, 8))
     assert not app.session.settings.homologs
     assert not app.window.notice.isVisible()
