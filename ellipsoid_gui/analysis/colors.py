@@ -27,9 +27,9 @@ def hex_code(color: Ints) -> str:
 
 # Spread in Ottosson's Oklab, so that the nearest two are as far apart as light colours allow.
 _DISTINCT = rgb(
-    "#3887df", "#ecb52d", "#fa84b8", "#2dc58d", "#b8daf8", "#fb8e61", "#d090f4", "#7b8c68",
-    "#cdec8e", "#99b230", "#cf5658", "#35cffa", "#fabff2", "#906cd4", "#339842", "#c09397",
-    "#73f9e0", "#2da5b0", "#fbd5b5", "#bd5ca2", "#8ea7ea", "#bc7c32", "#a9c19e", "#7a7fa4",
+    "#4891f2", "#fab52d", "#f695f4", "#2fd291", "#e16272", "#aed8fb", "#adbe2d", "#9d7fef",
+    "#fbae99", "#4cbae7", "#94f4bc", "#af8a51", "#58a746", "#c969c3", "#fbc5ef", "#dde85b",
+    "#8691bc", "#32e9f5", "#f58234", "#9bba90", "#b9adfb", "#e5dbaa", "#33a69a", "#cd90ad",
 )  # fmt: skip
 # Both can be read with any common colour blindness: Okabe and Ito's, and stops of viridis.
 _SAFE = rgb("#56b4e9", "#e69f00", "#009e73", "#f0e442", "#0072b2", "#d55e00", "#cc79a7")

@@ -17,7 +17,7 @@ import ellipsoid_gui as eg
 from ellipsoid_gui.analysis import space
 from ellipsoid_gui.cli.main import main
 from ellipsoid_gui.formats.native.project import Project
-from ellipsoid_gui.model.look import VIEWS, Look, View
+from ellipsoid_gui.model.look import VIEWS, Look, Paint, View
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.publish import movies
 from ellipsoid_gui.rendering.publish.layout import Layout, Motion
@@ -37,6 +37,8 @@ LOOKS = {
     "shared": {"shared": "selected", "selection": (0,)},
     "isolated": {"isolation": "homologs", "selection": (2,), "hidden": (0,)},
     "exploded": {"explosion": 1.0, "names": False, "coloring": "chromosome-safe"},
+    "outlined": {"outlines": True, "label_size": 1.5},
+    "painted": {"paints": (Paint("1", "magenta"), Paint("b5", "green")), "coloring": "paint"},
     "space": {"space": True, "inside": "cut"},
 }
 

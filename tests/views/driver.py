@@ -153,6 +153,7 @@ class Driver:
 
     def pixels(self):
         self.drawn()
+        self.window.viewports.main.come_to_rest()
         image = ImageQt.fromqimage(self.window.viewports.main.plotter.grabFramebuffer())
         return np.array(image.convert("RGB")).astype(int)
 

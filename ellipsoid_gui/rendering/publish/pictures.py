@@ -62,6 +62,7 @@ class PictureRenderer(OffscreenScene):
 def image(project: Project, layout: Layout, quick: bool = False) -> Image.Image:
     frames = frames_of(project)
     with PictureRenderer(layout, len(frames), quick) as renderer:
+        renderer.scene.camera.may_lean = True
         return renderer.picture(frames, project.camera)
 
 

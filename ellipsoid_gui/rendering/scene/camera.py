@@ -1,6 +1,7 @@
 """The camera. Its projection is parallel, so that the scale is true everywhere."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,8 +9,11 @@ import pyvista as pv
 
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.model.look import FACING, VIEWS, Axis, Camera, Inside, View
+from ellipsoid_gui.rendering.scene import framing
 from ellipsoid_gui.rendering.scene.frame import Frame
 from ellipsoid_gui.rendering.scene.overlay import Overlay
+
+_USUAL = framing.view_of(VIEWS[View.OBLIQUE])
 
 
 def usual_camera(frame: Frame) -> Camera:
@@ -26,6 +30,8 @@ class SceneCamera:
         self._camera.ParallelProjectionOn()
         self.room: Callable[[], float] = lambda: np.inf  # pixels across, at most, to fit it into
         self.fitted = True  # it zooms to hold the nucleus, until the user takes over
+        self.may_lean = False  # in the usual view, to fill the picture
+        self._usual = False
 
     @property
     def size(self) -> Floats:
@@ -47,48 +53,44 @@ class SceneCamera:
 
     @property
     def pose(self) -> Camera:
+        """Exactly what is seen."""
         _, up, sight = map(tuple, self.view.tolist())
         height = None if self.fitted else self.half_height
         return Camera(sight, up, self._camera.GetFocalPoint(), height)
 
+    @property
+    def upright(self) -> Camera:
+        """The same without a lean, which suits only a picture of this shape."""
+        return replace(self.pose, up=tuple(_USUAL[1].tolist())) if self._is_free else self.pose
+
+    @property
+    def _is_free(self) -> bool:
+        return self.may_lean and self.fitted and self._usual
+
     def aim(self, camera: Camera, frame: Frame) -> None:
-        sight, distance = np.array(camera.sight), 8 * frame.problem.container.diameter
+        view, distance = framing.view_of(camera), 8 * frame.problem.container.diameter
         self._camera.SetFocalPoint(camera.focus)
-        self._camera.SetPosition(camera.focus - distance * sight / np.linalg.norm(sight))
-        self._camera.SetViewUp(camera.up)
-        self._camera.OrthogonalizeViewUp()
-        self.fitted = camera.half_height is None
+        self._camera.SetPosition(camera.focus - distance * view[2])
+        self._camera.SetViewUp(view[1])
+        self.fitted, self._usual = camera.half_height is None, np.allclose(view, _USUAL)
         if camera.half_height is not None:
             self._camera.SetParallelScale(camera.half_height)
         self.fit(frame)
 
     def fit(self, frame: Frame, *others: Frame) -> None:
-        """With room above and below for the caption, the scale bar and the legend."""
+        size = np.minimum(self.size, [self.room(), np.inf])
+        if self._is_free:
+            self._camera.SetViewUp(framing.leaning(frame, _USUAL, size)[1])
         if self.fitted:
-            half_width, half_height = np.max(
-                [self._reach(each) for each in (frame, *others)], axis=0
-            )
-            width, height = min(self.size[0], self.room()), self.size[1]
-            text = 44 + (20 if frame.title else 0) + (30 if frame.look.space else 0)  # pixels
-            share = 1 - 2 * text * self._overlay.scale / height
-            legend = frame.coloring[1] if frame.look.legend else None
-            margin = 1.2 if legend is not None and not legend.is_scale else 1.06
-            self._camera.SetParallelScale(
-                max(half_height / max(share, 0.4), margin * half_width * height / width)
-            )
+            length = framing.per_pixel((frame, *others), self.view, size, self._overlay.scale)
+            self._camera.SetParallelScale(length * size[1] / 2)
 
-    def _reach(self, frame: Frame) -> Floats:
-        """To the right and upwards. A measured cell's bodies stick out of its nucleus."""
-        container = frame.problem.container
-        across = self.view[:2, : len(container.semi_axes)]
-        reach = container.nucleus.extent(across)
-        if frame.explosion or frame.configuration.measurement is not None:
-            measured = frame.configuration.measurement
-            placement = frame.real if measured is None else measured.placement
-            centers = (1 + frame.explosion) * np.abs(placement.centers @ across.T)
-            widths = np.linalg.norm(across @ placement.stretches, axis=2)
-            reach = np.maximum((1 + 0.7 * frame.explosion) * reach, (centers + widths).max(axis=0))
-        return np.asarray(reach)
+    def is_close_up(self, frame: Frame) -> bool:
+        """Whether bodies may lie behind the key."""
+        if self.fitted:
+            return False
+        needed = framing.per_pixel([frame], self.view, self.size, self._overlay.scale)
+        return any(self._camera.GetFocalPoint()) or needed > 1.01 * self.per_pixel
 
     def to_pixels(self, points: Floats) -> Floats:
         """From the lower left corner."""

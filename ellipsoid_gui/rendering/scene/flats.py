@@ -68,15 +68,17 @@ class Flats:
         colors, opacities, solid = (
             frame.coloring[0][owners],
             frame.opacities[owners],
-            frame.solid[owners],
+            frame.prominent[owners],
         )
         # The first lies on top, as it is the one that a click finds.
-        points = self._lifted(_around(ellipses), 2 - owners[:, None] / len(frame.opacities))
+        layers = 2 - owners / len(frame.opacities) + solid  # and all lie over the pale ones
+        points = self._lifted(_around(ellipses), layers[:, None])
         see_through = (opacities > 0) & (opacities < 1)
         self._faces.copies(_DISC, points[opacities == 1], colors[opacities == 1])
         faded = with_opacity(colors, np.sqrt(opacities))
         self._faded.copies(_DISC, points[see_through][::-1], faded[see_through][::-1])
-        self._rims.copies(_DISC, self._lifted(_around(ellipses)[solid], 5), rgb(palette.LIGHT.text))
+        rims = rgb(palette.LIGHT.text) if frame.look.outlines else colors[solid] // 2
+        self._rims.copies(_DISC, self._lifted(_around(ellipses)[solid], 6), rims)
         self._show_space(frame, ellipses, theme)
         if frame.problem.dimension == 2:
             self._show_measured_overlaps(frame)
@@ -123,9 +125,9 @@ class Flats:
             self._shared.clear()
             return
         pairs, inner = shared.regions(ellipses, neighbours.candidates(ellipses))
-        layers = 3 + np.linspace(0, 1, len(pairs))[:, None]
+        layers = 4 + np.linspace(0, 1, len(pairs))[:, None]
         outlines = self._lifted(shared.outlines(ellipses, pairs, inner, CIRCLE), layers)
-        mixed = 0.7 * 255 * (colors[pairs] / 255).prod(axis=1)
+        mixed = 0.78 * 255 * (colors[pairs] / 255).prod(axis=1)
         self._shared.copies(_DISC, outlines, mixed.astype(np.uint8))
 
     def _show_measured_overlaps(self, frame: Frame) -> None:
@@ -136,7 +138,7 @@ class Flats:
         pairs, inner = shared.inscribed(frame.placement, frame.shared_pairs)
         shifts = frame.explosion * frame.placement.centers[:, None]
         ellipses = _around(inner) + shifts[pairs[:, 0]]
-        self._inner.copies(_DISC, self._lifted(ellipses, 4), rgb(palette.INSCRIBED))
+        self._inner.copies(_DISC, self._lifted(ellipses, 5), rgb(palette.INSCRIBED))
         pairs, regions = shared.regions(frame.placement, pairs)
         outlines = shared.outlines(frame.placement, pairs, regions, CIRCLE) + shifts[pairs[:, 0]]
-        self._shared.copies(_DISC, self._lifted(outlines, 3), rgb(palette.SHARED))
+        self._shared.copies(_DISC, self._lifted(outlines, 4), rgb(palette.SHARED))

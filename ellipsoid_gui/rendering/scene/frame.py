@@ -16,7 +16,7 @@ from ellipsoid_gui.model.look import Axis, Coloring, Inside, Isolation, Look, Sh
 from ellipsoid_gui.model.measurements import Measurement, Values
 from ellipsoid_gui.model.problem import Measure, Problem
 
-FADED, PALE, OPENED, TRANSLUCENT = 0.06, 0.13, 0.25, 0.55  # opacities
+FADED, PALE, OPENED, TRANSLUCENT = 0.06, 0.11, 0.25, 0.55  # opacities
 _WORST, _MOST_SHARED = 5, 40  # pairs
 
 
@@ -99,6 +99,12 @@ class Frame:
             return pairs[:_WORST]
         wanted = np.isin(pairs, look.selection).sum(axis=1) >= (2 if len(look.selection) > 1 else 1)
         return pairs[wanted][:_MOST_SHARED]
+
+    @cached_property
+    def too_close(self) -> Mask:
+        """Which pairs of homologs fall short of their distance."""
+        targets = self.problem.homolog_targets(self.configuration.settings.homolog_lambda)
+        return ~territories.reached(self.real.distances(self.problem.homolog_pairs), targets)
 
     def _in_focus(self) -> Mask:
         look, problem = self.look, self.problem

@@ -3,7 +3,7 @@
 from functools import cache, lru_cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyvista as pv
@@ -11,9 +11,17 @@ from PIL import Image, ImageDraw, ImageFont
 
 from ellipsoid_gui.base.arrays import Floats
 
-Text = tuple[str, int, bool]  # with its size in pixels, and whether it is bold
-SOLID: Text = "", 0, False  # a patch of full cover, for what is not text
-_WIDTH, _KEPT = 1024, 300
+
+class Text(NamedTuple):
+    words: str
+    size: int  # in pixels
+    bold: bool = False
+    halo: int = 0  # in place of the letters, what lies within so many pixels of them
+
+
+SOLID = Text("", 0)  # a patch of full cover, for what is not text
+_HALO_COVER = 215  # of 255
+_WIDTH, _KEPT = 1024, 400
 
 
 @cache
@@ -30,9 +38,11 @@ def cover(text: Text) -> np.ndarray:
     """How much of each pixel the letters cover, from the bottom row up."""
     if text == SOLID:
         return np.full((2, 2), 255, np.uint8)
-    font = _font(max(text[1], 1), text[2])
-    image = Image.new("L", (round(font.getlength(text[0])) + 1, sum(font.getmetrics())))
-    ImageDraw.Draw(image).text((0, 0), text[0], 255, font)
+    font, halo = _font(max(text.size, 1), text.bold), text.halo
+    width, height = round(font.getlength(text.words)) + 1, sum(font.getmetrics())
+    image = Image.new("L", (width + 2 * halo, height + 2 * halo))
+    ink = _HALO_COVER if halo else 255
+    ImageDraw.Draw(image).text((halo, halo), text.words, ink, font, stroke_width=halo)
     return np.asarray(image)[::-1]
 
 

@@ -23,6 +23,21 @@ def on_surfaces(placement: Placement, unit: Surface) -> tuple[Floats, Floats]:
     )
 
 
+def _interpolate_inside(actor: vtkActor) -> None:
+    """With several samples a pixel, a triangle seen edge on is shaded for a point far outside it.
+
+    That leaves sparks along silhouettes, and specks on a cut. GLSL's `centroid` prevents it.
+    """
+    shaders = actor.GetShaderProperty()
+    for name in (
+        "vec3 normalVCVSOutput",
+        "vec4 vertexColorVSOutput",
+        "float clipDistancesVSOutput",
+    ):
+        shaders.AddVertexShaderReplacement(f"out {name}", False, f"centroid out {name}", False)
+        shaders.AddFragmentShaderReplacement(f"in {name}", False, f"centroid in {name}", False)
+
+
 class Mesh:
     """One actor, in the colours of its points. It is hidden until something is drawn."""
 
@@ -34,11 +49,10 @@ class Mesh:
         self.style = style = self.actor.GetProperty()
         style.SetLighting(lit)
         if lit:
+            _interpolate_inside(self.actor)
             style.BackfaceCullingOn()
-            style.SetAmbient(0.45)
-            style.SetDiffuse(0.6)
-            style.SetSpecular(0.18)
-            style.SetSpecularPower(40)
+            style.SetAmbient(0.54)  # matte: a highlight would suggest a surface that is not there
+            style.SetDiffuse(0.56)
         self.clear()
         renderer.AddViewProp(self.actor)
 
@@ -63,7 +77,10 @@ class Mesh:
     def copies(
         self, unit: Surface, points: Floats, colors: Ints, normals: Floats | None = None
     ) -> None:
-        """Shapes with the faces of `unit`, as (shapes, points, 3), each in RGB or RGBA."""
+        """Shapes with the faces of `unit`, as (shapes, points, 3), in RGB or RGBA.
+
+        There is a colour for all, for each shape, or for each point.
+        """
         count, each, _ = points.shape
         self.actor.SetVisibility(bool(count))
         if not count:
@@ -75,7 +92,9 @@ class Mesh:
         self.data.points = points.reshape(-1, 3)
         if normals is not None:
             self.data.point_data.active_normals = normals.reshape(-1, 3)
-        self._paint(np.repeat(np.broadcast_to(colors, (count, colors.shape[-1])), each, axis=0))
+        if colors.ndim == 2:
+            colors = np.repeat(np.broadcast_to(colors, (count, colors.shape[-1])), each, axis=0)
+        self._paint(colors.reshape(count * each, -1))
 
     def show(self, data: Any, colors: Ints) -> None:
         self.actor.SetVisibility(bool(data.n_points))

@@ -13,20 +13,25 @@ from ellipsoid_gui.rendering.scene.frame import Frame
 from ellipsoid_gui.rendering.scene.scene import Scene
 
 _MOST_PIXELS = 30_000_000
+_SMALL = 2_500_000  # pixels; these can be seen one by one, so each gets more samples
 
 
 class OffscreenScene:
-    """It draws at twice the size and reduces, where that is affordable, for smooth edges."""
+    """For smooth edges it draws larger and reduces; a huge picture it filters."""
 
     def __init__(
         self, size: tuple[int, int], theme: Theme, quick: bool = False, lettering: float = 1.0
     ) -> None:
         self._factor = 2 if 4 * size[0] * size[1] <= _MOST_PIXELS and max(size) <= 4096 else 1
+        if not quick and size[0] * size[1] <= _SMALL and max(size) <= 2048:
+            self._factor = 3
         self._plotter: Any = pv.Plotter(
             off_screen=True, window_size=[self._factor * side for side in size]
         )
         self._plotter.render_window.SetMultiSamples(0)
         self.scene = Scene(self._plotter, theme, finer=0 if quick else 1)
+        self.scene.renderer.SetUseFXAA(self._factor == 1)
+        self.scene.shaded = True
         self.scene.overlay.scale = lettering * self._factor
         self._plotter.show(auto_close=False)
 

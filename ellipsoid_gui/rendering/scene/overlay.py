@@ -12,25 +12,90 @@ from ellipsoid_gui.rendering.scene import lettering
 Box = tuple[float, float, float, float]  # left, bottom, right, top
 
 
-class Overlay:
+class Sheet:
     """Sizes are in pixels times `scale`, so that a large picture keeps its proportions."""
 
-    def __init__(self, renderer: Any) -> None:
-        self.scale = 1.0
-        self._atlas, self._mapper, self._actor = (
-            lettering.Atlas(),
-            vtkPolyDataMapper2D(),
-            vtkTexturedActor2D(),
-        )
-        self._actor.SetMapper(self._mapper)
-        self._actor.SetVisibility(False)
-        renderer.AddViewProp(self._actor)
+    def __init__(self, scale: float = 1.0) -> None:
+        self.scale = scale
+        self.on_bodies = False  # they may lie behind any text, as in a close-up
         self.begin()
 
     def begin(self) -> None:
         self.written: list[tuple[str, Box]] = []
-        self._taken: list[Box] = []
+        self.taken: list[Box] = []
         self._parts: list[tuple[Floats, Ints, lettering.Text]] = []  # quads, and a colour each
+
+    def write(
+        self,
+        words: str,
+        at: tuple[float, float],
+        color: Ints,
+        size: float,
+        anchor: tuple[float, float] = (0.5, 0.5),
+        bold: bool = False,
+        within: Floats | None = None,
+        widest: float = np.inf,
+        halo: Ints | None = None,
+    ) -> bool:
+        """`anchor` is the point of the text's box that lies `at`; (0, 0) is its lower left.
+
+        With `within`, the size of the picture, it is written only where it is whole and alone.
+        """
+        text = lettering.Text(words, round(size * self.scale), bold)
+        if (width := lettering.cover(text).shape[1]) > widest:
+            text = text._replace(size=int(text.size * max(widest / width, 0.3)))
+        height, width = lettering.cover(text).shape
+        left, bottom = round(at[0] - anchor[0] * width), round(at[1] - anchor[1] * height)
+        box = left, bottom, right, top = left, bottom, left + width, bottom + height
+        if within is not None and (
+            min(left, bottom, within[0] - right, within[1] - top) < 0 or self._is_taken(box)
+        ):
+            return False
+        if halo is not None:
+            pad = max(round(text.size / 9), 1)
+            around = left - pad, bottom - pad, right + pad, top + pad
+            self.patch(around, halo[None], text._replace(halo=pad))
+        self.patch(box, color[None], text)
+        self.written.append((words, box))
+        return True
+
+    def patch(self, box: Box, colors: Ints, text: lettering.Text = lettering.SOLID) -> None:
+        """A rectangle, filled from left to right with these colours."""
+        left, bottom, right, top = box
+        step = (right - left) / len(colors)
+        quads = np.array([[[left, bottom], [left + step, bottom], [left + step, top], [left, top]]])
+        if len(colors) > 1:
+            quads = quads + np.arange(len(colors))[:, None, None] * [step, 0]
+        self._parts.append((quads, colors, text))
+        self.taken.append(box)
+
+    def lines(self, starts: Floats, ends: Floats, color: Ints, width: float) -> None:
+        if len(starts):
+            along = ends - starts
+            along *= (
+                width * self.scale / 2 / np.linalg.norm(along, axis=1, keepdims=True).clip(1e-9)
+            )
+            across, starts, ends = along[:, ::-1] * [1, -1], starts - along / 2, ends + along / 2
+            quads = np.stack(
+                [starts + across, ends + across, ends - across, starts - across], axis=1
+            )
+            self._parts.append((quads, np.tile(color, (len(starts), 1)), lettering.SOLID))
+
+    def _is_taken(self, box: Box) -> bool:
+        left, bottom, right, top = box
+        return any(left < r and x < right and bottom < t and y < top for x, y, r, t in self.taken)
+
+
+class Overlay(Sheet):
+    """A sheet in a renderer."""
+
+    def __init__(self, renderer: Any) -> None:
+        super().__init__()
+        self._atlas, self._mapper = lettering.Atlas(), vtkPolyDataMapper2D()
+        self._actor = vtkTexturedActor2D()
+        self._actor.SetMapper(self._mapper)
+        self._actor.SetVisibility(False)
+        renderer.AddViewProp(self._actor)
 
     def end(self) -> None:
         self._actor.SetVisibility(bool(self._parts))
@@ -49,51 +114,3 @@ class Overlay:
         data.active_texture_coordinates = places.reshape(-1, 2).astype(np.float32)
         self._mapper.SetInputData(data)
         self._actor.SetTexture(self._atlas.texture)
-
-    def write(
-        self,
-        words: str,
-        at: tuple[float, float],
-        color: Ints,
-        size: float,
-        anchor: tuple[float, float] = (0.5, 0.5),
-        bold: bool = False,
-        if_free: bool = False,
-        widest: float = np.inf,
-    ) -> None:
-        """`anchor` is the point of the text's box that lies `at`; (0, 0) is its lower left."""
-        text = words, round(size * self.scale), bold
-        if (width := lettering.cover(text).shape[1]) > widest:
-            text = words, int(text[1] * max(widest / width, 0.5)), bold
-        height, width = lettering.cover(text).shape
-        left, bottom = round(at[0] - anchor[0] * width), round(at[1] - anchor[1] * height)
-        box = left, bottom, left + width, bottom + height
-        if not (if_free and self._is_taken(box)):
-            self.patch(box, color[None], text)
-            self.written.append((words, box))
-
-    def patch(self, box: Box, colors: Ints, text: lettering.Text = lettering.SOLID) -> None:
-        """A rectangle, filled from left to right with these colours."""
-        left, bottom, right, top = box
-        step = (right - left) / len(colors)
-        first = np.array([[left, bottom], [left + step, bottom], [left + step, top], [left, top]])
-        self._parts.append(
-            (first + np.arange(len(colors))[:, None, None] * [step, 0], colors, text)
-        )
-        self._taken.append(box)
-
-    def lines(self, starts: Floats, ends: Floats, color: Ints, width: float) -> None:
-        if len(starts):
-            along = ends - starts
-            along *= (
-                width * self.scale / 2 / np.linalg.norm(along, axis=1, keepdims=True).clip(1e-9)
-            )
-            across, starts, ends = along[:, ::-1] * [1, -1], starts - along / 2, ends + along / 2
-            quads = np.stack(
-                [starts + across, ends + across, ends - across, starts - across], axis=1
-            )
-            self._parts.append((quads, np.tile(color, (len(starts), 1)), lettering.SOLID))
-
-    def _is_taken(self, box: Box) -> bool:
-        left, bottom, right, top = box
-        return any(left < r and x < right and bottom < t and y < top for x, y, r, t in self._taken)

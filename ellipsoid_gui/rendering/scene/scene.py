@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pyvista as pv
 
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.model.look import Camera, Inside
@@ -17,12 +18,17 @@ from ellipsoid_gui.rendering.scene.solids import Solids
 
 
 class Scene:
-    """`finer` adds levels of detail. `beside` is a frame that the camera must have room for too."""
+    """`finer` adds levels of detail. `beside` is a frame that the camera must have room for too.
+
+    `shaded` adds ambient occlusion, which takes about as long as a frame.
+    """
 
     def __init__(self, plotter: Any, theme: palette.Theme = palette.LIGHT, finer: int = 0) -> None:
         self.plotter, self.renderer = plotter, plotter.renderer
         self.frame: Frame | None = None
         self.beside: tuple[Frame, ...] = ()
+        self.shaded = False
+        _light(self.renderer)
         self.renderer.SetUseOIT(False)  # it blends in no order; our triangles are sorted
         self.overlay = Overlay(self.renderer)
         self.camera = SceneCamera(self.renderer, self.overlay)
@@ -44,7 +50,7 @@ class Scene:
         if before is None or _kind(before) != _kind(frame):
             self.camera.aim(usual_camera(frame), frame)
         elif before.problem.container != frame.problem.container:
-            self.camera.aim(Camera(self.camera.pose.sight, self.camera.pose.up), frame)
+            self.camera.aim(Camera(self.camera.upright.sight, self.camera.upright.up), frame)
 
     def body_at(self, x: float, y: float) -> int | None:
         """A painted body is met through the pale ones before it."""
@@ -62,12 +68,13 @@ class Scene:
         self.camera.fit(frame, *self.beside)
         front = np.eye(3)[frame.axis] * (-1 if self.camera.view[2, frame.axis] > 0 else 1)
         facing = frame.inside is not Inside.WHOLE and front[frame.axis]
-        if (state := (frame, self.theme, self.overlay.scale, facing)) != self._drawn:
+        if (state := (frame, self.theme, self.overlay.scale, facing, self.shaded)) != self._drawn:
             self._drawn = state
             self._draw(frame, front)
         if not frame.is_flat:
             container, scale = frame.problem.container, self.overlay.scale
             self._solids.show_nucleus(container, self.theme, scale, self.camera.view[2])
+            self._solids.outlines.face(frame, self.camera.view, self.camera.per_pixel, scale)
         self.renderer.ResetCameraClippingRange()
         Annotations(self.overlay, self.camera, frame, self.theme).draw()
 
@@ -76,11 +83,20 @@ class Scene:
         if frame.is_flat:
             self._solids.clear()
         else:
-            self._solids.show(frame, scale, front if cut else None)
+            self._solids.show(frame, scale, front if cut else None, self.shaded)
         if frame.is_flat or cut:
             self._flats.show(frame, self.theme, scale, front)
         else:
             self._flats.clear()
+
+
+def _light(renderer: Any) -> None:
+    """A soft lamp at the upper left, and one from the viewer. They go with the camera."""
+    renderer.remove_all_lights()
+    for position, intensity in (((-0.4, 0.6, 0.7), 0.55), ((0.1, -0.05, 1.0), 0.5)):
+        renderer.add_light(
+            pv.Light(position=position, light_type="camera light", intensity=intensity)
+        )
 
 
 def _kind(frame: Frame) -> object:

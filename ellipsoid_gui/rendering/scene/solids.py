@@ -11,12 +11,17 @@ from ellipsoid_gui.analysis.colors import rgb
 from ellipsoid_gui.analysis.space import Space
 from ellipsoid_gui.base.arrays import Floats, Ints
 from ellipsoid_gui.geometry import surfaces
+from ellipsoid_gui.geometry.placement import half_widths
 from ellipsoid_gui.model.problem import Container
 from ellipsoid_gui.rendering import palette
+from ellipsoid_gui.rendering.scene import occlusion
 from ellipsoid_gui.rendering.scene.frame import Frame
 from ellipsoid_gui.rendering.scene.meshes import Mesh, on_surfaces
+from ellipsoid_gui.rendering.scene.outlines import Outlines
 
 _SHARED_OPACITY = 0.3
+_DARKEST = 0.46  # of its colour, where no light arrives
+_BEHIND_CUT = 0.8  # of its colour, so that the cut faces stand out
 Shapes = tuple[Floats, Floats, Ints]  # points, normals, and a colour for each shape
 
 
@@ -30,6 +35,7 @@ class Solids:
         self._wall, self._edge, self._points = Mesh(renderer), Mesh(renderer), Mesh(renderer)
         self._opaque, self._clear = Mesh(renderer, lit=True), Mesh(renderer, lit=True)
         self._spaces = Mesh(renderer, lit=True), Mesh(renderer, lit=True)
+        self.outlines = Outlines(renderer)
         self._meshes = (
             self._wall,
             self._edge,
@@ -37,6 +43,7 @@ class Solids:
             self._opaque,
             self._clear,
             *self._spaces,
+            *self.outlines.meshes,
         )
         self._edge.style.SetRepresentationToWireframe()
         self._clear.sort_for(renderer.GetActiveCamera())
@@ -50,14 +57,14 @@ class Solids:
             mesh.clear()
         self._space = None
 
-    def show(self, frame: Frame, scale: float, front: Floats | None) -> None:
+    def show(self, frame: Frame, scale: float, front: Floats | None, shaded: bool) -> None:
         """With `front`, the plane's normal, all on that side of it is cut away."""
         if front is not None:
             self._plane.SetNormal(*-front)
             self._plane.SetOrigin(*frame.plane * np.abs(front))
         for mesh in self._meshes[2:]:
             mesh.clip(None if front is None else self._plane)
-        self._show_bodies(frame)
+        self._show_bodies(frame, front, shaded)
         self._show_points(frame, scale)
         self._show_space(frame.space)
 
@@ -73,7 +80,7 @@ class Solids:
             unit, (outline + 2.5 * container.diameter * sight)[None], rgb(theme.nucleus)
         )
 
-    def _show_bodies(self, frame: Frame) -> None:
+    def _show_bodies(self, frame: Frame, front: Floats | None, shaded: bool) -> None:
         """All that is translucent goes into one mesh, so that it is sorted together."""
         unit = surfaces.unit_ball(self._finer + surfaces.detail_for(len(frame.opacities)))
         shapes = [
@@ -82,11 +89,23 @@ class Solids:
         shapes += _shared_regions(frame, unit) if len(frame.shared_pairs) else []
         points, normals, colors = map(np.concatenate, zip(*shapes, strict=True))
         opaque = colors[:, 3] == 255
-        for mesh, chosen, channels in (
-            (self._opaque, opaque, 3),
-            (self._clear, ~opaque & (colors[:, 3] > 0), 4),
-        ):
-            mesh.copies(unit, points[chosen], colors[chosen, :channels], normals[chosen])
+        clear, paint = ~opaque & (colors[:, 3] > 0), colors[opaque, :3]
+        self._clear.copies(unit, points[clear], colors[clear], normals[clear])
+        self.outlines.clear_creases()
+        bodies = np.flatnonzero(frame.opacities == 1)
+        if shaded and len(bodies) == opaque.sum() > 1:  # not the ellipsoids in shared regions
+            sky, clearance = occlusion.surroundings(
+                frame.drawn.only(bodies),
+                points[bodies],
+                normals[bodies],
+                _kept(frame, front)[bodies],
+            )
+            paint = _in_shade(paint, sky)
+            if frame.look.outlines:
+                self.outlines.show_creases(unit, points[bodies], clearance)
+        if front is not None:
+            paint = (_BEHIND_CUT * paint).astype(np.uint8)
+        self._opaque.copies(unit, points[opaque], paint, normals[opaque])
 
     def _show_points(self, frame: Frame, scale: float) -> None:
         if (found := frame.points) is None:
@@ -114,6 +133,21 @@ class Solids:
             )
             grid["free"] = _blurred(cells.astype(np.float32)).ravel("F")
             mesh.show(grid.contour([0.45], compute_normals=True, method="flying_edges"), rgb(color))
+
+
+def _kept(frame: Frame, front: Floats | None) -> Floats:
+    """About how much of each body a cut leaves."""
+    if front is None:
+        return np.ones(len(frame.opacities))
+    ahead = front[frame.axis] * (frame.drawn.centers[:, frame.axis] - frame.plane)
+    return np.asarray(0.5 - 0.5 * ahead / half_widths(frame.drawn.sigmas)[:, frame.axis]).clip(0, 1)
+
+
+def _in_shade(colors: Ints, sky: Floats) -> Ints:
+    """Shade deepens a colour as well, as light that has bounced about does."""
+    light = (_DARKEST + (1 - _DARKEST) * sky**0.55)[..., None]
+    shares = (colors[:, None] / 255).astype(np.float32)
+    return np.asarray(255 * light * (light * shares + (1 - light) * shares**1.7)).astype(np.uint8)
 
 
 def _blurred(cells: Floats) -> Floats:

@@ -1,11 +1,12 @@
 """A scene in the window, and what the mouse and the keys do in it."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from PyQt6.QtCore import QEvent, QObject, QPointF, Qt, pyqtSignal
+from PyQt6.QtCore import QEvent, QObject, QPointF, Qt, QTimer, pyqtSignal
 from PyQt6.QtGui import QMouseEvent
 from PyQt6.QtWidgets import QApplication, QVBoxLayout, QWidget
 from pyvistaqt import QtInteractor
@@ -19,9 +20,10 @@ from ellipsoid_gui.rendering.scene.camera import usual_camera
 from ellipsoid_gui.rendering.scene.frame import Frame
 from ellipsoid_gui.rendering.scene.scene import Scene
 from ellipsoid_gui.views.state import edits
-from ellipsoid_gui.views.state.session import Session
+from ellipsoid_gui.views.state.session import Activity, Session
 
 _RADIANS_PER_PIXEL = 0.01
+_REST_MS, _SAMPLES = 300, 8  # after so long without a change, so many samples a pixel
 _MOVE, _TURN = Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.ShiftModifier
 
 
@@ -45,12 +47,18 @@ class Viewport(QWidget):
         self._grab: _Grab | None = None
         self._flat = False
         self._told: Camera | None = None
+        # VTK's own way to merge the samples of a pixel leaves thin dark lines ragged.
+        os.environ.setdefault("VTK_FORCE_MSAA", "0")
         self.plotter: Any = QtInteractor(self, multi_samples=0, auto_update=False)
         self.plotter.setAcceptDrops(False)  # files are the main window's
         self.plotter.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.plotter.setAccessibleName("Nucleus and territories")
         self.plotter.installEventFilter(self)
         self.scene = Scene(self.plotter, theme)
+        self.scene.camera.may_lean = True
+        self._rest = QTimer(self)
+        self._rest.setSingleShot(True)
+        self._rest.timeout.connect(self.come_to_rest)
         self._observer = self.plotter.render_window.AddObserver("EndEvent", self._after_render)
         session.replaced.connect(self._end_drag)
         layout = QVBoxLayout(self)
@@ -75,17 +83,35 @@ class Viewport(QWidget):
             scene.set_theme(theme)
         scene.overlay.scale, scene.beside = self.devicePixelRatioF(), tuple(beside)
         scene.show(frame)
+        scene.shaded = False
+        self._stir()
         self.plotter.update()
+
+    def come_to_rest(self) -> None:
+        """Smooth edges and shade, which would slow a view that moves, or hold up a run."""
+        self._rest.stop()
+        if self._session.activity is Activity.RUNNING:
+            self._rest.start(_REST_MS)
+        elif not (self.scene.shaded and self.plotter.render_window.GetMultiSamples()):
+            self.scene.shaded = True
+            self.plotter.render_window.SetMultiSamples(_SAMPLES)
+            self.plotter.update()
+
+    def _stir(self) -> None:
+        """The shade stays while only the camera moves, as it is the same from every side."""
+        self.plotter.render_window.SetMultiSamples(0)
+        self._rest.start(_REST_MS)
 
     def aim(self, camera: Camera | None) -> None:
         if (frame := self.scene.frame) is not None:
             self.scene.camera.aim(camera or usual_camera(frame), frame)
+            self._stir()
             self.plotter.update()
 
     def follow(self, camera: Camera) -> None:
-        if not camera.is_close_to(self.scene.camera.pose):
+        if not camera.is_close_to(self.scene.camera.upright):
             self.aim(camera)
-            self._told = self.scene.camera.pose
+            self._told = self.scene.camera.upright
 
     def turn(self, right: float, up: float) -> None:
         """By degrees; a flat picture slides instead."""
@@ -103,6 +129,8 @@ class Viewport(QWidget):
         )
 
     def shut_down(self) -> None:
+        self.plotter.removeEventFilter(self)
+        self._rest.stop()
         self.plotter.render_window.RemoveObserver(self._observer)
         self.scene.close()
         self.plotter.close()
@@ -113,7 +141,7 @@ class Viewport(QWidget):
     def _after_render(self, *_: object) -> None:
         graphics.match_the_window()
         if self.scene.frame is not None:
-            if (camera := self.scene.camera.pose) != self._told:
+            if (camera := self.scene.camera.upright) != self._told:
                 self._told = camera
                 self.moved.emit(camera)
             self.drawn.emit()
@@ -126,6 +154,8 @@ class Viewport(QWidget):
             return True  # VTK's own keys would quit, or turn the bodies into wire
         if kind is QEvent.Type.Wheel:
             self.scene.camera.fitted = False
+        if kind in (QEvent.Type.Wheel, QEvent.Type.Resize):
+            self._stir()
         if not isinstance(event, QMouseEvent):
             return False
         if kind is QEvent.Type.MouseMove:
@@ -158,6 +188,7 @@ class Viewport(QWidget):
             return self._grab is not None
         if self._grab is None or self._pressed is None:
             self.scene.camera.fitted = False
+            self._stir()
             return False
         display = self._session.display
         if display.dragged is None:

@@ -31,7 +31,7 @@ class Viewports(QWidget):
 
     @property
     def camera(self) -> Camera:
-        return self.main.scene.camera.pose
+        return self.main.scene.camera.upright
 
     def aim(self, camera: Camera | None) -> None:
         """None for the usual view."""
