@@ -36,6 +36,7 @@ class _Table(RowsView):
         self.setToolTip(tip(f"{explanation} {_HINT}"))
         self.header.setMinimumSectionSize(self.fontMetrics().horizontalAdvance("position") + 12)
         self.header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.header.setStretchLastSection(False)  # with both, it is a pixel too wide
         self.setSelectionMode(self.SelectionMode.ExtendedSelection)
         self.rows.modelReset.connect(self._follow)
 
