@@ -101,8 +101,9 @@ def _window(options: argparse.Namespace) -> int:
     """Open the window (the default)."""
     from ellipsoid_gui.views.launch import launch
 
-    plain = {key for key, value in vars(options).items() if value is not None} == {"run", "file"}
-    if plain:  # the window opens it, with its preview or its notes
+    given = {key for key, value in vars(options).items() if value is not None}
+    plain = given == {"run", "file", "anyway"} and not options.anyway
+    if plain and not Path(options.file).is_dir():  # the window opens it, with its preview or notes
         source = opening.Source.of_file(options.file)
         if source.project is not None and not source.notes:
             return launch(source.project, Path(options.file) if source.is_project else None)

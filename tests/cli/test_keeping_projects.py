@@ -107,6 +107,18 @@ def test_the_window_with_options_gets_the_whole_project(monkeypatch):
     assert steps(given[0].earlier[0]) == steps(before.history)
 
 
+def test_the_window_gets_a_project_with_its_name_and_a_table_to_preview(monkeypatch):
+    worked(small_cell(max_iterations=1))
+    Path("genome").write_text("chr1\t9000000\nchr2\t7000000\n")
+    given = []
+    monkeypatch.setattr(
+        launch, "launch", lambda _, path=None, to_open=None: given.append((path, to_open)) or 0
+    )
+    assert main([str(PATH)]) == main(["genome"]) == 0
+    assert given[0] == (Path(PATH), None)
+    assert given[1][1].name == "genome"
+
+
 def test_saving_onto_a_project_from_python_keeps_the_rest():
     before = worked(small_cell(max_iterations=4))
     solved = eg.solve(eg.load(PATH))
