@@ -148,6 +148,11 @@ class Plan:
             }
         if sampling is not None and parameter is Parameter.PENALTY:
             raise InputError("c is for packing; sampling has the strength homolog_push")
+        if sampling is not None and parameter is Parameter.LAMBDA:
+            if not sampling.strengths["homolog_push"]:
+                raise InputError("this changes nothing unless homologs are kept apart")
+            cells = (c.with_settings(homolog_lambda=value) for c in (self.scenario, *self.others))
+            return {"scenario": next(cells), "others": tuple(cells)}
         scenario, *others = (sweep.applied(each, value) for each in (self.scenario, *self.others))
         return {"scenario": scenario, "others": tuple(others)}
 
