@@ -1,4 +1,4 @@
-"""Sampling: speed, growth, memory, forgetting the start, coverage, and agreement with measured cells.
+"""Sampling: speed, growth, memory, starts, coverage, and agreement with measured cells.
 
 `truth` and `strengths` read radial/ in $ELLIPSOID_GUI_TEST_DATA.
 """
@@ -77,7 +77,7 @@ def speed(seeds=3):
 
 
 def growth():
-    """Ten cells' chromosomes in ten times the volume. The two take turns, for equal numbers of moves."""
+    """Ten cells' chromosomes in ten times the volume. The two take turns, for as many moves."""
     problem = FIBROBLAST.problem
     many = karyotype.Changes(ploidy=20).applied(karyotype.karyotype_of(problem.bodies))
     large = eg.Problem(problem.container.resized(10_000), karyotype.bodies_of(many))

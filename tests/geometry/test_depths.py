@@ -45,3 +45,15 @@ def test_the_cubature_is_exact_to_its_degree(degree):
             exact = gamma(halves).prod() / gamma(halves.sum() + 1) / (4 * np.pi / 3)
             exact = 0 if (powers % 2).any() else exact
             assert weights @ (points**powers).prod(axis=1) == pytest.approx(exact, abs=1e-12)
+
+
+@pytest.mark.parametrize("semi_axes", [(2.2, 2.2, 2.2), (0.3, 0.3, 0.3), (3, 3, 1), (3, 1, 1)])
+def test_rounding_never_lets_a_round_body_out(semi_axes):
+    nucleus, count = eg.Container((6, 6, 6)).nucleus, 20_000
+    centers = np.random.default_rng(0).uniform(-5, 5, (count, 3))
+    poses = eg.Placement(centers, turns(count, 1), np.tile(semi_axes, (count, 1)))
+    found = [
+        walls.holds(nucleus.wall, *each)
+        for each in zip(centers.tolist(), poses.sigmas.tolist(), strict=True)
+    ]
+    np.testing.assert_array_equal(found, nucleus.holds(centers, poses.sigmas))

@@ -46,20 +46,20 @@ class _Batches:
     def __init__(self, columns: int, nucleus: Hashable) -> None:
         self.nucleus, self.size = nucleus, 1
         self.means: Floats = np.empty((0, columns))
-        self._sum, self._held = np.zeros(columns), 0
-        self._most = 2 * int(np.clip(_MOST_NUMBERS // columns, 32, _MOST_BATCHES) // 2)
+        self._rest = self.means  # cells that do not yet fill a batch
+        self._most = int(np.clip(_MOST_NUMBERS // columns, 32, _MOST_BATCHES))
 
     def add(self, rows: Floats) -> None:
-        new = []
-        for row in rows:
-            self._sum, self._held = self._sum + row, self._held + 1
-            if self._held == self.size:
-                new.append(self._sum / self.size)
-                self._sum, self._held = 0 * np.nan_to_num(row), 0
-                if len(self.means) + len(new) == self._most:
-                    self.means, new = np.vstack([self.means, *new]), []
-                    self.means, self.size = self.joined(2 * self.size), 2 * self.size
-        self.means = np.vstack([self.means, *new])
+        rows = np.vstack([self._rest, rows])
+        whole = len(rows) // self.size * self.size
+        new = rows[:whole].reshape(-1, self.size, rows.shape[1]).mean(axis=1)
+        self.means, self._rest = np.vstack([self.means, new]), rows[whole:]
+        while len(self.means) >= self._most:
+            odd = np.repeat(self.means[len(self.means) // 2 * 2 :], self.size, axis=0)
+            self._rest = np.vstack(
+                [odd, self._rest]
+            )  # the same sum as the cells that it stands for
+            self.means, self.size = self.joined(2 * self.size), 2 * self.size
 
     def joined(self, size: int) -> Floats:
         each = size // self.size

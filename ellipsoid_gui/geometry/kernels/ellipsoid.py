@@ -125,7 +125,8 @@ def holds(axes: Floats, center: Vector, sigma: Matrix) -> bool:
     x = 1.0 - squared  # no larger λ can serve
     for _ in range(40):
         g = (((g3 - x) * x + g2) * x + g1) * x - determinant
-        if g > 0.0:  # λ is above the roots of p where p, p′ and p″ are positive
+        # For a round body g also touches 0 at a root of p, where rounding must not decide.
+        if g > 1e-13 * abs(x) ** 3:  # λ is above the roots where p, p′ and p″ are positive
             rising = 3.0 * x > trace and (3.0 * x - 2.0 * trace) * x + minors > 0.0
             return rising and ((x - trace) * x + minors) * x > determinant
         slope = ((3.0 * g3 - 4.0 * x) * x + 2.0 * g2) * x + g1

@@ -83,7 +83,7 @@ def energy(data: Lamina, state: State, i: int, once: bool) -> float:
     along_x, along_y = np.uint64(data.shape[1] * data.shape[2]), np.uint64(data.shape[2])
     ny, nz = np.int32(data.shape[1]), np.int32(data.shape[2])
     p, q, r = _on_grid(data, state, i, 0), _on_grid(data, state, i, 1), _on_grid(data, state, i, 2)
-    total = single(0.0)
+    total, last = single(0.0), np.uint32(len(depths) - (data.shape[1] + 1) * data.shape[2] - 2)
     for j in range(points.shape[1]):
         u, v, w = points[0, j], points[1, j], points[2, j]
         x = p[0] * u + p[1] * v + p[2] * w + p[3]
@@ -91,8 +91,8 @@ def energy(data: Lamina, state: State, i: int, once: bool) -> float:
         z = r[0] * u + r[1] * v + r[2] * w + r[3]
         ix, iy, iz = np.int32(x), np.int32(y), np.int32(z)
         x, y, z = x - single(ix), y - single(iy), z - single(iz)
-        # Trilinear. A body that is inside needs no check of the bounds.
-        at = np.uint64(np.uint32((ix * ny + iy) * nz + iz))
+        # Trilinear. Whatever the pose, nothing beyond the grid is read.
+        at = np.uint64(min(np.uint32((ix * ny + iy) * nz + iz), last))
         near = _between(
             _between(depths[at], depths[at + one], z),
             _between(depths[at + along_y], depths[at + along_y + one], z),
