@@ -46,7 +46,7 @@ class _Batches:
     def __init__(self, columns: int, nucleus: Hashable) -> None:
         self.nucleus, self.size = nucleus, 1
         self.means: Floats = np.empty((0, columns))
-        self._rest = self.means  # cells that do not yet fill a batch
+        self._rest: Floats = self.means  # cells that do not yet fill a batch
         self._most = int(np.clip(_MOST_NUMBERS // columns, 32, _MOST_BATCHES))
 
     def add(self, rows: Floats) -> None:
