@@ -14,7 +14,7 @@ from common import duration, eg, main, ratio, row, seconds, table, target
 
 import numpy as np  # isort: skip  # after `common`, which sets its threads
 
-from ellipsoid_gui.analysis.correlation import ranks, spearman
+from ellipsoid_gui.analysis.correlation import spearman
 from ellipsoid_gui.analysis.populations.quantities import Quantity
 from ellipsoid_gui.analysis.populations.statistics import Statistics
 from ellipsoid_gui.formats import opening
@@ -172,15 +172,15 @@ def truth(cells=2000):
             [traits.genome_of(cell.problem).gc[name] for name in _empty(cell).chromosomes]
         )
 
-    def blend(cell, _):  # in the unit of the lamina's affinities, 0.05 in GC is a doubling in size
-        return np.log2(size(cell, _)) + low_gc(cell, _) / 0.05
+    def blend(weight):
+        return lambda c, q: size(c, q) / size(c, q).mean() + weight * low_gc(c, q)
 
+    best = max(range(5, 105, 5), key=lambda weight: _correlations(blend(weight))[1])
     table("ρ (95% interval)", *MEASURED, "Mean")
     for title, predict in {
         "Size alone": size,
         "Low GC alone": low_gc,
-        "Blend: log₂ size − GC / 0.05": blend,
-        "Blend: the sum of the two ranks": lambda c, q: ranks(size(c, q)) + ranks(low_gc(c, q)),
+        f"Their best blend: size / mean size − {best} GC": blend(best),
         "Crowding alone": _model(cells, model="crowding"),
         "Crowding and nucleolus": _model(cells, strengths={"lamina": 0}),
         "Crowding and lamina": _model(cells, strengths={"nucleoli": 0}),

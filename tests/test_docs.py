@@ -41,6 +41,8 @@ def test_the_commands_run(page, folder):
         shorter = ["--trials", "2", "--max-iterations", "1"] if words[0] == "study" else []
         if words[-1].endswith((".mp4", ".gif")):
             shorter += ["--seconds", "0.1"]
+        if words[0] == "sample":
+            shorter += ["--cells", "40"]
         assert main([*words, *shorter]) == 0, words
         assert "--out" not in words or (folder / words[words.index("--out") + 1]).exists()
 

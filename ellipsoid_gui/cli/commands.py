@@ -175,7 +175,10 @@ def _solve(options: argparse.Namespace) -> int:
             with at(f"{options.out} holds the packing, not shrunk"):
                 smaller = spheres.shrunk(solved)
             iterate = replace(measure(smaller), number=iterate.number, seconds=iterate.seconds)
-            solved = smaller.at(iterate, run.status)
+            # The run's status was that of the larger spheres.
+            solved = smaller.at(
+                iterate, Status.UNFINISHED if iterate.objective else Status.NO_OVERLAP
+            )
             document = document.showing(
                 replace(history_of(solved, history.source), measured=history.measured)
             )

@@ -93,6 +93,7 @@ def test_an_option_overrides_the_file_and_the_file_the_default():
 def test_shrink_leaves_no_overlap():
     assert main(["solve", "--preset", "five-circles", "--shrink", "--out", "r.json"]) == 0
     assert eg.load("r.json").result.max_overlap == 0
+    assert eg.load("r.json").result.status == "no_overlap"
     assert main(["verify", "r.json"]) == 0
 
 
