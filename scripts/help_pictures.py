@@ -10,7 +10,7 @@ from ellipsoid_gui.analysis import shared
 from ellipsoid_gui.geometry import rotations
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.rendering import palette
-from ellipsoid_gui.rendering.figures import catalogue
+from ellipsoid_gui.rendering.figures import style
 
 _BLUE, _GREEN, _INK = "#9cc7f2", "#9fd9b0", palette.LIGHT.text
 _FIRST = Placement(
@@ -77,7 +77,7 @@ def homolog_distance(axes: Any) -> None:
 
 
 for draw in (overlap, trust_radius, homolog_distance):
-    figure = catalogue.new_figure(2.9, 1.7)
+    figure = style.new_figure(2.9, 1.7)
     draw(axes := figure.subplots())
     axes.set(xlim=(-3.4, 3.4), ylim=(-2.0, 1.6), aspect="equal")
     axes.set_axis_off()

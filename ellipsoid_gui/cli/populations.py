@@ -21,6 +21,7 @@ from ellipsoid_gui.sampling.terms.homologs import USUAL_PUSH
 _FOR_PACKING = (
     "homolog_penalty", "engine", "norm", "restarts", "time_limit", "max_iterations", "stopping",
 )  # fmt: skip
+_PLOTS = {"comparison": "difference", "pair": "selected"}  # beside each table
 
 
 def add_to(subparsers: Any) -> None:
@@ -38,6 +39,7 @@ def add_to(subparsers: Any) -> None:
     add("other", nargs="?", metavar="B", help="another")
     add("--out", required=True, metavar="DIR")
     add("--chromosomes", metavar="NAME,NAME", help="two to compare with each other, such as 19,18")
+    add("--plots", choices=("svg", "pdf", "png"), default="png", help="(default png)")
     add("--quantity", choices=words(Quantity), default="radial", metavar="WHAT",
         help=f"{', '.join(Quantity)} (default radial)")  # fmt: skip
 
@@ -105,6 +107,8 @@ def _compare(options: argparse.Namespace) -> int:
     from ellipsoid_gui.analysis.populations import sentences
     from ellipsoid_gui.analysis.populations.comparison import Contrast, Pair
     from ellipsoid_gui.analysis.populations.statistics import Statistics
+    from ellipsoid_gui.rendering.figures import catalogue
+    from ellipsoid_gui.rendering.figures.subject import Subject
     from ellipsoid_gui.studies.folder import Study
 
     quantity, names = Quantity(options.quantity), (options.chromosomes or "").split(",")
@@ -133,5 +137,9 @@ def _compare(options: argparse.Namespace) -> int:
         folder.mkdir(parents=True, exist_ok=True)
     for name, rows in tables.items():
         write_csv(folder / f"{name}.csv", rows)
+    subject = Subject.of(statistics, quantity=quantity, chromosomes=[n.strip() for n in names if n])
+    for name in tables.keys() & _PLOTS.keys():
+        figure = catalogue.PLOTS[_PLOTS[name]].drawn(subject)
+        catalogue.save(figure, folder / f"{name}.{options.plots}", populations[0].scenario)
     print(*lines, sep="\n")
     return 0

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from ellipsoid_gui.model.look import PAINTS
+
 
 @dataclass(frozen=True)
 class Theme:
@@ -16,5 +18,7 @@ class Theme:
 LIGHT = Theme("#ffffff", "#1c2430", "#7b8798", "#e9eef5", "#1f6fc0", "#c2410c")
 DARK = Theme("#1d2127", "#e6eaf0", "#8d99aa", "#333b47", "#6cb2f5", "#fb923c")
 
+CHOSEN = tuple(PAINTS.values())[:6]  # for the selected chromosomes of a population
+NUCLEOLUS = "#6d6a8c"
 SHARED, INSCRIBED = "#4a3f8f", "#f0442e"
 OPEN_SPACE, CLOSED_SPACE = "#666b73", "#ff1f8f"  # greyer, and harsher, than any territory

@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 import pytest
+from matplotlib.text import Text
 from scipy import stats
 from support import FIXTURES, command, small_cell
 
@@ -21,6 +22,7 @@ from ellipsoid_gui.analysis.statistics import histogram_quantiles
 from ellipsoid_gui.cli.main import main
 from ellipsoid_gui.model import starts
 from ellipsoid_gui.rendering.figures import catalogue
+from ellipsoid_gui.rendering.figures.subject import Subject
 from ellipsoid_gui.solver.run import measure
 from ellipsoid_gui.studies import paper, sentences, tables
 from ellipsoid_gui.studies.folder import Study
@@ -247,9 +249,10 @@ def test_every_trial_counts_unless_screening_is_asked_for(finished):
     study.plan = study.work._plan = replace(study.plan, screen=True)
     summary = summarise(study)
     assert 3 not in [row.trial for row in summary.kept]
-    for plot in catalogue.PLOTS.values():
-        plot.draw(figure := catalogue.new_figure(), [summary])
-        assert f"{8 - len(summary.kept)} dropped by screening" in figure.axes[0].get_title()
+    subject = Subject.of([summary], chromosomes=summary.chromosomes[:2])
+    for plot in catalogue.plots_for(subject).values():
+        texts = " ".join(text.get_text() for text in plot.drawn(subject).findobj(Text))
+        assert f"{8 - len(summary.kept)} dropped by screening" in " ".join(texts.split())
 
 
 def test_the_summary_says_first_where_large_territories_lie(finished):

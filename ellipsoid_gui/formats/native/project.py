@@ -15,7 +15,8 @@ from ellipsoid_gui.base import limits, schema
 from ellipsoid_gui.base.checks import flag, numbers, require, text, whole
 from ellipsoid_gui.base.errors import InputError, at
 from ellipsoid_gui.formats import files
-from ellipsoid_gui.formats.native import configuration, json_text
+from ellipsoid_gui.formats.native import configuration, json_text, populations
+from ellipsoid_gui.formats.native.populations import Kept, Recipe, Survey
 from ellipsoid_gui.formats.native.versions import Migrations, header, upgraded
 from ellipsoid_gui.geometry.neighbours import Overlaps
 from ellipsoid_gui.geometry.placement import Placement
@@ -31,7 +32,7 @@ _INDEX = "project.json"
 _POSES = ("centers", "rotations", "semi_axes")
 _RUN_KEYS = ("source", "status", "seconds", "position", "attempt", "tried", "runs")
 _RUN_PARTS = ("configuration", "measured", "steps", "frames")
-_BY_HAND = ("history", "earlier", "values")  # the other fields of a project go by their annotations
+_BY_HAND = ("history", "earlier", "values", "populations")  # the others go by their annotations
 _ARRAYS = (*_POSES, "pairs", "overlaps")
 _MARGIN, _RECORD = 2**16, 256  # bytes for the zip's own records: in all, and for each entry
 _NUMERIC = "biuf"  # NumPy's kinds: bool, signed, unsigned, float
@@ -48,6 +49,9 @@ class Project:
     values: Values = field(default_factory=Values)
     compared: bool = False  # the measured cell is shown beside it
     earlier: tuple[History, ...] = ()  # runs that `history` does not continue, the oldest first
+    populations: tuple[Kept, ...] = ()
+    recipe: Recipe = field(default_factory=Recipe)
+    survey: Survey = field(default_factory=Survey)
 
     @property
     def shown(self) -> Configuration:
@@ -121,6 +125,7 @@ def _document(project: Project, stored: dict[str, bytes]) -> dict[str, Any]:
         ],
         **_run_document(project.history),
         "earlier": [_run_document(run) for run in project.earlier],
+        "populations": _stowed(populations.to_documents(project.populations, stored), stored),
     }
 
 
@@ -237,8 +242,11 @@ def _project(document: dict[str, Any], archive: zipfile.ZipFile) -> Project:
         raise InputError("its look asks for what is not there")
     camera = document["camera"] and _camera(document["camera"])
     given = {"history": history, "earlier": earlier, "values": values, "look": look}
+    entry = cache(archive.read)
+    kept = _fetched(document.get("populations") or [], entry)
+    given["populations"] = populations.from_documents(kept, entry)
     others = {key: document.get(key) for key in schema.names(Project) if key not in given}
-    return schema.build(Project, _fetched(others, cache(archive.read)), camera=camera, **given)
+    return schema.build(Project, _fetched(others, entry), camera=camera, **given)
 
 
 def _camera(entry: dict[str, Any]) -> Camera:

@@ -1,4 +1,4 @@
-"""The plots of studies by name, and writing any figure to a file."""
+"""The plots of populations by name, and writing any figure to a file."""
 
 import io
 from collections.abc import Callable, Sequence
@@ -11,42 +11,70 @@ from matplotlib.figure import Figure
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.native import provenance
 from ellipsoid_gui.model.configuration import Configuration
-from ellipsoid_gui.rendering.figures import comparisons, plots
+from ellipsoid_gui.rendering import palette
+from ellipsoid_gui.rendering.figures import chromosomes, comparisons, plots, sweeps
+from ellipsoid_gui.rendering.figures.style import finish, new_figure
+from ellipsoid_gui.rendering.figures.subject import Subject, Swept
 from ellipsoid_gui.studies.agreement import Question
 from ellipsoid_gui.studies.folder import Study
 from ellipsoid_gui.studies.summary import Summary
 
-SWEEP, AGREEMENT = "sweep", "agreement"
+SWEEP, AGREEMENT, SELECTED, DIFFERENCE = "sweep", "agreement", "selected", "difference"
 
 
 class Plot(NamedTuple):
     title: str
-    draw: Callable[[Figure, Sequence[Summary]], None]
+    function: Callable[[Figure, Subject], None]
+    applies: Callable[[Subject], object] = lambda _: True
+    by_quantity: bool = False
+    size: tuple[float, float] = 7.5, 5.0  # inches, in a file
+
+    def drawn(
+        self,
+        subject: Subject,
+        size: tuple[float, float] | None = None,
+        theme: palette.Theme = palette.LIGHT,
+    ) -> Figure:
+        figure = new_figure(*size or self.size, theme)
+        self.function(figure, subject)
+        finish(figure)
+        return figure
+
+
+def _packed(subject: Subject) -> bool:
+    return any(each.packed for each in subject.series)
 
 
 PLOTS = {
+    SELECTED: Plot(
+        "The selected chromosomes", chromosomes.selected, lambda s: s.chromosomes, True, (5.5, 5.0)
+    ),
+    "radial": Plot("Every chromosome", chromosomes.means, by_quantity=True),
+    DIFFERENCE: Plot(
+        "One population minus the other", chromosomes.difference, lambda s: len(s.series) == 2, True
+    ),
+    SWEEP: Plot("Along the sweep", sweeps.along, lambda s: s.sweeps, True, (10.0, 5.0)),
+    AGREEMENT: Plot(
+        "Against your values",
+        comparisons.agreement,
+        lambda s: s.question and any(each.summary for each in s.series),
+        size=(9.0, 5.0),
+    ),
+    "measured-cell": Plot(
+        "Where the measured cell lies",
+        comparisons.measured_cell,
+        lambda s: any(each.packed and each.packed.plan.measured for each in s.series),
+    ),
     "distance-volume": Plot("Distance from the centre against volume", plots.distance_and_volume),
-    "objective": Plot("Objective of each trial", plots.objectives),
-    "radial": Plot("Radial position of each chromosome", plots.radial_positions),
-    "homologs": Plot("Homolog against other distances", plots.homolog_distances),
+    "homologs": Plot("Distances of homologs and of others", plots.homolog_distances),
     "contacts": Plot("How often two chromosomes touch", plots.contacts),
-    "distortion": Plot("Shape distortion", plots.distortion),
+    "objective": Plot("Objective of each trial", plots.objectives, _packed),
+    "distortion": Plot("Shapes that changed", plots.distortion, _packed),
 }
 
 
-def plots_for(summaries: Sequence[Summary], question: Question | None) -> dict[str, Plot]:
-    """Those that set a study beside measurements come first, where there are any."""
-    found = {}
-    if question is not None:
-        draw = partial(comparisons.agreement, question=question)
-        found[AGREEMENT] = Plot("Radial positions against your values", draw)
-    if any(summary.plan.measured for summary in summaries):
-        found["measured-cell"] = Plot("Where the measured cell lies", comparisons.measured_cell)
-    return found | PLOTS
-
-
-def new_figure(width: float = 7.5, height: float = 5.0) -> Figure:
-    return Figure((width, height), layout="constrained")
+def plots_for(subject: Subject) -> dict[str, Plot]:
+    return {name: plot for name, plot in PLOTS.items() if subject.series and plot.applies(subject)}
 
 
 def encoded(figure: Figure, kind: str, dpi: float = 300, **options: Any) -> bytes:
@@ -70,12 +98,13 @@ def save(figure: Figure, path: files.PathLike, of: Configuration, dpi: float = 3
 def write_all(
     study: Study, summaries: Sequence[Summary], kind: str, question: Question | None = None
 ) -> None:
+    def write(into: Study, name: str, subject: Subject) -> None:
+        figure = PLOTS[name].drawn(subject)
+        study.publish(into.path / f"{name}.{kind}", partial(save, figure, of=into.plan.scenario))
+
     for leaf, summary in zip(study.leaves, summaries, strict=True):
-        for name, plot in plots_for([summary], question).items():
-            plot.draw(figure := new_figure(9 if name == AGREEMENT else 7.5), [summary])
-            study.publish(
-                leaf.path / f"{name}.{kind}", partial(save, figure, of=leaf.plan.scenario)
-            )
-    if study.plan.sweep is not None:
-        plots.sweeps(figure := new_figure(10), [(study.name, study.plan.sweep, summaries)])
-        study.publish(study.path / f"{SWEEP}.{kind}", partial(save, figure, of=study.plan.scenario))
+        subject = Subject.of([summary], question=question)
+        for name in plots_for(subject):
+            write(leaf, name, subject)
+    if (sweep := study.plan.sweep) is not None:
+        write(study, SWEEP, Subject.of(summaries, sweeps=[Swept(study.name, sweep, summaries)]))

@@ -10,7 +10,8 @@ from ellipsoid_gui.analysis.statistics import Estimate
 from ellipsoid_gui.model.human import UM3_PER_MBP
 from ellipsoid_gui.model.presets import SCENARIOS
 from ellipsoid_gui.model.settings import Start
-from ellipsoid_gui.rendering.figures import catalogue, plots
+from ellipsoid_gui.rendering.figures import catalogue, plots, style
+from ellipsoid_gui.rendering.figures.subject import Series
 from ellipsoid_gui.studies.paper import Comparison, Sample
 from ellipsoid_gui.studies.sentences import counted
 from ellipsoid_gui.version import __version__
@@ -57,8 +58,8 @@ def _sample(sample: Sample | Estimate | None) -> str:
     return f"{sample.mean:.4f}{sd} ({count})"
 
 
-def _text(estimate: Estimate | None, style: str) -> str:
-    return "none" if estimate is None else estimate.text(style)
+def _text(estimate: Estimate | None, form: str) -> str:
+    return "none" if estimate is None else estimate.text(form)
 
 
 def _objectives(comparisons: Sequence[Comparison]) -> str:
@@ -98,16 +99,16 @@ def _slopes(comparisons: Sequence[Comparison]) -> str:
 
 
 def _scatter_plots(comparisons: Sequence[Comparison]) -> str:
-    figure = catalogue.new_figure(13, 13)
+    figure, (ours, theirs) = style.new_figure(13, 13), style.LIGHT.populations[:2]
     for axes, c in zip(figure.subplots(4, 3).ravel(), _by_shape(comparisons), strict=True):
         axes.set_title(f"{c.scenario} ({counted(c.summary)})", fontsize="medium")
         if not c.summary.kept:
             continue
-        plots.draw_scatter(axes, c.summary, plots.COLORS[0])
+        plots.draw_scatter(axes, Series(c.scenario, c.summary.results, c.summary), ours)
         (x, y), ends = c.summary.results.middle, np.array(axes.get_xlim())
-        for unit, name, style in ((1.0, "µm³", "-"), (UM3_PER_MBP, "Mbp", ":")):
+        for unit, name, dashes in ((1.0, "µm³", "-"), (UM3_PER_MBP, "Mbp", ":")):
             line = y + c.published.slope / unit * (ends - x)
-            axes.plot(ends, line, style, color=plots.COLORS[1], label=f"paper, if per {name}")
+            axes.plot(ends, line, dashes, color=theirs, label=f"paper, if per {name}")
         axes.set_ylim(0, 1.5 * c.summary.results.points[:, 1].max())  # room for the legend
         axes.legend(fontsize="x-small", ncols=2, loc="upper center", frameon=False, columnspacing=1)
     data = base64.b64encode(catalogue.encoded(figure, "png", dpi=110)).decode()

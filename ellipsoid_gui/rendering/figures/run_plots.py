@@ -10,7 +10,7 @@ from ellipsoid_gui.analysis import colors, spheres, territories
 from ellipsoid_gui.analysis.wording import titled
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.problem import Measure
-from ellipsoid_gui.rendering.figures.plots import literal, name_ticks
+from ellipsoid_gui.rendering.figures.style import literal, name_ticks
 from ellipsoid_gui.rendering.palette import Theme
 
 

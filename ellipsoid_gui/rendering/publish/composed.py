@@ -13,6 +13,7 @@ from PIL import Image
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.rendering.figures import catalogue, run_plots
+from ellipsoid_gui.rendering.figures.style import new_figure
 from ellipsoid_gui.rendering.publish.layout import SMALLEST_SIDE, Layout
 
 USUAL = Layout((2161, 1299))  # 183 × 110 mm: two columns of a journal
@@ -43,7 +44,7 @@ def _figure(project: Project, layout: Layout, with_scene: bool) -> Iterator[Figu
         **dict.fromkeys(("xtick.color", "ytick.color"), theme.text),
     }  # fmt: skip
     with matplotlib.rc_context(style):  # type: ignore[arg-type]
-        figure = catalogue.new_figure(*inches + 0.01 / layout.dpi)  # or rounding loses a pixel
+        figure = new_figure(*inches + 0.01 / layout.dpi)  # or rounding loses a pixel
         if with_scene:
             from ellipsoid_gui.rendering.publish import (
                 pictures,  # VTK, which the panels alone do not need

@@ -17,7 +17,8 @@ from PyQt6.QtWidgets import (
 )
 
 from ellipsoid_gui.formats.exporters.spreadsheets import NamedRow, write_csv
-from ellipsoid_gui.rendering.figures import catalogue, plots
+from ellipsoid_gui.rendering.figures import catalogue, style
+from ellipsoid_gui.rendering.figures.subject import Subject, Swept
 from ellipsoid_gui.studies import sentences, tables
 from ellipsoid_gui.studies.agreement import Question
 from ellipsoid_gui.studies.summary import Summary
@@ -73,7 +74,7 @@ class Results(QTabWidget):
         self.part.setToolTip(tip("Which value of the sweep to show."))
         self.part.setMinimumContentsLength(12)
         self._plot_name, self._part_index = "", 0
-        self.canvas = FigureCanvasQTAgg(catalogue.new_figure())
+        self.canvas = FigureCanvasQTAgg(style.new_figure())
         self.save_plot = QPushButton("Save plot…")
         self.save_plot.clicked.connect(self._save_plot)
         self.column = Choice({}, self._ask)
@@ -134,12 +135,8 @@ class Results(QTabWidget):
         self.findings = findings
         for control in (self.plot, self.save_plot, self.table, self.save_table):
             control.setEnabled(bool(findings))
-        summaries = [summary for each in findings for summary in each.summaries]
-        self._plots = catalogue.plots_for(summaries, self.question)
+        self._plots = catalogue.plots_for(self._subject()) or catalogue.PLOTS
         titles = {name: plot.title for name, plot in self._plots.items()}
-        sweeps = [each.study.plan.sweep for each in findings]
-        if all(sweeps) and len({sweep.parameter for sweep in sweeps if sweep}) == 1:
-            titles = {catalogue.SWEEP: "Slope and overlap along the sweep"} | titles
         self.plot.offer(titles)
         longest = max((each.summaries for each in findings), key=len, default=[])
         self.part.offer({k: summary.name for k, summary in enumerate(longest)} or {0: ""})
@@ -170,17 +167,19 @@ class Results(QTabWidget):
         figure.clear()
         if not self.findings:
             text = "Set up a study and press Start, or open an earlier one."
-            figure.text(0.5, 0.5, text, ha="center", color=plots.GREY)
-        elif self._plot_name == catalogue.SWEEP:
-            swept = [
-                (f.study.name, f.study.plan.sweep, f.summaries)
-                for f in self.findings
-                if f.study.plan.sweep
-            ]
-            plots.sweeps(figure, swept)
+            figure.text(0.5, 0.5, text, ha="center")
         else:
-            self._plots[self._plot_name].draw(figure, [self._shown(each) for each in self.findings])
+            self._plots[self._plot_name].function(figure, self._subject())
         self.canvas.draw_idle()
+
+    def _subject(self) -> Subject:
+        sweeps = [
+            Swept(f.study.name, f.study.plan.sweep, f.summaries)
+            for f in self.findings
+            if f.study.plan.sweep
+        ]
+        shown = [self._shown(each) for each in self.findings]
+        return Subject.of(shown, question=self.question, sweeps=sweeps)
 
     def _shown(self, findings: Findings) -> Summary:
         return findings.summaries[min(self._part_index, len(findings.summaries) - 1)]
