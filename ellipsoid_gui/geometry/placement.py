@@ -84,6 +84,19 @@ class Placement:
     def distances(self, pairs: Ints) -> Floats:
         return np.asarray(np.linalg.norm(self.offsets(pairs), axis=1))
 
+    def moves_to(self, other: "Placement") -> Floats:
+        """How far each centre is from its place in the other."""
+        return np.asarray(np.linalg.norm(other.centers - self.centers, axis=1))
+
+    def turns_to(self, other: "Placement") -> Floats:
+        """The angle ω between each body's two rotations: |R − R′| = √8 sin(ω/2)."""
+        chords = np.linalg.norm(other.rotations - self.rotations, axis=(1, 2))
+        return np.asarray(2 * np.arcsin(np.minimum(chords / math.sqrt(8), 1.0)))
+
+    def step_length(self, other: "Placement") -> float:
+        """What a trust radius bounds for rigid bodies: the largest |Δc| or ℓ ω."""
+        return float(np.maximum(self.moves_to(other), self.levers * self.turns_to(other)).max())
+
     def scaled(self, factor: float) -> "Placement":
         return replace(self, centers=self.centers * factor, semi_axes=self.semi_axes * factor)
 

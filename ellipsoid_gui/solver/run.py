@@ -162,6 +162,8 @@ class Run:
                 return best, end.value
             except (NumericalFailure, np.linalg.LinAlgError):
                 return best, Status.NUMERICAL_FAILURE
+            if current is not best:  # its radius and its gain say nothing of the way from the best
+                candidate = Candidate(candidate.point, candidate.stage, candidate.taken)
             if candidate.taken:
                 current = candidate.point
             accepted = candidate.taken and current.objective <= best.objective

@@ -41,6 +41,11 @@ def new_state(size: int) -> State:
     )
 
 
+def resume(state: State) -> None:
+    """Begin another descent, on a function so like the last that its curvature still serves."""
+    state.numbers[_STEPS], state.numbers[_EARLIER] = -1, np.inf
+
+
 @kernel
 def advance(state: State, x: Floats, f: float, g: Floats, reach: float, progress: float) -> bool:
     """Move x on. No coordinate changes by more than `reach` in a step.

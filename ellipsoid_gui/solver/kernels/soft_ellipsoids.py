@@ -8,12 +8,14 @@ from ellipsoid_gui.geometry.kernels.contact import contact
 from ellipsoid_gui.geometry.kernels.neighbours import refreshed
 from ellipsoid_gui.geometry.kernels.small import matrix_at, mix, push_apart, vector_at
 from ellipsoid_gui.solver.kernels.lbfgs import advance, new_state
+from ellipsoid_gui.solver.kernels.region import Region, project, pull_back
 from ellipsoid_gui.solver.kernels.rigid import Bodies, finish, place
 
 
 @kernel
 def descend_contacts(
     x: Floats,
+    region: Region,
     bodies: Bodies,
     semi_axes: Floats,
     order: Ints,
@@ -25,14 +27,16 @@ def descend_contacts(
 ) -> bool:
     """Move x downhill on the contact energy of the bodies times `scale`, at most down to `enough`.
 
-    Returns whether the descent has ended. `semi_axes` holds each body's longest and its mean.
+    It stays within `region`. Returns whether the descent has ended. `semi_axes` holds each body's
+    longest and its mean.
     """
     g, state, radii = np.empty(x.shape), new_state(x.size), np.empty(len(x))
     for i in range(len(x)):
         radii[i] = scale * semi_axes[i, 0]
     pairs: Ints = np.empty((24 * len(x), 2), np.int64)
-    moving = True
+    u, moving = x.copy(), True
     for done in range(evaluations):
+        project(region, u, x)
         place(x, bodies)
         pairs, found = refreshed(bodies.centers, radii, order, pairs)
         energy = _contacts(bodies, semi_axes, pairs[:found], scale)
@@ -40,7 +44,8 @@ def descend_contacts(
         if energy <= enough or not moving:
             return True
         if done + 1 < evaluations:
-            moving = advance(state, x.reshape(-1), energy, g.reshape(-1), 1.0, progress)
+            pull_back(region, u, g)
+            moving = advance(state, u.reshape(-1), energy, g.reshape(-1), 1.0, progress)
     return False
 
 

@@ -1,34 +1,44 @@
 """Ellipsoids that keep their shapes: each has a centre and a rotation, and nothing else.
 
 Trust-region steps on the largest overlap crawl, because each sees only the pairs at the top. So
-two cheap smooth stages come first, and the steps finish:
+two stages on cheap smooth models come first (`smooth_steps`), and those steps finish:
 
-1. Spread: descent on a soft contact energy. Where there is room, it ends with no overlap.
-2. Smooth: descent on the p-norm of the true overlaps, with p rising towards the maximum.
-3. Trust-region steps on the objective itself.
+1. Spread: steps on a soft contact energy. Where there is room, it ends with no overlap.
+2. Smooth: steps on the p-norm of the true overlaps, with p rising towards the maximum.
+3. Polish: the paper's steps on the objective itself.
 """
 
+import math
+from collections.abc import Generator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
+from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.geometry import rotations
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.homologs import Homologs, reach
 from ellipsoid_gui.model.iterate import Stage, Status
 from ellipsoid_gui.solver.engines.subproblems import EllipsoidSubproblem, Step
+from ellipsoid_gui.solver.kernels.region import Region
 from ellipsoid_gui.solver.methods.hopping import Basin, Hopper
 from ellipsoid_gui.solver.methods.landscape import Landscape
 from ellipsoid_gui.solver.methods.method import Attempt, Candidate, Point
+from ellipsoid_gui.solver.methods.smooth_steps import SmoothSteps
 from ellipsoid_gui.solver.methods.trust_region import Rules, TrustRegion
 
 _MARGIN = 2e-4  # bodies spread as if this much larger, so that in the end they clear each other
 _CLEAR = 0.01 * _MARGIN**2  # a contact energy at which they do
 _NEARLY_CLEAR = 4e-3  # contact energy a body below which another basin may well be clear
 _CORE = 0.9  # in a crowd, only this much of each body repels: the deepest overlaps then count most
-# (p, evaluations). Under a low p bodies can still slide past each other; under 8 some would nest.
-_SCHEDULE = ((8, 130), (12, 150), (24, 120), (48, 100), (100, 100), (200, 80))
+_CONTACT_STEPS, _CONTACT_EVALUATIONS = 30, 100  # at most, for whole bodies and again for cores
+_SETTLED = 0.97  # a contact step that leaves this share of the depth is the last
+# Under a low p bodies can still slide past each other; under 8 some would nest.
+_POWERS, _EVALUATIONS = np.geomspace(8, 200, 30).tolist(), 21
+# Over p. Wall and homologs give way by less than this, so a step seldom needs moving inside, which
+# would cost c times what it brings two homologs closer.
+_WALL_CLEARANCE, _HOMOLOG_EXCESS, _HOMOLOG_SLACK = 0.2, 0.3, 1.5
 _PATIENCE = 10  # hops in a row that gain nothing
 
 
@@ -46,7 +56,7 @@ class Search:
 
 
 class Exact(TrustRegion):
-    iteration_limit = 200
+    iteration_limit = 250
     search = Search()
 
     @property
@@ -58,20 +68,48 @@ class Exact(TrustRegion):
     def solve(self, start: Point) -> Attempt:
         if start.objective <= self.negligible:
             return Status.NO_OVERLAP
-        basin = self._minimise_contacts(start.placement)
+        steps = SmoothSteps(self, self._landscape(start.placement), start)
+        basin = yield from self._spread(steps, 1.0)
         if _is_nearly_clear(basin):
-            basin = self._hop(basin, _PATIENCE)
+            basin = self._hop(self._minimise_contacts(basin.placement), _PATIENCE)
+            point = self.feasible(basin.placement, start.placement)
+            yield Candidate(point, Stage.SPREAD)
+            steps = SmoothSteps(self, self._landscape(basin.placement), point)
         else:
-            basin = self._minimise_contacts(basin.placement, _CORE)
-        point = self.feasible(basin.placement, start.placement)
-        yield Candidate(point, Stage.SPREAD)
-
-        landscape = self._landscape(basin.placement)
-        for power, evaluations in _SCHEDULE:
-            landscape.descend_overlaps(power, evaluations)
-            point = self.feasible(landscape.placement, start.placement)
+            yield from self._spread(steps, _CORE)
+        for power in _POWERS:
+            yield steps.step(Stage.SMOOTH, partial(self._smooth, steps.landscape, power))
+        point = steps.accepted
+        if steps.tried.overlaps.largest < 0.99 * point.overlaps.largest:
+            point = steps.tried  # only its homologs are worse, which the first step will mend
             yield Candidate(point, Stage.SMOOTH)
         return (yield from self.descend(point))
+
+    def _spread(self, steps: SmoothSteps, scale: float) -> Generator[Candidate, None, Basin]:
+        """Steps on the contact energy of the bodies times `scale`, until it has settled."""
+        descend = partial(steps.landscape.descend_contacts, scale + _MARGIN, 1e-3, _CLEAR)
+        basin, factor = descend(1), 0.0
+
+        def spread(region: Region) -> float:
+            nonlocal basin, factor
+            before, basin = descend(1).energy, descend(_CONTACT_EVALUATIONS, region)
+            factor = math.sqrt(basin.energy / before) if before > _CLEAR else 1.0
+            return factor
+
+        for _ in range(_CONTACT_STEPS):
+            yield steps.step(Stage.SPREAD, spread)
+            if factor > _SETTLED:
+                break
+        return basin
+
+    def _smooth(self, landscape: Landscape, power: float, region: Region) -> float:
+        slack = _HOMOLOG_SLACK * (1 / power - 1 / _POWERS[-1])
+        targets = np.minimum(
+            self._homologs.targets + _HOMOLOG_EXCESS / power, self._farthest - slack
+        )
+        landscape.aim(_WALL_CLEARANCE / power, targets)
+        before, after = landscape.descend_overlaps(power, _EVALUATIONS, region)
+        return after / before if before else 1.0
 
     def restart(self, best: Point, attempt: int) -> Attempt:
         """Iterated local search with racing: perturb, descend while it keeps up, then polish."""
@@ -102,7 +140,7 @@ class Exact(TrustRegion):
     def _race(self, landscape: Landscape) -> bool:
         """Descend on ever higher p-norms. Returns whether it fell behind the earlier attempts."""
         return any(
-            self._is_pruned(level, landscape.descend_overlaps(power, evaluations))
+            self._is_pruned(level, landscape.descend_overlaps(power, evaluations)[1])
             for level, (power, evaluations) in enumerate(self.search.schedule)
         )
 
@@ -144,12 +182,16 @@ class Exact(TrustRegion):
     def _homologs(self) -> Homologs:
         """With targets less the shortfall η that cannot be avoided, and so costs others nothing."""
         homologs = self.objective.homologs
-        if not len(homologs.pairs):
-            return homologs
-        limits = reach(self.problem, self.settings)
-        movable = self.problem.movable(limits.pairs)
-        unavoidable = (limits.targets - limits.farthest)[movable].max(initial=0.0)
+        unavoidable = (homologs.targets - self._farthest).max(initial=0.0)
         return homologs._replace(targets=homologs.targets + (-unavoidable or _MARGIN))
+
+    @cached_property
+    def _farthest(self) -> Floats:
+        """For each pair of homologs that is kept apart, the most that it can be."""
+        if not len(self.objective.homologs.pairs):
+            return np.empty(0)
+        limits = reach(self.problem, self.settings)
+        return limits.farthest[self.problem.movable(limits.pairs)]
 
 
 def _is_nearly_clear(basin: Basin) -> bool:

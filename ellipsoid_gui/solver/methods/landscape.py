@@ -12,6 +12,7 @@ from ellipsoid_gui.model.problem import Problem
 from ellipsoid_gui.solver.engines.fast.overlap import in_space, solve_pairs
 from ellipsoid_gui.solver.engines.subproblems import Checkpoint
 from ellipsoid_gui.solver.kernels import lbfgs, rigid
+from ellipsoid_gui.solver.kernels.region import Region, project, pull_back
 from ellipsoid_gui.solver.kernels.soft_ellipsoids import add_overlaps, descend_contacts
 from ellipsoid_gui.solver.methods.hopping import Basin
 
@@ -69,7 +70,8 @@ class Landscape:
         self._radii, self._sizes = start.semi_axes.max(axis=1), start.semi_axes.sum(axis=1)
         self._order = np.argsort(centers[:, 0] - self._radii)
         self._pairs: Ints = np.empty((0, 2), np.int64)
-        self._largest = 0.0
+        self._largest, self._axes = 0.0, axes
+        self._memory = lbfgs.new_state(self.x.size)
 
     @property
     def placement(self) -> Placement:
@@ -79,17 +81,20 @@ class Landscape:
         turns = self.bodies.turns[:, :d, :d] @ self._start.rotations
         return replace(self._start, centers=self.x[:, :d], rotations=turns)
 
-    def descend_contacts(self, scale: float, progress: float, enough: float, most: int) -> Basin:
+    def descend_contacts(
+        self, scale: float, progress: float, enough: float, most: int, region: Region | None = None
+    ) -> Basin:
         """On the contact energy of the bodies times `scale`. The wall meets them at full size.
 
         It ends at the energy `enough`, for lack of `progress`, or after `most` evaluations.
         """
         semi_axes = np.column_stack([self._radii, self._start.semi_axes.mean(axis=1)])
         evaluations = min(max(_WORK // len(self.x), 100), most)
+        region = region or self.region(self.x, np.inf)
         for _ in range(most // evaluations):
             self._checkpoint()
             ended = descend_contacts(
-                self.x, self.bodies, semi_axes, self._order,
+                self.x, region, self.bodies, semi_axes, self._order,
                 scale, _CONTACT_STIFFNESS, evaluations, progress, enough,
             )  # fmt: skip
             if ended:
@@ -97,23 +102,56 @@ class Landscape:
         energies = self.bodies.energies.copy()
         return Basin(self.placement, energies)
 
-    def descend_overlaps(self, power: float, evaluations: int) -> float:
-        """On the p-norm of the true overlaps; then update the multipliers. Returns the energy."""
-        state, gradient = lbfgs.new_state(self.x.size), np.empty(self.x.shape)
-        x, g = self.x.reshape(-1), gradient.reshape(-1)
-        best, at = np.inf, self.x.copy()
+    def descend_overlaps(
+        self, power: float, evaluations: int, region: Region | None = None
+    ) -> tuple[float, float]:
+        """On the p-norm of the true overlaps; then update the multipliers.
+
+        Returns the energy before and after. In a `region` it is one of many short descents, each
+        of which begins with the curvature that the last has learnt.
+        """
+        if region is None:
+            region, self._memory = self.region(self.x, np.inf), lbfgs.new_state(self.x.size)
+        lbfgs.resume(self._memory)
+        u, gradient, at = self.x.copy(), np.empty(self.x.shape), self.x.copy()
         forces = self.bodies.wall_multipliers, self.bodies.homolog_multipliers
+        energies = [np.inf]  # each lower than the last
         for _ in range(evaluations):
             self._checkpoint()
+            project(region, u, self.x)
             energy = self.overlap_energy(power, gradient)
-            if energy < best:
-                best, at = energy, self.x.copy()
+            if energy < energies[-1]:
+                energies.append(energy)
+                at = self.x.copy()
                 forces = self.bodies.wall_forces.copy(), self.bodies.homolog_forces.copy()
-            if not lbfgs.advance(state, x, energy, g, _LONGEST_STEP, _LEAST_PROGRESS):
+            pull_back(region, u, gradient)
+            if not lbfgs.advance(
+                self._memory, u.ravel(), energy, gradient.ravel(), _LONGEST_STEP, _LEAST_PROGRESS
+            ):
                 break
         self.x[:] = at
         self.bodies.wall_multipliers[:], self.bodies.homolog_multipliers[:] = forces
-        return float(best)
+        return energies[:2][-1], energies[-1]
+
+    def region(self, middle: Floats, radius: float) -> Region:
+        """|Δc| ≤ ρ and ℓ ω ≤ ρ. A quaternion that changes by |q| sin(ω/2) turns by at most ω."""
+        half_turns = np.minimum(radius / self._start.levers, np.pi) / 2
+        lengths = np.linalg.norm(middle[:, rigid.QUATERNION : rigid.LOGIT], axis=1)
+        turning = np.where(half_turns < np.pi / 2, lengths * np.sin(half_turns), np.inf)
+        return Region(middle.copy(), np.column_stack([np.full(len(middle), radius), turning]))
+
+    def is_at_edge(self, region: Region) -> bool:
+        moves, turns, _ = np.hsplit(self.x - region.middle, [rigid.QUATERNION, rigid.LOGIT])
+        lengths = np.column_stack([np.linalg.norm(part, axis=1) for part in (moves, turns)])
+        return bool((lengths > 0.999 * region.radii).any())
+
+    def aim(self, clearance: float, targets: Floats) -> None:
+        """Keep this far from the wall, and the homologs at these distances."""
+        bodies = self.bodies
+        axes = frozen(np.maximum(self._axes - clearance, 0.9 * self._axes))
+        self.bodies = bodies._replace(
+            wall=bodies.wall._replace(axes=axes), homologs=bodies.homologs._replace(targets=targets)
+        )
 
     def overlap_energy(self, power: float, gradient: Floats) -> float:
         """n^(1 − 1/p) |O|ₚ, with which the force on a body is about 1 for any n and p."""

@@ -81,11 +81,14 @@ class Method(ABC):
             raise NumericalFailure("the objective is not finite")
         return Point(placement, overlaps, objective)
 
-    def feasible(self, proposed: Placement, current: Placement) -> Point:
+    def inside(self, proposed: Placement, current: Placement) -> Placement:
         """The proposal, moved exactly inside, and with pinned bodies exactly where they were."""
         problem = self.problem
         placement = problem.nucleus.move_inside(proposed, problem.semi_axes)
-        return self.point(placement.taking(problem.pinned, current))
+        return placement.taking(problem.pinned, current)
+
+    def feasible(self, proposed: Placement, current: Placement) -> Point:
+        return self.point(self.inside(proposed, current))
 
     def random_start(self, current: Placement) -> Placement:
         placement = starts.random_start(self.problem, self.settings.start, self.random)
