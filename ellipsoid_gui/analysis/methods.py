@@ -33,7 +33,9 @@ def paragraph(history: History) -> str:
     largest = wording.length(shown.max_overlap, problem.units)
     if steps := shown.number or (start.result.iterations if start.result else 0):
         sentences += _packing(history, ran_here=bool(shown.number))
-        sentences.append(f"After {steps} steps, the largest overlap was {largest}.")
+        some_rejected = 0 < history.position < steps and not history.left_out
+        accepted = f" ({history.position} accepted)" if some_rejected else ""
+        sentences.append(f"After {steps} steps{accepted}, the largest overlap was {largest}.")
     else:
         sentences.append(f"In {_origin(start)}, the largest overlap was {largest}.")
     if changed := territories.distorted(problem, shown.placement).sum():
@@ -79,7 +81,7 @@ def _packing(history: History, ran_here: bool) -> list[str]:
     if problem.measure is Measure.DEPTH:
         how = "Uhler and Wright's Algorithm 1"
     elif settings.shapes is Shapes.EXACT:
-        how = "smooth descent and then trust-region steps, with every semi-axis held fixed"
+        how = "trust-region steps, first on smooth models of it, with every semi-axis held fixed"
     else:
         how = "Uhler and Wright's trust-region method, whose relaxation lets the shapes change"
     # A saved result does not say where it began.

@@ -35,6 +35,8 @@ def overlap(problem: Problem, iterate: Iterate, digits: int = 3) -> str:
         return "no overlap"
     kind = "depth" if problem.measure is Measure.DEPTH else "overlap"
     size = length(iterate.max_overlap, problem.units, digits)
+    if (tied := len(iterate.overlaps.tied)) > 1:
+        return f"largest {kind} {size}, shared by {tied:,} pairs"
     return f"largest {kind} {size}, {problem.pair_name(worst)}"
 
 

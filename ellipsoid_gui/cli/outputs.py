@@ -37,6 +37,8 @@ _SWITCHES = {
     "translucent": "see through all territories",
     "outlines": "a line around each territory",
     "homolog_lines": "marked where too short",
+    "arrows": "the moves of the shown step",
+    "ties": "lines between the pairs that share the largest overlap",
     "points": "those of a measured cell",
     "space": "the interchromatin space",
 }

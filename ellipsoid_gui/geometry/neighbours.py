@@ -1,6 +1,8 @@
 """Neighbour lists, the depths of spheres, and points that two bodies share."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
@@ -14,6 +16,8 @@ from ellipsoid_gui.geometry.placement import Placement
 class Overlaps:
     """Every pair i < j that overlaps, and by how much."""
 
+    TIE: ClassVar[float] = 0.01  # an overlap this near the largest, as a share of it, equals it
+
     pairs: Ints
     values: Floats
 
@@ -24,6 +28,15 @@ class Overlaps:
     @property
     def largest(self) -> float:
         return float(self.values.max(initial=0.0))
+
+    @cached_property
+    def median(self) -> float:
+        return float(np.median(self.values)) if len(self.values) else 0.0
+
+    @property
+    def tied(self) -> Ints:
+        """The pairs that share the largest overlap."""
+        return self.pairs[self.values >= (1 - self.TIE) * self.largest]
 
     @property
     def worst_pair(self) -> tuple[int, int] | None:

@@ -45,6 +45,12 @@ class History:
     def placement(self) -> Placement:
         return self.start if self.shown is None else self.shown.placement
 
+    def move_to(self, position: int) -> tuple[Placement, Placement] | None:
+        """Where the step that leads to this iterate began and ended."""
+        if not 0 < position < len(self.frames):
+            return None
+        return self.frames[position - 1].placement, self.frames[position].placement
+
     @property
     def is_at_end(self) -> bool:
         return self.position >= len(self.frames) - 1

@@ -104,6 +104,8 @@ class Look:
     shared: Shared = Shared.NONE
     translucent: bool = False
     homolog_lines: bool = False
+    arrows: bool = False  # the moves of the shown step
+    ties: bool = False  # lines between the pairs that share the largest overlap
     points: bool = False
     space: bool = False
     outlines: bool = False

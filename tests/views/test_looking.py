@@ -119,7 +119,7 @@ def test_a_replay_glides_but_its_numbers_are_real(open_app):
     assert any(frame.placement is not frame.iterate.placement for frame, _ in seen)
     for frame, line in seen:
         assert frame.iterate in frames
-        assert f"Iteration {frame.iterate.number} of" in line
+        assert f"Step {app.history.frames.index(frame.iterate)} of" in line
     assert app.scene.frame.placement is frames[-1].placement
 
 

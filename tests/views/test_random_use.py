@@ -28,7 +28,7 @@ from ellipsoid_gui.views.widgets.fields import Choice
 
 ACTIONS = int(os.environ.get("ELLIPSOID_GUI_RANDOM_ACTIONS", 120))
 SLOW = {*presets.PRESETS, "study"} - {"five-circles"}
-OFTEN = ["run"] * 9 + ["step", "stop", "back", "undo", "open", "worst"] * 3
+OFTEN = ["run"] * 9 + ["step", "stop", "back", "undo", "open", "worst", "arrows", "play"] * 3
 OFTEN += ["undo", "redo", "open", "save_project"] * 3
 
 
@@ -147,9 +147,8 @@ class Monkey:
                 lambda: self.press(self.pick(window.toolbar.buttons.values())),
                 lambda: self.try_something(),
                 lambda: window.open_dropped([self.pick(self.files)]),
-                lambda: form.shapes.activated.emit(
-                    form.shapes.setCurrentIndex(self.random.integers(2)) or 0
-                ),
+                lambda: form.paper.click(),
+                lambda: window.timeline.buttons[self.pick(["arrows", "play", "back"])].click(),
             ]
         )()
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from ellipsoid_gui.analysis import colors, spheres, territories
+from ellipsoid_gui.analysis import colors, spheres, steps, territories
 from ellipsoid_gui.analysis.wording import titled
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.problem import Measure
@@ -26,31 +26,38 @@ def _label(title: str, history: History) -> str:
     return literal(titled(title, history.configuration.problem.units))
 
 
-def _along_iterations(axes: Any, history: History, theme: Theme, title: str) -> None:
-    last = max(history.steps[-1].number, 1)
-    axes.set(xlabel="Iteration", ylabel=_label(title, history), xlim=(-0.03 * last, 1.03 * last))
+def _along_steps(axes: Any, history: History, theme: Theme, title: str) -> None:
+    last = max(steps.places(history)[-1], 1)
+    axes.set(xlabel="Step", ylabel=_label(title, history), xlim=(-0.03 * last, 1.03 * last))
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
-    if history.shown is not None and not history.is_at_end:
-        axes.axvline(history.shown.number, color=theme.faint, linestyle="--", linewidth=0.7)
+    if not history.is_at_end:
+        axes.axvline(history.position, color=theme.faint, linestyle="--", linewidth=0.7)
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 0.95), borderaxespad=0, ncols=2)
 
 
 def _overlap(axes: Any, history: History, theme: Theme) -> None:
-    x, y = zip(*((frame.number, frame.max_overlap) for frame in history.frames), strict=True)
-    axes.plot(x, y, "o-", color=theme.line, markersize=2, linewidth=0.8, clip_on=False)
-    axes.set_ylim(0, 1.08 * max(y) or 1)
+    largest, median = steps.overlap_curves(history)
+    axes.plot(
+        largest, "o-", color=theme.line, markersize=2, linewidth=0.8, clip_on=False, label="largest"
+    )
+    axes.plot(median, ":", color=theme.text, linewidth=0.8, label="median")
+    axes.set_ylim(0, 1.08 * largest.max() or 1)
     depth = history.configuration.problem.measure is Measure.DEPTH
-    _along_iterations(axes, history, theme, "Max depth" if depth else "Max overlap")
+    _along_steps(axes, history, theme, "Depth" if depth else "Overlap")
 
 
 def _radius(axes: Any, history: History, theme: Theme) -> None:
-    steps = [step for step in history.steps if step.radius is not None]
-    x, y = np.array([(step.number, step.radius) for step in steps]).reshape(-1, 2).T
-    taken = np.array([step.accepted for step in steps], bool)
-    axes.plot(x, y, "o-", color=theme.line, markersize=2, linewidth=0.8, markevery=taken.tolist())
-    if not taken.all():
-        axes.plot(x[~taken], y[~taken], "x", color=theme.warning, markersize=4, label="rejected")
-        axes.legend(loc="lower right", bbox_to_anchor=(1, 0.95), borderaxespad=0)
-    if steps:
+    x, y, accepted, is_radius = sizes = steps.sizes(history)
+    axes.plot(x[is_radius], y[is_radius], color=theme.line, linewidth=0.8)
+    for rows, marker, color, size, label in (
+        (accepted & is_radius, "o", theme.line, 2, None),
+        (~accepted, "x", theme.warning, 4, "rejected"),
+        (~is_radius, "s", theme.text, 2, "length, no radius" if is_radius.any() else None),
+    ):
+        if rows.any():
+            axes.plot(x[rows], y[rows], marker, color=color, markersize=size, label=label)
+    if len(y):
         axes.set_yscale("log")
         axes.set_ylim(
             10 ** np.floor(np.log10(y.min()) - 0.05), 10 ** np.ceil(np.log10(y.max()) + 0.05)
@@ -58,8 +65,8 @@ def _radius(axes: Any, history: History, theme: Theme) -> None:
         axes.minorticks_off()
     else:
         axes.set_yticks([])
-        axes.text(0.5, 0.5, "No trust-region steps", ha="center", transform=axes.transAxes)
-    _along_iterations(axes, history, theme, "Trust radius")
+        axes.text(0.5, 0.5, "No steps", ha="center", transform=axes.transAxes)
+    _along_steps(axes, history, theme, sizes.title)
 
 
 def _homologs(axes: Any, history: History, theme: Theme) -> None:

@@ -1,5 +1,6 @@
 """A run or a turntable as MP4, GIF or numbered PNG frames."""
 
+import math
 import secrets
 import shutil
 from collections.abc import Callable, Generator, Iterator
@@ -10,6 +11,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
+from ellipsoid_gui.analysis import steps
 from ellipsoid_gui.base.checks import number
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.formats import files
@@ -37,15 +39,22 @@ Sink = Callable[[Image.Image], None]
 
 
 def _run(project: Project, frames: list[Frame], camera: Camera, count: int) -> Iterator[Shot]:
-    """The bodies glide, and the caption names the last real iterate."""
-    iterates = project.history.frames
-    for place in np.linspace(0, len(iterates) - 1, count):
-        (k, share), iterate = divmod(place, 1), iterates[int(place)]
-        placement = iterate.placement
+    """The bodies glide, at a nearly even speed. The caption names the last real iterate."""
+    history, iterates = project.history, project.history.frames
+    times = np.cumsum([0, *steps.shares_of_time(iterates)])
+    for place in np.interp(np.linspace(0, times[-1], count), times, np.arange(len(iterates))):
+        k, share = int(place), place % 1
+        placement = iterates[k].placement
         if share:
-            placement = between(placement, iterates[int(k) + 1].placement, share)
-        title = f"Iteration {iterate.number}"
-        model = replace(frames[-1], placement=placement, iterate=iterate, space=None, title=title)
+            placement = between(placement, iterates[k + 1].placement, share)
+        model = replace(
+            frames[-1],
+            placement=placement,
+            iterate=iterates[k],
+            space=None,
+            title=f"Step {k} of {len(iterates) - 1}",
+            move=history.move_to(math.ceil(place)),
+        )
         yield [*frames[:-1], model], camera
 
 

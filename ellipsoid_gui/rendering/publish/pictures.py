@@ -26,6 +26,7 @@ def frames_of(project: Project) -> list[Frame]:
     frame = Frame(
         history.configuration, history.placement, history.shown, project.look, project.values
     )
+    frame = replace(frame, move=history.move_to(history.position))
     frames = [frame]
     if project.compared and history.measured is not None:
         frames = side_by_side(history.measured, history_of(history.measured).shown, frame)

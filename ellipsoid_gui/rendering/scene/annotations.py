@@ -8,6 +8,7 @@ from ellipsoid_gui.geometry import surfaces
 from ellipsoid_gui.model.look import Inside
 from ellipsoid_gui.model.problem import Measure
 from ellipsoid_gui.rendering import palette
+from ellipsoid_gui.rendering.scene import arrows
 from ellipsoid_gui.rendering.scene.camera import SceneCamera
 from ellipsoid_gui.rendering.scene.flats import sections
 from ellipsoid_gui.rendering.scene.frame import TRANSLUCENT, Frame
@@ -37,6 +38,7 @@ class Annotations:
         self._rings()
         if look.homolog_lines:
             self._homolog_lines()
+        self._run()
         key = Key(self._overlay, self._frame, self._camera.size, self._theme)
         key.draw()
         if look.scale_bar:
@@ -44,6 +46,15 @@ class Annotations:
         if look.names:
             self._names()
         self._overlay.end()
+
+    def _run(self) -> None:
+        frame = self._frame
+        picture = self._overlay, self._camera.to_pixels, frame, self._theme
+        if frame.look.ties:
+            arrows.draw_ties(*picture)
+        if frame.look.arrows and len(bodies := arrows.movers(frame)):
+            spots, shares = self._spots(bodies)
+            arrows.draw_moves(*picture, bodies[shares > 0], spots[shares > 0])
 
     def _rings(self) -> None:
         """Over everything, so that a hidden body's shows where it is."""

@@ -34,6 +34,7 @@ class Frame:
     values: Values = field(default_factory=Values)
     space: Space | None = None
     title: str = ""
+    move: tuple[Placement, Placement] | None = None  # the step that arrows show
 
     def is_same_as(self, other: "Frame | None") -> bool:
         return other is not None and all(
@@ -165,7 +166,9 @@ class Frame:
 
 def side_by_side(measured: Configuration, iterate: Iterate | None, model: Frame) -> list[Frame]:
     """The measured cell, with its iterate, and the model in the same look."""
-    real = replace(model, configuration=measured, placement=measured.placed(), iterate=iterate)
+    real = replace(
+        model, configuration=measured, placement=measured.placed(), iterate=iterate, move=None
+    )
     frames = []
     for name, frame in (("Measured", real), ("Model", model)):
         largest = frame.iterate.max_overlap if frame.iterate else 0

@@ -9,6 +9,7 @@ from ellipsoid_gui.analysis.colors import Legend, rgb
 from ellipsoid_gui.base.arrays import Floats, Ints
 from ellipsoid_gui.model.look import Inside
 from ellipsoid_gui.rendering import palette
+from ellipsoid_gui.rendering.scene import arrows
 from ellipsoid_gui.rendering.scene.frame import Frame
 from ellipsoid_gui.rendering.scene.overlay import Box, Sheet
 
@@ -93,7 +94,7 @@ class Key:
         if frame.look.homolog_lines and len(frame.too_close):
             text = f"homologs too close (×): {frame.too_close.sum()}"
             marks.append((text, rgb(self._theme.warning)))
-        return marks
+        return marks + arrows.legend(frame, self._theme)
 
     def _write(
         self, text: str, x: float, y: float, size: float, anchor: tuple[float, float],

@@ -35,7 +35,8 @@ _CORE = 0.9  # in a crowd, only this much of each body repels: the deepest overl
 _CONTACT_STEPS, _CONTACT_EVALUATIONS = 30, 100  # at most, for whole bodies and again for cores
 _SETTLED = 0.97  # a contact step that leaves this share of the depth is the last
 # Under a low p bodies can still slide past each other; under 8 some would nest.
-_POWERS, _EVALUATIONS = np.geomspace(8, 200, 30).tolist(), 21
+_POWERS = [8 * 25 ** ((step / 29) ** 1.6) for step in range(30)]  # up to 200, slowly at first
+_EVALUATIONS = 21  # in a step
 # Over p. Wall and homologs give way by less than this, so a step seldom needs moving inside, which
 # would cost c times what it brings two homologs closer.
 _WALL_CLEARANCE, _HOMOLOG_EXCESS, _HOMOLOG_SLACK = 0.2, 0.3, 1.5

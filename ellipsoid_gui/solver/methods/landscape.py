@@ -24,6 +24,7 @@ _LONGEST_STEP = 0.5
 _LEAST_PROGRESS = 1e-4
 _LOGIT = 4.0  # t starts within this: beyond, the wall would be needlessly stiff
 _NO_WEIGHT = 1e-4  # a pair whose weight in the p-norm is surely less is skipped
+_ROUGH_ACCURACY, _ROUGH_WEIGHT = 0.08, 1e-3  # the same two for a short descent
 
 
 class Landscape:
@@ -110,6 +111,7 @@ class Landscape:
         Returns the energy before and after. In a `region` it is one of many short descents, each
         of which begins with the curvature that the last has learnt.
         """
+        rough = region is not None
         if region is None:
             region, self._memory = self.region(self.x, np.inf), lbfgs.new_state(self.x.size)
         lbfgs.resume(self._memory)
@@ -119,7 +121,7 @@ class Landscape:
         for _ in range(evaluations):
             self._checkpoint()
             project(region, u, self.x)
-            energy = self.overlap_energy(power, gradient)
+            energy = self.overlap_energy(power, gradient, rough)
             if energy < energies[-1]:
                 energies.append(energy)
                 at = self.x.copy()
@@ -153,7 +155,7 @@ class Landscape:
             wall=bodies.wall._replace(axes=axes), homologs=bodies.homologs._replace(targets=targets)
         )
 
-    def overlap_energy(self, power: float, gradient: Floats) -> float:
+    def overlap_energy(self, power: float, gradient: Floats, rough: bool = False) -> float:
         """n^(1 − 1/p) |O|ₚ, with which the force on a body is about 1 for any n and p."""
         bodies = self.bodies
         rigid.place(self.x, bodies)
@@ -161,10 +163,11 @@ class Landscape:
         pairs = self._pairs[:count]
         if self.problem.pinned.any():
             pairs = pairs[self.problem.movable(pairs)]
-        floor = 0.9 * self._largest * _NO_WEIGHT ** (1 / power)
+        accuracy, weight = (_ROUGH_ACCURACY, _ROUGH_WEIGHT) if rough else (_ACCURACY, _NO_WEIGHT)
+        floor = 0.9 * self._largest * weight ** (1 / power)
         pairs, values, center_grad, sigma_grad = solve_pairs(
             bodies.centers, bodies.sigmas, self._sizes, pairs, self.problem.dimension,
-            _ACCURACY / power, floor,
+            accuracy / power, floor,
         )  # fmt: skip
         largest, norm = values.max(initial=0.0), 0.0
         self._largest = min(self._largest, largest) if floor else largest

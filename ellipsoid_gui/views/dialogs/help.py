@@ -15,12 +15,13 @@ _TOPICS = {
     "overlap": """<h3>Overlap</h3>
 <p>How deeply two territories intermingle. It is a length, not a volume: fit the largest ellipsoid
 (red) into the region that they share (violet), and add up its semi-axes. For spheres it is simply
-how far they reach into each other. The top plot follows the worst pair; the Overlaps tab lists all
+how far they reach into each other. The top plot follows the largest overlap, which in
+the end many pairs share; the Overlaps tab lists all
 pairs, with the volume that each shares.</p>""",
     "trust-radius": """<h3>Trust radius</h3>
 <p>How far a territory may move in one step. It belongs to the search, not to the cell. A step that
-does not help is taken back (×), and the radius is halved. When no small step helps any more, the
-run has finished. With exact shapes, quick first stages (squares) come before these steps.</p>""",
+does not help is rejected (×). Early in a run the radius then grows, for room to pass; while the
+territories settle, it is halved. When no small step helps any more, the run has finished.</p>""",
     "homolog-distance": """<h3>Homolog distance</h3>
 <p>From the centre of one copy of a chromosome to the centre of the other. Homologs are seldom
 neighbours in human cells, so the model can keep them apart: by at least 1.25 times the sum of
@@ -29,7 +30,7 @@ line across it the target; a triangle marks a pair that is too close.</p>""",
 }
 _CONTROLS = """<h3>Mouse and keys</h3>
 <p>Drag to turn the view, scroll to zoom, and click to select. Ctrl+drag moves a territory, and
-Shift+drag turns it. Left and Right go through the iterations; Alt with an arrow turns the view, and
+Shift+drag turns it. Left and Right go through the steps; Alt with an arrow turns the view, and
 Ctrl with + or − zooms. The menus show all other keys.</p>"""
 
 

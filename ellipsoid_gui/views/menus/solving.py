@@ -4,6 +4,7 @@ from functools import partial
 
 from ellipsoid_gui.model.iterate import Status
 from ellipsoid_gui.model.problem import Measure
+from ellipsoid_gui.model.settings import Shapes
 from ellipsoid_gui.views.state import edits
 from ellipsoid_gui.views.state.session import Activity
 from ellipsoid_gui.views.widgets.actions import Command, Menu
@@ -72,6 +73,9 @@ def run(window: Workspace) -> Menu:
     def running() -> bool:
         return session.activity is Activity.RUNNING
 
+    def is_papers() -> bool:
+        return session.settings.shapes is Shapes.RELAXED
+
     def run_title() -> str:
         history = session.history
         begun = session.activity is Activity.PAUSED or history.status not in (
@@ -97,7 +101,7 @@ def run(window: Workspace) -> Menu:
             run_title,
             lambda: session.pause() if running() else session.run(),
             "Ctrl+R",
-            "Start packing, pause it, or go on from the last iteration.",
+            "Start packing, pause it, or go on from the last step.",
         ),
         Command(
             "step",
@@ -122,8 +126,18 @@ def run(window: Workspace) -> Menu:
             "Ctrl+N",
             "Begin again at random, with the next seed. Undo brings this run back.",
         ),
+        Command(
+            "paper",
+            "Use the paper's &method",
+            lambda: edits.choose_method(session, paper=not is_papers()),
+            explanation="Uhler and Wright's own method, in which territories may grow rounder and "
+            "larger. It begins at this run's start. Off: territories keep their shapes, and the "
+            "packing goes on from where it is.",
+            enabled=lambda: session.problem.measure is Measure.TRACE,
+            checked=is_papers,
+        ),
         None,
-        move("first", "&First Iteration", "Home", -(10**9)),
+        move("first", "&First Step", "Home", -(10**9)),
         move("back", "One &Back", "Left", -1),
         Command(
             "play",
@@ -133,7 +147,7 @@ def run(window: Workspace) -> Menu:
             enabled=lambda: len(session.history.frames) > 1,
         ),
         move("forward", "One F&orward", "Right", 1),
-        move("last", "&Last Iteration", "End", 10**9),
+        move("last", "&Last Step", "End", 10**9),
         None,
         Command(
             "earlier",

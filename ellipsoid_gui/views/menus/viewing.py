@@ -52,6 +52,16 @@ def view(window: Workspace) -> Menu:
         shown = session.history.shown
         return (shown and shown.overlaps.worst_pair) or ()
 
+    def is_tied() -> bool:
+        shown = session.history.shown
+        return display.look.ties or (shown is not None and len(shown.overlaps.tied) > 1)
+
+    def show_worst() -> None:
+        if is_tied():
+            display.change(ties=not display.look.ties)
+        else:
+            display.select(*worst(), isolated=True)
+
     def selected() -> bool:
         return bool(display.selection)
 
@@ -65,11 +75,13 @@ def view(window: Workspace) -> Menu:
     return [
         Command(
             "worst",
-            "&Worst pair",
-            lambda: display.select(*worst(), isolated=True),
+            lambda: "E&qual overlaps" if is_tied() else "&Worst pair",
+            show_worst,
             "Ctrl+B",
-            "Show the two territories that overlap most.",
-            lambda: bool(worst()),
+            "Show the two territories that overlap most. Where several pairs share the largest "
+            "overlap, as after a run, join each of them with a line.",
+            lambda: bool(worst()) or display.look.ties,
+            lambda: display.look.ties,
         ),
         toggle(
             "isolate",
@@ -136,6 +148,7 @@ def view(window: Workspace) -> Menu:
             ("shared", Shared.WORST, Shared.NONE),
         ),
         toggle("translucent", "&Translucent", "Ctrl+G", "See through all territories."),
+        toggle("arrows", "A&rrows", "Ctrl+Shift+O", "Show how each territory moved in this step."),
         toggle(
             "homolog_lines",
             "Homolog &lines",

@@ -16,19 +16,15 @@ from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.model import human, presets, settings
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.problem import Container, Measure
-from ellipsoid_gui.model.settings import Engine, Norm, Shapes, Start
+from ellipsoid_gui.model.settings import Engine, Norm, Start
 from ellipsoid_gui.views.state import edits
 from ellipsoid_gui.views.state.session import Session
-from ellipsoid_gui.views.widgets.common import button_for, plain_label, show_message, tip
+from ellipsoid_gui.views.widgets.common import box_for, button_for, plain_label, show_message, tip
 from ellipsoid_gui.views.widgets.fields import Choice, Number, add_row, new_form
 
 _CELLS: dict[Any, str] = {human.Sex.XY: "Human, 46,XY", human.Sex.XX: "Human, 46,XX"}
 _CELLS |= {name: preset.title for name, preset in presets.CELLS.items()}
 _NUCLEI = {"sphere": "Round", "flat": "Flat (4 : 2 : 1)"}
-_SHAPES = {
-    Shapes.EXACT: "Exact (shapes are kept)",
-    Shapes.RELAXED: "As in the paper (shapes may change)",
-}
 _NORMS = {
     Norm.MAX: "Largest depth",
     Norm.L1: "Sum of depths (l1)",
@@ -63,7 +59,7 @@ class SetupForm(QWidget):
         self._form = new_form(self)
         self._add_cell(actions["karyotype"])
         self._add_nucleus()
-        self._add_model()
+        self._add_model(actions["paper"])
         self._add_advanced()
         session.replaced.connect(self.display)
         self.display()
@@ -133,22 +129,15 @@ class SetupForm(QWidget):
             "twice. Well below 100% they already overlap, because ellipsoids leave gaps.",
         )  # fmt: skip
 
-    def _add_model(self) -> None:
+    def _add_model(self, paper: QAction) -> None:
         self.homologs = QCheckBox("Keep homologs apart")
         self.homologs.clicked.connect(self._setting("homologs"))
         add_row(
             self._form, "", self.homologs,
             "Push the copies of each chromosome to a least distance, which grows with their size.",
         )  # fmt: skip
-        self.shapes_title = plain_label("Shapes of the territories")
-        self._form.addRow(self.shapes_title)
-        self.shapes = Choice(_SHAPES, self._setting("shapes"))
-        self.shapes.setAccessibleName(self.shapes_title.text())
-        add_row(
-            self._form, "", self.shapes,
-            "Exact: territories only move and turn. As in the paper: they may also grow rounder "
-            "and larger. A packing goes on from where it is.",
-        )  # fmt: skip
+        self.paper = box_for(paper)
+        self._form.addRow(self.paper)
         self.norm = Choice(_NORMS, self._setting("norm"))
         add_row(
             self._form, "Minimise", self.norm, "How the depths of all overlaps make one number."
@@ -205,7 +194,7 @@ class SetupForm(QWidget):
              "radial order in the end depends on it."),
             ("Restarts", self.restarts, "Further attempts from other starts. The best is kept."),
             ("Time limit", self.time_limit, "For all attempts together."),
-            ("Iterations", self.iterations, "The most steps in one attempt."),
+            ("Iterations", self.iterations, "The most steps in one attempt, rejected ones too."),
             ("Engine", self.engine, "The reference engine computes the same steps with "
              "general-purpose software (CVXPY and SCS), as a check. It takes seconds a step."),
         ):  # fmt: skip
@@ -255,7 +244,7 @@ class SetupForm(QWidget):
         self.homologs.setChecked(chosen.homologs)
         field: Any
         for field, value in (
-            (self.shapes, chosen.shapes), (self.norm, chosen.norm), (self.seed, chosen.seed),
+            (self.norm, chosen.norm), (self.seed, chosen.seed),
             (self.factor, chosen.homolog_lambda), (self.penalty, chosen.homolog_penalty),
             (self.start, chosen.start), (self.restarts, chosen.restarts),
             (self.time_limit, chosen.time_limit or 0), (self.engine, chosen.engine),
@@ -265,7 +254,7 @@ class SetupForm(QWidget):
         paired, spheres = bool(len(problem.homolog_pairs)), problem.measure is Measure.DEPTH
         for row, visible in (
             (self.homologs, paired), (self.norm, spheres),
-            (self.shapes_title, not spheres), (self.shapes, not spheres),
+            (self.paper, not spheres),
         ):  # fmt: skip
             form.setRowVisible(row, visible)
         for field in (self.factor, self.penalty):

@@ -32,6 +32,14 @@ def change_settings(session: Session, **changes: Any) -> None:
     _continue_from(session, _current(session).with_settings(**changes))
 
 
+def choose_method(session: Session, paper: bool) -> None:
+    """The paper's method has the whole way to go, as from a packed cell it would show nothing."""
+    if paper:
+        _continue_from(session, session.history.configuration.with_settings(shapes="relaxed"))
+    else:
+        change_settings(session, shapes="exact")
+
+
 def change_container(session: Session, container: Container) -> None:
     settle = not session.history.is_untouched
     _continue_from(session, _current(session).with_container(container), settle)

@@ -3,17 +3,11 @@
 from PyQt6.QtWidgets import QSizePolicy, QStatusBar
 
 from ellipsoid_gui.analysis import wording
-from ellipsoid_gui.model.iterate import Stage, Status
+from ellipsoid_gui.model.iterate import Status
 from ellipsoid_gui.model.problem import Measure
 from ellipsoid_gui.model.settings import Shapes
 from ellipsoid_gui.views.state.session import Activity, Session
 from ellipsoid_gui.views.widgets.common import plain_label, tip
-
-_STAGES = {
-    Stage.SPREAD: "spreading out",
-    Stage.SMOOTH: "evening out",
-    Stage.ESCAPE: "freeing an enclosed territory",
-}
 
 
 class StatusBar(QStatusBar):
@@ -46,9 +40,7 @@ def _status_line(session: Session) -> str:
     if shown is None:
         failed = history.status is Status.NUMERICAL_FAILURE
         return "The overlaps could not be computed." if failed else "Preparing…"
-    where = f"Iteration {shown.number} of {history.frames[-1].number}"
-    if shown.stage in _STAGES:
-        where += f" ({_STAGES[shown.stage]})"
+    where = f"Step {history.position} of {len(history.frames) - 1}"
     digits = 5 if session.problem.measure is Measure.DEPTH else 3
     parts = where, wording.overlap(session.problem, shown, digits), _activity(session)
     return " · ".join(filter(None, parts))

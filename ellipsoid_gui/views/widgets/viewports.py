@@ -47,6 +47,8 @@ class Viewports(QWidget):
         frames = [
             Frame(history.configuration, placement, history.shown, display.look, display.values)
         ]
+        step = history.position + 1 if display.gliding else history.position
+        frames = [replace(frames[0], move=history.move_to(step))]
         if display.compared and history.measured is not None and history.shown is not None:
             frames = side_by_side(history.measured, self._measured_iterate(), frames[0])
         frames = [self._with_space(frame) for frame in frames]

@@ -66,7 +66,7 @@ def test_changed_shapes_are_counted_and_can_be_made_exact(open_app):
     assert (
         app.window.status.shapes.text() == f"{(change > 0.1).sum()} of 8 shapes changed by over 10%"
     )
-    app.choose(app.window.sidebar.setup.shapes, "Exact")
+    app.tick(app.window.sidebar.setup.paper)
     assert np.abs(app.session.placement.centers - placement.centers).max() < 1
     app.run()
     assert app.window.status.shapes.text() == "All shapes exact"

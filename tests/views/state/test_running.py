@@ -171,23 +171,30 @@ def test_scene_and_panels_follow_every_way_through_the_timeline(open_app):
         app.drawn()
         frame = frames[position]
         assert app.scene.frame.placement is frame.placement
-        assert overlap.marker.value() == radius.marker.value() == frame.number
+        assert overlap.marker.value() == radius.marker.value() == position % len(frames)
         assert window.timeline.slider.value() == position % len(frames)
-        assert window.status.line.text().startswith(f"Iteration {frame.number} of")
+        assert window.status.line.text().startswith(
+            f"Step {position % len(frames)} of {len(frames) - 1} "
+        )
         distances = frame.placement.distances(app.session.problem.homolog_pairs)
         np.testing.assert_array_equal(homologs.distances.opts["height"], distances)
 
     for button, position in (("first", 0), ("forward", 1), ("last", -1), ("back", -2)):
         app.click(button)
         check(position)
-    app.click_plot(overlap, frames[2].number)
+    app.click_plot(overlap, 2)
     check(2)
-    app.click_plot(radius, frames[3].number)
+    app.click_plot(radius, 3)
     check(3)
     app.qtbot.keyClick(window.timeline.slider, Qt.Key.Key_Up)
     check(4)
     app.click("play")
     app.wait(lambda: not window.player.isActive())
     check(-1)
-    rejected = [step.number for step in app.history.steps if not step.accepted]
-    assert list(radius.rejected.getData()[0]) == rejected != []
+    marks, tries = radius.rejected.getData()[0], app.history.steps
+    follows = [
+        sum(t.accepted for t in tries[:k]) - 1 for k, t in enumerate(tries) if not t.accepted
+    ]
+    assert list(np.floor(marks)) == follows != []
+    assert (marks % 1 > 0).all()
+    np.testing.assert_array_equal(window.timeline.slider.rejected, marks)

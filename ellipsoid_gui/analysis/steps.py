@@ -1,0 +1,177 @@
+"""The steps of a run: where they lie on the timeline, how long they are, and what each did."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ellipsoid_gui.analysis import wording
+from ellipsoid_gui.base.arrays import Floats, Mask
+from ellipsoid_gui.geometry import rotations
+from ellipsoid_gui.geometry.placement import Placement
+from ellipsoid_gui.model.history import History
+from ellipsoid_gui.model.iterate import Iterate, Stage, Status
+from ellipsoid_gui.model.problem import Problem
+
+_STAGES = {
+    Stage.START: "A new start",
+    Stage.SPREAD: "Spreading out",
+    Stage.SMOOTH: "Evening out",
+    Stage.STEP: "Settling",
+    Stage.ESCAPE: "Freeing an enclosed territory",
+}
+_FOR_ALL_STEPS = 0.15  # the share of a replay that is divided equally, so that none is skipped
+_SAME = 1e-6  # relative
+
+
+class Sizes(NamedTuple):
+    """For each step its trust radius, or where it had none the farthest that a body moved."""
+
+    places: Floats
+    values: Floats
+    accepted: Mask
+    is_radius: Mask
+
+    @property
+    def title(self) -> str:
+        return "Step length" if len(self.values) and not self.is_radius.any() else "Trust radius"
+
+
+def places(history: History) -> Floats:
+    """Accepted steps count 0, 1, 2; the rejected ones are spaced evenly between them."""
+    accepted = np.flatnonzero([*(step.accepted for step in history.steps), True])
+    return np.interp(np.arange(len(history.steps)), accepted, np.arange(len(accepted)))
+
+
+def rejected_places(history: History) -> Floats:
+    return places(history)[[not step.accepted for step in history.steps]]
+
+
+def sizes(history: History) -> Sizes:
+    values = np.array([step.radius or 0.0 for step in history.steps])
+    is_radius, accepted = values > 0, np.array([step.accepted for step in history.steps], bool)
+    for row, (last, now) in zip(
+        np.flatnonzero(accepted)[1:], pairwise(history.frames), strict=True
+    ):
+        if not is_radius[row]:
+            values[row] = last.placement.moves_to(now.placement).max()
+    rows = values > 0
+    return Sizes(places(history)[rows], values[rows], accepted[rows], is_radius[rows])
+
+
+def overlap_curves(history: History) -> tuple[Floats, Floats]:
+    """For each accepted step the largest overlap, and the median of the pairs that overlap."""
+    rows = [(frame.max_overlap, frame.overlaps.median) for frame in history.frames]
+    largest, median = np.array(rows).reshape(-1, 2).T
+    return largest, median
+
+
+def shares_of_time(frames: Sequence[Iterate]) -> Floats:
+    """For each step its share of a replay, mostly by how far the bodies' surfaces move in it."""
+    motion = np.array([_motion(a.placement, b.placement) for a, b in pairwise(frames)])
+    even = np.full(len(motion), 1 / max(len(motion), 1))
+    if not motion.any():
+        return even
+    return np.asarray(_FOR_ALL_STEPS * even + (1 - _FOR_ALL_STEPS) * motion / motion.sum())
+
+
+def _motion(first: Placement, second: Placement) -> float:
+    reshaped = np.linalg.norm(second.power(1) - first.power(1), axis=(1, 2))
+    return float(np.hypot(first.moves_to(second), reshaped).mean())
+
+
+def story(history: History) -> list[str]:
+    """What the shown step did, with the most important sentence first."""
+    if history.position == 0:
+        return []
+    last, now = history.frames[history.position - 1 : history.position + 1]
+    problem = history.configuration.problem
+    moved = _mover(problem, last.placement, now.placement)
+    sentences = [_finding(history), f"{_STAGES.get(now.stage, 'Searching')}: {moved}."]
+    if not history.left_out:  # or else these figures would be of another step
+        sentences += [_gain(problem, last, now), _radius(history, last, now)]
+    return list(filter(None, sentences))
+
+
+def _finding(history: History) -> str:
+    """Of a finished run whose largest overlaps are equal; else empty."""
+    shown, finished = history.shown, history.status in (Status.CONVERGED, Status.STALLED)
+    if shown is None or not (finished and history.is_at_end) or len(shown.overlaps.tied) < 2:
+        return ""
+    overlaps, problem = shown.overlaps, history.configuration.problem
+    return (
+        f"No pair is the worst: {len(overlaps.tied):,} of the {len(overlaps.values):,} overlaps "
+        f"are equal to within {overlaps.TIE:.0%}, at "
+        f"{wording.length(overlaps.largest, problem.units)}."
+    )
+
+
+def _mover(problem: Problem, first: Placement, second: Placement) -> str:
+    moves = first.moves_to(second)
+    body = int(moves.argmax())
+    if not moves[body]:
+        return "no centre moved"
+    length = wording.length(moves[body], problem.units, 2)
+    text = f"{problem.bodies[body].name} moved most, by {length}"
+    one, other = first.only(np.array([body])), second.only(np.array([body]))
+    if problem.dimension in (2, 3) and np.array_equal(one.semi_axes, other.semi_axes):
+        nearest = rotations.nearest_equivalent(other.rotations, one.rotations)
+        (angle,) = one.turns_to(Placement(other.centers, nearest, other.semi_axes))
+        if degrees := round(np.degrees(angle)):
+            text += f", and turned {degrees}°"
+    return text
+
+
+def _gain(problem: Problem, last: Iterate, now: Iterate) -> str:
+    """A penalty is no length that one could see, so its gain goes without a unit."""
+    gain, fall = last.objective - now.objective, last.max_overlap - now.max_overlap
+    if now.stage is Stage.START or gain <= 0:
+        return ""
+    is_penalised = last.objective > (1 + _SAME) * last.max_overlap
+    parted = is_penalised and gain > 2 * fall and len(problem.homolog_pairs) > 0
+
+    def amount(value: float) -> str:
+        return wording.length(value, "" if parted else problem.units, 3 if value >= 99.5 else 2)
+
+    text = f"Gain {amount(gain)}"
+    if now.predicted is not None:
+        text += f" (expected {amount(now.predicted)})"
+    if parted and fall < 0:
+        text += f" from parting homologs; overlap rose {wording.length(-fall, problem.units, 2)}"
+    elif parted:
+        text += ", mostly from parting homologs"
+    return text + "."
+
+
+def _radius(history: History, last: Iterate, now: Iterate) -> str:
+    """Why this step's radius differs from that of the try before it."""
+    if now.radius is None:
+        return ""
+    size = wording.length(now.radius, history.configuration.problem.units, 2)
+    rejected = [step for step in history.steps if last.number < step.number < now.number]
+    before = rejected[-1] if rejected else last
+    if before.radius is None or not _is_like(before, now):
+        return f"The radius starts at {size}."
+    after = f" after {len(rejected)} rejected {'try' if len(rejected) == 1 else 'tries'}"
+    if abs(now.radius / before.radius - 1) < _SAME:
+        return f"The radius stayed {size}{after if rejected else ''}."
+    grew = now.radius > before.radius
+    if rejected:
+        reason = f"{after}, for room to pass" if grew else after
+    elif now.stage is Stage.STEP:
+        reason = ": the last step went as expected" if grew else ": a longer step was not solved"
+    elif grew:
+        reason = ": the last step needed all of it"
+    elif (move := history.move_to(history.position - 1)) and (
+        2 * move[0].step_length(move[1]) < before.radius
+    ):
+        reason = ": the last step used under half of it"
+    else:
+        reason = ", back towards its usual size"
+    return f"The radius {'grew' if grew else 'shrank'} to {size}{reason}."
+
+
+def _is_like(a: Iterate, b: Iterate) -> bool:
+    """One radius runs through both smooth stages, and another through the steps on the overlap."""
+    return (a.stage is Stage.STEP) == (b.stage is Stage.STEP) and a.attempt == b.attempt

@@ -1,0 +1,62 @@
+"""When the window is drawn anew, and how work in the background keeps out of its way.
+
+Drawing makes thousands of calls into Qt and VTK. After each it must win the GIL back from any
+thread that computes, and with software OpenGL it wants every core. So they take turns.
+"""
+
+import threading
+import time
+from collections.abc import Callable
+
+from PyQt6.QtCore import QObject, QTimer
+
+_SHORTEST_PAUSE_MS = 15  # iterates that arrive faster are all recorded, and drawn together
+_PAINT_BEGINS_MS = 10  # Qt has begun to paint by then, and the timer fires only once it is done
+_LONGEST_WAIT = 1.0  # seconds
+
+_not_drawing = threading.Event()
+_not_drawing.set()
+
+
+def give_way() -> None:
+    """For a thread that computes, to call often: waits while a frame is being drawn."""
+    if not _not_drawing.wait(_LONGEST_WAIT):
+        _not_drawing.set()
+
+
+class Redraw(QTimer):
+    """Calls `draw` once for any number of requests.
+
+    While `is_computing`, it pauses for as long as the last frame took: that is the other's turn.
+    """
+
+    def __init__(
+        self, parent: QObject, draw: Callable[[], None], is_computing: Callable[[], bool]
+    ) -> None:
+        super().__init__(parent)
+        self._draw, self._is_computing = draw, is_computing
+        self._began = self._free_from = 0.0
+        self._painted = QTimer(self)
+        for timer, slot in ((self, self._draw_when_due), (self._painted, self.release)):
+            timer.setSingleShot(True)
+            timer.timeout.connect(slot)
+
+    def request(self) -> None:
+        if not self.isActive():
+            self.start(_SHORTEST_PAUSE_MS)
+
+    def release(self) -> None:
+        _not_drawing.set()
+        now = time.monotonic()
+        self._free_from = now + min(now - self._began, _LONGEST_WAIT)
+
+    def _draw_when_due(self) -> None:
+        if not self._is_computing():
+            self._draw()
+        elif self._painted.isActive() or time.monotonic() < self._free_from:
+            self.request()
+        else:
+            self._began = time.monotonic()
+            _not_drawing.clear()
+            self._draw()
+            self._painted.start(_PAINT_BEGINS_MS)
