@@ -11,7 +11,7 @@ from statistics import median
 
 import psutil
 import pyvista as pv
-from common import eg, main, row, seconds, table, target
+from common import duration, eg, main, ratio, row, seconds, table, target
 from PyQt6.QtCore import QEventLoop, QTimer
 from PyQt6.QtWidgets import QApplication
 from pyvistaqt import QtInteractor
@@ -167,8 +167,9 @@ def start():
     row(f"{bare:.2f} s", f"{ours:.2f} s", f"{ours / bare:.2f}", target("start", ours <= 1.5 * bare))
 
 
-def stalls():
-    table("Run", "Longest stall", "One frame, at rest", "Ratio")
+def stalls(repeats=3):
+    """A run's longest stall, against a frame at rest just after it; the median of the repeats."""
+    table("Run", "Longest stall", "One frame, at rest", "Ratio (range)", "Within 1.5")
     for name, configuration in (
         ("Human cell, exact", eg.human_cell(shapes="exact")),
         ("Human cell, relaxed", eg.human_cell()),
@@ -178,10 +179,14 @@ def stalls():
         ),
         ("460 bodies, exact", crowd(10)),
     ):
-        window = _opened(configuration)
-        stall, one = _run(window), seconds(_scrubbing(window), 15)
-        row(name, f"{1e3 * stall:.0f} ms", f"{1e3 * one:.0f} ms", f"{stall / one:.1f}")
-        window.shut_down()
+        longest, frames = [], []
+        for _ in range(repeats):
+            window = _opened(configuration)
+            longest.append(_run(window))
+            frames.append(seconds(_scrubbing(window), 15))
+            window.shut_down()
+        within = median(a / b for a, b in zip(longest, frames, strict=True)) <= 1.5
+        row(name, duration(longest), duration(frames), ratio(longest, frames), target(name, within))
 
 
 def memory():

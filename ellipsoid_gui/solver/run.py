@@ -81,7 +81,7 @@ class Run:
 
     An iterate is accepted only if it is at least as good as all before it, over all restarts, so
     the objective never rises. Time counts only while the run computes, not while it waits.
-    `cancelled` is asked between and during steps.
+    `cancelled` is asked between and during steps, and may make it wait.
     """
 
     def __init__(
@@ -217,7 +217,9 @@ class Run:
     def _checkpoint(self) -> None:
         if self.last is None:  # there must be a start to end with
             return
-        if self._cancelled():
+        asked, cancelled = time.perf_counter(), self._cancelled()
+        self._resumed += time.perf_counter() - asked
+        if cancelled:
             raise _Interruption(Status.CANCELLED)
         limit = self.configuration.settings.time_limit
         if limit is not None and self._elapsed() >= limit:

@@ -12,6 +12,8 @@ from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.views import menus
 from ellipsoid_gui.views.sidebar.column import Sidebar
 from ellipsoid_gui.views.state import tasks
+from ellipsoid_gui.views.state.redraw import PaintOnce, Redraw
+from ellipsoid_gui.views.state.session import Activity
 from ellipsoid_gui.views.state.worker import Collector
 from ellipsoid_gui.views.widgets.actions import Actions
 from ellipsoid_gui.views.widgets.common import attempt, show_message, stacked, theme_of
@@ -26,8 +28,6 @@ from ellipsoid_gui.views.workspace import Workspace
 if TYPE_CHECKING:
     from ellipsoid_gui.views.panels.column import PanelColumn
 
-_REDRAW_MS = 15  # iterates that arrive faster are all recorded, and drawn together
-
 
 class MainWindow(Workspace):
     """The plots are added after the first picture, which their library would delay."""
@@ -38,10 +38,9 @@ class MainWindow(Workspace):
     def __init__(self, project: Project, path: Path | None = None) -> None:
         super().__init__(project)
         self._collector = Collector(self)
-        self._redraw = QTimer(self)
-        self._redraw.setSingleShot(True)
-        self._redraw.timeout.connect(self.refresh)
+        self._paint_once = PaintOnce(self)
         session = self.session
+        self._redraw = Redraw(self, self.refresh, lambda: session.activity is Activity.RUNNING)
         self.commands = Actions(self, menus.of(self))
         self.sidebar = Sidebar(session, self.commands, self.documents.open_cell)
         self.toolbar = ToolBar(self.commands)
@@ -101,8 +100,7 @@ class MainWindow(Workspace):
 
     def _schedule_refresh(self) -> None:
         self.commands.refresh()
-        if not self._redraw.isActive():
-            self._redraw.start(_REDRAW_MS)
+        self._redraw.request()
 
     def refresh(self) -> None:
         """All views are drawn here and only here, so they always show the same iterate."""
@@ -121,7 +119,7 @@ class MainWindow(Workspace):
     def changeEvent(self, event: QEvent | None) -> None:
         if event is not None and event.type() is QEvent.Type.PaletteChange and self.isVisible():
             QTimer.singleShot(0, self._follow_palette)  # once the children have it too
-            self._redraw.start(_REDRAW_MS)
+            self._redraw.request()
         super().changeEvent(event)
 
     @pyqtSlot()
@@ -161,6 +159,7 @@ class MainWindow(Workspace):
         self.viewports.main.blockSignals(True)
         for timer in self.findChildren(QTimer):
             timer.stop()
+        self._redraw.release()
         if self.studies is not None:
             self.studies.shut_down()
         tasks.end_all(self)

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import threading
 from dataclasses import replace
+from itertools import takewhile
 from types import SimpleNamespace
 
 import clarabel
@@ -68,8 +69,9 @@ def test_an_attempt_that_ends_above_its_best_goes_back_to_it(monkeypatch):
     cell, solve, last = small_cell(shapes="exact"), Exact.solve, []
 
     def misled(self, start):
-        steps = solve(self, start)
-        good = next(steps)
+        spread = takewhile(lambda step: step.stage == "spread", solve(self, start))
+        good = min(spread, key=lambda step: step.point.objective)
+        good = replace(good, taken=True)
         yield good
         yield replace(good, point=start)
         last.append(good.point.objective * cell.problem.size)

@@ -8,7 +8,7 @@ import threading
 import time
 from collections.abc import Callable
 
-from PyQt6.QtCore import QObject, QTimer
+from PyQt6.QtCore import QCoreApplication, QEvent, QObject, QTimer
 
 _SHORTEST_PAUSE_MS = 15  # iterates that arrive faster are all recorded, and drawn together
 _PAINT_BEGINS_MS = 10  # Qt has begun to paint by then, and the timer fires only once it is done
@@ -22,6 +22,33 @@ def give_way() -> None:
     """For a thread that computes, to call often: waits while a frame is being drawn."""
     if not _not_drawing.wait(_LONGEST_WAIT):
         _not_drawing.set()
+
+
+class PaintOnce(QTimer):
+    """Puts off painting a window until the events that are waiting have been handled.
+
+    Each plot that has changed makes Qt paint at once, and beside a 3D view every painting composes
+    the whole window anew. Left alone, one frame of a run does that five times.
+    """
+
+    def __init__(self, window: QObject) -> None:
+        super().__init__(window)
+        self._is_due = False
+        self.setSingleShot(True)
+        self.timeout.connect(self._paint)
+        window.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
+        if event is None or event.type() is not QEvent.Type.UpdateRequest:
+            return False
+        put_off, self._is_due = not self._is_due, False
+        if put_off and not self.isActive():
+            self.start(0)
+        return put_off
+
+    def _paint(self) -> None:
+        self._is_due = True
+        QCoreApplication.sendEvent(self.parent(), QEvent(QEvent.Type.UpdateRequest))
 
 
 class Redraw(QTimer):

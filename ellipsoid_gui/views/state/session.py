@@ -203,7 +203,7 @@ class Session(QObject):
     def _solving(self) -> SolverThread:
         history = self.history
         thread = SolverThread(self, ())
-        self._run = Run(history.to_go_on_from(), thread.isInterruptionRequested)
+        self._run = Run(history.to_go_on_from(), thread.must_end)
         thread.iterates = history.continuation(self._run)
         history.status, history.runs = Status.UNFINISHED, history.runs + 1
         return thread

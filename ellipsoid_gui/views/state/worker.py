@@ -12,6 +12,7 @@ from ellipsoid_gui.base import kernel_cache
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.model.iterate import Iterate
 from ellipsoid_gui.views.state import diagnostics
+from ellipsoid_gui.views.state.redraw import give_way
 
 _STACK_BYTES = 16 * 2**20  # macOS gives a thread 512 kB, too little for LLVM and LAPACK
 
@@ -27,6 +28,11 @@ class Worker(QThread):
 
     def work(self) -> None:
         """What the thread does. It should end soon after an interruption is requested."""
+
+    def must_end(self) -> bool:
+        """For the work to ask often. Before it answers, it lets the window finish a frame."""
+        give_way()
+        return self.isInterruptionRequested()
 
     def run(self) -> None:
         try:
