@@ -1,7 +1,9 @@
-"""How tightly ellipsoids are packed. Every result is verified with CVXPY and SCS."""
+"""How tightly ellipsoids are packed. All but `steps` verify each result with CVXPY and SCS."""
 
+import time
 from statistics import mean
 
+import numpy as np
 from common import eg, main, row, table, target, verified
 
 from ellipsoid_gui.analysis.territories import reached
@@ -77,6 +79,35 @@ def apart():
         )
 
 
+def steps(seeds=10):
+    """A run is worth watching if it has 30 accepted steps, and none makes a quarter of the fall."""
+    table(
+        f"Exact shapes, {seeds} seeds",
+        "Accepted steps",
+        "Largest share of the fall in overlap",
+        "in the objective",
+        "Mean overlap",
+        "Processor seconds",
+        "30 steps, none over 25%",
+    )
+    for name in ("flat-1000-apart", "flat-1000", "sphere-1000-apart", "sphere-1000"):
+        counts, shares, overlaps, began = [], [], [], time.process_time()
+        for seed in range(1, seeds + 1):
+            run = eg.Run(eg.preset(name, seed).with_settings(shapes="exact"))
+            values = np.array([(each.max_overlap, each.objective) for each in run if each.accepted])
+            counts.append(len(values) - 1)
+            shares.append(-np.diff(values, axis=0).min(axis=0) / (values[0] - values[-1]))
+            overlaps.append(values[-1, 0])
+        row(
+            name,
+            f"{min(counts)} to {max(counts)}",
+            *(f"{share:.0%}" for share in np.max(shares, axis=0)),
+            f"{mean(overlaps):.4f}",
+            f"{(time.process_time() - began) / seeds:.2f}",
+            target(f"steps of {name}", min(counts) >= 30 and np.max(shares) <= 0.25),
+        )
+
+
 def restarts():
     table("Scenario, seed 1", "Paper (relaxed)", "A minute of restarts", "Below the paper")
     for name in list(EXACT_TARGETS)[:4]:
@@ -109,4 +140,4 @@ def records():
 
 
 if __name__ == "__main__":
-    main(relaxed, exact, apart, restarts, records)
+    main(relaxed, exact, apart, steps, restarts, records)

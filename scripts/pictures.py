@@ -26,10 +26,10 @@ ASSETS = Path(__file__).parents[1] / "assets"
 
 
 def make_up_a_cell():
-    """Points drawn evenly in the territories of a cell that was packed for one step."""
+    """Points drawn evenly in the territories of a cell that was only spread out."""
     cell, random = eg.human_cell("sphere", sex="xx", seed=5), np.random.default_rng(5)
     start, lines = (
-        eg.solve(cell, shapes="exact", homologs=False, max_iterations=1).placement,
+        eg.solve(cell, shapes="exact", homologs=False, max_iterations=12).placement,
         ["# Made-up points, to try the app with. This is no measurement.\n"],
     )
     for body, center, stretch in zip(
@@ -80,7 +80,7 @@ def main():
 
     window.sidebar.tabs.setCurrentIndex(1)
     window.column.setCurrentIndex(2)
-    window.commands["worst"].trigger()
+    session.display.select(*session.history.shown.overlaps.worst_pair, isolated=True)
     session.display.change(shared="selected")
     grab(window, "overlap.png")
 

@@ -55,12 +55,12 @@ def test_a_step_without_a_radius_has_its_length_and_says_so(history):
 
 
 def test_the_story_names_the_mover_the_gain_and_the_radius(history):
-    assert steps.story(history)[-1] == "The radius grew to 0.75: the last step went as expected."
+    assert steps.story(history)[-1].endswith("grew to 0.75 µm: the last step went as expected.")
     history.position = 2
     assert steps.story(history) == [
-        "Settling: b1 moved most, by 0.50, and turned 5°.",
-        "Gain 0.50 (expected 0.60).",
-        "The radius shrank to 0.50 after 2 rejected tries.",
+        "Settling: b1 moved most, by 0.50 µm, and turned 5°.",
+        "Gain 0.50 µm (expected 0.60 µm).",
+        "The radius shrank to 0.50 µm after 2 rejected tries.",
     ]
     assert len(steps.story(history.thinned())) == 1
 
