@@ -24,9 +24,11 @@ def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
     try:
         with Path(path).open("rb") as file:
             packed = file.peek(2)[:2] == b"\x1f\x8b"
-            too_large = os.fstat(file.fileno()).st_size > limit
+            too_large = (size := os.fstat(file.fileno()).st_size) > limit
             stream = gzip.GzipFile(fileobj=file) if packed else file
-            data = b"" if too_large else stream.read(limit + 1)
+            # `read` allocates all that it is asked for. A pipe's size is 0, and says nothing.
+            most = limit if packed or not size else size
+            data = b"" if too_large else stream.read(most + 1)
     except (gzip.BadGzipFile, zlib.error, EOFError):
         raise InputError(f"{path}: the gzip file is damaged or cut short") from None
     except OSError as error:
