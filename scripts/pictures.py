@@ -17,7 +17,7 @@ import ellipsoid_gui as eg
 from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.look import Look
-from ellipsoid_gui.rendering.publish import composed, pictures
+from ellipsoid_gui.rendering.publish import composed, panels, pictures
 from ellipsoid_gui.rendering.publish.layout import Layout
 from ellipsoid_gui.views.state.session import Activity
 from ellipsoid_gui.views.window import MainWindow
@@ -74,9 +74,9 @@ def main():
         )
     both.save(ASSETS / "inside.png")
     figure = replace(packed, look=Look(inside="cut"))
-    composed.image(figure, Layout((1297, 780), dpi=180), with_scene=True).save(
-        ASSETS / "figure.png"
-    )
+    chosen = panels.usual(panels.Specimen("", figure.history), plots=True)
+    layout = Layout((1297, 1297), dpi=180, cropped=True)
+    composed.image(panels.Composition(figure, tuple(chosen)), layout).save(ASSETS / "figure.png")
 
     window.sidebar.tabs.setCurrentIndex(1)
     window.column.setCurrentIndex(2)

@@ -12,7 +12,7 @@ from ellipsoid_gui.model.look import Coloring, Look
 from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.model.problem import Measure, Problem
 
-UNKNOWN, PALE = (190, 190, 190), (208, 214, 224)
+UNKNOWN, PALE = (190, 190, 190), (178, 188, 204)
 _LIGHTER = 0.14  # how far towards white the last copy of a chromosome is
 _MOST_SWATCHES = 32
 

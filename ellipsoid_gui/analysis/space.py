@@ -1,6 +1,7 @@
 """Interchromatin space: the part of the nucleus that no territory holds, counted on a grid."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -81,16 +82,24 @@ class Space:
     reached: Mask  # the bodies that the connected space touches
 
 
-def interchromatin(container: Container, placement: Placement, cells: int = CELLS) -> Space:
+def interchromatin(
+    container: Container,
+    placement: Placement,
+    cells: int = CELLS,
+    progress: Callable[[float], object] = lambda _: None,
+) -> Space:
     from scipy import ndimage  # slow to import, and seldom wanted
 
     grid = Grid.of_about(cells, np.array(container.semi_axes))
     nucleus, bodies = grid.nucleus(container.nucleus), range(len(placement.centers))
     free = nucleus.copy()
-    for box, held in (grid.body(placement, index) for index in bodies):
+    for index in bodies:
+        progress(0.3 + 0.3 * index / len(bodies))
+        box, held = grid.body(placement, index)
         free[box] &= ~held
     labels = ndimage.label(free | ~nucleus)[0]
     connected = free & (labels == labels.flat[0])  # the corner is outside
+    progress(0.8)
     beside = ndimage.binary_dilation(connected) & nucleus
     reached = [
         (beside[box] & held).any() for box, held in (grid.body(placement, i) for i in bodies)

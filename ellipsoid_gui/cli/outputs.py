@@ -5,7 +5,7 @@ import re
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ellipsoid_gui.analysis import territories
 from ellipsoid_gui.base.errors import InputError, at, quoted, some
@@ -29,6 +29,9 @@ from ellipsoid_gui.model.problem import Problem, check_drawable
 from ellipsoid_gui.rendering.publish import layout as layouts
 from ellipsoid_gui.rendering.publish.layout import Background, Layout, Motion
 from ellipsoid_gui.solver.run import history_of
+
+if TYPE_CHECKING:
+    from ellipsoid_gui.rendering.publish.panels import Composition, Specimen
 
 _SWITCHES = {
     "names": "on the territories",
@@ -66,7 +69,8 @@ def add_to(subparsers: Any) -> None:
     export.add_argument("--voxel", type=float, metavar="SIZE", help="of an OME-TIFF")
 
     add = render.add_argument_group("the picture").add_argument
-    add("--size", metavar="WxH[mm]", help="in pixels, or in mm at --dpi (default 1500x1000)")
+    add("--size", metavar="W[xH][mm]",
+        help="in pixels, or in mm at --dpi; without H, as high as its content")  # fmt: skip
     add("--dpi", type=float, default=300.0, help="(default 300)")
     add("--background", choices=words(Background), default="white")
     add("--transparent", dest="background", action="store_const", const="transparent")
@@ -76,6 +80,11 @@ def add_to(subparsers: Any) -> None:
         choices=("scene", "panels", "composed"),
         help="(default: the scene; as SVG or PDF, composed)",
     )
+    add("--panel", nargs="+", action="append", metavar=("KIND", "OF"), dest="panels",
+        help="once for each panel: scene, cut, overlap, …; of another file, of the folder of a "
+        "population, or of earlier=N, a run that the project keeps")  # fmt: skip
+    add("--titles", metavar="TITLE,…", help="of the panels (default: what differs between them)")
+    add("--across", type=int, metavar="N", help="panels in a row (default: as many as fit)")
     add("--movie", choices=words(Motion), help="as MP4, GIF, or numbered PNG frames")
     add("--seconds", type=float, help="of a movie (default 6)")
 
@@ -164,14 +173,15 @@ def _look(project: Project, options: argparse.Namespace) -> Look:
 
 def _layout(options: argparse.Namespace, usual: str) -> Layout:
     side = r"(\d{1,9}(?:\.\d{1,9})?)"
-    if not (size := re.fullmatch(rf"{side}[xX×]{side} ?(mm)?", (options.size or usual).strip())):
+    size = re.fullmatch(rf"{side}(?:[xX×]{side})? ?(mm)?", (options.size or usual).strip())
+    if not size:
         raise InputError(
-            f"--size must look like 3000x2000 or 180x120mm, not {quoted(options.size)}"
+            f"--size must look like 3000x2000, 180x120mm or 180mm, not {quoted(options.size)}"
         )
-    sides: Any = [float(size[1]), float(size[2])]
+    sides: Any = [float(size[1]), float(size[2] or size[1])]
     if size[3]:
         sides = [layouts.pixels(each, options.dpi) for each in sides]
-    return Layout(tuple(sides), options.dpi, options.background)
+    return Layout(tuple(sides), options.dpi, options.background, cropped=size[2] is None)
 
 
 def _render(options: argparse.Namespace) -> int:
@@ -179,37 +189,69 @@ def _render(options: argparse.Namespace) -> int:
     suffix = files.suffix_of(options.out, *layouts.PICTURES, *layouts.DRAWINGS, *layouts.MOVIES)
     figure = options.figure or ("composed" if suffix in layouts.DRAWINGS else "scene")
     moving = options.movie is not None or suffix in layouts.MOVIES
+    on_paper = figure != "scene" or options.panels
     layout = _layout(
-        options, "960x640" if moving else "1500x1000" if figure == "scene" else "183x110mm"
+        options, "960x640" if moving else f"{layouts.PAGE_MM}mm" if on_paper else "1500"
     )
     if options.seconds is not None and not moving:
         raise InputError("--seconds is for a movie")
-    project = _colored(open_result(options.file, measured=False), options)
+    if options.panels and options.figure:
+        raise InputError("give --panel or --figure, not both")
+    if moving and (layout.cropped or options.panels or options.titles or options.across):
+        raise InputError("a movie shows one scene, and its --size needs a width and a height")
+
+    from ellipsoid_gui.rendering import graphics
+    from ellipsoid_gui.rendering.publish.panels import KINDS, Specimen
+
+    population = Specimen.of_path(options.file) if Path(options.file).is_dir() else None
+    project = Project(population.history) if population else open_result(options.file, False)
+    project = _colored(project, options)
     check_drawable(project.shown.problem)
     camera = project.camera if options.view is None else VIEWS[View(options.view)]
     look = _look(project, options)
     if options.view is None and (options.section or options.cut):
         camera = None
     project = replace(project, look=look, camera=camera)
-    if not project.history.frames and (look != Look() or figure != "scene"):
-        project = replace(project, history=history_of(project.shown))
     files.check_writable(options.out)
-
-    from ellipsoid_gui.rendering import graphics
-
-    if figure != "panels":
-        graphics.prepare_offscreen()
     if moving:
+        if not project.history.frames and look != Look():
+            project = replace(project, history=history_of(project.shown))
+        graphics.prepare_offscreen()
         _movie(project, layout, options)
-    elif figure == "scene":
-        from ellipsoid_gui.rendering.publish import pictures
+        return 0
+    specimen = population or Specimen(Path(options.file).stem, project.history)
+    composition = _composition(project, specimen, figure, options)
+    if any(KINDS[panel.kind].is_scene for panel in composition.panels):
+        graphics.prepare_offscreen()
 
-        pictures.save(project, layout, options.out)
-    else:
-        from ellipsoid_gui.rendering.publish import composed
+    from ellipsoid_gui.rendering.publish import composed
 
-        composed.save(project, layout, options.out, with_scene=figure == "composed")
+    composed.save(composition, layout, options.out)
     return 0
+
+
+def _composition(
+    project: Project, first: "Specimen", figure: str, options: argparse.Namespace
+) -> "Composition":
+    from ellipsoid_gui.rendering.publish import panels
+
+    specimens = {options.file: first}
+    for number, run in enumerate(project.earlier, 1):
+        specimens[f"earlier={number}"] = panels.Specimen(f"Earlier run {number}", run)
+    chosen = []
+    for kind, *names in options.panels or ():
+        for name in names:
+            if name.startswith("earlier=") and name not in specimens:
+                raise InputError(f"{name}: the project keeps {len(project.earlier)} earlier runs")
+            specimens[name] = specimens.get(name) or panels.Specimen.of_path(name)
+        chosen.append(panels.Panel(kind, tuple(specimens[name] for name in names) or (first,)))
+    chosen = chosen or panels.usual(first, scene=figure != "panels", plots=figure != "scene")
+    if options.titles is not None:
+        if len(titles := options.titles.split(",")) > len(chosen):
+            raise InputError(f"--titles has {len(titles)} titles for {len(chosen)} panels")
+        for k, title in enumerate(titles):
+            chosen[k] = replace(chosen[k], title=title.strip())
+    return panels.Composition(project, tuple(chosen), options.across)
 
 
 def _movie(project: Project, layout: Layout, options: argparse.Namespace) -> None:

@@ -56,6 +56,13 @@ class Documents(QObject):
         return replace(self._session.snapshot(), history=self._session.history.copy())
 
     @property
+    def left_behind(self) -> list[History]:
+        """The runs that Undo or Redo would bring back, the nearest first."""
+        steps = *reversed(self._session.past), *reversed(self._session.future)
+        runs = dict.fromkeys(project.history for project, _ in steps)
+        return [run for run in runs if run.is_work and run is not self._session.history]
+
+    @property
     def path(self) -> Path | None:
         """Of the project; an edit keeps it."""
         return self._session.file.path

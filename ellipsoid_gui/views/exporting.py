@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PIL import Image, ImageQt
 from PyQt6.QtWidgets import QWidget
@@ -12,13 +13,17 @@ from ellipsoid_gui.formats import exports
 from ellipsoid_gui.formats.exports import Content
 from ellipsoid_gui.formats.native import configuration
 from ellipsoid_gui.rendering import palette
-from ellipsoid_gui.rendering.publish.layout import Background, Layout
+from ellipsoid_gui.rendering.publish.layout import PAGE_MM, Background, Layout, pixels
 from ellipsoid_gui.views.dialogs.choosers import DRAWING_KINDS, PICTURE_KINDS, ask_for_file
+from ellipsoid_gui.views.dialogs.drawing import Drawing
 from ellipsoid_gui.views.dialogs.progress import in_background
 from ellipsoid_gui.views.documents import Documents
 from ellipsoid_gui.views.state import diagnostics
 from ellipsoid_gui.views.widgets.common import clipboard
 from ellipsoid_gui.views.widgets.viewports import Viewports
+
+if TYPE_CHECKING:
+    from ellipsoid_gui.rendering.publish.panels import Composition
 
 _PICTURE_SIDE = 2000
 
@@ -26,6 +31,7 @@ _PICTURE_SIDE = 2000
 class Exporting:
     def __init__(self, window: QWidget, documents: Documents, viewports: Viewports) -> None:
         self._window, self._documents, self._viewports = window, documents, viewports
+        self.drawing = Drawing(window)
 
     @property
     def layout(self) -> Layout:
@@ -60,28 +66,39 @@ class Exporting:
     def save_picture(self, whole_window: bool) -> None:
         from ellipsoid_gui.rendering.publish import pictures
 
-        draw, shown = self._picture(whole_window), self._documents.project.shown
-        name = "window" if whole_window else "nucleus"
-        self._save(
-            "Save a picture", PICTURE_KINDS, name, lambda path: pictures.write(draw(), path, shown)
-        )
+        if whole_window:
+            write = partial(pictures.write, self._grab(), of=self._documents.project.shown)
+            self._save("Save a picture", PICTURE_KINDS, "window", write)
+        else:
+            self._save_figure("Save a picture", PICTURE_KINDS, "nucleus", self.layout, plots=False)
 
     def copy_picture(self, whole_window: bool) -> None:
-        clipboard().setImage(ImageQt.toqimage(self._picture(whole_window)()).copy())
-        self._documents.done.emit("Copied the picture to the clipboard.")
+        def copy(picture: Image.Image) -> None:
+            clipboard().setImage(ImageQt.toqimage(picture).copy())
+            self._documents.done.emit("Copied the picture to the clipboard.")
+
+        if whole_window:
+            copy(self._grab())
+        else:
+            self.drawing.picture(self._composition(plots=False), self.layout, copy)
 
     def save_composed(self) -> None:
-        from ellipsoid_gui.rendering.publish import composed
-
-        write = partial(composed.save, self._documents.project, composed.USUAL, with_scene=True)
-        self._save(
-            "Save the scene and the three plots", DRAWING_KINDS + PICTURE_KINDS, "figure", write
-        )
+        width, kinds = pixels(PAGE_MM, 300), DRAWING_KINDS + PICTURE_KINDS
+        layout = Layout((width, width), 300, cropped=True)
+        self._save_figure("Save the scene and the three plots", kinds, "figure", layout, plots=True)
 
     def open_dialog(self, movie: bool) -> None:
-        from ellipsoid_gui.views.dialogs.publishing import FigureDialog, MovieDialog
+        from ellipsoid_gui.rendering.publish.panels import specimens_of
+        from ellipsoid_gui.views.dialogs.figure import FigureDialog
+        from ellipsoid_gui.views.dialogs.publishing import MovieDialog, Publishing
 
-        dialog = (MovieDialog if movie else FigureDialog)(self._window, self._documents.project)
+        project = self._documents.project
+        dialog: Publishing
+        if movie:
+            dialog = MovieDialog(self._window, self.drawing, project)
+        else:
+            specimens = specimens_of(project, self._documents.left_behind)
+            dialog = FigureDialog(self._window, self.drawing, project, specimens)
         dialog.saved.connect(self._say_saved)
         dialog.open()
 
@@ -97,16 +114,26 @@ class Exporting:
         )
         self._documents.done.emit("Copied the versions and the end of the log.")
 
-    def _picture(self, whole_window: bool) -> Callable[[], Image.Image]:
-        """The scene is drawn anew, larger and smoother, and only once it is really wanted."""
-        from ellipsoid_gui.rendering.publish import pictures
-
-        if not whole_window:
-            return partial(pictures.image, self._documents.project, self.layout)
+    def _grab(self) -> Image.Image:
         self._viewports.refresh(self._viewports.main.scene.theme)
-        self._viewports.main.plotter.update()
-        grabbed = ImageQt.fromqpixmap(self._window.grab())
-        return lambda: grabbed
+        self._viewports.come_to_rest()
+        return ImageQt.fromqpixmap(self._window.grab())
+
+    def _composition(self, plots: bool) -> "Composition":
+        from ellipsoid_gui.rendering.publish.panels import Composition, Specimen, usual
+
+        project = self._documents.project
+        return Composition(project, tuple(usual(Specimen("", project.history), plots=plots)))
+
+    def _save_figure(
+        self, title: str, kinds: list[str], name: str, layout: Layout, plots: bool
+    ) -> None:
+        composition = self._composition(plots)
+
+        def draw(path: Path) -> None:
+            self.drawing.save(composition, layout, path, partial(self._say_saved, path))
+
+        ask_for_file(self._window, title, kinds, draw, save_as=name)
 
     def _save(self, title: str, kinds: list[str], name: str, write: Callable[[Path], None]) -> None:
         def then(path: Path) -> None:

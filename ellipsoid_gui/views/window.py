@@ -163,6 +163,7 @@ class MainWindow(Workspace):
         if self.studies is not None:
             self.studies.shut_down()
         tasks.end_all(self)
+        self.exporting.drawing.close()
         self.session.close()
         if self.column is not None:
             self.column.clear_plots()

@@ -14,7 +14,6 @@ from PIL import Image
 from support import FIXTURES, measured_cell, problem, turns
 
 import ellipsoid_gui as eg
-from ellipsoid_gui.analysis import space
 from ellipsoid_gui.cli.main import main
 from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.model.look import VIEWS, Look, Paint, View
@@ -22,6 +21,7 @@ from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.publish import movies
 from ellipsoid_gui.rendering.publish.layout import Layout, Motion
 from ellipsoid_gui.rendering.publish.pictures import PictureRenderer
+from ellipsoid_gui.rendering.scene import free_space
 from ellipsoid_gui.rendering.scene.flats import sections
 from ellipsoid_gui.rendering.scene.frame import Frame, between
 from ellipsoid_gui.rendering.scene.offscreen import OffscreenScene
@@ -51,9 +51,7 @@ def studio():
 
 def frame_of(cell, **look):
     found = (
-        space.interchromatin(cell.problem.container, cell.placement, 200_000)
-        if "space" in look
-        else None
+        free_space.of(cell.problem.container, cell.placement, 200_000) if "space" in look else None
     )
     return Frame(cell, cell.placement, measure(cell), Look(**look), space=found)
 

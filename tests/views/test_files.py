@@ -166,4 +166,5 @@ def test_pictures_show_what_the_window_shows(open_app, tmp_path):
 
     for name, width in (("copy_scene", picture.width), ("copy_window", 1366)):
         app.menu(name)
+        app.idle()
         assert QApplication.clipboard().image().width() == width

@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 import tifffile
 from driver import LEFT, described, shown
-from PIL import Image
 from PyQt6.QtCore import QPoint
 from PyQt6.QtWidgets import QApplication, QFileDialog, QMessageBox
 from support import FIXTURES, command, small_cell
@@ -17,7 +16,7 @@ import ellipsoid_gui as eg
 from ellipsoid_gui.base import limits
 from ellipsoid_gui.formats.native import project
 from ellipsoid_gui.model.measurements import Values
-from ellipsoid_gui.views.dialogs.publishing import FigureDialog, MovieDialog
+from ellipsoid_gui.views.dialogs.publishing import MovieDialog
 from ellipsoid_gui.views.state import autosave
 
 
@@ -228,31 +227,13 @@ def test_every_export_in_the_menu_writes_its_file(worked, tmp_path):
     assert "ellipsoid-gui solve" in QApplication.clipboard().text()
 
 
-def test_the_figure_dialog_previews_what_it_saves(worked, tmp_path):
-    app = worked
-    app.menu("figure")
-    dialog = app.dialog(FigureDialog)
-    app.choose(dialog.unit, "Millimetres")
-    assert dialog.sides[0].text() == "254 mm"
-    app.type_in(dialog.sides[0], "60")
-    app.type_in(dialog.sides[1], "40")
-    app.choose(dialog.background, "Dark")
-    app.choose(dialog.view, "From the front")
-    app.wait(lambda: dialog.sizes.text().startswith("709 × 472"))
-    previewed = Image.fromqpixmap(dialog.preview.pixmap()).convert("RGB")
-    app.qtbot.mouseClick(dialog.save, LEFT)
-    app.answer(tmp_path / "figure.tif")
-    with Image.open(tmp_path / "figure.tif") as saved:
-        assert saved.size == (709, 472)
-        assert np.abs(np.array(saved.resize(previewed.size), int) - np.array(previewed)).mean() < 3
-
-
 def test_the_movie_dialog_shows_progress_and_can_be_stopped(worked, tmp_path):
     app = worked
     app.menu("movie")
     dialog = app.dialog(MovieDialog)
     for field in dialog.sides:
         app.type_in(field, "120")
+    app.wait(lambda: dialog.sizes.text() == "120 × 120 pixels")
     app.qtbot.mouseClick(dialog.save, LEFT)
     app.answer(tmp_path / "movie")
     app.wait(lambda: dialog.bar.value() > 1)

@@ -8,9 +8,11 @@ import numpy as np
 import pytest
 from driver import LEFT, NO_KEY, described, shown
 from PyQt6.QtCore import QEvent, QPoint, Qt, QThread
+from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import (
     QAbstractButton,
     QApplication,
+    QColorDialog,
     QDialog,
     QFileDialog,
     QMessageBox,
@@ -65,6 +67,14 @@ class Monkey:
             box = self.pick(boxes)
             box.setCurrentIndex(self.random.integers(box.count()))
             box.activated.emit(box.currentIndex())
+
+    def click_row(self, table, keys):
+        if table.isVisible():
+            self.app.qtbot.mouseClick(table.viewport(), LEFT, keys, self.somewhere() / 3)
+
+    def repaint(self, chips):
+        if chips:
+            self.pick(self.pick(chips).menu().actions()).trigger()
 
     def trigger(self, name):
         self.command = name
@@ -123,20 +133,23 @@ class Monkey:
         app, window = self.app, self.app.window
         form, column, keys = window.sidebar.setup, window.column, Qt.KeyboardModifier
         commands = [name for name in window.commands if name not in SLOW] + OFTEN
+        held = self.pick([keys.ControlModifier, keys.ShiftModifier, NO_KEY])
         slider = self.pick(window.findChildren(QSlider))
         self.pick(
             [lambda: self.trigger(self.pick(commands))] * 16
             + [lambda: self.choose_in(window.sidebar.look)] * 2
             + [
                 lambda: app.qtbot.mouseClick(
-                    window.viewports.main.plotter, LEFT, NO_KEY, self.somewhere()
+                    window.viewports.main.plotter, LEFT, held, self.somewhere()
                 ),
-                lambda: app.drag(
-                    self.somewhere(),
-                    QPoint(40, -30),
-                    self.pick([keys.ControlModifier, keys.ShiftModifier, NO_KEY]),
+                lambda: app.drag(self.somewhere(), QPoint(40, -30), held),
+                lambda: self.click_row(self.pick([column.territories, column.pairs]), held),
+                lambda: self.repaint(window.sidebar.look.paints.chips),
+                lambda: window.notice.cancel.isVisible() and window.notice.cancel.click(),
+                lambda: window.viewports.come_to_rest(),
+                lambda: app.click_plot(
+                    self.pick(column.panels), self.random.uniform(0, 4), None, held
                 ),
-                lambda: app.click_plot(self.pick(column.panels), self.random.uniform(0, 4)),
                 lambda: column.setCurrentIndex(self.random.integers(3)),
                 lambda: slider.setValue(
                     self.random.integers(slider.minimum(), slider.maximum() + 1)
@@ -158,7 +171,12 @@ class Monkey:
             if boxes := shown(QMessageBox):
                 assert "could not be computed" not in boxes[0].text()
                 self.pick(boxes[0].buttons()).click()
-            elif dialogs := shown(QFileDialog):
+            elif dialogs := shown(QColorDialog):
+                dialogs[0].setCurrentColor(QColor(int(self.random.integers(2**24))))
+                self.pick([dialogs[0].accept, dialogs[0].reject])()
+            elif (dialogs := shown(QFileDialog)) and dialogs[0].fileMode().name == "Directory":
+                self.app.answer(self.folder)
+            elif dialogs:
                 suffix = ending_of(dialogs[0].nameFilters()[0])
                 new = self.folder / f"{self.random.integers(10**9)}{suffix}"
                 self.app.answer(new if suffix else self.pick(self.files))
@@ -173,10 +191,15 @@ class Monkey:
     def use(self, dialog):
         for field in getattr(dialog, "sides", []):
             field.setValue(150)
-        if self.random.random() < 0.3:
+        if hasattr(dialog, "panels"):
+            dialog.dpi.setValue(40)
+            dialog.panels.list.setCurrentRow(self.random.integers(dialog.panels.list.count()))
+            self.app.qtbot.keyClicks(dialog.panels.title, self.pick(["", "", " ", "$<b"]))
+            self.choose_in(dialog.panels)
+        elif self.random.random() < 0.3:
             self.choose_in(dialog)
         self.app.qtbot.wait(self.pick([0, 150]))
-        if dialog in shown(Dialog) and not shown(QMessageBox):
+        if dialog in shown(Dialog) and not shown(QMessageBox | QFileDialog):
             buttons = [
                 b for b in dialog.findChildren(QAbstractButton) if b.isVisible() and b.text()
             ]

@@ -85,14 +85,17 @@ def encoded(figure: Figure, kind: str, dpi: float = 300, **options: Any) -> byte
 
 
 def save(figure: Figure, path: files.PathLike, of: Configuration, dpi: float = 300) -> None:
-    kind, line = (
-        files.suffix_of(path, ".svg", ".pdf", ".png", ".tif", ".tiff")[1:],
-        provenance.line(of),
-    )
+    kind = files.suffix_of(path, ".svg", ".pdf", ".png", ".tif", ".tiff")[1:]
+    files.write_bytes(path, recorded(figure, kind, of, dpi))
+
+
+def recorded(figure: Figure, kind: str, of: Configuration, dpi: float) -> bytes:
+    """Encoded, with a record of how it came about."""
+    line = provenance.line(of)
     options: dict[str, Any] = {"pil_kwargs": {"description": line, "compression": "tiff_lzw"}}
     if not kind.startswith("tif"):
         options = {"metadata": {"Subject" if kind == "pdf" else "Description": line}}
-    files.write_bytes(path, encoded(figure, kind, dpi, **options))
+    return encoded(figure, kind, dpi, **options)
 
 
 def write_all(

@@ -1,6 +1,5 @@
 """The window's three panels, as they go into a paper."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,17 +8,10 @@ from matplotlib.ticker import MaxNLocator
 from ellipsoid_gui.analysis import colors, spheres, steps, territories
 from ellipsoid_gui.analysis.wording import titled
 from ellipsoid_gui.model.history import History
+from ellipsoid_gui.model.look import Look
 from ellipsoid_gui.model.problem import Measure
 from ellipsoid_gui.rendering.figures.style import literal, name_ticks
 from ellipsoid_gui.rendering.palette import Theme
-
-
-def draw(three_axes: Sequence[Any], history: History, theme: Theme) -> None:
-    problem = history.configuration.problem
-    second = _neighbours if problem.measure is Measure.DEPTH else _radius
-    third = _homologs if len(problem.homolog_pairs) else _spread
-    for axes, plot in zip(three_axes, (_overlap, second, third), strict=True):
-        plot(axes, history, theme)
 
 
 def _label(title: str, history: History) -> str:
@@ -36,7 +28,7 @@ def _along_steps(axes: Any, history: History, theme: Theme, title: str) -> None:
         axes.legend(loc="lower right", bbox_to_anchor=(1, 0.95), borderaxespad=0, ncols=2)
 
 
-def _overlap(axes: Any, history: History, theme: Theme) -> None:
+def overlap(axes: Any, history: History, theme: Theme) -> None:
     largest, median = steps.overlap_curves(history)
     axes.plot(
         largest, "o-", color=theme.line, markersize=2, linewidth=0.8, clip_on=False, label="largest"
@@ -47,7 +39,7 @@ def _overlap(axes: Any, history: History, theme: Theme) -> None:
     _along_steps(axes, history, theme, "Depth" if depth else "Overlap")
 
 
-def _radius(axes: Any, history: History, theme: Theme) -> None:
+def radius(axes: Any, history: History, theme: Theme) -> None:
     x, y, accepted, is_radius = sizes = steps.sizes(history)
     axes.plot(x[is_radius], y[is_radius], color=theme.line, linewidth=0.8)
     for rows, marker, color, size, label in (
@@ -69,12 +61,12 @@ def _radius(axes: Any, history: History, theme: Theme) -> None:
     _along_steps(axes, history, theme, sizes.title)
 
 
-def _homologs(axes: Any, history: History, theme: Theme) -> None:
+def homologs(axes: Any, history: History, theme: Theme, look: Look) -> None:
     problem, settings = history.configuration.problem, history.configuration.settings
     pairs = problem.homolog_pairs
     x, distances = np.arange(len(pairs)), history.placement.distances(pairs)
     targets = problem.homolog_targets(settings.homolog_lambda)
-    axes.bar(x, distances, color=colors.chromosome_colors(problem)[pairs[:, 0]] / 255)
+    axes.bar(x, distances, color=colors.of_chromosomes(problem, look)[pairs[:, 0]] / 255)
     if not settings.homologs:
         axes.set_title("not kept apart", loc="right", fontsize="medium")
     if settings.homologs:
@@ -98,7 +90,7 @@ def _homologs(axes: Any, history: History, theme: Theme) -> None:
         axes.legend(loc="lower right", bbox_to_anchor=(1, 0.95), borderaxespad=0, ncols=2)
 
 
-def _neighbours(axes: Any, history: History, theme: Theme) -> None:
+def neighbours(axes: Any, history: History, theme: Theme) -> None:
     problem, placement = history.configuration.problem, history.placement
     counts, inner = (
         spheres.neighbour_counts(problem, placement),
@@ -114,7 +106,7 @@ def _neighbours(axes: Any, history: History, theme: Theme) -> None:
     axes.legend(loc="lower right", bbox_to_anchor=(1, 0.95), borderaxespad=0, ncols=2)
 
 
-def _spread(axes: Any, history: History, theme: Theme) -> None:
+def spread(axes: Any, history: History, theme: Theme) -> None:
     assert history.shown is not None
     overlaps = history.shown.overlaps
     axes.hist(overlaps.values, 20, range=(0, overlaps.largest or 1), color=theme.line)

@@ -1,9 +1,9 @@
-"""The three panels as a drawing, alone or beside the scene."""
+"""A figure of any panels, as a picture or as a drawing. Only the scenes in it are pixels."""
 
-import io
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from string import ascii_lowercase
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -11,57 +11,158 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from ellipsoid_gui.formats import files
-from ellipsoid_gui.formats.native.project import Project
-from ellipsoid_gui.rendering.figures import catalogue, run_plots
-from ellipsoid_gui.rendering.figures.style import new_figure
-from ellipsoid_gui.rendering.publish.layout import SMALLEST_SIDE, Layout
+from ellipsoid_gui.formats.tables.sheets import Progress
+from ellipsoid_gui.rendering.figures import catalogue
+from ellipsoid_gui.rendering.figures.style import literal, new_figure
+from ellipsoid_gui.rendering.publish import pictures
+from ellipsoid_gui.rendering.publish.layout import DRAWINGS, PICTURES, Layout
+from ellipsoid_gui.rendering.publish.page import POINTS, Page, Slot
+from ellipsoid_gui.rendering.publish.panels import KINDS, SCENE, Composition
+from ellipsoid_gui.rendering.scene.offscreen import OffscreenScene
 
-USUAL = Layout((2161, 1299))  # 183 × 110 mm: two columns of a journal
-_WIDTH = 7.2  # inches, for which the text has its size
-
-
-def save(project: Project, layout: Layout, path: files.PathLike, with_scene: bool) -> None:
-    with _figure(project, layout, with_scene) as figure:
-        catalogue.save(figure, path, project.shown, layout.dpi)
+_LAID_OUT, _SCENES_DRAWN = 0.15, 0.8  # shares of the work
 
 
-def image(project: Project, layout: Layout, with_scene: bool) -> Image.Image:
-    with _figure(project, layout, with_scene) as figure:
-        return Image.open(io.BytesIO(catalogue.encoded(figure, "png", layout.dpi)))
+def _unheard(_: float) -> None:
+    pass
+
+
+def save(composition: Composition, layout: Layout, path: files.PathLike) -> None:
+    files.write_bytes(
+        path, encoded(composition, layout, files.suffix_of(path, *PICTURES, *DRAWINGS))
+    )
+
+
+def encoded(
+    composition: Composition, layout: Layout, suffix: str, progress: Progress = _unheard
+) -> bytes:
+    """The contents of a file with that ending."""
+    shown = composition.project.shown
+    if suffix in PICTURES:
+        return pictures.encoded(image(composition, layout, progress), suffix, shown, layout.dpi)
+    page = Page(composition, layout, lambda share: progress(_LAID_OUT * share))
+    scenes = _scenes(page, layout, progress)
+    with _figure(page, layout, layout.transparent) as figure:
+        for slot, scene in scenes.items():
+            axes = figure.add_axes(_place(page, slot), in_layout=False)
+            axes.imshow(np.asarray(scene), interpolation="none", aspect="auto")
+            axes.set_axis_off()
+        return catalogue.recorded(figure, suffix[1:], shown, layout.dpi)
+
+
+def image(composition: Composition, layout: Layout, progress: Progress = _unheard) -> Image.Image:
+    if _is_plain_picture(composition, layout):
+        return _plain_picture(composition, layout, quick=False)
+    page = Page(composition, layout, lambda share: progress(_LAID_OUT * share))
+    return _pixels(page, layout, _scenes(page, layout, progress))
+
+
+def preview(
+    composition: Composition, layout: Layout, room: tuple[int, int], progress: Progress = _unheard
+) -> tuple[Image.Image, tuple[int, int]]:
+    """The same, as large as `room` allows; and the size that the figure itself has."""
+    plain = _is_plain_picture(composition, layout)
+    page = None if plain else Page(composition, layout, progress)
+    size = layout.size if page is None else page.size
+    factor = min(np.divide(room, size))
+    small = layout.scaled(factor)
+    if page is None:
+        return _plain_picture(composition, small, quick=True), size
+    page.scale(small.size[0] / size[0])
+    return _pixels(page, small, _scenes(page, small, progress, quick=True)), size
+
+
+def _is_plain_picture(composition: Composition, layout: Layout) -> bool:
+    """One scene at a given size is as in the window, with the user's own framing."""
+    first, *others = composition.panels
+    return first.kind == SCENE and not (others or layout.cropped or first.title or first.view)
+
+
+def _plain_picture(composition: Composition, layout: Layout, quick: bool) -> Image.Image:
+    return pictures.image(composition.project_of(composition.panels[0]), layout, quick)
+
+
+def _scenes(
+    page: Page, layout: Layout, progress: Progress, quick: bool = False
+) -> dict[Slot, Image.Image]:
+    slots, scenes = [slot for slot in page.slots if slot.frame is not None], {}
+    for done, slot in enumerate(slots, 1):
+        assert slot.frame is not None
+        with OffscreenScene((slot.width, slot.height), layout.theme, quick, page.lettering) as each:
+            each.match_scale_bar(min(other.width for other in slots))
+            scenes[slot] = each.image(slot.frame, slot.camera, layout.transparent)
+        progress(_LAID_OUT + (_SCENES_DRAWN - _LAID_OUT) * done / len(slots))
+    return scenes
+
+
+def _pixels(page: Page, layout: Layout, scenes: dict[Slot, Image.Image]) -> Image.Image:
+    """The scenes are pasted in, as Matplotlib would resample them."""
+    if len(scenes) == len(page.slots) == 1 and not page.heading:
+        return scenes[page.slots[0]]
+    with _figure(page, layout, layout.transparent) as figure:
+        data = catalogue.encoded(figure, "raw", layout.dpi)
+    whole = Image.frombytes("RGBA", page.size, data)
+    for slot, scene in scenes.items():
+        whole.paste(scene, (slot.left, slot.top))
+    return whole if layout.transparent else whole.convert("RGB")
+
+
+def _place(page: Page, slot: Slot) -> tuple[float, float, float, float]:
+    """Left, bottom, width and height, as shares of the figure."""
+    width, height = page.size
+    bottom = height - slot.top - slot.height
+    return slot.left / width, bottom / height, slot.width / width, slot.height / height
 
 
 @contextmanager
-def _figure(project: Project, layout: Layout, with_scene: bool) -> Iterator[Figure]:
-    """Text grows with a figure that is wider than usual, and shrinks only once it cannot fit."""
-    width, theme = layout.size[0], layout.theme
-    inches = np.divide(layout.size, layout.dpi)
-    points = 7 * min(max(inches[0] / _WIDTH, 1), inches[0] / 3.3, inches[1] / 2.6)
+def _figure(page: Page, layout: Layout, transparent: bool) -> Iterator[Figure]:
+    """With the headings and the plots."""
+    theme, points = layout.theme, POINTS * page.inch / layout.dpi
     style = {
         "font.size": points, "axes.spines.top": False, "axes.spines.right": False,
-        "savefig.transparent": layout.transparent, "legend.frameon": False,
+        "savefig.transparent": transparent, "legend.frameon": False,
+        "axes.titlesize": "medium", "figure.titlesize": "medium",
+        "figure.constrained_layout.w_pad": points / 100,
+        **dict.fromkeys(("axes.linewidth", "xtick.major.width", "ytick.major.width"), points / 12),
+        **dict.fromkeys(("xtick.major.size", "ytick.major.size"), points / 3),
         **dict.fromkeys(("figure.facecolor", "axes.facecolor"), theme.background),
         **dict.fromkeys(("text.color", "axes.labelcolor", "axes.edgecolor"), theme.text),
         **dict.fromkeys(("xtick.color", "ytick.color"), theme.text),
     }  # fmt: skip
     with matplotlib.rc_context(style):  # type: ignore[arg-type]
-        figure = new_figure(*inches + 0.01 / layout.dpi)  # or rounding loses a pixel
-        if with_scene:
-            from ellipsoid_gui.rendering.publish import (
-                pictures,  # VTK, which the panels alone do not need
-            )
-
-            places = figure.subplot_mosaic("ab;ac;ad", width_ratios=[1.5, 1])
-            side = round(0.6 * width)
-            size = max(side, SMALLEST_SIDE), max(round(0.95 * layout.size[1]), SMALLEST_SIDE)
-            places["a"].imshow(
-                np.asarray(pictures.image(project, replace(layout, size=size, lettering=1.55))),
-                interpolation="lanczos",
-            )
-            places["a"].set_axis_off()
-            places["a"].set_anchor("N")
-        else:
-            places = figure.subplot_mosaic("a;b;c")
-        run_plots.draw(list(places.values())[-3:], project.history, theme)
-        for letter, axes in places.items():
-            axes.set_title(letter, loc="left", fontweight="bold", fontsize="large")
+        # A hundredth of a pixel more, or rounding loses one.
+        figure = new_figure(*np.add(page.size, 0.01) / layout.dpi)
+        figure.set_dpi(layout.dpi)
+        for slot, part in _parts(figure, page):
+            draw = KINDS[slot.panel.kind].draw
+            assert draw is not None
+            draw(part, slot.panel, slot.project, theme)
+        for k, slot in enumerate(page.slots if page.heading else ()):
+            _head(figure, page, slot, ascii_lowercase[k % 26] if page.is_lettered else "")
         yield figure
+
+
+def _parts(figure: Figure, page: Page) -> Iterator[tuple[Slot, Any]]:
+    """A subfigure for each plot, on a grid that has a line at every edge of a slot."""
+    plots = [slot for slot in page.slots if slot.frame is None]
+    xs = sorted({0, page.size[0], *(x for s in plots for x in (s.left, s.left + s.width))})
+    ys = sorted({0, page.size[1], *(y for s in plots for y in (s.top, s.top + s.height))})
+    grid = figure.add_gridspec(
+        len(ys) - 1, len(xs) - 1, width_ratios=np.diff(xs), height_ratios=np.diff(ys),
+        wspace=0, hspace=0,
+    )  # fmt: skip
+    for slot in plots:
+        rows = slice(ys.index(slot.top), ys.index(slot.top + slot.height))
+        columns = slice(xs.index(slot.left), xs.index(slot.left + slot.width))
+        yield slot, figure.add_subfigure(grid[rows, columns], facecolor="none")
+
+
+def _head(figure: Figure, page: Page, slot: Slot, letter: str) -> None:
+    x, y = slot.left + 8 * page.lettering, 1 - (slot.top - 0.15 * page.heading) / page.size[1]
+    if letter:
+        figure.text(x / page.size[0], y, letter, fontweight="bold", fontsize="large")
+        x += 0.9 * page.heading
+    if slot.title:
+        text = figure.text(x / page.size[0], y, literal(slot.title), fontsize="large")
+        room, width = slot.left + slot.width - x, text.get_window_extent().width
+        text.set_fontsize(float(text.get_fontsize()) * np.clip(room / width, 0.4, 1))

@@ -1,6 +1,6 @@
 """The size and the background of a picture. It imports nothing that draws."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from ellipsoid_gui.base.checks import choice, number, whole
@@ -11,6 +11,7 @@ from ellipsoid_gui.rendering import palette
 SMALLEST_SIDE = 16
 DPI_RANGE = 10, 4800
 MM_PER_INCH = 25.4
+PAGE_MM = 183  # two columns of a journal
 PICTURES, DRAWINGS, MOVIES = (".png", ".tif", ".tiff"), (".svg", ".pdf"), (".mp4", ".gif")
 
 
@@ -30,7 +31,7 @@ class Layout:
     size: tuple[int, int] = (1500, 1000)  # in pixels
     dpi: float = 300.0
     background: Background = Background.WHITE
-    lettering: float = 1.0  # the size of text and lines, beside the usual for this many pixels
+    cropped: bool = False  # a figure keeps the width, and is as high as its content
 
     def __post_init__(self) -> None:
         if len(self.size) != 2:
@@ -44,6 +45,14 @@ class Layout:
             self, "background", choice(Background, self.background, "the background")
         )
         number(self.dpi, "dpi", *DPI_RANGE)
+
+    def scaled(self, factor: float) -> "Layout":
+        """With other pixels, but the same size on paper."""
+        width, height = (
+            min(max(round(factor * side), SMALLEST_SIDE), MAX_PICTURE_SIDE) for side in self.size
+        )
+        dpi = min(max(self.dpi * width / self.size[0], DPI_RANGE[0]), DPI_RANGE[1])
+        return replace(self, size=(width, height), dpi=dpi)
 
     @property
     def theme(self) -> palette.Theme:

@@ -6,13 +6,13 @@ from dataclasses import replace
 
 from PIL import Image, PngImagePlugin
 
-from ellipsoid_gui.analysis import space
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.native import provenance
 from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.look import Camera
 from ellipsoid_gui.rendering.publish.layout import PICTURES, Layout
+from ellipsoid_gui.rendering.scene import free_space
 from ellipsoid_gui.rendering.scene.frame import Frame, side_by_side
 from ellipsoid_gui.rendering.scene.offscreen import OffscreenScene
 from ellipsoid_gui.solver.run import history_of
@@ -31,9 +31,7 @@ def frames_of(project: Project) -> list[Frame]:
     if project.compared and history.measured is not None:
         frames = side_by_side(history.measured, history_of(history.measured).shown, frame)
     if project.look.space and not frame.explosion:
-        return [
-            replace(f, space=space.interchromatin(f.problem.container, f.placement)) for f in frames
-        ]
+        return [replace(f, space=free_space.of(f.problem.container, f.placement)) for f in frames]
     return frames
 
 
@@ -45,7 +43,7 @@ class PictureRenderer(OffscreenScene):
         wide = width >= 1.25 * height
         pane = (width // count, height) if wide else (width, height // count)
         self._corners = [(k * pane[0], 0) if wide else (0, k * pane[1]) for k in range(count)]
-        lettering = layout.lettering * min(width / _USUAL_SIZE[0], height / _USUAL_SIZE[1])
+        lettering = min(width / _USUAL_SIZE[0], height / _USUAL_SIZE[1])
         super().__init__(pane, layout.theme, quick, lettering * (1 if count == 1 else 0.85))
 
     def picture(self, frames: Sequence[Frame], camera: Camera | None) -> Image.Image:
@@ -68,11 +66,15 @@ def image(project: Project, layout: Layout, quick: bool = False) -> Image.Image:
 
 
 def write(picture: Image.Image, path: files.PathLike, of: Configuration, dpi: float = 300) -> None:
+    files.write_bytes(path, encoded(picture, files.suffix_of(path, *PICTURES), of, dpi))
+
+
+def encoded(picture: Image.Image, suffix: str, of: Configuration, dpi: float) -> bytes:
     data, facts = (
         io.BytesIO(),
         {"Software": provenance.MADE_WITH, "Description": provenance.line(of)},
     )
-    if files.suffix_of(path, *PICTURES) == ".png":
+    if suffix == ".png":
         texts = PngImagePlugin.PngInfo()
         for key, value in facts.items():
             texts.add_text(key, value)
@@ -80,7 +82,7 @@ def write(picture: Image.Image, path: files.PathLike, of: Configuration, dpi: fl
     else:
         tags = {key.lower(): value for key, value in facts.items()}
         picture.save(data, "TIFF", compression="tiff_lzw", dpi=(dpi, dpi), **tags)
-    files.write_bytes(path, data.getvalue())
+    return data.getvalue()
 
 
 def save(project: Project, layout: Layout, path: files.PathLike) -> None:

@@ -112,7 +112,7 @@ class Annotations:
         elif not self._frame.is_flat and self._frame.inside is Inside.WHOLE:
             color *= 0.5 + 0.3 * min(share, 1)  # the less of it shows, the deeper its shade
         ink, ground = (_LIGHT, _DARK) if color @ [0.3, 0.59, 0.11] < 150 else (_DARK, _LIGHT)
-        return ink, (color + ground) / 2
+        return ink, 0.4 * color + 0.6 * ground
 
     def _spots(self, bodies: np.ndarray) -> tuple[Floats, Floats]:
         """Where the plane cuts a body, its name goes on the cut face."""

@@ -83,14 +83,15 @@ class SceneCamera:
             self._camera.SetViewUp(framing.leaning(frame, _USUAL, size)[1])
         if self.fitted:
             length = framing.per_pixel((frame, *others), self.view, size, self._overlay.scale)
-            self._camera.SetParallelScale(length * size[1] / 2)
+            self._camera.SetParallelScale(length[0] * size[1] / 2)
 
     def is_close_up(self, frame: Frame) -> bool:
         """Whether bodies may lie behind the key."""
         if self.fitted:
             return False
-        needed = framing.per_pixel([frame], self.view, self.size, self._overlay.scale)
-        return any(self._camera.GetFocalPoint()) or needed > 1.01 * self.per_pixel
+        shift = self.to_pixels(np.zeros(3)) - self.size / 2
+        needed = framing.per_pixel([frame], self.view, self.size, self._overlay.scale, shift)
+        return bool(needed[0] > 1.01 * self.per_pixel)
 
     def to_pixels(self, points: Floats) -> Floats:
         """From the lower left corner."""

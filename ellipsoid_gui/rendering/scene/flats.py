@@ -75,7 +75,7 @@ class Flats:
         points = self._lifted(_around(ellipses), layers[:, None])
         see_through = (opacities > 0) & (opacities < 1)
         self._faces.copies(_DISC, points[opacities == 1], colors[opacities == 1])
-        faded = with_opacity(colors, np.sqrt(opacities))
+        faded = with_opacity(colors, np.sqrt(opacities) if frame.is_flat else opacities**0.7)
         self._faded.copies(_DISC, points[see_through][::-1], faded[see_through][::-1])
         rims = rgb(palette.LIGHT.text) if frame.look.outlines else colors[solid] // 2
         self._rims.copies(_DISC, self._lifted(_around(ellipses)[solid], 6), rims)

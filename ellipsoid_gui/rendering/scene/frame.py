@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 
 from ellipsoid_gui.analysis import colors, territories, wording
-from ellipsoid_gui.analysis.space import Space
 from ellipsoid_gui.base.arrays import Floats, Ints, Mask
 from ellipsoid_gui.geometry import rotations
 from ellipsoid_gui.geometry.placement import Placement
@@ -15,6 +14,7 @@ from ellipsoid_gui.model.iterate import Iterate
 from ellipsoid_gui.model.look import Axis, Coloring, Inside, Isolation, Look, Shared
 from ellipsoid_gui.model.measurements import Measurement, Values
 from ellipsoid_gui.model.problem import Measure, Problem
+from ellipsoid_gui.rendering.scene.free_space import FreeSpace
 
 FADED, PALE, OPENED, TRANSLUCENT = 0.06, 0.11, 0.25, 0.55  # opacities
 _WORST, _MOST_SHARED = 5, 40  # pairs
@@ -32,7 +32,7 @@ class Frame:
     iterate: Iterate | None = None
     look: Look = field(default_factory=Look)
     values: Values = field(default_factory=Values)
-    space: Space | None = None
+    space: FreeSpace | None = None
     title: str = ""
     move: tuple[Placement, Placement] | None = None  # the step that arrows show
 

@@ -15,6 +15,7 @@ from ellipsoid_gui.rendering.scene.frame import Frame
 
 _COUNT = 64
 _DIRECTIONS = surfaces.unit_disc(_COUNT)[0][:, :2]
+_CENTRED = np.zeros(2)
 _WORTH_LEANING = 1.1  # times larger
 _GRID = 24  # pixels; a text's box ends on it, so that a changing number does not change the zoom
 
@@ -51,36 +52,47 @@ def half_sides(reach: Floats) -> Floats:
     return np.asarray(reach[:: _COUNT // 4].reshape(2, 2).max(axis=0))
 
 
-def _between_edges(reach: Floats, size: Floats, scale: float) -> float:
-    return float((half_sides(reach) / np.maximum(size / 2 - key.MARGIN * scale, size / 4)).max())
+def _between_edges(reach: Floats, size: Floats, scale: float, shift: Floats = _CENTRED) -> float:
+    room = np.concatenate([size / 2 - shift, size / 2 + shift])  # right, up, left, down
+    room = np.maximum(room - key.MARGIN * scale, room / 2).clip(1e-9)
+    return float((reach[:: _COUNT // 4] / room).max())
 
 
-def per_pixel(frames: Sequence[Frame], view: Floats, size: Floats, scale: float) -> float:
-    """The least length per pixel. A box is clear once it lies beyond the reach in some direction.
+def per_pixel(
+    frames: Sequence[Frame], view: Floats, size: Floats, scale: float, shifts: Floats = _CENTRED
+) -> Floats:
+    """The least length per pixel, for each of these places of the middle, in pixels.
 
-    A key so large that it would leave the frame under half of its room lies over it instead.
+    A box is clear once it lies beyond the reach in some direction. A key so large that it would
+    leave the frame under half of its room lies over it instead.
     """
-    reach = reach_of(frames, view)
-    least = _between_edges(reach, size, scale)
+    reach, shifts = reach_of(frames, view), np.atleast_2d(shifts)
+    least = np.array([_between_edges(reach, size, scale, shift) for shift in shifts])
     boxes = np.array([box for frame in frames for box in key.room_for(frame, size, scale)])
     if not len(boxes):
         return least
     boxes[:, 2] = np.ceil(boxes[:, 2] / (_GRID * scale)) * _GRID * scale
-    corners = boxes[:, [[0, 1], [0, 3], [2, 1], [2, 3]]] - size / 2
-    beyond = (corners @ _DIRECTIONS.T).min(axis=1) - key.MARGIN * scale / 2
-    needed = (reach.clip(1e-6 * least) / beyond.clip(1e-9)).min(axis=1).max()
-    return float(np.clip(needed, least, 2 * least))
+    corners = boxes[:, [[0, 1], [0, 3], [2, 1], [2, 3]]] - size / 2 - shifts[:, None, None]
+    beyond = (corners @ _DIRECTIONS.T).min(axis=2) - key.MARGIN * scale / 2
+    needed = (reach.clip(1e-6 * least.min()) / beyond.clip(1e-9)).min(axis=2).max(axis=1)
+    return np.asarray(np.clip(needed, least, 2 * least))
+
+
+def lowered(frame: Frame, view: Floats, size: Floats, scale: float) -> tuple[Floats, Floats]:
+    """Pixels by which it could be moved down from under its key, and the length per pixel then."""
+    drops = np.linspace(0, size[1] / 4, 33)
+    return drops, per_pixel([frame], view, size, scale, np.outer(drops, [0, -1]))
 
 
 def snug_height(
-    frames: Sequence[Frame], view: Floats, width: float, scale: float, length: float, most: float
+    frame: Frame, view: Floats, width: float, scale: float, length: float, most: int
 ) -> int:
     """The least height in which a pixel need stand for no more than `length`; at most `most`."""
-    low, high = 0, int(most)
+    low, high = 0, most
     while high - low > 1:
         middle = (low + high) // 2
-        fits = per_pixel(frames, view, np.array([width, middle]), scale) <= length * (1 + 1e-9)
-        low, high = (low, middle) if fits else (middle, high)
+        needed = lowered(frame, view, np.array([width, middle]), scale)[1].min()
+        low, high = (low, middle) if needed <= length * (1 + 1e-9) else (middle, high)
     return high
 
 

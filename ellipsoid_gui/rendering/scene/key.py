@@ -15,8 +15,8 @@ from ellipsoid_gui.rendering.scene.overlay import Box, Sheet
 
 MARGIN = 8  # pixels, before scaling
 _TEXT, _SMALL, _LINE = 14, 12, 17  # pixels, times the size of labels too
-_BAR = 130  # the longest scale bar
-_FEW_SWATCHES = 6  # more go down the right side
+_BAR, _ROW = 130, 140  # the longest scale bar; where a row of swatches breaks
+_FEW_SWATCHES = 9  # more go down the right side
 _TWO_FACES = np.array([[120, 175, 235], [52, 60, 72], [245, 190, 90]])
 
 
@@ -61,7 +61,7 @@ class Key:
         elif len(legend.labels) > _FEW_SWATCHES:
             self._side_list(legend)
         else:
-            entries[:0] = zip(map(short, legend.labels), legend.colors[:, None], strict=True)
+            self._row(legend)
         for text, color in entries:
             self._swatch(self._margin, self._y, color, text)
             self._y -= _LINE * self._unit
@@ -69,7 +69,7 @@ class Key:
     @property
     def scale_box(self) -> Box:
         right, length = self._size[0] - self._margin, self._sheet.scale * _BAR
-        left = right - min(length, 0.25 * self._size[0])
+        left = right - min(length, 0.3 * min(self._size[0], self._sheet.narrowest))
         return left, self._margin, right, self._margin + 24 * self._unit
 
     def scale_bar(self, per_pixel: float) -> None:
@@ -116,6 +116,15 @@ class Key:
         right = x + (10 if len(color) == 1 else 18) * unit
         self._sheet.patch((x, top - 12.5 * unit, right, top - 2.5 * unit), color)
         self._write(text, right + 5 * unit, top, shrink * _SMALL, (0, 1))
+
+    def _row(self, legend: Legend) -> None:
+        x = self._margin
+        for k, label in enumerate(legend.labels):
+            if x > min(_ROW * self._unit, self._size[0] / 2):
+                x, self._y = self._margin, self._y - _LINE * self._unit
+            self._swatch(x, self._y, legend.colors[k : k + 1], short(label))
+            x = self._sheet.written[-1][1][2] + 9 * self._unit
+        self._y -= _LINE * self._unit
 
     def _scale(self, legend: Legend) -> None:
         self._line(short(legend.title, 32), _SMALL)

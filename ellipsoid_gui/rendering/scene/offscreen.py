@@ -55,6 +55,10 @@ class OffscreenScene:
         picture = Image.frombytes("RGBa", pixels.shape[1::-1], pixels.tobytes())
         return picture.reduce(self._factor).convert("RGBA")
 
+    def match_scale_bar(self, width: int) -> None:
+        """Make it as long as it is in a narrower picture at the same scale."""
+        self.scene.overlay.narrowest = self._factor * width
+
     def widest(self, shots: Iterable[tuple[Sequence[Frame], Camera]]) -> float:
         """The half height that holds all of them, so that a movie does not zoom in and out."""
         heights = []

@@ -17,6 +17,7 @@ class Sheet:
 
     def __init__(self, scale: float = 1.0) -> None:
         self.scale = scale
+        self.narrowest = np.inf  # the width of the narrowest picture that has the same scale
         self.on_bodies = False  # they may lie behind any text, as in a close-up
         self.begin()
 

@@ -8,7 +8,6 @@ from vtkmodules.vtkCommonDataModel import vtkPlane
 
 from ellipsoid_gui.analysis import shared
 from ellipsoid_gui.analysis.colors import rgb
-from ellipsoid_gui.analysis.space import Space
 from ellipsoid_gui.base.arrays import Floats, Ints
 from ellipsoid_gui.geometry import surfaces
 from ellipsoid_gui.geometry.placement import half_widths
@@ -16,6 +15,7 @@ from ellipsoid_gui.model.problem import Container
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.scene import occlusion
 from ellipsoid_gui.rendering.scene.frame import Frame
+from ellipsoid_gui.rendering.scene.free_space import FreeSpace
 from ellipsoid_gui.rendering.scene.meshes import Mesh, on_surfaces
 from ellipsoid_gui.rendering.scene.outlines import Outlines
 
@@ -50,7 +50,7 @@ class Solids:
         for mesh in self._spaces:
             mesh.style.BackfaceCullingOff()
         self._plane = vtkPlane()
-        self._space: Space | None = None
+        self._space: FreeSpace | None = None
 
     def clear(self) -> None:
         for mesh in self._meshes:
@@ -117,22 +117,16 @@ class Solids:
         self._points.style.SetPointSize(scale * (2.5 if len(points) > 2000 else 6))
         self._points.show(pv.PolyData(points), (0.75 * frame.coloring[0][owners]).astype(np.uint8))
 
-    def _show_space(self, space: Space | None) -> None:
+    def _show_space(self, space: FreeSpace | None) -> None:
         if space is self._space:
             return
         self._space = space
-        parts = (space.connected, space.free & ~space.connected) if space else (None, None)
-        for mesh, cells, color in zip(
-            self._spaces, parts, (palette.OPEN_SPACE, palette.CLOSED_SPACE), strict=True
-        ):
-            if space is None or cells is None or not cells.any():
+        colors = palette.OPEN_SPACE, palette.CLOSED_SPACE
+        for k, (mesh, color) in enumerate(zip(self._spaces, colors, strict=True)):
+            if space is None:
                 mesh.clear()
-                continue
-            grid = pv.ImageData(
-                dimensions=cells.shape, spacing=[space.grid.spacing] * 3, origin=space.grid.origin
-            )
-            grid["free"] = _blurred(cells.astype(np.float32)).ravel("F")
-            mesh.show(grid.contour([0.45], compute_normals=True, method="flying_edges"), rgb(color))
+            else:
+                mesh.show(space.surfaces[k], rgb(color))
 
 
 def _kept(frame: Frame, front: Floats | None) -> Floats:
@@ -148,13 +142,6 @@ def _in_shade(colors: Ints, sky: Floats) -> Ints:
     light = (_DARKEST + (1 - _DARKEST) * sky**0.55)[..., None]
     shares = (colors[:, None] / 255).astype(np.float32)
     return np.asarray(255 * light * (light * shares + (1 - light) * shares**1.7)).astype(np.uint8)
-
-
-def _blurred(cells: Floats) -> Floats:
-    """A little, or the grid's steps would show."""
-    from scipy.ndimage import gaussian_filter
-
-    return np.asarray(gaussian_filter(cells, 0.8))
 
 
 def _shared_regions(frame: Frame, unit: surfaces.Surface) -> list[Shapes]:

@@ -30,9 +30,13 @@ def in_background(
     function: Callable[[Progress], Any],
     then: Callable[[Any], object],
     can_cancel: bool = True,
-) -> None:
-    """`then` gets the result on the main thread. A fault in either becomes a message."""
-    dialog = _dialog(parent, text)
+    over: QWidget | None = None,
+) -> Task:
+    """`then` gets the result on the main thread. A fault in either becomes a message.
+
+    The progress is shown `over` a dialog, if one is open that would block it.
+    """
+    dialog = _dialog(over or parent, text)
     task = Task(parent, function, lambda result: attempt(parent, lambda: then(result)))
     task.progressed.connect(dialog.setValue)
     task.failed.connect(lambda message: show_message(parent, message))
@@ -44,3 +48,4 @@ def in_background(
         dialog.setCancelButton(None)
         dialog.setRange(0, 0)
     task.start()
+    return task

@@ -1,4 +1,4 @@
-"""The dialogs for a figure and for a movie, each with a preview."""
+"""What the dialogs for a figure and a movie share, such as the preview; and that for a movie."""
 
 from collections.abc import Generator
 from dataclasses import replace
@@ -13,31 +13,28 @@ from PyQt6.QtWidgets import QCheckBox, QHBoxLayout, QProgressBar, QSizePolicy, Q
 
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.formats.native.project import Project
-from ellipsoid_gui.model.look import VIEWS, View
-from ellipsoid_gui.rendering.publish import movies, pictures
+from ellipsoid_gui.model.look import LABEL_SIZES, VIEWS
+from ellipsoid_gui.rendering.publish import movies
 from ellipsoid_gui.rendering.publish.layout import (
-    DPI_RANGE,
-    MM_PER_INCH,
     Background,
     Layout,
     Motion,
-    pixels,
 )
+from ellipsoid_gui.rendering.publish.panels import Composition, Specimen, usual
 from ellipsoid_gui.rendering.scene.frame import Frame
 from ellipsoid_gui.views.dialogs.base import Dialog
-from ellipsoid_gui.views.dialogs.choosers import DRAWING_KINDS, PICTURE_KINDS, ask_for_file
+from ellipsoid_gui.views.dialogs.choosers import ask_for_file
+from ellipsoid_gui.views.dialogs.drawing import Drawing
+from ellipsoid_gui.views.dialogs.panel_list import VIEW_TITLES
 from ellipsoid_gui.views.widgets.common import plain_label, show_message
 from ellipsoid_gui.views.widgets.fields import Choice, Number, add_row, new_form
 
-_VIEWS = {
-    None: "As in the window",
-    View.OBLIQUE: "Oblique",
-    View.TOP: "From above",
-    View.FRONT: "From the front",
-    View.SIDE: "From the side",
+_SWITCHES = {
+    "names": "Names",
+    "legend": "Caption and legend",
+    "scale_bar": "Scale bar",
+    "outlines": "Outlines",
 }
-_SWITCHES = {"names": "Names", "legend": "Caption and legend", "scale_bar": "Scale bar"}
-_SCENE, _COMPOSED, _PANELS = "Scene", "Scene and three plots", "Three plots"
 _MOVIE_KINDS = ["MP4 video (*.mp4)", "GIF (*.gif)", "Numbered PNG frames (*.png)"]
 
 
@@ -53,20 +50,21 @@ def _on_checkerboard(picture: Image.Image) -> Image.Image:
     return Image.alpha_composite(ground.convert("RGBA"), picture.convert("RGBA"))
 
 
-class _Publishing(Dialog):
+class Publishing(Dialog):
     saved = pyqtSignal(Path, arguments=["path"])
 
     def __init__(
-        self, parent: QWidget, title: str, project: Project, size: tuple[int, int]
-    ) -> None:
-        super().__init__(parent, title, 1000, 560, leave="Close")
-        self._project = project
+        self, parent: QWidget, title: str, drawing: Drawing, project: Project,
+        size: tuple[int, int], width: int = 1000,
+    ) -> None:  # fmt: skip
+        super().__init__(parent, title, width, 600, leave="Close")
+        self.drawing, self._project, self._previewing = drawing, project, False
         self._redraw = QTimer(self)
         self._redraw.setSingleShot(True)
         self._redraw.timeout.connect(self._draw_preview)
         self.finished.connect(self._redraw.stop)
         self.fields, self.preview, self.sizes = QWidget(), plain_label(), plain_label()
-        self.fields.setFixedWidth(44 * self.fontMetrics().averageCharWidth())
+        self.fields.setFixedWidth(40 * self.fontMetrics().averageCharWidth())
         self.form = new_form(self.fields)
         self.preview.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.preview.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
@@ -75,14 +73,19 @@ class _Publishing(Dialog):
             field.display(side)
             field.setSuffix(" px")
         self.background = self.choice({each: each.capitalize() for each in Background})
-        self.view = self.choice(_VIEWS)
+        self.view = self.choice({None: "As in the window"} | VIEW_TITLES)
+        low, high = (100 * size for size in LABEL_SIZES)
+        self.label_size = Number(low, high, 10, self.changed, whole=True)
+        self.label_size.display(round(100 * project.look.label_size))
+        self.label_size.setSuffix(" %")
         self.switches = {key: QCheckBox(title) for key, title in _SWITCHES.items()}
         self.save = self.add_main_button(
             "&Save…", self.ask_to_save, "Choose a file, and its format."
         )
         self.bar = QProgressBar()
         self.bar.hide()
-        row, layout = QHBoxLayout(), QVBoxLayout(self)
+        self.row = row = QHBoxLayout()
+        layout = QVBoxLayout(self)
         row.addWidget(self.fields)
         row.addWidget(self.preview, 1)
         layout.addLayout(row, 1)
@@ -105,6 +108,7 @@ class _Publishing(Dialog):
         self.view.setEnabled(
             not Frame(history.configuration, history.placement, look=self._project.look).is_flat
         )
+        add_row(self.form, "Labels", self.label_size, "The size of all text.")
         for key, box in self.switches.items():
             box.setChecked(getattr(self._project.look, key))
             box.clicked.connect(self.changed)
@@ -114,7 +118,7 @@ class _Publishing(Dialog):
     @property
     def project(self) -> Project:
         switches: dict[str, Any] = {key: box.isChecked() for key, box in self.switches.items()}
-        look = replace(self._project.look, **switches)
+        look = replace(self._project.look, label_size=self.label_size.value() / 100, **switches)
         return replace(
             self._project, look=look, camera=VIEWS.get(self.view.value, self._project.camera)
         )
@@ -124,8 +128,10 @@ class _Publishing(Dialog):
         width, height = (round(field.value()) for field in self.sides)
         return Layout((width, height), background=self.background.value)
 
-    def picture(self, small: Layout) -> Image.Image:
-        return pictures.image(self.project, small, quick=True)
+    @property
+    def composition(self) -> Composition:
+        """What the preview shows."""
+        return Composition(self.project, tuple(usual(Specimen("", self._project.history))))
 
     def ask_to_save(self) -> None:
         """What the main button does."""
@@ -137,96 +143,48 @@ class _Publishing(Dialog):
         self.changed()
 
     def _draw_preview(self) -> None:
-        ratio, room = self.devicePixelRatioF(), self.preview.size()
-        try:
-            layout = self.chosen
-            width, height = layout.size
-            factor = ratio * min(room.width() / width, room.height() / height)
-            small = replace(
-                layout, size=(max(int(factor * width), 32), max(int(factor * height), 32))
-            )
-            pixmap: QPixmap = QPixmap.fromImage(
-                ImageQt.toqimage(_on_checkerboard(self.picture(small))).copy()
-            )
-        except InputError as error:
-            self.preview.setText(f"This cannot be drawn: {error}.")
+        """One at a time. What changes meanwhile is drawn next."""
+        if self._previewing:
+            self.changed()
             return
-        pixmap.setDevicePixelRatio(ratio)
+        ratio, room = self.devicePixelRatioF(), self.preview.size()
+        pixels = round(ratio * room.width()), round(ratio * room.height())
+        try:
+            task = self.drawing.preview(self.composition, self.chosen, pixels, self._show_preview)
+        except InputError as error:
+            self._show_fault(str(error))
+            return
+        task.failed.connect(self._show_fault)
+        task.finished.connect(self._end_preview)
+        self.cancel_on_close(task)
+        self._previewing = True
+        self.sizes.setText("Drawing the preview…")
+        task.start()
+
+    def _show_preview(self, result: tuple[Image.Image, tuple[int, int]]) -> None:
+        picture, size = result
+        pixmap: QPixmap = QPixmap.fromImage(ImageQt.toqimage(_on_checkerboard(picture)).copy())
+        pixmap.setDevicePixelRatio(self.devicePixelRatioF())
         self.preview.setPixmap(pixmap)
-        self.show_sizes(layout)
+        if not self._redraw.isActive():
+            self.show_sizes(size)
 
-    def show_sizes(self, layout: Layout) -> None:
-        """A line under the fields."""
+    def _show_fault(self, message: str) -> None:
+        self.preview.setText(f"This cannot be drawn: {message.rstrip('.')}.")
+        self.sizes.clear()
 
+    def _end_preview(self) -> None:
+        self._previewing = False
 
-class FigureDialog(_Publishing):
-    def __init__(self, parent: QWidget, project: Project) -> None:
-        super().__init__(parent, "Figure", project, (3000, 2000))
-        self.content = self.choice({name: name for name in (_SCENE, _COMPOSED, _PANELS)})
-        self.unit = Choice({"px": "Pixels", "mm": "Millimetres"}, self._convert)
-        self.unit.display("px")
-        self.dpi = Number(*DPI_RANGE, 100, self.changed, whole=True)
-        self.dpi.display(300)
-        self.dpi.setSuffix(" dpi")
-        add_row(self.form, "Show", self.content, "The plots can also be saved as SVG and PDF.")
-        add_row(self.form, "Size in", self.unit, "Journals ask for millimetres and a resolution.")
-        self.add_sides()
-        add_row(self.form, "Resolution", self.dpi, "Pixels to the inch. The file records it.")
-        self.add_look()
-
-    def _convert(self, unit: str) -> None:
-        factor = (MM_PER_INCH / self.dpi.value()) ** (1 if unit == "mm" else -1)
-        for field in self.sides:
-            field.display(round(factor * field.value(), unit == "mm"))
-            field.setSuffix(f" {unit}")
-            field.setSingleStep(10 if unit == "mm" else 100)
-        self.changed()
-
-    @property
-    def chosen(self) -> Layout:
-        dpi, in_mm = self.dpi.value(), self.unit.value == "mm"
-        width, height = (pixels(f.value(), dpi) if in_mm else round(f.value()) for f in self.sides)
-        return Layout((width, height), dpi, self.background.value)
-
-    def picture(self, small: Layout) -> Image.Image:
-        if self.content.value == _SCENE:
-            return super().picture(small)
-        from ellipsoid_gui.rendering.publish import composed
-
-        dpi = self.chosen.dpi * small.size[0] / self.chosen.size[0]
-        return composed.image(
-            self.project, replace(small, dpi=max(dpi, 10)), self.content.value == _COMPOSED
-        )
-
-    def show_sizes(self, layout: Layout) -> None:
-        width, height = (side / layout.dpi * MM_PER_INCH for side in layout.size)
-        self.sizes.setText(
-            "{} × {} pixels, ".format(*layout.size) + f"{width:.0f} × {height:.0f} mm"
-        )
-
-    def ask_to_save(self) -> None:
-        kinds = PICTURE_KINDS if self.content.value == _SCENE else DRAWING_KINDS + PICTURE_KINDS
-        ask_for_file(self, "Save the figure", kinds, partial(self._write, self.chosen), "figure")
-
-    def _write(self, layout: Layout, path: Path) -> None:
-        self.sizes.setText("Drawing the figure…")
-        self.repaint()
-        self.changed()  # which brings the sizes back, should this fail
-        if self.content.value == _SCENE:
-            pictures.save(self.project, layout, path)
-        else:
-            from ellipsoid_gui.rendering.publish import composed
-
-            composed.save(self.project, layout, path, self.content.value == _COMPOSED)
-        self.saved.emit(path)
-        self.accept()
+    def show_sizes(self, size: tuple[int, int]) -> None:
+        self.sizes.setText("{} × {} pixels".format(*size))
 
 
-class MovieDialog(_Publishing):
+class MovieDialog(Publishing):
     """It draws a frame at a time between events, because OpenGL belongs to the main thread."""
 
-    def __init__(self, parent: QWidget, project: Project) -> None:
-        super().__init__(parent, "Movie", project, (960, 640))
+    def __init__(self, parent: QWidget, drawing: Drawing, project: Project) -> None:
+        super().__init__(parent, "Movie", drawing, project, (960, 640))
         motions = {Motion.RUN: "The run"} if len(project.history.frames) > 1 else {}
         self.motion = self.choice(motions | {Motion.TURNTABLE: "A turntable"})
         self.seconds = Number(0.1, movies.LONGEST, 1, self.changed)

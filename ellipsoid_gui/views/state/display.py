@@ -6,12 +6,15 @@ from typing import Any, Protocol
 
 from PyQt6.QtCore import QObject, Qt, pyqtSignal
 
-from ellipsoid_gui.analysis import space, territories
+from ellipsoid_gui.analysis import territories
 from ellipsoid_gui.formats.native.project import Project
+from ellipsoid_gui.formats.tables.sheets import Progress
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.look import Coloring, Isolation, Look
 from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.model.problem import Problem
+from ellipsoid_gui.rendering.scene import free_space
+from ellipsoid_gui.rendering.scene.free_space import FreeSpace
 from ellipsoid_gui.views.state.tasks import Task
 
 _KEPT_SPACES = 4
@@ -35,6 +38,7 @@ class Display(QObject):
     """
 
     changed = pyqtSignal(arguments=[])
+    space_progressed = pyqtSignal(int, arguments=["percent"])
     failed = pyqtSignal(str, arguments=["message"])
 
     def __init__(self, session: Holder) -> None:
@@ -42,8 +46,8 @@ class Display(QObject):
         self._session = session
         self.dragged: Placement | None = None  # shown in place of the iterate, during a drag
         self.gliding: Placement | None = None  # drawn in its place, during a replay
-        self._spaces: dict[Placement, space.Space] = {}
-        self._measuring = False
+        self._spaces: dict[Placement, FreeSpace] = {}
+        self._measuring: Task | None = None
 
     @property
     def look(self) -> Look:
@@ -68,6 +72,9 @@ class Display(QObject):
 
     def change(self, **changes: Any) -> None:
         self.look = replace(self.look, **changes)
+        if self._measuring is not None and not self.look.space:
+            self._measuring.cancel()
+            self._measuring = None
         self.changed.emit()
 
     def select(self, *bodies: int, isolated: bool = False) -> None:
@@ -133,23 +140,25 @@ class Display(QObject):
         self.dragged = placement
         self.changed.emit()
 
-    def space_of(self, problem: Problem, placement: Placement) -> space.Space | None:
-        """None until it has been measured, on another thread; `changed` says when."""
-        if placement not in self._spaces and not self._measuring:
-            self._measuring = True
+    def space_of(self, problem: Problem, placement: Placement) -> FreeSpace | None:
+        """None until it has been made, on another thread; `changed` says when."""
+        if placement not in self._spaces and self._measuring is None:
 
-            def keep(found: space.Space) -> None:
+            def keep(found: FreeSpace) -> None:
                 self._spaces = dict(list(self._spaces.items())[1 - _KEPT_SPACES :])
-                self._spaces[placement], self._measuring = found, False
+                self._spaces[placement], self._measuring = found, None
                 self.changed.emit()
 
-            task = Task(self, lambda _: space.interchromatin(problem.container, placement), keep)
+            def make(progress: Progress) -> FreeSpace:
+                return free_space.of(problem.container, placement, progress=progress)
+
+            self._measuring = task = Task(self, make, keep)
+            task.progressed.connect(self.space_progressed)
             task.failed.connect(self._give_up_space)
             task.start()
         return self._spaces.get(placement)
 
     def _give_up_space(self, message: str) -> None:
         """Switched off, or the next redraw would fail again. Switching it on tries anew."""
-        self._measuring = False
         self.change(space=False)
         self.failed.emit(f"The free space was not measured. {message}")

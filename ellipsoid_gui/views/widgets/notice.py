@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from PyQt6.QtGui import QAction
-from PyQt6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout
+from PyQt6.QtWidgets import QFrame, QHBoxLayout, QProgressBar, QPushButton, QVBoxLayout
 
 from ellipsoid_gui.analysis import wording
 from ellipsoid_gui.formats.opening import unmatched
@@ -28,6 +28,12 @@ class Notice(QFrame):
         layout.addLayout(row)
         for button in self.buttons.values():
             row.addWidget(button)
+        self.progress, self.cancel = QProgressBar(), QPushButton("Cancel")
+        self.cancel.setToolTip(tip("Stop measuring the free space."))
+        self.cancel.clicked.connect(actions["space"].trigger)
+        session.display.space_progressed.connect(self.progress.setValue)
+        row.addWidget(self.progress)
+        row.addWidget(self.cancel)
         row.addStretch()
         session.replaced.connect(self._check_problem)
         self._check_problem()
@@ -53,7 +59,9 @@ class Notice(QFrame):
         lines = [*self._lines, self._at_start if len(history.frames) <= 1 else ""]
         if session.display.look.coloring is Coloring.COLUMN:
             lines.append(unmatched(session.display.values, session.problem))
+        measuring = False
         if frame is not None and frame.look.space and not frame.explosion:
+            measuring = frame.space is None
             waits = " when the run ends" if session.activity is Activity.RUNNING else ""
             found = frame.space
             lines.append(
@@ -61,6 +69,10 @@ class Notice(QFrame):
                 if found
                 else f"Measuring the free space{waits}…"
             )
+        if not measuring:
+            self.progress.setValue(0)
+        self.progress.setVisible(measuring)
+        self.cancel.setVisible(measuring)
         self.label.setText("\n".join(filter(None, lines)))
         self.label.setVisible(any(lines))
         for button in self.buttons.values():

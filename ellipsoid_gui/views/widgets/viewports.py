@@ -58,6 +58,11 @@ class Viewports(QWidget):
         if self.second is not None:
             self.second.setVisible(len(frames) > 1)
 
+    def come_to_rest(self) -> None:
+        for viewport in filter(None, (self.second, self.main)):
+            viewport.come_to_rest()
+            viewport.plotter.update()
+
     def shut_down(self) -> None:
         for viewport in filter(None, (self.second, self.main)):
             viewport.shut_down()

@@ -1,0 +1,98 @@
+"""A process that draws, so that the window goes on meanwhile.
+
+A thread would not do: macOS gives OpenGL windows to the main thread alone, Matplotlib's settings
+are global, and neither library can be stopped in the middle of a picture.
+"""
+
+import multiprocessing
+import signal
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.formats.tables.sheets import Progress
+
+_POLL_SECONDS = 0.05
+_IDLE_SECONDS = 120  # it then ends, and gives its memory back
+_PROGRESS, _RESULT, _FAULT = range(3)
+
+
+class DrawingProcess:
+    """It starts with the first job, and does one at a time. Any thread may call it."""
+
+    def __init__(self) -> None:
+        self._turn = threading.Lock()
+        self._process: Any = None
+        self._pipe: Any = None
+        self._last_used = 0.0
+
+    def call(self, job: Callable[..., Any], progress: Progress) -> Any:
+        """The result of `job(progress=…)` there. If `progress` raises, the job ends at once."""
+        while not self._turn.acquire(timeout=_POLL_SECONDS):
+            progress(0.0)
+        try:
+            kind, value = self._exchange(job, progress)
+        except BaseException:
+            self.close()
+            raise
+        finally:
+            self._last_used = time.monotonic()
+            self._turn.release()
+        if kind == _FAULT:
+            raise value
+        return value
+
+    def close(self) -> None:
+        if self._process is not None:
+            self._process.kill()
+            self._process.join()
+            self._pipe.close()
+            self._process = None
+
+    def _exchange(self, job: Callable[..., Any], progress: Progress) -> tuple[int, Any]:
+        expiring = time.monotonic() - self._last_used > 0.9 * _IDLE_SECONDS
+        if self._process is None or expiring or not self._process.is_alive():
+            self._start()
+        share = 0.0
+        try:
+            self._pipe.send(job)
+            while True:
+                progress(share)
+                if self._pipe.poll(_POLL_SECONDS):
+                    kind, value = self._pipe.recv()
+                    if kind != _PROGRESS:
+                        return kind, value
+                    share = value
+        except (EOFError, OSError):
+            raise InputError(
+                "the drawing stopped unfinished; a smaller picture would need less memory"
+            ) from None
+
+    def _start(self) -> None:
+        self.close()
+        context = multiprocessing.get_context("spawn")  # a fork would copy Qt's threads' locks
+        self._pipe, theirs = context.Pipe()
+        process = context.Process(target=_serve, args=(theirs,), daemon=True)
+        process.start()
+        self._process = process
+        theirs.close()
+
+
+def _serve(pipe: Any) -> None:
+    """It writes no file, so it can be killed at any moment. It ends when its parent does."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    with suppress(EOFError, OSError):
+        while pipe.poll(_IDLE_SECONDS):
+            job = pipe.recv()
+            try:
+                pipe.send((_RESULT, job(progress=lambda share: pipe.send((_PROGRESS, share)))))
+            except InputError as error:
+                pipe.send((_FAULT, InputError(str(error))))
+            except Exception as error:
+                fault = RuntimeError(str(error) or type(error).__name__)
+                fault.add_note(traceback.format_exc())
+                pipe.send((_FAULT, fault))

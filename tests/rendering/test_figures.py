@@ -1,0 +1,129 @@
+"""Figures of chosen panels: where they go, at what scale, and what is refused."""
+
+import os
+import re
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pytest
+from PIL import Image
+from scipy import ndimage
+from support import problem
+
+import ellipsoid_gui as eg
+from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.cli.main import main
+from ellipsoid_gui.formats.native import project
+from ellipsoid_gui.rendering.publish.process import DrawingProcess
+from ellipsoid_gui.solver.run import history_of
+
+
+def ball_in(nucleus):
+    return problem(nucleus, [(1, 1, 0.999)], centers=[[0, 0, 0]])
+
+
+@pytest.fixture
+def cells(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    eg.save(ball_in((2, 2, 2)), "round.json")
+    eg.save(ball_in((6, 3, 1.5)), "flat.json")
+
+
+def drawn(words):
+    assert main(["render", *words.split(), "--out", "a.png"]) == 0
+    with Image.open("a.png") as picture:
+        return np.array(picture).astype(int)
+
+
+def red_blobs(pixels):
+    labels, _ = ndimage.label(pixels[..., 0] > 80 + pixels[..., 1:3].max(axis=2))
+    return [box for box in ndimage.find_objects(labels) if box[0].stop - box[0].start > 20]
+
+
+@pytest.mark.parametrize("name", ["flat", "round"])
+def test_without_a_height_a_picture_is_cropped_to_its_content(cells, name):
+    pixels = drawn(f"{name}.json --size 600 --transparent --no-legend --no-scale-bar")
+    rows, columns = np.nonzero(pixels[..., 3])
+    assert pixels.shape[1] == 600
+    assert np.ptp(columns) > 0.97 * 600
+    assert np.ptp(rows) > len(pixels) - 16
+    assert min(rows.min(), columns.min()) > 0
+
+
+@pytest.mark.parametrize("size", ["700", "700x500"])
+def test_scenes_side_by_side_have_one_scale(cells, size):
+    look = f"--paint b0=#ff0000 --no-names --dpi 100 --size {size}"
+    pixels = drawn(f"round.json --panel scene --panel scene flat.json --panel overlap {look}")
+    assert pixels.shape[1] == 700
+    assert size == "700" or len(pixels) == 500
+    (rows, left), (_, right) = sorted(red_blobs(pixels), key=lambda box: box[1].start)
+    assert left.stop - left.start == pytest.approx(right.stop - right.start, abs=1)
+    assert (pixels[-60:, :, :3] < 100).any()  # the plot's axis
+    assert rows.stop < len(pixels) - 150
+
+
+def test_a_drawing_has_its_scenes_as_pixels_and_all_else_as_lines(cells, tmp_path):
+    runs = [history_of(eg.load(name)) for name in ("flat.json", "round.json")]
+    project.save(replace(project.Project(runs[0]), earlier=(runs[1],)), "both.ellipsoid")
+    words = "both.ellipsoid --panel cut earlier=1 --panel section --panel overlap --dpi 60"
+    assert main(["render", *words.split(), "--titles", "Mine,$x", "--out", "a.svg"]) == 0
+    text = (tmp_path / "a.svg").read_text()
+    assert text.count("<image") == 2
+    assert {"Mine", "$x", "c"} <= set(texts := re.findall("<!-- (.*) -->", text))
+    assert any(each.startswith("Flat (4 : 1)") for each in texts), texts
+
+
+@pytest.mark.parametrize(
+    ("words", "reason"),
+    [
+        ("--panel pie", "a panel is one of scene"),
+        ("--panel homolog-distances", "flat has no panel homolog-distances; it has scene"),
+        ("--panel scene flat.json round.json", "shows one cell, not 2"),
+        ("--panel scene missing.json", "missing.json"),
+        ("--panel scene earlier=1", "keeps 0 earlier runs"),
+        ("--panel scene --figure panels", "not both"),
+        ("--panel scene --across 0", "at least one panel"),
+        ("--titles a,b", "2 titles for 1 panels"),
+        ("--panel scene " * 27, "1 to 26 panels"),
+        ("--panel overlap " * 26 + "--across 1", "more than the limit of 8,192"),
+        ("--panel overlap " * 9 + "--across 9 --size 40x40", "do not fit"),
+        ("--movie turntable --size 400", "needs a width and a height"),
+        ("--paint b0=puce", "a paint is one of magenta"),
+        ("--paint 7", "no territory '7'"),
+        ("--color-by paint", "needs --paint"),
+        ("--label-size 9", "label"),
+    ],
+)
+def test_what_cannot_be_drawn_is_refused(cells, tmp_path, capsys, words, reason):
+    assert main(["render", "flat.json", *words.split(), "--out", "a.png"]) == 2
+    assert reason in capsys.readouterr().err
+    assert not (tmp_path / "a.png").exists()
+
+
+def job(outcome, progress):
+    progress(0.5)
+    if outcome == "crash":
+        os._exit(1)
+    if outcome == "refuse":
+        raise InputError("no")
+    return os.getpid() if outcome == "work" else 1 / 0
+
+
+def test_the_drawing_process_tells_of_faults_and_outlives_them():
+    process, heard = DrawingProcess(), []
+    try:
+        first = process.call(partial(job, "work"), heard.append)
+        assert first != os.getpid()
+        assert 0.5 in heard
+        for outcome, kind, text in (
+            ("refuse", InputError, "no"),
+            ("fail", RuntimeError, "division by zero"),
+            ("crash", InputError, "stopped unfinished"),
+        ):
+            assert process.call(partial(job, "work"), heard.append) == first
+            with pytest.raises(kind, match=text):
+                process.call(partial(job, outcome), heard.append)
+        assert process.call(partial(job, "work"), heard.append) != first
+    finally:
+        process.close()
