@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ellipsoid_gui.analysis import territories
+from ellipsoid_gui.analysis.populations.quantities import Quantity
 from ellipsoid_gui.base.errors import InputError, at, quoted, some
 from ellipsoid_gui.cli.commands import command, open_result
 from ellipsoid_gui.cli.options import cell_of, note, words
@@ -83,6 +84,8 @@ def add_to(subparsers: Any) -> None:
     add("--panel", nargs="+", action="append", metavar=("KIND", "OF"), dest="panels",
         help="once for each panel: scene, cut, overlap, …; of another file, of the folder of a "
         "population, or of earlier=N, a run that the project keeps")  # fmt: skip
+    add("--quantity", choices=words(Quantity), metavar="WHAT",
+        help=f"in plots of populations: {', '.join(Quantity)}")  # fmt: skip
     add("--titles", metavar="TITLE,…", help="of the panels (default: what differs between them)")
     add("--across", type=int, metavar="N", help="panels in a row (default: as many as fit)")
     add("--movie", choices=words(Motion), help="as MP4, GIF, or numbered PNG frames")
@@ -211,9 +214,14 @@ def _render(options: argparse.Namespace) -> int:
     look = _look(project, options)
     if options.view is None and (options.section or options.cut):
         camera = None
-    project = replace(project, look=look, camera=camera)
+    survey = replace(project.survey, quantity=Quantity(options.quantity or project.survey.quantity))
+    if options.paint or options.select:
+        survey = replace(survey, chromosomes=(), open=False)
+    project = replace(project, look=look, camera=camera, survey=survey)
     files.check_writable(options.out)
     if moving:
+        if population:
+            raise InputError(f"{options.file}: a movie is of one cell, not of a population")
         if not project.history.frames and look != Look():
             project = replace(project, history=history_of(project.shown))
         graphics.prepare_offscreen()

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from PIL import Image
 from scipy import ndimage
-from support import problem
+from support import problem, small_cell
 
 import ellipsoid_gui as eg
 from ellipsoid_gui.base.errors import InputError
@@ -17,6 +17,8 @@ from ellipsoid_gui.cli.main import main
 from ellipsoid_gui.formats.native import project
 from ellipsoid_gui.rendering.publish.process import DrawingProcess
 from ellipsoid_gui.solver.run import history_of
+
+PLOTS_OF_POPULATIONS = "selected", "radial", "difference", "distance-volume", "homologs", "contacts"
 
 
 def ball_in(nucleus):
@@ -72,6 +74,25 @@ def test_a_drawing_has_its_scenes_as_pixels_and_all_else_as_lines(cells, tmp_pat
     assert text.count("<image") == 2
     assert {"Mine", "$x", "c"} <= set(texts := re.findall("<!-- (.*) -->", text))
     assert any(each.startswith("Flat (4 : 1)") for each in texts), texts
+
+
+def test_round_beside_flat_with_their_comparison(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    eg.save(small_cell(), "cell.json")
+    for shape in ("sphere", "flat"):
+        words = f"sample cell.json --nucleus {shape} --model crowding --cells 24 --jobs 1"
+        assert main([*words.split(), "--out", shape]) == 0
+    capsys.readouterr()
+    assert main(["compare", "sphere", "--chromosomes", "1,2", "--out", "told"]) == 0
+    told = capsys.readouterr().out
+    plots = " ".join(f"--panel {name} sphere flat" for name in PLOTS_OF_POPULATIONS)
+    words = f"render sphere --paint 1=#123456,2 --panel scene --panel scene flat {plots} --dpi 50"
+    assert main([*words.split(), "--background", "dark", "--out", "a.svg"]) == 0
+    drawing = (tmp_path / "a.svg").read_text()
+    texts = re.findall("<!-- (.*) -->", drawing)
+    assert {"Round: one cell of 24", "1 inside 2", "Chromosome 2"} <= set(texts)
+    assert next(text for text in texts if re.fullmatch(r"\d+%", text)) in told
+    assert (drawing.count("fill: #123456") > 2, "fill: #000000" in drawing) == (True, False)
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from driver import LEFT, NO_KEY
+from PIL import ImageQt
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QDialog
 from support import problem, small_cell
@@ -46,6 +47,40 @@ def test_isolate_hide_and_fade(app):
     assert named(app) == {"b1", "b2"}
     app.menu("show_all")
     assert len(named(app)) == 4
+
+
+def test_quality_is_spent_only_at_rest(open_app):
+    app = open_app(small_cell(max_iterations=2))
+    viewport = app.window.viewports.main
+
+    def soft_pixels():
+        """How many shades the outermost pixels of the nucleus have."""
+        grey = np.array(ImageQt.fromqimage(viewport.plotter.grabFramebuffer()).convert("L"))
+        return len(set(grey[np.arange(len(grey)), (grey < 255).argmax(axis=1)]))
+
+    app.session.display.change(names=False, legend=False, scale_bar=False)
+    app.window.refresh()
+    moving = soft_pixels()
+    assert not app.scene.shaded
+    app.wait(lambda: app.scene.shaded)
+    assert soft_pixels() > moving
+    app.menu("turn_left")
+    assert (app.scene.shaded, viewport.plotter.render_window.GetMultiSamples()) == (True, 0)
+    app.session.run()
+    app.session.display.change(names=True)
+    app.window.refresh()
+    viewport.come_to_rest()
+    assert not app.scene.shaded
+    app.settle()
+    app.wait(lambda: app.scene.shaded)
+
+
+@pytest.mark.parametrize("nucleus", [(8, 4, 2), (4, 4, 4)])
+def test_the_nucleus_fills_most_of_the_view(open_app, nucleus):
+    pixels = open_app(problem(nucleus, [(1, 1, 0.5)], centers=[[0, 0, 0]])).pixels()
+    drawn = pixels.min(axis=2) < 250
+    assert drawn.mean() > 0.5
+    assert not (drawn[[0, -1]].any() or drawn[:, [0, -1]].any())
 
 
 def test_the_plane_and_the_explosion_follow_their_sliders(app):

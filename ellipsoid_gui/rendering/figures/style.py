@@ -72,7 +72,7 @@ def wrapped(text: str, inches: float) -> str:
 
 def say(axes: Any, text: str) -> None:
     """In place of a plot."""
-    inches = axes.get_position().width * axes.get_figure(root=True).get_figwidth()
+    inches = axes.get_position().width * axes.figure.get_figwidth()
     color = Inks.of(axes).theme.faint
     axes.text(
         0.5, 0.5, wrapped(text, inches), ha="center", va="center", color=color,

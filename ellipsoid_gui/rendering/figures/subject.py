@@ -12,6 +12,7 @@ from ellipsoid_gui.analysis.populations.comparison import Pair
 from ellipsoid_gui.analysis.populations.quantities import Quantity
 from ellipsoid_gui.analysis.populations.statistics import Statistics
 from ellipsoid_gui.model.karyotype import name_key
+from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.figures.style import Inks, say, wrapped
 from ellipsoid_gui.studies.agreement import Question
 from ellipsoid_gui.studies.plan import Sweep
@@ -64,6 +65,7 @@ class Subject:
     chromosomes: Sequence[str] = ()  # the selected ones
     question: Question | None = None
     sweeps: Sequence[Swept] = ()
+    colors: Sequence[str] = palette.CHOSEN  # of the selected chromosomes
 
     @classmethod
     def of(cls, results: Sequence[Statistics | Summary], **choices: Any) -> "Subject":

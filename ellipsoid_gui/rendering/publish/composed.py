@@ -7,17 +7,18 @@ from typing import Any
 
 import matplotlib
 import numpy as np
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from PIL import Image
 
+from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.tables.sheets import Progress
 from ellipsoid_gui.rendering.figures import catalogue
-from ellipsoid_gui.rendering.figures.style import literal, new_figure
+from ellipsoid_gui.rendering.figures.style import finish, literal, new_figure
 from ellipsoid_gui.rendering.publish import pictures
 from ellipsoid_gui.rendering.publish.layout import DRAWINGS, PICTURES, Layout
 from ellipsoid_gui.rendering.publish.page import POINTS, Page, Slot
-from ellipsoid_gui.rendering.publish.panels import KINDS, SCENE, Composition
+from ellipsoid_gui.rendering.publish.panels import KINDS, SCENE, USUAL_POINTS, Composition
 from ellipsoid_gui.rendering.scene.offscreen import OffscreenScene
 
 _LAID_OUT, _SCENES_DRAWN = 0.15, 0.8  # shares of the work
@@ -42,7 +43,7 @@ def encoded(
         return pictures.encoded(image(composition, layout, progress), suffix, shown, layout.dpi)
     page = Page(composition, layout, lambda share: progress(_LAID_OUT * share))
     scenes = _scenes(page, layout, progress)
-    with _figure(page, layout, layout.transparent) as figure:
+    with _figure(page, layout) as figure:
         for slot, scene in scenes.items():
             axes = figure.add_axes(_place(page, slot), in_layout=False)
             axes.imshow(np.asarray(scene), interpolation="none", aspect="auto")
@@ -99,7 +100,7 @@ def _pixels(page: Page, layout: Layout, scenes: dict[Slot, Image.Image]) -> Imag
     """The scenes are pasted in, as Matplotlib would resample them."""
     if len(scenes) == len(page.slots) == 1 and not page.heading:
         return scenes[page.slots[0]]
-    with _figure(page, layout, layout.transparent) as figure:
+    with _figure(page, layout) as figure:
         data = catalogue.encoded(figure, "raw", layout.dpi)
     whole = Image.frombytes("RGBA", page.size, data)
     for slot, scene in scenes.items():
@@ -115,12 +116,12 @@ def _place(page: Page, slot: Slot) -> tuple[float, float, float, float]:
 
 
 @contextmanager
-def _figure(page: Page, layout: Layout, transparent: bool) -> Iterator[Figure]:
+def _figure(page: Page, layout: Layout) -> Iterator[Figure]:
     """With the headings and the plots."""
     theme, points = layout.theme, POINTS * page.inch / layout.dpi
     style = {
         "font.size": points, "axes.spines.top": False, "axes.spines.right": False,
-        "savefig.transparent": transparent, "legend.frameon": False,
+        "savefig.transparent": layout.transparent, "legend.frameon": False,
         "axes.titlesize": "medium", "figure.titlesize": "medium",
         "figure.constrained_layout.w_pad": points / 100,
         **dict.fromkeys(("axes.linewidth", "xtick.major.width", "ytick.major.width"), points / 12),
@@ -131,15 +132,30 @@ def _figure(page: Page, layout: Layout, transparent: bool) -> Iterator[Figure]:
     }  # fmt: skip
     with matplotlib.rc_context(style):  # type: ignore[arg-type]
         # A hundredth of a pixel more, or rounding loses one.
-        figure = new_figure(*np.add(page.size, 0.01) / layout.dpi)
+        width, height = np.add(page.size, 0.01) / layout.dpi
+        figure = new_figure(width, height, theme)
         figure.set_dpi(layout.dpi)
         for slot, part in _parts(figure, page):
-            draw = KINDS[slot.panel.kind].draw
-            assert draw is not None
-            draw(part, slot.panel, slot.project, theme)
+            kind = KINDS[slot.panel.kind]
+            assert kind.draw is not None
+            kind.draw(part, slot.panel, page.composition, theme)
+            _scale_marks(part, points / kind.points)
+        finish(figure)
         for k, slot in enumerate(page.slots if page.heading else ()):
             _head(figure, page, slot, ascii_lowercase[k % 26] if page.is_lettered else "")
         yield figure
+
+
+class _Part(SubFigure):
+    """A plot wraps its text for a figure of its own, in which the letters have their usual size."""
+
+    inches: Floats
+
+    def get_figwidth(self) -> float:
+        return float(self.inches[0])
+
+    def get_figheight(self) -> float:
+        return float(self.inches[1])
 
 
 def _parts(figure: Figure, page: Page) -> Iterator[tuple[Slot, Any]]:
@@ -154,7 +170,19 @@ def _parts(figure: Figure, page: Page) -> Iterator[tuple[Slot, Any]]:
     for slot in plots:
         rows = slice(ys.index(slot.top), ys.index(slot.top + slot.height))
         columns = slice(xs.index(slot.left), xs.index(slot.left + slot.width))
-        yield slot, figure.add_subfigure(grid[rows, columns], facecolor="none")
+        part = _Part(figure, grid[rows, columns])
+        part.inches = np.array([slot.width, slot.height]) / page.inch * USUAL_POINTS / POINTS
+        figure.subfigs.append(part)
+        yield slot, part
+
+
+def _scale_marks(part: SubFigure, factor: float) -> None:
+    """Lines and dots grow and shrink with the letters."""
+    for axes in part.axes:
+        for line in axes.lines:
+            line.set(markersize=factor * line.get_markersize(), lw=factor * line.get_linewidth())
+        for collection in axes.collections:
+            collection.set_linewidth(factor * np.array(collection.get_linewidth()))
 
 
 def _head(figure: Figure, page: Page, slot: Slot, letter: str) -> None:

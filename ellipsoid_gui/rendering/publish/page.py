@@ -9,7 +9,6 @@ import numpy as np
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.base.limits import MAX_PICTURE_SIDE
-from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.formats.tables.sheets import Progress
 from ellipsoid_gui.model.look import VIEWS, Camera, Inside
 from ellipsoid_gui.rendering.publish import pictures
@@ -31,7 +30,6 @@ class Slot:
     """A panel's place, in pixels from the upper left, beneath its heading."""
 
     panel: Panel
-    project: Project
     title: str
     frame: Frame | None = None  # of a scene
     camera: Camera | None = None
@@ -47,7 +45,7 @@ class Slot:
 
     @property
     def units(self) -> str:
-        return self.project.history.configuration.problem.units
+        return self.frame.problem.units if self.frame else ""
 
     @property
     def is_fitted(self) -> bool:
@@ -66,11 +64,12 @@ class Slot:
 
 class Page:
     def __init__(self, composition: Composition, layout: Layout, progress: Progress) -> None:
+        self.composition = composition
         self.slots: list[Slot] = []
         for k, (panel, title) in enumerate(
             zip(composition.panels, composition.titles(), strict=True)
         ):
-            self.slots += _slots(panel, composition.project_of(panel), title)
+            self.slots += _slots(panel, composition, title)
             progress((k + 1) / len(composition.panels))
         self.is_lettered = len(composition.panels) > 1
         self._width = layout.size[0]
@@ -131,7 +130,7 @@ class Page:
         """Scenes share their part of the row by their true widths, within a limit."""
         weights = np.array([self._inches(slot) for slot in row])
         fitted = np.array([slot.is_fitted for slot in row])
-        if fitted.any() and len({slot.units for slot in row}) == 1:
+        if fitted.any() and len({slot.units for slot in row if slot.frame}) == 1:
             widths = np.array([slot.half_sides[0] for slot in row if slot.is_fitted])
             widths = widths.clip(widths.max() / 2.2)
             weights[fitted] = widths * weights[fitted].sum() / widths.sum()
@@ -186,11 +185,12 @@ class Page:
         )
 
 
-def _slots(panel: Panel, project: Project, title: str) -> Iterator[Slot]:
+def _slots(panel: Panel, composition: Composition, title: str) -> Iterator[Slot]:
     """A measured cell that stands beside its model takes a slot of its own."""
     if not (kind := KINDS[panel.kind]).is_scene:
-        yield Slot(panel, project, title)
+        yield Slot(panel, title)
         return
+    project = composition.project_of(panel)
     look, camera = project.look, project.camera
     if kind.inside not in (None, look.inside):
         if Inside.SECTION in (kind.inside, look.inside):
@@ -200,7 +200,7 @@ def _slots(panel: Panel, project: Project, title: str) -> Iterator[Slot]:
         chosen = VIEWS[panel.view] if panel.view else camera
         if chosen is None or (frame.is_flat and (panel.view or not _faces(chosen, frame))):
             chosen = usual_camera(frame)
-        slot = Slot(panel, project, frame.title or title, replace(frame, title=""), chosen)
+        slot = Slot(panel, frame.title or title, replace(frame, title=""), chosen)
         if chosen.half_height and chosen.half_height > _CLOSE_UP * slot.half_sides[1]:
             slot.camera = Camera(chosen.sight, chosen.up)  # merely turned: it is framed anew
         yield slot

@@ -2,26 +2,31 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ellipsoid_gui.analysis import territories
 from ellipsoid_gui.analysis.populations import sentences
 from ellipsoid_gui.base.errors import InputError, at, quoted
 from ellipsoid_gui.formats import files, opening
 from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.formats.tables.reading import Opened, Reading
 from ellipsoid_gui.model.history import History
-from ellipsoid_gui.model.look import Inside, View
+from ellipsoid_gui.model.look import Coloring, Inside, Paint, View
 from ellipsoid_gui.model.population import Origin, Population
 from ellipsoid_gui.model.problem import Measure, Problem, check_drawable
-from ellipsoid_gui.rendering.figures import run_plots
+from ellipsoid_gui.rendering import palette
+from ellipsoid_gui.rendering.figures import catalogue, run_plots
+from ellipsoid_gui.rendering.figures.subject import Series, Subject
 from ellipsoid_gui.rendering.palette import Theme
 from ellipsoid_gui.solver.run import history_of
 from ellipsoid_gui.studies.folder import Study
+from ellipsoid_gui.studies.summary import summarise
 
 MAX_PANELS = 26  # one for each letter
 SCENE = "scene"
+USUAL_POINTS = 10  # of Matplotlib's letters
 _MOST_RUNS = 12  # that are offered
 
 
@@ -31,17 +36,23 @@ class Specimen:
 
     name: str
     history: History
-    population: Population | None = None
+    series: Series | None = None
 
     @classmethod
-    def of_population(cls, population: Population) -> "Specimen":
-        return cls(population.name, History(population.cell(len(population) - 1)), population)
+    def of_population(cls, series: Series) -> "Specimen":
+        population = series.statistics.population
+        if not len(population):
+            raise InputError(f"{series.name} has no cells yet")
+        return cls(series.name, History(population.scenario), series)
 
     @classmethod
     def of_path(cls, path: files.PathLike) -> "Specimen":
         """A project, any other file with a placed cell, or the folder of a population."""
         if Path(path).is_dir():
-            return cls.of_population(Study.open(path).population())
+            study = Study.open(path)
+            study.population()  # which refuses a sweep
+            summary = summarise(study)
+            return cls.of_population(Series(study.name, summary.results, summary))
         source = opening.Source.of_file(path)
         cell = source.read_cell(Reading(), Opened()).cell
         history = source.project.history if source.project else History(cell)
@@ -80,44 +91,84 @@ class Composition:
         for panel in self.panels:
             _check(panel)
 
+    @property
+    def chosen(self) -> tuple[Paint, ...]:
+        """The chromosomes that populations are shown for: the painted ones, or the selected."""
+        project, look = self.project, self.project.look
+        if look.coloring is Coloring.PAINT and not (
+            project.survey.open and project.survey.chromosomes
+        ):
+            return look.paints
+        names = territories.chromosomes_of(project.history.configuration.problem, look.selection)
+        if project.survey.open or not names:
+            names = list(project.survey.chromosomes)
+        return tuple(map(Paint, names, palette.CHOSEN))
+
     def project_of(self, panel: Panel) -> Project:
         """The panel's first specimen in the figure's look, with its overlaps measured."""
-        project, history = self.project, panel.specimens[0].history
+        project, specimen = self.project, panel.specimens[0]
+        history = specimen.history
+        if specimen.series is not None:
+            population = specimen.series.statistics.population
+            history = History(population.cell(min(project.survey.cell, len(population) - 1)))
+            if self.chosen:
+                look = replace(project.look, paints=self.chosen, coloring=Coloring.PAINT)
+                project = replace(project, look=replace(look, selection=()))
         if history is not project.history:
             project = replace(project.showing(history, keep=False), compared=False)
         if not history.frames:
             project = replace(project, history=history_of(history.configuration))
         return project
 
-    def titles(self) -> list[str]:
-        """Specimens are named by what differs between them, as in "Round" and "Flat"."""
+    @cached_property
+    def names(self) -> dict[Specimen, str]:
+        """By what differs between the specimens, as "round" and "flat"."""
         specimens = list(dict.fromkeys(each for panel in self.panels for each in panel.specimens))
         names = sentences.names([_as_population(each) for each in specimens])
-        usual = dict(zip(specimens, names, strict=True)) if len(specimens) > 1 else {}
+        return dict(zip(specimens, names, strict=True))
+
+    def titles(self) -> list[str]:
+        """A plot of populations names them itself."""
         titles = []
         for panel in self.panels:
-            name = usual.get(panel.specimens[0], "") if len(panel.specimens) == 1 else ""
-            if name and panel.specimens[0].population and KINDS[panel.kind].is_scene:
-                name += ": one cell"
+            specimen = panel.specimens[0]
+            name = self.names[specimen] if len(self.names) > 1 else ""
+            if specimen.series is not None:
+                cell = f"one cell of {specimen.series.statistics.cells:,}"
+                name = ": ".join(filter(None, (name, cell))) if KINDS[panel.kind].is_scene else ""
             titles.append(name[:1].upper() + name[1:] if panel.title is None else panel.title)
         return titles
 
+    def subject_of(self, panel: Panel) -> Subject:
+        """A population has one name and one colour throughout the figure."""
+        populations = [each for each in self.names if each.series]
+        series = [
+            replace(each.series, name=self.names[each], color=populations.index(each))
+            for each in panel.specimens
+            if each.series
+        ]
+        names, colors = [paint.name for paint in self.chosen], [each.color for each in self.chosen]
+        return Subject(series, self.project.survey.quantity, names, colors=colors or palette.CHOSEN)
+
 
 def _as_population(specimen: Specimen) -> Population:
+    if specimen.series is not None:
+        return replace(specimen.series.statistics.population, name=specimen.name)
     cell = specimen.history.configuration
     origin = Origin.PACKED if cell.measurement is None else Origin.MEASURED
-    return specimen.population or Population(specimen.name, origin, cell)
+    return Population(specimen.name, origin, cell)
 
 
 class Kind(NamedTuple):
     """A plot draws into a Matplotlib subfigure. A scene has no `draw`, but may change the look."""
 
     title: str
-    draw: Callable[[Any, Panel, Project, Theme], None] | None = None
+    draw: Callable[[Any, Panel, Composition, Theme], None] | None = None
     inches: tuple[float, float] = (2.3, 1.75)  # that a plot needs, with letters of 7 points
     suits: Callable[[Specimen], bool] = lambda _: True
     most_specimens: int = 1
     inside: Inside | None = None
+    points: float = 7  # of the letters for which a plot's lines and dots were chosen
 
     @property
     def is_scene(self) -> bool:
@@ -141,13 +192,21 @@ def kinds_for(specimen: Specimen) -> dict[str, Kind]:
 
 
 def usual(specimen: Specimen, scene: bool = True, plots: bool = False) -> list[Panel]:
-    """The scene, the window's three plots, or both."""
+    """The scene, the plots that the window has beside it, or both."""
+    if plots and specimen.series is not None:
+        return compared((specimen,))[0 if scene else 1 :]
     kinds = [SCENE] if scene else []
     if plots:
         problem = specimen.problem
         kinds += ["overlap", "neighbours" if problem.measure is Measure.DEPTH else "trust-radius"]
         kinds += ["homolog-distances" if len(problem.homolog_pairs) else "overlapping-pairs"]
     return [Panel(kind, (specimen,)) for kind in kinds]
+
+
+def compared(populations: tuple[Specimen, ...]) -> list[Panel]:
+    """A cell of each, over the chosen chromosomes and all chromosomes in them."""
+    scenes = [Panel(SCENE, (each,)) for each in populations]
+    return [*scenes, Panel(catalogue.SELECTED, populations), Panel("radial", populations)]
 
 
 def specimens_of(project: Project, others: Sequence[History] = ()) -> list[Specimen]:
@@ -174,17 +233,43 @@ def templates(specimens: Sequence[Specimen]) -> dict[str, list[Panel]]:
     }
     if runs:
         found["Two cells side by side"] = usual(runs[0]) + usual(present)
+    if populations := tuple(each for each in specimens if each.series)[-2:]:
+        title = "Two populations compared" if len(populations) == 2 else "A population"
+        found[title] = compared(populations)
     return found
 
 
 def _of_run(
-    plot: Callable[..., None], figure: Any, _: Panel, project: Project, theme: Theme
+    plot: Callable[..., None], figure: Any, panel: Panel, composition: Composition, theme: Theme
 ) -> None:
-    plot(figure.subplots(), project.history, theme)
+    plot(figure.subplots(), composition.project_of(panel).history, theme)
 
 
-def _homologs(figure: Any, _: Panel, project: Project, theme: Theme) -> None:
+def _homologs(figure: Any, panel: Panel, composition: Composition, theme: Theme) -> None:
+    project = composition.project_of(panel)
     run_plots.homologs(figure.subplots(), project.history, theme, project.look)
+
+
+def _of_populations(
+    name: str, figure: Any, panel: Panel, composition: Composition, _: Theme
+) -> None:
+    if name == catalogue.DIFFERENCE and len(panel.specimens) < 2:
+        raise InputError(f"the panel {name} needs a second population beside the first")
+    catalogue.PLOTS[name].function(figure, composition.subject_of(panel))
+
+
+def _population_kind(name: str, inches: tuple[float, float], packed: bool = False) -> Kind:
+    def suits(specimen: Specimen) -> bool:
+        return specimen.series is not None and (not packed or specimen.series.packed is not None)
+
+    return Kind(
+        catalogue.PLOTS[name].title,
+        partial(_of_populations, name),
+        inches,
+        suits,
+        2,
+        points=USUAL_POINTS,
+    )
 
 
 def _in_space(specimen: Specimen) -> bool:
@@ -192,7 +277,7 @@ def _in_space(specimen: Specimen) -> bool:
 
 
 def _is_run(specimen: Specimen) -> bool:
-    return specimen.population is None
+    return specimen.series is None
 
 
 KINDS = {
@@ -216,4 +301,12 @@ KINDS = {
         partial(_of_run, run_plots.neighbours),
         suits=lambda specimen: _is_run(specimen) and specimen.problem.measure is Measure.DEPTH,
     ),
+    catalogue.SELECTED: _population_kind(catalogue.SELECTED, (2.9, 3.0)),
+    "radial": _population_kind("radial", (4.3, 2.5)),
+    catalogue.DIFFERENCE: _population_kind(catalogue.DIFFERENCE, (4.3, 2.5)),
+    "distance-volume": _population_kind("distance-volume", (4.3, 2.8)),
+    "homologs": _population_kind("homologs", (4.3, 2.8)),
+    "contacts": _population_kind("contacts", (6.0, 3.2)),
+    "objective": _population_kind("objective", (4.3, 2.5), packed=True),
+    "distortion": _population_kind("distortion", (4.3, 2.2), packed=True),
 }
