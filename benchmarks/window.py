@@ -80,6 +80,7 @@ def _scrubbing(window):
     def change():
         session.go_to((session.history.position + 1) % len(session.history.frames))
         window.refresh()
+        window.viewports.main._rest.stop()  # or it comes to rest while the other window is timed
 
     return _painted(window.viewports.main.plotter, change)
 
@@ -108,13 +109,13 @@ def frames():
     window = _opened(eg.human_cell(shapes="exact"))
     _run(window)
     ours, scene = _scrubbing(window), window.viewports.main
-    table("Bare PyVista at the size of", "Bare frame", "Our frame", "Ratio", "Met (1.3)")
+    table("Bare PyVista at the size of", "Bare frame", "Our frame", "Ratio", "Met (1.15)")
     for name, size in (("the window", SIZE), ("our scene alone", (scene.width(), scene.height()))):
         plotter, bare = _bare(size, window.session.history.frames)
         bare()
         rounds = [(seconds(bare, 3), seconds(ours, 3)) for _ in range(40)]
         theirs, mine = map(median, zip(*rounds, strict=True))
-        met = target("frame", mine <= 1.3 * theirs) if size == SIZE else ""
+        met = target("frame", mine <= 1.15 * theirs) if size == SIZE else ""
         row(
             f"{name}, {size[0]}×{size[1]}",
             f"{1e3 * theirs:.0f} ms",
@@ -123,6 +124,12 @@ def frames():
             met,
         )
         plotter.close()
+    rest = _painted(scene.plotter, scene.come_to_rest)
+    moving, resting = map(
+        median, zip(*((seconds(ours), seconds(rest)) for _ in range(15)), strict=True)
+    )
+    table("A frame while scrubbing", "The one frame on coming to rest", "Ratio")
+    row(f"{1e3 * moving:.0f} ms", f"{1e3 * resting:.0f} ms", f"{resting / moving:.1f}")
     window.shut_down()
 
 
