@@ -1,6 +1,7 @@
 """The options that say what to pack. An option overrides the file, and the file the default."""
 
 import argparse
+import os
 import sys
 from collections.abc import Collection
 from dataclasses import fields, replace
@@ -30,7 +31,15 @@ def words(kind: type[StrEnum]) -> list[str]:
 
 def note(*messages: str) -> None:
     for message in filter(None, messages):
-        print(message, file=sys.stderr, flush=True)
+        try:
+            print(message, file=sys.stderr, flush=True)
+        except BrokenPipeError:
+            silence_notes()
+
+
+def silence_notes() -> None:
+    """Nobody reads them any more, which is no reason to lose the work."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
 
 
 def add_problem_options(parser: argparse.ArgumentParser, hidden: Collection[str] = ()) -> None:

@@ -7,15 +7,21 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-from ellipsoid_gui.cli.options import note
+from ellipsoid_gui.cli.options import note, silence_notes
 
 _LOG_SECONDS = 5.0
+
+
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        self.quiet = True
+        silence_notes()
 
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[float, str], None]]:
     """Yields a function that takes the share that is done, and a text."""
-    console = Console(stderr=True)
+    console = _Console(stderr=True)
     columns = BarColumn(24), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
     with Progress(*columns, console=console, redirect_stdout=False) as bar:
         task, logged = bar.add_task("starting", total=1.0), time.monotonic()

@@ -125,15 +125,15 @@ def carry_out(plan: "Plan", options: argparse.Namespace) -> int:
         note(wording.unreachable(leaf.plan.scenario.problem, leaf.plan.scenario.settings))
     complete = _run([study], options)
     summaries = tables.write_all(study, question)
-    for summary in summaries:
-        print(f"{summary.name}:")
-        for title, text in sentences.facts(summary, question).items():
-            print(f"  {title}: {text}")
     if options.plots:
         from ellipsoid_gui.rendering.figures import catalogue
 
         catalogue.write_all(study, summaries, options.plots, question)
     note(*study.notes.values())
+    for summary in summaries:
+        print(f"{summary.name}:")
+        for title, text in sentences.facts(summary, question).items():
+            print(f"  {title}: {text}")
     if not complete:
         return INTERRUPTED
     return 0 if any(summary.results.cells for summary in summaries) else 1

@@ -37,7 +37,7 @@ class Study:
     def __init__(self, plan: Plan, path: files.PathLike) -> None:
         self.plan, self.path = plan, Path(path)
         self.work = Trials(plan, self.path) if plan.sampling is None else Chains(plan, self.path)
-        self.notes: dict[Path, str] = {}  # on files that could not be written
+        self.notes: dict[Path, str] = {}  # for the user, as on files that could not be written
         self.parts = {
             value: Study(part, self.path / f"{plan.sweep.parameter}-{value:.15g}")
             for value, part in plan.parts().items()
@@ -123,6 +123,11 @@ class Study:
         old, new = (
             _flat(_document(plan)) for plan in (_read_plan(self.path / PLAN_FILE), self.plan)
         )
+        if old["trials"] > new["trials"]:
+            self.notes[self.path] = (
+                f"{self.path} was set up for {old['trials']:,} {self.work.unit}, and now shows the "
+                f"first {new['trials']:,}. The others are kept: ask for more to have them back."
+            )
         differing = [key for key in old | new if old.get(key) != new.get(key)]
         if differing := [
             key for key in differing if key not in ("trials", "screen", "made_with", "measured")

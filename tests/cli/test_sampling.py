@@ -212,3 +212,14 @@ def test_a_version_2_study_opens_whole_and_goes_on():
         [float(row["radial_mean"]) for row in saved]
     )
     assert not study.missing()
+
+
+def test_what_may_surprise_is_said(capsys):
+    assert run("sample --preset mouse --cells 9 --out mouse") == 0
+    assert run("sample --preset mouse --cells 4 --out mouse") == 0
+    assert "now shows the first 4" in capsys.readouterr().err
+    assert run("sample --cells 4 --out human") == 0
+    assert run("compare mouse human --out c") == 0
+    said = capsys.readouterr().out
+    assert "The genomes differ" in said
+    assert "too few cells for intervals" in said

@@ -173,3 +173,11 @@ def test_a_closed_pipe_ends_quietly():
         p.stdout.close()
         assert p.stderr.read() == b""
     assert p.returncode == 141
+
+
+def test_a_closed_pipe_for_notes_costs_no_result(tmp_path):
+    line = command("solve", "--preset", "five-circles", "--out", tmp_path / "r.json")
+    with subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
+        process.stderr.close()
+    assert process.returncode == 0
+    assert eg.load(tmp_path / "r.json").result.status == "converged"

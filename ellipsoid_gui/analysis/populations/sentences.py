@@ -32,7 +32,7 @@ def convergence(statistics: Statistics) -> Convergence:
         return Convergence(True, f"{cells:,} independent cells.", cells)
     effective, r_hat = statistics.means().effective, statistics.r_hat()
     if np.isnan(r_hat).any():
-        return Convergence(False, f"{cells:,} cells are too few to give intervals. Sample more.")
+        return Convergence(False, f"Too few cells ({cells:,}) to give intervals. Sample more.")
     slowest, worst = int(effective.argmin()), int(r_hat.argmax())
     worth = (
         f"The {cells:,} cells are worth at least {effective[slowest]:,.0f} independent ones "
@@ -47,7 +47,8 @@ def convergence(statistics: Statistics) -> Convergence:
     elif r_hat[worst] > _AGREED or effective[slowest] < _ENOUGH:
         text = f"{worth}: too few to tell whether the chains agree. Sample more cells."
     else:
-        text = f"The chains agree (R-hat at most {r_hat[worst]:.3f}). {worth}."
+        shown = np.floor(1000 * r_hat[worst]) / 1000  # so that it reads as under the limit
+        text = f"The chains agree (R-hat {shown:.3f} at worst). {worth}."
         return Convergence(True, text, effective[slowest], r_hat[worst])
     return Convergence(False, text, effective[slowest], r_hat[worst])
 
@@ -101,6 +102,8 @@ def contrast(found: Contrast, chromosome: str | None = None) -> str:
     text += (
         "their interval (one in twenty would by chance). The largest difference is in chromosome"
     )
+    if np.isnan(d.margin).all():
+        text = "There are too few cells for intervals. The largest difference is in chromosome"
     if chromosome is not None:
         k, text = chromosome_named(found.chromosomes, chromosome), "Chromosome"
     relation = "further in" if quantity.is_radial else "lower"
@@ -114,13 +117,29 @@ def contrast(found: Contrast, chromosome: str | None = None) -> str:
         text += " These cells cannot tell the two apart."
     else:
         text += f" An experiment would need about {nuclei:,} nuclei of each to see it."
+    if _other_genomes(found):
+        text += " The genomes differ: chromosomes are paired by name alone, and may be unrelated."
     return text + (f" Only one of the two has {some(found.left_out)}." if found.left_out else "")
+
+
+def _other_genomes(found: Contrast) -> bool:
+    """Measured sizes are too rough to tell."""
+    if Origin.MEASURED in (found.a.population.origin, found.b.population.origin):
+        return False
+    a, b = (
+        each.volumes[[chromosome_named(each.chromosomes, name) for name in found.chromosomes]]
+        for each in (found.a, found.b)
+    )
+    return bool(np.log(a / b).std() > 0.1 or len(found.left_out) > len(found.chromosomes))
 
 
 def names(populations: list[Population]) -> list[str]:
     """By what differs between them; by their own names where that does not tell them apart."""
     facets = [_facets(population) for population in populations]
     differing = [k for k, values in enumerate(zip(*facets, strict=True)) if len(set(values)) > 1]
+    differing = (
+        differing[:-1] if len(differing) > 1 and differing[-1] == len(facets[0]) - 1 else differing
+    )
     found = [", ".join(filter(None, (each[k] for k in differing[:3]))) for each in facets]
     for candidates in (found, [each.name for each in populations]):
         if all(candidates) and len(set(candidates)) == len(candidates):
@@ -130,7 +149,7 @@ def names(populations: list[Population]) -> list[str]:
 
 def _facets(population: Population) -> list[str]:
     if population.origin is Origin.MEASURED:
-        return [population.name, *[""] * 5]
+        return [population.name, *[""] * 6]
     problem = population.scenario.problem
     axes = np.sort(problem.nucleus.axes)[::-1]
     shape = "flat" if axes[-2:].min() < 0.8 * axes[-2:].max() else "long"
@@ -145,11 +164,21 @@ def _facets(population: Population) -> list[str]:
         if n != usual and name not in "XYZW"
     ]
     sex = "".join(name * n for name, n in sorted(copies.items()) if name in ("X", "Y", "Z", "W"))
+    sex = "" if "IX" in copies else sex  # in yeast, X is the tenth
     sets = "normal" if usual == 2 else f"{usual}n"
     size = f"{wording.nucleus_volume(problem)}"
     pinned = some([body.name for body in problem.bodies if body.pinned], 3)
-    extra = f"{pinned} pinned" if pinned else f"{round(problem.fill * 20) / 20:.0%} full"
-    return [shape, some(odd, 3) or sets, sex, population.model, size, extra]
+    pins = f"{pinned} pinned" if pinned else "none pinned"
+    # The fill is last: most other differences change it a little, and it is then left unsaid.
+    return [
+        shape,
+        some(odd, 3) or sets,
+        sex,
+        population.model,
+        size,
+        pins,
+        f"{problem.fill:.0%} full",
+    ]
 
 
 def facts(statistics: Statistics) -> dict[str, str]:

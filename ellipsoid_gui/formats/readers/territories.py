@@ -258,6 +258,14 @@ def read(table: Table, opened: Opened, frames: dict[str, Floats] | None = None) 
         lines := [str(row[0]) for row in rows if not table.has(row, "copies")]
     ):
         opened.notes.append(f"One copy was taken where no number is given: line {some(lines)}.")
+    if "volume" in table and "length" in table and "semi_axis_1" not in table:
+        unsized = [
+            name for name, row in zip(names, rows, strict=True) if not table.has(row, "volume")
+        ]
+        if unsized:
+            opened.notes.append(f"Only {some(unsized)}, with no volume, took it from the length.")
+    if absent := [each.name for each in opened.karyotype if not each.copies]:
+        opened.notes.append(f"Left out, with 0 copies: {some(absent)}.")
     if not reader.room:  # in our own tables, the other columns are results
         merging.check_territories(table, rows, names, opened)
         if (keys := [name.lower() for name in names]).count("nucleus") == 1 < len(rows):

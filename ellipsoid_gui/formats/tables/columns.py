@@ -95,8 +95,11 @@ def split(header: str) -> tuple[str, str]:
     title, unit = header.strip()[:200].translate(units.NARROW), ""
     if found := _BRACKETS.fullmatch(title):
         title, unit = found[1], found[2].strip().removeprefix("in ")
-    elif (found := re.fullmatch(r"(?:(.*?)(?:[ _]in)?[ _./,]+)?([^ _./,]+)", title)) and is_unit(
-        found[2]
+    elif (found := re.fullmatch(r"(?:(.*?)(?:[ _]in)?[ _./,]+)?([^ _./,]+)", title)) and (
+        is_unit(found[2])
+        or (
+            found[1] and units.is_voxel(found[2]) and role_of(found[1]) in ("x", "y", "z", "volume")
+        )
     ):
         title, unit = found[1] or "size", found[2]
     return re.sub(r"[\W_]+", "_", units.folded(title)).strip("_"), unit

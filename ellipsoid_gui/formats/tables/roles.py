@@ -23,7 +23,7 @@ def of_sheet(sheet: Sheet, corrections: Mapping[str, str]) -> Roles:
     else:
         roles = _checked_against_cells(sheet, roles)
     roles = [sheet.format.roles.get(k, role) for k, role in enumerate(roles)]
-    roles = _without_duplicates(_resolve_name_columns(roles))
+    roles = _without_duplicates(_resolve_name_columns(roles), sheet.header)
     untitled = [k for k, title in enumerate(sheet.header) if not title and sheet.examples(k)]
     if "name" not in roles and (free := [k for k in (0, *untitled) if roles[k] is None]):
         roles[free[0]] = "name"
@@ -111,9 +111,14 @@ def _resolve_name_columns(roles: Roles) -> Roles:
     return [group if role == "chromosome" else role for role in roles]
 
 
-def _without_duplicates(roles: Roles) -> Roles:
-    """Of two with one role the first counts; but of hg19_chr and hg38_chr, the newer."""
-    places = {role: k for k, role in reversed(list(enumerate(roles)))}
+def _without_duplicates(roles: Roles, header: list[str]) -> Roles:
+    """Of two with one role the first counts, or the first with a known unit, as x_um beside x.
+
+    But of hg19_chr and hg38_chr, the newer.
+    """
+    backwards = list(enumerate(roles))[::-1]
+    places = {role: k for k, role in backwards}
+    places |= {role: k for k, role in backwards if columns.is_unit(columns.split(header[k])[1])}
     places |= {role: k for k, role in enumerate(roles) if role == "chromosome"}
     kept = (role if role == "cell" or places[role] == k else None for k, role in enumerate(roles))
     return ["name" if role == "chromosome" else role for role in kept]

@@ -27,7 +27,8 @@ _SAMPLE = 300  # rows that decide the layout
 _WHOLE = re.compile(r"\d+\.0")  # as a column of floats writes a label
 _SUMMARY = re.compile(
     r"((grand |sub)?totals?|gesamt|summe)\b.*|sum|(whole )?genome|average|mean|median|mittelwert"
-    r"|sd|std|stdev|sem|min|max|\*",
+    r"|sd|std|stdev|sem|min|max|(?-i:n)|count|variance|minimum|maximum"
+    r"|standard (deviation|error)|\*",
     re.I,
 )
 
@@ -45,7 +46,7 @@ class Format:
 
 
 def _is_summary(cell: str) -> bool:
-    return cell[:1] in "AaGgMmSsTtWw*" and bool(_SUMMARY.fullmatch(cell))
+    return cell[:1] in "AaCcGgMmnSsTtVvWw*" and bool(_SUMMARY.fullmatch(cell))
 
 
 class Sheet:

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -301,3 +302,27 @@ def test_sparse_real_cells_raise_no_doubt(public_data):
             points.fit_cell(first.table, source.cloud(first.table), cell, Opened())
             fitted += 1
     assert fitted == 149
+
+
+def test_coordinates_with_a_unit_go_before_those_without(tmp_path):
+    corners = np.array(list(product((-0.6, 0.6), (-0.4, 0.4), (-0.2, 0.2))))
+    rows = "".join(f"1,{10 * x},{10 * y},{z / 0.3},{x},{y},{z}\n" for x, y, z in corners)
+    expected = np.sqrt(5) * np.array([0.6, 0.4, 0.2])
+    for header, choices in (
+        ("chrom,x,y,z,x_um,y_um,z_um", {}),
+        ("chrom,x_px,y_px,z_px,u,v,w", {"voxel_size": (0.1, 0.1, 0.3)}),
+    ):
+        (tmp_path / "points.csv").write_text(f"{header}\n{rows}")
+        cell = eg.load(tmp_path / "points.csv", anyway=True, **choices)
+        np.testing.assert_allclose(cell.problem.semi_axes[0], expected)
+
+
+def test_rows_that_are_read_otherwise_are_named(tmp_path):
+    rows = "1,37,248,2\n2,n.d.,242,2\nY,8,57,0\nMean,20,,\nn,25,,\n"
+    (tmp_path / "t.csv").write_text(f"chromosome,volume (um3),length (Mb),copies\n{rows}")
+    with pytest.warns(UserWarning) as caught:
+        cell = eg.load(tmp_path / "t.csv")
+    notes = " ".join(str(each.message) for each in caught)
+    assert len(cell.problem.bodies) == 4
+    for words in ("Only 2, with no volume", "0 copies: Y", "summaries: Mean, n"):
+        assert words in notes
