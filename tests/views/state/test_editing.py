@@ -39,7 +39,7 @@ def test_homologs_share_a_hue_on_screen_and_the_scale_bar_is_true(open_app):
         for p in map(app.point_of, ([-4, 0, 0], [4, 0, 0], [1.5, 0, 0]))
     ]
     assert abs(hues[0] - hues[1]) < 15 < abs(hues[0] - hues[2])
-    bar = (pixels[-18].sum(axis=1) < 200).sum()
+    bar = (pixels[-10].sum(axis=1) < 200).sum()
     row = pixels[app.point_of([-4, 0, 0]).y(), : app.point_of([0, 0, 0]).x()]
     body = (np.ptp(row, axis=1) > 45).sum()  # 4 µm long
     assert "2 µm" in app.texts()
