@@ -100,6 +100,7 @@ class Program:
         cost = np.zeros(self._size)
         for indices, weight in self._costs:
             cost[indices] = weight
+        checkpoint()  # setting up holds the GIL, so a window should first finish its frame
         solver = clarabel.DefaultSolver(
             sparse.csc_matrix((self._size, self._size)),
             cost * accuracy.share / accuracy.floor,  # Clarabel's relative gap has its floor at 1
