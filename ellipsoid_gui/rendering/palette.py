@@ -18,7 +18,16 @@ class Theme:
 LIGHT = Theme("#ffffff", "#1c2430", "#7b8798", "#e9eef5", "#1f6fc0", "#c2410c")
 DARK = Theme("#1d2127", "#e6eaf0", "#8d99aa", "#333b47", "#6cb2f5", "#fb923c")
 
+# Okabe and Ito's, which colour-blind readers can tell apart; lighter on dark.
+_POPULATIONS = {
+    LIGHT: ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"),
+    DARK: ("#56B4E9", "#F5893B", "#2FC79B", "#E296C0", "#F0E442", "#9AA7FF"),
+}
 CHOSEN = tuple(PAINTS.values())[:6]  # for the selected chromosomes of a population
 NUCLEOLUS = "#6d6a8c"
 SHARED, INSCRIBED = "#4a3f8f", "#f0442e"
 OPEN_SPACE, CLOSED_SPACE = "#666b73", "#ff1f8f"  # greyer, and harsher, than any territory
+
+
+def population(theme: Theme, number: int) -> str:
+    return _POPULATIONS[theme][number % len(_POPULATIONS[theme])]

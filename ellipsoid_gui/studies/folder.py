@@ -67,7 +67,7 @@ class Study:
                 (each.path if each.parts else each.path / each.work.folder).mkdir(
                     parents=True, exist_ok=True
                 )
-            files.write_bytes(each.path / PLAN_FILE, json_text.encode(_document(each.plan)))
+            files.write_bytes(each.path / PLAN_FILE, plan_file(each.plan))
         for leaf in study.leaves:
             leaf.work.scan()
         return study
@@ -136,6 +136,10 @@ class Study:
                 f"{self.path}: holds a study with other settings ({', '.join(differing)}); "
                 "choose another folder, or repeat the original command"
             )
+
+
+def plan_file(plan: Plan, **changes: Any) -> bytes:
+    return json_text.encode(_document(plan) | changes)
 
 
 def _is_empty(folder: Path) -> bool:

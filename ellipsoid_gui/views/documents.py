@@ -13,11 +13,11 @@ from PyQt6.QtWidgets import QMessageBox, QWidget
 from ellipsoid_gui.analysis import wording
 from ellipsoid_gui.base.errors import InputError, at
 from ellipsoid_gui.formats.native import project as projects
+from ellipsoid_gui.formats.native.populations import Recipe, Survey
 from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.formats.opening import Source
 from ellipsoid_gui.formats.tables.reading import Opened
 from ellipsoid_gui.model import presets
-from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.look import Coloring, Look
 from ellipsoid_gui.model.measurements import Values
@@ -91,9 +91,10 @@ class Documents(QObject):
 
     def _content(self, project: Project) -> list[object]:
         """Looking around is worth a question only once there is a project to keep it in."""
-        plain = replace(project, camera=None, look=replace(project.look, selection=()))
+        look = replace(project.look, selection=())
+        plain = replace(project, camera=None, look=look, survey=Survey())
         if self.path is None:
-            plain = replace(plain, look=Look(), compared=False)
+            plain = replace(plain, look=Look(), compared=False, recipe=Recipe())
         return [getattr(plain, each.name) for each in fields(Project)]
 
     def _mark_saved(self, path: Path | None) -> None:
@@ -123,23 +124,32 @@ class Documents(QObject):
         title = "Open a project, configuration, genome, table or measured cell"
         ask_for_file(self._window, title, ["All files (*)"], self.open)
 
-    def open(self, path: Path, measured: Configuration | None = None) -> None:
-        """`measured` is the real cell that it is a packing of."""
+    def open(self, path: Path) -> None:
         in_background(
             self._window,
             f"Opening {path.name}…",
             lambda _: Source.of_file(path),
-            partial(self.open_source, measured=measured),
+            self.open_source,
         )
 
     def open_preset(self, name: str) -> None:
         """The paper's own cases as the paper has them, so with relaxed shapes."""
         self.open_cell(History(presets.preset(name), name))
 
-    def open_cell(self, history: History) -> None:
-        self.confirm_discard(partial(self.show, Project(history)))
+    def open_cell(self, history: History, values: Values | None = None) -> None:
+        """A project that has populations takes it in, so that they can be compared with its own."""
+        now, cell, values = self._session.project, history.configuration, values or Values()
+        to_look_at = cell.placement is not None or history.source in presets.EXAMPLES
+        survey = replace(now.survey, open=now.survey.open and not to_look_at)
+        if now.populations:
+            merged = Values({**now.values.columns, **values.columns})
+            self._session.commit(replace(now.showing(history), values=merged, survey=survey))
+        else:
+            recipe = replace(now.recipe, affinity="")
+            project = Project(history, values=values, recipe=recipe, survey=Survey(survey.open))
+            self.confirm_discard(partial(self.show, project))
 
-    def open_source(self, source: Source, measured: Configuration | None = None) -> None:
+    def open_source(self, source: Source) -> None:
         path = Path(source.name)
         if source.project is None:
             from ellipsoid_gui.views.dialogs.importing import ImportDialog
@@ -149,16 +159,17 @@ class Documents(QObject):
         with at(path):
             check_drawable(source.project.shown.problem)
         project = source.project
-        if measured is not None:
-            history = replace(project.history, measured=measured)
-            project = replace(project, history=history, compared=True)
 
         def show() -> None:
             self.show(project, path if source.is_project else None)
             self.tell([*source.notes, wording.thinned(project.history.left_out)])
 
         self.preferences.remember(path)
-        self.confirm_discard(show)
+        if self._session.project.populations and not source.is_project:
+            self.open_cell(project.history)
+            self.tell(source.notes)
+        else:
+            self.confirm_discard(show)
 
     def _imported(self, path: Path, opened: Opened) -> None:
         display, cell = self._session.display, opened.configuration
@@ -169,9 +180,7 @@ class Documents(QObject):
         check_drawable(cell.problem)
         if cell.placement is None:
             cell = cell.with_settings(shapes=Shapes.EXACT)
-        self.confirm_discard(
-            partial(self.show, Project(History(cell, str(path)), values=opened.values))
-        )
+        self.open_cell(History(cell, str(path)), opened.values)
 
     def show(self, project: Project, path: Path | None = None) -> None:
         """A project brings its own look. Anything else is shown as the last thing was."""

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 
 from PyQt6.QtCore import QEvent, Qt, QTimer, pyqtSignal, pyqtSlot
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PyQt6.QtWidgets import QDialog, QSplitter
+from PyQt6.QtWidgets import QDialog, QSplitter, QVBoxLayout
 
 from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.views import menus
+from ellipsoid_gui.views.many.side import ManySide
 from ellipsoid_gui.views.sidebar.column import Sidebar
 from ellipsoid_gui.views.state import tasks
 from ellipsoid_gui.views.state.redraw import PaintOnce, Redraw
@@ -40,7 +41,11 @@ class MainWindow(Workspace):
         self._collector = Collector(self)
         self._paint_once = PaintOnce(self)
         session = self.session
-        self._redraw = Redraw(self, self.refresh, lambda: session.activity is Activity.RUNNING)
+        self._redraw = Redraw(
+            self,
+            self.refresh,
+            lambda: session.activity is Activity.RUNNING or self.populations.busy,
+        )
         self.commands = Actions(self, menus.of(self))
         self.sidebar = Sidebar(session, self.commands, self.documents.open_cell)
         self.toolbar = ToolBar(self.commands)
@@ -49,6 +54,7 @@ class MainWindow(Workspace):
         self.timeline = Timeline(session, self.player, self.commands)
         self.status = StatusBar(session)
         self.column: PanelColumn | None = None
+        self._sizes_for_one: list[int] = []  # of the columns, while many cells show
         self._lay_out()
         session.changed.connect(self._schedule_refresh)
         session.replaced.connect(self.refresh)  # at once: a click must not meet the old problem
@@ -65,11 +71,8 @@ class MainWindow(Workspace):
         self._right.setMinimumWidth(340)
         self.splitter = splitter = QSplitter()
         splitter.setChildrenCollapsible(False)
-        for part in (
-            self.sidebar,
-            stacked(self.welcome, self.notice, self.viewports, self.timeline, stretch=2),
-            self._right,
-        ):
+        self._middle = stacked(self.welcome, self.notice, self.viewports, self.timeline, stretch=2)
+        for part in (self.sidebar, self._middle, self._right):
             splitter.addWidget(part)
         splitter.setStretchFactor(1, 1)
         splitter.setSizes([self.sidebar.minimumWidth(), 640, 380])
@@ -106,15 +109,50 @@ class MainWindow(Workspace):
         """All views are drawn here and only here, so they always show the same iterate."""
         self._redraw.stop()
         theme, documents = theme_of(self), self.documents
+        many = self._side_for_many()
         self.viewports.refresh(theme)
-        self.notice.refresh(self.viewports.main.scene.frame)
-        if self.column is not None:
-            self.column.refresh(theme)
-        for part in (self.timeline, self.sidebar, self.status):
-            part.refresh()
+        self.sidebar.refresh()
+        if many is not None:
+            many.refresh()
+            self.status.line.setText(many.status())
+            self.status.shapes.clear()
+        else:
+            self.notice.refresh(self.viewports.main.scene.frame)
+            if self.column is not None:
+                self.column.refresh(theme)
+            self.timeline.refresh()
+            self.status.refresh()
         name = (documents.name or "Untitled").replace("[*]", "[*][*]")
         self.setWindowTitle(f"{name}[*] – Ellipsoid GUI")
         self.setWindowModified(documents.is_unsaved)
+
+    def _side_for_many(self) -> ManySide | None:
+        """Shows the widgets of one cell or those of many. Both share the set-up and the scene."""
+        many = self.populations.survey.open
+        if many and self.many is None:
+            self.many = ManySide(self.session, self.populations, self.commands)
+            middle, right = self._middle.layout(), self._right.layout()
+            assert isinstance(middle, QVBoxLayout) and right is not None
+            middle.insertWidget(1, self.many.advice)
+            middle.addWidget(self.many.strip)
+            right.addWidget(self.many.results)
+        if self.many is None:
+            return None
+        if many != bool(self._sizes_for_one):
+            sizes = self._sizes_for_one or self.splitter.sizes()
+            self._sizes_for_one = sizes if many else []
+            self.viewports.main.pick = self.stage.pick if many else None
+            for part in (self.notice, self.timeline):
+                part.setVisible(not many)
+            for other in (self.many.advice, self.many.strip, self.many.results):
+                other.setVisible(many)
+            self.sidebar.show_many(self.many.form, self.many.listing, many)
+            half = sum(sizes[1:]) // 2
+            self.splitter.setSizes([sizes[0], half, half] if many else sizes)
+        if self.column is not None:
+            self.column.setVisible(not many)
+        self.sidebar.setup.offer_packing(not many or self.populations.recipe.packed)
+        return self.many if many else None
 
     def changeEvent(self, event: QEvent | None) -> None:
         if event is not None and event.type() is QEvent.Type.PaletteChange and self.isVisible():
@@ -150,6 +188,9 @@ class MainWindow(Workspace):
         """With no question. Timers first, then threads, then VTK: in any other order Qt aborts."""
         if self.session.signalsBlocked():
             return
+        if self._sizes_for_one:  # which is what opens first
+            self.many.results.hide()  # type: ignore[union-attr]
+            self.splitter.setSizes(self._sizes_for_one)
         self.preferences.save_layout(self, self.splitter)
         self.documents.autosave.close(keep_unsaved)
         for dialog in self.findChildren(QDialog):
@@ -160,8 +201,7 @@ class MainWindow(Workspace):
         for timer in self.findChildren(QTimer):
             timer.stop()
         self._redraw.release()
-        if self.studies is not None:
-            self.studies.shut_down()
+        self.populations.close()
         tasks.end_all(self)
         self.exporting.drawing.close()
         self.session.close()

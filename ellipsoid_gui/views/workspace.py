@@ -7,9 +7,11 @@ from PyQt6.QtWidgets import QMainWindow
 
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.formats.native.project import Project
-from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.views.documents import Documents
 from ellipsoid_gui.views.exporting import Exporting
+from ellipsoid_gui.views.many.files import PopulationFiles
+from ellipsoid_gui.views.many.stage import Stage
+from ellipsoid_gui.views.many.state import Populations
 from ellipsoid_gui.views.state.preferences import Preferences
 from ellipsoid_gui.views.state.session import Session
 from ellipsoid_gui.views.widgets.common import theme_of
@@ -18,7 +20,7 @@ from ellipsoid_gui.views.widgets.timeline import Player
 from ellipsoid_gui.views.widgets.viewports import Viewports
 
 if TYPE_CHECKING:
-    from ellipsoid_gui.views.study.window import StudyWindow
+    from ellipsoid_gui.views.many.side import ManySide
 
 
 class Workspace(QMainWindow):
@@ -35,31 +37,22 @@ class Workspace(QMainWindow):
         self.viewports = Viewports(session, theme_of(self))
         self.documents = Documents(self, session, self.viewports, self.preferences)
         self.exporting = Exporting(self, self.documents, self.viewports)
-        self.studies: StudyWindow | None = None
+        self.populations = populations = Populations(session)
+        self.population_files = PopulationFiles(self, session, self.documents, populations)
+        self.stage = Stage(session, populations)
+        self.many: ManySide | None = None  # made when it is first wanted
+        self.viewports.instead = lambda: self.stage.frame() if populations.survey.open else None
+        self.viewports.main.hurried = lambda: populations.busy
 
     def choose_scheme(self, scheme: Scheme) -> None:
         self.scheme, self.preferences.theme = scheme, str(scheme)
         apply_scheme(scheme)
 
     def open_dropped(self, paths: list[Path]) -> None:
-        """A folder is a study."""
+        """A folder is a population."""
         if len(paths) > 1:
             raise InputError(f"Drop one file at a time, not {len(paths)}.")
         if paths[0].is_dir():
-            self.open_studies()
-            assert self.studies is not None
-            self.studies.open(paths[0])
+            self.population_files.open(paths[0])
         else:
             self.documents.open(paths[0])
-
-    def open_studies(self) -> None:
-        from ellipsoid_gui.views.study.window import StudyWindow  # Matplotlib, only when wanted
-
-        self.studies = self.studies or StudyWindow(self.session, self._show_trial)
-        self.studies.show()
-        self.studies.raise_()
-        self.studies.activateWindow()
-
-    def _show_trial(self, path: Path, measured: Configuration | None) -> None:
-        self.documents.open(path, measured)
-        self.raise_()

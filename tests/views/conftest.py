@@ -8,7 +8,6 @@ from PyQt6.QtWidgets import QApplication, QMessageBox
 
 from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.model.history import History
-from ellipsoid_gui.views.study.window import StudyWindow
 from ellipsoid_gui.views.widgets.theme import Scheme, apply_scheme
 from ellipsoid_gui.views.window import MainWindow
 
@@ -45,7 +44,5 @@ def open_app(qtbot, tmp_path, monkeypatch):
     assert not unread
     assert not multiprocessing.active_children()
     assert not [
-        w
-        for w in QApplication.topLevelWidgets()
-        if isinstance(w, MainWindow | StudyWindow) or w.isVisible()
+        w for w in QApplication.topLevelWidgets() if isinstance(w, MainWindow) or w.isVisible()
     ]

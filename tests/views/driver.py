@@ -32,6 +32,10 @@ def described(project):
     return vars(project) | {
         "history": run(project.history),
         "earlier": [run(each) for each in project.earlier],
+        "populations": [
+            (kept.name, kept.source, kept.unplotted, kept.notes, dict(kept.files))
+            for kept in project.populations
+        ],
         "values": project.values.columns,
         "camera": camera
         and np.round(

@@ -29,14 +29,15 @@ from ellipsoid_gui.views.dialogs.choosers import ending_of
 from ellipsoid_gui.views.widgets.fields import Choice
 
 ACTIONS = int(os.environ.get("ELLIPSOID_GUI_RANDOM_ACTIONS", 120))
-SLOW = {*presets.PRESETS, "study"} - {"five-circles"}
 OFTEN = ["run"] * 9 + ["step", "stop", "back", "undo", "open", "worst", "arrows", "play"] * 3
+SLOW = {*presets.PRESETS} - {"five-circles"}
 OFTEN += ["undo", "redo", "open", "save_project"] * 3
 
 
 def lasting(document):
     """A run goes on adding to its history until the moment that it is left."""
-    return document | {"history": document["history"][:2], "earlier": len(document["earlier"])}
+    growing = {"history": document["history"][:2], "earlier": len(document["earlier"])}
+    return document | growing | {"populations": [each[:-1] for each in document["populations"]]}
 
 
 class Monkey:

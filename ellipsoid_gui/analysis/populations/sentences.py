@@ -1,6 +1,7 @@
 """What a population shows, in words that the window and the command line share."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ from ellipsoid_gui.analysis.populations.statistics import Statistics
 from ellipsoid_gui.analysis.populations.tally import Means
 from ellipsoid_gui.base.errors import some
 from ellipsoid_gui.model.population import Origin, Population
+from ellipsoid_gui.model.problem import Problem
 
 _AGREED = 1.05  # R̂
 _ENOUGH = 100  # effective cells, below which neither R̂ nor an interval is to be trusted
@@ -93,9 +95,9 @@ def pair(found: Pair) -> str:
     return f"{text} An experiment would need about {found.nuclei:,} nuclei to see it."
 
 
-def contrast(found: Contrast, chromosome: str | None = None) -> str:
+def contrast(found: Contrast, chromosome: str | None = None, titles: Sequence[str] = ()) -> str:
     """Of one chromosome, or else of the one that differs most."""
-    a, b = names([found.a.population, found.b.population])
+    a, b = titles or names([found.a.population, found.b.population])
     d, quantity = found.difference, found.quantity
     k = int(np.abs(d.mean).argmax())
     text = f"{(np.abs(d.mean) > d.margin).sum()} of {len(d.mean)} chromosomes differ by more than "
@@ -147,15 +149,19 @@ def names(populations: list[Population]) -> list[str]:
     return [f"{each.name} ({k + 1})" for k, each in enumerate(populations)]
 
 
+def shape(problem: Problem) -> str:
+    """Of the nucleus."""
+    if not problem.container.is_ellipsoid:
+        return problem.nucleus.title.lower()
+    axes = np.sort(problem.nucleus.axes)[::-1]
+    kind = "flat" if axes[-2:].min() < 0.8 * axes[-2:].max() else "long"
+    return "round" if axes[0] < 1.1 * axes[-1] else f"{kind} ({axes[0] / axes[-1]:.2g} : 1)"
+
+
 def _facets(population: Population) -> list[str]:
     if population.origin is Origin.MEASURED:
         return [population.name, *[""] * 6]
     problem = population.scenario.problem
-    axes = np.sort(problem.nucleus.axes)[::-1]
-    shape = "flat" if axes[-2:].min() < 0.8 * axes[-2:].max() else "long"
-    shape = "round" if axes[0] < 1.1 * axes[-1] else f"{shape} ({axes[0] / axes[-1]:.2g} : 1)"
-    if not problem.container.is_ellipsoid:
-        shape = problem.nucleus.title.lower()
     copies = Counter(body.group or body.name for body in problem.bodies)
     usual = Counter(copies.values()).most_common(1)[0][0]
     odd = [
@@ -171,7 +177,7 @@ def _facets(population: Population) -> list[str]:
     pins = f"{pinned} pinned" if pinned else "none pinned"
     # The fill is last: most other differences change it a little, and it is then left unsaid.
     return [
-        shape,
+        shape(problem),
         some(odd, 3) or sets,
         sex,
         population.model,

@@ -35,6 +35,7 @@ class Kept:
     files: Files = field(default_factory=dict)
     population: Population | None = None
     name: str = ""  # the user's; without one it is named by what tells it from the others
+    source: str = ""  # the folder that it came from
     unplotted: tuple[Count, ...] = ()  # its parts: a sweep has one a value, all else has part 0
     notes: tuple[str, ...] = ()
     key: Key = field(default_factory=Key)

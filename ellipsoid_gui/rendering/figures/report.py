@@ -99,7 +99,8 @@ def _slopes(comparisons: Sequence[Comparison]) -> str:
 
 
 def _scatter_plots(comparisons: Sequence[Comparison]) -> str:
-    figure, (ours, theirs) = style.new_figure(13, 13), style.LIGHT.populations[:2]
+    figure = style.new_figure(13, 13)
+    ours, theirs = map(style.Inks.of(figure).population, range(2))
     for axes, c in zip(figure.subplots(4, 3).ravel(), _by_shape(comparisons), strict=True):
         axes.set_title(f"{c.scenario} ({counted(c.summary)})", fontsize="medium")
         if not c.summary.kept:

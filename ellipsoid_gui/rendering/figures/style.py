@@ -19,20 +19,15 @@ _LETTERS_PER_INCH = 13.5  # at the usual ten points
 @dataclass(frozen=True)
 class Inks:
     theme: palette.Theme
-    populations: tuple[str, ...]  # Okabe and Ito's, which colour-blind readers can tell apart
 
     @classmethod
     def of(cls, part: Any) -> "Inks":
         """Of a figure or its axes, by the figure's background."""
         dark = to_hex(part.get_figure(root=True).get_facecolor()) == palette.DARK.background
-        return _DARK if dark else LIGHT
+        return cls(palette.DARK if dark else palette.LIGHT)
 
     def population(self, number: int) -> str:
-        return self.populations[number % len(self.populations)]
-
-
-LIGHT = Inks(palette.LIGHT, ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"))
-_DARK = Inks(palette.DARK, ("#56B4E9", "#F5893B", "#2FC79B", "#E296C0", "#F0E442", "#9AA7FF"))
+        return palette.population(self.theme, number)
 
 
 def new_figure(

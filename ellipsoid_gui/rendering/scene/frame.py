@@ -21,6 +21,16 @@ _WORST, _MOST_SHARED = 5, 40  # pairs
 
 
 @dataclass(frozen=True, eq=False)
+class Crowd:
+    """What a population adds: a cell's nucleoli; or in place of its bodies, a cloud of dots."""
+
+    nucleoli: Floats | None  # centre and radius
+    dots: Floats | None = None
+    owners: Ints | None = None
+    cells: int = 0
+
+
+@dataclass(frozen=True, eq=False)
 class Frame:
     """`placement` is where the bodies are drawn, which in a replay lies between two iterates.
 
@@ -35,6 +45,7 @@ class Frame:
     space: FreeSpace | None = None
     title: str = ""
     move: tuple[Placement, Placement] | None = None  # the step that arrows show
+    crowd: Crowd | None = None
 
     def is_same_as(self, other: "Frame | None") -> bool:
         return other is not None and all(
@@ -137,6 +148,8 @@ class Frame:
         opacities[self.pale] = opacities[self.pale].clip(max=PALE)
         opacities[list(self.look.faded)] = FADED * usual
         opacities[list(self.look.hidden)] = 0.0
+        if self.crowd and self.crowd.dots is not None:
+            opacities[:] = 0.0
         return opacities
 
     @property
@@ -161,6 +174,10 @@ class Frame:
             parts.append(f"exploded ×{1 + self.explosion:.2g}")
         if self.look.hidden:
             parts.append(f"{len(self.look.hidden)} hidden")
+        if self.crowd and self.crowd.dots is not None:
+            parts.append(f"centres in {self.crowd.cells:,} cells")
+        elif self.crowd and self.crowd.nucleoli is not None:
+            parts.append(f"{'nucleoli' if len(self.crowd.nucleoli) > 1 else 'nucleolus'} in grey")
         return " · ".join(parts)
 
 

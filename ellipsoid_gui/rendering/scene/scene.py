@@ -10,6 +10,7 @@ from ellipsoid_gui.model.look import Camera, Inside
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.scene.annotations import Annotations
 from ellipsoid_gui.rendering.scene.camera import SceneCamera, usual_camera
+from ellipsoid_gui.rendering.scene.extras import Extras
 from ellipsoid_gui.rendering.scene.flats import Flats
 from ellipsoid_gui.rendering.scene.frame import Frame
 from ellipsoid_gui.rendering.scene.overlay import Overlay
@@ -33,6 +34,7 @@ class Scene:
         self.overlay = Overlay(self.renderer)
         self.camera = SceneCamera(self.renderer, self.overlay)
         self._solids, self._flats = Solids(self.renderer, finer), Flats(self.renderer)
+        self._extras = Extras(self.renderer)
         self._drawn: object = None
         self._observer = self.renderer.AddObserver("StartEvent", self._before_render)
         self.set_theme(theme)
@@ -88,6 +90,7 @@ class Scene:
             self._flats.show(frame, self.theme, scale, front)
         else:
             self._flats.clear()
+        self._extras.show(frame, scale, front)
 
 
 def _light(renderer: Any) -> None:

@@ -9,8 +9,8 @@ from ellipsoid_gui.views.dialogs.base import Dialog
 _INTRODUCTION = """
 <p>Each coloured shape is a chromosome territory, and the copies of a chromosome share a hue.
 <b>Run</b> moves them until the largest overlap of any two is as small as it can make it. Another
-start ends in another arrangement, as no two cells are alike: draw conclusions from a study of many
-(Analyse ▸ Studies).</p>"""
+start ends in another arrangement, as no two cells are alike: draw conclusions from
+<b>Many cells</b>.</p>"""
 _TOPICS = {
     "overlap": """<h3>Overlap</h3>
 <p>How deeply two territories intermingle. It is a length, not a volume: fit the largest ellipsoid

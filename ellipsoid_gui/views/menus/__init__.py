@@ -1,17 +1,19 @@
 """Every command of the main window, declared once. Menus, buttons and keys all come from here."""
 
-from ellipsoid_gui.views.menus import files, solving, viewing
+from ellipsoid_gui.views.menus import files, many, solving, viewing
 from ellipsoid_gui.views.widgets.actions import Menus
 from ellipsoid_gui.views.workspace import Workspace
 
 
 def of(window: Workspace) -> Menus:
-    return {
+    menus = {
         "&File": files.file(window),
         "&Edit": solving.edit(window),
         "&Run": solving.run(window),
         "&View": viewing.view(window),
         "&Analyse": viewing.analyse(window),
+        "&Populations": many.populations(window),
         "E&xamples": files.examples(window),
         "&Help": viewing.guidance(window),
     }
+    return many.on_both_sides(window, menus)

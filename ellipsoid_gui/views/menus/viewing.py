@@ -237,18 +237,11 @@ def analyse(window: Workspace) -> Menu:
 
     return [
         Command(
-            "study",
-            "&Studies…",
-            window.open_studies,
-            "Ctrl+Shift+T",
-            "Run many trials of this cell, and see their statistics.",
-        ),
-        Command(
             "values",
             "Load Measured &Values…",
             window.documents.ask_to_open,
             "",
-            "A table with a row for each chromosome, to colour by and to compare studies with.",
+            "A table with a row for each chromosome, to colour by and to compare populations with.",
         ),
         Command(
             "space",

@@ -30,7 +30,11 @@ _NORMS = {
     Norm.L1: "Sum of depths (l1)",
     Norm.L2: "Root sum of squares (l2)",
 }
-_STARTS = {Start.UNIFORM: "Uniform (anywhere)", Start.CENTRAL: "Central (middle)"}
+_STARTS = {
+    Start.UNIFORM: "Uniform (anywhere)",
+    Start.CENTRAL: "Central (middle)",
+    Start.SAMPLED: "Sampled (full model)",
+}
 _ENGINES = {Engine.FAST: "Fast", Engine.REFERENCE: "Reference (slow)"}
 
 
@@ -56,13 +60,19 @@ class SetupForm(QWidget):
     ) -> None:
         super().__init__()
         self._session, self._open_cell = session, open_cell
-        self._form = new_form(self)
+        self._form, self._packing = new_form(self), True
         self._add_cell(actions["karyotype"])
         self._add_nucleus()
         self._add_model(actions["paper"])
         self._add_advanced()
         session.replaced.connect(self.display)
         self.display()
+
+    def offer_packing(self, on: bool) -> None:
+        """Off where cells are sampled, on which its settings have no effect."""
+        if on != self._packing:
+            self._packing = on
+            self.display()
 
     def _edit(self, edit: Callable[..., None], *arguments: Any, **changes: Any) -> None:
         try:
@@ -191,7 +201,7 @@ class SetupForm(QWidget):
             ("Penalty c", self.penalty, "How much worse it counts when homologs are 1 µm too "
              "close than when an overlap is 1 µm larger. The paper uses 100."),
             ("Start", self.start, "Where the territories lie at random before packing. Their "
-             "radial order in the end depends on it."),
+             "radial order in the end depends on it. A sampled start has the model's order."),
             ("Restarts", self.restarts, "Further attempts from other starts. The best is kept."),
             ("Time limit", self.time_limit, "For all attempts together."),
             ("Iterations", self.iterations, "The most steps in one attempt, rejected ones too."),
@@ -235,7 +245,7 @@ class SetupForm(QWidget):
         cell = recipe[0] if recipe else source if is_organism else None
         self.cell.offer(_CELLS if cell else {None: title} | _CELLS)
         self.cell.display(cell)
-        self.spread.setVisible(bool(recipe))
+        self.spread.setVisible(bool(recipe) and self._packing)
         self.spread.setChecked(bool(recipe and recipe[1]))
         self._display_container(problem.container)
         self.fill.setText(
@@ -256,9 +266,11 @@ class SetupForm(QWidget):
             (self.homologs, paired), (self.norm, spheres),
             (self.paper, not spheres),
         ):  # fmt: skip
-            form.setRowVisible(row, visible)
-        for field in (self.factor, self.penalty):
-            self._advanced_form.setRowVisible(field, paired)
+            form.setRowVisible(row, visible and self._packing)
+        for field in (self.start, self.restarts, self.time_limit, self.iterations, self.engine):
+            self._advanced_form.setRowVisible(field, self._packing)
+        self._advanced_form.setRowVisible(self.factor, paired)
+        self._advanced_form.setRowVisible(self.penalty, paired and self._packing)
 
     def _display_container(self, container: Container) -> None:
         problem, axes = self._session.problem, np.array(container.semi_axes)

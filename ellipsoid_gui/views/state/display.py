@@ -39,6 +39,7 @@ class Display(QObject):
 
     changed = pyqtSignal(arguments=[])
     space_progressed = pyqtSignal(int, arguments=["percent"])
+    selected = pyqtSignal(arguments=[])
     failed = pyqtSignal(str, arguments=["message"])
 
     def __init__(self, session: Holder) -> None:
@@ -89,6 +90,7 @@ class Display(QObject):
             isolation=isolation if bodies else Isolation.OFF,
             hidden=hidden,
         )
+        self.selected.emit()
 
     def pick(
         self, bodies: Sequence[int], keys: Qt.KeyboardModifier, isolated: bool = False

@@ -11,7 +11,8 @@ from ellipsoid_gui.model import human, karyotype, presets
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.problem import Container
 from ellipsoid_gui.model.settings import MAX_SEED
-from ellipsoid_gui.model.starts import new_start, start_of
+from ellipsoid_gui.model.starts import start_of
+from ellipsoid_gui.sampling.starts import new_start
 from ellipsoid_gui.views.state.session import Activity, Session
 
 

@@ -10,12 +10,12 @@ from ellipsoid_gui.views.widgets.common import mark_when_checked
 _ICON_SIZE = QSize(20, 20)
 # Commands by name and submenus by title, with their Material Design icons.
 _LEFT = (
+    {"one_cell": "circle-outline", "many_cells": "chart-bubble"},
     {"open": "folder-open-outline", "save_project": "content-save-outline"},
     {"undo": "undo", "redo": "redo"},
     {"karyotype": "dna", "run": "play-circle-outline"},
     {"cut": "box-cutter", "reset_view": "fit-to-screen-outline"},
     {"figure": "image-outline", "movie": "movie-open-outline", "Export": "export-variant"},
-    {"study": "chart-box-outline"},
 )
 _RIGHT = {"Theme": "theme-light-dark", "guide": "help-circle-outline"}
 _WITHOUT_TEXT = {"undo", "redo", "reset_view", "guide"}

@@ -1,7 +1,7 @@
 """A scene in the window, and what the mouse and the keys do in it."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,6 +14,7 @@ from pyvistaqt import QtInteractor
 from ellipsoid_gui.geometry import rotations
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.look import Camera
+from ellipsoid_gui.model.problem import Problem
 from ellipsoid_gui.rendering import graphics
 from ellipsoid_gui.rendering.palette import Theme
 from ellipsoid_gui.rendering.scene.camera import usual_camera
@@ -46,6 +47,9 @@ class Viewport(QWidget):
         self._pressed: QPointF | None = None
         self._grab: _Grab | None = None
         self._flat = False
+        # While a population shows, its own way to select. Its cells cannot be edited.
+        self.pick: Callable[[Problem, int | None, Qt.KeyboardModifier], None] | None = None
+        self.hurried: Callable[[], bool] = lambda: False  # other work wants the cores
         self._told: Camera | None = None
         # VTK's own way to merge the samples of a pixel leaves thin dark lines ragged.
         os.environ.setdefault("VTK_FORCE_MSAA", "0")
@@ -90,7 +94,7 @@ class Viewport(QWidget):
     def come_to_rest(self) -> None:
         """Smooth edges and shade, which would slow a view that moves, or hold up a run."""
         self._rest.stop()
-        if self._session.activity is Activity.RUNNING:
+        if self._session.activity is Activity.RUNNING or self.hurried():
             self._rest.start(_REST_MS)
         elif not (self.scene.shaded and self.plotter.render_window.GetMultiSamples()):
             self.scene.shaded = True
@@ -178,7 +182,7 @@ class Viewport(QWidget):
 
     def _press(self, event: QMouseEvent) -> bool:
         self._pressed, body = event.position(), self._body_at(event.position())
-        editing = self._editable and event.modifiers() & (_MOVE | _TURN)
+        editing = self._editable and not self.pick and event.modifiers() & (_MOVE | _TURN)
         if body is not None and editing and not self._session.problem.misfit:
             self._grab = _Grab(body, self._session.placement, bool(event.modifiers() & _TURN))
         return self._grab is not None
@@ -202,7 +206,10 @@ class Viewport(QWidget):
             edits.place(self._session, grip.body, display.dragged)
         elif not self._is_drag(event):
             body = self._body_at(event.position())
-            display.pick([] if body is None else [body], event.modifiers())
+            if self.pick is not None and self.scene.frame is not None:
+                self.pick(self.scene.frame.problem, body, event.modifiers())
+            else:
+                display.pick([] if body is None else [body], event.modifiers())
         self._pressed = self._grab = None
         return grip is not None
 

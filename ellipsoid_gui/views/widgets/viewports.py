@@ -1,6 +1,7 @@
 """The middle of the window: the scene, and beside it the measured cell, with linked cameras."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 from PyQt6.QtWidgets import QHBoxLayout, QWidget
@@ -20,6 +21,7 @@ class Viewports(QWidget):
         super().__init__()
         self._session = session
         self.main = Viewport(session, theme)
+        self.instead: Callable[[], Frame | None] = lambda: None  # of the session's own cell
         self.second: Viewport | None = None  # made when it is first wanted
         self._measured: History | None = None
         self._layout = QHBoxLayout(self)
@@ -52,6 +54,8 @@ class Viewports(QWidget):
         if display.compared and history.measured is not None and history.shown is not None:
             frames = side_by_side(history.measured, self._measured_iterate(), frames[0])
         frames = [self._with_space(frame) for frame in frames]
+        if (other := self.instead()) is not None:
+            frames = [other]
         self.main.display(frames[-1], frames[:-1], theme)
         if len(frames) > 1:
             self._second().display(frames[0], frames[1:], theme)

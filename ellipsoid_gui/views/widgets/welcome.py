@@ -17,7 +17,6 @@ class Welcome(QFrame):
     def __init__(self, session: Session, actions: Mapping[str, QAction]) -> None:
         super().__init__()
         self.setStyleSheet("Welcome { background: rgba(60, 140, 230, 45) }")
-        compare = actions.get("compare_chromosomes") or actions["study"]
         self.buttons: dict[str, QPushButton] = {}
         grid = QGridLayout(self)
         grid.setContentsMargins(12, 8, 6, 8)
@@ -27,7 +26,7 @@ class Welcome(QFrame):
             ("Pack a cell", "Watch its territories settle.",
              lambda: attempt(self, lambda: edits.pack_anew(session))),
             ("Compare two chromosomes", "Does 19 lie inside 18? Ask it of many cells.",
-             compare.trigger),
+             actions["compare_chromosomes"].trigger),
             ("Open your own data", "A genome, a table or a measured cell. Or drop it here.",
              actions["open"].trigger),
         )):  # fmt: skip

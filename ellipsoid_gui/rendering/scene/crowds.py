@@ -1,0 +1,93 @@
+"""A population as a frame: one of its cells, or a cloud of where chromosomes tend to lie."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ellipsoid_gui.geometry.placement import Placement
+from ellipsoid_gui.model.configuration import Configuration
+from ellipsoid_gui.model.karyotype import name_key
+from ellipsoid_gui.model.look import Coloring, Look, Paint, Shared
+from ellipsoid_gui.model.measurements import Measurement
+from ellipsoid_gui.model.population import Cells, Population
+from ellipsoid_gui.model.problem import Problem
+from ellipsoid_gui.rendering import palette
+from ellipsoid_gui.rendering.scene.frame import Crowd, Frame
+
+_MOST_DOTS = 6000
+_PLAIN = Coloring.CHROMOSOME, Coloring.SAFE, Coloring.PAINT
+
+
+def copies_of(problem: Problem, chromosomes: Sequence[str]) -> list[int]:
+    """In the order of the chromosomes."""
+    keys = [name_key(body.group or body.name) for body in problem.bodies]
+    return [k for name in chromosomes for k, key in enumerate(keys) if key == name_key(name)]
+
+
+def look_for(problem: Problem, look: Look, own: Problem, chromosomes: Sequence[str]) -> Look:
+    """A look that is of the problem `own`. The selected chromosomes are painted as in the plots."""
+    places = {body.name: k for k, body in enumerate(problem.bodies)}
+
+    def same(bodies: Sequence[int]) -> tuple[int, ...]:
+        return tuple(places[own.bodies[k].name] for k in bodies if own.bodies[k].name in places)
+
+    hidden, faded, chosen = same(look.hidden), same(look.faded), copies_of(problem, chromosomes)
+    look = replace(
+        look.for_other_bodies(), hidden=hidden, faded=faded, shared=Shared.NONE, space=False
+    )
+    if look.coloring not in _PLAIN or not chosen:
+        return replace(look, selection=tuple(chosen))
+    paints = (
+        Paint(problem.bodies[k].group or problem.bodies[k].name, color)
+        for name, color in zip(chromosomes, palette.CHOSEN, strict=False)
+        for k in copies_of(problem, [name])[:1]
+    )
+    return replace(look, coloring=Coloring.PAINT, paints=tuple(paints))
+
+
+def cell_frame(population: Population, number: int) -> Frame:
+    """Territories that a measured cell lacks are hidden; see `in_look`."""
+    cells, place = population.locate(number)
+    problem = replace(population.scenario.problem, container=cells.container)
+    placement, lacking = _placement(problem, cells, place)
+    # As a measurement, since its territories need not fit its nucleus.
+    cell = Configuration(
+        problem, population.scenario.settings, placement, measurement=Measurement(placement)
+    )
+    nucleoli = cells.nucleoli[place] if cells.nucleoli is not None and cells.nucleoli.size else None
+    return Frame(cell, placement, look=Look(hidden=lacking), crowd=Crowd(nucleoli))
+
+
+def in_look(frame: Frame, look: Look) -> Frame:
+    return replace(frame, look=replace(look, hidden=tuple({*look.hidden, *frame.look.hidden})))
+
+
+def cloud(population: Population, problem: Problem, chromosomes: Sequence[str]) -> Crowd:
+    """A dot for the centre of each copy in each cell. Other nuclei are stretched to this one."""
+    chosen = copies_of(problem, chromosomes[: len(palette.CHOSEN)])
+    bodies = np.array(chosen) if chosen else np.arange(len(problem.bodies))
+    parts, room = [], max(_MOST_DOTS // len(bodies), 1)
+    for cells in population:
+        stretch = problem.nucleus.axes / cells.container.nucleus.axes
+        parts.append(stretch * cells.centers[:room, bodies])
+        if (room := room - len(cells)) <= 0:
+            break
+    centers = np.concatenate(parts)
+    known = ~np.isnan(centers).any(axis=2)
+    return Crowd(None, centers[known], np.broadcast_to(bodies, known.shape)[known], len(centers))
+
+
+def _placement(problem: Problem, cells: Cells, place: int) -> tuple[Placement, tuple[int, ...]]:
+    """Where only the centre is known, a small ball marks it."""
+    count, d = problem.semi_axes.shape
+    centers, turns = cells.centers[place], np.tile(np.eye(d), (count, 1, 1))
+    semi_axes = np.full((count, d), problem.container.diameter / 50)
+    if cells.rotations is not None and cells.semi_axes is not None:
+        known = np.isfinite(cells.semi_axes[place] + cells.rotations[place].sum(axis=1)).all(axis=1)
+        turns[known], semi_axes[known] = (
+            cells.rotations[place, known],
+            cells.semi_axes[place, known],
+        )
+    lacking = np.flatnonzero(np.isnan(centers).any(axis=1))
+    return Placement(np.nan_to_num(centers), turns, semi_axes), tuple(lacking.tolist())

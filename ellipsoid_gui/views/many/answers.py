@@ -1,0 +1,190 @@
+"""The plot, the sentences and the tables that answer a question, made off the main thread."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from PyQt6.QtGui import QImage
+
+from ellipsoid_gui.analysis.populations import sentences
+from ellipsoid_gui.analysis.populations.comparison import Contrast
+from ellipsoid_gui.analysis.populations.quantities import Quantity
+from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.formats.exporters.spreadsheets import NamedRow
+from ellipsoid_gui.model.measurements import Values
+from ellipsoid_gui.rendering.palette import Theme
+from ellipsoid_gui.studies import sentences as study_sentences
+from ellipsoid_gui.studies import tables
+from ellipsoid_gui.studies.agreement import Question
+from ellipsoid_gui.views.many.state import Populations, Row
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from ellipsoid_gui.rendering.figures.subject import Subject
+
+TABLES = {
+    "chromosomes": "Every chromosome", "pair": "The two selected chromosomes",
+    "comparison": "One population minus the other", "summary": "Summary", "trials": "Trials",
+    "contacts": "Contacts", "homologs": "Distances of homologs",
+    "agreement": "Against your values", "measured-cell": "The measured cell",
+}  # fmt: skip
+_DPI = 96
+
+
+@dataclass(frozen=True)
+class Query:
+    rows: tuple[Row, ...]
+    chromosomes: tuple[str, ...]
+    quantity: Quantity
+    plot: str
+    values: Values
+    column: str
+
+    @classmethod
+    def of(cls, populations: Populations, values: Values) -> "Query":
+        survey = populations.survey
+        column = (
+            survey.column if survey.column in values.columns else next(iter(values.columns), "")
+        )
+        rows = tuple(populations.plotted)
+        return cls(rows, survey.chromosomes, survey.quantity, survey.plot, values, column)
+
+    @property
+    def question(self) -> Question | None:
+        projected = self.quantity in (Quantity.PROJECTED, Quantity.MATERIAL_PROJECTED)
+        material = self.quantity in (Quantity.MATERIAL, Quantity.MATERIAL_PROJECTED)
+        return Question(self.values, self.column, projected, material) if self.column else None
+
+    def subject(self) -> "Subject":
+        from ellipsoid_gui.rendering.figures.subject import Series, Subject, Swept  # Matplotlib
+
+        series = [
+            Series(row.name, row.part.statistics, row.part.summary, row.number)
+            for row in self.rows
+            if row.part
+        ]
+        sweeps = {
+            row.kept.key: Swept(
+                row.kept.name or row.kept.source or row.findings.parts[0].population.model,
+                row.plan.sweep,
+                [part.summary for part in row.findings.parts if part.summary],
+            )
+            for row in self.rows
+            if row.findings and row.plan and row.plan.sweep
+        }
+        last = [each.sweep.parameter for each in sweeps.values()][-1:]
+        alike = [each for each in sweeps.values() if each.sweep.parameter in last]
+        return Subject(series, self.quantity, self.chromosomes, self.question, alike)
+
+
+@dataclass(frozen=True)
+class Canvas:
+    width: int
+    height: int
+    ratio: float
+    theme: Theme
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    plots: Mapping[str, str]  # those that there can be, with their titles
+    plot: str
+    image: QImage
+    lines: Sequence[tuple[Row | None, str]]
+
+
+def _plot_name(query: Query, subject: "Subject") -> str:
+    from ellipsoid_gui.rendering.figures import catalogue
+
+    plots = catalogue.plots_for(subject)
+    if query.plot in plots:
+        return query.plot
+    return catalogue.SWEEP if subject.sweeps else next(iter(plots))
+
+
+def figure(query: Query) -> "Figure":
+    """For a file: on white, and of the plot's own size."""
+    from ellipsoid_gui.rendering.figures import catalogue
+
+    subject = query.subject()
+    return catalogue.PLOTS[_plot_name(query, subject)].drawn(subject)
+
+
+def picture(query: Query, canvas: Canvas) -> Picture | None:
+    """With no population it only loads Matplotlib, so that the first plot is quick."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+
+    from ellipsoid_gui.rendering.figures import catalogue
+
+    if not query.rows:
+        return None
+    subject = query.subject()
+    name, inches = _plot_name(query, subject), (canvas.width / _DPI, canvas.height / _DPI)
+    drawn = catalogue.PLOTS[name].drawn(subject, inches, canvas.theme)
+    drawn.set_dpi(_DPI * canvas.ratio)
+    data, (width, height) = FigureCanvasAgg(drawn).print_to_buffer()
+    image = QImage(data, width, height, QImage.Format.Format_RGBA8888).copy()
+    titles = {key: plot.title for key, plot in catalogue.plots_for(subject).items()}
+    return Picture(titles, name, image, _lines(query, subject, name == catalogue.DIFFERENCE))
+
+
+def _lines(query: Query, subject: "Subject", contrast_first: bool) -> list[tuple[Row | None, str]]:
+    lines: list[tuple[Row | None, str]] = []
+    for row, series in zip(query.rows, subject.series, strict=True):
+        if series in subject.pairs:
+            lines.append((row, sentences.pair(subject.pairs[series])))
+        elif series.statistics.cells:
+            lines.append((row, sentences.order(series.statistics)))
+    if (contrast := _contrast(subject)) is not None:
+        names = subject.series[0].name, subject.series[1].name
+        common = [name for name in query.chromosomes[:2] if name in contrast.chromosomes]
+        texts = [sentences.contrast(contrast, each, names) for each in common]
+        between = [(None, text) for text in texts or [sentences.contrast(contrast, None, names)]]
+        lines = [*between, *lines] if contrast_first else [*lines, *between]
+    if len(query.chromosomes) != 2:
+        lines.append((None, "To compare two chromosomes, choose them above, or Ctrl+click them."))
+    return lines
+
+
+def _contrast(subject: "Subject") -> Contrast | None:
+    if len(subject.series) != 2:
+        return None
+    try:
+        a, b = subject.series
+        return Contrast.of(a.statistics, b.statistics, subject.quantity)
+    except InputError:  # the plot of the difference says why
+        return None
+
+
+def facts(query: Query) -> list[tuple[Row, dict[str, str]]]:
+    found = []
+    for row in query.rows:
+        assert row.part is not None
+        if (summary := row.part.summary) is not None:
+            own = study_sentences.facts(summary, query.question)
+        else:
+            own = sentences.facts(row.part.statistics)
+        found.append((row, own | ({"Note": " ".join(row.kept.notes)} if row.kept.notes else {})))
+    return found
+
+
+def all_tables(query: Query) -> dict[str, list[NamedRow]]:
+    """Those that have rows, over all plotted populations."""
+    found: dict[str, list[NamedRow]] = {name: [] for name in TABLES}
+    subject = query.subject()
+    for row, series in zip(query.rows, subject.series, strict=True):
+        own: dict[str, Sequence[NamedRow]] = {}
+        if row.findings and row.findings.study and series.summary:
+            leaf = row.findings.study.leaves[row.place]
+            own |= tables.all_tables(leaf, [series.summary], query.question)
+        else:
+            own["chromosomes"] = tables.chromosome_table(series.statistics)
+        if series in subject.pairs:
+            own["pair"] = subject.pairs[series].rows()
+        for name, lines in own.items():
+            found[name] += [{"population": row.name, **line} for line in lines]
+    if (contrast := _contrast(subject)) is not None:
+        names = {"a_is": query.rows[0].name, "b_is": query.rows[1].name}
+        found["comparison"] = [line | names for line in contrast.rows()]
+    return {name: lines for name, lines in found.items() if lines}

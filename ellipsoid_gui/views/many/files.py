@@ -1,0 +1,139 @@
+"""Populations in and out: folders, plots, tables, arrays, and a cell on its own."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import count
+from pathlib import Path
+
+from PyQt6.QtWidgets import QWidget
+
+from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.formats import files
+from ellipsoid_gui.formats.exporters import npz
+from ellipsoid_gui.formats.exporters.spreadsheets import write_csv
+from ellipsoid_gui.formats.native import configuration
+from ellipsoid_gui.formats.native.populations import Kept
+from ellipsoid_gui.model.history import History
+from ellipsoid_gui.model.problem import check_drawable
+from ellipsoid_gui.studies import keeping, tables
+from ellipsoid_gui.studies.folder import Study
+from ellipsoid_gui.studies.trials import Trials
+from ellipsoid_gui.views.dialogs.choosers import (
+    DRAWING_KINDS,
+    PICTURE_KINDS,
+    ask_for_file,
+    ask_for_folder,
+)
+from ellipsoid_gui.views.dialogs.progress import in_background
+from ellipsoid_gui.views.documents import Documents
+from ellipsoid_gui.views.many import answers
+from ellipsoid_gui.views.many.answers import Query
+from ellipsoid_gui.views.many.state import Populations, Row
+from ellipsoid_gui.views.state.session import Session
+
+
+def _file_name(row: Row) -> str:
+    name = (
+        row.kept.name or row.kept.source or ("sweep" if row.plan and row.plan.sweep else row.name)
+    )
+    return re.sub(r"\W+", "-", name).strip("-")[:60] or "population"
+
+
+class PopulationFiles:
+    """What is written is what there was on asking."""
+
+    def __init__(
+        self, window: QWidget, session: Session, documents: Documents, populations: Populations
+    ) -> None:
+        self._window, self._session = window, session
+        self._documents, self._populations = documents, populations
+
+    def ask_to_open(self) -> None:
+        ask_for_folder(self._window, "Add the population in a folder", self.open)
+
+    def open(self, folder: Path) -> None:
+        """A copy joins the project. The folder itself is never changed."""
+        taken = self._populations.size()
+
+        def read(_: object) -> Kept:
+            study = Study.open(folder)
+            check_drawable(study.plan.scenario.problem)
+            return Kept(keeping.files_in(study, taken), source=study.name)
+
+        in_background(self._window, f"Opening {folder.name}…", read, self._populations.add)
+
+    def open_cell(self) -> None:
+        row, number = self._populations.shown, self._populations.cell
+        assert row is not None and row.part is not None
+        summary, study = row.part.summary, row.findings and row.findings.study
+        if study and summary and isinstance(work := study.leaves[row.place].work, Trials):
+            name = work.file(summary.kept[number].trial).relative_to(study.path).as_posix()
+            cell, measured = configuration.decode(row.kept.files[name], []), summary.plan.measured
+        else:
+            cell, measured = row.part.population.cell(number), None
+        history = History(cell, f"{row.name}, cell {number + 1}".replace("/", "∕"), measured)
+        project = self._session.project
+        survey = replace(project.survey, open=False)
+        self._session.commit(
+            replace(project.showing(history), survey=survey, compared=measured is not None)
+        )
+
+    def save_folder(self) -> None:
+        row = self._populations.current
+        assert row is not None
+
+        def write(chosen: Path) -> Path:
+            with files.writing(chosen):
+                taken = any(chosen.iterdir())
+            names = (_file_name(row) + (f"-{k}" if k > 1 else "") for k in count(1))
+            folder = (
+                next(chosen / n for n in names if not (chosen / n).exists()) if taken else chosen
+            )
+            tables.write_all(keeping.unpack(row.kept.files, folder))
+            return folder
+
+        ask_for_folder(self._window, "Save the population in a folder", self._writer(write))
+
+    def save_cells(self) -> None:
+        row = self._populations.current
+        assert row is not None and row.part is not None
+        population, kinds = row.part.population, ["NumPy arrays (*.npz)"]
+        write = self._writer(lambda path: npz.write(population, path))
+        ask_for_file(self._window, "Save the cells", kinds, write, _file_name(row))
+
+    def save_plot(self) -> None:
+        query = Query.of(self._populations, self._session.display.values)
+
+        def write(path: Path) -> None:
+            from ellipsoid_gui.rendering.figures import catalogue
+
+            assert query.rows[0].part is not None
+            catalogue.save(answers.figure(query), path, query.rows[0].part.population.scenario)
+
+        kinds = DRAWING_KINDS + PICTURE_KINDS
+        ask_for_file(self._window, "Save the plot", kinds, self._writer(write), "plot")
+
+    def save_table(self, name: str) -> None:
+        query = Query.of(self._populations, self._session.display.values)
+
+        def write(path: Path) -> None:
+            if not (rows := answers.all_tables(query).get(name)):
+                raise InputError("The ticked populations have no rows for this table yet.")
+            write_csv(path, rows, dict.fromkeys(key for row in rows for key in row))
+
+        ask_for_file(
+            self._window, "Save the table", ["CSV table (*.csv)"], self._writer(write), name
+        )
+
+    def _writer(self, write: Callable[[Path], Path | None]) -> Callable[[Path], None]:
+        def then(path: Path) -> None:
+            in_background(
+                self._window,
+                f"Writing {path.name}…",
+                lambda _: write(path),
+                lambda other: self._documents.done.emit(f"Saved {other or path}"),
+                can_cancel=False,
+            )
+
+        return then

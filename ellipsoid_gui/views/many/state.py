@@ -1,0 +1,322 @@
+"""The project's populations as the window knows them, and the threads that feed them.
+
+It draws nothing. What is saved lives in the session's project, and only there.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import starmap
+from typing import Any
+from weakref import WeakKeyDictionary
+
+from PyQt6.QtCore import QObject
+
+from ellipsoid_gui.analysis import territories
+from ellipsoid_gui.analysis.populations import sentences
+from ellipsoid_gui.base.cores import core_count
+from ellipsoid_gui.base.limits import MAX_TRIALS
+from ellipsoid_gui.formats.native.populations import Kept, Key, Recipe, Survey
+from ellipsoid_gui.model import human
+from ellipsoid_gui.model.karyotype import name_key
+from ellipsoid_gui.rendering.scene.crowds import copies_of
+from ellipsoid_gui.studies import keeping
+from ellipsoid_gui.studies.folder import PLAN_FILE, plan_file
+from ellipsoid_gui.studies.keeping import Findings, Part
+from ellipsoid_gui.studies.plan import Plan
+from ellipsoid_gui.studies.runner import Progress
+from ellipsoid_gui.views.many import recipes
+from ellipsoid_gui.views.many.work import Order, PopulationThread
+from ellipsoid_gui.views.state.session import Session
+
+MOST_PLOTTED = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    """A population of the list; a sweep has one a value. Until it is read, it has no `part`."""
+
+    number: int
+    kept: Kept
+    place: int  # among the parts of `kept`
+    findings: Findings | None
+    name: str
+
+    @property
+    def part(self) -> Part | None:
+        return self.findings.parts[self.place] if self.findings else None
+
+    @property
+    def plan(self) -> Plan | None:
+        return self.findings.study.plan if self.findings and self.findings.study else None
+
+    @property
+    def cells(self) -> int:
+        return len(self.part.population) if self.part else 0
+
+    @property
+    def is_ticked(self) -> bool:
+        return self.place not in self.kept.unplotted
+
+
+class Populations(QObject):
+    """Cells that have been made stay with their population, in every step of Undo that has it."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)  # type: ignore[arg-type]  # the stubs ask for Self
+        self._session = session
+        self.rows: list[Row] = []
+        self.jobs, self.scheduler = max(core_count() - 1, 1), ""  # a core is left to the window
+        self.previewing = False  # the scene shows a set-up of which there is no population yet
+        self._found: WeakKeyDictionary[Key, Findings] = WeakKeyDictionary()
+        self._tried: WeakKeyDictionary[Key, str] = WeakKeyDictionary()  # and why it failed
+        self._threads: dict[Key, PopulationThread] = {}
+        self._waiting: dict[Key, Order] = {}
+        self._seen: tuple[Kept, ...] | None = None
+        self._file = session.file
+        session.changed.connect(self._follow)
+        session.replaced.connect(self._follow_setup)
+        session.preparation.done.connect(self._renew)
+        session.display.selected.connect(self._follow_selection)
+
+    # What there is
+
+    @property
+    def survey(self) -> Survey:
+        return self._session.project.survey
+
+    @property
+    def recipe(self) -> Recipe:
+        return self._session.project.recipe
+
+    @property
+    def current(self) -> Row | None:
+        return self.rows[min(self.survey.row, len(self.rows) - 1)] if self.rows else None
+
+    @property
+    def shown(self) -> Row | None:
+        """The one in the scene."""
+        row = self.current
+        return row if row and row.cells and not self.previewing else None
+
+    @property
+    def cell(self) -> int:
+        return min(self.survey.cell, self.shown.cells - 1) if self.shown else 0
+
+    @property
+    def plotted(self) -> list[Row]:
+        return [row for row in self.rows if row.is_ticked and row.part][-MOST_PLOTTED:]
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._threads or self._waiting)
+
+    @property
+    def working(self) -> bool:
+        """Cells are being made."""
+        return bool(self._waiting) or any(thread.order for thread in self._threads.values())
+
+    def is_busy(self, row: Row) -> bool:
+        return row.kept.key in self._threads or row.kept.key in self._waiting
+
+    def can_grow(self, row: Row | None) -> bool:
+        return row is not None and row.plan is not None and not self.is_busy(row)
+
+    def failure(self, row: Row) -> str:
+        return self._tried.get(row.kept.key, "")
+
+    @property
+    def progress(self) -> Progress | None:
+        """Of all that is being made."""
+        if not (each := [t.progress for t in self._threads.values() if t.progress]):
+            return None
+        done, failed, total = map(
+            sum, zip(*((p.done, p.failed, p.total) for p in each), strict=True)
+        )
+        left = max(p.seconds_left or 0 for p in each)
+        return Progress(done, failed, total, left, min(p.unit for p in each))
+
+    def chromosomes(self) -> list[str]:
+        """All that can be selected."""
+        problems = [row.part.statistics.problem for row in self.rows if row.part]
+        names: dict[str, str] = {}
+        for problem in problems or [self._session.problem]:
+            for name in territories.chromosomes(problem)[0]:
+                names.setdefault(name_key(name), name)
+        return list(dict.fromkeys([*names.values(), *self.survey.chromosomes]))
+
+    # What the user does
+
+    def look_at(self, **changes: Any) -> None:
+        if changes.keys() & {"row", "cell", "cloud"}:
+            self.previewing = False
+        self._put(survey=replace(self.survey, **changes))
+
+    def switch(self, many: bool) -> None:
+        chosen = tuple(self._session.display.chromosomes) if many and not self.survey.open else ()
+        self.look_at(open=many, chromosomes=chosen or self.survey.chromosomes)
+
+    def select(self, names: Sequence[str]) -> None:
+        names = tuple(dict.fromkeys(filter(None, names)))
+        self._session.display.select(*copies_of(self._session.problem, names))
+        self.look_at(chromosomes=names)  # also those that the single cell lacks
+
+    def change_recipe(self, **changes: Any) -> None:
+        self._put(recipe=replace(self.recipe, **changes))
+
+    def sample(self) -> None:
+        """A population of the present cell. If there is the same one already, more cells for it."""
+        plan, notes = recipes.plan(self._session.project)
+        self.switch(True)
+        wanted = plan_file(plan, trials=1)
+        for row in self.rows:
+            if row.kept.files.get(PLAN_FILE) == plan_file(plan) and row.plan is None:
+                return
+            if row.plan is not None and plan_file(row.plan, trials=1) == wanted:
+                self.look_at(row=row.number)
+                if self.can_grow(row):
+                    self.grow(row, plan.trials)
+                return
+        keeping.check_room(self.size() + keeping.expected_size(plan))
+        kept = Kept({PLAN_FILE: plan_file(plan)}, notes=notes)
+        self.add(kept, Order(plan.trials, self.jobs, self.scheduler))
+
+    def add(self, kept: Kept, order: Order | None = None) -> None:
+        """Any population, such as `Kept(population=...)`. Undo takes it back."""
+        project, self.previewing = self._session.project, False
+        if order is not None:
+            self._waiting[kept.key] = order
+        survey = replace(project.survey, open=True, row=len(self.rows), cell=0)
+        self._session.commit(
+            replace(project, populations=(*project.populations, kept), survey=survey)
+        )
+
+    def grow(self, row: Row, more: int | None = None) -> None:
+        """Make the cells that it lacks. If it lacks none, `more`, or as many again."""
+        assert row.plan is not None and row.findings is not None
+        cells = row.plan.trials + ((more or row.plan.trials) if row.findings.complete else 0)
+        plan = replace(row.plan, trials=min(cells, MAX_TRIALS))
+        keeping.check_room(self.size() - row.kept.size + keeping.expected_size(plan))
+        self._waiting[row.kept.key] = Order(plan.trials, self.jobs, self.scheduler)
+        self._renew()
+
+    def stop(self) -> None:
+        self._waiting.clear()
+        for thread in self._threads.values():
+            thread.requestInterruption()
+        self._renew()
+
+    def remove(self, row: Row) -> None:
+        project = self._session.project
+        others = tuple(each for each in project.populations if each.key is not row.kept.key)
+        self._session.commit(replace(project, populations=others))
+
+    def rename(self, row: Row, name: str) -> None:
+        project = self._session.project
+        self._session.commit(replace(project, populations=self._with(row, name=name.strip())))
+
+    def tick(self, row: Row, on: bool) -> None:
+        others = tuple(place for place in row.kept.unplotted if place != row.place)
+        self._put(populations=self._with(row, unplotted=others if on else (*others, row.place)))
+
+    def size(self) -> int:
+        """In bytes, once all that is under way has been made."""
+        plans = {row.kept.key: row.plan for row in self.rows if self.is_busy(row)}
+        return sum(
+            keeping.expected_size(plan) if (plan := plans.get(kept.key)) else kept.size
+            for kept in self._session.project.populations
+        )
+
+    def close(self) -> None:
+        self._waiting.clear()
+        for thread in self._threads.values():
+            thread.blockSignals(True)
+            thread.requestInterruption()
+        for thread in self._threads.values():
+            thread.wait()
+
+    # Keeping up
+
+    def _put(self, **changes: Any) -> None:
+        self._session.project = replace(self._session.project, **changes)
+        self._session.changed.emit()
+
+    def _with(self, row: Row, **changes: Any) -> tuple[Kept, ...]:
+        return tuple(
+            replace(kept, **changes) if kept.key is row.kept.key else kept
+            for kept in self._session.project.populations
+        )
+
+    def _follow_selection(self) -> None:
+        if self.survey.open:
+            self.look_at(chromosomes=tuple(self._session.display.chromosomes))
+
+    def _follow_setup(self) -> None:
+        session, means = self._session, human.undrawn(self._session.problem)
+        known = any(row.part and row.part.statistics.problem == means for row in self.rows)
+        self.previewing = session.file is self._file and not known
+        self._file = session.file
+
+    def _renew(self) -> None:
+        self._seen = None
+        self._follow()
+        self._session.changed.emit()
+
+    def _follow(self) -> None:
+        session = self._session
+        if session.project.populations is self._seen or session.signalsBlocked():
+            return
+        if (
+            latest := tuple(map(self._latest, session.project.populations))
+        ) != session.project.populations:
+            session.project = replace(session.project, populations=latest)
+        self._seen = session.project.populations
+        keys = {kept.key for kept in latest}
+        self._waiting = {key: order for key, order in self._waiting.items() if key in keys}
+        for key in self._threads.keys() - keys:
+            self._threads[key].requestInterruption()
+        for kept in latest if session.preparation.ready else ():
+            unread = kept.key not in self._found and kept.key not in self._tried
+            if kept.key not in self._threads and (unread or kept.key in self._waiting):
+                self._start(kept, self._waiting.pop(kept.key, None))
+        self.rows = _rows([(kept, self._found.get(kept.key)) for kept in latest])
+
+    def _latest(self, kept: Kept) -> Kept:
+        found = self._found.get(kept.key)
+        return replace(kept, files=found.files) if found and found.files is not kept.files else kept
+
+    def _start(self, kept: Kept, order: Order | None) -> None:
+        self._threads[kept.key] = thread = PopulationThread(self, kept, order)
+        self._tried.pop(kept.key, None)
+        thread.found.connect(partial(self._receive, kept.key))
+        thread.failed.connect(partial(self._fail, kept.key))
+        thread.finished.connect(partial(self._finish, kept.key))
+        thread.start()
+
+    def _receive(self, key: Key, findings: Findings) -> None:
+        self._found[key] = findings
+        self._renew()
+
+    def _fail(self, key: Key, message: str) -> None:
+        self._tried[key] = message
+        self._session.failed.emit(message)
+
+    def _finish(self, key: Key) -> None:
+        thread = self._threads.pop(key)
+        thread.wait()
+        thread.deleteLater()
+        self._renew()
+
+
+def _rows(populations: Sequence[tuple[Kept, Findings | None]]) -> list[Row]:
+    places = [(kept, k, f) for kept, f in populations for k in range(len(f.parts) if f else 1)]
+    names = iter(sentences.names([f.parts[k].population for _, k, f in places if f]))
+
+    def row(number: int, entry: tuple[Kept, int, Findings | None]) -> Row:
+        kept, place, found = entry
+        name = next(names) if found else kept.source or "New population"
+        if kept.name:
+            name = f"{kept.name}, {name}" if found and len(found.parts) > 1 else kept.name
+        return Row(number, kept, place, found, name)
+
+    return list(starmap(row, enumerate(places)))

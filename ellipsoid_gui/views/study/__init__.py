@@ -1,1 +1,0 @@
-"""The window in which studies are set up, watched and compared."""
