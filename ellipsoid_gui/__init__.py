@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from ellipsoid_gui.model.presets import human_cell, preset
     from ellipsoid_gui.model.problem import Body, Container, Problem
     from ellipsoid_gui.model.settings import Settings
-    from ellipsoid_gui.populations import compare, sample, statistics
+    from ellipsoid_gui.populations import compare, compare_measured, load_cells, sample, statistics
     from ellipsoid_gui.solver.run import Run
     from ellipsoid_gui.solver.verify import verify
     from ellipsoid_gui.studies.plan import Plan, Sweep
@@ -40,7 +40,7 @@ _HOMES = {
     "model.problem": ("Body", "Container", "Problem"),
     "model.settings": ("Settings",),
     "model.population": ("Population",),
-    "populations": ("compare", "sample", "statistics"),
+    "populations": ("compare", "compare_measured", "load_cells", "sample", "statistics"),
     "solver.run": ("Run",),
     "solver.verify": ("verify",),
     "studies.plan": ("Plan", "Sweep"),
@@ -50,8 +50,8 @@ _HOMES = {
 __all__ = [
     "Body", "Configuration", "Container", "InputError", "Iterate", "Placement", "Plan",
     "Population", "Problem", "Result", "Run", "Settings", "Status", "Sweep", "__version__",
-    "compare", "export", "human_cell", "load", "preset", "render", "sample", "save", "solve",
-    "statistics", "study", "verify",
+    "compare", "compare_measured", "export", "human_cell", "load", "load_cells", "preset", "render",
+    "sample", "save", "solve", "statistics", "study", "verify",
 ]  # fmt: skip
 
 

@@ -21,15 +21,19 @@ from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.solver.run import Run, history_of
 
 
+def reading_of(choices: dict[str, Any]) -> Reading:
+    changes = {f.name: choices.pop(f.name) for f in fields(Changes) if f.name in choices}
+    for key in choices.keys() - {f.name for f in fields(Reading)}:
+        raise InputError(f"there is no choice {quoted(key)} for reading a file")
+    return Reading(**choices, changes=Changes(**changes))
+
+
 def load(path: files.PathLike, **choices: Any) -> Configuration:
     """A configuration, project, genome, table or measured cell. Keywords say how to read it.
 
     Each note on the reading, such as what was left out, comes as a `UserWarning`.
     """
-    changes = {f.name: choices.pop(f.name) for f in fields(Changes) if f.name in choices}
-    for key in choices.keys() - {f.name for f in fields(Reading)}:
-        raise InputError(f"there is no choice {quoted(key)} for reading a file")
-    opened = opening.read(path, Reading(**choices, changes=Changes(**changes)))
+    opened = opening.read(path, reading_of(choices))
     for note in opened.notes:
         warnings.warn(f"{path}: {note}", stacklevel=2)
     return opened.cell

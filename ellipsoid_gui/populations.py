@@ -1,24 +1,27 @@
 """The functions of the public API about many cells."""
 
+import os
 import tempfile
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import partial
 from typing import Any
 
 from ellipsoid_gui.analysis.populations.comparison import Contrast, Pair
 from ellipsoid_gui.analysis.populations.quantities import Quantity
 from ellipsoid_gui.analysis.populations.sentences import convergence
+from ellipsoid_gui.analysis.populations.significance import Comparison, Topic
 from ellipsoid_gui.analysis.populations.statistics import Statistics
+from ellipsoid_gui.api import reading_of
 from ellipsoid_gui.base.checks import choice
-from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.base.errors import InputError, some
 from ellipsoid_gui.formats.files import PathLike
 from ellipsoid_gui.model.configuration import Configuration
-from ellipsoid_gui.model.population import Block, Population
-from ellipsoid_gui.sampling.model import Affinity, Sampling
-from ellipsoid_gui.studies import tables
-from ellipsoid_gui.studies.folder import Study
+from ellipsoid_gui.model.karyotype import Changes, karyotype_of
+from ellipsoid_gui.model.population import Block, Origin, Population
+from ellipsoid_gui.sampling.model import Affinity, Model, Sampling
+from ellipsoid_gui.studies import sources, tables, testing
 from ellipsoid_gui.studies.plan import Plan
 from ellipsoid_gui.studies.runner import study
 
@@ -59,8 +62,22 @@ def sample(
     return population
 
 
+def load_cells(paths: PathLike | Sequence[PathLike], **choices: Any) -> Population:
+    """Measured cells, from a table, a folder or several files; or the folder of a population.
+
+    Keywords say how to read them, as for `load`. Notes, as on cells left out, come as warnings.
+    """
+    listed = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+    if not listed:
+        raise InputError("load_cells needs at least one file")
+    population = sources.population(listed, reading_of(choices))
+    for note in population.notes:
+        warnings.warn(f"{population.name}: {note}", stacklevel=2)
+    return population
+
+
 def _population(source: Population | PathLike) -> Population:
-    return source if isinstance(source, Population) else Study.open(source).population()
+    return source if isinstance(source, Population) else load_cells(source)
 
 
 def statistics(population: Population | PathLike) -> list[dict[str, object]]:
@@ -74,12 +91,69 @@ def compare(
     *,
     chromosomes: tuple[str, str] | None = None,
     quantity: str = "radial",
+    **model: Any,
 ) -> list[dict[str, object]]:
-    """The rows of comparison.csv; or for two `chromosomes` of `a`, that of pair.csv."""
+    """The rows of comparison.csv; or for two `chromosomes` of `a`, that of pair.csv.
+
+    Measured cells are tested, with further keywords as for `compare_measured`, which gives more.
+    """
     wanted = choice(Quantity, quantity, "quantity")
-    if b is not None and chromosomes is None:
-        first, second = (Statistics.of(_population(each)) for each in (a, b))
-        return Contrast.of(first, second, wanted).rows()
-    if b is None and chromosomes is not None and len(chromosomes) == 2:
-        return Pair.of(_population(a), str(chromosomes[0]), str(chromosomes[1]), wanted).rows()
-    raise InputError("compare takes a second population, or two chromosomes")
+    if chromosomes is not None and (b is not None or len(chromosomes) != 2):
+        raise InputError("compare takes a second population, or two chromosomes")
+    first, second = _population(a), None if b is None else _population(b)
+    if Origin.MEASURED in (first.origin, second and second.origin):
+        pairs = None if chromosomes is None else [chromosomes]
+        found = compare_measured(first, second, pairs=pairs, quantity=quantity, **model)
+        if chromosomes is not None and Topic.ORDER not in found.topics:
+            raise InputError(f"no cell has both {chromosomes[0]} and {chromosomes[1]}")
+        return found.rows(Topic.POSITION if chromosomes is None else Topic.ORDER)
+    if model:
+        raise InputError(f"{some(list(model))}: only for measured cells against a model")
+    if second is not None:
+        return Contrast.of(Statistics.of(first), Statistics.of(second), wanted).rows()
+    if chromosomes is None:
+        raise InputError("compare takes a second population, or two chromosomes")
+    return Pair.of(first, str(chromosomes[0]), str(chromosomes[1]), wanted).rows()
+
+
+def compare_measured(
+    a: Population | PathLike,
+    b: Population | PathLike | None = None,
+    *,
+    pairs: Sequence[tuple[str, str]] | None = None,
+    quantity: str = "radial",
+    seed: int = 1,
+    jobs: int | None = None,
+    **model: Any,
+) -> Comparison:
+    """Test measured cells against `b`, or else against a model in their own nuclei.
+
+    That has the keywords `model` ("crowding" or "full"), `genome`, `karyotype` (a `Configuration`),
+    `sex`, `ploidy`, `copies`, `fill`, `affinity` and the strengths. Notes come as warnings.
+    """
+    if b is not None and model:
+        raise InputError(f"{some(list(model))}: only for measured cells against a model")
+    first, second = _population(a), _hypothesis(seed, model) if b is None else _population(b)
+    if first.origin is not Origin.MEASURED and getattr(second, "origin", "") is not Origin.MEASURED:
+        raise InputError("there are no measured cells to test; `compare` takes any populations")
+    named = None if pairs is None else [(str(one), str(other)) for one, other in pairs]
+    wanted = choice(Quantity, quantity, "quantity")
+    found = testing.compare(first, second, wanted, named, jobs=jobs, seed=seed)
+    for note in found.notes:
+        warnings.warn(note, stacklevel=2)
+    return found
+
+
+def _hypothesis(seed: int, model: dict[str, Any]) -> testing.Hypothesis:
+    changes = {f.name: model.pop(f.name) for f in fields(Changes) if f.name in model}
+    choices = {key: model.pop(key) for key in ("genome", "fill", "organisers") if key in model}
+    cell, affinity = model.pop("karyotype", None), model.pop("affinity", None)
+    sampling = Sampling(
+        model=model.pop("model", Model.CROWDING),
+        affinity=None if affinity is None else Affinity("affinity", affinity),
+        strengths=model,
+    )
+    own = None if cell is None else karyotype_of(cell.problem.bodies)
+    return testing.Hypothesis(
+        sampling=sampling, chromosomes=own, changes=Changes(**changes), seed=seed, **choices
+    )

@@ -10,6 +10,7 @@ MIN_LENGTH, MAX_LENGTH = 1e-12, 1e12
 MAX_ASPECT = 1e4  # longest over shortest semi-axis of one body
 MAX_SCALE_RANGE = 1e8  # the container's longest semi-axis over any body's shortest
 MAX_TRIALS = 100_000
+MAX_MEASURED_CELLS = 20_000
 MAX_PICTURE_SIDE = 8192
 MAX_TABLE_BYTES = 256 * 2**20  # of a table or a project, unpacked
 MAX_ROWS, MAX_COLUMNS = 5_000_000, 1000

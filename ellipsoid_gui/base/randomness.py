@@ -11,6 +11,7 @@ class Purpose(IntEnum):
     METHOD = 2
     TRIAL = 3
     CHAIN = 4
+    OBSERVATION = 5
 
 
 def stream(seed: int, purpose: Purpose, *numbers: int) -> np.random.Generator:

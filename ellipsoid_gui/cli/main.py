@@ -62,7 +62,7 @@ def _protect_inputs(options: argparse.Namespace) -> None:
 
 
 def _parse(arguments: list[str]) -> argparse.Namespace:
-    from ellipsoid_gui.cli import commands, outputs, populations, studies
+    from ellipsoid_gui.cli import commands, comparing, outputs, populations, studies
 
     parser = argparse.ArgumentParser(
         prog="ellipsoid-gui",
@@ -75,6 +75,7 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
     commands.add_to(subparsers)
     outputs.add_to(subparsers)
     populations.add_to(subparsers)
+    comparing.add_to(subparsers)
     studies.add_to(subparsers)
     if not arguments or arguments[0] not in (*subparsers.choices, "-h", "--help", "--version"):
         word = arguments[0] if arguments and not Path(arguments[0]).exists() else ""

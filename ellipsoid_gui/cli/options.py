@@ -18,6 +18,7 @@ from ellipsoid_gui.model import human, karyotype, presets
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.organisms import ORGANISMS
+from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.problem import Container
 from ellipsoid_gui.model.settings import Engine, Norm, Settings, Shapes, Start, Stopping
 from ellipsoid_gui.sampling.starts import new_start
@@ -166,11 +167,18 @@ def _built_in(options: argparse.Namespace, seed: int) -> Configuration:
     return _changed(configuration, changes, options)
 
 
+def population_from(path: str, options: argparse.Namespace) -> Population:
+    """Of a study's folder, or of measured cells."""
+    from ellipsoid_gui.studies import sources
+
+    return sources.population([path], reading_from(options))
+
+
 def cell_of(folder: str, number: str | None) -> Configuration:
     """One cell of a population, counted from 1."""
-    from ellipsoid_gui.studies.folder import Study
+    from ellipsoid_gui.studies import sources
 
-    population = Study.open(folder).population()
+    population = sources.population([folder])
     if number is None or not number.strip().isdecimal():
         raise InputError(f"{folder}: holds {len(population):,} cells; choose one, as in --cell 1")
     return population.cell(int(number) - 1)

@@ -281,7 +281,7 @@ def _movie(project: Project, layout: Layout, options: argparse.Namespace) -> Non
 
 def _export(options: argparse.Namespace) -> int:
     """Write a result for a spreadsheet, OVITO, ChimeraX, Blender, ParaView or Fiji."""
-    if Path(options.file).is_dir():
+    if Path(options.file).is_dir() or options.out.lower().endswith(".npz"):
         return _export_population(options)
     content = exports.Content(options.content)
     files.suffix_of(options.out, *exports.suffixes(content))
@@ -297,12 +297,12 @@ def _export(options: argparse.Namespace) -> int:
 
 def _export_population(options: argparse.Namespace) -> int:
     from ellipsoid_gui.formats.exporters import npz
-    from ellipsoid_gui.studies.folder import Study
+    from ellipsoid_gui.studies import sources
 
     if options.cell is None:
         with at("all cells go into NumPy arrays, and --cell N into other formats"):
             files.suffix_of(options.out, ".npz")
-        population = Study.open(options.file).population()
+        population = sources.population([options.file])
         note(*population.notes)
         npz.write(population, options.out)
         return 0

@@ -70,8 +70,7 @@ class Source:
             return opened
         opened.anyway = reading.anyway
         with at(self.name):
-            opened.table = table = Table(self._sheet_for(reading, opened), reading, progress)
-            opened.kind = kind = reading.kind or _kind(table)
+            table, kind = self.table(reading, opened, progress), opened.kind
             if kind is Kind.POINTS:
                 points.read(table, self.cloud(table), opened)
             elif kind is Kind.VALUES:
@@ -88,6 +87,12 @@ class Source:
         if idle := _without_effect(reading, opened, table):
             opened.notes.append(f"Without effect on this file: {', '.join(idle)}.")
         return opened
+
+    def table(self, reading: Reading, opened: Opened, progress: Progress) -> Table:
+        """Its columns and its kind, with no row read yet."""
+        opened.table = table = Table(self._sheet_for(reading, opened), reading, progress)
+        opened.kind = reading.kind or _kind(table)
+        return table
 
     def cloud(self, table: Table) -> clouds.Cloud:
         """Gathered once, however many of its cells are then fitted."""

@@ -1,18 +1,21 @@
 """Many cells with the same territories: sampled, packed or measured."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import NamedTuple
 
 import numpy as np
 
-from ellipsoid_gui.base.arrays import Floats, Ints
+from ellipsoid_gui.base.arrays import Floats, Ints, Mask
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.geometry.placement import Placement, ellipsoid_volume
 from ellipsoid_gui.model.configuration import Configuration
+from ellipsoid_gui.model.measurements import Measurement
 from ellipsoid_gui.model.problem import Container
 from ellipsoid_gui.model.settings import Shapes
+
+_MARKER = 0.08  # of the nucleus's mean semi-axis: the ball that shows a centre with no shape
 
 
 class Origin(StrEnum):
@@ -21,11 +24,34 @@ class Origin(StrEnum):
     MEASURED = "measured"
 
 
+class Detail(StrEnum):
+    """What was measured of each copy."""
+
+    POINTS = "points"
+    CENTERS = "centres"
+    SHAPES = "shapes"
+
+
+@dataclass(frozen=True, eq=False)
+class Observation:
+    """How one real cell was seen, so that a model cell can be seen in the same way."""
+
+    name: str
+    detail: Detail
+    fitted: bool  # whether its nucleus was fitted to its chromosomes, for want of a measured one
+    counts: Ints  # of each territory's points: 0 if the cell lacks it, 1 for a centre or a shape
+    loose: Mapping[str, int]  # points of no copy, by chromosome; "?" if that is unknown too
+    scatter: Floats  # the mean square of a point about its copy's centre, along each axis
+    points: Floats  # some of them, to show
+    owners: Ints  # the territory of each of those
+
+
 @dataclass(frozen=True, eq=False)
 class Cells:
     """Successive cells of one chain, in one nucleus. Arrays are by cell, and then by territory.
 
-    Where only centres are known, there are no `rotations` and `semi_axes`.
+    Where only centres are known, there are no `rotations` and `semi_axes`. A measured cell stands
+    alone, with its `observation`, and has NaN for each centre or shape that it lacks.
     """
 
     container: Container
@@ -35,6 +61,7 @@ class Cells:
     nucleoli: Floats | None = None  # (cells, nucleoli, 4): centre and radius
     touching: list[Ints] | None = None  # the pairs that overlap, where a run has found them
     chain: int = 0
+    observation: Observation | None = None
 
     def __len__(self) -> int:
         return len(self.centers)
@@ -42,6 +69,16 @@ class Cells:
     @property
     def volumes(self) -> Floats | None:
         return None if self.semi_axes is None else ellipsoid_volume(self.semi_axes)
+
+    @property
+    def present(self) -> Mask:
+        return np.asarray(~np.isnan(self.centers[..., 0]))
+
+    @property
+    def shaped(self) -> Mask:
+        if self.semi_axes is None:
+            return np.zeros(self.centers.shape[:2], bool)
+        return np.asarray(~np.isnan(self.semi_axes[..., 0]))
 
     @property
     def nucleus_key(self) -> int:
@@ -69,6 +106,7 @@ class Population:
     blocks: tuple[Block, ...] = ()
     model: str = ""  # a few words that tell it from a population of the same cell
     notes: tuple[str, ...] = field(default=(), repr=False)  # what its reader must know
+    assembly: str = ""  # of measured cells, if their file names one, such as hg38
 
     def __len__(self) -> int:
         return sum(block.size for block in self.blocks)
@@ -88,6 +126,8 @@ class Population:
     def cell(self, number: int) -> Configuration:
         """One cell, counted from 0, to look at or to pack. Its nucleoli are not part of it."""
         cells, place = self.locate(number)
+        if cells.observation is not None:
+            return self._measured_cell(cells, cells.observation)
         problem, placement = self.scenario.problem, cells.placement(place)
         bodies = tuple(
             body if np.array_equal(body.semi_axes, row) else replace(body, semi_axes=tuple(row))
@@ -96,4 +136,23 @@ class Population:
         problem = replace(problem, container=cells.container, bodies=bodies)
         return Configuration(
             problem, replace(self.scenario.settings, shapes=Shapes.EXACT), placement
+        )
+
+    def _measured_cell(self, cells: Cells, seen: Observation) -> Configuration:
+        """Without the territories that it lacks. One with only a centre is a small ball."""
+        problem, present, shaped = self.scenario.problem, cells.present[0], cells.shaped[0]
+        radius = _MARKER * np.mean(cells.container.semi_axes)
+        placement = Placement.unturned(cells.centers[0], np.full((len(present), 3), radius))
+        if shaped.any():
+            placement = placement.taking(shaped, cells.placement(0))
+        bodies = tuple(
+            replace(problem.bodies[i], semi_axes=tuple(placement.semi_axes[i]))
+            for i in np.flatnonzero(present)
+        )
+        placement, places = placement.only(present), np.cumsum(present) - 1
+        return Configuration(
+            replace(problem, container=cells.container, bodies=bodies),
+            self.scenario.settings,
+            placement,
+            measurement=Measurement(placement, seen.points, places[seen.owners]),
         )

@@ -147,18 +147,11 @@ class Contrast:
             )
         i, j = [mine[key] for key in keys], [theirs[key] for key in keys]
         x, y = a.means(quantity)[i], b.means(quantity)[j]
-        # Welch's degrees of freedom, from the effective numbers of cells.
-        variance = x.error**2 + y.error**2
-        parts = sum(m.error**4 / np.maximum(m.effective - 1, 1) for m in (x, y))
-        freedom = (variance**2 + 1e-300) / (parts + 1e-300)
-        difference = Means(
-            x.mean - y.mean, np.hypot(x.sd, y.sd), x.count + y.count, freedom + 1, np.sqrt(variance)
-        )
         lower = list(map(_chance_lower, a.examples[quantity].T[i], b.examples[quantity].T[j]))
         left_out = [a.chromosomes[k] for key, k in mine.items() if key not in theirs]
         left_out += [b.chromosomes[k] for key, k in theirs.items() if key not in mine]
         names = [a.chromosomes[k] for k in i]
-        return cls(a, b, quantity, names, x, y, difference, np.array(lower), left_out)
+        return cls(a, b, quantity, names, x, y, x.less(y), np.array(lower), left_out)
 
     def nuclei(self, k: int) -> int | None:
         d = self.difference[k]

@@ -1,5 +1,6 @@
 """What is measured of each territory in each cell. It is NaN where a cell cannot tell."""
 
+from dataclasses import replace
 from enum import StrEnum
 from functools import cache, cached_property
 
@@ -33,6 +34,15 @@ class Quantity(StrEnum):
     def is_radial(self) -> bool:
         """From 0 in the middle to 1 at the envelope."""
         return self in tuple(Quantity)[:4]
+
+    @property
+    def is_projected(self) -> bool:
+        return self in (Quantity.PROJECTED, Quantity.MATERIAL_PROJECTED)
+
+    @property
+    def needs_shape(self) -> bool:
+        of_distance = Quantity.DEPTH, Quantity.NUCLEOLUS, Quantity.HOMOLOG
+        return self not in (Quantity.RADIAL, Quantity.PROJECTED, *of_distance)
 
     def units(self, problem: Problem) -> str:
         if self in (Quantity.AXIS, Quantity.TILT):
@@ -79,15 +89,31 @@ def by_chromosome(values: Floats, chromosome_of: Ints) -> Floats:
     return np.divide(sums, counts, out=np.full(sums.shape, np.nan), where=counts > 0)
 
 
+def _whole(cells: Cells) -> Cells:
+    """With a unit ball at the origin for all that is lacking, since the geometry takes no NaN."""
+    if cells.present.all() and (cells.semi_axes is None or cells.shaped.all()):
+        return cells
+    cells = replace(cells, centers=np.nan_to_num(cells.centers))
+    if cells.rotations is None or cells.semi_axes is None:
+        return cells
+    rotations = np.where(np.isnan(cells.rotations), np.eye(3), cells.rotations)
+    return replace(cells, rotations=rotations, semi_axes=np.nan_to_num(cells.semi_axes, nan=1.0))
+
+
 class Measurer:
     """`measurer[quantity]` is an array of (cells, territories)."""
 
     def __init__(self, problem: Problem, cells: Cells) -> None:
-        self._problem, self._cells, self._nucleus = problem, cells, cells.container.nucleus
+        self._present, self._shaped = cells.present, cells.shaped
+        self._problem, self._cells, self._nucleus = problem, _whole(cells), cells.container.nucleus
         self._unknown = np.full(cells.centers.shape[:2], np.nan)
         self._has_shapes = cells.rotations is not None and problem.dimension in (2, 3)
 
     def __getitem__(self, quantity: Quantity) -> Floats:
+        known = self._shaped if quantity.needs_shape else self._present
+        return np.where(known, self._of_all(quantity), np.nan)
+
+    def _of_all(self, quantity: Quantity) -> Floats:
         nucleus, centers = self._nucleus, self._cells.centers
         match quantity:
             case Quantity.RADIAL:
@@ -129,15 +155,15 @@ class Measurer:
         assert cells.semi_axes is not None
         sigmas, radii = self._stretches @ self._stretches.mT, cells.semi_axes.max(axis=2)
         orders = np.argsort(cells.centers[..., 0] - radii)
-        return list(map(touching, np.array(cells.centers, order="C"), sigmas, radii, orders))
+        found = map(touching, np.array(cells.centers, order="C"), sigmas, radii, orders)
+        return [p[shaped[p].all(axis=1)] for p, shaped in zip(found, self._shaped, strict=True)]
 
     @cached_property
     def homolog_distances(self) -> Floats:
         """(cells, pairs)"""
         i, j = self._problem.homolog_pairs.T
-        return np.asarray(
-            np.linalg.norm(self._cells.centers[:, i] - self._cells.centers[:, j], axis=2)
-        )
+        distances = np.linalg.norm(self._cells.centers[:, i] - self._cells.centers[:, j], axis=2)
+        return np.where(self._present[:, i] & self._present[:, j], distances, np.nan)
 
     @cached_property
     def _stretches(self) -> Floats:

@@ -36,7 +36,7 @@ class Statistics:
         self.distance_counts = np.zeros((2, _DISTANCE_BINS))  # homologs, heterologs
         self._distance_sums = np.zeros(2)
         self._contacts = np.zeros((count, count)) if count <= MAX_CHROMOSOMES else None
-        self._cells_with_contacts = 0
+        self._chances: Floats = np.zeros(())  # for each pair, the cells that have both
         self._totals = np.zeros(3)  # of 1, volume and distance from the centre
         self.points = np.empty((0, 2))
 
@@ -70,7 +70,8 @@ class Statistics:
         if self._contacts is not None and measurer.touching is not None:
             for pairs in measurer.touching:
                 self._contacts += self._touched(pairs)
-            self._cells_with_contacts += len(cells)
+            had = by_chromosome(cells.shaped.astype(float), self.chromosome_of) > 0
+            self._chances = self._chances + had.T.astype(float) @ had
 
     def means(self, quantity: Quantity = Quantity.RADIAL) -> Means:
         """A column a chromosome."""
@@ -92,10 +93,10 @@ class Statistics:
 
     @property
     def contacts(self) -> Floats | None:
-        """The share of cells in which any copies of two chromosomes overlap."""
-        if self._contacts is None or not self._cells_with_contacts:
+        """Of the cells that have two chromosomes, the share in which any copies overlap."""
+        if self._contacts is None or not self._chances.any():
             return None
-        return self._contacts / self._cells_with_contacts
+        return self._contacts / np.where(self._chances > 0, self._chances, np.nan)
 
     @property
     def volumes(self) -> Floats:

@@ -36,6 +36,14 @@ class Means:
     def high(self) -> Floats:
         return self.mean + self.margin
 
+    def less(self, other: "Means") -> "Means":
+        """Of unpaired cells, with Welch's degrees of freedom from their effective numbers."""
+        variance = self.error**2 + other.error**2
+        parts = sum(m.error**4 / np.maximum(m.effective - 1, 1) for m in (self, other))
+        freedom = (variance**2 + 1e-300) / (parts + 1e-300)
+        sd, count = np.hypot(self.sd, other.sd), self.count + other.count
+        return Means(self.mean - other.mean, sd, count, freedom + 1, np.sqrt(variance))
+
     def __getitem__(self, columns: int | slice | list[int]) -> "Means":
         return Means(*(getattr(self, each.name)[columns] for each in fields(self)))
 

@@ -7,15 +7,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.base.limits import MAX_NAME_LENGTH
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.native import provenance
 from ellipsoid_gui.model.population import Cells, Population
+
+
+def _name(text: str) -> NDArray:
+    return np.array([text], f"U{MAX_NAME_LENGTH}")  # all pieces of an array are equally wide
+
 
 _BY_CELL: dict[str, Callable[[Cells], NDArray | None]] = {
     "centers": lambda cells: cells.centers,
     "rotations": lambda cells: cells.rotations,
     "semi_axes": lambda cells: cells.semi_axes,
     "chain": lambda cells: np.full(len(cells), cells.chain),
+    "cell_names": lambda c: None if c.observation is None else _name(c.observation.name),
+    "point_counts": lambda c: None if c.observation is None else c.observation.counts[None],
     "nucleolus_centers": lambda cells: None if cells.nucleoli is None else cells.nucleoli[..., :3],
     "nucleolus_radii": lambda cells: None if cells.nucleoli is None else cells.nucleoli[..., 3],
 }

@@ -1,11 +1,14 @@
-"""The last check of a reading: can this be a genome, or one cell?
+"""The last check of a reading: can this be a genome, one cell, or many?
 
 The bounds lie well outside what cells have, so they catch misreadings and not rare biology.
 """
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
+import numpy as np
+
+from ellipsoid_gui.analysis.populations.pooling import Found
 from ellipsoid_gui.base.errors import quoted, some
 from ellipsoid_gui.formats.readers import homologs
 from ellipsoid_gui.formats.tables.reading import Opened
@@ -15,6 +18,8 @@ _MOST_COPIES = 12
 _GENOME_SIZES = 1e5, 2e11  # bp
 _LONGEST_NUCLEUS, _SHORTEST_NUCLEUS = 60, 0.1  # µm from end to end
 _IMPOSSIBLE_FILL, _ODD_FILL = (0.02, 4), (0.05, 2.5)
+_MOST_OUTSIDE = 0.2  # of the centres, in nuclei that were measured
+_FEW_COPIES = 10  # to fit a nucleus to
 _WHICH_CELL = "say which column tells the cells apart (--column HEADER=cell)"
 
 
@@ -90,3 +95,49 @@ def check_cell(opened: Opened, sparse: bool = False, in_micrometres: bool = Fals
         opened.notes.append(f"The nucleus is {full}. Check that no homologs or cells are merged.")
     if 2 < most <= _MOST_COPIES:
         opened.notes.append(f"{quoted(name)} has {most} copies. Check that this is one cell.")
+
+
+def check_population(found: Sequence[Found], in_micrometres: bool, opened: Opened) -> None:
+    """A fault of the reading shows in most cells, so one odd cell stops nothing."""
+    copies = [Counter(each.chromosomes) for each in found]
+    names = list(dict.fromkeys(name for each in copies for name in each))
+    most = max(max(each.values()) for each in copies)
+    length = 2 * float(np.median([max(each.cells.container.semi_axes) for each in found]))
+    if len(names) > _MOST_CHROMOSOMES:
+        opened.doubt(
+            f"{len(names):,} chromosomes are too many: {some(names, 3)} are probably loci or "
+            "objects; say which column holds the chromosome (--column HEADER=name)"
+        )
+    elif most > _MOST_COPIES:
+        opened.doubt(
+            f"{most:,} copies of a chromosome are too many for one cell: the rows are probably "
+            f"of many cells, or are points (--kind points); {_WHICH_CELL}"
+        )
+    elif in_micrometres and not _SHORTEST_NUCLEUS <= length <= _LONGEST_NUCLEUS:
+        opened.doubt(
+            f"the median nucleus would be {length:,.3g} µm long: the unit (--unit) or the decimal "
+            f"mark (--decimal) is probably wrong, or cells are merged; {_WHICH_CELL}"
+        )
+    if found[0].observation.fitted:
+        if (usual := np.median([len(each.names) for each in found])) < _FEW_COPIES:
+            opened.notes.append(
+                f"A nucleus fitted to about {usual:.0f} copies is not the real one, so radial "
+                "positions say little. Add each nucleus's axes to the table."
+            )
+        return
+    radial = [each.cells.container.nucleus.radial(each.cells.centers[0]) for each in found]
+    outside = [f.observation.name for f, r in zip(found, radial, strict=True) if r.max() > 1]
+    every = np.concatenate(radial)
+    if (share := float((every > 1).mean())) > _MOST_OUTSIDE:
+        opened.doubt(
+            f"{share:.0%} of the centres lie outside their nucleus: the table probably lacks its "
+            "centre (nucleus_x, nucleus_y, nucleus_z) or its rotation (nucleus_angle), or the "
+            "units differ"
+        )
+    elif outside:
+        opened.notes.append(f"A centre lies outside its nucleus, and is kept, in {some(outside)}.")
+    elif len(every) >= 20 and every.max() < 0.5:
+        opened.notes.append(
+            "No centre lies even halfway to the envelope. Check that the nuclei's axes are not "
+            "diameters (--axes full), and that the units agree."
+        )

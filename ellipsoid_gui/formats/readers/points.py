@@ -35,12 +35,12 @@ def fit_cell(table: Table, cloud: Cloud, cell: str, opened: Opened) -> None:
     """Fills in the configuration and the notes of one of `cloud.cells`."""
     notes, traces = opened.notes, cloud.cells[cell]
     table.use(*clouds.ROLES)
-    names = _names(table, cloud, traces)
+    names = copy_names(table, cloud, traces)
     if not names:
         raise InputError("no point is assigned to a chromosome copy")
     merging.check_points(table, cloud, {k: group for k, (_, group) in names.items()}, opened)
     check_count(len(traces))
-    factor, unit = _unit(table, notes)
+    factor, unit = coordinate_unit(table, notes)
     copies = _territories(table, cloud, names, factor, notes)
     if unassigned := cloud.size([k for k in traces if k not in names]):
         notes.append(f"{unassigned:,} points belong to no copy, and count for the nucleus only.")
@@ -73,11 +73,14 @@ def _rows_without_coordinates(cloud: Cloud, cell: str) -> int:
     return sum(count for owner, count in owners if owner == cell or owner not in cloud.cells)
 
 
-def _unit(table: Table, notes: list[str]) -> tuple[Floats, str]:
-    """A factor for each coordinate. One unit in the header of any serves those that have none."""
+def coordinate_unit(table: Table, notes: list[str], others: str = "") -> tuple[Floats, str]:
+    """A factor for each coordinate. One unit in the header of any serves those that have none.
+
+    Failing that, so does the unit of the table's `others` lengths.
+    """
     reading = table.reading
     own = [table.sheet.declared("xyz_unit") or table.unit(axis) for axis in "xyz"]
-    stated = next(filter(None, own), "")
+    stated = next(filter(None, own), others)
     factors = []
     for k, each in enumerate(own):
         if unit := reading.unit or units.length_unit(each or stated):
@@ -101,20 +104,24 @@ def _unit(table: Table, notes: list[str]) -> tuple[Floats, str]:
     return np.ones(3), MODEL_UNITS
 
 
-def _names(table: Table, cloud: Cloud, traces: list[int]) -> dict[int, tuple[str, str]]:
+def chromosome_name(table: Table, written: str) -> str:
+    if re.match(r"hg\d+_", columns.split(table.title("name"))[0]):
+        written = {"23": "X", "24": "Y"}.get(written, written)
+    return checks.text(karyotype.short_name(written), "the name")
+
+
+def copy_names(table: Table, cloud: Cloud, traces: list[int]) -> dict[int, tuple[str, str]]:
     """The name and the group of each trace that is a chromosome copy, in their natural order."""
     marks = cloud.homologs
-    unmarked, no_copy, renamed = set(MISSING), set(_NO_COPY), {}
+    unmarked, no_copy = set(MISSING), set(_NO_COPY)
     if marks <= {"p", "m", "s", "paternal", "maternal", "shared"}:  # g3d's
         unmarked |= {"s", "shared"}
     if "2" in marks and "cluster" in columns.split(table.title("homolog"))[0]:
         no_copy.add("0")
-    if re.match(r"hg\d+_", columns.split(table.title("name"))[0]):
-        renamed = {"23": "X", "24": "Y"}
     given = {}
     for k in traces:
         _, written, homolog = cloud.traces[k]
-        name = checks.text(karyotype.short_name(renamed.get(written, written)), "the name")
+        name = chromosome_name(table, written)
         if name.lower() not in MISSING and homolog.lower() not in no_copy:
             given[k] = name, "" if homolog.lower() in unmarked else homolog
     parted = {name for name, homolog in given.values() if homolog}
@@ -128,8 +135,11 @@ def _names(table: Table, cloud: Cloud, traces: list[int]) -> dict[int, tuple[str
     return dict(sorted(names.items(), key=lambda item: karyotype.natural_order(item[1][0])))
 
 
-def _short_span(cloud: Cloud, trace: int, least: float) -> str:
-    """Its span, if that is too short for a whole chromosome."""
+def short_span(table: Table, cloud: Cloud, trace: int, name: str) -> str:
+    """Its span, if that is too short for a whole chromosome, and it is not to be kept."""
+    if {"all", name} & set(table.reading.keep):
+        return ""
+    least = 1e7 if _MAMMALS.search(table.sheet.declared("genome_assembly")) else 1e5
     rows = cloud.rows_of[trace]
     if not len(rows := rows[np.isfinite(cloud.ends[rows])]):
         return ""
@@ -143,11 +153,10 @@ def _territories(
     table: Table, cloud: Cloud, names: dict[int, tuple[str, str]], factor: Floats, notes: list[str]
 ) -> list[int]:
     """The copies that give an ellipsoid. The others are named."""
-    least = 1e7 if _MAMMALS.search(table.sheet.declared("genome_assembly")) else 1e5
     kept, regions, few, flat = [], [], [], []
     for k, (name, _) in names.items():
         points = factor * cloud.points[cloud.rows_of[k]]
-        if (span := _short_span(cloud, k, least)) and not {"all", name} & set(table.reading.keep):
+        if span := short_span(table, cloud, k, name):
             regions.append(f"{name} spans {span}")
         elif len(points) < fits.FEWEST_POINTS:
             few.append(f"{name} has {len(points)}")

@@ -60,7 +60,7 @@ def _voxel_factor(role: str, sides: Sequence[float]) -> float:
     return sides[0]
 
 
-class _Rows:
+class Rows:
     """Reads the rows of one table, in µm; but a table with its own nucleus keeps its unit."""
 
     def __init__(self, table: Table, notes: list[str]) -> None:
@@ -251,7 +251,7 @@ def read(table: Table, opened: Opened, frames: dict[str, Floats] | None = None) 
 
     `frames` are the rotations from a table of eigenvectors, by name.
     """
-    reader, rows = _Rows(table, opened.notes), _rows_of_one_cell(table, opened)
+    reader, rows = Rows(table, opened.notes), _rows_of_one_cell(table, opened)
     names = _names(table, rows, opened.notes)
     opened.karyotype = list(map(reader.chromosome, rows, names))
     if "copies" in table and (
@@ -298,7 +298,7 @@ def read(table: Table, opened: Opened, frames: dict[str, Floats] | None = None) 
 
 
 def _with_own_nucleus(
-    table: Table, reader: _Rows, row: Row, bodies: tuple[Body, ...], placement: Placement | None
+    table: Table, reader: Rows, row: Row, bodies: tuple[Body, ...], placement: Placement | None
 ) -> Configuration:
     with table.at(row):
         shape = choice(Shape, table.text(row, "nucleus_shape") or Shape.ELLIPSOID, "nucleus_shape")

@@ -28,6 +28,16 @@ ROLES = {
     "position": "Position on the chromosome",
     "start": "Start on the chromosome",
     "end": "End on the chromosome",
+    "nucleus_axis_1": "Nucleus: axis 1",
+    "nucleus_axis_2": "Nucleus: axis 2",
+    "nucleus_axis_3": "Nucleus: axis 3",
+    "nucleus_radius": "Nucleus: radius",
+    "nucleus_x": "Nucleus: centre x",
+    "nucleus_y": "Nucleus: centre y",
+    "nucleus_z": "Nucleus: centre z",
+    "nucleus_phi": "Nucleus: angle about z",
+    "nucleus_theta": "Nucleus: angle theta",
+    "nucleus_psi": "Nucleus: angle psi",
 }
 
 _FIJI = r"(?:ellipsoid_|elli_)?"
@@ -82,6 +92,11 @@ _OWN = (
     r"(?:prescribed_|mean_|nucleus_)?semi_axis_\d+|center_x\d+|axis_\d_[xyz]|nucleus_shape"
     r"|pinned|measured|settings|eigenvector[123]_[xyz]"
 )
+_OF_NUCLEUS = re.compile(r"^nuc(?:l|leus|lear)?_|_nuc(?:l|leus)?$")
+_NUCLEUS_WORDS = {
+    "length": "diameter_1", "width": "diameter_2", "height": "diameter_3", "depth": "diameter_3",
+    "thickness": "diameter_3", "angle": "phi", "orientation": "phi", "rotation": "phi",
+}  # fmt: skip
 _BRACKETS = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
 
 
@@ -105,11 +120,22 @@ def split(header: str) -> tuple[str, str]:
     return re.sub(r"[\W_]+", "_", units.folded(title)).strip("_"), unit
 
 
+def _part_of_nucleus(key: str) -> str:
+    """What a title says of the nucleus, in the words for a territory. Any other stays as it is."""
+    if (part := _OF_NUCLEUS.sub("", key, count=1)) == key:
+        return key
+    part = re.sub(r"_(?:deg(?:rees)?|rad(?:ians)?)$", "", part)
+    return _NUCLEUS_WORDS.get(part, re.sub(r"^semi_?(?=[123abcxyz]$)", "semi_axis_", part))
+
+
 @lru_cache(maxsize=4096)
 def role_of(header: str) -> str | None:
     key, unit = split(header)
     if re.fullmatch(_OWN, key):
         return key
+    role = role_of(part) if (part := _part_of_nucleus(key)) != key else None
+    if role and re.fullmatch(r"semi_axis_[123]|axis_[123]_[xyz]|radius|[xyz]|phi|theta|psi", role):
+        return f"nucleus_{role.removeprefix('semi_')}"
     role = next((role for role, words in _PATTERNS.items() if re.fullmatch(words, key)), None)
     if role == "length" and units.volume_unit(unit):
         return "volume"  # a "size" in µm³
@@ -122,7 +148,7 @@ def role_of(header: str) -> str | None:
 
 def axes_kind(header: str) -> str | None:
     """ "semi" or "full", if the header says whether it holds half an axis or a whole one."""
-    key = split(header)[0]
+    key = _part_of_nucleus(split(header)[0])
     if re.search(r"semi|half|halb|radius|radii|(^|_)r_?[123abcxyz]$|^[abc]$", key):
         return "semi"
     return "full" if re.search(r"diameter|durchmesser|full|^d_?[123abcxyz]$", key) else None

@@ -1,0 +1,178 @@
+"""Many measured cells as one population: from a table, from several files, or from a folder."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ellipsoid_gui.analysis.populations import pooling
+from ellipsoid_gui.analysis.populations.pooling import Found
+from ellipsoid_gui.base import limits
+from ellipsoid_gui.base.errors import InputError, at, some
+from ellipsoid_gui.formats import files
+from ellipsoid_gui.formats.opening import Source
+from ellipsoid_gui.formats.readers import cells, plausibility
+from ellipsoid_gui.formats.tables.reading import Kind, Opened, Reading
+from ellipsoid_gui.formats.tables.sheets import Progress
+from ellipsoid_gui.model.karyotype import natural_order
+from ellipsoid_gui.model.population import Detail, Population
+
+_STRUCTURES = (".3dg", ".n3d", ".nucle3d", ".cmm")
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".ecsv")
+_MOST_NAMED = 200  # of the cells that are left out
+
+
+class _Gathering:
+    """The cells of one file after another."""
+
+    def __init__(self, reading: Reading, opened: Opened) -> None:
+        self._reading, self._opened = reading, opened
+        self._found: list[Found] = []
+        self._left_out: dict[str, list[str]] = defaultdict(list)  # by reason
+        self._units: dict[str, str] = {}  # a file that has each
+        self._assembly = ""
+
+    def add(self, source: Source, prefix: str, progress: Progress) -> None:
+        opened, reading = self._opened, self._reading
+        opened.anyway = reading.anyway
+        with at(source.name):
+            if source.project is not None:
+                raise InputError("holds one arrangement, and no table of measured cells")
+            table = source.table(reading, opened, progress)
+            if opened.kind not in (Kind.POINTS, Kind.TERRITORIES):
+                table.need("a table of measured cells", "name", "x", "y", "z")
+            contents = cells.read(table, source.cloud, opened)
+        self._units.setdefault(contents.units if reading.volume is None else "µm", source.name)
+        self._assembly = table.sheet.declared("genome_assembly") or table.title("name")
+        opened.notes += table.sheet.notes_on_skipped_rows()
+        if unused := [table.sheet.title(k) for k in table.unused()]:
+            opened.notes.append(f"Columns that were not used: {some(unused, 40)}.")
+        given = any(cell.nucleus for cell in contents.cells.values())
+        for own, cell in contents.cells.items():
+            name = "/".join(filter(None, (prefix, own))) or "unnamed"
+            name = name[-limits.MAX_NAME_LENGTH :]
+            try:
+                if given and cell.nucleus is None:
+                    raise InputError("no axes of the nucleus")
+                parts = contents.detail, cell.copies, cell.nucleus, cell.loose, reading.volume
+                self._found.append(pooling.framed(name, *parts))
+            except InputError as reason:
+                self._left_out[str(reason)].append(name)
+        if len(self._found) > limits.MAX_MEASURED_CELLS:
+            raise InputError(
+                f"there are more cells than the limit of {limits.MAX_MEASURED_CELLS:,}"
+            )
+
+    def population(self, name: str) -> Population:
+        found, opened = self._found, self._opened
+        reasons = [
+            f"Left out for having {reason}: {_cells(len(names))} ({some(names, _MOST_NAMED)})."
+            for reason, names in self._left_out.items()
+        ]
+        if not found:
+            brief = "; ".join(f"{_cells(len(n))} with {why}" for why, n in self._left_out.items())
+            raise InputError(
+                f"no cell can be used: {brief or 'there are no rows'}. To give each nucleus, add "
+                "the columns nucleus_semi_axis_1, nucleus_semi_axis_2 and nucleus_semi_axis_3"
+            )
+        if len(self._units) > 1:
+            mixed = " and ".join(f"{file} is in {unit}" for unit, file in self._units.items())
+            raise InputError(f"{mixed}; give the unit (--unit) or one volume for all (--volume)")
+        ways = {(f.observation.detail, f.observation.fitted): f.observation.name for f in found}
+        if len(ways) > 1:
+            mixed = " and ".join(f"{cell} has {_way(*way)}" for way, cell in ways.items())
+            raise InputError(f"the cells were not measured alike: {mixed}; open them apart")
+        units = next(iter(self._units))
+        plausibility.check_population(found, units == "µm" and not self._reading.volume, opened)
+        total = len(found) + sum(map(len, self._left_out.values()))
+        notes = [_summary(found, total), *reasons, *_remarks(found), *dict.fromkeys(opened.notes)]
+        opened.notes[:] = notes
+        return pooling.pooled(name, found, units, notes, self._assembly)
+
+
+def _cells(count: int) -> str:
+    return "1 cell" if count == 1 else f"{count:,} cells"
+
+
+def _way(detail: Detail, fitted: bool) -> str:
+    return f"{detail} in a {'fitted' if fitted else 'measured'} nucleus"
+
+
+def _summary(found: Sequence[Found], total: int) -> str:
+    seen, counts = found[0].observation, np.concatenate([f.observation.counts for f in found])
+    what = {
+        Detail.POINTS: f"a median of {np.median(counts):,.0f} points each",
+        Detail.CENTERS: "their centres",
+        Detail.SHAPES: "their shapes",
+    }[seen.detail]
+    used = _cells(total) if total == len(found) else f"{len(found):,} of {_cells(total)}"
+    nucleus = " Each nucleus is fitted to its cell's chromosomes." if seen.fitted else ""
+    return f"Measured: {used}, with {len(counts):,} chromosome copies and {what}.{nucleus}"
+
+
+def _remarks(found: Sequence[Found]) -> list[str]:
+    remarks = []
+    if bare := sum(int((~each.cells.shaped).sum()) for each in found):
+        remarks.append(f"{bare:,} copies have a centre but no shape, and are drawn as small balls.")
+    if loose := sum(sum(each.observation.loose.values()) for each in found):
+        use = "count for the nucleus only" if found[0].observation.fitted else "are not used"
+        remarks.append(f"{loose:,} points belong to no copy, and {use}.")
+    most = max(max(Counter(each.chromosomes).values()) for each in found)
+    if most == 1 and found[0].observation.detail is Detail.POINTS:
+        remarks.append(
+            "No chromosome has a second copy. If the points of two homologs are mixed, their "
+            "common centre says little: a column must tell them apart (--column HEADER=homolog)."
+        )
+    return remarks
+
+
+def _files_in(folder: Path, notes: list[str]) -> list[Path]:
+    """Its structures, or else its tables."""
+    try:
+        inside = [p for p in folder.iterdir() if p.is_file() and not p.name.startswith((".", "~$"))]
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
+    inside.sort(key=lambda path: natural_order(path.name))
+    for endings in (_STRUCTURES, _TABLES):
+        if chosen := [p for p in inside if set(endings) & {s.lower() for s in p.suffixes}]:
+            if others := [path.name for path in inside if path not in chosen]:
+                notes.append(f"Other files in the folder were not read: {some(others, 20)}.")
+            return chosen
+    raise InputError(f"{folder}: holds no population, and no .3dg files or tables of cells")
+
+
+def _stem(path: Path) -> str:
+    """Without endings such as .3dg.txt.gz."""
+    while path.suffix.lower() in (*_STRUCTURES, *_TABLES, ".gz"):
+        path = path.with_suffix("")
+    return path.name
+
+
+def of_source(
+    source: Source, reading: Reading, opened: Opened, progress: Progress = lambda _: None
+) -> Population:
+    gathering = _Gathering(reading, opened)
+    gathering.add(source, "", progress)
+    with at(source.name):
+        return gathering.population(_stem(Path(source.name)))
+
+
+def read(
+    paths: Sequence[files.PathLike],
+    reading: Reading | None = None,
+    progress: Callable[[float], None] = lambda _: None,
+) -> Population:
+    """Files and folders. All that its reader must know is in the population's notes."""
+    opened, reading, given = Opened(), reading or Reading(), list(map(Path, paths))
+    if len(given) == 1 and not given[0].is_dir():
+        return of_source(Source.of_file(given[0]), reading, opened, progress)
+    found = [f for p in given for f in (_files_in(p, opened.notes) if p.is_dir() else [p])]
+    gathering, stems = _Gathering(reading, opened), Counter(map(_stem, found))
+    for k, path in enumerate(found):
+        progress(k / len(found))
+        name = _stem(path) if stems[_stem(path)] == 1 else f"{path.parent.name}/{path.name}"
+        gathering.add(Source.of_file(path), name, lambda _: None)
+    folder = given[0] if given[0].is_dir() else given[0].parent
+    with at(folder):
+        return gathering.population(folder.resolve().name)

@@ -1,0 +1,188 @@
+"""Every cell of a table: of points, of centres, or of ellipsoids."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ellipsoid_gui.analysis.populations.pooling import Copy, Pose
+from ellipsoid_gui.base import limits
+from ellipsoid_gui.base.arrays import Floats
+from ellipsoid_gui.base.errors import InputError, some
+from ellipsoid_gui.formats.readers import clouds, homologs, merging, nuclei, points, territories
+from ellipsoid_gui.formats.readers.clouds import Cloud
+from ellipsoid_gui.formats.tables import units
+from ellipsoid_gui.formats.tables.headers import Row
+from ellipsoid_gui.formats.tables.numerals import MISSING
+from ellipsoid_gui.formats.tables.reading import Kind, Opened, Table
+from ellipsoid_gui.formats.tables.sheets import label_of
+from ellipsoid_gui.model.population import Detail
+from ellipsoid_gui.model.problem import Container
+
+_MOST_CENTERS = 4  # rows with one name in the median cell; more are points of one copy
+
+
+@dataclass
+class Cell:
+    copies: list[Copy] = field(default_factory=list)
+    loose: dict[str, Floats] = field(default_factory=dict)  # points of no copy, by chromosome
+    nucleus: Pose | None = None
+
+
+@dataclass(frozen=True)
+class Contents:
+    detail: Detail
+    units: str
+    cells: Mapping[str, Cell]
+
+
+def read(table: Table, cloud_of: Callable[[Table], Cloud], opened: Opened) -> Contents:
+    table.need("a table of measured cells", "name", "x", "y", "z")
+    lengths = [*nuclei.axis_roles(table), *filter(table.__contains__, ("semi_axis_1", "radius"))]
+    others = next(filter(None, map(table.unit, lengths)), "")
+    factors, unit = points.coordinate_unit(table, opened.notes, others)
+    given = nuclei.Nuclei(table, factors, opened.notes)
+    if opened.kind is Kind.POINTS and not _are_centers(table, cloud := cloud_of(table)):
+        detail, cells = Detail.POINTS, _of_points(table, cloud, factors, opened)
+        for name, row in _by_cell(table) if given else ():
+            given.add(name, row)
+    else:
+        detail, cells = _of_rows(table, factors, given, opened)
+    for name in given.poses.keys() & cells.keys():
+        cells[name].nucleus = given.poses[name]
+    if given and not given.poses:
+        raise InputError("the columns for the nucleus are empty")
+    return Contents(detail, unit, cells)
+
+
+def _check_count(cells: int) -> None:
+    if cells > limits.MAX_MEASURED_CELLS:
+        raise InputError(f"there are more cells than the limit of {limits.MAX_MEASURED_CELLS:,}")
+
+
+def _by_cell(table: Table) -> Iterator[tuple[str, Row]]:
+    """An empty cell name is that of the row above, as in merged cells."""
+    places, cell = [k for k, role in enumerate(table.roles) if role == "cell"], ""
+    table.use("cell")
+    for row in table:
+        if any(row[1][k] for k in places):
+            cell = "/".join(label_of(row[1][k]) for k in places)
+        yield cell, row
+
+
+def _are_centers(table: Table, cloud: Cloud) -> bool:
+    """Whether each row is a copy of its own, and no point of one."""
+    if table.reading.kind is Kind.POINTS or np.isfinite(cloud.starts).any():
+        return False
+    named = [k for k, trace in enumerate(cloud.traces) if trace.cell.strip("/")]
+    sizes = [len(cloud.rows_of[k]) for k in named or range(len(cloud.traces))]
+    if "homolog" in table or homologs.in_structure({trace.chromosome for trace in cloud.traces}):
+        return max(sizes) == 1
+    return bool(np.median(sizes) <= (_MOST_CENTERS if nuclei.axis_roles(table) else 2))
+
+
+def _of_points(table: Table, cloud: Cloud, factors: Floats, opened: Opened) -> dict[str, Cell]:
+    _check_count(len(cloud.cells))
+    table.use(*clouds.ROLES)
+    cells, regions = {trace.cell: Cell() for trace in cloud.traces}, []
+    richest = max(cloud.cells, key=lambda cell: cloud.size(cloud.cells[cell]))
+    for name, traces in cloud.cells.items():
+        names, cell = points.copy_names(table, cloud, traces), cells[name]
+        if name == richest and names:  # where merged cells or homologs show best
+            merging.check_points(table, cloud, {k: g for k, (_, g) in names.items()}, opened)
+        loose = defaultdict(list)
+        for k in (*names, *(k for k in traces if k not in names)):
+            if not len(found := factors * cloud.points[cloud.rows_of[k]]):
+                continue
+            if k not in names:
+                chromosome = points.chromosome_name(table, cloud.traces[k].chromosome)
+                loose["?" if chromosome.lower() in MISSING else chromosome].append(found)
+            elif len(found) > 1 and (span := points.short_span(table, cloud, k, names[k][0])):
+                regions.append(f"{names[k][0]} spans {span}")
+                loose[names[k][1]].append(found)
+            else:
+                cell.copies.append(Copy(*names[k], found))
+        cell.loose = {chromosome: np.concatenate(parts) for chromosome, parts in loose.items()}
+    if regions:
+        reason = f"{len(regions):,} traces are of a short region, not of a whole territory"
+        if not any(cell.copies for cell in cells.values()):
+            raise InputError(f"all {reason} ({some(regions, 3)}); to use them, say --keep all")
+        opened.notes.append(f"{reason}, and belong to no copy: {some(regions)}.")
+    if skipped := sum(cloud.skipped.values()):
+        opened.notes.append(f"{skipped:,} rows lack a coordinate, and were passed over.")
+    return cells
+
+
+def _of_rows(
+    table: Table, factors: Floats, given: nuclei.Nuclei, opened: Opened
+) -> tuple[Detail, dict[str, Cell]]:
+    """A row is a copy, or if it is named so, the nucleus."""
+    sized = "semi_axis_1" in table or "radius" in table
+    reader = territories.Rows(table, opened.notes) if sized else None
+    rows: dict[str, list[Row]] = defaultdict(list)
+    for name, row in _by_cell(table):
+        rows[name].append(row)
+        given.add(name, row)
+        _check_count(len(rows))
+    richest = max(rows.values(), key=len, default=[])
+    merging.check_territories(table, richest, [table.text(r, "name") for r in richest], opened)
+    written = {table.text(row, "name") for own in rows.values() for row in own}
+    groups = homologs.in_structure({points.chromosome_name(table, name) for name in written})
+    cells, skipped = {name: Cell() for name in rows}, Counter[str]()
+    for cell, row in ((cells[name], row) for name, own in rows.items() for row in own):
+        name = points.chromosome_name(table, table.text(row, "name"))
+        placed, stretch = all(table.has(row, axis) for axis in "xyz"), None
+        center = factors * [table.number(row, axis) if placed else 0.0 for axis in "xyz"]
+        if np.abs(center).max() > limits.MAX_LENGTH:
+            raise InputError(f"line {row[0]}: a coordinate must be below {limits.MAX_LENGTH:g}")
+        if reader and (table.has(row, "semi_axis_1") or table.has(row, "radius")):
+            semi_axes = np.array(reader.chromosome(row, name or "?").semi_axes)
+            semi_axes *= units.IN_MICROMETRES.get(reader.units, 1.0)
+            stretch = reader.rotation(row, None) * semi_axes
+        if name.lower() == "nucleus":
+            cell.nucleus = None if stretch is None else _pose(center, stretch)
+        elif not placed or name.lower() in MISSING:
+            skipped["a chromosome" if placed else "a coordinate"] += 1
+        else:
+            group = points.chromosome_name(table, table.text(row, "group")) or groups.get(
+                name, name
+            )
+            homolog = label_of(table.text(row, "homolog"))
+            cell.copies.append(
+                Copy(f"{name}({homolog})" if homolog else name, group, center[None], stretch)
+            )
+    opened.notes += [
+        f"{n:,} rows lack {what}, and were passed over." for what, n in skipped.items()
+    ]
+    if not given and _take_sizes_as_nuclei(list(cells.values())):
+        opened.notes.append("All rows of a cell have the same axes, so those are its nucleus's.")
+        return Detail.CENTERS, cells
+    whole = [copy.stretch is not None for cell in cells.values() for copy in cell.copies]
+    if any(whole) and not all(whole):
+        opened.notes.append("Some territories have no size, so only the centres are used.")
+    return Detail.SHAPES if whole and all(whole) else Detail.CENTERS, cells
+
+
+def _pose(center: Floats, stretch: Floats) -> Pose:
+    semi_axes = np.linalg.norm(stretch, axis=0)
+    return Pose(Container(tuple(semi_axes)), center, stretch / semi_axes)
+
+
+def _take_sizes_as_nuclei(cells: list[Cell]) -> bool:
+    """Does so if each cell has one size, which about the origin holds nearly all its centres."""
+    poses, inside = [], []
+    for cell in (cells := [cell for cell in cells if cell.copies]):
+        first = cell.copies[0].stretch
+        if cell.nucleus or first is None:
+            return False
+        if not all(c.stretch is not None and (c.stretch == first).all() for c in cell.copies):
+            return False
+        poses.append(pose := _pose(np.zeros(3), first))
+        centers = np.concatenate([copy.points for copy in cell.copies]) @ pose.frame
+        inside += list(pose.container.nucleus.radial(centers) < 1)
+    if not inside or np.mean(inside) < 0.9:
+        return False
+    for cell, pose in zip(cells, poses, strict=True):
+        cell.nucleus = pose
+    return True
