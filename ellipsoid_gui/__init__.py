@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING
 from ellipsoid_gui.version import __version__
 
 if TYPE_CHECKING:
-    from ellipsoid_gui.api import export, load, render, save, solve
+    from ellipsoid_gui.api import export, load, load_nuclei, load_nucleus, render, save, solve
     from ellipsoid_gui.base.errors import InputError
     from ellipsoid_gui.geometry.placement import Placement
     from ellipsoid_gui.model.configuration import Configuration, Result
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from ellipsoid_gui.studies.runner import study
 
 _HOMES = {
-    "api": ("export", "load", "render", "save", "solve"),
+    "api": ("export", "load", "load_nuclei", "load_nucleus", "render", "save", "solve"),
     "model.configuration": ("Configuration", "Result"),
     "base.errors": ("InputError",),
     "model.iterate": ("Iterate", "Status"),
@@ -50,8 +50,8 @@ _HOMES = {
 __all__ = [
     "Body", "Configuration", "Container", "InputError", "Iterate", "Placement", "Plan",
     "Population", "Problem", "Result", "Run", "Settings", "Status", "Sweep", "__version__",
-    "compare", "compare_measured", "export", "human_cell", "load", "load_cells", "preset", "render",
-    "sample", "save", "solve", "statistics", "study", "verify",
+    "compare", "compare_measured", "export", "human_cell", "load", "load_cells", "load_nuclei",
+    "load_nucleus", "preset", "render", "sample", "save", "solve", "statistics", "study", "verify",
 ]  # fmt: skip
 
 

@@ -10,6 +10,7 @@ from ellipsoid_gui.base.errors import InputError, at, quoted
 from ellipsoid_gui.base.limits import MAX_TABLE_BYTES
 from ellipsoid_gui.formats import exports, files, opening
 from ellipsoid_gui.formats.exporters import npz
+from ellipsoid_gui.formats.images import nuclei
 from ellipsoid_gui.formats.native import project
 from ellipsoid_gui.formats.native.configuration import save as save_json
 from ellipsoid_gui.formats.native.project import Project
@@ -18,6 +19,7 @@ from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.karyotype import Changes
 from ellipsoid_gui.model.population import Population
+from ellipsoid_gui.model.problem import Container
 from ellipsoid_gui.solver.run import Run, history_of
 
 
@@ -37,6 +39,29 @@ def load(path: files.PathLike, **choices: Any) -> Configuration:
     for note in opened.notes:
         warnings.warn(f"{path}: {note}", stacklevel=2)
     return opened.cell
+
+
+def load_nuclei(path: files.PathLike, **choices: Any) -> list[Container]:
+    """Every whole nucleus of a label image.
+
+    Keywords: `label`, `voxel_size`, `obstacles`, `holes`, `channel` and `time_point`.
+    """
+    return _nuclei(path, choices, every=True)
+
+
+def load_nucleus(path: files.PathLike, **choices: Any) -> Container:
+    """The nucleus of a label image that has this `label`, or its only one."""
+    return _nuclei(path, choices, every=False)[0]
+
+
+def _nuclei(path: files.PathLike, choices: dict[str, Any], every: bool) -> list[Container]:
+    for key in choices.keys() - {f.name for f in fields(nuclei.Choices)}:
+        raise InputError(f"there is no choice {quoted(key)} for reading an image")
+    notes: list[str] = []
+    found = nuclei.read(path, nuclei.Choices(**choices), notes, every)
+    for note in notes:
+        warnings.warn(f"{path}: {note}", stacklevel=3)
+    return found
 
 
 def save(configuration: Configuration, path: files.PathLike) -> None:

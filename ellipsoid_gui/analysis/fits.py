@@ -21,7 +21,7 @@ FEWEST_POINTS = 4
 Moments = tuple[Floats, Floats]  # mean and covariance
 
 # A real cell's homologs are where they are, and its shapes are what was measured.
-_SETTINGS = Settings(shapes=Shapes.EXACT, homologs=False)
+SETTINGS = Settings(shapes=Shapes.EXACT, homologs=False)
 
 
 def moments(points: Floats) -> Moments:
@@ -79,7 +79,7 @@ def measured_cell(
     points = factor * (found.points - middle) @ frame if len(found.points) else found.points
     return Configuration(
         Problem(container, tuple(scaled), units),
-        _SETTINGS,
+        SETTINGS,
         placement,
         measurement=Measurement(placement, points, found.owners, scaled=volume is not None),
     )

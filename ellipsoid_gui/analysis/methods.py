@@ -22,11 +22,16 @@ def paragraph(history: History) -> str:
     start, shown = history.configuration, history.shown
     assert shown is not None
     problem = start.problem
-    room = problem.nucleus.described
+    room = f"{problem.nucleus.described} of {listed(problem.container.semi_axes)} {problem.units}"
+    if (image := problem.container.image) is not None:
+        solid = (
+            f" beside {image.obstacle_volume:.3g} µm³ of obstacles" if image.obstacle_volume else ""
+        )
+        room = f"{image.title} (voxels of {listed(image.voxel_size)} µm), with "
+        room += f"{image.volume:.4g} µm³{solid}"
     sentences = [
         _bodies(history),
-        f"The nucleus was {room} of {listed(problem.container.semi_axes)} {problem.units}".strip()
-        + f", which they filled to {problem.fill:.0%}.",
+        f"The nucleus was {room.strip()}, which they filled to {problem.fill:.0%}.",
         f"Overlap was measured as {wording.MEASURES[problem.measure]} (Uhler and Wright), with "
         f"ellipsoid-gui {__version__}.",
     ]

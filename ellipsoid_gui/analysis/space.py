@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ellipsoid_gui.base.arrays import Floats, Mask
-from ellipsoid_gui.geometry.nuclei import Nucleus
 from ellipsoid_gui.geometry.placement import Placement, half_widths
 from ellipsoid_gui.model.problem import Container
 
@@ -64,10 +63,10 @@ class Grid:
         squared = sum(sum(map(np.multiply, row, offsets)) ** 2 for row in to_ball)
         return box, np.asarray(squared)
 
-    def nucleus(self, nucleus: Nucleus) -> Mask:
+    def where(self, holds: Callable[[Floats], Mask]) -> Mask:
         first, *others = self.coordinates((slice(None),) * len(self.shape))
         layers = (np.stack(np.broadcast_arrays(x, *others), axis=-1) for x in first.ravel())
-        return np.concatenate([nucleus.radial(points) <= 1 for points in layers])
+        return np.concatenate([holds(points) for points in layers])
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,13 +90,13 @@ def interchromatin(
     from scipy import ndimage  # slow to import, and seldom wanted
 
     grid = Grid.of_about(cells, np.array(container.semi_axes))
-    nucleus, bodies = grid.nucleus(container.nucleus), range(len(placement.centers))
+    nucleus, bodies = grid.where(container.nucleus.contains), range(len(placement.centers))
     free = nucleus.copy()
     for index in bodies:
         progress(0.3 + 0.3 * index / len(bodies))
         box, held = grid.body(placement, index)
         free[box] &= ~held
-    labels = ndimage.label(free | ~nucleus)[0]
+    labels = ndimage.label(free | ~(nucleus | grid.where(container.nucleus.obstructs)))[0]
     connected = free & (labels == labels.flat[0])  # the corner is outside
     progress(0.8)
     beside = ndimage.binary_dilation(connected) & nucleus

@@ -8,7 +8,7 @@ from ellipsoid_gui.base.errors import some
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.homologs import reach
 from ellipsoid_gui.model.iterate import Iterate
-from ellipsoid_gui.model.problem import Measure, Problem
+from ellipsoid_gui.model.problem import Container, Measure, Problem
 from ellipsoid_gui.model.settings import Settings
 
 MEASURES = {
@@ -105,6 +105,22 @@ def cell(problem: Problem) -> str:
     return (
         f"{len(problem.bodies):,} territories, with {pairs:,} {noun} of "
         f"homologs, fill {problem.fill:.0%} of a nucleus of {nucleus_volume(problem)}."
+    )
+
+
+def image(container: Container) -> str:
+    """A nucleus from an image, in a sentence."""
+    voxels = container.image
+    assert voxels is not None
+    size, axes = (
+        " × ".join(f"{x:.3g}" for x in each)
+        for each in (voxels.voxel_size, container.fitted().semi_axes)
+    )
+    solid = voxels.obstacle_volume
+    beside = f", beside {solid:.3g} µm³ of obstacles" if solid else ""
+    return (
+        f"The nucleus is {voxels.title}, in voxels of {size} µm. It holds {voxels.volume:.4g} µm³"
+        f"{beside}. Its fitted ellipsoid has the semi-axes {axes} µm."
     )
 
 

@@ -11,11 +11,14 @@ from typing import Any
 
 from ellipsoid_gui.analysis import methods, space, spheres, wording
 from ellipsoid_gui.base.errors import InputError, at, some
+from ellipsoid_gui.cli import images
 from ellipsoid_gui.cli.exit_codes import INTERRUPTED
-from ellipsoid_gui.cli.options import add_problem_options, note, project_from
+from ellipsoid_gui.cli.options import add_problem_options, project_from
+from ellipsoid_gui.cli.progress import note, progress_bar
 from ellipsoid_gui.cli.reading import add_reading_options, changes_from, describe, reading_from
 from ellipsoid_gui.formats import exports, files, opening
 from ellipsoid_gui.formats.exporters import spreadsheets
+from ellipsoid_gui.formats.images import stacks
 from ellipsoid_gui.formats.native import project
 from ellipsoid_gui.formats.native.configuration import save
 from ellipsoid_gui.formats.native.project import Project
@@ -57,6 +60,7 @@ def add_to(subparsers: Any) -> None:
         parser.add_argument(
             "--volume", type=float, metavar="V", help="scale a measured cell to a nucleus of V µm³"
         )
+        parser.add_argument("--nucleus", metavar="IMAGE", help="of a painted label image")
         add_reading_options(parser)
     fit.add_argument("--out", required=True, metavar="MEASURED.json")
 
@@ -144,7 +148,6 @@ def _solve(options: argparse.Namespace) -> int:
     if options.history:
         files.check_writable(options.history)
 
-    from ellipsoid_gui.cli.progress import progress_bar
     from ellipsoid_gui.solver import warmup
     from ellipsoid_gui.solver.run import Run, measure
 
@@ -203,12 +206,18 @@ def _report(configuration: Configuration, iterate: Iterate) -> None:
         print(wording.shapes(problem, placement))
 
 
+def _reading(options: argparse.Namespace) -> Reading:
+    if options.nucleus is not None and not stacks.is_tiff(options.file):
+        raise InputError("here, --nucleus is for an image of painted territories")
+    return reading_from(options, images.nuclei_from(options)[0])
+
+
 def _fit(options: argparse.Namespace) -> int:
-    """Fit ellipsoids to a measured cell: .3dg, FOF-CT, a table of points, or MorphoLibJ's."""
+    """Fit ellipsoids to a measured cell: .3dg, FOF-CT, a table, or a painted label image."""
     as_project = _is_project(options.out)
-    opened = opening.read(options.file, reading_from(options))
+    opened = opening.read(options.file, _reading(options))
     _refuse_changes(opened, options)
-    if opened.cell.measurement is None or opened.table is None:
+    if opened.cell.measurement is None or not (opened.table or stacks.is_tiff(options.file)):
         raise InputError(
             f"{options.file}: holds no measured points or centres to fit; `solve` packs it"
         )
@@ -224,10 +233,13 @@ def _fit(options: argparse.Namespace) -> int:
 
 
 def _preview(options: argparse.Namespace) -> int:
-    """Show how a file is read: its columns, its units, and what is left out."""
+    """Show how a file is read: its columns and units, or its nuclei; and what is left out."""
+    if options.nucleus is None and stacks.is_tiff(options.file):
+        images.preview(options)
+        return 0
     opened = Opened()
     try:
-        opening.Source.of_file(options.file).read(reading_from(options), opened)
+        opening.Source.of_file(options.file).read(_reading(options), opened)
     finally:
         print(*describe(opened), *opened.notes, sep="\n")
     _refuse_changes(opened, options)

@@ -48,10 +48,10 @@ def _protect_inputs(options: argparse.Namespace) -> None:
     """Only our own files may be replaced by what is made from them."""
     given = {
         key: Path(path)
-        for key in ("file", "values", "out", "history")
+        for key in ("file", "values", "nucleus", "obstacles", "out", "history")
         if (path := getattr(options, key, None))
     }
-    for source, target in product(("file", "values"), ("out", "history")):
+    for source, target in product(("file", "values", "nucleus", "obstacles"), ("out", "history")):
         with suppress(KeyError, OSError):
             ours = (source, target) == ("file", "out") and given[target].suffix in (
                 ".json",

@@ -1,21 +1,23 @@
 """The options that say what to pack. An option overrides the file, and the file the default."""
 
 import argparse
-import os
-import sys
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import fields, replace
 from enum import StrEnum
 from pathlib import Path
 
 from ellipsoid_gui.base.checks import number
-from ellipsoid_gui.base.errors import InputError, at, quoted
+from ellipsoid_gui.base.errors import InputError, at
+from ellipsoid_gui.cli.images import nuclei_from
+from ellipsoid_gui.cli.progress import note
 from ellipsoid_gui.cli.reading import add_reading_options, changes_from, reading_from
 from ellipsoid_gui.formats import opening
+from ellipsoid_gui.formats.images import stacks
 from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.formats.tables.reading import Opened
 from ellipsoid_gui.model import human, karyotype, presets
-from ellipsoid_gui.model.configuration import Configuration
+from ellipsoid_gui.model.configuration import Configuration, settings_for
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.organisms import ORGANISMS
 from ellipsoid_gui.model.population import Population
@@ -30,19 +32,6 @@ def words(kind: type[StrEnum]) -> list[str]:
     return [str(member) for member in kind]
 
 
-def note(*messages: str) -> None:
-    for message in filter(None, messages):
-        try:
-            print(message, file=sys.stderr, flush=True)
-        except BrokenPipeError:
-            silence_notes()
-
-
-def silence_notes() -> None:
-    """Nobody reads them any more, which is no reason to lose the work."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
-
-
 def add_problem_options(parser: argparse.ArgumentParser, hidden: Collection[str] = ()) -> None:
     """The `hidden` settings are taken, but have no place in the help."""
     switch = argparse.BooleanOptionalAction
@@ -54,7 +43,11 @@ def add_problem_options(parser: argparse.ArgumentParser, hidden: Collection[str]
     )
     add = parser.add_argument_group("what to pack").add_argument
     add("--preset", metavar="NAME", help=f"see `ellipsoid-gui presets` (default {presets.DEFAULT})")
-    add("--nucleus", metavar="sphere|flat|A,B,C", help="its shape, or its semi-axes")
+    add(
+        "--nucleus",
+        metavar="sphere|flat|A,B,C|IMAGE",
+        help="its shape, semi-axes, or a label image",
+    )
     add("--volume", type=float, metavar="V", help="the nucleus's volume (µm³)")
     add("--fill", type=float, metavar="F", help="scale the territories to hold this share of it")
     add("--spread", action=switch, help="draw volumes and axis ratios from the seed")
@@ -87,7 +80,19 @@ def _given_settings(options: argparse.Namespace) -> dict[str, object]:
 
 def configuration_from(options: argparse.Namespace, anew: bool = True) -> Configuration:
     """Without `anew`, --start is only a setting, and a file's centres stay."""
-    return _with_options(_opened(options)[1], options, anew)
+    return configurations_from(options, anew, every=False)[0]
+
+
+def configurations_from(
+    options: argparse.Namespace, anew: bool, every: bool
+) -> list[Configuration]:
+    """With `every`, the same cell in each whole nucleus of the image, unless it was painted."""
+    painted = options.file is not None and stacks.is_tiff(options.file)
+    first, *others = nuclei_from(options, every and not painted)
+    options = argparse.Namespace(**vars(options) | {"nucleus": first})
+    cell = _with_options(_opened(options)[1], options, anew)
+    containers = (other for other in others if isinstance(other, Container))
+    return [cell, *(cell.with_container(container, options.fill) for container in containers)]
 
 
 def project_from(options: argparse.Namespace) -> Project:
@@ -96,6 +101,7 @@ def project_from(options: argparse.Namespace) -> Project:
     That is the file's own, if the options change no more than its limits. Otherwise another
     begins, and the file's is kept as an earlier run.
     """
+    options = argparse.Namespace(**vars(options) | {"nucleus": nuclei_from(options)[0]})
     found, start = _opened(options)
     wanted, name = _with_options(start, options, anew=True), options.file or options.preset or ""
     if found is None:
@@ -148,6 +154,8 @@ def _with_options(
     container = _nucleus(options, problem.container)
     if container != problem.container or options.fill is not None:
         configuration = configuration.with_container(container, options.fill)
+    if options.shapes is not None:
+        configuration.with_settings(shapes=options.shapes).check_method()
     return new_start(configuration) if anew and options.start else configuration
 
 
@@ -194,11 +202,12 @@ def _from_file(options: argparse.Namespace) -> tuple[Project, Configuration]:
             raise InputError("--repeat is for a project file")
         note(*source.notes)
         return source.project, source.project.history.configuration
-    reading = replace(reading_from(options), nucleus=options.nucleus and _shape(options.nucleus))
+    reading = reading_from(options, options.nucleus)
     if options.fill is not None:  # the territories need not fit the nucleus until they are scaled
         plain = replace(reading, nucleus=None, volume=None)
-        if source.read_cell(plain, Opened()).cell.measurement is None:
-            reading = plain
+        with suppress(InputError):  # the file itself may need the nucleus
+            if source.read_cell(plain, Opened()).cell.measurement is None:
+                reading = plain
     opened = source.read_cell(reading, Opened())
     note(*opened.notes)
     found = source.project or Project(History(opened.cell, options.file), values=opened.values)
@@ -220,7 +229,8 @@ def _changed(
     problem = karyotype.with_karyotype(problem, chromosomes, settings.seed)
     problem = replace(problem, container=_nucleus(options, problem.container))
     return Configuration(
-        problem if options.fill is None else problem.filled(options.fill), settings
+        problem if options.fill is None else problem.filled(options.fill),
+        settings_for(problem.container, settings),
     )
 
 
@@ -228,16 +238,4 @@ def _nucleus(options: argparse.Namespace, container: Container) -> Container:
     if options.nucleus is None and options.volume in (None, float(f"{container.volume:.12g}")):
         return container
     with at("--volume" if options.nucleus is None else "--nucleus"):
-        shape = container.semi_axes if options.nucleus is None else _shape(options.nucleus)
-        return human.nucleus(shape, options.volume, container)
-
-
-def _shape(text: str) -> str | list[float]:
-    if text.lower() in human.NUCLEUS_RATIOS:
-        return text.lower()
-    try:
-        return [float(part) for part in text.split(",")]
-    except ValueError:
-        raise InputError(
-            f"the nucleus must be sphere, flat, or semi-axes such as 12,6,3, not {quoted(text)}"
-        ) from None
+        return human.nucleus(options.nucleus or container, options.volume, container)

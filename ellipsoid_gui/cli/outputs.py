@@ -11,7 +11,8 @@ from ellipsoid_gui.analysis import territories
 from ellipsoid_gui.analysis.populations.quantities import Quantity
 from ellipsoid_gui.base.errors import InputError, at, quoted, some
 from ellipsoid_gui.cli.commands import command, open_result
-from ellipsoid_gui.cli.options import cell_of, note, words
+from ellipsoid_gui.cli.options import cell_of, words
+from ellipsoid_gui.cli.progress import note
 from ellipsoid_gui.formats import exports, files, opening
 from ellipsoid_gui.formats.native import configuration
 from ellipsoid_gui.formats.native.project import Project

@@ -7,7 +7,8 @@ from typing import Any
 
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.cli.commands import command
-from ellipsoid_gui.cli.options import add_problem_options, configuration_from, note, words
+from ellipsoid_gui.cli.options import add_problem_options, configurations_from, words
+from ellipsoid_gui.cli.progress import note
 from ellipsoid_gui.cli.studies import add_study_options, carry_out, column_of, sweep_from
 from ellipsoid_gui.formats import opening
 from ellipsoid_gui.model import traits
@@ -87,7 +88,9 @@ def _sample(options: argparse.Namespace) -> int:
     sampling = sampling_from(options)
     if options.file is None and options.spread is None:
         options.spread = False  # one draw of the shapes would be an error that no interval holds
-    scenario = with_organisers(configuration_from(options, anew=False), options.organisers)
+    cells = configurations_from(options, anew=False, every=True)
+    scenario, *others = (with_organisers(cell, options.organisers) for cell in cells)
+    sweep = sweep_from(options)
     return carry_out(
-        Plan(scenario, options.cells, sweep=sweep_from(options), sampling=sampling), options
+        Plan(scenario, options.cells, sweep=sweep, sampling=sampling, others=tuple(others)), options
     )

@@ -1,27 +1,39 @@
-"""A progress bar on standard error. Where that is no terminal, a line now and then."""
+"""Notes and a progress bar on standard error. Where that is no terminal, a line now and then."""
 
+import os
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
-
-from ellipsoid_gui.cli.options import note, silence_notes
-
 _LOG_SECONDS = 5.0
 
 
-class _Console(Console):
-    def on_broken_pipe(self) -> None:
-        self.quiet = True
-        silence_notes()
+def note(*messages: str) -> None:
+    for message in filter(None, messages):
+        try:
+            print(message, file=sys.stderr, flush=True)
+        except BrokenPipeError:
+            silence_notes()
+
+
+def silence_notes() -> None:
+    """Nobody reads them any more, which is no reason to lose the work."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
 
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[float, str], None]]:
     """Yields a function that takes the share that is done, and a text."""
-    console = _Console(stderr=True)
+    from rich.console import Console  # slow to import
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    class Patient(Console):
+        def on_broken_pipe(self) -> None:
+            self.quiet = True
+            silence_notes()
+
+    console = Patient(stderr=True)
     columns = BarColumn(24), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
     with Progress(*columns, console=console, redirect_stdout=False) as bar:
         task, logged = bar.add_task("starting", total=1.0), time.monotonic()

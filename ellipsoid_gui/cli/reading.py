@@ -4,11 +4,13 @@ import argparse
 from dataclasses import replace
 
 from ellipsoid_gui.base.errors import InputError, quoted
+from ellipsoid_gui.cli.images import add_image_options
 from ellipsoid_gui.formats.tables import columns, units
 from ellipsoid_gui.formats.tables.reading import DECIMAL_MARKS, Kind, Opened, Reading
 from ellipsoid_gui.formats.tables.roles import IGNORED
 from ellipsoid_gui.model import human
 from ellipsoid_gui.model.karyotype import Changes
+from ellipsoid_gui.model.problem import Container
 
 _SEXES = {"xy": human.Sex.XY, "xx": human.Sex.XX, "zw": human.Sex.XY, "zz": human.Sex.XX}
 
@@ -34,9 +36,10 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     add("--encoding", metavar="NAME", help="of the text, such as cp1250")
     add("--sheet", metavar="NAME", help="of a workbook")
     add("--cell", metavar="NAME", help="where a file holds many")
-    add("--voxel-size", metavar="X,Y,Z", help="in µm, where a table is in voxels")
+    add("--voxel-size", metavar="X,Y,Z", help="in µm, of an image or a table in voxels")
     add("--eigenvectors", metavar="TABLE", help="MorphoLibJ's, beside its table of ellipsoids")
     add("--anyway", action="store_true", help="open what does not look like a genome or one cell")
+    add_image_options(parser)
 
 
 def _assignments(items: list[str], flag: str, example: str) -> dict[str, str]:
@@ -68,7 +71,16 @@ def changes_from(options: argparse.Namespace) -> Changes:
     )
 
 
-def reading_from(options: argparse.Namespace) -> Reading:
+def names_from(options: argparse.Namespace) -> dict[int, str]:
+    names = _assignments(options.names.split(",") if options.names else [], "--names", "1=18,2=19")
+    if not all(map(str.isdecimal, names)):
+        raise InputError(f"--names must look like 1=18,2=19, not {quoted(options.names)}")
+    return {int(label): name for label, name in names.items()}
+
+
+def reading_from(
+    options: argparse.Namespace, nucleus: str | list[float] | Container | None = None
+) -> Reading:
     plain = (
         "kind",
         "unit",
@@ -89,6 +101,9 @@ def reading_from(options: argparse.Namespace) -> Reading:
         volume=options.volume,
         voxel_size=units.voxel_size(options.voxel_size or ""),
         changes=changes_from(options),
+        nucleus=nucleus,
+        names=names_from(options),
+        time_point=options.time_point,
     )
 
 

@@ -9,7 +9,8 @@ from ellipsoid_gui.base.checks import whole
 from ellipsoid_gui.base.errors import InputError, quoted
 from ellipsoid_gui.cli.commands import command, interruption
 from ellipsoid_gui.cli.exit_codes import INTERRUPTED
-from ellipsoid_gui.cli.options import add_problem_options, configuration_from, note
+from ellipsoid_gui.cli.options import add_problem_options, configuration_from
+from ellipsoid_gui.cli.progress import note, progress_bar
 from ellipsoid_gui.formats import files, opening
 from ellipsoid_gui.model.measurements import Values
 
@@ -66,7 +67,6 @@ def _check_workers(options: argparse.Namespace) -> None:
 
 def _run(studies: Sequence["Study"], options: argparse.Namespace) -> bool:
     """Whether every trial has been run."""
-    from ellipsoid_gui.cli.progress import progress_bar
     from ellipsoid_gui.studies.runner import run_studies
 
     with progress_bar() as update, interruption() as interrupted:

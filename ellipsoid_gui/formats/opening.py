@@ -8,6 +8,7 @@ from ellipsoid_gui.base import limits
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.base.errors import InputError, at, quoted, some
 from ellipsoid_gui.formats import files
+from ellipsoid_gui.formats.images import painted, stacks
 from ellipsoid_gui.formats.native import configuration, project
 from ellipsoid_gui.formats.readers import (
     clouds,
@@ -25,10 +26,11 @@ from ellipsoid_gui.formats.tables.reading import Kind, Opened, Reading, Table
 from ellipsoid_gui.formats.tables.sheets import Progress, Sheet
 from ellipsoid_gui.formats.tables.workbooks import Workbook
 from ellipsoid_gui.model import human, karyotype
-from ellipsoid_gui.model.configuration import Configuration
+from ellipsoid_gui.model.configuration import Configuration, settings_for
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.measurements import Values
-from ellipsoid_gui.model.problem import Problem
+from ellipsoid_gui.model.problem import Container, Problem
+from ellipsoid_gui.model.settings import Settings
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
@@ -36,8 +38,9 @@ _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 class Source:
     """A file in memory. A table can be read again and again, as the user corrects the reading."""
 
-    def __init__(self, data: bytes, name: str) -> None:
+    def __init__(self, data: bytes, name: str, is_image: bool = False) -> None:
         self._data, self.name = data, name
+        self.is_image = is_image  # which is read from its file, plane by plane
         self.project: project.Project | None = None  # if it is that, or a configuration
         self.notes: list[str] = []  # on that project
         self._sheet: tuple[Any, Sheet, list[str], list[str]] | None = None
@@ -58,6 +61,8 @@ class Source:
 
     @classmethod
     def of_file(cls, path: files.PathLike) -> "Source":
+        if stacks.is_tiff(path):
+            return cls(b"", str(path), is_image=True)
         is_json = str(path).lower().endswith(".json")
         limit = limits.MAX_FILE_BYTES if is_json else limits.MAX_TABLE_BYTES
         return cls(files.read_bytes(path, limit), str(path))
@@ -67,6 +72,9 @@ class Source:
         if self.project is not None:
             opened.configuration, opened.values = self.project.shown, self.project.values
             opened.notes += self.notes
+            return opened
+        if self.is_image:
+            opened.configuration = self._painted(reading, opened.notes, progress)
             return opened
         opened.anyway = reading.anyway
         with at(self.name):
@@ -93,6 +101,18 @@ class Source:
         opened.table = table = Table(self._sheet_for(reading, opened), reading, progress)
         opened.kind = reading.kind or _kind(table)
         return table
+
+    def _painted(self, reading: Reading, notes: list[str], progress: Progress) -> Configuration:
+        nucleus = reading.nucleus
+        if not isinstance(nucleus, Container) or nucleus.image is None:
+            raise InputError(
+                f"{self.name}: is an image. To take a nucleus from it, give it as --nucleus. If it "
+                "holds painted territories, give their nucleus's image as --nucleus too"
+            )
+        if reading.volume is not None:
+            nucleus.resized(reading.volume)  # which says why not
+        names, time_point = reading.names, reading.time_point
+        return painted.in_nuclei(self.name, [nucleus], notes, names, time_point, progress)[0]
 
     def cloud(self, table: Table) -> clouds.Cloud:
         """Gathered once, however many of its cells are then fitted."""
@@ -189,13 +209,13 @@ def _unplaced(opened: Opened, reading: Reading) -> Configuration:
     bodies = karyotype.bodies_of(opened.karyotype)
     container = opened.nucleus or karyotype.fitting_nucleus(bodies)
     container = human.nucleus(reading.nucleus or container.semi_axes, reading.volume, container)
-    return Configuration(Problem(container, bodies))
+    return Configuration(Problem(container, bodies), settings_for(container, Settings()))
 
 
 def _without_effect(reading: Reading, opened: Opened, table: Table) -> list[str]:
     kind = opened.kind
     lengths = kind is Kind.GENOME or (kind is Kind.TERRITORIES and "length" in table)
-    applies = {
+    applies: dict[str, Any] = {
         "sheet": opened.sheets,
         "cell": opened.chosen_cell,
         "axes": kind is Kind.TERRITORIES and ("semi_axis_1" in table or "radius" in table),
@@ -206,6 +226,8 @@ def _without_effect(reading: Reading, opened: Opened, table: Table) -> list[str]
         "voxel_size": kind in (Kind.TERRITORIES, Kind.POINTS) and not reading.unit,
         "eigenvectors": kind is Kind.TERRITORIES and "x" in table,
     }
+    applies["voxel_size"] |= isinstance(reading.nucleus, Container)
+    applies["names"] = False
     return [key.replace("_", " ") for key in applies if getattr(reading, key) and not applies[key]]
 
 

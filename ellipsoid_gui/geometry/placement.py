@@ -100,6 +100,9 @@ class Placement:
     def scaled(self, factor: float) -> "Placement":
         return replace(self, centers=self.centers * factor, semi_axes=self.semi_axes * factor)
 
+    def shifted(self, offset: Floats) -> "Placement":
+        return replace(self, centers=self.centers + offset) if offset.any() else self
+
     def taking(self, chosen: Mask, other: "Placement") -> "Placement":
         """This placement, with the chosen bodies as they are in the other."""
         return Placement(

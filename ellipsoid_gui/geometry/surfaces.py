@@ -9,6 +9,7 @@ from ellipsoid_gui.base.arrays import Floats, Ints
 from ellipsoid_gui.geometry.placement import Placement
 
 Surface = tuple[Floats, Ints]
+_STRIPS = 800
 
 
 def in_three_dimensions(placement: Placement) -> Placement:
@@ -86,3 +87,39 @@ def ball_cubature(degree: int) -> tuple[Floats, Floats]:
     middles = corners[faces].sum(axis=1)
     points = [np.zeros(3), corners * np.sqrt(5 / 9), middles / np.linalg.norm(middles[0])]
     return np.vstack(points), np.repeat([16 / 175, 81 / 1400, 3 / 280], [1, 12, 20])
+
+
+def normals(surface: Surface) -> Floats:
+    """At each point, the mean of its triangles' by area."""
+    points, faces = surface
+    a, b, c = points[faces].swapaxes(0, 1)
+    sums = np.zeros(points.shape)
+    np.add.at(sums, faces, np.cross(b - a, c - a)[:, None])
+    return np.asarray(sums / np.maximum(np.linalg.norm(sums, axis=1, keepdims=True), 1e-300))
+
+
+def level_lines(surface: Surface, values: Floats) -> Surface:
+    """Segments along which a function is 0 that has these values at the points."""
+    points, faces = surface
+    above = (values > 0)[faces]
+    crossed = above != np.roll(above, 1, axis=1)  # two edges of a triangle, or none
+    a, b = faces[crossed], np.roll(faces, 1, axis=1)[crossed]
+    shares = values[a] / (values[a] - values[b])
+    return points[a] + shares[:, None] * (points[b] - points[a]), np.arange(len(a)).reshape(-1, 2)
+
+
+def section(surface: Surface, axis: int, plane: float) -> tuple[Surface, Surface]:
+    """Of a closed surface, in the other two coordinates: strips that fill it, and its segments."""
+    points, segments = level_lines(surface, surface[0][:, axis] - plane)
+    points = np.delete(points, axis, axis=1)
+    if not len(points):
+        return (points, np.empty((0, 4), int)), (points, segments)
+    rows, height = np.linspace(points[:, 1].min(), points[:, 1].max(), _STRIPS + 1, retstep=True)
+    rows = rows[:-1] + height / 2
+    (x0, y0), (x1, y1) = points[::2].T, points[1::2].T
+    row, k = np.nonzero((y0 > rows[:, None]) != (y1 > rows[:, None]))
+    x = x0[k] + (rows[row] - y0[k]) / (y1[k] - y0[k]) * (x1[k] - x0[k])
+    order = np.lexsort((x, row))  # along a row, the crossings lead in and out by turns
+    ends = np.column_stack([x, rows[row]])[order].reshape(-1, 2, 2)
+    corners = ends[:, [0, 1, 1, 0]] + np.outer([-1, -1, 1, 1], [0, height / 2])
+    return (corners.reshape(-1, 2), np.arange(4 * len(corners)).reshape(-1, 4)), (points, segments)

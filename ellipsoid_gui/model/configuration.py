@@ -11,7 +11,7 @@ from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.iterate import Iterate, Status
 from ellipsoid_gui.model.measurements import Measurement
 from ellipsoid_gui.model.problem import Container, Measure, Problem
-from ellipsoid_gui.model.settings import Norm, Settings
+from ellipsoid_gui.model.settings import Norm, Settings, Shapes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +28,11 @@ class Result:
     @property
     def message(self) -> str:
         return self.status.sentence(self.max_overlap)
+
+
+def settings_for(container: Container, settings: Settings) -> Settings:
+    """In a nucleus from an image, shapes are exact."""
+    return settings if container.image is None else replace(settings, shapes=Shapes.EXACT)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +73,20 @@ class Configuration:
             raise InputError("the bodies have no center yet: solve this problem first")
         return self.placement
 
+    def placed_in_image(self) -> Placement:
+        """As files have it: in the frame of the nucleus's image, if it has one."""
+        return self.placed().shifted(self.problem.container.origin)
+
+    def check_method(self) -> None:
+        problem = self.problem
+        relaxed = self.settings.shapes is Shapes.RELAXED and problem.measure is Measure.TRACE
+        if relaxed and problem.container.image is not None:
+            axes = ",".join(f"{axis:.4g}" for axis in problem.container.fitted().semi_axes)
+            raise InputError(
+                "the paper's relaxation needs an ellipsoid. Keep the shapes (--shapes exact), or "
+                f"take the ellipsoid that is fitted to this nucleus (--nucleus {axes})"
+            )
+
     def with_settings(self, **changes: Any) -> "Configuration":
         """Other settings. A result that was reached with the old ones is dropped."""
         for key in changes.keys() - (known := [each.name for each in fields(Settings)]):
@@ -80,6 +99,13 @@ class Configuration:
         With `fill`, the territories are scaled to hold that share of it.
         """
         problem, placement = replace(self.problem, container=container), self.placement
+        if container.image is not None and problem.units != "µm":
+            if problem.units and fill is None:
+                raise InputError(
+                    f"an image is in µm, but the territories are in {problem.units}; "
+                    "scale them to it (--fill)"
+                )
+            problem = replace(problem, units="µm")
         if fill is not None:
             problem = problem.filled(fill)
             if placement is not None:
@@ -89,7 +115,7 @@ class Configuration:
             stretch = np.divide(container.semi_axes, self.problem.container.semi_axes)
             stretched = replace(placement, centers=placement.centers * stretch)
             placement = stretched.taking(problem.pinned, placement)
-        return Configuration(problem, self.settings, placement)
+        return Configuration(problem, settings_for(container, self.settings), placement)
 
     def at(self, iterate: Iterate, status: Status = Status.UNFINISHED) -> "Configuration":
         """This problem as a run left it."""

@@ -41,8 +41,12 @@ def territories(sex: Sex) -> tuple[Body, ...]:
     )
 
 
-def nucleus(shape: str | Sequence[float], volume: float | None, like: Container) -> Container:
+def nucleus(
+    shape: str | Sequence[float] | Container, volume: float | None, like: Container
+) -> Container:
     """`sphere`, `flat` or semi-axes. A named shape without a volume takes that of `like`."""
+    if isinstance(shape, Container):
+        return shape if volume is None else shape.resized(volume)
     dimension = len(like.semi_axes)
     if isinstance(shape, str):
         if shape not in NUCLEUS_RATIOS:
@@ -51,7 +55,7 @@ def nucleus(shape: str | Sequence[float], volume: float | None, like: Container)
         return Container(ratios).resized(like.volume if volume is None else volume)
     if len(shape) != dimension:
         raise InputError(f"the nucleus needs {dimension} semi-axes, not {len(shape)}")
-    container = replace(like, semi_axes=tuple(shape))
+    container = replace(like.fitted(), semi_axes=tuple(shape))
     return container if volume is None else container.resized(volume)
 
 

@@ -15,7 +15,7 @@ from ellipsoid_gui.base.randomness import Purpose, stream
 from ellipsoid_gui.geometry.nuclei import Shape
 from ellipsoid_gui.geometry.placement import Placement, with_volume
 from ellipsoid_gui.model import human
-from ellipsoid_gui.model.configuration import Configuration
+from ellipsoid_gui.model.configuration import Configuration, settings_for
 from ellipsoid_gui.model.organisms import ORGANISMS
 from ellipsoid_gui.model.problem import Body, Container, Problem
 from ellipsoid_gui.model.settings import Settings
@@ -25,7 +25,7 @@ _SEARCH: dict[str, Any] = {"restarts": 10_000, "time_limit": 60.0}
 
 
 def human_cell(
-    nucleus: str | Sequence[float] = "flat",
+    nucleus: str | Sequence[float] | Container = "flat",
     volume: float | None = None,
     *,
     sex: str = "xy",
@@ -34,12 +34,12 @@ def human_cell(
 ) -> Configuration:
     """The paper's 46 territories, drawn from the seed. Further keywords are `Settings`.
 
-    `nucleus` is "sphere", "flat" (4:2:1) or three semi-axes in µm. `volume` is in µm³; a named
-    shape has 1000 by default.
+    `nucleus` is "sphere", "flat" (4:2:1), three semi-axes in µm, or a `Container`. `volume` is in
+    µm³; a named shape has 1000 by default.
     """
-    chosen = Settings(**settings)
     usual = Container((1.0, 1.0, 1.0)).resized(human.DEFAULT_VOLUME)
     container = human.nucleus(nucleus, volume, usual)
+    chosen = replace(settings_for(container, Settings()), **settings)
     return Configuration(
         human.human_problem(container, choice(human.Sex, sex, "sex"), chosen.seed, spread), chosen
     )

@@ -19,8 +19,15 @@ from ellipsoid_gui.base.checks import number
 from ellipsoid_gui.base.errors import InputError, quoted
 from ellipsoid_gui.base.schema import Name
 from ellipsoid_gui.geometry.nuclei import KINDS, Nucleus, Shape
+from ellipsoid_gui.geometry.nuclei.image import Image
 from ellipsoid_gui.geometry.nuclei.interface import FIT_TOLERANCE
 from ellipsoid_gui.geometry.placement import ellipsoid_volume
+from ellipsoid_gui.geometry.voxels.mask import Voxels
+
+_KEEPS_ITS_SIZE = (
+    "a nucleus from an image keeps its size and shape; scale the territories (--fill), "
+    "or take its fitted ellipsoid"
+)
 
 _MOST_FILL = 5.0  # a share, so 89 is taken for the slip that it is
 
@@ -51,19 +58,51 @@ def listed(values: Iterable[float]) -> str:
 
 @dataclass(frozen=True)
 class Container:
-    """The nucleus: centred and axis-aligned. For a box, `semi_axes` are its half-sides."""
+    """The nucleus: centred and axis-aligned. For a box, `semi_axes` are its half-sides.
+
+    One `of_image` has its centroid at 0, and `semi_axes` are the half-sides of a box around it.
+    """
 
     semi_axes: tuple[float, ...]
     shape: Shape = Shape.ELLIPSOID
+    image: Voxels | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "semi_axes", lengths(self.semi_axes))
         object.__setattr__(self, "shape", Shape(self.shape))
+        if (self.shape is Shape.IMAGE) != (self.image is not None):
+            raise InputError("a nucleus has a mask if its shape is image, and only then")
+        if self.image is not None:
+            # Only the unit of length may differ, as it does inside a run.
+            factors = np.divide(self.semi_axes, self.image.half_sides[: len(self.semi_axes)])
+            if len(factors) != 3 or np.ptp(factors) > 1e-9 * factors[0]:
+                raise InputError(_KEEPS_ITS_SIZE)
+
+    @classmethod
+    def of_image(cls, image: Voxels) -> "Container":
+        return cls(image.half_sides, Shape.IMAGE, image)
+
+    def __reduce__(self) -> tuple[type["Container"], tuple[object, ...]]:
+        """For a worker process: without the geometry, which may be large."""
+        return Container, (self.semi_axes, self.shape, self.image)
 
     @cached_property
     def nucleus(self) -> Nucleus:
         """All its geometry."""
+        if self.image is not None:
+            return Image(self.semi_axes, self.image)
         return KINDS[self.shape](self.semi_axes)
+
+    @property
+    def origin(self) -> Floats:
+        """Add it to centres to have them as files do: in the frame of the image, if any."""
+        return np.zeros(len(self.semi_axes)) if self.image is None else self.image.origin
+
+    def fitted(self) -> "Container":
+        """Of an image, the ellipsoid with its proportions and volume. Any other stays as it is."""
+        if self.image is None:
+            return self
+        return Container(self.image.fitted_semi_axes).resized(self.volume)
 
     @property
     def volume(self) -> float:
@@ -82,6 +121,8 @@ class Container:
         """The same proportions with another volume."""
         if not isinstance(volume, Real) or not 0 < volume < math.inf:
             raise InputError(f"the volume must be a positive number, not {quoted(volume)}")
+        if self.image is not None:
+            raise InputError(_KEEPS_ITS_SIZE)
         factor = (volume / self.volume) ** (1 / len(self.semi_axes))
         return replace(self, semi_axes=tuple(axis * factor for axis in self.semi_axes))
 
@@ -169,11 +210,21 @@ class Problem:
     def misfit(self) -> str:
         """Why the bodies cannot be packed at all; empty if each fits the container in some pose."""
         container = self.container
-        growth = {i: self.nucleus.growth_to_hold(self.bodies[i].semi_axes) for i in self._distinct}
+        shapes = [self.bodies[i].semi_axes for i in self._distinct]
+        growth = dict(zip(self._distinct, self.nucleus.growths_to_hold(shapes), strict=True))
         too_large = [i for i in growth if growth[i] > 1 + FIT_TOLERANCE / 2]
         if not too_large:
             return ""
         index = max(too_large, key=lambda i: max(self.bodies[i].semi_axes))
+        if container.image is not None:
+            fill = math.floor(95 * self.fill / max(growth.values()) ** 3) / 100
+            return (
+                f"{self._place(index)} cannot fit {container.image.title} in any pose that was "
+                f"tried: its semi-axes are {listed(self.bodies[index].semi_axes)}, the nucleus's "
+                f"about {listed(container.image.fitted_semi_axes)}. Check the voxel size, make "
+                "the territories rounder (--ratios), or make them smaller"
+                + (f": all fit at a fill of {fill:g} (--fill {fill:g})" if fill else " (--fill)")
+            )
         enough = 1.005 * container.volume * max(growth.values()) ** self.dimension  # rounded up
         return (
             f"territory number {index + 1} ({quoted(self.bodies[index].name)}) cannot fit the "

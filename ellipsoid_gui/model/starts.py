@@ -68,5 +68,6 @@ def random_start(problem: Problem, start: Start, random: np.random.Generator) ->
         waiting = waiting[~fits.any(axis=1)]
     placement = nucleus.move_inside(Placement(centers, turns, prescribed), prescribed)
     if start is Start.CENTRAL:
-        return replace(placement, centers=CENTRAL_SCALE * placement.centers)
+        central = replace(placement, centers=CENTRAL_SCALE * placement.centers)
+        return nucleus.move_inside(central, prescribed)  # a bent nucleus has a wall there
     return placement

@@ -26,6 +26,7 @@ _POPULATIONS = {
 CHOSEN = tuple(PAINTS.values())[:6]  # for the selected chromosomes of a population
 NUCLEOLUS = "#6d6a8c"
 SHARED, INSCRIBED = "#4a3f8f", "#f0442e"
+OBSTACLE = "#54402f"
 OPEN_SPACE, CLOSED_SPACE = "#666b73", "#ff1f8f"  # greyer, and harsher, than any territory
 
 

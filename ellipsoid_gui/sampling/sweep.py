@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from ellipsoid_gui.base.arrays import Floats, Ints
 from ellipsoid_gui.base.jit import lean, lean_kernel
 from ellipsoid_gui.geometry.kernels import walls
-from ellipsoid_gui.geometry.nuclei.interface import Wall
+from ellipsoid_gui.geometry.wall import Wall
 from ellipsoid_gui.sampling.kernels.moves import shifted, signed, swapped, turned
 from ellipsoid_gui.sampling.kernels.state import Pose, State, place, pose_of, sigma_of
 from ellipsoid_gui.sampling.terms import TERMS

@@ -88,6 +88,7 @@ class Run:
         self, configuration: Configuration, cancelled: Callable[[], bool] = lambda: False
     ) -> None:
         configuration.problem.check_fit()
+        configuration.check_method()
         self.configuration = configuration
         self.status = Status.UNFINISHED
         self.last: Iterate | None = None

@@ -22,6 +22,7 @@ from ellipsoid_gui.solver.objective import Objective
 from ellipsoid_gui.solver.run import paper_tolerance
 
 WALL_TOLERANCE = 1e-6  # of the container's size
+VOXEL_TOLERANCE = 1.0  # in a nucleus from an image
 SHAPE_TOLERANCE = 1e-6  # of the body's longest semi-axis
 OVERLAP_TOLERANCE = {Measure.TRACE: 1e-4, Measure.DEPTH: 1e-6}  # of the problem's size
 
@@ -102,6 +103,8 @@ def _least_over_multipliers(center: Floats, shape: Floats) -> float:
 
 def _containment(configuration: Configuration) -> list[Check]:
     problem = configuration.problem
+    if (voxels := problem.container.image) is not None:
+        return [_on_voxels(configuration, voxels.trespass(configuration.placed()))]
     excess = reaches(problem.container, configuration.placed()) - 1
     outside, worst = int((excess > WALL_TOLERANCE).sum()), int(excess.argmax())
     detail = f"all {len(excess)} bodies are inside"
@@ -110,9 +113,27 @@ def _containment(configuration: Configuration) -> list[Check]:
             f"{outside} outside; {problem.bodies[worst].name} sticks out by "
             f"{excess[worst]:.2g} of the container's size"
         )
+    return [_inside(configuration, not outside, detail)]
+
+
+def _on_voxels(configuration: Configuration, beyond: Floats) -> Check:
+    outside, worst = int((beyond > VOXEL_TOLERANCE).sum()), int(beyond.argmax())
+    count = (
+        f"{outside} outside or in an obstacle"
+        if outside
+        else f"all {len(beyond)} bodies are inside"
+    )
+    detail = (
+        f"{count}; {configuration.problem.bodies[worst].name} reaches farthest beyond the free "
+        f"voxels, by {beyond[worst]:.2f} of a voxel (allowed: {VOXEL_TOLERANCE:g})"
+    )
+    return _inside(configuration, not outside, detail)
+
+
+def _inside(configuration: Configuration, passed: bool, detail: str) -> Check:
     if configuration.measurement is not None:
-        return [Check("containment", True, f"not claimed of a measured cell ({detail})")]
-    return [Check("containment", not outside, detail)]
+        return Check("containment", True, f"not claimed of a measured cell ({detail})")
+    return Check("containment", passed, detail)
 
 
 def _shapes(configuration: Configuration) -> list[Check]:

@@ -10,6 +10,7 @@ from functools import cache
 import numpy as np
 
 from ellipsoid_gui.base import kernel_cache
+from ellipsoid_gui.base.arrays import frozen
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.homologs import Homologs
@@ -20,6 +21,8 @@ from ellipsoid_gui.model.settings import Engine, Settings, Shapes
 def load(configuration: Configuration) -> None:
     """The kernels that a run of this configuration calls."""
     settings = configuration.settings
+    if configuration.problem.container.image is not None:
+        _image()
     if configuration.problem.measure is Measure.DEPTH:
         if settings.restarts:
             _soft_spheres()
@@ -33,6 +36,7 @@ def compile_all() -> None:
     _landscape()
     _soft_spheres()
     _sampler()
+    _image()
     with contextlib.suppress(OSError):  # nowhere to cache
         kernel_cache.stamp().touch()
 
@@ -67,6 +71,19 @@ def _soft_spheres() -> None:
 
     problem, placement = _two_bodies(1, 1, 1)
     Spheres(problem, Settings(), fast, lambda: None).minimise_soft(placement, 0.0)
+
+
+@cache
+def _image() -> None:
+    from ellipsoid_gui.geometry.kernels import image
+
+    wall, (centers, sigmas) = (
+        Container((1.0,) * 3).nucleus.wall,
+        (frozen(np.empty(shape)) for shape in ((0, 3), (0, 3, 3))),
+    )
+    image.hold_each(wall, centers, sigmas, np.empty(0, bool))
+    image.fence(wall, centers, sigmas, 1.0, np.empty((0, 1, 3)), np.empty((0, 1)))
+    image.settle(wall, np.empty((1, 3)), np.empty((3, 3)), 0)
 
 
 def _sampler() -> None:

@@ -29,8 +29,13 @@ def run_block(plan: Plan, number: int, size: int, saved: Floats | None) -> Array
     chain = Chain(plan.scenario_of(which), plan.sampling, which, saved, workers.checkpoint)
     cells = chain.block(index, size)
     assert cells.rotations is not None and cells.nucleoli is not None
-    arrays = {"centers": cells.centers, "rotations": cells.rotations, "nucleoli": cells.nucleoli}
-    return arrays | {"saved": chain.saved}
+    origin = cells.container.origin
+    return {
+        "centers": cells.centers + origin,
+        "rotations": cells.rotations,
+        "nucleoli": cells.nucleoli + np.append(origin, 0),
+        "saved": chain.saved,
+    }
 
 
 class Chains:
@@ -108,6 +113,8 @@ class Chains:
         centers, rotations, nucleoli = (
             arrays[k][:size] for k in ("centers", "rotations", "nucleoli")
         )
+        origin = problem.container.origin
+        centers, nucleoli = centers - origin, nucleoli - np.append(origin, 0)
         semi_axes = np.broadcast_to(problem.semi_axes, centers.shape)
         return Cells(problem.container, centers, rotations, semi_axes, nucleoli, chain=chain)
 

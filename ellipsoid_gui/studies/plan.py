@@ -122,6 +122,8 @@ class Plan:
             object.__setattr__(self, "spread", False)
             for each in (scenario, *self.others):
                 self.sampling.cell(each)
+        else:
+            scenario.check_method()
         if self.spread:
             problem = human.undrawn(problem)
         pins = scenario.placement if problem.pinned.any() else None

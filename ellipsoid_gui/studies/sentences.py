@@ -26,11 +26,11 @@ _BESIDE_STARTS = {
 
 def _cell(configuration: Configuration) -> str:
     problem = configuration.problem
-    axes = problem.container.semi_axes
+    axes, image = problem.container.semi_axes, problem.container.image
     parts = [
         f"{len(problem.bodies)} {'territories' if problem.units else 'bodies'}",
         f"{problem.fill:.0%} of {nucleus_volume(problem)}",
-        f"axes {' : '.join(f'{axis / min(axes):.3g}' for axis in axes)}",
+        image.title if image else f"axes {' : '.join(f'{axis / min(axes):.3g}' for axis in axes)}",
     ]
     return ", ".join(parts)
 

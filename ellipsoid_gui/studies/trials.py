@@ -69,6 +69,7 @@ def _solved(plan: Plan, number: int) -> dict[str, Any]:
     problem, result, placement = solved.problem, solved.result, solved.placed()
     assert result is not None and run.last is not None
     at_start = territories.statistics(problem, start.placement) | {"max_overlap": start.max_overlap}
+    origin = problem.container.origin
     record = {
         "row": {
             "trial": number,
@@ -84,8 +85,8 @@ def _solved(plan: Plan, number: int) -> dict[str, Any]:
             "error": result.message if result.status is Status.NUMERICAL_FAILURE else "",
         },
         "volumes": problem.volumes.tolist(),
-        "centers": placement.centers.ravel().tolist(),
-        "start_centers": start.placement.centers.ravel().tolist(),
+        "centers": (placement.centers + origin).ravel().tolist(),
+        "start_centers": (start.placement.centers + origin).ravel().tolist(),
         "touching": np.ravel(run.last.overlaps.pairs).tolist(),
     }
     return to_document(solved) | {"trial": record}
@@ -195,13 +196,15 @@ class Trials:
             shape = 1, count, d
             result = Cells(
                 problem.container,
-                centers.reshape(shape),
+                centers.reshape(shape) - problem.container.origin,
                 rotations.reshape(*shape, d),
                 semi_axes.reshape(shape),
                 touching=[touching],
                 chain=trial - 1,
             )
-            start = Cells(problem.container, start_centers.reshape(shape))
+            start = Cells(
+                problem.container, start_centers.reshape(shape) - problem.container.origin
+            )
             return row, Record(volumes.reshape(count), result, start)
         except (ValueError, TypeError, KeyError, OverflowError):
             _damaged(path)

@@ -24,7 +24,7 @@ def _name(text: str) -> str:
 
 
 def write(configuration: Configuration, colors: Ints, path: files.PathLike) -> None:
-    problem, placement = configuration.problem, in_three_dimensions(configuration.placed())
+    problem, placement = configuration.problem, in_three_dimensions(configuration.placed_in_image())
     lines = [f"# {provenance.line(configuration).replace(';', ',')}"]
     for i, turn in enumerate(quaternions(placement.rotations)):
         sine = np.linalg.norm(turn[:3])

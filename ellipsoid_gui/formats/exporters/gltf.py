@@ -17,7 +17,7 @@ from ellipsoid_gui.model.configuration import Configuration
 _FLOAT, _UNSIGNED = 5126, 5125
 _VERTICES, _INDICES = 34962, 34963
 _Z_UP_TO_Y_UP = [-math.sqrt(0.5), 0, 0, math.sqrt(0.5)]  # −90° about x: (x, y, z) → (x, z, −y)
-_NUCLEUS = [0.6, 0.65, 0.75, 0.15]
+_NUCLEUS, _OBSTACLES = [0.6, 0.65, 0.75, 0.15], [0.15, 0.16, 0.2, 1]
 
 
 class _Document:
@@ -49,8 +49,12 @@ class _Document:
         indices = self._accessor(
             faces.tobytes(), _INDICES, componentType=_UNSIGNED, count=faces.size, type="SCALAR"
         )
-        # On the unit sphere a point is its own normal.
-        attributes = {"POSITION": positions} | ({"NORMAL": positions} if smooth else {})
+        attributes = {"POSITION": positions}
+        if smooth:
+            normals = surfaces.normals(surface).astype("<f4").tobytes()
+            attributes["NORMAL"] = self._accessor(
+                normals, _VERTICES, componentType=_FLOAT, count=len(points), type="VEC3"
+            )
         return {"attributes": attributes, "indices": indices}
 
     def node(self, name: str, shape: dict[str, Any], color: list[float], **pose: Any) -> int:
@@ -76,7 +80,7 @@ class _Document:
 
 def write(configuration: Configuration, colors: Ints, path: files.PathLike) -> None:
     problem, document = configuration.problem, _Document()
-    placement = surfaces.in_three_dimensions(configuration.placed())
+    placement = surfaces.in_three_dimensions(configuration.placed_in_image())
     ball, turns = document.shape(surfaces.unit_ball(3), True), quaternions(placement.rotations)
     shares = colors / 255  # glTF's colours are linear, not sRGB
     linear = np.where(shares <= 0.04045, shares / 12.92, ((shares + 0.055) / 1.055) ** 2.4)
@@ -92,8 +96,15 @@ def write(configuration: Configuration, colors: Ints, path: files.PathLike) -> N
         for i, body in enumerate(problem.bodies)
     ]
     if problem.dimension == 3:
-        shape = document.shape(*problem.nucleus.surface())
-        nodes.append(document.node("nucleus", shape, _NUCLEUS, scale=problem.container.semi_axes))
+        shape, origin = (
+            document.shape(*problem.nucleus.surface()),
+            problem.container.origin.tolist(),
+        )
+        scale = problem.container.semi_axes
+        nodes.append(document.node("nucleus", shape, _NUCLEUS, scale=scale, translation=origin))
+        if (obstacles := problem.nucleus.obstacles()) is not None:
+            shape = document.shape(obstacles, True)
+            nodes.append(document.node("obstacles", shape, _OBSTACLES, translation=origin))
     # glTF has y up. Only the root is turned, so that the territories keep their coordinates.
     root = document.add("nodes", name="cell", rotation=_Z_UP_TO_Y_UP, children=nodes)
     asset = {

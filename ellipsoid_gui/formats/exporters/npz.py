@@ -18,13 +18,15 @@ def _name(text: str) -> NDArray:
 
 
 _BY_CELL: dict[str, Callable[[Cells], NDArray | None]] = {
-    "centers": lambda cells: cells.centers,
+    "centers": lambda cells: cells.centers + cells.container.origin,
     "rotations": lambda cells: cells.rotations,
     "semi_axes": lambda cells: cells.semi_axes,
     "chain": lambda cells: np.full(len(cells), cells.chain),
     "cell_names": lambda c: None if c.observation is None else _name(c.observation.name),
     "point_counts": lambda c: None if c.observation is None else c.observation.counts[None],
-    "nucleolus_centers": lambda cells: None if cells.nucleoli is None else cells.nucleoli[..., :3],
+    "nucleolus_centers": lambda cells: (
+        None if cells.nucleoli is None else cells.nucleoli[..., :3] + cells.container.origin
+    ),
     "nucleolus_radii": lambda cells: None if cells.nucleoli is None else cells.nucleoli[..., 3],
 }
 
@@ -48,6 +50,10 @@ def parts(population: Population) -> Iterator[tuple[str, tuple[int, ...], Iterat
             whole["nucleus_semi_axes"] = first.container.nucleus.axes
         else:
             by_cell["nucleus_semi_axes"] = lambda c: np.tile(c.container.semi_axes, (len(c), 1))
+    if all(container.image for container in containers):
+        by_cell["nucleus_label"] = lambda c: np.full(
+            len(c), c.container.image and c.container.image.label
+        )
     for name, array in whole.items():
         yield name, array.shape, iter([array])
     for name, get in by_cell.items():

@@ -62,7 +62,9 @@ def territory_rows(configuration: Configuration, iterate: Iterate, own: Values) 
         titled("prescribed_volume", volume): problem.volumes,
     }
     for k, axis in enumerate(coordinates):
-        columns[titled(f"center_{axis}", length)] = placement.centers[:, k]
+        columns[titled(f"center_{axis}", length)] = (
+            placement.centers[:, k] + problem.container.origin[k]
+        )
     for prefix, semi_axes in (("", placement.semi_axes), ("prescribed_", problem.semi_axes)):
         for k in range(d):
             columns[titled(f"{prefix}semi_axis_{k + 1}", length)] = semi_axes[:, k]
@@ -81,10 +83,13 @@ def territory_rows(configuration: Configuration, iterate: Iterate, own: Values) 
         means = np.array([body.mean_semi_axes or (np.nan,) * d for body in problem.bodies])
         columns |= {titled(f"mean_semi_axis_{k + 1}", length): means[:, k] for k in range(d)}
     columns |= {f"value: {name}": own.of_bodies(name, problem) for name in own.columns}
-    nucleus = {"nucleus_shape": problem.container.shape} | {
+    nucleus: dict[str, object] = {"nucleus_shape": problem.container.shape}
+    nucleus |= {
         titled(f"nucleus_semi_axis_{k + 1}", length): axis
         for k, axis in enumerate(problem.container.semi_axes)
     }
+    if (image := problem.container.image) is not None:
+        nucleus["nucleus_image"] = image.title
     return [
         {"name": body.name, "group": body.group}
         | {title: values[i] for title, values in columns.items()}

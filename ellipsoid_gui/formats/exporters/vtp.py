@@ -41,7 +41,10 @@ def _texts(parent: Element, name: str, texts: Sequence[str], each: int = 1) -> N
 
 
 def write(configuration: Configuration, colors: Ints, path: files.PathLike) -> None:
-    problem, placement = configuration.problem, surfaces.in_three_dimensions(configuration.placed())
+    problem, placement = (
+        configuration.problem,
+        surfaces.in_three_dimensions(configuration.placed_in_image()),
+    )
     count = len(problem.bodies)
     unit = surfaces.unit_ball(surfaces.detail_for(count))
     points = (placement.centers[:, None] + unit[0] @ placement.stretches.mT).reshape(-1, 3)

@@ -33,7 +33,8 @@ def write(
 
 
 def _block(configuration: Configuration, iterate: Iterate, colors: Ints) -> Iterator[str]:
-    problem, placement = configuration.problem, in_three_dimensions(iterate.placement)
+    problem = configuration.problem
+    placement = in_three_dimensions(iterate.placement.shifted(problem.container.origin))
     facts = {
         "Properties": _PROPERTIES,
         "pbc": '"F F F"',

@@ -79,19 +79,19 @@ def decode(data: bytes, notes: list[str]) -> Configuration:
 def to_document(configuration: Configuration) -> dict[str, Any]:
     problem, placement = configuration.problem, configuration.placement
     measurement = configuration.measurement
-    bodies = []
+    origin, bodies = problem.container.origin, []
     for i, body in enumerate(problem.bodies):
         entry = schema.write(body, [k for k, v in _BODY_DEFAULTS.items() if getattr(body, k) == v])
         if placement is not None:
             entry |= {
                 "semi_axes": placement.semi_axes[i].tolist(),
                 "prescribed_semi_axes": body.semi_axes,
-                "center": placement.centers[i].tolist(),
+                "center": (placement.centers[i] + origin).tolist(),
                 "rotation": placement.rotations[i].tolist(),
             }
         if measurement is not None and len(points := measurement.points[measurement.owners == i]):
             entry["points"] = (
-                points.round(5 - math.floor(math.log10(problem.size))).ravel().tolist()
+                (points + origin).round(5 - math.floor(math.log10(problem.size))).ravel().tolist()
             )
         bodies.append(entry)
     document = header(FORMAT, MIGRATIONS) | {
@@ -110,6 +110,8 @@ def from_document(document: Any) -> Configuration:
     top = members(upgraded(document, FORMAT, MIGRATIONS), _KEYS, required=("container", "bodies"))
     with at("container"):
         container = schema.read(Container, top["container"])
+        if container.image and not np.allclose(container.semi_axes, container.image.half_sides):
+            raise InputError("its semi_axes are not those of its image, whose size is fixed")
     if not isinstance(top["bodies"], list):
         raise InputError(f"bodies must be a list, not {described(top['bodies'])}")
     check_count(len(top["bodies"]))
@@ -120,6 +122,7 @@ def from_document(document: Any) -> Configuration:
     units = length_unit(units) or units
     problem = Problem(container, tuple(body for body, _ in read), units)
     placement = _placement(problem, [pose for _, pose in read])
+    placement = placement and placement.shifted(-container.origin)
     with at("settings"):
         settings = schema.read(Settings, top.get("settings", {}))
     with at("result"):
@@ -127,12 +130,14 @@ def from_document(document: Any) -> Configuration:
     measurement = None
     if placement is not None and flag(top.get("measured", False), "measured"):
         measurement = _measurement(
-            placement, top["bodies"], flag(top.get("scaled", False), "scaled")
+            placement, container.origin, top["bodies"], flag(top.get("scaled", False), "scaled")
         )
     return Configuration(problem, settings, placement, result, measurement)
 
 
-def _measurement(placement: Placement, bodies: list[Any], scaled: bool) -> Measurement:
+def _measurement(
+    placement: Placement, origin: Floats, bodies: list[Any], scaled: bool
+) -> Measurement:
     dimension, clouds = placement.centers.shape[1], []
     for i, entry in enumerate(bodies):
         with at(f"body {i + 1}"):
@@ -141,7 +146,7 @@ def _measurement(placement: Placement, bodies: list[Any], scaled: bool) -> Measu
                 raise InputError(f"points needs {dimension} numbers for each point")
         clouds.append(np.reshape(flat, (-1, dimension)))
     owners = np.repeat(np.arange(len(clouds)), list(map(len, clouds)))
-    return Measurement(placement, np.concatenate(clouds), owners, scaled)
+    return Measurement(placement, np.concatenate(clouds) - origin, owners, scaled)
 
 
 def _body(entry: Any, index: int, dimension: int) -> tuple[Body, Pose | None]:

@@ -145,9 +145,10 @@ def _run_document(history: History) -> dict[str, Any]:
 
 
 def _arrays(history: History) -> dict[str, bytes]:
-    frames = history.frames
+    frames, origin = history.frames, history.configuration.problem.container.origin
+    placements = [frame.placement.shifted(origin) for frame in frames]
     return {
-        **{key: _bytes([getattr(f.placement, key) for f in frames], "<f8") for key in _POSES},
+        **{key: _bytes([getattr(each, key) for each in placements], "<f8") for key in _POSES},
         "pairs": _bytes([frame.overlaps.pairs for frame in frames], "<i4"),
         "overlaps": _bytes([frame.overlaps.values for frame in frames], "<f8"),
     }
@@ -278,7 +279,7 @@ def _steps(entries: list[Any], arrays: dict[str, bytes], start: Configuration) -
         and (not entries or entries[0]["accepted"])
     ):
         raise InputError("its iterations hold impossible numbers")
-    steps, k = [], -1
+    centers, steps, k = centers - start.problem.container.origin, [], -1
     for entry in entries:
         if entry["accepted"]:
             k += 1

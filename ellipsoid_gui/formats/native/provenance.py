@@ -4,7 +4,9 @@ import json
 from dataclasses import asdict
 from typing import Any
 
+from ellipsoid_gui.base import schema
 from ellipsoid_gui.model.configuration import Configuration
+from ellipsoid_gui.model.problem import Container
 from ellipsoid_gui.version import __version__
 
 MADE_WITH = f"ellipsoid-gui {__version__}"
@@ -17,9 +19,16 @@ def record(configuration: Configuration) -> dict[str, Any]:
         "seed": settings.seed,
         "settings": asdict(settings),
         "units": problem.units,
-        "nucleus": {"shape": problem.container.shape, "semi_axes": problem.container.semi_axes},
+        "nucleus": _nucleus(problem.container),
         "measure": problem.measure,
     } | ({"result": asdict(configuration.result)} if configuration.result else {})
+
+
+def _nucleus(container: Container) -> dict[str, Any]:
+    facts: dict[str, Any] = {"shape": container.shape, "semi_axes": container.semi_axes}
+    if container.image is not None:
+        facts |= schema.write(container.image, ["mask"]) | {"center": container.origin.tolist()}
+    return facts
 
 
 def line(configuration: Configuration) -> str:

@@ -297,12 +297,26 @@ def read(table: Table, opened: Opened, frames: dict[str, Floats] | None = None) 
         plausibility.check_cell(opened)
 
 
+def _image_nucleus(table: Table) -> Container:
+    given = table.reading.nucleus
+    if not isinstance(given, Container):
+        raise InputError(
+            "this cell lies in a nucleus from an image, which a table cannot hold. Give the image "
+            "too (--nucleus IMAGE), or open the result or the project"
+        )
+    return given
+
+
 def _with_own_nucleus(
     table: Table, reader: Rows, row: Row, bodies: tuple[Body, ...], placement: Placement | None
 ) -> Configuration:
     with table.at(row):
         shape = choice(Shape, table.text(row, "nucleus_shape") or Shape.ELLIPSOID, "nucleus_shape")
-        container = Container(reader.sizes(row, reader.room), shape)
+        if shape is Shape.IMAGE:
+            container = _image_nucleus(table)
+            placement = placement and placement.shifted(-container.origin)
+        else:
+            container = Container(reader.sizes(row, reader.room), shape)
         with at("settings"):
             entry = json_text.decode((table.text(row, "settings") or "{}").encode())
             settings = schema.read(Settings, entry)

@@ -16,7 +16,7 @@ from ellipsoid_gui.formats.tables.sheets import Progress, Sheet, text_of
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.karyotype import Changes, Chromosome
 from ellipsoid_gui.model.measurements import Values
-from ellipsoid_gui.model.problem import Container, lengths
+from ellipsoid_gui.model.problem import Container
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 _TEXTS = ("name", "group", "cell", "homolog", "color", "unit", "settings", roles.IGNORED)
@@ -45,7 +45,9 @@ class Reading:
     density: float | None = None  # µm³ per Mbp
     keep: tuple[str, ...] = ()  # what the rules would leave out, or "all"
     volume: float | None = None  # of the nucleus
-    nucleus: str | Sequence[float] | None = None  # its shape, where the file has none
+    nucleus: str | Sequence[float] | Container | None = None  # where the file has none
+    names: Mapping[int, str] = field(default_factory=dict)  # of painted labels or channels
+    time_point: int | None = None  # of a painted image
     voxel_size: Sequence[float] | None = None  # in µm along x, y and z, or one number for all
     eigenvectors: files.PathLike | None = None  # MorphoLibJ's second table
     anyway: bool = False  # doubts about the result become notes
@@ -57,11 +59,7 @@ class Reading:
         object.__setattr__(self, "columns", {str(key): role for key, role in self.columns.items()})
         object.__setattr__(self, "cell", None if self.cell is None else str(self.cell))
         if self.voxel_size is not None:
-            given = self.voxel_size
-            sides = lengths([given] if isinstance(given, int | float) else given, "the voxel size")
-            if len(sides) not in (1, 3):
-                raise InputError("the voxel size needs one number, or three: x, y and z")
-            object.__setattr__(self, "voxel_size", sides if len(sides) == 3 else sides * 3)
+            object.__setattr__(self, "voxel_size", units.three_sides(self.voxel_size))
         for key, options in (
             ("kind", list(Kind)), ("unit", units.IN_MICROMETRES), ("axes", ("semi", "full")),
             ("length_unit", units.IN_BASE_PAIRS), ("decimal", DECIMAL_MARKS),

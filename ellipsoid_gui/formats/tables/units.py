@@ -2,8 +2,13 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
+import numpy as np
+
+from ellipsoid_gui.base.checks import numbers
 from ellipsoid_gui.base.errors import InputError, quoted
+from ellipsoid_gui.model.problem import lengths
 
 IN_MICROMETRES = {"nm": 1e-3, "µm": 1.0, "mm": 1e3}
 IN_BASE_PAIRS = {"bp": 1.0, "kb": 1e3, "Mb": 1e6, "Gb": 1e9}
@@ -54,6 +59,15 @@ def voxel_size(text: str) -> tuple[float, ...] | None:
         return tuple(map(float, re.findall(r"[^\s,;x×]+", text))) or None
     except ValueError:
         raise InputError(f"the voxel size must look like 0.1,0.1,0.3, not {quoted(text)}") from None
+
+
+def three_sides(given: Sequence[float] | float) -> tuple[float, ...]:
+    """Of a voxel. One number serves for all."""
+    listed = given if isinstance(given, Sequence | np.ndarray) else [given]
+    sides = lengths(numbers(list(listed), "the voxel size"), "the voxel size")
+    if len(sides) not in (1, 3):
+        raise InputError("the voxel size needs one number, or three: x, y and z")
+    return sides if len(sides) == 3 else sides * 3
 
 
 def sequence_unit(text: str) -> str | None:

@@ -4,10 +4,9 @@ from typing import Any
 
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.base.jit import helper, lean
-from ellipsoid_gui.geometry.kernels import box, ellipsoid
+from ellipsoid_gui.geometry.kernels import box, ellipsoid, image
 from ellipsoid_gui.geometry.kernels.small import Matrix, Vector
-from ellipsoid_gui.geometry.nuclei.box import BOX
-from ellipsoid_gui.geometry.nuclei.interface import Wall
+from ellipsoid_gui.geometry.wall import BOX, IMAGE, Wall
 
 _MIRROR = 2.0  # a sphere meets the wall as if it met its mirror image
 
@@ -17,6 +16,8 @@ def push_spheres(wall: Wall, centers: Floats, radii: Floats, g: Floats, energies
     """Add each sphere's squared depth in the wall to `energies`, and its gradient to g."""
     if wall.kind == BOX:
         box.push_spheres(centers, radii, wall.axes, _MIRROR, g, energies)
+    elif wall.kind == IMAGE:
+        image.push_spheres(wall, centers, radii, _MIRROR, g, energies)
     else:
         ellipsoid.push_spheres(centers, radii, wall.axes, _MIRROR, g, energies)
 
@@ -29,6 +30,8 @@ def push_bodies(wall: Wall, bodies: Any, stiffness: float, logits: Floats, g: Fl
     """
     if wall.kind == BOX:
         return box.push_bodies(wall.axes, bodies, stiffness)
+    if wall.kind == IMAGE:
+        return image.push_bodies(wall, bodies, stiffness)
     return ellipsoid.push_bodies(wall.axes, bodies, stiffness, logits, g)
 
 
@@ -37,4 +40,6 @@ def holds(wall: Wall, center: Vector, sigma: Matrix) -> bool:
     """Whether one body in three dimensions is inside."""
     if wall.kind == BOX:
         return box.holds(wall.axes, center, sigma)
+    if wall.kind == IMAGE:
+        return image.holds(wall, center, sigma)
     return ellipsoid.holds(wall.axes, center, sigma)

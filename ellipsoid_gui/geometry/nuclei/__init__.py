@@ -10,6 +10,8 @@ from ellipsoid_gui.geometry.nuclei.interface import Nucleus
 class Shape(StrEnum):
     ELLIPSOID = "ellipsoid"
     BOX = "box"
+    IMAGE = "image"
 
 
+# The kinds that their semi-axes describe.
 KINDS: dict[Shape, type[Nucleus]] = {Shape.ELLIPSOID: Ellipsoid, Shape.BOX: Box}

@@ -8,11 +8,10 @@ import numpy as np
 
 from ellipsoid_gui.base.arrays import Floats, Mask
 from ellipsoid_gui.geometry import rotations, surfaces
-from ellipsoid_gui.geometry.nuclei.interface import Planes, Symmetric, Wall
+from ellipsoid_gui.geometry.nuclei.interface import Outline, Planes, Symmetric
 from ellipsoid_gui.geometry.placement import Placement, half_widths
 from ellipsoid_gui.geometry.surfaces import Surface
-
-BOX = 1
+from ellipsoid_gui.geometry.wall import BOX, Wall
 
 
 class Box(Symmetric):
@@ -75,12 +74,13 @@ class Box(Symmetric):
     def surface(self) -> tuple[Surface, bool]:
         return surfaces.unit_cube(), False
 
-    def silhouette(self, sight: Floats) -> Surface:
+    def silhouette(self, sight: Floats) -> Outline:
         corners, triangles = surfaces.unit_cube()
         sides = np.array([np.unique(pair) for pair in triangles.reshape(6, -1)])
-        return corners * self.axes, sides[:, [0, 1, 3, 2]]
+        squares = corners * self.axes, sides[:, [0, 1, 3, 2]]
+        return Outline(squares, squares)
 
-    def section(self, axis: int, share: float) -> Floats:
+    def _unit_section(self, height: float) -> Floats:
         return surfaces.CIRCLE / np.abs(surfaces.CIRCLE).max(axis=1, keepdims=True)
 
     def _squared_reach(self, scaled_sigmas: Floats) -> Floats:

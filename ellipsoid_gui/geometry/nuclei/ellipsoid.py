@@ -11,11 +11,11 @@ import numpy as np
 
 from ellipsoid_gui.base.arrays import Floats, Mask
 from ellipsoid_gui.geometry import surfaces
-from ellipsoid_gui.geometry.nuclei.interface import HALVINGS, Symmetric, Wall
+from ellipsoid_gui.geometry.nuclei.interface import HALVINGS, Outline, Symmetric
 from ellipsoid_gui.geometry.placement import Placement, ellipsoid_volume
 from ellipsoid_gui.geometry.surfaces import Surface
+from ellipsoid_gui.geometry.wall import ELLIPSOID, Wall
 
-ELLIPSOID = 0
 _ROUNDING = 1e-10  # relative; a body that is outside by less is left alone
 _LARGEST_LOGIT = 12.0
 _OUTLINE = 1.001  # drawn a hair outside, clear of the bodies that touch it
@@ -158,14 +158,15 @@ class Ellipsoid(Symmetric):
     def surface(self) -> tuple[Surface, bool]:
         return surfaces.unit_ball(3), True
 
-    def silhouette(self, sight: Floats) -> Surface:
+    def silhouette(self, sight: Floats) -> Outline:
         """In the frame of the unit ball, the great circle across the line of sight."""
         points, polygon = surfaces.unit_disc(240)
         across = np.linalg.svd(sight[None] / self.axes)[2][1:]
-        return _OUTLINE * points[:, :2] @ across * self.axes, polygon
+        ellipse = _OUTLINE * points[:, :2] @ across * self.axes, polygon
+        return Outline(ellipse, ellipse)
 
-    def section(self, axis: int, share: float) -> Floats:
-        return _OUTLINE * surfaces.CIRCLE * math.sqrt(1 - share**2)
+    def _unit_section(self, height: float) -> Floats:
+        return _OUTLINE * surfaces.CIRCLE * math.sqrt(max(1 - height**2, 0))
 
     def _squared_reach(self, scaled_sigmas: Floats) -> Floats:
         return np.asarray(np.linalg.eigvalsh(scaled_sigmas)[:, -1])

@@ -10,6 +10,7 @@ from ellipsoid_gui.base.arrays import Floats, Mask, frozen
 from ellipsoid_gui.geometry import rotations
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.geometry.surfaces import Surface
+from ellipsoid_gui.geometry.wall import Wall
 
 FIT_TOLERANCE = 1e-9  # a body as large as its nucleus still fits, whatever the rounding
 HALVINGS = 44
@@ -22,11 +23,11 @@ class Planes(NamedTuple):
     offsets: Floats
 
 
-class Wall(NamedTuple):
-    """A nucleus as `kernels.walls` takes it."""
+class Outline(NamedTuple):
+    """Convex faces that cover a shape, and its edge as polygons or segments."""
 
-    kind: int
-    axes: Floats
+    faces: Surface
+    edge: Surface
 
 
 class Nucleus(ABC):
@@ -60,6 +61,14 @@ class Nucleus(ABC):
     def depth(self, points: Floats) -> Floats:
         """The distance under the envelope; negative outside."""
 
+    def contains(self, points: Floats) -> Mask:
+        """Which points a territory may hold: those inside, and in no obstacle."""
+        return self.radial(points) <= 1
+
+    def obstructs(self, points: Floats) -> Mask:
+        """Which points lie in an obstacle."""
+        return np.zeros(np.shape(points)[:-1], bool)
+
     def projected(self, points: Floats) -> Floats:
         """Radial position as a microscope sees it, looking along the shortest axis."""
         flattened = np.array(points)
@@ -83,6 +92,10 @@ class Nucleus(ABC):
     @abstractmethod
     def growth_to_hold(self, semi_axes: Sequence[float]) -> float:
         """The least factor on its lengths with which an ellipsoid fits in some pose."""
+
+    def growths_to_hold(self, shapes: Sequence[Sequence[float]]) -> list[float]:
+        """The same for several. Only the largest factor need be right."""
+        return list(map(self.growth_to_hold, shapes))
 
     @abstractmethod
     def farthest(self, semi_axes: Floats) -> Floats:
@@ -144,13 +157,17 @@ class Nucleus(ABC):
     def surface(self) -> tuple[Surface, bool]:
         """Triangles in units of `axes`, and whether they stand for a smooth surface."""
 
-    @abstractmethod
-    def silhouette(self, sight: Floats) -> Surface:
-        """Polygons that cover it as seen along `sight`, and whose edges outline it."""
+    def obstacles(self) -> Surface | None:
+        """Triangles around all that is solid in it."""
+        return None
 
     @abstractmethod
-    def section(self, axis: int, share: float) -> Floats:
-        """Its outline in the plane across `axis`, at `share` of that axis, in units of `axes`."""
+    def silhouette(self, sight: Floats) -> Outline:
+        """As seen along `sight`."""
+
+    @abstractmethod
+    def section(self, axis: int, plane: float) -> Outline:
+        """Where the coordinate `axis` is `plane`, in the other two."""
 
 
 class Symmetric(Nucleus):
@@ -160,6 +177,17 @@ class Symmetric(Nucleus):
 
     def radial(self, points: Floats) -> Floats:
         return np.asarray(np.linalg.norm(points / self.axes, self.order, axis=-1))
+
+    def section(self, axis: int, plane: float) -> Outline:
+        flat = len(self.axes) == 2
+        points = self._unit_section(0.0 if flat else plane / self.axes[axis])
+        points = points * (self.axes if flat else np.delete(self.axes, axis))
+        polygon = points, np.arange(len(points))[None]
+        return Outline(polygon, polygon)
+
+    @abstractmethod
+    def _unit_section(self, height: float) -> Floats:
+        """A polygon, with the nucleus scaled to unit `axes`."""
 
     @abstractmethod
     def _squared_reach(self, scaled_sigmas: Floats) -> Floats:

@@ -45,9 +45,10 @@ def _around(ellipses: Placement) -> Floats:
 
 class Flats:
     def __init__(self, renderer: Any) -> None:
-        self._meshes = [Mesh(renderer) for _ in range(9)]
+        self._meshes = [Mesh(renderer) for _ in range(10)]
         self._wall, self._edge, self._pockets, self._taken = self._meshes[:4]
-        self._faces, self._faded, self._shared, self._inner, self._rims = self._meshes[4:]
+        self._faces, self._faded, self._shared, self._inner, self._rims = self._meshes[4:9]
+        self._obstacles = self._meshes[9]
         for mesh in (self._edge, self._rims):
             mesh.style.SetRepresentationToWireframe()
 
@@ -91,14 +92,23 @@ class Flats:
         return np.insert(points, frame.axis, np.broadcast_to(height, points.shape[:2]), axis=2)
 
     def _show_nucleus(self, frame: Frame, theme: palette.Theme) -> None:
-        container = frame.problem.container
-        axes = np.delete(np.append(container.semi_axes, 0)[:3], frame.axis)
-        share = frame.look.plane if frame.problem.dimension == 3 else 0.0
-        outline = container.nucleus.section(frame.axis, share)
-        color = theme.nucleus if frame.space is None else palette.OPEN_SPACE
-        self._edge.copies(_DISC, self._lifted(outline[None] * axes, 0.5), rgb(theme.faint))
-        self._wall.copies(_DISC, self._lifted(outline[None] * axes, 0), rgb(color))
-        self._wall.actor.SetVisibility(frame.inside is not Inside.CUT or frame.space is not None)
+        nucleus, color = (
+            frame.problem.nucleus,
+            theme.nucleus if frame.space is None else palette.OPEN_SPACE,
+        )
+        faces, edge = nucleus.section(frame.axis, frame.plane)
+        self._show_flat(self._edge, edge, 0.5, theme.faint)
+        self._show_flat(self._wall, faces, 0, color)
+        if frame.inside is Inside.CUT and frame.space is None:
+            self._wall.clear()
+        if (obstacles := nucleus.obstacles()) is None:
+            self._obstacles.clear()
+        else:
+            faces = surfaces.section(obstacles, frame.axis, frame.plane)[0]
+            self._show_flat(self._obstacles, faces, 0.9, palette.OBSTACLE)
+
+    def _show_flat(self, mesh: Mesh, flat: surfaces.Surface, layer: float, color: str) -> None:
+        mesh.surface((self._lifted(flat[0][None], layer)[0], flat[1]), rgb(color))
 
     def _show_space(self, frame: Frame, ellipses: Placement, theme: palette.Theme) -> None:
         """The wall stands for open space. On it go the enclosed cells, and what any body takes."""

@@ -96,6 +96,18 @@ class Mesh:
             colors = np.repeat(np.broadcast_to(colors, (count, colors.shape[-1])), each, axis=0)
         self._paint(colors.reshape(count * each, -1))
 
+    def surface(self, surface: Surface, color: Ints, normals: Floats | None = None) -> None:
+        """In one colour. Faces of two points are segments."""
+        points, faces = surface
+        if not len(faces):
+            self.clear()
+            return
+        cells = np.column_stack([np.full(len(faces), faces.shape[1]), faces]).ravel()
+        data = pv.PolyData(points, **{"lines" if faces.shape[1] == 2 else "faces": cells})
+        if normals is not None:
+            data.point_data.active_normals = normals
+        self.show(data, color)
+
     def show(self, data: Any, colors: Ints) -> None:
         self.actor.SetVisibility(bool(data.n_points))
         if data.n_points:

@@ -35,6 +35,7 @@ class Solids:
         self._wall, self._edge, self._points = Mesh(renderer), Mesh(renderer), Mesh(renderer)
         self._opaque, self._clear = Mesh(renderer, lit=True), Mesh(renderer, lit=True)
         self._spaces = Mesh(renderer, lit=True), Mesh(renderer, lit=True)
+        self._obstacles = Mesh(renderer, lit=True)
         self.outlines = Outlines(renderer)
         self._meshes = (
             self._wall,
@@ -42,6 +43,7 @@ class Solids:
             self._points,
             self._opaque,
             self._clear,
+            self._obstacles,
             *self._spaces,
             *self.outlines.meshes,
         )
@@ -51,11 +53,12 @@ class Solids:
             mesh.style.BackfaceCullingOff()
         self._plane = vtkPlane()
         self._space: FreeSpace | None = None
+        self._container: Container | None = None
 
     def clear(self) -> None:
         for mesh in self._meshes:
             mesh.clear()
-        self._space = None
+        self._space = self._container = None
 
     def show(self, frame: Frame, scale: float, front: Floats | None, shaded: bool) -> None:
         """With `front`, the plane's normal, all on that side of it is cut away."""
@@ -67,18 +70,26 @@ class Solids:
         self._show_bodies(frame, front, shaded)
         self._show_points(frame, scale)
         self._show_space(frame.space)
+        self._show_obstacles(frame.problem.container)
 
     def show_nucleus(
         self, container: Container, theme: palette.Theme, scale: float, sight: Floats
     ) -> None:
         """Its outline, and a pale wall so far behind that it hides nothing that sticks out."""
-        unit = container.nucleus.silhouette(sight)
-        outline = unit[0]
+        (points, faces), edge = container.nucleus.silhouette(sight)
         self._edge.style.SetLineWidth(1.5 * scale)
-        self._edge.copies(unit, outline[None], rgb(theme.faint))
-        self._wall.copies(
-            unit, (outline + 2.5 * container.diameter * sight)[None], rgb(theme.nucleus)
-        )
+        self._edge.surface(edge, rgb(theme.faint))
+        self._wall.surface((points + 2.5 * container.diameter * sight, faces), rgb(theme.nucleus))
+
+    def _show_obstacles(self, container: Container) -> None:
+        if container is not self._container:
+            self._container, obstacles = container, container.nucleus.obstacles()
+            if obstacles is None:
+                self._obstacles.clear()
+            else:
+                self._obstacles.surface(
+                    obstacles, rgb(palette.OBSTACLE), surfaces.normals(obstacles)
+                )
 
     def _show_bodies(self, frame: Frame, front: Floats | None, shaded: bool) -> None:
         """All that is translucent goes into one mesh, so that it is sorted together."""

@@ -18,7 +18,7 @@ from ellipsoid_gui.geometry.kernels.small import (
     mix,
     times,
 )
-from ellipsoid_gui.geometry.nuclei.interface import Wall
+from ellipsoid_gui.geometry.wall import Wall
 from ellipsoid_gui.model.homologs import Homologs
 from ellipsoid_gui.solver.kernels.homologs import push_homologs
 

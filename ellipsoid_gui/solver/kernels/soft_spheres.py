@@ -9,7 +9,7 @@ from ellipsoid_gui.base.arrays import Floats, Ints, Mask
 from ellipsoid_gui.base.jit import helper, kernel
 from ellipsoid_gui.geometry.kernels import walls
 from ellipsoid_gui.geometry.kernels.neighbours import refreshed
-from ellipsoid_gui.geometry.nuclei.interface import Wall
+from ellipsoid_gui.geometry.wall import Wall
 from ellipsoid_gui.model.homologs import Homologs
 from ellipsoid_gui.solver.kernels.lbfgs import advance, new_state
 

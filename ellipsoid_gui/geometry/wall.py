@@ -1,0 +1,23 @@
+"""What compiled code knows of a nucleus."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ellipsoid_gui.base.arrays import Floats, frozen
+
+ELLIPSOID, BOX, IMAGE = range(3)
+_EMPTY = frozen(np.empty((0, 0, 0)))
+
+
+class Wall(NamedTuple):
+    """A nucleus as `kernels.walls` takes it."""
+
+    kind: int
+    axes: Floats
+    # The rest is an image's: see `voxels.smooth`.
+    leaves: Floats = _EMPTY
+    bounds: Floats = _EMPTY
+    gap: float = 0.0  # between the points of the leaves
+    clearances: Floats = _EMPTY  # on a grid whose middle node is the origin
+    spacing: float = 0.0
