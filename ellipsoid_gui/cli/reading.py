@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ellipsoid_gui.base.errors import InputError, quoted
 from ellipsoid_gui.cli.images import add_image_options
+from ellipsoid_gui.formats.images.painted import names_from
 from ellipsoid_gui.formats.tables import columns, units
 from ellipsoid_gui.formats.tables.reading import DECIMAL_MARKS, Kind, Opened, Reading
 from ellipsoid_gui.formats.tables.roles import IGNORED
@@ -71,13 +72,6 @@ def changes_from(options: argparse.Namespace) -> Changes:
     )
 
 
-def names_from(options: argparse.Namespace) -> dict[int, str]:
-    names = _assignments(options.names.split(",") if options.names else [], "--names", "1=18,2=19")
-    if not all(map(str.isdecimal, names)):
-        raise InputError(f"--names must look like 1=18,2=19, not {quoted(options.names)}")
-    return {int(label): name for label, name in names.items()}
-
-
 def reading_from(
     options: argparse.Namespace, nucleus: str | list[float] | Container | None = None
 ) -> Reading:
@@ -102,7 +96,7 @@ def reading_from(
         voxel_size=units.voxel_size(options.voxel_size or ""),
         changes=changes_from(options),
         nucleus=nucleus,
-        names=names_from(options),
+        names=names_from(options.names or ""),
         time_point=options.time_point,
     )
 

@@ -25,7 +25,7 @@ from ellipsoid_gui.model.problem import check_drawable
 from ellipsoid_gui.model.settings import Shapes
 from ellipsoid_gui.views.dialogs.choosers import ask_for_file
 from ellipsoid_gui.views.dialogs.progress import in_background
-from ellipsoid_gui.views.state import autosave
+from ellipsoid_gui.views.state import autosave, edits
 from ellipsoid_gui.views.state.preferences import Preferences
 from ellipsoid_gui.views.state.session import File, Session
 from ellipsoid_gui.views.widgets.common import ask, show_message
@@ -151,6 +151,9 @@ class Documents(QObject):
 
     def open_source(self, source: Source) -> None:
         path = Path(source.name)
+        if source.is_image:
+            self.open_image(path)
+            return
         if source.project is None:
             from ellipsoid_gui.views.dialogs.importing import ImportDialog
 
@@ -170,6 +173,42 @@ class Documents(QObject):
             self.tell(source.notes)
         else:
             self.confirm_discard(show)
+
+    def ask_for_image(self) -> None:
+        from ellipsoid_gui.views.dialogs.image import KINDS
+
+        ask_for_file(self._window, "A label image or a mask of nuclei", KINDS, self.open_image)
+
+    def open_image(self, path: Path) -> None:
+        """Its nucleus takes the present territories, if they are a cell's."""
+        from ellipsoid_gui.views.dialogs.image import ImageDialog
+
+        session = self._session
+        ours = session.problem.dimension == 3 and bool(session.problem.units)
+        start = edits.unplaced(session) if ours else presets.human_cell()
+
+        def use(cell: Configuration) -> None:
+            self.preferences.remember(path)
+            if cell.measurement is not None:
+                self.open_cell(History(cell, str(path)))
+            elif ours:
+                session.load(cell)
+            else:
+                self.open_cell(History(cell))
+
+        ImageDialog(self._window, path, start, use).open()
+
+    def choose_method(self, paper: bool) -> None:
+        session = self._session
+        if not paper or session.problem.container.image is None:
+            edits.choose_method(session, paper)
+            return
+        session.changed.emit()  # its box is not ticked yet
+        ask(
+            self._window,
+            "The paper's method needs an ellipsoid. Take the one that is fitted to this nucleus?",
+            {_Button.Yes: partial(edits.choose_method, session, paper), _Button.Cancel: None},
+        )
 
     def _imported(self, path: Path, opened: Opened) -> None:
         display, cell = self._session.display, opened.configuration

@@ -98,16 +98,19 @@ class LabelImage:
         )
 
     @cached_property
+    def _least(self) -> float:
+        clear = (region for region in self.labels.regions.values() if not region.is_cut)
+        return max([_FEWEST_VOXELS, *(_SPECK * region.voxels for region in clear)])
+
+    @cached_property
     def whole(self) -> list[int]:
         """The labels that are clear of the border, and no specks."""
-        clear = [region for region in self.labels.regions.values() if not region.is_cut]
-        least = max([_FEWEST_VOXELS, *(_SPECK * region.voxels for region in clear)])
-        return [region.label for region in clear if region.voxels >= least]
+        return [label for label, region in self.labels.regions.items() if not self.remark(region)]
 
     def remark(self, region: Region) -> str:
         if region.is_cut:
             return "cut by the border"
-        return "" if region.label in self.whole else "a speck"
+        return "" if region.voxels >= self._least else "a speck"
 
     def voxel_size(self, given: Sequence[float] | float | None) -> tuple[float, ...]:
         return voxel_size(self.description, given)

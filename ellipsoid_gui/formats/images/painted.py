@@ -10,7 +10,7 @@ import numpy as np
 from ellipsoid_gui.analysis import fits
 from ellipsoid_gui.base.arrays import Mask
 from ellipsoid_gui.base.checks import text
-from ellipsoid_gui.base.errors import InputError, at, some
+from ellipsoid_gui.base.errors import InputError, at, quoted, some
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.images import nuclei, stacks
 from ellipsoid_gui.formats.images.labels import Labels
@@ -27,6 +27,14 @@ _MARGIN = 1.0  # µm around a nucleus, for paint that spills over its edge
 _COPY = 0.25  # of the largest piece of one paint: a smaller piece is no copy of its own
 _LOOSE = 2.0  # one ellipsoid with this many times the volume of its pieces spans several copies
 _WHOLE_NUCLEUS = 0.95
+
+
+def names_from(typed: str) -> dict[int, str]:
+    """As a user types them: 1=18, 2=19."""
+    pairs = [item.partition("=") for item in typed.split(",") if item.strip()]
+    if not all(label.strip().isdecimal() and name.strip() for label, _, name in pairs):
+        raise InputError(f"the names must look like 1=18,2=19, not {quoted(typed)}")
+    return {int(label): name.strip() for label, _, name in pairs}
 
 
 def read_cells(
@@ -76,6 +84,9 @@ def in_nuclei(
             else stack.description.labels
         )
         given = {k: text(name, "a name") for k, name in {**given, **(names or {})}.items() if name}
+        known = range(1, count + 1) if count > 1 else channels[0].regions
+        if idle := [str(k) for k in names or () if k not in known]:
+            notes.append(f"Named, but not in the image: {some(idle)}.")
         cells, empty = [], []
         for container in containers:
             assert container.image is not None
@@ -90,7 +101,7 @@ def in_nuclei(
     if empty:
         notes.append(f"Left out for holding no paint: nucleus {some(empty, 20)}.")
     if not given:
-        notes.append("Territories are named by number. To name them: --names 1=18,2=19.")
+        notes.append("Territories are named by number. Give them names (--names 1=18,2=19).")
     return cells
 
 

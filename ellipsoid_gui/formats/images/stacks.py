@@ -44,7 +44,8 @@ def _strictly() -> Iterator[None]:
     try:
         yield
     except (InputError, MemoryError):
-        raise
+        if not faults:
+            raise
     except Exception as error:
         raise InputError(f"{_DAMAGED} ({str(error)[:80]})") from None
     finally:

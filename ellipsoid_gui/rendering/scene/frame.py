@@ -169,7 +169,9 @@ class Frame:
             size = wording.counted(problem)
         parts = [size, f"{problem.fill:.0%} full"]
         if self.inside is not Inside.WHOLE:
-            parts.append(f"{self.look.axis} = {wording.length(self.plane, problem.units, 2)}")
+            plane = self.plane + problem.container.origin[self.axis]  # as in the image, if any
+            digits = 2 if problem.container.image is None else 4
+            parts.append(f"{self.look.axis} = {wording.length(plane, problem.units, digits)}")
         if self.explosion:
             parts.append(f"exploded ×{1 + self.explosion:.2g}")
         if self.look.hidden:

@@ -53,7 +53,11 @@ _ENCODINGS = {
 }
 SEXES = {human.Sex.XY: "XY, or ZW", human.Sex.XX: "XX, or ZZ"}
 _ROWS, _COLUMNS, _CELLS = 12, 60, 5000  # at most so many are shown
-_FLAGS = re.compile(r" \(--[^)]*\)")  # here the fields stand in for them
+
+
+def without_flags(text: str) -> str:
+    """In a dialog, the fields stand in for them."""
+    return re.sub(r" \(--[^)]*\)", "", text)
 
 
 class ImportDialog(Dialog):
@@ -241,7 +245,7 @@ class ImportDialog(Dialog):
             lines = [wording.cell(opened.cell.problem)]
         elif opened.values.columns:
             lines = [values.summary(opened.values)]
-        self.report.setPlainText(_FLAGS.sub("", "\n".join(lines + opened.notes)))
+        self.report.setPlainText(without_flags("\n".join(lines + opened.notes)))
         self.report.setStyleSheet(f"color: {theme_of(self).warning}" if fault else "")
         self._show_fields()
         self._show_rows(opened.table)

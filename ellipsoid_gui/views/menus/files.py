@@ -39,6 +39,7 @@ def file(window: Workspace) -> Menu:
     ]
     return [
         Command("open", "&Open…", documents.ask_to_open, "Ctrl+O"),
+        Command("image", "Nucleus from an Ima&ge…", documents.ask_for_image),
         {"Open &Recent": [_recent(window, k) for k in range(MOST_RECENT)]},
         None,
         Command("save_project", "&Save Project", documents.save, "Ctrl+S"),

@@ -129,7 +129,7 @@ def run(window: Workspace) -> Menu:
         Command(
             "paper",
             "Use the paper's &method",
-            lambda: edits.choose_method(session, paper=not is_papers()),
+            lambda: window.documents.choose_method(paper=not is_papers()),
             explanation="Uhler and Wright's own method, in which territories may grow rounder and "
             "larger. It begins at this run's start. Off: territories keep their shapes, and the "
             "packing goes on from where it is.",

@@ -61,6 +61,7 @@ class SetupForm(QWidget):
         super().__init__()
         self._session, self._open_cell = session, open_cell
         self._form, self._packing = new_form(self), True
+        self._from_image = actions["image"]
         self._add_cell(actions["karyotype"])
         self._add_nucleus()
         self._add_model(actions["paper"])
@@ -120,7 +121,12 @@ class SetupForm(QWidget):
 
     def _add_nucleus(self) -> None:
         self.nucleus = Choice(_NUCLEI, self._choose_nucleus)
-        add_row(self._form, "Nucleus", self.nucleus, "Its shape, at the same volume.")
+        add_row(
+            self._form,
+            "Nucleus",
+            self.nucleus,
+            "Its shape, at the same volume; or your own, from a label image.",
+        )
         self.volume = Number(0, 1e40, 100, self._resize)
         add_row(
             self._form, "Volume", self.volume,
@@ -221,7 +227,13 @@ class SetupForm(QWidget):
         )
 
     def _choose_nucleus(self, name: str) -> None:
-        self._change_container(lambda old: human.nucleus(name, None, old))
+        if name == "image":
+            self.display()  # the old one, until another is chosen
+            self._from_image.trigger()
+        elif name == "fitted":
+            self._change_container(Container.fitted)
+        else:
+            self._change_container(lambda old: human.nucleus(name, None, old))
 
     def _resize(self, volume: float) -> None:
         self._change_container(lambda old: old.resized(volume))
@@ -281,7 +293,13 @@ class SetupForm(QWidget):
             and np.allclose(human.nucleus(name, None, container).semi_axes, axes, rtol=1e-9, atol=0)
         ]
         nuclei = _NUCLEI if len(axes) == 3 else _NUCLEI | {"flat": "Long (2 : 1)"}
-        self.nucleus.offer(nuclei if named else nuclei | {None: container.nucleus.title})
+        own: dict[Any, str] = {} if named else {None: container.nucleus.title}
+        if (image := container.image) is not None:
+            own = {None: f"Image, label {image.label}", "fitted": "Its fitted ellipsoid"}
+            axes = np.array(container.fitted().semi_axes)
+        self.nucleus.offer(nuclei | own | {"image": "From an image…"})
+        for field in (self.volume, self.flatness, *self.axes):
+            field.setEnabled(image is None)
         self.nucleus.display(named[0] if named else None)
         self.volume.setSuffix(f" {wording.volume_units(problem)}".rstrip())
         self.volume.setSingleStep(10 ** np.floor(np.log10(container.volume / 5)))

@@ -36,7 +36,10 @@ def change_settings(session: Session, **changes: Any) -> None:
 def choose_method(session: Session, paper: bool) -> None:
     """The paper's method has the whole way to go, as from a packed cell it would show nothing."""
     if paper:
-        _continue_from(session, session.history.configuration.with_settings(shapes="relaxed"))
+        start = session.history.configuration
+        if start.problem.container.image is not None:
+            start = start.with_container(start.problem.container.fitted())
+        _continue_from(session, start.with_settings(shapes="relaxed"))
     else:
         change_settings(session, shapes="exact")
 
@@ -44,6 +47,15 @@ def choose_method(session: Session, paper: bool) -> None:
 def change_container(session: Session, container: Container) -> None:
     settle = not session.history.is_untouched
     _continue_from(session, _current(session).with_container(container), settle)
+
+
+def unplaced(session: Session) -> Configuration:
+    """The territories and the settings, for a nucleus in which no place or pin has a meaning."""
+    bodies = tuple(replace(body, pinned=False) for body in session.problem.bodies)
+    room = session.problem.container
+    if session.problem.misfit:  # as in a measured cell
+        room = karyotype.fitting_nucleus(bodies)
+    return Configuration(replace(session.problem, container=room, bodies=bodies), session.settings)
 
 
 def human_recipe(session: Session) -> tuple[human.Sex, bool] | None:
@@ -63,7 +75,9 @@ def change_karyotype(session: Session, chromosomes: karyotype.Karyotype, keep_fi
     before = _current(session)
     old, settings = before.problem, before.settings
     problem = karyotype.with_karyotype(old, chromosomes, settings.seed)
-    if keep_fill:
+    if keep_fill and old.container.image is not None:  # which keeps its size
+        problem = problem.filled(old.fill)
+    elif keep_fill:
         problem = replace(
             problem, container=old.container.resized(problem.volumes.sum() / old.fill)
         )

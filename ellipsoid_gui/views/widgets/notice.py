@@ -49,7 +49,8 @@ class Notice(QFrame):
         ):
             self._lines.insert(0, presets.PRESETS[history.source].look_for)
         if problem.misfit:
-            self._lines.append(f"Before a run, raise the volume: {problem.misfit}.")
+            remedy = "scale the territories" if problem.container.image else "raise the volume"
+            self._lines.append(f"Before a run, {remedy}: {problem.misfit}.")
         self._at_start = (
             wording.sticking_out(problem, history.start) if history.configuration.placement else ""
         )

@@ -1,0 +1,282 @@
+"""A preview of the nuclei in a label image, from which the user takes one."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PyQt6.QtCore import QSignalBlocker
+from PyQt6.QtWidgets import (
+    QHBoxLayout,
+    QLineEdit,
+    QPlainTextEdit,
+    QProgressBar,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ellipsoid_gui.analysis import wording
+from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.formats.images import painted, stacks
+from ellipsoid_gui.formats.images.nuclei import Choices, Holes, LabelImage, Progress
+from ellipsoid_gui.formats.tables import units
+from ellipsoid_gui.model.configuration import Configuration
+from ellipsoid_gui.views.dialogs.base import Dialog
+from ellipsoid_gui.views.dialogs.choosers import ask_for_file
+from ellipsoid_gui.views.dialogs.importing import without_flags
+from ellipsoid_gui.views.state.tasks import Task
+from ellipsoid_gui.views.widgets.common import attempt, plain_label, theme_of
+from ellipsoid_gui.views.widgets.fields import Choice, Number, add_row, new_form
+from ellipsoid_gui.views.widgets.label_map import LabelMap
+
+KINDS = ["TIFF images (*.tif *.tiff *.btf)", "All files (*)"]
+_HOLES = {Holes.FILL: "Fill them", Holes.NUCLEOLI: "Take them as nucleoli"}
+_MOST_ROWS = 2000
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """What the fields say. Text stays text until it is read, so that a slip is reported."""
+
+    choices: Choices = field(default_factory=lambda: Choices(channel=1, time_point=1))
+    voxel_size: str = ""
+    fill: float | None = None
+    paint: Path | None = None
+    names: str = ""
+
+
+@dataclass
+class Found:
+    """As far as the reading got."""
+
+    counts: tuple[int, int] = (1, 1)  # of channels and time points
+    image: LabelImage | None = None
+    size: tuple[float, ...] | None = None
+    label: int | None = None
+    cell: Configuration | None = None
+    notes: list[str] = field(default_factory=list)
+    fault: str = ""
+
+
+def _find(
+    path: Path, start: Configuration, wanted: Wanted, found: Found, progress: Progress
+) -> Found:
+    choices = wanted.choices
+    try:
+        if found.image is None:
+            with stacks.opened(path) as stack:
+                found.counts = stack.count("C"), stack.count("T")
+            found.image = LabelImage.of_nuclei(path, choices.channel, choices.time_point, progress)
+        image = found.image
+        found.label = choices.label or next(iter(image.whole or image.labels.regions))
+        found.size = image.voxel_size(units.voxel_size(wanted.voxel_size))
+        choices = replace(choices, label=found.label, voxel_size=found.size)
+        (container,) = image.nuclei(choices, found.notes)
+        found.notes.insert(0, wording.image(container))
+        progress(1.0)
+        if wanted.paint is None:
+            found.cell = start.with_container(container, wanted.fill)
+        else:
+            names = painted.names_from(wanted.names)
+            (found.cell,) = painted.in_nuclei(
+                wanted.paint, [container], found.notes, names, choices.time_point, progress
+            )
+        progress(1.0)
+        container.nucleus.surface()  # here, and not when the window first draws it
+    except InputError as error:
+        found.cell, found.fault = None, str(error).removeprefix(f"{path}: ")
+    return found
+
+
+class ImageDialog(Dialog):
+    """`then` gets `start` in the chosen nucleus, or the cell that is painted in it."""
+
+    def __init__(
+        self,
+        parent: QWidget,
+        path: Path,
+        start: Configuration,
+        then: Callable[[Configuration], object],
+    ) -> None:
+        super().__init__(parent, f"Nuclei in {path.name}", 1040, 580)
+        self._parent, self._path, self._start, self._then = parent, path, start, then
+        self.wanted, self.found = Wanted(), Found()
+        self._task: Task | None = None
+        self._finishing = False
+        self.map, self.list = LabelMap(), QTreeWidget()
+        self.map.chosen.connect(lambda label: self._choose(label=label))
+        self.list.setHeaderLabels(["Label", "Volume", "Remark"])
+        self.list.setRootIsDecorated(False)
+        self.list.setAccessibleName("Nuclei")
+        self.list.setFixedWidth(44 * self.fontMetrics().averageCharWidth())
+        self.list.currentItemChanged.connect(self._choose_row)
+        self.report, self.bar, self.fields = QPlainTextEdit(), QProgressBar(), QWidget()
+        self.report.setReadOnly(True)
+        self.report.setTabChangesFocus(True)
+        self.report.setAccessibleName("What was read")
+        self.fields.setFixedWidth(44 * self.fontMetrics().averageCharWidth())
+        self.ok = self.add_main_button("&Use This Nucleus", self._finish, "Go on in this nucleus.")
+        self._add_fields()
+        top, right, row, layout = QHBoxLayout(), QVBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
+        top.addWidget(self.map, 1)
+        top.addWidget(self.list)
+        right.addWidget(
+            plain_label("The labels from above. Click a nucleus; grey ones are not whole.")
+        )
+        right.addLayout(top, 3)
+        right.addWidget(self.report, 1)
+        right.addWidget(self.bar)
+        row.addWidget(self.fields)
+        row.addLayout(right, 1)
+        layout.addLayout(row)
+        layout.addWidget(self.buttons)
+        self.finished.connect(self._cancel)
+        self._show_fields()
+        self._read()
+
+    @property
+    def busy(self) -> bool:
+        return self._task is not None
+
+    def _add_fields(self) -> None:
+        self.voxel_size, self.names = QLineEdit(), QLineEdit()
+        self.voxel_size.setPlaceholderText("x, y, z in µm")
+        self.voxel_size.editingFinished.connect(
+            lambda: self._want(voxel_size=self.voxel_size.text())
+        )
+        self.names.setPlaceholderText("1=18, 2=19")
+        self.names.editingFinished.connect(lambda: self._want(names=self.names.text()))
+        self.channel = Number(1, 1, 1, lambda n: self._turn_to(channel=round(n)), whole=True)
+        self.time_point = Number(1, 1, 1, lambda n: self._turn_to(time_point=round(n)), whole=True)
+        self.holes = Choice(_HOLES, lambda holes: self._choose(holes=holes))
+        self.holes.display(Holes.FILL)
+        self.obstacles = Choice(
+            {}, partial(self._ask, "A mask of nucleoli", self._choose, "obstacles")
+        )
+        self.paint = Choice({}, partial(self._ask, "Painted territories", self._want, "paint"))
+        self.fill = Number(0, 300, 5, lambda percent: self._want(fill=percent / 100 or None))
+        self.fill.setSpecialValueText("Keep their sizes")
+        self.fill.setSuffix(" %")
+        self._form = new_form(self.fields)
+        for title, control, explanation in (
+            ("Voxel size", self.voxel_size, "In Fiji: Image ▸ Properties. All lengths rest on it."),
+            ("Channel", self.channel, "The one that holds the labels."),
+            ("Time point", self.time_point, "Counted from 1."),
+            ("Holes", self.holes, "A DNA stain leaves holes where the nucleoli are."),
+            ("Nucleoli", self.obstacles, "A second mask, which no territory may enter."),
+            ("Fill", self.fill, "Scale the territories to hold this share of the nucleus."),
+            ("Paint", self.paint, "Labels of painted territories, to open as a measured cell."),
+            ("Names", self.names, "The chromosome of each painted label, or channel."),
+        ):  # fmt: skip
+            add_row(self._form, title, control, explanation)
+
+    def _ask(self, title: str, change: Callable[..., None], key: str, answer: object) -> None:
+        self._show_fields()  # as it was, in case the chooser is cancelled
+        if answer is None:
+            change(**{key: None})
+        else:
+            ask_for_file(self, title, KINDS, lambda path: change(**{key: path}))
+
+    def _turn_to(self, **changes: int) -> None:
+        self.found = Found(self.found.counts)
+        self._choose(label=None, **changes)
+
+    def _choose_row(self, item: QTreeWidgetItem | None) -> None:
+        if item is not None:
+            self._choose(label=int(item.text(0)))
+
+    def _choose(self, **changes: Any) -> None:
+        self._want(choices=replace(self.wanted.choices, **changes))
+
+    def _want(self, **changes: Any) -> None:
+        if (wanted := replace(self.wanted, **changes)) != self.wanted:
+            self.wanted = wanted
+            self._read()
+
+    def _read(self) -> None:
+        """The image is read once; a change during a reading cancels that."""
+        self._cancel()
+        found = Found(self.found.counts, self.found.image)
+        self._task = Task(
+            self._parent, partial(_find, self._path, self._start, self.wanted, found), self._show
+        )
+        self._task.progressed.connect(self.bar.setValue)
+        self._task.failed.connect(lambda message: self._show(Found(fault=message)))
+        self.ok.setEnabled(True)
+        self.bar.setValue(0)
+        self.bar.show()
+        self._task.start()
+
+    def _cancel(self) -> None:
+        if self._task is not None:
+            self._task.cancel()
+            self._task = None
+
+    def _show(self, found: Found) -> None:
+        self._task, self.found = None, found
+        self.bar.hide()
+        self.ok.setEnabled(found.cell is not None)
+        if self._finishing and found.cell is not None:
+            self._finish()
+            return
+        self._finishing = False
+        if found.cell is not None:
+            first = wording.cell(found.cell.problem)
+        elif found.image is not None and found.size is None and not self.wanted.voxel_size:
+            first = f"The file {found.fault}."
+            self.voxel_size.setFocus()
+        else:
+            first = found.fault[:1].upper() + found.fault[1:].removesuffix(".") + "."
+        self.report.setPlainText(without_flags("\n".join([first, *found.notes])))
+        self.report.setStyleSheet(f"color: {theme_of(self).warning}" if found.fault else "")
+        self.map.display(found.image, found.label)
+        self._show_fields()
+        self._show_list()
+
+    def _show_fields(self) -> None:
+        wanted, found = self.wanted, self.found
+        if found.size and not (wanted.voxel_size or self.voxel_size.text()):
+            self.voxel_size.setText(text := ", ".join(f"{side:g}" for side in found.size))
+            self.wanted = replace(wanted, voxel_size=text)
+        for number, count in zip((self.channel, self.time_point), found.counts, strict=True):
+            number.setMaximum(count)
+            self._form.setRowVisible(number, count > 1)
+        for choice, path in (
+            (self.obstacles, wanted.choices.obstacles),
+            (self.paint, wanted.paint),
+        ):
+            own: dict[Any, str] = {path: Path(path).name} if path else {}
+            choice.offer({None: "None"} | own | {"other": "From an image…"})
+            choice.display(path)
+        self._form.setRowVisible(self.names, wanted.paint is not None)
+        self._form.setRowVisible(self.fill, wanted.paint is None)
+
+    def _show_list(self) -> None:
+        image, size = self.found.image, self.found.size
+        with QSignalBlocker(self.list):
+            self.list.clear()
+            if image is None:
+                return
+            regions = sorted(image.labels.regions.values(), key=image.remark)  # the whole first
+            for region in regions[:_MOST_ROWS]:
+                volume = f"{region.voxels:,} voxels"
+                if size:
+                    volume = f"{float(f'{region.voxels * math.prod(size):.4g}'):,g} µm³"
+                item = QTreeWidgetItem(self.list, [str(region.label), volume, image.remark(region)])
+                if region.label == self.found.label:
+                    self.list.setCurrentItem(item)
+        for column in range(2):
+            self.list.resizeColumnToContents(column)
+
+    def _finish(self) -> None:
+        """The click may itself have entered a field, and so begun another reading."""
+        self._finishing = True
+        if self.busy or (cell := self.found.cell) is None:
+            return
+        parent, then = self._parent, self._then
+        self.accept()
+        attempt(parent, lambda: then(cell))

@@ -1,0 +1,88 @@
+import masks
+import numpy as np
+import pytest
+from driver import LEFT
+from masks import NUCLEI, NUCLEOLI, PAINTED
+
+import ellipsoid_gui as eg
+from ellipsoid_gui.views.dialogs.image import ImageDialog
+from ellipsoid_gui.views.widgets import label_map
+
+
+@pytest.fixture
+def app(open_app):
+    return open_app(eg.human_cell(shapes="exact"))
+
+
+def read(app):
+    dialog = app.dialog(ImageDialog)
+    app.wait(lambda: not dialog.busy)
+    return dialog
+
+
+def test_a_nucleus_is_chosen_packed_saved_and_fitted(app, qtbot, tmp_path):
+    form = app.window.sidebar.setup
+    app.choose(form.nucleus, "From an image…")
+    app.answer(NUCLEI)
+    dialog = read(app)
+    rows = [[dialog.list.topLevelItem(k).text(c) for c in range(3)] for k in range(5)]
+    assert rows[1] == ["2", "1,190 µm³", ""] and rows[4][2] == "cut by the border"
+    point = dialog.map.middle_of(2).toPoint()
+    qtbot.mouseClick(dialog.map, LEFT, pos=point)
+    assert read(app).list.currentItem().text(0) == "2"
+    assert (
+        dialog.map.grab().toImage().pixelColor(point.x(), point.y() - 14).name() == label_map.CHOSEN
+    )
+    app.choose(dialog.obstacles, "From an image…")
+    app.answer(NUCLEOLI)
+    app.type_in(dialog.fill, "45")
+    assert "fill 45%" in read(app).report.toPlainText()
+    qtbot.mouseClick(dialog.ok, LEFT)
+    bean = eg.load_nucleus(NUCLEI, label=2, obstacles=NUCLEOLI)
+    app.wait(lambda: app.session.problem.container == bean)
+    app.run()
+    assert app.history.shown.max_overlap < 0.01 and not form.volume.isEnabled()
+    assert form.nucleus.currentText() == "Image, label 2"
+    # The hollow of the bean lies within its bounds, but shows the background.
+    assert min(app.color_at(np.array([41 - 1.0, 11 + 12.0, 5.8]) - bean.origin)) > 250
+    app.menu("save_project")
+    app.answer(tmp_path / "bean.ellipsoid")
+    app.idle()
+    assert eg.load(tmp_path / "bean.ellipsoid").problem.container == bean
+
+    app.tick(form.paper)
+    app.reply("Yes")
+    assert (
+        app.session.problem.container == bean.fitted() and app.session.settings.shapes == "relaxed"
+    )
+    app.menu("undo")
+    assert app.session.problem.container == bean
+
+
+def test_a_missing_voxel_size_is_asked_for(app, qtbot, tmp_path):
+    app.open(masks.write(tmp_path / "plain.tif", masks.blob(), None))
+    dialog = read(app)
+    assert not dialog.ok.isEnabled() and "voxel size" in dialog.report.toPlainText()
+    assert dialog.voxel_size.text() == "" and "voxels" in dialog.list.topLevelItem(0).text(1)
+    app.type_in(dialog.voxel_size, "0.5, 0.5, 1")
+    assert read(app).ok.isEnabled() and "--" not in dialog.report.toPlainText()
+    qtbot.mouseClick(dialog.ok, LEFT)
+    assert app.session.problem.container.volume == pytest.approx(masks.blob().sum() / 4)
+
+
+def test_a_single_plane_is_refused(app, tmp_path):
+    app.open(masks.write(tmp_path / "flat.tif", masks.blob()[7], axes="YX"))
+    dialog = read(app)
+    assert not dialog.ok.isEnabled() and "single plane" in dialog.report.toPlainText()
+    dialog.reject()
+
+
+def test_paint_opens_as_a_measured_cell(app, qtbot):
+    app.open(NUCLEI)
+    dialog = read(app)
+    app.choose(dialog.paint, "From an image…")
+    app.answer(PAINTED)
+    app.type_in(read(app).names, "1=18, 2=19")
+    qtbot.mouseClick(dialog.ok, LEFT)
+    app.wait(lambda: app.history.measured is not None)
+    assert [body.name for body in app.session.problem.bodies] == ["18a", "18b", "19a", "19b"]
