@@ -70,7 +70,7 @@ def test_every_export_lies_in_the_frame_of_the_image(packed, tmp_path):
     ):
         transform, key = scene.graph.get(name, "cell")
         surface = scene.geometry[key].copy().apply_transform(transform)
-        assert surface.volume == pytest.approx(image.sum() * np.prod(VOXEL), rel=0.04)
+        assert surface.volume == pytest.approx(image.sum() * np.prod(VOXEL), rel=0.02, abs=1)
         np.testing.assert_allclose(
             surface.center_mass, positions(image.shape)[image].mean(0), atol=0.05
         )
@@ -101,7 +101,7 @@ def test_a_study_packs_in_an_image(tmp_path):
     assert (
         run("study", *BEAN, "--fill", 0.3, "--trials", 2, "--jobs", 1, "--out", tmp_path / "s") == 0
     )
-    radial = [row["radial"] for row in eg.statistics(tmp_path / "s")]
+    radial = [row["radial_mean"] for row in eg.statistics(tmp_path / "s")]
     assert 0.5 < np.mean(radial) < 0.8
 
 

@@ -205,8 +205,9 @@ def test_what_needs_an_ellipsoid_says_what_to_do(bean):
     with pytest.raises(eg.InputError, match="keeps its size"):
         eg.human_cell(bean, 500)
     with pytest.raises(eg.InputError, match=r"cannot fit label 2 .*--fill") as refusal:
-        cell(bean, 9.0)
-    assert cell(bean, float(str(refusal.value).split()[-1].rstrip(")"))).problem.fill > 1
+        bodies(bean, [(6, 6, 6), (2, 2, 1)])
+    fill = float(str(refusal.value).split()[-1].rstrip(")"))
+    assert 0.1 < fill and bodies(eg.Container((9, 9, 9)), [(6, 6, 6), (2, 2, 1)]).with_container(bean, fill)
 
 
 def test_files_hold_the_shape_and_lie_in_the_frame_of_the_image(bean, tmp_path):

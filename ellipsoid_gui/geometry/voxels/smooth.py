@@ -18,6 +18,7 @@ from ellipsoid_gui.geometry.voxels.mask import OBSTACLE, OUTSIDE, ROOM, Voxels
 
 _BLUR = 1.4  # voxels
 _LEAST = 0.02  # the blurred mask keeps this far from its level at a voxel's centre
+_RIPPLES = 0.1  # voxels; chosen so that bodies fit voxelised ellipsoids as often as true ones
 _PADDING = 4  # voxels
 _POINTS_PER_RADIUS, _NODES_PER_RADIUS = 48, 22  # of the ball with the same volume
 _MOST_NODES, _MOST_FOR_DISTANCES = 1_000_000, 4_000_000
@@ -94,7 +95,7 @@ class Smooth:
         levels = max(math.ceil(math.log2(len(self.points) / _LEAF)), 0)
         # Repeat a few points, so that every node can be halved.
         total = math.ceil(len(self.points) / 2**levels) << levels
-        groups = self.points[np.arange(total) * len(self.points) // total][None]
+        groups = self._eased()[np.arange(total) * len(self.points) // total][None]
         bounds = [np.zeros((1, 4, 3))]
         while True:
             middles = groups.mean(axis=1, keepdims=True)
@@ -108,6 +109,13 @@ class Smooth:
             groups = np.take_along_axis(groups, order, axis=1).reshape(2 * len(groups), -1, 3)
         spare = (0, 0), (0, 0), (0, _LEAF - groups.shape[1])  # filled with points far away
         return np.pad(groups.mT, spare, constant_values=1e6 * self._radius), np.concatenate(bounds)
+
+    def _eased(self) -> Floats:
+        """The points, a little outwards. Voxels leave ripples, and a body rests on their crests."""
+        steps = self._spacing * np.eye(3)
+        ahead, behind = (self.clearance(self.points[:, None] + each) for each in (steps, -steps))
+        ease = min(_RIPPLES * float(self._size.prod()) ** (1 / 3), self.gap / 2)
+        return np.asarray(self.points - ease * (ahead - behind) / (2 * self._spacing))
 
     def _blurred(self, mask: Mask) -> Field:
         """Positive inside."""
