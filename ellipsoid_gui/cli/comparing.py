@@ -10,8 +10,9 @@ from ellipsoid_gui.analysis.populations.quantities import Quantity
 from ellipsoid_gui.base.checks import whole
 from ellipsoid_gui.base.errors import InputError, quoted, some
 from ellipsoid_gui.cli.commands import command
-from ellipsoid_gui.cli.options import note, population_from, words
+from ellipsoid_gui.cli.options import population_from, words
 from ellipsoid_gui.cli.populations import add_model_options, organisers_from, sampling_from
+from ellipsoid_gui.cli.progress import note
 from ellipsoid_gui.cli.reading import add_reading_options, changes_from
 from ellipsoid_gui.formats import files, opening
 from ellipsoid_gui.formats.exporters.spreadsheets import NamedRow, write_csv

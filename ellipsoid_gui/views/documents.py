@@ -18,6 +18,7 @@ from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.formats.opening import Source
 from ellipsoid_gui.formats.tables.reading import Opened
 from ellipsoid_gui.model import presets
+from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.look import Coloring, Look
 from ellipsoid_gui.model.measurements import Values

@@ -119,12 +119,14 @@ def test_a_crowd_takes_trust_region_steps_and_keeps_its_pins(bean):
 @pytest.mark.parametrize("engine", ["fast", "reference"])
 @pytest.mark.parametrize("shape", [(3.0, 3.0, 3.0), (4.5, 3.5, 2.6)], ids=["spheres", "ellipsoids"])
 def test_both_engines_step_along_the_wall(bean, engine, shape):
-    run = eg.Run(
-        bodies(bean, [shape] * 6, engine=engine, max_iterations=11, restarts=int(engine == "fast"))
-    )
-    steps = list(run)
-    assert steps[-1].objective < steps[0].objective and any(s.stage == "step" for s in steps)
-    assert is_inside(run.finish())
+    restarts = int(engine == "fast")  # a search of spheres has a soft wall too
+    run, steps = eg.Run(bodies(bean, [shape] * 6, engine=engine, restarts=restarts)), []
+    for step in run:
+        steps += [step] if step.stage == "step" and step.accepted else []
+        if engine == "reference" and len(steps) == 2:
+            break
+    assert steps[-1].objective < steps[0].objective
+    assert is_inside(run.configuration.at(run.last))
 
 
 @pytest.mark.parametrize("shape", [(3, 2, 0.7), (4, 0.03, 0.02), (2, 2, 0.01), (0.05, 0.05, 0.05)])
@@ -207,7 +209,9 @@ def test_what_needs_an_ellipsoid_says_what_to_do(bean):
     with pytest.raises(eg.InputError, match=r"cannot fit label 2 .*--fill") as refusal:
         bodies(bean, [(6, 6, 6), (2, 2, 1)])
     fill = float(str(refusal.value).split()[-1].rstrip(")"))
-    assert 0.1 < fill and bodies(eg.Container((9, 9, 9)), [(6, 6, 6), (2, 2, 1)]).with_container(bean, fill)
+    assert fill > 0.1 and bodies(eg.Container((9, 9, 9)), [(6, 6, 6), (2, 2, 1)]).with_container(
+        bean, fill
+    )
 
 
 def test_files_hold_the_shape_and_lie_in_the_frame_of_the_image(bean, tmp_path):

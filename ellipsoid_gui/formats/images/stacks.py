@@ -44,8 +44,7 @@ def _strictly() -> Iterator[None]:
     try:
         yield
     except (InputError, MemoryError):
-        if not faults:
-            raise
+        raise
     except Exception as error:
         raise InputError(f"{_DAMAGED} ({str(error)[:80]})") from None
     finally:
@@ -69,6 +68,11 @@ def opened(path: files.PathLike) -> Iterator["Stack"]:
             with _strictly():
                 tiff = tifffile.TiffFile(path, _multifile=False)
                 stack = Stack(tiff)
+            if stack.shape[2] < 2:  # only now: a file that is cut short may look so
+                raise InputError(
+                    "is a single plane, and a nucleus needs a stack. Segment the whole z-stack, "
+                    "or measure the nucleus and give its semi-axes (--nucleus A,B,C)"
+                )
             yield stack
         finally:
             if tiff is not None:
@@ -76,7 +80,7 @@ def opened(path: files.PathLike) -> Iterator["Stack"]:
 
 
 class Stack:
-    """Making one reads only the header, and refuses what is too large, flat or broken."""
+    """Making one reads only the header, and refuses what is too large or broken."""
 
     def __init__(self, tiff: Any) -> None:
         self._tiff, first = tiff, tiff.pages.first
@@ -112,11 +116,6 @@ class Stack:
         if self._per_page * sizes[-1] * sizes[-2] > 4 * limits.MAX_PLANE_VOXELS:
             raise InputError("holds its planes in one piece; save it again with Fiji or tifffile")
         self._check_whole(math.prod(sizes))
-        if self.shape[2] < 2:
-            raise InputError(
-                "is a single plane, and a nucleus needs a stack. Segment the whole z-stack, or "
-                "measure the nucleus and give its semi-axes (--nucleus A,B,C)"
-            )
 
     def _named(self, axes: str, sizes: tuple[int, ...]) -> str:
         """Z, C and T. Many writers name none, or call a plain stack channels or time."""

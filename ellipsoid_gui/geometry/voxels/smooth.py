@@ -18,7 +18,7 @@ from ellipsoid_gui.geometry.voxels.mask import OBSTACLE, OUTSIDE, ROOM, Voxels
 
 _BLUR = 1.4  # voxels
 _LEAST = 0.02  # the blurred mask keeps this far from its level at a voxel's centre
-_RIPPLES = 0.1  # voxels; chosen so that bodies fit voxelised ellipsoids as often as true ones
+_RIPPLES = 0.05  # voxels; chosen so that bodies fit voxelised ellipsoids as often as true ones
 _PADDING = 4  # voxels
 _POINTS_PER_RADIUS, _NODES_PER_RADIUS = 48, 22  # of the ball with the same volume
 _MOST_NODES, _MOST_FOR_DISTANCES = 1_000_000, 4_000_000

@@ -24,7 +24,7 @@ class Nested:
 
 
 @dataclass(frozen=True)
-class Voxels:
+class Bits:
     bits: bytes
 
     def to_text(self):
@@ -46,7 +46,7 @@ class Cloud:
 
 LINES = {
     "Body": ["new_pull: Amount | None = None", "new_mark: bool = False"],
-    "Container": ["new_mask: Voxels | None = None"],
+    "Container": ["new_mask: Bits | None = None"],
     "Settings": [
         "new_nested: Nested = Nested()",
         "new_weights: Mapping[str, float] = field(default_factory=dict)",
@@ -54,7 +54,7 @@ LINES = {
     "Look": ["new_labels: tuple[tuple[int, str], ...] = ()", "new_size: float = 1.0"],
     "Project": ["new_clouds: tuple[Cloud, ...] = ()"],
 }
-NEEDED = {"Amount": Amount, "Voxels": Voxels, "Nested": Nested, "Cloud": Cloud}
+NEEDED = {"Amount": Amount, "Bits": Bits, "Nested": Nested, "Cloud": Cloud}
 NEEDED |= {"Mapping": Mapping, "field": field}
 unchanged = SourceFileLoader.exec_module
 
@@ -93,7 +93,7 @@ def main(folder):
         eg.Body("2a", (2, 2, 1), "2", new_pull=2.5),
         eg.Body("2b", (2, 2, 1), "2"),
     )
-    problem = eg.Problem(eg.Container((9, 8, 7), new_mask=Voxels(b"\x01\xff")), bodies)
+    problem = eg.Problem(eg.Container((9, 8, 7), new_mask=Bits(b"\x01\xff")), bodies)
     settings = eg.Settings(new_nested=Nested(5, 0.5), new_weights={"X": 1.5, "chr2": 2})
     cell = eg.Configuration(problem, settings)
     start = History(cell).start
