@@ -84,7 +84,7 @@ def add_to(subparsers: Any) -> None:
     )
     add("--panel", nargs="+", action="append", metavar=("KIND", "OF"), dest="panels",
         help="once for each panel: scene, cut, overlap, …; of another file, of the folder of a "
-        "population, or of earlier=N, a run that the project keeps")  # fmt: skip
+        "population, or of earlier=N or population=N, which the project keeps")  # fmt: skip
     add("--quantity", choices=words(Quantity), metavar="WHAT",
         help=f"in plots of populations: {', '.join(Quantity)}")  # fmt: skip
     add("--titles", metavar="TITLE,…", help="of the panels (default: what differs between them)")
@@ -250,9 +250,14 @@ def _composition(
     chosen = []
     for kind, *names in options.panels or ():
         for name in names:
-            if name.startswith("earlier=") and name not in specimens:
+            if name in specimens:
+                continue
+            if name.startswith("earlier="):
                 raise InputError(f"{name}: the project keeps {len(project.earlier)} earlier runs")
-            specimens[name] = specimens.get(name) or panels.Specimen.of_path(name)
+            if kept := re.fullmatch(r"population=([0-9]{1,9})", name):
+                specimens[name] = panels.Specimen.kept_in(project, int(kept[1]))
+            else:
+                specimens[name] = panels.Specimen.of_path(name)
         chosen.append(panels.Panel(kind, tuple(specimens[name] for name in names) or (first,)))
     chosen = chosen or panels.usual(first, scene=figure != "panels", plots=figure != "scene")
     if options.titles is not None:

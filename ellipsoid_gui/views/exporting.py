@@ -18,20 +18,34 @@ from ellipsoid_gui.views.dialogs.choosers import DRAWING_KINDS, PICTURE_KINDS, a
 from ellipsoid_gui.views.dialogs.drawing import Drawing
 from ellipsoid_gui.views.dialogs.progress import in_background
 from ellipsoid_gui.views.documents import Documents
+from ellipsoid_gui.views.many.state import Populations, Row
 from ellipsoid_gui.views.state import diagnostics
 from ellipsoid_gui.views.widgets.common import clipboard
 from ellipsoid_gui.views.widgets.viewports import Viewports
 
 if TYPE_CHECKING:
-    from ellipsoid_gui.rendering.publish.panels import Composition
+    from ellipsoid_gui.rendering.publish.panels import Composition, Specimen
 
 _PICTURE_SIDE = 2000
 
 
+def _specimen(row: Row) -> "Specimen":
+    from ellipsoid_gui.rendering.figures.subject import Series
+    from ellipsoid_gui.rendering.publish.panels import Specimen
+
+    assert row.part is not None
+    return Specimen.of_population(
+        Series(row.name, row.part.statistics, row.part.summary), keeps_name=True
+    )
+
+
 class Exporting:
-    def __init__(self, window: QWidget, documents: Documents, viewports: Viewports) -> None:
+    def __init__(
+        self, window: QWidget, documents: Documents, viewports: Viewports, populations: Populations
+    ) -> None:
         self._window, self._documents, self._viewports = window, documents, viewports
         self.drawing = Drawing(window)
+        self._populations = populations
 
     @property
     def layout(self) -> Layout:
@@ -98,6 +112,7 @@ class Exporting:
             dialog = MovieDialog(self._window, self.drawing, project)
         else:
             specimens = specimens_of(project, self._documents.left_behind)
+            specimens += map(_specimen, self._rows())
             dialog = FigureDialog(self._window, self.drawing, project, specimens)
         dialog.saved.connect(self._say_saved)
         dialog.open()
@@ -119,11 +134,23 @@ class Exporting:
         self._viewports.come_to_rest()
         return ImageQt.fromqpixmap(self._window.grab())
 
-    def _composition(self, plots: bool) -> "Composition":
-        from ellipsoid_gui.rendering.publish.panels import Composition, Specimen, usual
+    def _rows(self) -> list[Row]:
+        """The populations that have cells; first the last two that are plotted."""
+        rows = dict.fromkeys([*self._populations.plotted[-2:], *self._populations.rows])
+        return [row for row in rows if row.cells]
 
-        project = self._documents.project
-        return Composition(project, tuple(usual(Specimen("", project.history), plots=plots)))
+    def _composition(self, plots: bool) -> "Composition":
+        """Of what the window shows: one cell, or many."""
+        from ellipsoid_gui.rendering.publish.panels import Composition, Specimen, compared, usual
+
+        project, shown = self._documents.project, self._populations.shown
+        if not project.survey.open or shown is None:
+            panels = usual(Specimen("", project.history), plots=plots)
+        elif plots:
+            panels = compared(tuple(map(_specimen, self._rows()[:2])))
+        else:
+            panels = usual(_specimen(shown))
+        return Composition(project, tuple(panels))
 
     def _save_figure(
         self, title: str, kinds: list[str], name: str, layout: Layout, plots: bool

@@ -36,8 +36,8 @@ class Workspace(QMainWindow):
             self.choose_scheme(Scheme(self.preferences.theme))
         self.viewports = Viewports(session, theme_of(self))
         self.documents = Documents(self, session, self.viewports, self.preferences)
-        self.exporting = Exporting(self, self.documents, self.viewports)
         self.populations = populations = Populations(session)
+        self.exporting = Exporting(self, self.documents, self.viewports, populations)
         self.population_files = PopulationFiles(self, session, self.documents, populations)
         self.stage = Stage(session, populations)
         self.many: ManySide | None = None  # made when it is first wanted

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from string import ascii_lowercase
 from typing import Any
 
@@ -17,7 +18,7 @@ from ellipsoid_gui.rendering.figures import catalogue
 from ellipsoid_gui.rendering.figures.style import finish, literal, new_figure
 from ellipsoid_gui.rendering.publish import pictures
 from ellipsoid_gui.rendering.publish.layout import DRAWINGS, PICTURES, Layout
-from ellipsoid_gui.rendering.publish.page import POINTS, Page, Slot
+from ellipsoid_gui.rendering.publish.page import POINTS, Page, Slot, frames_of
 from ellipsoid_gui.rendering.publish.panels import KINDS, SCENE, USUAL_POINTS, Composition
 from ellipsoid_gui.rendering.scene.offscreen import OffscreenScene
 
@@ -80,7 +81,9 @@ def _is_plain_picture(composition: Composition, layout: Layout) -> bool:
 
 
 def _plain_picture(composition: Composition, layout: Layout, quick: bool) -> Image.Image:
-    return pictures.image(composition.project_of(composition.panels[0]), layout, quick)
+    frames, (title,) = frames_of(composition, composition.panels[0]), composition.titles()
+    frames = [replace(frame, title=frame.title or title) for frame in frames]
+    return pictures.image_of(frames, composition.project.camera, layout, quick)
 
 
 def _scenes(

@@ -10,11 +10,11 @@ from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.base.limits import MAX_PICTURE_SIDE
 from ellipsoid_gui.formats.tables.sheets import Progress
-from ellipsoid_gui.model.look import VIEWS, Camera, Inside
+from ellipsoid_gui.model.look import VIEWS, Camera, Coloring, Inside
 from ellipsoid_gui.rendering.publish import pictures
 from ellipsoid_gui.rendering.publish.layout import SMALLEST_SIDE, Layout
 from ellipsoid_gui.rendering.publish.panels import KINDS, Composition, Panel
-from ellipsoid_gui.rendering.scene import framing
+from ellipsoid_gui.rendering.scene import crowds, framing
 from ellipsoid_gui.rendering.scene.camera import usual_camera
 from ellipsoid_gui.rendering.scene.frame import Frame
 
@@ -190,13 +190,10 @@ def _slots(panel: Panel, composition: Composition, title: str) -> Iterator[Slot]
     if not (kind := KINDS[panel.kind]).is_scene:
         yield Slot(panel, title)
         return
-    project = composition.project_of(panel)
-    look, camera = project.look, project.camera
-    if kind.inside not in (None, look.inside):
-        if Inside.SECTION in (kind.inside, look.inside):
-            camera = None
-        project = replace(project, look=replace(look, inside=kind.inside))
-    for frame in pictures.frames_of(project):
+    camera, inside = composition.project.camera, composition.project.look.inside
+    if kind.inside not in (None, inside) and Inside.SECTION in (kind.inside, inside):
+        camera = None
+    for frame in frames_of(composition, panel):
         chosen = VIEWS[panel.view] if panel.view else camera
         if chosen is None or (frame.is_flat and (panel.view or not _faces(chosen, frame))):
             chosen = usual_camera(frame)
@@ -204,6 +201,25 @@ def _slots(panel: Panel, composition: Composition, title: str) -> Iterator[Slot]
         if chosen.half_height and chosen.half_height > _CLOSE_UP * slot.half_sides[1]:
             slot.camera = Camera(chosen.sight, chosen.up)  # merely turned: it is framed anew
         yield slot
+
+
+def frames_of(composition: Composition, panel: Panel) -> list[Frame]:
+    project, series = composition.project, panel.specimens[0].series
+    inside = KINDS[panel.kind].inside or project.look.inside
+    if series is None:
+        project = composition.project_of(panel)
+        return pictures.frames_of(replace(project, look=replace(project.look, inside=inside)))
+    population, paints = series.statistics.population, composition.chosen
+    frame, names = (
+        crowds.cell_frame(population, composition.cell_of(panel)),
+        [p.name for p in paints],
+    )
+    own = project.history.configuration.problem
+    look = replace(crowds.look_for(frame.problem, project.look, own, names), inside=inside)
+    if paints and look.coloring is Coloring.PAINT:
+        look = replace(look, paints=paints)
+    frame = replace(crowds.in_look(frame, look), values=project.values)
+    return [crowds.as_cloud(frame, population, names) if composition.is_cloud(panel) else frame]
 
 
 def _faces(camera: Camera, frame: Frame) -> bool:

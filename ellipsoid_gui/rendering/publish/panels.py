@@ -4,10 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 from ellipsoid_gui.analysis import territories
 from ellipsoid_gui.analysis.populations import sentences
+from ellipsoid_gui.analysis.populations.statistics import Statistics
 from ellipsoid_gui.base.errors import InputError, at, quoted
 from ellipsoid_gui.formats import files, opening
 from ellipsoid_gui.formats.native.project import Project
@@ -21,11 +23,13 @@ from ellipsoid_gui.rendering.figures import catalogue, run_plots
 from ellipsoid_gui.rendering.figures.subject import Series, Subject
 from ellipsoid_gui.rendering.palette import Theme
 from ellipsoid_gui.solver.run import history_of
+from ellipsoid_gui.studies import keeping
 from ellipsoid_gui.studies.folder import Study
+from ellipsoid_gui.studies.keeping import Part
 from ellipsoid_gui.studies.summary import summarise
 
 MAX_PANELS = 26  # one for each letter
-SCENE = "scene"
+SCENE, CLOUD = "scene", "cloud"
 USUAL_POINTS = 10  # of Matplotlib's letters
 _MOST_RUNS = 12  # that are offered
 
@@ -37,13 +41,32 @@ class Specimen:
     name: str
     history: History
     series: Series | None = None
+    keeps_name: bool = False  # or a figure names it by what tells it from the others
 
     @classmethod
-    def of_population(cls, series: Series) -> "Specimen":
+    def of_population(cls, series: Series, keeps_name: bool = False) -> "Specimen":
         population = series.statistics.population
         if not len(population):
             raise InputError(f"{series.name} has no cells yet")
-        return cls(series.name, History(population.scenario), series)
+        return cls(series.name, History(population.scenario), series, keeps_name)
+
+    @classmethod
+    def kept_in(cls, project: Project, number: int) -> "Specimen":
+        """One of its populations, counted from 1. A sweep has one for each value."""
+        parts: list[Part] = []
+        for kept in project.populations:
+            if len(parts) >= number:
+                break
+            if kept.population is not None:
+                parts.append(Part.of(Statistics.of(kept.population)))
+                continue
+            with TemporaryDirectory() as folder:
+                study = keeping.unpack(kept.files, Path(folder))
+                parts += keeping.Findings.of(study, kept.files, kept.name, None).parts
+        if not 1 <= number <= len(parts):
+            raise InputError(f"the project has no population {number}")
+        part = parts[number - 1]
+        return cls.of_population(Series(part.population.name, part.statistics, part.summary))
 
     @classmethod
     def of_path(cls, path: files.PathLike) -> "Specimen":
@@ -106,14 +129,7 @@ class Composition:
 
     def project_of(self, panel: Panel) -> Project:
         """The panel's first specimen in the figure's look, with its overlaps measured."""
-        project, specimen = self.project, panel.specimens[0]
-        history = specimen.history
-        if specimen.series is not None:
-            population = specimen.series.statistics.population
-            history = History(population.cell(min(project.survey.cell, len(population) - 1)))
-            if self.chosen:
-                look = replace(project.look, paints=self.chosen, coloring=Coloring.PAINT)
-                project = replace(project, look=replace(look, selection=()))
+        project, history = self.project, panel.specimens[0].history
         if history is not project.history:
             project = replace(project.showing(history, keep=False), compared=False)
         if not history.frames:
@@ -125,7 +141,17 @@ class Composition:
         """By what differs between the specimens, as "round" and "flat"."""
         specimens = list(dict.fromkeys(each for panel in self.panels for each in panel.specimens))
         names = sentences.names([_as_population(each) for each in specimens])
-        return dict(zip(specimens, names, strict=True))
+        pairs = zip(specimens, names, strict=True)
+        return {each: each.name if each.keeps_name else name for each, name in pairs}
+
+    def is_cloud(self, panel: Panel) -> bool:
+        return panel.kind == CLOUD or (panel.kind == SCENE and self.project.survey.cloud)
+
+    def cell_of(self, panel: Panel) -> int:
+        """Of a population: the one that the window shows, or would."""
+        series = panel.specimens[0].series
+        assert series is not None
+        return min(self.project.survey.cell, series.statistics.cells - 1)
 
     def titles(self) -> list[str]:
         """A plot of populations names them itself."""
@@ -134,8 +160,11 @@ class Composition:
             specimen = panel.specimens[0]
             name = self.names[specimen] if len(self.names) > 1 else ""
             if specimen.series is not None:
-                cell = f"one cell of {specimen.series.statistics.cells:,}"
-                name = ": ".join(filter(None, (name, cell))) if KINDS[panel.kind].is_scene else ""
+                cells = specimen.series.statistics.cells
+                what = (
+                    "" if self.is_cloud(panel) else f"cell {self.cell_of(panel) + 1:,} of {cells:,}"
+                )
+                name = ": ".join(filter(None, (name, what))) if KINDS[panel.kind].is_scene else ""
             titles.append(name[:1].upper() + name[1:] if panel.title is None else panel.title)
         return titles
 
@@ -224,7 +253,7 @@ def specimens_of(project: Project, others: Sequence[History] = ()) -> list[Speci
 
 
 def templates(specimens: Sequence[Specimen]) -> dict[str, list[Panel]]:
-    """Usual sets of panels, by name. The first specimen is the present cell."""
+    """Usual sets of panels, by name. The first cell is the present one."""
     present, *runs = filter(_is_run, specimens)
     found = {
         "Scene": usual(present),
@@ -233,7 +262,7 @@ def templates(specimens: Sequence[Specimen]) -> dict[str, list[Panel]]:
     }
     if runs:
         found["Two cells side by side"] = usual(runs[0]) + usual(present)
-    if populations := tuple(each for each in specimens if each.series)[-2:]:
+    if populations := tuple(each for each in specimens if each.series)[:2]:
         title = "Two populations compared" if len(populations) == 2 else "A population"
         found[title] = compared(populations)
     return found
@@ -285,6 +314,7 @@ KINDS = {
     "whole": Kind("Scene, whole", suits=_in_space, inside=Inside.WHOLE),
     "cut": Kind("Scene, cut open", suits=_in_space, inside=Inside.CUT),
     "section": Kind("Scene, 2D section", suits=_in_space, inside=Inside.SECTION),
+    CLOUD: Kind("Scene, centres in all cells", suits=lambda specimen: not _is_run(specimen)),
     "overlap": Kind("Overlap at each step", partial(_of_run, run_plots.overlap), suits=_is_run),
     "trust-radius": Kind("Trust radius", partial(_of_run, run_plots.radius), suits=_is_run),
     "homolog-distances": Kind(

@@ -59,10 +59,15 @@ class PictureRenderer(OffscreenScene):
 
 
 def image(project: Project, layout: Layout, quick: bool = False) -> Image.Image:
-    frames = frames_of(project)
+    return image_of(frames_of(project), project.camera, layout, quick)
+
+
+def image_of(
+    frames: Sequence[Frame], camera: Camera | None, layout: Layout, quick: bool
+) -> Image.Image:
     with PictureRenderer(layout, len(frames), quick) as renderer:
         renderer.scene.camera.may_lean = True
-        return renderer.picture(frames, project.camera)
+        return renderer.picture(frames, camera)
 
 
 def write(picture: Image.Image, path: files.PathLike, of: Configuration, dpi: float = 300) -> None:

@@ -63,6 +63,11 @@ def in_look(frame: Frame, look: Look) -> Frame:
     return replace(frame, look=replace(look, hidden=tuple({*look.hidden, *frame.look.hidden})))
 
 
+def as_cloud(frame: Frame, population: Population, chromosomes: Sequence[str]) -> Frame:
+    look = replace(frame.look, selection=(), homolog_lines=False, explosion=0.0)
+    return replace(frame, look=look, crowd=cloud(population, frame.problem, chromosomes))
+
+
 def cloud(population: Population, problem: Problem, chromosomes: Sequence[str]) -> Crowd:
     """A dot for the centre of each copy in each cell. Other nuclei are stretched to this one."""
     chosen = copies_of(problem, chromosomes[: len(palette.CHOSEN)])

@@ -29,7 +29,7 @@ class FigureDialog(Publishing):
         self, parent: QWidget, drawing: Drawing, project: Project, specimens: Sequence[Specimen]
     ) -> None:
         super().__init__(parent, "Figure", drawing, project, (PAGE_MM, 120), 1280)
-        self.panels = PanelList(self, specimens)
+        self.panels = PanelList(self, specimens, project.survey.open)
         self.panels.setFixedWidth(self.fields.maximumWidth())
         self.panels.changed.connect(self.changed)
         self.row.addWidget(self.fields)  # to the right of the preview

@@ -29,11 +29,11 @@ _LONGEST_TITLE = 80
 
 
 class PanelList(QWidget):
-    """The first of `specimens` is the present cell."""
+    """The first of `specimens` is the present cell. With `many` it opens on the populations."""
 
     changed = pyqtSignal(arguments=[])
 
-    def __init__(self, dialog: Dialog, specimens: Sequence[Specimen]) -> None:
+    def __init__(self, dialog: Dialog, specimens: Sequence[Specimen], many: bool) -> None:
         super().__init__()
         self._dialog, self._specimens = dialog, list(specimens)
         self.panels: list[Panel] = []
@@ -41,6 +41,8 @@ class PanelList(QWidget):
         self.list = QListWidget()
         self.list.setAccessibleName("Panels")
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.list.setWordWrap(True)
+        self.list.setSpacing(1)
         self.list.currentRowChanged.connect(self._show_current)
         self.kind = Choice({}, lambda kind: self._edit(kind=kind))
         self.specimen, self.other = (Choice({}, partial(self._choose, place)) for place in (0, 1))
@@ -73,7 +75,10 @@ class PanelList(QWidget):
             ("Title", self.title, "Written above the panel. A space leaves it without one."),
         ):  # fmt: skip
             add_row(self._form, title, field, explanation)
-        self._set(panels.usual(specimens[0]), 0)
+        populations = tuple(each for each in specimens if each.series)[:2]
+        self._set(
+            panels.compared(populations) if many and populations else panels.usual(specimens[0]), 0
+        )
 
     def _templates(self) -> dict[str, list[Panel]]:
         return panels.templates(self._specimens)

@@ -46,9 +46,9 @@ class Stage:
             frame = crowds.in_look(frame, self._look(frame.problem))
             frame = replace(frame, values=display.values, title=f"{row.name}, cell {number + 1}")
             if survey.cloud:
-                cloud = crowds.cloud(population, frame.problem, survey.chromosomes)
-                look = replace(frame.look, selection=(), homolog_lines=False, explosion=0.0)
-                frame = replace(frame, look=look, crowd=cloud, title=row.name)
+                frame = replace(
+                    crowds.as_cloud(frame, population, survey.chromosomes), title=row.name
+                )
             self._state, self._frame = state, frame
         return self._frame
 

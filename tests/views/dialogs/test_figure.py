@@ -1,6 +1,7 @@
 """Choosing a figure's panels, and drawing it while the window goes on."""
 
 import multiprocessing
+import re
 import time
 
 import numpy as np
@@ -12,6 +13,8 @@ from support import FIXTURES, small_cell
 
 import ellipsoid_gui as eg
 from ellipsoid_gui.analysis import space
+from ellipsoid_gui.cli.main import main
+from ellipsoid_gui.sampling.model import Sampling
 from ellipsoid_gui.views.dialogs.figure import FigureDialog
 from ellipsoid_gui.views.state import edits
 from ellipsoid_gui.views.state.tasks import Task
@@ -80,6 +83,41 @@ def test_panels_are_chosen_from_runs_and_files(app, tmp_path):
     app.answer(tmp_path / "figure.png")
     assert size.startswith("{} × {} ".format(*Image.open(tmp_path / "figure.png").size))
     assert difference(tmp_path / "figure.png", preview) < 5
+
+
+def test_two_populations_open_as_their_comparison(app, tmp_path):
+    state = app.window.populations
+    state.change_recipe(cells=16, sampling=Sampling(model="crowding"))
+    for container in (app.session.problem.container, eg.Container((2.6, 2.6, 2.6))):
+        edits.change_container(app.session, container)
+        app.session.stop()
+        state.sample()
+        app.wait(lambda: not state.busy)
+    state.select(["1", "2"])
+    app.menu("figure")
+    dialog = app.dialog(FigureDialog)
+    assert dialog.panels.templates.currentText() == "Two populations compared"
+    app.choose(dialog.panels.kind, "Scene, centres")
+    app.type_in(dialog.dpi, "60")
+    previewed(app, dialog)
+    app.qtbot.mouseClick(dialog.save, LEFT)
+    app.answer(tmp_path / "a.svg")
+    texts = set(re.findall("<!-- (.*) -->", (tmp_path / "a.svg").read_text()))
+    assert {f"{state.rows[1].name.capitalize()}: cell 1 of 16", "1 inside 2"} <= texts
+
+    screen = app.pixels()
+    app.menu("save_scene")
+    app.answer(tmp_path / "scene.png")
+    assert difference(tmp_path / "scene.png", Image.fromarray(screen.astype(np.uint8))) < 5
+
+    app.menu("save_project")
+    app.answer(tmp_path / "both.ellipsoid")
+    words = "render both.ellipsoid --panel selected population=1 population=2 --out b.svg"
+    assert main(words.split()) == 0
+    again = re.findall(r"<!-- (\d+%) -->", (tmp_path / "b.svg").read_text())
+    assert len(again) == 2
+    assert set(again) <= texts
+    assert main(words.replace("=2", "=3").split()) == 2
 
 
 def test_a_large_figure_leaves_the_window_alive_and_can_be_cancelled(app, tmp_path):
