@@ -1,6 +1,7 @@
 """Pictures, tables and models for other tools. What is written is what was shown on asking."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -150,6 +151,9 @@ class Exporting:
             panels = compared(tuple(map(_specimen, self._rows()[:2])))
         else:
             panels = usual(_specimen(shown))
+        if not (plots or project.compared):  # framed just as in the window
+            camera = self._viewports.main.scene.camera
+            project = replace(project, camera=replace(camera.pose, half_height=camera.half_height))
         return Composition(project, tuple(panels))
 
     def _save_figure(

@@ -100,7 +100,7 @@ class Page:
 
     def _inch(self, layout: Layout) -> float:
         """Text grows with a figure that is wider than usual, and shrinks once it cannot fit."""
-        if len(self.slots) == 1 and self.slots[0].frame is not None:
+        if not self.is_lettered and self.slots[0].frame is not None:
             return self._width / 6.4  # as on a screen: a scene alone has no size on paper
         inch = min(max(self._width / _PAGE_INCHES, layout.dpi), self._width / _NARROWEST_INCHES)
         return inch if layout.cropped else min(inch, layout.size[1] / 2.6)
@@ -113,7 +113,7 @@ class Page:
         if across is not None:
             yield from (self.slots[k : k + across] for k in range(0, len(self.slots), across))
             return
-        room = 1.03 * self._width / self.inch
+        room = 1.12 * self._width / self.inch
         for _, group in groupby(self.slots, lambda slot: slot.frame is None):
             slots = list(group)
             for count in range(1, len(slots) + 1):

@@ -16,7 +16,7 @@ from ellipsoid_gui.rendering.scene.overlay import Box, Sheet
 MARGIN = 8  # pixels, before scaling
 _TEXT, _SMALL, _LINE = 14, 12, 17  # pixels, times the size of labels too
 _BAR, _ROW = 130, 140  # the longest scale bar; where a row of swatches breaks
-_FEW_SWATCHES = 9  # more go down the right side
+_FEW_SWATCHES = 9  # more take the whole width
 _TWO_FACES = np.array([[120, 175, 235], [52, 60, 72], [245, 190, 90]])
 
 
@@ -58,8 +58,6 @@ class Key:
             self._scale(legend)
             if legend.has_unknown:
                 entries.insert(0, ("no value", np.array([colors.UNKNOWN])))
-        elif len(legend.labels) > _FEW_SWATCHES:
-            self._side_list(legend)
         else:
             self._row(legend)
         for text, color in entries:
@@ -111,16 +109,19 @@ class Key:
         self._write(text, self._margin, self._y, size, (0, 1), bold)
         self._y -= (size + 6) * self._unit
 
-    def _swatch(self, x: float, top: float, color: Ints, text: str, shrink: float = 1) -> None:
-        unit = shrink * self._unit
+    def _swatch(self, x: float, top: float, color: Ints, text: str) -> None:
+        unit = self._unit
         right = x + (10 if len(color) == 1 else 18) * unit
         self._sheet.patch((x, top - 12.5 * unit, right, top - 2.5 * unit), color)
-        self._write(text, right + 5 * unit, top, shrink * _SMALL, (0, 1))
+        self._write(text, right + 5 * unit, top, _SMALL, (0, 1))
 
     def _row(self, legend: Legend) -> None:
-        x = self._margin
+        x, end = self._margin, min(_ROW * self._unit, self._size[0] / 2)
+        if len(legend.labels) > _FEW_SWATCHES:
+            end = self._size[0] - self._margin
         for k, label in enumerate(legend.labels):
-            if x > min(_ROW * self._unit, self._size[0] / 2):
+            wide = (15 + 8 * len(short(label))) * self._unit  # about
+            if x > self._margin and (x > end or x + wide > self._size[0]):
                 x, self._y = self._margin, self._y - _LINE * self._unit
             self._swatch(x, self._y, legend.colors[k : k + 1], short(label))
             x = self._sheet.written[-1][1][2] + 9 * self._unit
@@ -137,13 +138,3 @@ class Key:
             x = left + share * width
             self._write(label, x, bottom - 2 * unit, _SMALL, (share, 1), widest=0.31 * width)
         self._y = bottom - (_LINE + 3) * unit
-
-    def _side_list(self, legend: Legend) -> None:
-        """Between the caption and the scale bar, in smaller letters if need be."""
-        labels = [short(label, 8) for label in legend.labels]
-        bottom, step = self.scale_box[3] + self._margin, _LINE * self._unit
-        shrink = float(np.clip((self._y - bottom) / (step * len(labels)), 0.1, 1))
-        x = self._size[0] - self._margin - shrink * self._unit * (15 + 8 * max(map(len, labels)))
-        top = (self._y + bottom + shrink * step * len(labels)) / 2
-        for k, label in enumerate(labels):
-            self._swatch(x, top - k * shrink * step, legend.colors[k : k + 1], label, shrink)
