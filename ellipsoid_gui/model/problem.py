@@ -82,9 +82,9 @@ class Container:
     def of_image(cls, image: Voxels) -> "Container":
         return cls(image.half_sides, Shape.IMAGE, image)
 
-    def __reduce__(self) -> tuple[type["Container"], tuple[object, ...]]:
+    def __getstate__(self) -> dict[str, object]:
         """For a worker process: without the geometry, which may be large."""
-        return Container, (self.semi_axes, self.shape, self.image)
+        return {key: value for key, value in vars(self).items() if key != "nucleus"}
 
     @cached_property
     def nucleus(self) -> Nucleus:
