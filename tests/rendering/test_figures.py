@@ -90,7 +90,7 @@ def test_round_beside_flat_with_their_comparison(tmp_path, monkeypatch, capsys):
     assert main([*words.split(), "--background", "dark", "--out", "a.svg"]) == 0
     drawing = (tmp_path / "a.svg").read_text()
     texts = re.findall("<!-- (.*) -->", drawing)
-    assert {"Round: one cell of 24", "1 inside 2", "Chromosome 2"} <= set(texts)
+    assert {"Round: cell 1 of 24", "1 inside 2", "Chromosome 2"} <= set(texts)
     assert next(text for text in texts if re.fullmatch(r"\d+%", text)) in told
     assert (drawing.count("fill: #123456") > 2, "fill: #000000" in drawing) == (True, False)
 

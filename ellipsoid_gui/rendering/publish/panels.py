@@ -15,7 +15,7 @@ from ellipsoid_gui.formats import files, opening
 from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.formats.tables.reading import Opened, Reading
 from ellipsoid_gui.model.history import History
-from ellipsoid_gui.model.look import Coloring, Inside, Paint, View
+from ellipsoid_gui.model.look import Coloring, Inside, Look, Paint, View
 from ellipsoid_gui.model.population import Origin, Population
 from ellipsoid_gui.model.problem import Measure, Problem, check_drawable
 from ellipsoid_gui.rendering import palette
@@ -132,7 +132,8 @@ class Composition:
         project, history = self.project, panel.specimens[0].history
         if history is not project.history:
             project = replace(project.showing(history, keep=False), compared=False)
-        if not history.frames:
+        plain = panel.kind == SCENE and project.look == Look()  # it needs no compiled kernel
+        if not (history.frames or plain):
             project = replace(project, history=history_of(history.configuration))
         return project
 
