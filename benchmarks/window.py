@@ -19,6 +19,7 @@ from speed import crowd
 
 from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.model.history import History
+from ellipsoid_gui.model.human import flattened
 from ellipsoid_gui.views.launch import SWITCH_INTERVAL
 from ellipsoid_gui.views.state import edits
 from ellipsoid_gui.views.state.session import Activity
@@ -196,6 +197,47 @@ def stalls(repeats=3):
         row(name, duration(longest), duration(frames), ratio(longest, frames), target(name, within))
 
 
+def sampling():
+    """From a click on Sample until the last plot. A frame is a step to the next cell."""
+    table("Sampling", "First plot", "All cells", "Longest stall", "One frame", "Met (1.5)")
+    window = _opened(eg.human_cell(shapes="exact"))
+    state = window.populations
+    _longest_gap(lambda: window.session.history.frames)
+    state.switch(True)
+    state.select(["19", "18"])
+    window.refresh()
+    results = window.many.results
+
+    def done():
+        return not state.busy and results.is_current
+
+    def next_cell():
+        state.look_at(cell=state.cell + 1)
+        window.refresh()
+
+    for name, flatness in (("The first population", 4), ("A second beside it", 1)):
+        edits.change_container(
+            window.session, flattened(window.session.problem.container, flatness)
+        )
+        rested = time.perf_counter() + 2
+        _longest_gap(lambda rested=rested: done() and time.perf_counter() > rested)
+        began = time.perf_counter()
+        state.sample()
+        stall = _longest_gap(lambda: results.words.toPlainText().count("inside") == len(state.rows))
+        first = time.perf_counter() - began
+        stall, whole = max(stall, _longest_gap(done)), time.perf_counter() - began
+        one = seconds(_painted(window.viewports.main.plotter, next_cell), 15)
+        met = target("stall while sampling", stall <= 1.5 * one)
+        row(
+            name,
+            f"{first:.1f} s",
+            f"{whole:.1f} s",
+            *(f"{1e3 * t:.0f} ms" for t in (stall, one)),
+            met,
+        )
+    window.shut_down()
+
+
 def memory():
     """Undo keeps the last 50 runs, so flat means from the 50th on."""
     window, megabytes = _opened(eg.human_cell(shapes="exact")), {}
@@ -221,4 +263,4 @@ if __name__ == "__main__":
     sys.setswitchinterval(SWITCH_INTERVAL)
     with tempfile.TemporaryDirectory() as home:
         os.environ["ELLIPSOID_GUI_HOME"] = home
-        main(frames, start, stalls, memory)
+        main(frames, start, stalls, sampling, memory)

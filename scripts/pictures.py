@@ -16,9 +16,11 @@ from PyQt6.QtWidgets import QApplication
 import ellipsoid_gui as eg
 from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.model.history import History
+from ellipsoid_gui.model.human import flattened
 from ellipsoid_gui.model.look import Look
 from ellipsoid_gui.rendering.publish import composed, panels, pictures
 from ellipsoid_gui.rendering.publish.layout import Layout
+from ellipsoid_gui.views.state import edits
 from ellipsoid_gui.views.state.session import Activity
 from ellipsoid_gui.views.window import MainWindow
 
@@ -89,6 +91,16 @@ def main():
     window.documents.show(Project(History(eg.load(ASSETS / "made-up-cell.3dg", volume=1000))))
     window.commands["relax"].trigger()
     grab(window, "compared.png")
+
+    window.documents.show(Project(History(eg.human_cell(shapes="exact"))))
+    window.sidebar.tabs.setCurrentIndex(0)
+    window.commands["compare_chromosomes"].trigger()
+    edits.change_container(session, flattened(session.problem.container, 1))
+    window.commands["run"].trigger()
+    window.refresh()
+    while window.populations.busy or not window.many.results.is_current:
+        QTest.qWait(50)
+    grab(window, "many.png")
     window.shut_down()
 
 

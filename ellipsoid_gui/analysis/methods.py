@@ -8,7 +8,7 @@ from ellipsoid_gui.model import human, presets
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.iterate import Stage, Status
-from ellipsoid_gui.model.problem import Measure, listed
+from ellipsoid_gui.model.problem import Measure, Problem, listed
 from ellipsoid_gui.model.settings import Norm, Settings, Shapes, Start
 from ellipsoid_gui.version import __version__
 
@@ -22,22 +22,15 @@ def paragraph(history: History) -> str:
     start, shown = history.configuration, history.shown
     assert shown is not None
     problem = start.problem
-    room = f"{problem.nucleus.described} of {listed(problem.container.semi_axes)} {problem.units}"
-    if (image := problem.container.image) is not None:
-        solid = (
-            f" beside {image.obstacle_volume:.3g} µm³ of obstacles" if image.obstacle_volume else ""
-        )
-        room = f"{image.title} (voxels of {listed(image.voxel_size)} µm), with "
-        room += f"{image.volume:.4g} µm³{solid}"
     sentences = [
-        _bodies(history),
-        f"The nucleus was {room.strip()}, which they filled to {problem.fill:.0%}.",
+        bodies(history),
+        nucleus(problem),
         f"Overlap was measured as {wording.MEASURES[problem.measure]} (Uhler and Wright), with "
         f"ellipsoid-gui {__version__}.",
     ]
     largest = wording.length(shown.max_overlap, problem.units)
     if steps := shown.number or (start.result.iterations if start.result else 0):
-        sentences += _packing(history, ran_here=bool(shown.number))
+        sentences += packing(history, ran_here=bool(shown.number))
         some_rejected = 0 < history.position < steps and not history.left_out
         accepted = f" ({history.position} accepted)" if some_rejected else ""
         sentences.append(f"After {steps} steps{accepted}, the largest overlap was {largest}.")
@@ -48,7 +41,18 @@ def paragraph(history: History) -> str:
     return " ".join(sentences)
 
 
-def _bodies(history: History) -> str:
+def nucleus(problem: Problem) -> str:
+    room = f"{problem.nucleus.described} of {listed(problem.container.semi_axes)} {problem.units}"
+    if (image := problem.container.image) is not None:
+        solid = (
+            f" beside {image.obstacle_volume:.3g} µm³ of obstacles" if image.obstacle_volume else ""
+        )
+        room = f"{image.title} (voxels of {listed(image.voxel_size)} µm), with "
+        room += f"{image.volume:.4g} µm³{solid}"
+    return f"The nucleus was {room.strip()}, which they filled to {problem.fill:.0%}."
+
+
+def bodies(history: History) -> str:
     problem, seed = history.configuration.problem, history.configuration.settings.seed
     count = len(problem.bodies)
     if recipe := human.recognise(problem, seed):
@@ -77,7 +81,7 @@ def _origin(start: Configuration) -> str:
     return "a random start near the centre" if central else "a uniformly random start"
 
 
-def _packing(history: History, ran_here: bool) -> list[str]:
+def packing(history: History, ran_here: bool) -> list[str]:
     start = history.configuration
     problem, settings = start.problem, start.settings
     goal = (
@@ -135,7 +139,7 @@ def _repairs(history: History) -> int:
     return sum(frame.stage is Stage.START for frame in history.frames[1 : history.position + 1])
 
 
-def _flags(settings: Settings, usual: Settings) -> list[str]:
+def flags(settings: Settings, usual: Settings) -> list[str]:
     """The seed, and whatever differs."""
     words = []
     for key, value in asdict(settings).items():
@@ -153,7 +157,7 @@ def command(history: History, project: str) -> list[str]:
     """Where options cannot say what the start was, it is read from the `project` file."""
     settings, shown = history.configuration.settings, history.shown
     scratch = _from_scratch(history)
-    words = [*scratch[0], *_flags(settings, scratch[1])] if scratch else [project, "--repeat"]
+    words = [*scratch[0], *flags(settings, scratch[1])] if scratch else [project, "--repeat"]
     if shown and not shown.attempt and (history.status in _CUT_SHORT or not history.is_at_end):
         words += ["--max-iterations", str(shown.number - _repairs(history))]
         if settings.restarts:

@@ -267,7 +267,9 @@ def _verify(options: argparse.Namespace) -> int:
 
 
 def _describe(options: argparse.Namespace) -> int:
-    """Print a result's overlap and interchromatin space; of a project, the methods too."""
+    """Print a result's overlap and interchromatin space; of a project or folder, the methods."""
+    if Path(options.file).is_dir():
+        return _describe_study(options.file)
     history = open_result(options.file).history
     assert history.shown is not None
     problem, placement = history.configuration.problem, history.placement
@@ -277,6 +279,17 @@ def _describe(options: argparse.Namespace) -> int:
         print(wording.space(problem, space.interchromatin(problem.container, placement)))
     if history.runs:
         print(f"\n{methods.text(history, options.file)}")
+    return 0
+
+
+def _describe_study(folder: str) -> int:
+    from ellipsoid_gui.studies import methods, sentences
+    from ellipsoid_gui.studies.folder import Study
+    from ellipsoid_gui.studies.summary import summarise
+
+    study = Study.open(folder)
+    summaries = list(map(summarise, study.leaves))
+    print(sentences.report(summaries), methods.text(study.plan, summaries, folder), sep="\n\n")
     return 0
 
 

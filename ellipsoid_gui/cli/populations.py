@@ -9,7 +9,7 @@ from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.cli.commands import command
 from ellipsoid_gui.cli.options import add_problem_options, configurations_from, words
 from ellipsoid_gui.cli.progress import note
-from ellipsoid_gui.cli.studies import add_study_options, carry_out, column_of, sweep_from
+from ellipsoid_gui.cli.studies import add_study_options, carry_out, column_of, repeat, sweep_from
 from ellipsoid_gui.formats import opening
 from ellipsoid_gui.model import traits
 from ellipsoid_gui.model.configuration import Configuration
@@ -81,6 +81,8 @@ def _sample(options: argparse.Namespace) -> int:
     """Draw many cells from a model, and say where each chromosome tends to lie."""
     from ellipsoid_gui.studies.plan import Plan
 
+    if options.repeat:
+        return repeat(options, options.cells, sampled=True)
     if idle := [key for key in _FOR_PACKING if getattr(options, key) is not None]:
         note(f"Without effect on sampling: {', '.join(key.replace('_', ' ') for key in idle)}.")
     if options.shapes == "relaxed":

@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -40,6 +41,7 @@ def add_study_options(parser: argparse.ArgumentParser, swept: str, material: boo
     _add_worker_options(parser)
     add = parser.add_argument
     add("--sweep", metavar="NAME=V1,V2,…", help=f"repeat for each {swept}")
+    add("--repeat", action="store_true", help="FILE is a folder: follow its plan anew")
     add("--plots", choices=("svg", "pdf", "png"), help="also write the plots")
     add("--values", metavar="TABLE", help="compare radial positions with these")
     add("--against", metavar="COLUMN", help="of --values (default: the first)")
@@ -106,10 +108,24 @@ def _study(options: argparse.Namespace) -> int:
     """Pack many trials of one scenario, and sum them up."""
     from ellipsoid_gui.studies.plan import Plan, varies_by_default
 
+    if options.repeat:
+        return repeat(options, options.trials, sampled=False)
     scenario = configuration_from(options, anew=False)
     spread = varies_by_default(scenario) if options.spread is None else options.spread
     plan = Plan(scenario, options.trials, spread, sweep_from(options), screen=options.screen)
     return carry_out(plan, options)
+
+
+def repeat(options: argparse.Namespace, count: int, sampled: bool) -> int:
+    from ellipsoid_gui.studies.folder import Study
+
+    if options.file is None:
+        raise InputError("--repeat needs the folder of a population")
+    plan = Study.open(options.file).plan
+    if sampled != (plan.sampling is not None):
+        raise InputError(f"{options.file}: repeat it with `{'study' if sampled else 'sample'}`")
+    note(f"The cell and the model are those of {options.file}; no option changes them.")
+    return carry_out(replace(plan, trials=count), options)
 
 
 def carry_out(plan: "Plan", options: argparse.Namespace) -> int:
@@ -130,10 +146,7 @@ def carry_out(plan: "Plan", options: argparse.Namespace) -> int:
 
         catalogue.write_all(study, summaries, options.plots, question)
     note(*study.notes.values())
-    for summary in summaries:
-        print(f"{summary.name}:")
-        for title, text in sentences.facts(summary, question).items():
-            print(f"  {title}: {text}")
+    print(sentences.report(summaries, question))
     if not complete:
         return INTERRUPTED
     return 0 if any(summary.results.cells for summary in summaries) else 1

@@ -104,7 +104,7 @@ def recognise(problem: Problem, seed: int) -> tuple[Sex, bool] | None:
         means = territories(sex)
         if [(b.name, b.group) for b in means] != [(b.name, b.group) for b in problem.bodies]:
             continue
-        if problem.dimension != 3 or problem.units != "µm":
+        if problem.dimension != 3 or problem.units != "µm" or any(b.traits for b in problem.bodies):
             return None
         for spread in (True, False):
             made = human_problem(Container((1e3,) * 3), sex, seed, spread)

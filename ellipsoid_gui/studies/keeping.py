@@ -102,7 +102,9 @@ class Findings:
                 title = f"{name}{', ' if name else ''}{sweep.parameter.replace('_', ' ')} {value:g}"
             summary.results.population = replace(population, name=title, blocks=blocks)
             parts.append(Part.of(summary.results, replace(summary, name=title)))
-        return cls(parts, kept, study, not any(leaf.missing() for leaf in study.leaves))
+        # A trial that failed has been run: it is counted, and tried again with any further ones.
+        lacking = any(set(leaf.missing()) - leaf.rows.keys() for leaf in study.leaves)
+        return cls(parts, kept, study, not lacking)
 
 
 class Reader:

@@ -1,5 +1,7 @@
 """A study's findings in words, for the window and the command line alike."""
 
+from collections.abc import Sequence
+
 from ellipsoid_gui.analysis.populations import sentences as population_sentences
 from ellipsoid_gui.analysis.statistics import Estimate
 from ellipsoid_gui.analysis.wording import length, nucleus_volume, unreachable, volume_units
@@ -137,3 +139,10 @@ def facts(summary: Summary, question: Question | None = None) -> dict[str, str]:
         found["Mean distance"] = f"homologs {length(same, units)}, others {length(other, units)}"
     found |= {f"The measured cell: {each.title}": str(each) for each in standings(summary)}
     return found | (Agreement.of(summary, question).facts() if question else {})
+
+
+def report(summaries: Sequence[Summary], question: Question | None = None) -> str:
+    lines = []
+    for summary in summaries:
+        lines += [f"{summary.name}:", *(f"  {k}: {v}" for k, v in facts(summary, question).items())]
+    return "\n".join(lines)

@@ -10,11 +10,13 @@ from PIL import Image, ImageQt
 from PyQt6.QtWidgets import QWidget
 
 from ellipsoid_gui.analysis import methods
+from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.formats import exports
 from ellipsoid_gui.formats.exports import Content
 from ellipsoid_gui.formats.native import configuration
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.publish.layout import PAGE_MM, Background, Layout, pixels
+from ellipsoid_gui.studies import methods as population_methods
 from ellipsoid_gui.views.dialogs.choosers import DRAWING_KINDS, PICTURE_KINDS, ask_for_file
 from ellipsoid_gui.views.dialogs.drawing import Drawing
 from ellipsoid_gui.views.dialogs.progress import in_background
@@ -120,9 +122,24 @@ class Exporting:
 
     def copy_methods(self) -> None:
         documents = self._documents
+        if self._populations.survey.open:
+            self._copy_methods_of_populations()
+            return
         saved = None if documents.is_unsaved or documents.path is None else documents.path.name
         clipboard().setText(methods.text(documents.project.history, saved))
         documents.done.emit("Copied a paragraph of methods, and the command that repeats the run.")
+
+    def _copy_methods_of_populations(self) -> None:
+        texts = {}
+        for row in self._populations.plotted:
+            if row.plan and row.findings:
+                summaries = [part.summary for part in row.findings.parts if part.summary]
+                text = population_methods.text(row.plan, summaries, None)
+                texts[row.kept.key] = text if row.plan.sweep else f"{row.name}\n\n{text}"
+        if not texts:
+            raise InputError("Tick a sampled or packed population first.")
+        clipboard().setText("\n\n\n".join(texts.values()))
+        self._documents.done.emit("Copied the methods of the ticked populations, with commands.")
 
     def copy_diagnostics(self) -> None:
         clipboard().setText(

@@ -97,9 +97,33 @@ class Monkey:
         quick = welcome.buttons["Pack a cell"], welcome.buttons["Open your own data"]
         self.pick([*quick, welcome.leave]).click()
 
+    def among_many(self):
+        """Small populations, and never packed ones, whose processes are slow to start."""
+        window, state = self.app.window, self.app.window.populations
+        if not state.survey.open:
+            self.trigger("many_cells")
+            return
+        self.app.drawn()
+        many, tree = window.many, window.many.listing.tree
+        item = tree.topLevelItem(self.random.integers(max(tree.topLevelItemCount(), 1)))
+        point = QPoint(self.pick([12, 90]), tree.visualItemRect(item).center().y() if item else 5)
+        self.pick(
+            [lambda: self.trigger("run")] * 3
+            + [lambda: self.choose_in(many.results)] * 2
+            + [
+                lambda: self.choose_in(many.form),
+                lambda: many.form.homologs.click(),
+                lambda: self.pick(many.form.strengths.values()).stepBy(self.pick([-1, 1])),
+                lambda: many.results.tabs.setCurrentIndex(self.random.integers(3)),
+                lambda: many.advice.go_on.click(),
+                lambda: self.app.qtbot.mouseClick(tree.viewport(), LEFT, NO_KEY, point),
+            ]
+        )()
+
     def act_and_lose_nothing(self):
         """What an action takes away, the user asked it to; and Undo brings all of it back."""
         session, self.command = self.app.session, None
+        self.app.window.populations.change_recipe(cells=12, packed=False)
         before, file, old = self.app.document(), session.file, session.project
         on_disk = file.holds.history if file.path and file.holds else None
         steps = [*session.past, *session.future]
@@ -115,6 +139,10 @@ class Monkey:
                     assert lasting(now) == lasting(was)
         elif session.file is file:
             assert now["values"].keys() >= before["values"].keys()
+            keys = [kept.key for kept in session.project.populations]
+            assert self.command == "remove_population" or all(
+                k.key in keys for k in old.populations
+            )
             runs = [session.history, *session.project.earlier]
             if self.command != "forget_earlier":
                 assert all(run in runs for run in old.earlier)
@@ -139,6 +167,7 @@ class Monkey:
         self.pick(
             [lambda: self.trigger(self.pick(commands))] * 16
             + [lambda: self.choose_in(window.sidebar.look)] * 2
+            + [self.among_many] * 4
             + [
                 lambda: app.qtbot.mouseClick(
                     window.viewports.main.plotter, LEFT, held, self.somewhere()
@@ -224,6 +253,9 @@ def test_any_order_of_actions_keeps_the_window_sound(open_app, tmp_path, seed):
         monkey.reopen()
     app.idle()
     monkey.answer()
+    app.window.populations.stop()
+    app.wait(lambda: not app.window.populations.busy)
+    app.menu("one_cell")
     app.session.stop()
     app.window.player.go_to(10**9)
     app.settle()

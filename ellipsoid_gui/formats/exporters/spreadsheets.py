@@ -94,6 +94,7 @@ def territory_rows(configuration: Configuration, iterate: Iterate, own: Values) 
         {"name": body.name, "group": body.group}
         | {title: values[i] for title, values in columns.items()}
         | {"measure": problem.measure, "pinned": body.pinned, "color": body.color}
+        | {"organiser": body.organiser}
         | {"measured": configuration.measurement is not None, **nucleus}
         for i, body in enumerate(problem.bodies)
     ]

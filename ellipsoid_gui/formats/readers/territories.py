@@ -157,7 +157,10 @@ class Rows:
         group = table.text(row, "group") or None
         copies = table.number(row, "copies") if table.has(row, "copies") else 1
         with table.at(row):
-            return Chromosome(name, semi_axes, copies, group, _color(table.text(row, "color")))  # type: ignore[arg-type]
+            color, mark = _color(table.text(row, "color")), table.text(row, "organiser").lower()
+            mark = mark or table.text(row, "organizer").lower()
+            traits = {"organiser": mark in _YES} if mark else {}
+            return Chromosome(name, semi_axes, copies, group, color, traits)  # type: ignore[arg-type]
 
     def body(self, row: Row, chromosome: Chromosome) -> Body:
         """With what only our own tables hold."""

@@ -90,7 +90,7 @@ _PATTERNS = {
 # Columns of our own tables and of MorphoLibJ's, which are known by their exact names.
 _OWN = (
     r"(?:prescribed_|mean_|nucleus_)?semi_axis_\d+|center_x\d+|axis_\d_[xyz]|nucleus_shape"
-    r"|pinned|measured|settings|eigenvector[123]_[xyz]"
+    r"|pinned|organi[sz]er|measured|settings|eigenvector[123]_[xyz]"
 )
 _OF_NUCLEUS = re.compile(r"^nuc(?:l|leus|lear)?_|_nuc(?:l|leus)?$")
 _NUCLEUS_WORDS = {

@@ -65,6 +65,8 @@ def in_look(frame: Frame, look: Look) -> Frame:
 
 def as_cloud(frame: Frame, population: Population, chromosomes: Sequence[str]) -> Frame:
     look = replace(frame.look, selection=(), homolog_lines=False, explosion=0.0)
+    if look.coloring not in _PLAIN:  # which would be the colours of one cell
+        look = replace(look, coloring=Coloring.CHROMOSOME)
     return replace(frame, look=look, crowd=cloud(population, frame.problem, chromosomes))
 
 

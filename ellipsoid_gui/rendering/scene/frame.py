@@ -91,7 +91,10 @@ class Frame:
     @cached_property
     def coloring(self) -> tuple[Ints, colors.Legend | None]:
         overlaps = self.iterate.overlaps if self.iterate else None
-        return colors.colored(self.problem, self.real, overlaps, self.look, self.values)
+        found, legend = colors.colored(self.problem, self.real, overlaps, self.look, self.values)
+        if legend and self.crowd and self.crowd.dots is not None and self.pale.any():
+            legend = replace(legend, colors=legend.colors[:-1], labels=legend.labels[:-1])
+        return found, legend  # a cloud has no pale "others"
 
     @property
     def points(self) -> Measurement | None:

@@ -9,7 +9,7 @@ from PyQt6.QtWidgets import QCheckBox, QHBoxLayout, QHeaderView, QTableView, QVB
 from ellipsoid_gui.analysis import wording
 from ellipsoid_gui.base import limits
 from ellipsoid_gui.geometry.placement import with_volume
-from ellipsoid_gui.model import human, karyotype
+from ellipsoid_gui.model import human, karyotype, traits
 from ellipsoid_gui.views.dialogs.base import Dialog
 from ellipsoid_gui.views.dialogs.importing import SEXES
 from ellipsoid_gui.views.dialogs.karyotype_model import KaryotypeModel
@@ -23,10 +23,11 @@ _PLOIDIES = {None: "Mixed", 1: "Haploid", 2: "Diploid", 3: "Triploid", 4: "Tetra
 
 class KaryotypeDialog(Dialog):
     def __init__(self, parent: QWidget, session: Session) -> None:
-        super().__init__(parent, "Karyotype", 960, 620)
+        super().__init__(parent, "Karyotype", 1080, 620)
         self._session, problem = session, session.problem
         title = wording.titled("Volume", wording.volume_units(problem))
-        self.model = model = KaryotypeModel(self, self._initial_karyotype(), title)
+        usual = genome.organisers if (genome := traits.genome_of(problem)) else ()
+        self.model = model = KaryotypeModel(self, self._initial_karyotype(), title, usual)
         model.refused.connect(lambda message: show_message(self, message))
         model.altered.connect(self._display)
         self.table = QTableView()

@@ -1,5 +1,6 @@
 """A karyotype as an editable table, with undo."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,10 +13,10 @@ from ellipsoid_gui.formats.tables.numerals import Numerals, is_number
 from ellipsoid_gui.formats.tables.reading import Opened, Reading
 from ellipsoid_gui.geometry.placement import with_volume
 from ellipsoid_gui.model import human
-from ellipsoid_gui.model.karyotype import Chromosome
+from ellipsoid_gui.model.karyotype import Chromosome, name_key
 from ellipsoid_gui.model.problem import lengths
 
-NAME, COPIES, VOLUME, LONG, MIDDLE, GROUP = range(6)
+NAME, COPIES, VOLUME, LONG, MIDDLE, GROUP, ORGANISER = range(7)
 _TOP = QModelIndex()
 
 
@@ -49,9 +50,17 @@ class KaryotypeModel(QAbstractTableModel):
     refused = pyqtSignal(str, arguments=["message"])
     altered = pyqtSignal(arguments=[])
 
-    def __init__(self, parent: QObject, karyotype: list[Chromosome], volume_title: str) -> None:
+    def __init__(
+        self,
+        parent: QObject,
+        karyotype: list[Chromosome],
+        volume_title: str,
+        usual: Sequence[str] = (),
+    ) -> None:
+        """`usual` are the chromosomes that organise nucleoli unless they are marked otherwise."""
         super().__init__(parent)
         self.karyotype = karyotype
+        self._usual = usual
         self.past: list[list[Chromosome]] = []
         self.future: list[list[Chromosome]] = []
         self._titles = (
@@ -61,6 +70,7 @@ class KaryotypeModel(QAbstractTableModel):
             "Long axis ÷ short",
             "Middle axis ÷ short",
             "Homolog group",
+            "Organises nucleoli",
         )
 
     def put(self, karyotype: list[Chromosome]) -> None:
@@ -80,7 +90,7 @@ class KaryotypeModel(QAbstractTableModel):
     def _show(self, karyotype: list[Chromosome]) -> None:
         if len(karyotype) == len(self.karyotype):  # the cursor stays where it is
             self.karyotype = karyotype
-            self.dataChanged.emit(self.index(0, 0), self.index(len(karyotype) - 1, GROUP))
+            self.dataChanged.emit(self.index(0, 0), self.index(len(karyotype) - 1, ORGANISER))
         else:
             self.beginResetModel()
             self.karyotype = karyotype
@@ -121,6 +131,17 @@ class KaryotypeModel(QAbstractTableModel):
                         karyotype[k] = edited(karyotype[k], place, cell, numerals)
         self.put(karyotype)
 
+    def _usually_organises(self, chromosome: Chromosome) -> bool:
+        return name_key(chromosome.group or chromosome.name) in self._usual
+
+    def _mark(self, row: int, organises: bool) -> None:
+        karyotype, each = list(self.karyotype), self.karyotype[row]
+        traits = {key: value for key, value in each.traits.items() if key != "organiser"}
+        if organises != self._usually_organises(each):
+            traits["organiser"] = organises
+        karyotype[row] = replace(each, traits=traits)
+        self.put(karyotype)
+
     def rowCount(self, parent: QModelIndex = _TOP) -> int:
         return 0 if parent.isValid() else len(self.karyotype)
 
@@ -128,6 +149,8 @@ class KaryotypeModel(QAbstractTableModel):
         return len(self._titles)
 
     def flags(self, index: QModelIndex) -> Qt.ItemFlag:
+        if index.column() == ORGANISER:
+            return super().flags(index) | Qt.ItemFlag.ItemIsUserCheckable
         return super().flags(index) | Qt.ItemFlag.ItemIsEditable
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
@@ -136,6 +159,11 @@ class KaryotypeModel(QAbstractTableModel):
         return None
 
     def data(self, index: QModelIndex, role: int = 0) -> Any:
+        if index.column() == ORGANISER:
+            each = self.karyotype[index.row()]
+            marked = each.traits.get("organiser", self._usually_organises(each))
+            state = Qt.CheckState.Checked if marked else Qt.CheckState.Unchecked
+            return state if role == Qt.ItemDataRole.CheckStateRole else None
         if role not in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.EditRole):
             return None
         each = self.karyotype[index.row()]
@@ -143,6 +171,9 @@ class KaryotypeModel(QAbstractTableModel):
         return [each.name, *numbers, each.group or ""][index.column()]
 
     def setData(self, index: QModelIndex, value: Any, role: int = 0) -> bool:
+        if index.column() == ORGANISER:
+            self._mark(index.row(), Qt.CheckState(value) is Qt.CheckState.Checked)
+            return True
         if value == self.data(index):  # or looking at a number would round it
             return False
         karyotype, k = list(self.karyotype), index.row()

@@ -12,7 +12,7 @@ from ellipsoid_gui.views.workspace import Workspace
 
 _FOR_ONE_CELL = {
     "step", "new_start", "play", "earlier", "pin", "shrink", "worst", "isolate", "shared", "points",
-    "space", "repack", "relax", "compare", "movie", "paint",
+    "space", "repack", "relax", "compare", "movie", "paint", "arrows", "paper", "save",
 }  # fmt: skip
 
 
@@ -56,7 +56,7 @@ def populations(window: Workspace) -> Menu:
         )
 
     return [
-        Command("one_cell", "&One cell", partial(state.switch, False), "Ctrl+Shift+O",
+        Command("one_cell", "&One cell", partial(state.switch, False), "Ctrl+Shift+N",
                 "Pack one cell, and look into it.", checked=lambda: not state.survey.open),
         Command("many_cells", "&Many cells", partial(state.switch, True), "Ctrl+Shift+T",
                 "See where chromosomes tend to lie.", checked=lambda: state.survey.open),

@@ -18,7 +18,11 @@ from ellipsoid_gui.model import traits
 from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.model.population import Cells, Origin, Population
 from ellipsoid_gui.rendering import palette
+from ellipsoid_gui.sampling.chain import Chain
+from ellipsoid_gui.sampling.model import Sampling
 from ellipsoid_gui.studies.folder import Study
+from ellipsoid_gui.views.dialogs.karyotype import KaryotypeDialog
+from ellipsoid_gui.views.widgets.common import clipboard
 
 
 def many_of(app, cells=None):
@@ -102,18 +106,24 @@ def test_does_19_lie_inside_18_in_flat_and_in_round_nuclei(open_app, tmp_path):
     drawing = (tmp_path / "plot.svg").read_text()
     assert all(text in drawing for text in ("flat (4 : 1)", "round", "19 inside 18"))
     assert not list((tmp_path / "home" / "populations").iterdir())
+    app.menu("methods")
+    assert clipboard().text().count("ellipsoid-gui sample --nucleus") == 2
+    app.menu("copy_scene")
+    app.idle()
+    copied = np.array(ImageQt.fromqimage(clipboard().image()).convert("RGB"))[::4, ::4]
+    assert min(near(copied, color) for color in palette.CHOSEN[:2]) > 100
 
 
 def test_sampling_is_stopped_saved_and_finished_in_another_window(open_app, tmp_path):
     app = open_app(small_cell())
-    many, state = many_of(app, 1500), app.window.populations
+    many, state = many_of(app, 600), app.window.populations
     press(app, many.listing.buttons["run"])
     app.wait(lambda: state.rows[0].cells)
     app.menu("stop")
     answered(app)
     had = state.rows[0].cells
-    assert 0 < had < 1500
-    assert f"{had:,} of its 1,500 cells" in many.advice.label.text()
+    assert 0 < had < 600
+    assert f"{had:,} of its 600 cells" in many.advice.label.text()
     app.menu("save_project_as")
     app.answer(tmp_path / "half")
     assert not app.window.documents.is_unsaved
@@ -126,7 +136,7 @@ def test_sampling_is_stopped_saved_and_finished_in_another_window(open_app, tmp_
     press(again, again.window.many.advice.go_on)
     answered(again)
     (row,) = again.window.populations.rows
-    assert row.cells == 1500
+    assert row.cells == 600
     assert again.window.documents.is_unsaved
     np.testing.assert_array_equal(centers(row)[:had], centers(state.rows[0]))
 
@@ -195,6 +205,7 @@ def test_a_swept_packing_is_saved_as_a_folder_and_as_tables(open_app, tmp_path):
     app.tab(app.window.sidebar.tabs, "Model")
     app.choose(many.form.kind, "Packed")
     press(app, many.form.more)
+    app.tick(many.form.spread)
     app.choose(many.form.swept, "Flatness")
     app.drawn()
     app.type_in(many.form.values, "big")
@@ -233,7 +244,7 @@ def test_an_old_study_and_any_other_population_share_every_plot(open_app, tmp_pa
     app = open_app(small_cell())
     state = app.window.populations
     app.menu("open_folder")
-    app.answer(tmp_path / "home")
+    app.answer(tmp_path)
     assert "holds no study" in app.message()
     app.window.open_dropped([tmp_path / "$old$"])
     app.idle()
@@ -289,3 +300,33 @@ def test_too_many_cells_are_refused_and_quitting_ends_the_sampling(open_app, tmp
     app.wait(lambda: app.window.populations.rows[0].cells)
     app.window.shut_down()
     assert not list((tmp_path / "home" / "populations").iterdir())
+
+
+def test_organisers_are_marked_in_the_karyotype_and_a_start_is_sampled(open_app, tmp_path):
+    app = open_app(eg.human_cell())
+    app.menu("karyotype")
+    dialog = app.dialog(KaryotypeDialog)
+    for row in (0, 12):
+        dialog.table.setCurrentIndex(dialog.model.index(row, 6))
+        app.qtbot.keyClick(dialog.table, Qt.Key.Key_Space)
+    next(each for each in dialog.buttons.buttons() if "Apply" in each.text()).click()
+    app.settle()
+    form = app.window.sidebar.setup
+    form.more.click()
+    app.choose(form.start, "Sampled")
+    app.settle()
+    problem = app.session.problem
+    marked = traits.organisers(problem, traits.genome_of(problem))
+    assert {problem.bodies[k].group for k in np.flatnonzero(marked)} == {
+        "1",
+        "14",
+        "15",
+        "21",
+        "22",
+    }
+    expected = Chain(app.history.configuration, Sampling()).block(0, 1)
+    np.testing.assert_array_equal(app.session.placement.centers, expected.centers[0])
+    app.menu("export_territories")
+    app.answer(tmp_path / "territories.csv")
+    again = eg.load(tmp_path / "territories.csv").problem
+    assert [b.organiser for b in again.bodies] == [b.organiser for b in problem.bodies]
