@@ -20,7 +20,7 @@ from ellipsoid_gui.views.widgets.fields import Choice, add_row, new_form
 _LISTED = 12
 _MOST_NEIGHBOURS = 100
 _HINT = (
-    "Click a territory to see its size and overlaps. "
+    "Click a territory to see its size and overlaps, or Ctrl+click several. "
     "Ctrl+drag moves one and Shift+drag turns it; the rest then settle around it."
 )
 
