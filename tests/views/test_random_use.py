@@ -69,6 +69,11 @@ class Monkey:
             box.setCurrentIndex(self.random.integers(box.count()))
             box.activated.emit(box.currentIndex())
 
+    def drop(self, path):
+        """And wait until it is read, or it would open in the middle of a later action."""
+        self.app.window.open_dropped([path])
+        self.app.idle()
+
     def click_row(self, table, keys):
         if table.isVisible():
             self.app.qtbot.mouseClick(table.viewport(), LEFT, keys, self.somewhere() / 3)
@@ -189,7 +194,7 @@ class Monkey:
                 lambda: form.homologs.click(),
                 lambda: self.press(self.pick(window.toolbar.buttons.values())),
                 lambda: self.try_something(),
-                lambda: window.open_dropped([self.pick(self.files)]),
+                lambda: self.drop(self.pick(self.files)),
                 lambda: form.paper.click(),
                 lambda: window.timeline.buttons[self.pick(["arrows", "play", "back"])].click(),
             ]
