@@ -48,8 +48,13 @@ def energy(terms: Any, state: State, i: int, once: bool) -> float:
 
 
 @lean
-def _is_inside(wall: Wall, state: State, i: int, pose: Pose) -> bool:
-    return walls.holds(wall, pose[0], sigma_of(state, i, pose[1]))
+def _may_fit(wall: Wall, state: State, i: int, pose: Pose) -> bool:
+    return walls.may_hold(wall, pose[0], sigma_of(state, i, pose[1]))
+
+
+@lean
+def _fits(wall: Wall, state: State, i: int, pose: Pose) -> bool:
+    return walls.does_hold(wall, pose[0], sigma_of(state, i, pose[1]))
 
 
 @lean
@@ -70,11 +75,12 @@ def sweep(state: State, wall: Wall, terms: Any, moves: Moves, draws: Floats, tun
                 step = moves.steps[i, kind] * signed(draws[row, rank, 2 * kind])
                 is_turn = kind >= 3 and moves.turns[i]
                 new = turned(pose, kind % 3, step) if is_turn else shifted(pose, kind % 3, step)
-                accepted = _is_inside(wall, state, i, new)
+                accepted = _may_fit(wall, state, i, new)
                 if accepted:
                     place(state, i, new)
                     after = energy(terms, state, i, False)
                     accepted = _is_accepted(after - now, draws[row, rank, 2 * kind + 1])
+                    accepted = accepted and _fits(wall, state, i, new)
                     if accepted:
                         pose, now = new, after
                 if tuning:
@@ -90,11 +96,15 @@ def sweep(state: State, wall: Wall, terms: Any, moves: Moves, draws: Floats, tun
             j = moves.free[other]
             partner = pose_of(state, j)
             mine, theirs = swapped(pose, partner, moves.ranges, i, j)
-            if _is_inside(wall, state, i, mine) and _is_inside(wall, state, j, theirs):
+            if _may_fit(wall, state, i, mine) and _may_fit(wall, state, j, theirs):
                 place(state, i, mine)  # one after the other, so that their own pair counts once
                 change = energy(terms, state, i, True) - now - energy(terms, state, j, True)
                 place(state, j, theirs)
                 change += energy(terms, state, j, True)
-                if not _is_accepted(change, draws[row, rank, DRAWS - 1]):
+                if not (
+                    _is_accepted(change, draws[row, rank, DRAWS - 1])
+                    and _fits(wall, state, i, mine)
+                    and _fits(wall, state, j, theirs)
+                ):
                     place(state, i, pose)
                     place(state, j, partner)

@@ -6,7 +6,7 @@ from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.base.jit import helper, lean
 from ellipsoid_gui.geometry.kernels import box, ellipsoid, image
 from ellipsoid_gui.geometry.kernels.small import Matrix, Vector
-from ellipsoid_gui.geometry.wall import BOX, IMAGE, Wall
+from ellipsoid_gui.geometry.wall import BOX, ELLIPSOID, IMAGE, Wall
 
 _MIRROR = 2.0  # a sphere meets the wall as if it met its mirror image
 
@@ -36,10 +36,20 @@ def push_bodies(wall: Wall, bodies: Any, stiffness: float, logits: Floats, g: Fl
 
 
 @lean
+def may_hold(wall: Wall, center: Vector, sigma: Matrix) -> bool:
+    """The quick half of `holds`. A body that passes lies within the half-sides `axes`."""
+    if wall.kind == ELLIPSOID:
+        return ellipsoid.holds(wall.axes, center, sigma)
+    return box.holds(wall.axes, center, sigma)
+
+
+@lean
+def does_hold(wall: Wall, center: Vector, sigma: Matrix) -> bool:
+    """The slow half, which a move needs only once it has passed every other test."""
+    return wall.kind != IMAGE or image.holds(wall, center, sigma)
+
+
+@lean
 def holds(wall: Wall, center: Vector, sigma: Matrix) -> bool:
     """Whether one body in three dimensions is inside."""
-    if wall.kind == BOX:
-        return box.holds(wall.axes, center, sigma)
-    if wall.kind == IMAGE:
-        return image.holds(wall, center, sigma)
-    return ellipsoid.holds(wall.axes, center, sigma)
+    return may_hold(wall, center, sigma) and does_hold(wall, center, sigma)
