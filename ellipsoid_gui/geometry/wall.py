@@ -21,3 +21,5 @@ class Wall(NamedTuple):
     gap: float = 0.0  # between the points of the leaves
     clearances: Floats = _EMPTY  # on a grid whose middle node is the origin
     spacing: float = 0.0
+    # A symmetric matrix that takes an ellipsoid inside it to the unit ball, or 0 if there is none.
+    core: tuple[tuple[float, ...], ...] = ((0.0, 0.0, 0.0),) * 3

@@ -12,6 +12,7 @@ import numpy as np
 
 from ellipsoid_gui.base.arrays import Floats, Mask
 from ellipsoid_gui.base.jit import helper, kernel, lean
+from ellipsoid_gui.geometry.kernels import ellipsoid
 from ellipsoid_gui.geometry.kernels.small import (
     Matrix,
     Vector,
@@ -28,6 +29,7 @@ from ellipsoid_gui.geometry.wall import Wall
 
 _UNIT = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)
 _ZERO = 0.0, 0.0, 0.0
+_ONES: Any = 1.0, 1.0, 1.0
 _ZEROS = _ZERO, _ZERO, _ZERO
 _TOUCHING = 1.0 - 1e-9  # a g² that is 1 but for rounding
 _WEIGHT = 2.0  # of D² beside other walls' squared depth: along a long axis, d is less than that
@@ -126,11 +128,23 @@ def _offset(leaves: Floats, leaf: int, k: int, c: Vector) -> Vector:
 
 
 @lean
+def _in_core(wall: Wall, c: Vector, metric: Matrix) -> bool:
+    core: Any = wall.core
+    sigma = _inverse(metric)
+    mapped = (
+        times(core, times(sigma, core[0])),
+        times(core, times(sigma, core[1])),
+        times(core, times(sigma, core[2])),
+    )
+    return _trace(core) > 0.0 and ellipsoid.holds(_ONES, times(core, c), mapped)
+
+
+@lean
 def holds(wall: Wall, c: Vector, sigma: Matrix) -> bool:
     clearance, metric = _clearance(wall, c), _metric(wall, sigma)
     if clearance <= 0.0 or (clearance + wall.spacing) ** 2 * _trace(metric) < 1.0:
         return False
-    if clearance > extent(sigma) + 2.0 * wall.spacing:
+    if clearance > extent(sigma) + 2.0 * wall.spacing or _in_core(wall, c, metric):
         return True
     leaves, leaf = wall.leaves, -1
     while True:

@@ -190,6 +190,7 @@ class Image(Nucleus):
             self.axes,
             leaves=frozen(scale * leaves),
             bounds=frozen(bounds * np.array([[scale], *[[scale**2]] * 3])),
+            core=tuple(map(tuple, (smooth.core / scale).tolist())),
             gap=scale * smooth.gap,
             clearances=frozen(scale * smooth.clearance.values),
             spacing=scale * float(smooth.clearance.spacing[0]),

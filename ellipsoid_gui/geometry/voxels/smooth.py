@@ -86,6 +86,15 @@ class Smooth:
         return np.asarray(self.points[spatial.ConvexHull(self.points).vertices])
 
     @cached_property
+    def core(self) -> Floats:
+        """For `Wall.core`: the fitted ellipsoid, shrunk until it holds no point of the wall."""
+        if self.clearance(np.zeros(3)) < 2 * self._spacing:
+            return np.zeros((3, 3))
+        variances, frame = np.linalg.eigh(self.voxels.covariance)
+        to_ball = frame / np.sqrt(variances) @ frame.T
+        return np.asarray(to_ball / np.linalg.norm(self._eased() @ to_ball, axis=1).min())
+
+    @cached_property
     def tree(self) -> tuple[Floats, Floats]:
         """The points as leaves (leaves, 3, points), and the bounds of a binary tree over them.
 
