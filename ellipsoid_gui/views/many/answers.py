@@ -1,7 +1,7 @@
 """The plot, the sentences and the tables that answer a question, made off the main thread."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from PyQt6.QtGui import QImage
@@ -16,6 +16,7 @@ from ellipsoid_gui.rendering.palette import Theme
 from ellipsoid_gui.studies import sentences as study_sentences
 from ellipsoid_gui.studies import tables
 from ellipsoid_gui.studies.agreement import Question
+from ellipsoid_gui.studies.plan import Plan
 from ellipsoid_gui.views.many.state import Populations, Row
 
 if TYPE_CHECKING:
@@ -66,7 +67,7 @@ class Query:
         ]
         sweeps = {
             row.kept.key: Swept(
-                row.kept.name or row.kept.source or row.findings.parts[0].population.model,
+                row.kept.name or row.kept.source or _model(row.plan),
                 row.plan.sweep,
                 [part.summary for part in row.findings.parts if part.summary],
             )
@@ -92,6 +93,11 @@ class Picture:
     plot: str
     image: QImage
     lines: Sequence[tuple[Row | None, str]]
+
+
+def _model(plan: Plan) -> str:
+    """Without its strengths, one of which may be the swept one."""
+    return replace(plan.sampling, strengths={}).title if plan.sampling else "packed"
 
 
 def _plot_name(query: Query, subject: "Subject") -> str:
