@@ -1,7 +1,5 @@
 """The sentences about an arrangement that window and command line share."""
 
-import numpy as np
-
 from ellipsoid_gui.analysis import territories
 from ellipsoid_gui.analysis.space import Space
 from ellipsoid_gui.base.errors import some
@@ -64,13 +62,11 @@ def unreachable(problem: Problem, settings: Settings, plain: bool = False) -> st
     rows = limits.unreachable
     if not len(rows):
         return ""
-    # Rounded down, so that the figure can be typed in as it is.
-    factors = np.floor(100 * limits.factors[rows] + 1e-6) / 100
+    factors = limits.reachable[rows]
     names = [problem.pair_name(pair) for pair in limits.pairs[rows]]
     if plain:
         return (
-            f"This nucleus is too small to keep these homologs far enough apart: {some(names, 6)}. "
-            f"Enlarge it, or lower the distance under Advanced to {factors.min():.2f}."
+            f"This nucleus is too small to keep these homologs far enough apart: {some(names, 6)}."
         )
     named = [f"{name} (λ at most {most:.2f})" for name, most in zip(names, factors, strict=True)]
     return (

@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ellipsoid_gui.analysis import methods, space, spheres, wording
+from ellipsoid_gui.analysis import methods, remedies, space, spheres, wording
 from ellipsoid_gui.base.errors import InputError, at, some
 from ellipsoid_gui.cli import images
 from ellipsoid_gui.cli.exit_codes import INTERRUPTED
@@ -19,6 +19,7 @@ from ellipsoid_gui.cli.reading import add_reading_options, changes_from, describ
 from ellipsoid_gui.formats import exports, files, opening
 from ellipsoid_gui.formats.exporters import spreadsheets
 from ellipsoid_gui.formats.images import stacks
+from ellipsoid_gui.formats.measured import one_or_all
 from ellipsoid_gui.formats.native import project
 from ellipsoid_gui.formats.native.configuration import save
 from ellipsoid_gui.formats.native.project import Project
@@ -61,6 +62,9 @@ def add_to(subparsers: Any) -> None:
             "--volume", type=float, metavar="V", help="scale a measured cell to a nucleus of V µm³"
         )
         parser.add_argument("--nucleus", metavar="IMAGE", help="of a painted label image")
+        parser.add_argument(
+            "--fill", type=float, metavar="F", help="scale the territories to hold this share of it"
+        )
         add_reading_options(parser)
     fit.add_argument("--out", required=True, metavar="MEASURED.json")
 
@@ -212,6 +216,15 @@ def _reading(options: argparse.Namespace) -> Reading:
     return reading_from(options, images.nuclei_from(options)[0])
 
 
+def _fill(opened: Opened, options: argparse.Namespace) -> None:
+    if options.fill is not None:
+        if opened.configuration is None:
+            raise InputError("--fill is for one cell, with territories")
+        opened.configuration = remedies.filled(opened.cell, options.fill)
+    elif opened.configuration is not None and (why := remedies.overfull(opened.cell)):
+        opened.notes.append(f"{why} --fill 1 scales the territories to fill it.")
+
+
 def _fit(options: argparse.Namespace) -> int:
     """Fit ellipsoids to a measured cell: .3dg, FOF-CT, a table, or a painted label image."""
     as_project = _is_project(options.out)
@@ -221,6 +234,7 @@ def _fit(options: argparse.Namespace) -> int:
         raise InputError(
             f"{options.file}: holds no measured points or centres to fit; `solve` packs it"
         )
+    _fill(opened, options)
     history = history_of(opened.cell)
     assert history.shown is not None
     if as_project:
@@ -239,7 +253,8 @@ def _preview(options: argparse.Namespace) -> int:
         return 0
     opened = Opened()
     try:
-        opening.Source.of_file(options.file).read(_reading(options), opened)
+        one_or_all(opening.Source.of_file(options.file), _reading(options), opened)
+        _fill(opened, options)
     finally:
         print(*describe(opened), *opened.notes, sep="\n")
     _refuse_changes(opened, options)

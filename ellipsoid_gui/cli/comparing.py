@@ -116,7 +116,8 @@ def _test(
     from ellipsoid_gui.analysis.populations import verdicts
     from ellipsoid_gui.analysis.populations.significance import Topic
     from ellipsoid_gui.cli.progress import progress_bar
-    from ellipsoid_gui.rendering.figures import catalogue, measured
+    from ellipsoid_gui.rendering.figures import catalogue
+    from ellipsoid_gui.rendering.figures.subject import Subject
     from ellipsoid_gui.studies import runner, testing
 
     jobs = (
@@ -143,7 +144,8 @@ def _test(
     scenario = replace(scenario, settings=replace(scenario.settings, seed=options.seed))
     for topic in found.topics:
         path = folder / f"{topic}.{options.plots}"
-        catalogue.save(measured.drawn(found, topic), path, scenario)
+        figure = catalogue.PLOTS[topic.tested].drawn(Subject((), comparison=found))
+        catalogue.save(figure, path, scenario)
     if old := [
         f"{t}.csv" for t in Topic if t not in found.topics and (folder / f"{t}.csv").exists()
     ]:

@@ -158,6 +158,21 @@ def of_source(
         return gathering.population(_stem(Path(source.name)))
 
 
+def one_or_all(
+    source: Source, reading: Reading, opened: Opened, progress: Progress = lambda _: None
+) -> Opened:
+    """As `Source.read`; but of a table of measured cells, of which none is chosen, all of them."""
+    try:
+        return source.read(reading, opened, progress)
+    except InputError:
+        placed = opened.table is not None and "x" in opened.table
+        if not (placed and len(opened.cells) > 1 and reading.cell is None):
+            raise
+    opened.notes.clear()
+    opened.population = of_source(source, reading, opened, progress)
+    return opened
+
+
 def read(
     paths: Sequence[files.PathLike],
     reading: Reading | None = None,

@@ -46,6 +46,11 @@ class Reach:
     factors: Floats  # the largest λ that it could meet
 
     @property
+    def reachable(self) -> Floats:
+        """The `factors`, rounded down, so that they can be typed in as they are."""
+        return np.asarray(np.floor(100 * self.factors + 1e-6) / 100)
+
+    @property
     def unreachable(self) -> Ints:
         """Rows of the pairs that must fall short, the worst first."""
         rows = np.argsort(self.factors, kind="stable")

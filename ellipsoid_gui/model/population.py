@@ -15,7 +15,7 @@ from ellipsoid_gui.model.measurements import Measurement
 from ellipsoid_gui.model.problem import Container
 from ellipsoid_gui.model.settings import Shapes
 
-_MARKER = 0.08  # of the nucleus's mean semi-axis: the ball that shows a centre with no shape
+_MARKER = 0.03  # of the nucleus's length: the radius of the ball that shows a centre with no shape
 
 
 class Origin(StrEnum):
@@ -88,6 +88,14 @@ class Cells:
         assert self.rotations is not None and self.semi_axes is not None
         return Placement(self.centers[cell], self.rotations[cell], self.semi_axes[cell])
 
+    def marked(self, cell: int) -> Placement:
+        """With a small ball for each that has no shape, at the origin if it is lacking."""
+        centers, shaped = np.nan_to_num(self.centers[cell]), self.shaped[cell]
+        balls = Placement.unturned(
+            centers, np.full(centers.shape, _MARKER * self.container.diameter)
+        )
+        return balls.taking(shaped, self.placement(cell)) if shaped.any() else balls
+
 
 class Block(NamedTuple):
     """Cells that are read only when they are wanted, so that memory does not grow with them."""
@@ -123,6 +131,11 @@ class Population:
             place -= block.size
         raise InputError(f"{self.name} has {len(self):,} cells, so there is no cell {number + 1}")
 
+    def name_of(self, number: int) -> str:
+        """A measured cell's own; any other is counted from 1."""
+        seen = self.locate(number)[0].observation if self.origin is Origin.MEASURED else None
+        return str(number + 1) if seen is None else seen.name
+
     def cell(self, number: int) -> Configuration:
         """One cell, counted from 0, to look at or to pack. Its nucleoli are not part of it."""
         cells, place = self.locate(number)
@@ -140,11 +153,7 @@ class Population:
 
     def _measured_cell(self, cells: Cells, seen: Observation) -> Configuration:
         """Without the territories that it lacks. One with only a centre is a small ball."""
-        problem, present, shaped = self.scenario.problem, cells.present[0], cells.shaped[0]
-        radius = _MARKER * np.mean(cells.container.semi_axes)
-        placement = Placement.unturned(cells.centers[0], np.full((len(present), 3), radius))
-        if shaped.any():
-            placement = placement.taking(shaped, cells.placement(0))
+        problem, present, placement = self.scenario.problem, cells.present[0], cells.marked(0)
         bodies = tuple(
             replace(problem.bodies[i], semi_axes=tuple(placement.semi_axes[i]))
             for i in np.flatnonzero(present)

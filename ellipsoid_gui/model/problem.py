@@ -207,17 +207,36 @@ class Problem:
         return sorted({b.semi_axes: i for i, b in reversed(list(enumerate(self.bodies)))}.values())
 
     @cached_property
+    def _growths(self) -> dict[int, float]:
+        shapes = [self.bodies[i].semi_axes for i in self._distinct]
+        return dict(zip(self._distinct, self.nucleus.growths_to_hold(shapes), strict=True))
+
+    @property
+    def growth_to_fit(self) -> float:
+        """The least factor on the container's lengths with which it holds each body."""
+        return max(self._growths.values())
+
+    @property
+    def volume_to_fit(self) -> float:
+        """Rounded up to three digits."""
+        return float(f"{1.005 * self.container.volume * self.growth_to_fit**self.dimension:.3g}")
+
+    @property
+    def fill_to_fit(self) -> float:
+        """Rounded down to a percent. In an image a fit is found by search, so with room."""
+        percent = 99.5 if self.container.image is None else 95
+        return math.floor(percent * self.fill / self.growth_to_fit**self.dimension) / 100
+
+    @cached_property
     def misfit(self) -> str:
         """Why the bodies cannot be packed at all; empty if each fits the container in some pose."""
-        container = self.container
-        shapes = [self.bodies[i].semi_axes for i in self._distinct]
-        growth = dict(zip(self._distinct, self.nucleus.growths_to_hold(shapes), strict=True))
+        container, growth = self.container, self._growths
         too_large = [i for i in growth if growth[i] > 1 + FIT_TOLERANCE / 2]
         if not too_large:
             return ""
         index = max(too_large, key=lambda i: max(self.bodies[i].semi_axes))
         if container.image is not None:
-            fill = math.floor(95 * self.fill / max(growth.values()) ** 3) / 100
+            fill = self.fill_to_fit
             return (
                 f"{self._place(index)} cannot fit {container.image.title} in any pose that was "
                 f"tried: its semi-axes are {listed(self.bodies[index].semi_axes)}, the nucleus's "
@@ -225,13 +244,12 @@ class Problem:
                 "the territories rounder (--ratios), or make them smaller"
                 + (f": all fit at a fill of {fill:g} (--fill {fill:g})" if fill else " (--fill)")
             )
-        enough = 1.005 * container.volume * max(growth.values()) ** self.dimension  # rounded up
         return (
             f"territory number {index + 1} ({quoted(self.bodies[index].name)}) cannot fit the "
             "nucleus in any pose: its semi-axes are "
             f"{listed(self.bodies[index].semi_axes)}, the nucleus's "
             f"{listed(container.semi_axes)}; at this shape, "
-            f"a volume of {float(f'{enough:.3g}'):g} would hold every territory"
+            f"a volume of {self.volume_to_fit:g} would hold every territory"
         )
 
     def check_fit(self) -> None:

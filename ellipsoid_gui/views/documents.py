@@ -38,6 +38,7 @@ _PROJECT = f"Project (*{projects.SUFFIX})"
 
 class Documents(QObject):
     done = pyqtSignal(str, arguments=["message"])
+    measured = pyqtSignal(object, arguments=["population"])  # many cells have been opened
 
     def __init__(
         self, window: QWidget, session: Session, viewports: Viewports, preferences: Preferences
@@ -214,6 +215,9 @@ class Documents(QObject):
     def _imported(self, path: Path, opened: Opened) -> None:
         display, cell = self._session.display, opened.configuration
         self.preferences.remember(path)
+        if opened.population is not None:
+            self.measured.emit(opened.population)
+            return
         if cell is None:
             display.add_values(opened.values)
             return

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 
 from PyQt6.QtWidgets import QMainWindow
 
-from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.views.documents import Documents
 from ellipsoid_gui.views.exporting import Exporting
@@ -49,10 +48,10 @@ class Workspace(QMainWindow):
         apply_scheme(scheme)
 
     def open_dropped(self, paths: list[Path]) -> None:
-        """A folder is a population."""
+        """A folder is a population, and so are several files."""
         if len(paths) > 1:
-            raise InputError(f"Drop one file at a time, not {len(paths)}.")
-        if paths[0].is_dir():
+            self.population_files.open_measured(paths)
+        elif paths[0].is_dir():
             self.population_files.open(paths[0])
         else:
             self.documents.open(paths[0])

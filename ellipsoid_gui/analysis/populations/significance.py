@@ -35,6 +35,20 @@ class Topic(StrEnum):
     PAIRS = "pair-distances"
     ORDER = "pair-differences"
 
+    @property
+    def tested(self) -> str:
+        """Its name among other plots and tables."""
+        return f"tested-{self}"
+
+    @property
+    def label(self) -> str:
+        return {
+            Topic.POSITION: "Test: every chromosome",
+            Topic.HOMOLOGS: "Test: distances between homologs",
+            Topic.PAIRS: "Test: distances between two chromosomes",
+            Topic.ORDER: "Test: one chromosome less another",
+        }[self]
+
 
 class Questions:
     """What is asked of each cell: a column for each chromosome or pair, topic after topic."""

@@ -16,6 +16,7 @@ from ellipsoid_gui.formats.tables.sheets import Progress, Sheet, text_of
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.karyotype import Changes, Chromosome
 from ellipsoid_gui.model.measurements import Values
+from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.problem import Container
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
@@ -85,6 +86,7 @@ class Opened:
     table: "Table | None" = None
     configuration: Configuration | None = None
     karyotype: list[Chromosome] = field(default_factory=list)
+    population: Population | None = None  # where all its cells were read
     values: Values = field(default_factory=Values)
     notes: list[str] = field(default_factory=list)
     sheets: list[str] = field(default_factory=list)

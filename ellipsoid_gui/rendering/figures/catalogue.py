@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 import matplotlib
 from matplotlib.figure import Figure
 
+from ellipsoid_gui.analysis.populations.significance import Topic
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.native import provenance
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.rendering import palette
-from ellipsoid_gui.rendering.figures import chromosomes, comparisons, plots, sweeps
+from ellipsoid_gui.rendering.figures import chromosomes, comparisons, measured, plots, sweeps
 from ellipsoid_gui.rendering.figures.style import finish, new_figure
 from ellipsoid_gui.rendering.figures.subject import Subject, Swept
 from ellipsoid_gui.studies.agreement import Question
@@ -45,7 +46,17 @@ def _packed(subject: Subject) -> bool:
     return any(each.packed for each in subject.series)
 
 
+def _tested(topic: Topic) -> Plot:
+    def applies(subject: Subject) -> bool:
+        return subject.comparison is not None and topic in subject.comparison.topics
+
+    return Plot(
+        topic.label, partial(measured.cells_over_band, topic=topic), applies, size=(7.5, 5.5)
+    )
+
+
 PLOTS = {
+    **{topic.tested: _tested(topic) for topic in Topic},
     SELECTED: Plot(
         "The selected chromosomes", chromosomes.selected, lambda s: s.chromosomes, True, (5.5, 5.0)
     ),

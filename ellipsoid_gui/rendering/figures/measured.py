@@ -5,18 +5,21 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ellipsoid_gui.analysis.populations.significance import LEVEL, Comparison, Differences, Topic
+from ellipsoid_gui.analysis.populations.significance import LEVEL, Differences, Topic
 from ellipsoid_gui.analysis.wording import titled
 from ellipsoid_gui.rendering.figures import style
 from ellipsoid_gui.rendering.figures.style import Inks, wrapped
+from ellipsoid_gui.rendering.figures.subject import Subject
 
 _FEW = 8  # columns, which have room for their q
 _MOST_POINTS = 600  # of a column
 _GOLDEN = 0.6180339887
 
 
-def cells_over_band(figure: Figure, comparison: Comparison, topic: Topic = Topic.POSITION) -> None:
+def cells_over_band(figure: Figure, subject: Subject, topic: Topic) -> None:
     """And beneath them, each difference with its interval."""
+    comparison = subject.comparison
+    assert comparison is not None
     found, inks = comparison.topics[topic], Inks.of(figure)
     grid: Any = figure.subplots(2, sharex=True, height_ratios=(5, 2))
     handles, height = _cells(grid[0], found, inks), figure.get_figheight()
@@ -78,10 +81,3 @@ def _differences(axes: Any, found: Differences, inks: Inks) -> None:
             f"q = {found.q[k]:.2g}", (k, 1), (0, 1), axes.get_xaxis_transform(), "offset points",
             ha="center", fontsize="small" if len(x) < 6 else "x-small",
         )  # fmt: skip
-
-
-def drawn(comparison: Comparison, topic: Topic) -> Figure:
-    figure = style.new_figure(5.5 if len(comparison.topics[topic].names) <= 4 else 7.5, 5.5)
-    cells_over_band(figure, comparison, topic)
-    style.finish(figure)
-    return figure

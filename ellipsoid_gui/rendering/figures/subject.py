@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from ellipsoid_gui.analysis.populations import sentences
 from ellipsoid_gui.analysis.populations.comparison import Pair
 from ellipsoid_gui.analysis.populations.quantities import Quantity
+from ellipsoid_gui.analysis.populations.significance import Comparison
 from ellipsoid_gui.analysis.populations.statistics import Statistics
 from ellipsoid_gui.model.karyotype import name_key
 from ellipsoid_gui.rendering import palette
@@ -65,6 +66,7 @@ class Subject:
     chromosomes: Sequence[str] = ()  # the selected ones
     question: Question | None = None
     sweeps: Sequence[Swept] = ()
+    comparison: Comparison | None = None  # a test of measured cells
     colors: Sequence[str] = palette.CHOSEN  # of the selected chromosomes
 
     @classmethod

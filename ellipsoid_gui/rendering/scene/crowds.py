@@ -5,12 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.karyotype import name_key
 from ellipsoid_gui.model.look import Coloring, Look, Paint, Shared
 from ellipsoid_gui.model.measurements import Measurement
-from ellipsoid_gui.model.population import Cells, Population
+from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.problem import Problem
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.scene.frame import Crowd, Frame
@@ -50,11 +49,11 @@ def cell_frame(population: Population, number: int) -> Frame:
     """Territories that a measured cell lacks are hidden; see `in_look`."""
     cells, place = population.locate(number)
     problem = replace(population.scenario.problem, container=cells.container)
-    placement, lacking = _placement(problem, cells, place)
+    placement, seen = cells.marked(place), cells.observation
+    lacking = tuple(np.flatnonzero(~cells.present[place]).tolist())
+    found = Measurement(placement, seen.points, seen.owners) if seen else Measurement(placement)
     # As a measurement, since its territories need not fit its nucleus.
-    cell = Configuration(
-        problem, population.scenario.settings, placement, measurement=Measurement(placement)
-    )
+    cell = Configuration(problem, population.scenario.settings, placement, measurement=found)
     nucleoli = cells.nucleoli[place] if cells.nucleoli is not None and cells.nucleoli.size else None
     return Frame(cell, placement, look=Look(hidden=lacking), crowd=Crowd(nucleoli))
 
@@ -83,18 +82,3 @@ def cloud(population: Population, problem: Problem, chromosomes: Sequence[str]) 
     centers = np.concatenate(parts)
     known = ~np.isnan(centers).any(axis=2)
     return Crowd(None, centers[known], np.broadcast_to(bodies, known.shape)[known], len(centers))
-
-
-def _placement(problem: Problem, cells: Cells, place: int) -> tuple[Placement, tuple[int, ...]]:
-    """Where only the centre is known, a small ball marks it."""
-    count, d = problem.semi_axes.shape
-    centers, turns = cells.centers[place], np.tile(np.eye(d), (count, 1, 1))
-    semi_axes = np.full((count, d), problem.container.diameter / 50)
-    if cells.rotations is not None and cells.semi_axes is not None:
-        known = np.isfinite(cells.semi_axes[place] + cells.rotations[place].sum(axis=1)).all(axis=1)
-        turns[known], semi_axes[known] = (
-            cells.rotations[place, known],
-            cells.semi_axes[place, known],
-        )
-    lacking = np.flatnonzero(np.isnan(centers).any(axis=1))
-    return Placement(np.nan_to_num(centers), turns, semi_axes), tuple(lacking.tolist())

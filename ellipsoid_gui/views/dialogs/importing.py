@@ -1,6 +1,5 @@
 """A preview of how a genome, a table or a measured cell was read, which the user can correct."""
 
-import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -22,6 +21,7 @@ from PyQt6.QtWidgets import (
 
 from ellipsoid_gui.analysis import wording
 from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.formats.measured import one_or_all
 from ellipsoid_gui.formats.opening import Source
 from ellipsoid_gui.formats.readers import values
 from ellipsoid_gui.formats.tables import columns, units
@@ -33,7 +33,7 @@ from ellipsoid_gui.model.karyotype import sex_chromosomes
 from ellipsoid_gui.views.dialogs.base import Dialog
 from ellipsoid_gui.views.dialogs.choosers import ask_for_file
 from ellipsoid_gui.views.state.tasks import Task
-from ellipsoid_gui.views.widgets.common import attempt, plain_label, theme_of, tip
+from ellipsoid_gui.views.widgets.common import attempt, plain_label, theme_of, tip, without_flags
 from ellipsoid_gui.views.widgets.fields import Choice, Number, add_row, new_form
 
 _KINDS = {
@@ -55,9 +55,8 @@ SEXES = {human.Sex.XY: "XY, or ZW", human.Sex.XX: "XX, or ZZ"}
 _ROWS, _COLUMNS, _CELLS = 12, 60, 5000  # at most so many are shown
 
 
-def without_flags(text: str) -> str:
-    """In a dialog, the fields stand in for them."""
-    return re.sub(r" \(--[^)]*\)", "", text)
+def _has_centers(opened: Opened) -> bool:
+    return opened.table is not None and "x" in opened.table
 
 
 class ImportDialog(Dialog):
@@ -144,7 +143,7 @@ class ImportDialog(Dialog):
         for title, field, explanation in (
             ("Read as", self.kind, "What the file holds."),
             ("Sheet", self.sheet, "Which sheet of the workbook."),
-            ("Cell", self.cell, "The file holds several cells. Those with most rows come first."),
+            ("Cell", self.cell, "All as a population, or one alone. The richest come first."),
             ("Unit", self.unit, "Of axes and coordinates, and cubed of volumes."),
             ("Voxel size", self.voxel_size, "For a table in voxels: 0.1, 0.1, 0.3, say."),
             ("Eigenvectors", self.eigenvectors, "MorphoLibJ's second table. Its angles mislead."),
@@ -206,7 +205,7 @@ class ImportDialog(Dialog):
 
         def read(progress: Progress) -> tuple[Opened, str]:
             try:
-                return source.read(reading, opened := Opened(), progress), ""
+                return one_or_all(source, reading, opened := Opened(), progress), ""
             except InputError as error:
                 return opened, str(error).removeprefix(f"{source.name}: ")
 
@@ -229,7 +228,7 @@ class ImportDialog(Dialog):
 
     def _show(self, opened: Opened, fault: str) -> None:
         self._task, self.opened = None, opened
-        if opened.cells and opened.chosen_cell is None:
+        if opened.cells and opened.chosen_cell is None and not _has_centers(opened):
             self._correct(cell=max(opened.cells, key=lambda cell: opened.cells[cell]))
             return
         self.bar.hide()
@@ -254,6 +253,9 @@ class ImportDialog(Dialog):
         opened, table, kind = self.opened, self.opened.table, self.opened.kind
         cells = sorted(opened.cells, key=lambda cell: -opened.cells[cell])[:_CELLS]
         nothing: dict[Any, str] = {None: ""}
+        every: dict[Any, str] = (
+            {None: f"All {len(opened.cells):,} cells"} if _has_centers(opened) else {}
+        )
         for field, options, value in (
             (self.kind, _KINDS if kind else nothing, kind),
             (
@@ -263,7 +265,7 @@ class ImportDialog(Dialog):
             ),
             (
                 self.cell,
-                {c: f"{c} ({opened.cells[c]:,} rows)" for c in cells} or nothing,
+                every | {c: f"{c} ({opened.cells[c]:,} rows)" for c in cells} or nothing,
                 opened.chosen_cell,
             ),
         ):
@@ -279,10 +281,11 @@ class ImportDialog(Dialog):
         placed = kind is Kind.POINTS or (
             sized and table is not None and "x" in table and "nucleus_semi_axis_1" not in table
         )
+        has_nuclei = table is not None and "nucleus_axis_1" in table
         for row, visible in (
             (self.sheet, len(opened.sheets) > 1), (self.cell, len(cells) > 1),
             (self.unit, kind in (Kind.TERRITORIES, Kind.POINTS)),
-            (self.axes, kind is Kind.TERRITORIES), (self.keep, genome),
+            (self.axes, kind is Kind.TERRITORIES or has_nuclei), (self.keep, genome),
             (self.length_unit, lengths), (self.density, lengths),
             (self.ploidy, genome and not opened.sex_is_chosen),
             (self.sex, genome and has_sexes), (self.volume, placed),

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 
 from PyQt6.QtGui import QImage
 
-from ellipsoid_gui.analysis.populations import sentences
+from ellipsoid_gui.analysis.populations import sentences, verdicts
 from ellipsoid_gui.analysis.populations.comparison import Contrast
 from ellipsoid_gui.analysis.populations.quantities import Quantity
+from ellipsoid_gui.analysis.populations.significance import Comparison, Topic
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.formats.exporters.spreadsheets import NamedRow
 from ellipsoid_gui.model.measurements import Values
@@ -18,13 +19,15 @@ from ellipsoid_gui.studies import tables
 from ellipsoid_gui.studies.agreement import Question
 from ellipsoid_gui.studies.plan import Plan
 from ellipsoid_gui.views.many.state import Populations, Row
+from ellipsoid_gui.views.widgets.common import without_flags
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from ellipsoid_gui.rendering.figures.subject import Subject
 
-TABLES = {
+TABLES = {topic.tested: topic.label for topic in Topic} | {
+    "tested-cells": "Test: every cell",
     "chromosomes": "Every chromosome", "pair": "The two selected chromosomes",
     "comparison": "One population minus the other", "summary": "Summary", "trials": "Trials",
     "contacts": "Contacts", "homologs": "Distances of homologs",
@@ -41,6 +44,7 @@ class Query:
     plot: str
     values: Values
     column: str
+    comparison: Comparison | None
 
     @classmethod
     def of(cls, populations: Populations, values: Values) -> "Query":
@@ -49,7 +53,8 @@ class Query:
             survey.column if survey.column in values.columns else next(iter(values.columns), "")
         )
         rows = tuple(populations.plotted)
-        return cls(rows, survey.chromosomes, survey.quantity, survey.plot, values, column)
+        test = populations.comparison if populations.current in rows else None
+        return cls(rows, survey.chromosomes, survey.quantity, survey.plot, values, column, test)
 
     @property
     def question(self) -> Question | None:
@@ -76,7 +81,9 @@ class Query:
         }
         last = [each.sweep.parameter for each in sweeps.values()][-1:]
         alike = [each for each in sweeps.values() if each.sweep.parameter in last]
-        return Subject(series, self.quantity, self.chromosomes, self.question, alike)
+        return Subject(
+            series, self.quantity, self.chromosomes, self.question, alike, self.comparison
+        )
 
 
 @dataclass(frozen=True)
@@ -132,7 +139,16 @@ def picture(query: Query, canvas: Canvas) -> Picture | None:
     data, (width, height) = FigureCanvasAgg(drawn).print_to_buffer()
     image = QImage(data, width, height, QImage.Format.Format_RGBA8888).copy()
     titles = {key: plot.title for key, plot in catalogue.plots_for(subject).items()}
+    if topic := next((topic for topic in Topic if topic.tested == name), None):
+        return Picture(titles, name, image, _verdict(query, topic))
     return Picture(titles, name, image, _lines(query, subject, name == catalogue.DIFFERENCE))
+
+
+def _verdict(query: Query, topic: Topic) -> list[tuple[Row | None, str]]:
+    found = query.comparison
+    assert found is not None
+    texts = verdicts.finding(found, topic), verdicts.meaning(found, topic), *found.notes
+    return [(None, without_flags(text)) for text in texts]
 
 
 def _lines(query: Query, subject: "Subject", contrast_first: bool) -> list[tuple[Row | None, str]]:
@@ -170,7 +186,7 @@ def facts(query: Query) -> list[tuple[Row, dict[str, str]]]:
         if (summary := row.part.summary) is not None:
             own = study_sentences.facts(summary, query.question)
         else:
-            own = sentences.facts(row.part.statistics)
+            own = {k: without_flags(v) for k, v in sentences.facts(row.part.statistics).items()}
         found.append((row, own | ({"Note": " ".join(row.kept.notes)} if row.kept.notes else {})))
     return found
 
@@ -193,4 +209,6 @@ def all_tables(query: Query) -> dict[str, list[NamedRow]]:
     if (contrast := _contrast(subject)) is not None:
         names = {"a_is": query.rows[0].name, "b_is": query.rows[1].name}
         found["comparison"] = [line | names for line in contrast.rows()]
+    for name, rows in query.comparison.tables().items() if query.comparison else ():
+        found[f"tested-{name}"] = list(rows)
     return {name: lines for name, lines in found.items() if lines}

@@ -9,14 +9,16 @@ from pathlib import Path
 from PyQt6.QtWidgets import QWidget
 
 from ellipsoid_gui.base.errors import InputError
-from ellipsoid_gui.formats import files
+from ellipsoid_gui.formats import files, measured
 from ellipsoid_gui.formats.exporters import npz
 from ellipsoid_gui.formats.exporters.spreadsheets import write_csv
 from ellipsoid_gui.formats.native import configuration
 from ellipsoid_gui.formats.native.populations import Kept
+from ellipsoid_gui.formats.tables.sheets import Progress
 from ellipsoid_gui.model.history import History
+from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.problem import check_drawable
-from ellipsoid_gui.studies import keeping, tables
+from ellipsoid_gui.studies import keeping, sources, tables
 from ellipsoid_gui.studies.folder import Study
 from ellipsoid_gui.studies.trials import Trials
 from ellipsoid_gui.views.dialogs.choosers import (
@@ -48,12 +50,16 @@ class PopulationFiles:
     ) -> None:
         self._window, self._session = window, session
         self._documents, self._populations = documents, populations
+        documents.measured.connect(self._add_measured)
 
     def ask_to_open(self) -> None:
         ask_for_folder(self._window, "Add the population in a folder", self.open)
 
     def open(self, folder: Path) -> None:
         """A copy joins the project. The folder itself is never changed."""
+        if not sources.is_study(folder):
+            self.open_measured([folder])
+            return
         taken = self._populations.size()
 
         def read(_: object) -> Kept:
@@ -62,6 +68,15 @@ class PopulationFiles:
             return Kept(keeping.files_in(study, taken), source=study.name)
 
         in_background(self._window, f"Opening {folder.name}…", read, self._populations.add)
+
+    def open_measured(self, paths: list[Path]) -> None:
+        def read(progress: Progress) -> Population:
+            return measured.read(paths, progress=progress)
+
+        in_background(self._window, "Reading the cells…", read, self._add_measured)
+
+    def _add_measured(self, population: Population) -> None:
+        self._populations.add(Kept(population=population, source=population.name))
 
     def open_cell(self) -> None:
         row, number = self._populations.shown, self._populations.cell
@@ -72,7 +87,11 @@ class PopulationFiles:
             cell, measured = configuration.decode(row.kept.files[name], []), summary.plan.measured
         else:
             cell, measured = row.part.population.cell(number), None
-        history = History(cell, f"{row.name}, cell {number + 1}".replace("/", "∕"), measured)
+        history = History(
+            cell,
+            f"{row.name}, cell {row.part.population.name_of(number)}".replace("/", "∕"),
+            measured,
+        )
         project = self._session.project
         survey = replace(project.survey, open=False)
         self._session.commit(

@@ -24,6 +24,7 @@ from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.views.many import answers
 from ellipsoid_gui.views.many.answers import Canvas, Picture, Query
 from ellipsoid_gui.views.many.state import Populations, Row
+from ellipsoid_gui.views.many.tester import Tester
 from ellipsoid_gui.views.state.session import Session
 from ellipsoid_gui.views.state.tasks import Task
 from ellipsoid_gui.views.widgets.common import button_for, plain_label, theme_of, tip
@@ -122,6 +123,7 @@ class Results(QWidget):
             Choice({}, self._setter("plot")),
             Choice({}, self._setter("column")),
         )
+        self.tester = Tester(session, populations)
         self.table = Choice({}, self._choose_table)
         for field, name, explanation in (
             (self.pair[0], "First chromosome", "Or click it in the nucleus."),
@@ -171,6 +173,7 @@ class Results(QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(4)
         layout.addLayout(question)
+        layout.addWidget(self.tester)
         layout.addWidget(self.tabs, 1)
         self.setMinimumWidth(72 * self.fontMetrics().averageCharWidth())
 
@@ -191,6 +194,7 @@ class Results(QWidget):
             field.display(name)
         self.pair[1].setEnabled(bool(survey.chromosomes))
         self.quantity.display(survey.quantity)
+        self.tester.refresh()
         self.column.offer({name: name for name in query.values.columns} or {"": ""})
         self.column.display(query.column)
         if not query.rows:

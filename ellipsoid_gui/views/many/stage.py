@@ -44,7 +44,8 @@ class Stage:
         if state != self._state or self._frame is None:
             frame = crowds.cell_frame(population, number)
             frame = crowds.in_look(frame, self._look(frame.problem))
-            frame = replace(frame, values=display.values, title=f"{row.name}, cell {number + 1}")
+            title = f"{row.name}, cell {population.name_of(number)}"
+            frame = replace(frame, values=display.values, title=title)
             if survey.cloud:
                 frame = replace(
                     crowds.as_cloud(frame, population, survey.chromosomes), title=row.name
@@ -106,6 +107,9 @@ class Advice(QFrame):
         lines = [f"{row.name}: {self._doubt(row)}"] if row else []
         if populations.previewing and rows:
             lines.append("The set-up has changed. Make a population of it, to compare.")
+        elif current and current.part and current.is_measured:
+            first, *others = current.part.population.notes or ("Measured cells.",)
+            lines.append(f"{first} Summary has the notes on reading them." if others else first)
         elif current and current.part:
             lines += [*current.part.population.notes, *current.kept.notes]
         if sum(each.is_ticked for each in populations.rows) > MOST_PLOTTED:

@@ -14,11 +14,14 @@ from PyQt6.QtCore import QObject
 
 from ellipsoid_gui.analysis import territories
 from ellipsoid_gui.analysis.populations import sentences
+from ellipsoid_gui.analysis.populations.quantities import Quantity
+from ellipsoid_gui.analysis.populations.significance import Comparison
 from ellipsoid_gui.base.cores import core_count
 from ellipsoid_gui.base.limits import MAX_TRIALS
 from ellipsoid_gui.formats.native.populations import Kept, Key, Recipe, Survey
 from ellipsoid_gui.model import human
 from ellipsoid_gui.model.karyotype import name_key
+from ellipsoid_gui.model.population import Origin, Population
 from ellipsoid_gui.rendering.scene.crowds import copies_of
 from ellipsoid_gui.studies import keeping
 from ellipsoid_gui.studies.folder import PLAN_FILE, plan_file
@@ -55,6 +58,15 @@ class Row:
         return len(self.part.population) if self.part else 0
 
     @property
+    def is_measured(self) -> bool:
+        return self.part is not None and self.part.population.origin is Origin.MEASURED
+
+    @property
+    def named_population(self) -> Population:
+        assert self.part is not None
+        return replace(self.part.population, name=self.name)
+
+    @property
     def is_ticked(self) -> bool:
         return self.place not in self.kept.unplotted
 
@@ -70,6 +82,7 @@ class Populations(QObject):
         self.previewing = False  # the scene shows a set-up of which there is no population yet
         self._found: WeakKeyDictionary[Key, Findings] = WeakKeyDictionary()
         self._tried: WeakKeyDictionary[Key, str] = WeakKeyDictionary()  # and why it failed
+        self._tests: WeakKeyDictionary[Key, dict[Quantity, Comparison]] = WeakKeyDictionary()
         self._threads: dict[Key, PopulationThread] = {}
         self._waiting: dict[Key, Order] = {}
         self._seen: tuple[Kept, ...] | None = None
@@ -106,6 +119,12 @@ class Populations(QObject):
     @property
     def plotted(self) -> list[Row]:
         return [row for row in self.rows if row.is_ticked and row.part][-MOST_PLOTTED:]
+
+    @property
+    def comparison(self) -> Comparison | None:
+        """The last test of the current population, by the chosen quantity."""
+        tests = self._tests.get(self.current.kept.key, {}) if self.current else {}
+        return tests.get(self.survey.quantity)
 
     @property
     def busy(self) -> bool:
@@ -160,6 +179,10 @@ class Populations(QObject):
         names = tuple(dict.fromkeys(filter(None, names)))
         self._session.display.select(*copies_of(self._session.problem, names))
         self.look_at(chromosomes=names)  # also those that the single cell lacks
+
+    def tested(self, row: Row, found: Comparison) -> None:
+        self._tests.setdefault(row.kept.key, {})[found.quantity] = found
+        self.look_at(plot="")
 
     def change_recipe(self, **changes: Any) -> None:
         self._put(recipe=replace(self.recipe, **changes))

@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import partial
 
 from ellipsoid_gui.analysis import territories
-from ellipsoid_gui.model.population import Origin
 from ellipsoid_gui.views.many.state import Row
 from ellipsoid_gui.views.widgets.actions import Command, Menu, Menus
 from ellipsoid_gui.views.workspace import Workspace
@@ -40,7 +39,9 @@ def populations(window: Workspace) -> Menu:
 
     def packable() -> bool:
         row = state.shown
-        return bool(row and row.part and row.part.population.origin is not Origin.MEASURED)
+        if row is None or row.part is None:
+            return False
+        return not row.is_measured or bool(row.part.population.locate(state.cell)[0].shaped.any())
 
     def on_current(act: Callable[[Row], object]) -> Callable[[], object]:
         return lambda: state.current and act(state.current)
@@ -80,7 +81,7 @@ def populations(window: Workspace) -> Menu:
                 many(lambda: packable() and not state.survey.cloud)),
         None,
         Command("open_folder", "&Add from a folder…", files.ask_to_open, "",
-                "A population or a study that the command line made."),
+                "Measured cells, a file each; or what the command line made."),
         Command("save_folder", "Save as a &folder…", files.save_folder, "",
                 "With its tables. The command line can go on with it.",
                 many(lambda: state.current and state.current.plan)),

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ellipsoid_gui.analysis import spheres
+from ellipsoid_gui.analysis import remedies, spheres
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model import human, karyotype, presets
 from ellipsoid_gui.model.configuration import Configuration
@@ -58,6 +58,10 @@ def unplaced(session: Session) -> Configuration:
     return Configuration(replace(session.problem, container=room, bodies=bodies), session.settings)
 
 
+def remedy(session: Session, chosen: remedies.Remedy) -> None:
+    _continue_from(session, chosen.apply(_current(session)))
+
+
 def human_recipe(session: Session) -> tuple[human.Sex, bool] | None:
     """Sex and spread, if these are the built-in territories of this seed."""
     return human.recognise(session.problem, session.settings.seed)
@@ -104,6 +108,9 @@ def from_measured(session: Session, anew: bool) -> None:
     measured = session.history.measured
     assert measured is not None
     start = replace(measured, settings=session.settings, result=None)
+    now, then = session.problem, measured.problem
+    if len(now.bodies) == len(then.bodies) and not np.isclose(now.size, then.size):
+        start = remedies.filled(start, now.volumes.sum() / then.container.volume)
     if session.problem.container != measured.problem.container:
         start = start.with_container(session.problem.container)
     start.problem.check_fit()

@@ -1,17 +1,19 @@
 """The strip above the scene: what to look for, what to know before a run, and the free space."""
 
 from collections.abc import Mapping
+from functools import partial
 
 from PyQt6.QtGui import QAction
 from PyQt6.QtWidgets import QFrame, QHBoxLayout, QProgressBar, QPushButton, QVBoxLayout
 
-from ellipsoid_gui.analysis import wording
+from ellipsoid_gui.analysis import remedies, wording
 from ellipsoid_gui.formats.opening import unmatched
 from ellipsoid_gui.model import presets
 from ellipsoid_gui.model.look import Coloring
 from ellipsoid_gui.rendering.scene.frame import Frame
+from ellipsoid_gui.views.state import edits
 from ellipsoid_gui.views.state.session import Activity, Session
-from ellipsoid_gui.views.widgets.common import button_for, plain_label, tip
+from ellipsoid_gui.views.widgets.common import attempt, button_for, plain_label, tip, without_flags
 
 
 class Notice(QFrame):
@@ -25,6 +27,14 @@ class Notice(QFrame):
         layout.setContentsMargins(6, 5, 6, 5)
         layout.setSpacing(3)
         layout.addWidget(self.label)
+        self.remedies = {name: QPushButton() for name in ("enlarge", "fill", "lambda")}
+        self._remedies: dict[str, remedies.Remedy] = {}
+        offers = QHBoxLayout()
+        for name, offer in self.remedies.items():
+            offer.clicked.connect(partial(self._remedy, name))
+            offers.addWidget(offer)
+        offers.addStretch()
+        layout.addLayout(offers)
         layout.addLayout(row)
         for button in self.buttons.values():
             row.addWidget(button)
@@ -38,6 +48,10 @@ class Notice(QFrame):
         session.replaced.connect(self._check_problem)
         self._check_problem()
 
+    def _remedy(self, name: str) -> None:
+        if name in self._remedies:
+            attempt(self, partial(edits.remedy, self._session, self._remedies[name]))
+
     def _check_problem(self) -> None:
         session = self._session
         history, problem, settings = session.history, session.problem, session.settings
@@ -49,8 +63,14 @@ class Notice(QFrame):
         ):
             self._lines.insert(0, presets.PRESETS[history.source].look_for)
         if problem.misfit:
-            remedy = "scale the territories" if problem.container.image else "raise the volume"
-            self._lines.append(f"Before a run, {remedy}: {problem.misfit}.")
+            self._lines.append(f"This cell cannot run yet: {without_flags(problem.misfit)}.")
+        self._lines.append(remedies.overfull(history.configuration))
+        self._remedies = remedies.for_cell(history.configuration, history.measured is not None)
+        for name, button in self.remedies.items():
+            button.setVisible(name in self._remedies)
+            if remedy := self._remedies.get(name):
+                button.setText(remedy.title.strip().replace("&", "&&"))
+                button.setToolTip(tip(remedy.explanation))
         self._at_start = (
             wording.sticking_out(problem, history.start) if history.configuration.placement else ""
         )
