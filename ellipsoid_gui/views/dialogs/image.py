@@ -27,9 +27,8 @@ from ellipsoid_gui.formats.tables import units
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.views.dialogs.base import Dialog
 from ellipsoid_gui.views.dialogs.choosers import ask_for_file
-from ellipsoid_gui.views.widgets.common import without_flags
 from ellipsoid_gui.views.state.tasks import Task
-from ellipsoid_gui.views.widgets.common import attempt, plain_label, theme_of
+from ellipsoid_gui.views.widgets.common import attempt, plain_label, theme_of, without_flags
 from ellipsoid_gui.views.widgets.fields import Choice, Number, add_row, new_form
 from ellipsoid_gui.views.widgets.label_map import LabelMap
 

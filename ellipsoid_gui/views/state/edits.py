@@ -110,9 +110,9 @@ def from_measured(session: Session, anew: bool) -> None:
     start = replace(measured, settings=session.settings, result=None)
     now, then = session.problem, measured.problem
     if len(now.bodies) == len(then.bodies) and not np.isclose(now.size, then.size):
-        start = remedies.filled(start, now.volumes.sum() / then.container.volume)
-    if session.problem.container != measured.problem.container:
-        start = start.with_container(session.problem.container)
+        start = start.with_container(now.container, now.fill)  # they have been scaled since
+    elif now.container != then.container:
+        start = start.with_container(now.container)
     start.problem.check_fit()
     session.load(new_start(start) if anew else start, run=True)
     session.display.compare(True)

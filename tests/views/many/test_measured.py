@@ -25,6 +25,7 @@ def open_table(app, path):
     answered(app)
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_from_a_table_to_a_tested_figure(open_app, tmp_path):
     app = open_app(small_cell(shapes="exact"))
     open_table(app, TWO_COLOUR)
