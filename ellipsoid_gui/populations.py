@@ -62,15 +62,18 @@ def sample(
     return population
 
 
-def load_cells(paths: PathLike | Sequence[PathLike], **choices: Any) -> Population:
+def load_cells(
+    paths: PathLike | Sequence[PathLike], nuclei: PathLike | None = None, **choices: Any
+) -> Population:
     """Measured cells, from a table, a folder or several files; or the folder of a population.
 
+    Painted images have their `nuclei` in an image or a folder.
     Keywords say how to read them, as for `load`. Notes, as on cells left out, come as warnings.
     """
     listed = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     if not listed:
         raise InputError("load_cells needs at least one file")
-    population = sources.population(listed, reading_of(choices))
+    population = sources.population(listed, reading_of(choices), nuclei=nuclei)
     for note in population.notes:
         warnings.warn(f"{population.name}: {note}", stacklevel=2)
     return population

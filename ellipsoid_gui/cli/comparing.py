@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 from ellipsoid_gui.analysis.populations.quantities import Quantity
 from ellipsoid_gui.base.checks import whole
 from ellipsoid_gui.base.errors import InputError, quoted, some
+from ellipsoid_gui.cli import images
 from ellipsoid_gui.cli.commands import command
-from ellipsoid_gui.cli.options import population_from, words
+from ellipsoid_gui.cli.options import words
 from ellipsoid_gui.cli.populations import add_model_options, organisers_from, sampling_from
 from ellipsoid_gui.cli.progress import note
-from ellipsoid_gui.cli.reading import add_reading_options, changes_from
+from ellipsoid_gui.cli.reading import add_reading_options, changes_from, reading_from
 from ellipsoid_gui.formats import files, opening
 from ellipsoid_gui.formats.exporters.spreadsheets import NamedRow, write_csv
 from ellipsoid_gui.model import genomes, karyotype
@@ -43,6 +44,8 @@ def add_to(subparsers: Any) -> None:
     add("--quantity", choices=words(Quantity), default="radial", metavar="WHAT",
         help=f"{', '.join(Quantity)} (default radial)")  # fmt: skip
     add = parser.add_argument_group("measured cells").add_argument
+    add("--nucleus", action="append", metavar="IMAGE|FOLDER",
+        help="the nuclei of painted images; a second time for B")  # fmt: skip
     add("--volume", type=float, metavar="V", help="scale each cell to a nucleus of V µm³")
     add(
         "--fill", type=float, metavar="F", help="of the model (default: as the cells show, or 0.89)"
@@ -52,6 +55,15 @@ def add_to(subparsers: Any) -> None:
     add("--jobs", type=int, metavar="N", help="threads (default: all cores)")
     add_model_options(parser, Model.CROWDING, genomes.NAMES)
     add_reading_options(parser)
+
+
+def _population(path: str, number: int, options: argparse.Namespace) -> Population:
+    from ellipsoid_gui.studies import sources
+
+    nuclei = next(iter((options.nucleus or [])[number:]), None)
+    with images.reading(path) as progress:
+        choices = images.choices_from(options)
+        return sources.population([path], reading_from(options), progress, nuclei, choices)
 
 
 def _pairs(options: argparse.Namespace) -> list[tuple[str, str]]:
@@ -68,7 +80,7 @@ def _compare(options: argparse.Namespace) -> int:
     pairs, paths = _pairs(options), [path for path in (options.file, options.other) if path]
     if options.cell is not None:
         raise InputError("compare takes all cells; --cell is for one")
-    populations = [population_from(path, options) for path in paths]
+    populations = [_population(path, k, options) for k, path in enumerate(paths)]
     given = [
         f"--{key.replace('_', '-')}" for key in _OF_THE_MODEL if vars(options)[key] is not None
     ]

@@ -20,7 +20,6 @@ from ellipsoid_gui.model import human, karyotype, presets
 from ellipsoid_gui.model.configuration import Configuration, settings_for
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.organisms import ORGANISMS
-from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.problem import Container
 from ellipsoid_gui.model.settings import Engine, Norm, Settings, Shapes, Start, Stopping
 from ellipsoid_gui.sampling.starts import new_start
@@ -173,13 +172,6 @@ def _built_in(options: argparse.Namespace, seed: int) -> Configuration:
             changes, scale=number(options.density, "--density", 1e-9, 1e9) / human.UM3_PER_MBP
         )
     return _changed(configuration, changes, options)
-
-
-def population_from(path: str, options: argparse.Namespace) -> Population:
-    """Of a study's folder, or of measured cells."""
-    from ellipsoid_gui.studies import sources
-
-    return sources.population([path], reading_from(options))
 
 
 def cell_of(folder: str, number: str | None) -> Configuration:

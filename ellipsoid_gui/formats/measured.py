@@ -1,7 +1,8 @@
-"""Many measured cells as one population: from a table, from several files, or from a folder."""
+"""Many measured cells as one population: from tables, structures or painted images."""
 
+import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,8 @@ from ellipsoid_gui.analysis.populations.pooling import Found
 from ellipsoid_gui.base import limits
 from ellipsoid_gui.base.errors import InputError, at, some
 from ellipsoid_gui.formats import files
+from ellipsoid_gui.formats.images import fields, painted, stacks
+from ellipsoid_gui.formats.images.nuclei import Choices
 from ellipsoid_gui.formats.opening import Source
 from ellipsoid_gui.formats.readers import cells, plausibility
 from ellipsoid_gui.formats.tables.reading import Kind, Opened, Reading
@@ -20,6 +23,8 @@ from ellipsoid_gui.model.population import Detail, Population
 
 _STRUCTURES = (".3dg", ".n3d", ".nucle3d", ".cmm")
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".ecsv")
+_IMAGES = (".tif", ".tiff", ".btf")
+_ROUTINE = re.compile(r"fitted to their voxels|taken as its copies")  # said of every painted cell
 _MOST_NAMED = 200  # of the cells that are left out
 
 
@@ -37,8 +42,8 @@ class _Gathering:
         opened, reading = self._opened, self._reading
         opened.anyway = reading.anyway
         with at(source.name):
-            if source.project is not None:
-                raise InputError("holds one arrangement, and no table of measured cells")
+            if source.project is not None or source.is_image:
+                raise InputError("is no table of measured cells")
             table = source.table(reading, opened, progress)
             if opened.kind not in (Kind.POINTS, Kind.TERRITORIES):
                 table.need("a table of measured cells", "name", "x", "y", "z")
@@ -59,6 +64,22 @@ class _Gathering:
                 self._found.append(pooling.framed(name, *parts))
             except InputError as reason:
                 self._left_out[str(reason)].append(name)
+        self._check_count()
+
+    def add_painted(self, path: Path, nuclei: Path, choices: Choices, progress: Progress) -> None:
+        notes: list[str] = []
+        for cell in painted.read_cells(path, nuclei, choices, notes, self._reading.names, progress):
+            if self._reading.volume is not None:
+                cell.problem.container.resized(self._reading.volume)  # which says why not
+            assert cell.problem.container.image is not None
+            name = f"{_stem(path)}/{cell.problem.container.image.label}"
+            self._found.append(pooling.of_shapes(name[-limits.MAX_NAME_LENGTH :], cell))
+        self._units.setdefault("µm", str(path))
+        self._opened.notes.append(f"{path.name} is in the nuclei of {nuclei.name}.")
+        self._opened.notes += [f"{path.name}: {n}" for n in notes if not _ROUTINE.search(n)]
+        self._check_count()
+
+    def _check_count(self) -> None:
         if len(self._found) > limits.MAX_MEASURED_CELLS:
             raise InputError(
                 f"there are more cells than the limit of {limits.MAX_MEASURED_CELLS:,}"
@@ -127,24 +148,24 @@ def _remarks(found: Sequence[Found]) -> list[str]:
     return remarks
 
 
-def _files_in(folder: Path, notes: list[str]) -> list[Path]:
-    """Its structures, or else its tables."""
+def _files_in(folder: Path, notes: list[str], only_images: bool) -> list[Path]:
+    """Its structures, or else its tables, or else its images."""
     try:
         inside = [p for p in folder.iterdir() if p.is_file() and not p.name.startswith((".", "~$"))]
     except OSError as error:
         raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
     inside.sort(key=lambda path: natural_order(path.name))
-    for endings in (_STRUCTURES, _TABLES):
+    for endings in [_IMAGES] if only_images else [_STRUCTURES, _TABLES, _IMAGES]:
         if chosen := [p for p in inside if set(endings) & {s.lower() for s in p.suffixes}]:
             if others := [path.name for path in inside if path not in chosen]:
                 notes.append(f"Other files in the folder were not read: {some(others, 20)}.")
             return chosen
-    raise InputError(f"{folder}: holds no population, and no .3dg files or tables of cells")
+    raise InputError(f"{folder}: holds no study, and no .3dg files, tables or images of cells")
 
 
 def _stem(path: Path) -> str:
     """Without endings such as .3dg.txt.gz."""
-    while path.suffix.lower() in (*_STRUCTURES, *_TABLES, ".gz"):
+    while path.suffix.lower() in (*_STRUCTURES, *_TABLES, *_IMAGES, ".ome", ".gz"):
         path = path.with_suffix("")
     return path.name
 
@@ -176,18 +197,42 @@ def one_or_all(
 def read(
     paths: Sequence[files.PathLike],
     reading: Reading | None = None,
-    progress: Callable[[float], None] = lambda _: None,
+    progress: Progress = lambda _: None,
+    nuclei: files.PathLike | None = None,
+    choices: Choices | None = None,
 ) -> Population:
-    """Files and folders. All that its reader must know is in the population's notes."""
+    """Files and folders. Painted images have their `nuclei` in an image or a folder, or among them.
+
+    All that its reader must know is in the population's notes.
+    """
     opened, reading, given = Opened(), reading or Reading(), list(map(Path, paths))
-    if len(given) == 1 and not given[0].is_dir():
-        return of_source(Source.of_file(given[0]), reading, opened, progress)
-    found = [f for p in given for f in (_files_in(p, opened.notes) if p.is_dir() else [p])]
-    gathering, stems = _Gathering(reading, opened), Counter(map(_stem, found))
-    for k, path in enumerate(found):
-        progress(k / len(found))
-        name = _stem(path) if stems[_stem(path)] == 1 else f"{path.parent.name}/{path.name}"
-        gathering.add(Source.of_file(path), name, lambda _: None)
-    folder = given[0] if given[0].is_dir() else given[0].parent
-    with at(folder):
-        return gathering.population(folder.resolve().name)
+
+    def listed(path: Path) -> list[Path]:
+        return _files_in(path, opened.notes, nuclei is not None) if path.is_dir() else [path]
+
+    found, gathering = (
+        [file for path in given for file in listed(path)],
+        _Gathering(reading, opened),
+    )
+    if all(map(stacks.is_tiff, found)):
+        pairs = fields.paired(found, () if nuclei is None else listed(Path(nuclei)))
+        choices = choices or Choices(voxel_size=reading.voxel_size, time_point=reading.time_point)
+        for k, pair in enumerate(pairs):
+            gathering.add_painted(*pair, choices, _part(progress, k, len(pairs)))
+    elif nuclei is not None:
+        raise InputError("here, --nucleus is for images of painted territories")
+    elif found == given[:1]:
+        return of_source(Source.of_file(found[0]), reading, opened, progress)
+    else:
+        stems = Counter(map(_stem, found))
+        for k, path in enumerate(found):
+            progress(k / len(found))
+            name = _stem(path) if stems[_stem(path)] == 1 else f"{path.parent.name}/{path.name}"
+            gathering.add(Source.of_file(path), name, _part(progress, k, len(found)))
+    whole = given[0] if len(given) == 1 else given[0].parent
+    with at(whole):
+        return gathering.population(_stem(whole.resolve()))
+
+
+def _part(progress: Progress, done: int, count: int) -> Progress:
+    return lambda share: progress((done + share) / count)

@@ -52,7 +52,7 @@ def filling(bodies: Sequence[Body], container: Container, fill: float) -> Proble
 
 def _fitting(semi_axes: tuple[float, ...], container: Container) -> tuple[float, ...]:
     """Towards the proportions of the nucleus, at the same volume; failing that, smaller too."""
-    own, room = np.sort(semi_axes)[::-1], np.sort(container.semi_axes)[::-1]
+    own, room = np.sort(semi_axes)[::-1], np.sort(container.fitted().semi_axes)[::-1]
     volume, axes = float(np.prod(own)) * 4 * np.pi / 3, semi_axes
     for share in np.linspace(0.02, 1, 50):
         if container.nucleus.growth_to_hold(np.divide(axes, _SNUG).tolist()) <= 1:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ellipsoid_gui.formats import measured
 from ellipsoid_gui.formats.files import PathLike
+from ellipsoid_gui.formats.images.nuclei import Choices
 from ellipsoid_gui.formats.tables.reading import Reading
 from ellipsoid_gui.formats.tables.sheets import Progress
 from ellipsoid_gui.model.population import Population
@@ -16,9 +17,13 @@ def is_study(path: PathLike) -> bool:
 
 
 def population(
-    paths: Sequence[PathLike], reading: Reading | None = None, progress: Progress = lambda _: None
+    paths: Sequence[PathLike],
+    reading: Reading | None = None,
+    progress: Progress = lambda _: None,
+    nuclei: PathLike | None = None,
+    choices: Choices | None = None,
 ) -> Population:
     """A study's folder; or measured cells, in files or in a folder."""
     if len(paths) == 1 and is_study(paths[0]):
         return Study.open(paths[0]).population()
-    return measured.read(paths, reading, progress)
+    return measured.read(paths, reading, progress, nuclei, choices)

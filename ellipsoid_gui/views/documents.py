@@ -198,7 +198,7 @@ class Documents(QObject):
             else:
                 self.open_cell(History(cell))
 
-        ImageDialog(self._window, path, start, use).open()
+        ImageDialog(self._window, path, start, use, self.measured.emit).open()
 
     def choose_method(self, paper: bool) -> None:
         session = self._session

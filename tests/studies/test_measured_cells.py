@@ -1,6 +1,8 @@
 """Measured cells against a model, a sampled population and a second group."""
 
 import csv
+import shutil
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -196,3 +198,33 @@ def test_the_command_needs_only_the_table(capsys):
 def test_what_cannot_be_tested_is_refused(options, message, capsys):
     assert main(["compare", str(TWO_COLOUR), *options.split(), "--out", "c"]) == 2
     assert message in capsys.readouterr().err
+
+
+def test_painted_images_are_tested_in_their_own_nuclei(capsys):
+    Path("fields").mkdir()
+    for number, kind in product((1, 2), ("nuclei", "painted")):
+        shutil.copy(TWO_COLOUR.with_name(f"made-up-{kind}.tif"), f"fields/{kind}-{number}.tif")
+    both = eg.load_cells("fields", names={1: "18", 2: "19"})
+    assert [cells.observation.name for cells in both][3:5] == ["painted-1/4", "painted-2/1"]
+    assert "cut by the border: label 5" in " ".join(both.notes)
+    line = "compare fields/painted-1.tif --nucleus fields/nuclei-1.tif --names 1=18,2=19 --out c"
+    assert main(line.split()) == 0
+    radial = [row["radial_mean"] for row in eg.statistics(both)]
+    assert [float(row["a"]) for row in rows("c/comparison.csv")] == pytest.approx(radial)
+    assert all(0.4 < float(row["b"]) < 0.8 for row in rows("c/comparison.csv"))
+    Path("fields/nuclei-2.tif").unlink()
+    assert main(["compare", "fields", "--out", "c"]) == 2
+    assert "painted-2.tif: needs an image of nuclei" in capsys.readouterr().err
+
+
+def test_a_fitted_cell_is_scaled_to_a_fill_and_a_preview_takes_all_cells(capsys):
+    cell = str(TWO_COLOUR.with_name("made-up-cell.3dg"))
+    for fill in ("0.5", "1.6"):
+        assert main(["fit", cell, "--fill", fill, "--out", "cell.json"]) == 0
+        scaled, plain = eg.load("cell.json"), eg.load(cell)
+        assert scaled.problem.fill == pytest.approx(float(fill)) and scaled.measurement.scaled
+        assert scaled.placement.centers == pytest.approx(plain.placement.centers)
+    assert main(["preview", "cell.json"]) == main(["preview", str(TWO_COLOUR)]) == 0
+    assert main(["preview", cell, "--fill", "0.5"]) == 0
+    said = capsys.readouterr().out
+    assert "160% full because" in said and "Measured: 60 cells" in said and "fill 50%" in said

@@ -92,7 +92,7 @@ def test_a_dropped_file_opens_wherever_it_lands(open_app):
     window = app.window
     for widget in (window.viewports, window.sidebar.setup.volume, window.column, window.toolbar):
         drop(app, widget, SAVED, SAVED)
-        assert "one file at a time" in app.message()
+        assert "no table of measured cells" in app.message()
     drop(app, window.sidebar.setup.volume, SAVED)
     assert app.session.problem == eg.load(SAVED).problem
     assert app.window.sidebar.setup.cell.currentText() == SAVED.name

@@ -54,6 +54,9 @@ class Monkey:
         for name in ("project-v1.ellipsoid", "configuration-v1.json"):
             shutil.copy(FIXTURES / name, folder)  # Save writes to it
             self.files.append(folder / name)
+        rows = [f"{k // 4},{k % 2 + 1},{k % 3},{k % 5 / 2},{k % 4 / 4},5,4,3" for k in range(12)]
+        (folder / "cells").write_text("\n".join(["cell,chr,x,y,z,nuc_a,nuc_b,nuc_c", *rows]))
+        self.files.append(folder / "cells")
         self.command, self.left = None, []
 
     def pick(self, options):
@@ -94,6 +97,16 @@ class Monkey:
         (name,) = (name for name in commands if commands[name] is action)
         if name not in SLOW:
             self.trigger(name)
+
+    def test_cells(self):
+        if (many := self.app.window.many) and many.results.tester.isVisible():
+            self.choose_in(many.results.tester)
+            many.results.tester.button.click()
+
+    def mend(self):
+        offers = self.app.window.notice.remedies.values()
+        if offered := [button for button in offers if button.isVisible()]:
+            self.pick(offered).click()
 
     def try_something(self):
         welcome = self.app.window.welcome
@@ -196,6 +209,9 @@ class Monkey:
                 lambda: self.try_something(),
                 lambda: self.drop(self.pick(self.files)),
                 lambda: form.paper.click(),
+                lambda: self.test_cells(),
+                lambda: self.mend(),
+                lambda: window.open_dropped([self.pick(self.files), self.pick(self.files)]),
                 lambda: window.timeline.buttons[self.pick(["arrows", "play", "back"])].click(),
             ]
         )()

@@ -18,7 +18,6 @@ from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.karyotype import name_key
 from ellipsoid_gui.model.population import Block, Cells, Detail, Observation, Origin, Population
 from ellipsoid_gui.model.problem import Body, Container
-from ellipsoid_gui.model.settings import Settings, Shapes
 
 FEWEST_COPIES = 4  # to fit a nucleus to
 _SHOWN_POINTS = 2000  # of each cell
@@ -153,13 +152,11 @@ def pooled(
         Body(name, with_volume(human.AXIS_RATIOS, volume), chromosome)
         for (chromosome, name), volume in zip(names, volumes, strict=True)
     ]
-    axes = np.median([np.sort(c.container.semi_axes)[::-1] for c in cells], axis=0)
+    axes = np.median([np.sort(c.container.fitted().semi_axes)[::-1] for c in cells], axis=0)
     whole = 2 * sum(sizes.values()) or max(46.0, len(bodies))
     share = float(ellipsoid_volume([b.semi_axes for b in bodies]).sum()) / whole
     problem = genomes.filling(bodies, Container(tuple(axes)), karyotype.USUAL_FILL * min(share, 1))
-    scenario = Configuration(
-        replace(problem, units=units), Settings(shapes=Shapes.EXACT, homologs=False)
-    )
+    scenario = Configuration(replace(problem, units=units), fits.SETTINGS)
     return population_of(name, scenario, cells, notes, assembly)
 
 

@@ -13,6 +13,7 @@ from PyQt6.QtWidgets import (
     QLineEdit,
     QPlainTextEdit,
     QProgressBar,
+    QPushButton,
     QTreeWidget,
     QTreeWidgetItem,
     QVBoxLayout,
@@ -21,14 +22,18 @@ from PyQt6.QtWidgets import (
 
 from ellipsoid_gui.analysis import wording
 from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.formats import measured
 from ellipsoid_gui.formats.images import painted, stacks
 from ellipsoid_gui.formats.images.nuclei import Choices, Holes, LabelImage, Progress
 from ellipsoid_gui.formats.tables import units
+from ellipsoid_gui.formats.tables.reading import Reading
 from ellipsoid_gui.model.configuration import Configuration
+from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.views.dialogs.base import Dialog
 from ellipsoid_gui.views.dialogs.choosers import ask_for_file
+from ellipsoid_gui.views.dialogs.progress import in_background
 from ellipsoid_gui.views.state.tasks import Task
-from ellipsoid_gui.views.widgets.common import attempt, plain_label, theme_of, without_flags
+from ellipsoid_gui.views.widgets.common import attempt, plain_label, theme_of, tip, without_flags
 from ellipsoid_gui.views.widgets.fields import Choice, Number, add_row, new_form
 from ellipsoid_gui.views.widgets.label_map import LabelMap
 
@@ -100,6 +105,7 @@ class ImageDialog(Dialog):
         path: Path,
         start: Configuration,
         then: Callable[[Configuration], object],
+        with_all: Callable[[Population], object],
     ) -> None:
         super().__init__(parent, f"Nuclei in {path.name}", 1040, 580)
         self._parent, self._path, self._start, self._then = parent, path, start, then
@@ -119,6 +125,11 @@ class ImageDialog(Dialog):
         self.report.setAccessibleName("What was read")
         self.fields.setFixedWidth(44 * self.fontMetrics().averageCharWidth())
         self.ok = self.add_main_button("&Use This Nucleus", self._finish, "Go on in this nucleus.")
+        self._with_all, self.every = with_all, QPushButton("Open &All Cells")
+        self.every.setToolTip(tip("Every whole nucleus with paint in it, as one population."))
+        self.every.setAutoDefault(False)
+        self.every.clicked.connect(lambda: attempt(self, self._open_all))
+        self.buttons.addButton(self.every, self.buttons.ButtonRole.ActionRole)
         self._add_fields()
         top, right, row, layout = QHBoxLayout(), QVBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
         top.addWidget(self.map, 1)
@@ -252,6 +263,7 @@ class ImageDialog(Dialog):
             choice.offer({None: "None"} | own | {"other": "From an image…"})
             choice.display(path)
         self._form.setRowVisible(self.names, wanted.paint is not None)
+        self.every.setVisible(wanted.paint is not None)
         self._form.setRowVisible(self.fill, wanted.paint is None)
 
     def _show_list(self) -> None:
@@ -270,6 +282,20 @@ class ImageDialog(Dialog):
                     self.list.setCurrentItem(item)
         for column in range(2):
             self.list.resizeColumnToContents(column)
+
+    def _open_all(self) -> None:
+        if (paint := self.wanted.paint) is None:
+            return
+        size, path = units.voxel_size(self.voxel_size.text()), self._path
+        choices = replace(self.wanted.choices, label=None, voxel_size=size)
+        reading = Reading(names=painted.names_from(self.names.text()))
+        self.accept()
+        in_background(
+            self._parent,
+            "Reading the cells…",
+            lambda progress: measured.read([paint], reading, progress, path, choices),
+            self._with_all,
+        )
 
     def _finish(self) -> None:
         """The click may itself have entered a field, and so begun another reading."""

@@ -61,7 +61,7 @@ def test_a_cell_is_picked_and_a_reading_can_be_cancelled(open_app, tmp_path):
     app, random = open_app(small_cell()), np.random.default_rng(0)
     rows = [f"{cell},{cell * 2}," + ",".join(map(str, random.random(3))) for cell in "AAB" * 9]
     dialog = preview(app, tmp_path / "p", "\n".join(["cell,chrom,x,y,z", *rows]))
-    assert dialog.cell.currentText() == "A (18 rows)"
+    assert [dialog.cell.itemText(k) for k in (0, 1)] == ["All 2 cells", "A (18 rows)"]
     app.choose(dialog.cell, "B")
     accept(app, dialog)
     assert names(app) == ["BB"]

@@ -10,7 +10,9 @@ from support import measured_cell, small_cell
 from test_many_cells import answered, listed, plot_pixels, press
 
 import ellipsoid_gui as eg
+from ellipsoid_gui.formats.native import project
 from ellipsoid_gui.model.measurements import Measurement
+from ellipsoid_gui.views.dialogs.image import ImageDialog
 from ellipsoid_gui.views.dialogs.importing import ImportDialog
 
 TWO_COLOUR = Path(__file__).parents[3] / "assets" / "made-up-two-colour.csv"
@@ -117,3 +119,20 @@ def test_a_distance_out_of_reach_is_lowered_by_one_click(open_app):
     app.settle()
     assert app.session.settings.homolog_lambda == offered < 9
     assert not button.isVisible() and "too small" not in app.window.notice.label.text()
+
+
+def test_all_painted_nuclei_of_an_image_open_as_one_population(open_app, tmp_path):
+    app = open_app(small_cell(shapes="exact"))
+    app.open(TWO_COLOUR.with_name("made-up-nuclei.tif"))
+    dialog = app.dialog(ImageDialog)
+    app.choose(dialog.paint, "From an image")
+    app.answer(TWO_COLOUR.with_name("made-up-painted.tif"))
+    app.qtbot.keyClicks(dialog.names, "1=18, 2=19")
+    press(app, dialog.every)
+    app.idle()
+    assert "Furthest in: 19" in answered(app)
+    assert listed(app) == [("made-up-painted", "4")]
+    app.menu("save_project_as")
+    app.answer(tmp_path / "painted.ellipsoid")
+    (kept,) = project.decode((tmp_path / "painted.ellipsoid").read_bytes(), []).populations
+    assert [cells.container.image.label for cells in kept.population] == [1, 2, 3, 4]
