@@ -98,7 +98,7 @@ def _share(hits):
     return f"{sum(hits)} of {len(hits)} ({low:.0%} to {high:.0%})"
 
 
-def null(experiments=60):
+def null(experiments=40):
     """The share of experiments with any q < 0.05, and of intervals that miss 0."""
     common.table(
         "Design", "Any false discovery: positions", "Homologs", "95% intervals that miss",

@@ -44,8 +44,8 @@ def add_to(subparsers: Any) -> None:
     add("--quantity", choices=words(Quantity), default="radial", metavar="WHAT",
         help=f"{', '.join(Quantity)} (default radial)")  # fmt: skip
     add = parser.add_argument_group("measured cells").add_argument
-    add("--nucleus", action="append", metavar="IMAGE|FOLDER",
-        help="the nuclei of painted images; a second time for B")  # fmt: skip
+    add("--nucleus", metavar="IMAGE|FOLDER", help="the nuclei of A, if it is painted images")
+    add("--nucleus-b", metavar="IMAGE|FOLDER", help="those of B")
     add("--volume", type=float, metavar="V", help="scale each cell to a nucleus of V µm³")
     add(
         "--fill", type=float, metavar="F", help="of the model (default: as the cells show, or 0.89)"
@@ -57,10 +57,9 @@ def add_to(subparsers: Any) -> None:
     add_reading_options(parser)
 
 
-def _population(path: str, number: int, options: argparse.Namespace) -> Population:
+def _population(path: str, nuclei: str | None, options: argparse.Namespace) -> Population:
     from ellipsoid_gui.studies import sources
 
-    nuclei = next(iter((options.nucleus or [])[number:]), None)
     with images.reading(path) as progress:
         choices = images.choices_from(options)
         return sources.population([path], reading_from(options), progress, nuclei, choices)
@@ -80,7 +79,10 @@ def _compare(options: argparse.Namespace) -> int:
     pairs, paths = _pairs(options), [path for path in (options.file, options.other) if path]
     if options.cell is not None:
         raise InputError("compare takes all cells; --cell is for one")
-    populations = [_population(path, k, options) for k, path in enumerate(paths)]
+    populations = [
+        _population(path, nuclei, options)
+        for path, nuclei in zip(paths, (options.nucleus, options.nucleus_b), strict=False)
+    ]
     given = [
         f"--{key.replace('_', '-')}" for key in _OF_THE_MODEL if vars(options)[key] is not None
     ]

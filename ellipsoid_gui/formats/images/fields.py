@@ -23,7 +23,7 @@ def paired(images: Sequence[Path], nuclei: Sequence[Path] = ()) -> list[tuple[Pa
         )
     if len(paints) == len(nuclei) == 1:
         return [(paints[0], nuclei[0])]
-    pairs = []
+    pairs: list[tuple[Path, Path]] = []
     for paint in paints:
         numbered = [path for path in nuclei if _numbers(path) == _numbers(paint)]
         found = [path for path in nuclei if path.name == paint.name] or numbered
