@@ -69,6 +69,7 @@ def plot_pixels(app):
 
 def near(pixels, color):
     """How many have about its hue, in any shade."""
+    pixels = pixels.astype(float)
     lengths = np.maximum(np.linalg.norm(pixels, axis=2), 1)
     return (pixels @ rgb(color)[0] / lengths / np.linalg.norm(rgb(color)) > 0.99).sum()
 
