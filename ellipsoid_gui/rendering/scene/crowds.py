@@ -55,7 +55,9 @@ def cell_frame(population: Population, number: int) -> Frame:
     # As a measurement, since its territories need not fit its nucleus.
     cell = Configuration(problem, population.scenario.settings, placement, measurement=found)
     nucleoli = cells.nucleoli[place] if cells.nucleoli is not None and cells.nucleoli.size else None
-    return Frame(cell, placement, look=Look(hidden=lacking), crowd=Crowd(nucleoli))
+    return Frame(
+        cell, placement, look=Look(hidden=lacking), crowd=Crowd(nucleoli), complete=seen is None
+    )
 
 
 def in_look(frame: Frame, look: Look) -> Frame:

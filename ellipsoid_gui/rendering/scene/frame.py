@@ -46,6 +46,7 @@ class Frame:
     title: str = ""
     move: tuple[Placement, Placement] | None = None  # the step that arrows show
     crowd: Crowd | None = None
+    complete: bool = True  # all territories are there at their sizes, so that it has a fill
 
     def is_same_as(self, other: "Frame | None") -> bool:
         return other is not None and all(
@@ -170,7 +171,7 @@ class Frame:
         size = f"Nucleus {wording.nucleus_volume(problem)}"
         if problem.measure is Measure.DEPTH or not problem.units:
             size = wording.counted(problem)
-        parts = [size, f"{problem.fill:.0%} full"]
+        parts = [size, f"{problem.fill:.0%} full"] if self.complete else [size]
         if self.inside is not Inside.WHOLE:
             plane = self.plane + problem.container.origin[self.axis]  # as in the image, if any
             digits = 2 if problem.container.image is None else 4
