@@ -99,6 +99,8 @@ def export(
     if isinstance(configuration, Population):
         files.suffix_of(path, ".npz")
         return npz.write(configuration, path)
+    if not isinstance(configuration, Configuration):
+        raise InputError("export takes a Configuration or a Population; see load and load_cells")
     wanted = choice(exports.Content, content, "content")
     exports.export(Project(history_of(configuration)), path, wanted)
 

@@ -17,6 +17,7 @@ from ellipsoid_gui.api import reading_of
 from ellipsoid_gui.base.checks import choice
 from ellipsoid_gui.base.errors import InputError, some
 from ellipsoid_gui.formats.files import PathLike
+from ellipsoid_gui.model import traits
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.karyotype import Changes, karyotype_of
 from ellipsoid_gui.model.population import Block, Origin, Population
@@ -32,6 +33,7 @@ def sample(
     folder: PathLike | None = None,
     *,
     affinity: Mapping[str, float] | None = None,
+    organisers: Sequence[str] | None = None,
     seed: int | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -47,6 +49,11 @@ def sample(
         raise InputError("sample takes a Configuration, such as load(path) or human_cell() returns")
     if seed is not None:
         scenarios = [each.with_settings(seed=seed) for each in scenarios]
+    if organisers is not None:
+        names = [organisers] if isinstance(organisers, str) else list(map(str, organisers))
+        scenarios = [
+            replace(c, problem=traits.with_organisers(c.problem, names)) for c in scenarios
+        ]
     choices = {key: model.pop(key) for key in ("model", "start", "genome") if key in model}
     own = None if affinity is None else Affinity("affinity", affinity)
     sampling = Sampling(strengths=model, affinity=own, **choices)
@@ -101,6 +108,8 @@ def compare(
     Measured cells are tested, with further keywords as for `compare_measured`, which gives more.
     """
     wanted = choice(Quantity, quantity, "quantity")
+    if isinstance(chromosomes, str):
+        raise InputError('chromosomes takes two names, such as ("19", "18")')
     if chromosomes is not None and (b is not None or len(chromosomes) != 2):
         raise InputError("compare takes a second population, or two chromosomes")
     first, second = _population(a), None if b is None else _population(b)

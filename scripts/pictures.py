@@ -16,11 +16,9 @@ from PyQt6.QtWidgets import QApplication
 import ellipsoid_gui as eg
 from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.model.history import History
-from ellipsoid_gui.model.human import flattened
 from ellipsoid_gui.model.look import Look
-from ellipsoid_gui.rendering.publish import composed, panels, pictures
-from ellipsoid_gui.rendering.publish.layout import Layout
-from ellipsoid_gui.views.state import edits
+from ellipsoid_gui.rendering.publish import composed, movies, panels, pictures
+from ellipsoid_gui.rendering.publish.layout import Layout, Motion
 from ellipsoid_gui.views.state.session import Activity
 from ellipsoid_gui.views.window import MainWindow
 
@@ -57,6 +55,12 @@ def grab(window, name):
     window.grab().save(str(ASSETS / name))
 
 
+def answered(window):
+    QTest.qWait(500)
+    while window.populations.busy or not window.many.results.is_current:
+        QTest.qWait(50)
+
+
 def main():
     make_up_a_cell()
     window = MainWindow(Project(History(eg.human_cell(shapes="exact"))))
@@ -80,6 +84,9 @@ def main():
     layout = Layout((1297, 1297), dpi=180, cropped=True)
     composed.image(panels.Composition(figure, tuple(chosen)), layout).save(ASSETS / "figure.png")
 
+    for _ in movies.write(packed, Layout((640, 400), dpi=120), Motion.RUN, 3, ASSETS / "run.gif"):
+        pass
+
     window.sidebar.tabs.setCurrentIndex(1)
     window.column.setCurrentIndex(2)
     session.display.select(*session.history.shown.overlaps.worst_pair, isolated=True)
@@ -92,15 +99,15 @@ def main():
     window.commands["relax"].trigger()
     grab(window, "compared.png")
 
-    window.documents.show(Project(History(eg.human_cell(shapes="exact"))))
+    window.documents.show(Project(History(eg.preset("fibroblast"))))
     window.sidebar.tabs.setCurrentIndex(0)
     window.commands["compare_chromosomes"].trigger()
-    edits.change_container(session, flattened(session.problem.container, 1))
-    window.commands["run"].trigger()
-    window.refresh()
-    while window.populations.busy or not window.many.results.is_current:
-        QTest.qWait(50)
-    grab(window, "many.png")
+    answered(window)
+    session.load(eg.preset("lymphocyte"))
+    settle(window)
+    window.many.listing.buttons["run"].click()
+    answered(window)
+    grab(window, "many-cells.png")
     window.shut_down()
 
 

@@ -179,9 +179,9 @@ def cell_of(folder: str, number: str | None) -> Configuration:
     from ellipsoid_gui.studies import sources
 
     population = sources.population([folder])
-    if number is None or not number.strip().isdecimal():
-        raise InputError(f"{folder}: holds {len(population):,} cells; choose one, as in --cell 1")
-    return population.cell(int(number) - 1)
+    if not (number or "").strip().isdecimal() or not 1 <= float(number or 0) <= len(population):
+        raise InputError(f"{folder}: choose one of its cells, from --cell 1 to {len(population)}")
+    return population.cell(int(number or 0) - 1)
 
 
 def _from_file(options: argparse.Namespace) -> tuple[Project, Configuration]:

@@ -88,6 +88,9 @@ def _sample(options: argparse.Namespace) -> int:
     if options.shapes == "relaxed":
         raise InputError("sampled territories keep their shapes; --shapes relaxed is for packing")
     sampling = sampling_from(options)
+    apart = options.homolog_lambda is not None or (options.preset or "").endswith("-apart")
+    if apart and options.homologs is None and not sampling.strengths["homolog_push"]:
+        note("Sampling keeps homologs apart only with --homologs, so here they are free.")
     if options.file is None and options.spread is None:
         options.spread = False  # one draw of the shapes would be an error that no interval holds
     cells = configurations_from(options, anew=False, every=True)

@@ -129,7 +129,9 @@ class Population:
             if 0 <= place < block.size:
                 return block.read(), place
             place -= block.size
-        raise InputError(f"{self.name} has {len(self):,} cells, so there is no cell {number + 1}")
+        raise InputError(
+            f"{self.name} has {len(self):,} cells, counted from 0, and no cell {number}"
+        )
 
     def name_of(self, number: int) -> str:
         """A measured cell's own; any other is counted from 1."""

@@ -36,6 +36,8 @@ class Affinity:
 
     def __post_init__(self) -> None:
         flag(self.inwards, "inwards")
+        if not isinstance(self.values, Mapping):
+            raise InputError(f"an affinity maps names to numbers; it is not {quoted(self.values)}")
         values = {
             str(name): number(value, f"the affinity of {quoted(name)}", -1e150, 1e150)
             for name, value in self.values.items()

@@ -218,7 +218,8 @@ def test_what_may_surprise_is_said(capsys):
     assert run("sample --preset mouse --cells 9 --out mouse") == 0
     assert run("sample --preset mouse --cells 4 --out mouse") == 0
     assert "now shows the first 4" in capsys.readouterr().err
-    assert run("sample --cells 4 --out human") == 0
+    assert run("sample --preset flat-1000-apart --cells 4 --out human") == 0
+    assert "only with --homologs" in capsys.readouterr().err
     assert run("compare mouse human --out c") == 0
     said = capsys.readouterr().out
     assert "The genomes differ" in said
