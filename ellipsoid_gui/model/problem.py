@@ -3,7 +3,7 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from enum import StrEnum
 from functools import cached_property
@@ -111,6 +111,13 @@ class Container:
     @property
     def diameter(self) -> float:
         return self.nucleus.diameter
+
+    @property
+    def is_ball(self) -> bool:
+        return self.is_ellipsoid and min(self.semi_axes) == max(self.semi_axes)
+
+    def growth_to_hold(self, semi_axes: Sequence[float]) -> float:
+        return self.nucleus.growth_to_hold(semi_axes)
 
     @property
     def is_ellipsoid(self) -> bool:
