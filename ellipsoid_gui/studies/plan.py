@@ -120,6 +120,10 @@ class Plan:
             object.__setattr__(self, "measured", bare.at(measure(bare)))
         if self.sampling is not None:
             object.__setattr__(self, "spread", False)
+            if self.others and self.trials < self.chains:
+                raise InputError(
+                    f"{1 + len(self.others)} nuclei need at least {self.chains} cells, two each"
+                )
             for each in (scenario, *self.others):
                 self.sampling.cell(each)
         else:

@@ -160,7 +160,7 @@ def shape(problem: Problem) -> str:
 
 def _facets(population: Population) -> list[str]:
     if population.origin is Origin.MEASURED:
-        return [population.name, *[""] * 6]
+        return [population.name, *[""] * 7]
     problem = population.scenario.problem
     copies = Counter(body.group or body.name for body in problem.bodies)
     usual = Counter(copies.values()).most_common(1)[0][0]
@@ -174,6 +174,10 @@ def _facets(population: Population) -> list[str]:
     sets = "normal" if usual == 2 else f"{usual}n"
     size = f"{wording.nucleus_volume(problem)}"
     pinned = some([body.name for body in problem.bodies if body.pinned], 3)
+    marked = [body.group or body.name for body in problem.bodies if body.organiser]
+    organisers = (
+        f"organisers {some(list(dict.fromkeys(marked)), 5)}" if marked else "usual organisers"
+    )
     pins = f"{pinned} pinned" if pinned else "none pinned"
     # The fill is last: most other differences change it a little, and it is then left unsaid.
     return [
@@ -183,6 +187,7 @@ def _facets(population: Population) -> list[str]:
         population.model,
         size,
         pins,
+        organisers,
         f"{problem.fill:.0%} full",
     ]
 

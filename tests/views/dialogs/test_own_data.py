@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ from support import measured_cell, small_cell
 import ellipsoid_gui as eg
 from ellipsoid_gui.views.dialogs.importing import ImportDialog
 from ellipsoid_gui.views.dialogs.karyotype import KaryotypeDialog
+from ellipsoid_gui.views.many import recipes
 
 
 def preview(app, path, text=None):
@@ -82,8 +84,8 @@ def test_values_colour_the_territories_without_ending_the_run(open_app, tmp_path
     accept(app, preview(app, tmp_path / "v", "chrom\t$genes$\nchr0\t10\nchr1\t30\n"))
     assert app.history is history
     assert {"$genes$", "10", "30", "no value"} <= set(app.texts())
-    app.menu("study")
-    assert app.window.studies.results.question.column == "$genes$"
+    app.menu("many_cells")
+    app.wait(lambda: app.window.many and app.window.many.results.column.value == "$genes$")
 
 
 def test_a_measured_cell_is_shown_as_it_is_and_compared_with_linked_cameras(open_app, tmp_path):
@@ -111,8 +113,9 @@ def test_a_measured_cell_is_shown_as_it_is_and_compared_with_linked_cameras(open
     assert np.abs(left.camera.view - view).max() > 0.1
     np.testing.assert_allclose(left.camera.view, right.camera.view, atol=1e-9)
     assert left.camera.per_pixel == pytest.approx(right.camera.per_pixel)
-    app.menu("study")
-    assert app.window.studies.form.plan().measured is not None
+    project = app.window.documents.project
+    packed = replace(project, recipe=replace(project.recipe, packed=True))
+    assert recipes.plan(packed)[0].measured is not None
     app.menu("reset_view")
     app.type_in(app.window.sidebar.setup.volume, "2000")
     app.settle()
