@@ -67,3 +67,22 @@ main([])
 """
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert done.stdout == "OpenGL CoreProfile (3, 2)\n", done.stderr
+
+
+def test_solver_and_sampler_can_be_imported_by_two_threads_at_once():
+    script = """if True:
+        import sys, threading, time
+        from importlib import import_module
+        from concurrent.futures import ThreadPoolExecutor
+        import ellipsoid_gui.sampling.model
+
+        def later():
+            while "numba.core" not in sys.modules:
+                time.sleep(0.001)
+            import_module("ellipsoid_gui.sampling.chain")
+
+        with ThreadPoolExecutor() as pool:
+            first = pool.submit(import_module, "ellipsoid_gui.solver.kernels.overlap")
+            pool.submit(later).result(), first.result()
+    """
+    subprocess.run([sys.executable, "-c", script], check=True, timeout=100)

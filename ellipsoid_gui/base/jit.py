@@ -46,12 +46,12 @@ def _registered(function: Function, options: dict[str, Any]) -> Function:
 
 
 def _register() -> None:
-    from numba.extending import register_jitable
+    import numba  # first the package: another thread may be half way through importing it
 
     with _lock:
         while _unregistered:
             function, options = _unregistered.pop()
-            register_jitable(forceinline=True, **options)(function)
+            numba.extending.register_jitable(forceinline=True, **options)(function)
 
 
 def _compiled(function: Function, options: dict[str, Any]) -> Function:

@@ -47,10 +47,10 @@ def convergence(statistics: Statistics) -> Convergence:
             "on the start, so do not quote it. Sample more cells."
         )
     elif r_hat[worst] > _AGREED or effective[slowest] < _ENOUGH:
-        text = f"{worth}: too few to tell whether the chains agree. Sample more cells."
+        text = f"{worth}: too few to tell whether the start matters. Sample more cells."
     else:
         shown = np.floor(1000 * r_hat[worst]) / 1000  # so that it reads as under the limit
-        text = f"The chains agree (R-hat {shown:.3f} at worst). {worth}."
+        text = f"The result does not depend on the start (R-hat {shown:.3f}). {worth}."
         return Convergence(True, text, effective[slowest], r_hat[worst])
     return Convergence(False, text, effective[slowest], r_hat[worst])
 
@@ -84,15 +84,29 @@ def pair(found: Pair) -> str:
     share, low, high = found.share
     relation = "lies inside" if quantity.is_radial else f"has a lower {quantity.label.lower()} than"
     within = "" if np.isnan(low) else f" ({low:.0%} to {high:.0%}; chance alone gives 50%)"
+    cells = f"{d.count:,.0f} cells"
+    if d.count < len(found.population):
+        cells = f"the {cells} that have both"
     units = quantity.units(found.population.scenario.problem)
     text = (
-        f"{first} {relation} {second} in {share:.0%} of {d.count:,.0f} cells{within}. "
+        f"{first} {relation} {second} in {share:.0%} of {cells}{within}. "
         f"{quantity.label}: {found.first.mean:.3f} against {found.second.mean:.3f}, "
         f"a difference of {interval(d, '+.3f', units)}."
     )
     if found.nuclei is None:
-        return f"{text} These cells cannot tell the two apart."
-    return f"{text} An experiment would need about {found.nuclei:,} nuclei to see it."
+        text += " These cells cannot tell the two apart."
+    else:
+        text += f" An experiment would need about {found.nuclei:,} nuclei to see it."
+    return text + _source(found.population)
+
+
+def _source(population: Population) -> str:
+    """So that nobody takes the full model for geometry, or a model for a measurement."""
+    if population.origin is Origin.MEASURED or not population.model:
+        return ""
+    plain = any("crowding alone" in note for note in population.notes)
+    more = ", not geometry alone" if population.model.startswith("full") and not plain else ""
+    return f" Simulated: {population.model}{more}."
 
 
 def contrast(found: Contrast, chromosome: str | None = None, titles: Sequence[str] = ()) -> str:
@@ -108,12 +122,12 @@ def contrast(found: Contrast, chromosome: str | None = None, titles: Sequence[st
         text = "There are too few cells for intervals. The largest difference is in chromosome"
     if chromosome is not None:
         k, text = chromosome_named(found.chromosomes, chromosome), "Chromosome"
-    relation = "further in" if quantity.is_radial else "lower"
+    relation = "more central" if quantity.is_radial else "lower"
     text += (
         f" {found.chromosomes[k]}. {quantity.label}: {found.first.mean[k]:.3f} in “{a}” against "
         f"{found.second.mean[k]:.3f} in “{b}”, a difference of "
-        f"{interval(d[k], '+.3f', quantity.units(found.a.problem))}. Of one cell from each, the "
-        f"first has it {relation} {found.lower[k]:.0%} of the time."
+        f"{interval(d[k], '+.3f', quantity.units(found.a.problem))}. Take one cell of each: "
+        f"{found.lower[k]:.0%} of the time it is {relation} in the first."
     )
     if (nuclei := found.nuclei(k)) is None:
         text += " These cells cannot tell the two apart."
@@ -138,7 +152,13 @@ def _other_genomes(found: Contrast) -> bool:
 def names(populations: list[Population]) -> list[str]:
     """By what differs between them; by their own names where that does not tell them apart."""
     facets = [_facets(population) for population in populations]
-    differing = [k for k, values in enumerate(zip(*facets, strict=True)) if len(set(values)) > 1]
+    # Measured cells go by their own name, their first facet.
+    models = [
+        f for f, p in zip(facets, populations, strict=True) if p.origin is not Origin.MEASURED
+    ]
+    differing = [k for k, values in enumerate(zip(*models, strict=True)) if len(set(values)) > 1]
+    if len(models) < len(facets):
+        differing = sorted({0, *differing})
     differing = (
         differing[:-1] if len(differing) > 1 and differing[-1] == len(facets[0]) - 1 else differing
     )

@@ -20,7 +20,7 @@ from ellipsoid_gui.views.widgets.fields import Choice
 
 _MODELS: dict[Any, str] = {Model.CROWDING: "crowding alone", Model.FULL: "the full model"}
 _SET_UP = "set-up"
-_GENOMES: dict[Any, str] = {None: "genome by names"}
+_GENOMES: dict[Any, str] = {None: "genome: automatic"}
 _GENOMES |= {name: f"{name} genome" for name in genomes.NAMES} | {_SET_UP: "the set-up's cell"}
 
 

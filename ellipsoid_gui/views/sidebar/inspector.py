@@ -5,7 +5,7 @@ from html import escape
 
 import numpy as np
 from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QAction
+from PyQt6.QtGui import QAction, QResizeEvent
 from PyQt6.QtWidgets import QHBoxLayout, QLabel, QWidget
 
 from ellipsoid_gui.analysis import shared, territories, wording
@@ -56,7 +56,7 @@ class Inspector(QWidget):
         selection, shown = session.display.selection, session.history.shown
         self.chooser.display(selection[0] if selection else None)
         if not selection or shown is None:
-            self.details.setText(_HINT)
+            self._write(_HINT)
             return
         title, below = session.problem.pair_name(selection), ""
         if len(selection) == 1:
@@ -69,7 +69,23 @@ class Inspector(QWidget):
             f"<tr><td style='padding-right:8px'>{escape(title)}</td><td>{escape(text)}</td></tr>"
             for title, text in rows.items()
         )
-        self.details.setText(f"<b>{escape(title)}</b><table>{cells}</table>{escape(below)}")
+        self._write(f"<b>{escape(title)}</b><table>{cells}</table>{escape(below)}")
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
+        self._fit_details()
+
+    def _write(self, text: str) -> None:
+        if text != self.details.text():
+            self.details.setText(text)
+            self._fit_details()
+
+    def _fit_details(self) -> None:
+        """The form's layout underestimates wrapped text, and would cut off its last lines."""
+        self.details.setMinimumHeight(0)  # which would bound the answer
+        height = self.details.heightForWidth(self.details.width())
+        self.details.setMinimumHeight(height)
+        self.setMinimumHeight(self.details.y() + height)
 
     def _length(self, *values: float) -> str:
         numbers = ", ".join(wording.length(value, "") for value in values)

@@ -22,9 +22,14 @@ class Welcome(QFrame):
         grid.setContentsMargins(12, 8, 6, 8)
         grid.setHorizontalSpacing(14)
         grid.setVerticalSpacing(4)
+
+        def pack() -> None:
+            actions["one_cell"].trigger()
+            edits.pack_anew(session)
+
         for column, (title, explanation, run) in enumerate((
             ("Pack a cell", "Watch its territories settle.",
-             lambda: attempt(self, lambda: edits.pack_anew(session))),
+             lambda: attempt(self, pack)),
             ("Compare two chromosomes", "Does 19 lie inside 18? Ask it of many cells.",
              actions["compare_chromosomes"].trigger),
             ("Open your own data", "A genome, a table or a measured cell. Or drop it here.",

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from driver import LEFT, shown
 from PIL import Image
-from PyQt6.QtWidgets import QFileDialog, QLineEdit, QProgressDialog, QPushButton
+from PyQt6.QtWidgets import QFileDialog, QLineEdit, QListView, QProgressDialog, QPushButton
 from support import FIXTURES, small_cell
 
 import ellipsoid_gui as eg
@@ -126,6 +126,7 @@ def test_a_large_figure_leaves_the_window_alive_and_can_be_cancelled(app, tmp_pa
     app.type_in(dialog.dpi, "1100")
     app.qtbot.mouseClick(dialog.save, LEFT)
     chooser = app.dialog(QFileDialog)
+    chooser.findChild(QListView, "listView").clearSelection()  # a namesake from the last test
     chooser.findChild(QLineEdit, "fileNameEdit").setText(str(tmp_path / "large.png"))
     chooser.accept()
     progress = app.dialog(QProgressDialog)

@@ -63,9 +63,11 @@ def test_only_the_first_start_offers_things_to_try(open_app):
     welcome = app.window.welcome
     app.window.greet()
     assert welcome.isVisible()
+    app.menu("many_cells")
     for seed in (1, 2):
         app.qtbot.mouseClick(welcome.buttons["Pack a cell"], LEFT)
         app.settle()
+        assert app.window.commands["one_cell"].isChecked()
         assert app.history.tried
         assert app.session.settings.seed == seed
     app.qtbot.mouseClick(welcome.buttons["Open your own data"], LEFT)
