@@ -32,6 +32,7 @@ class Notice(QFrame):
         offers = QHBoxLayout()
         for name, offer in self.remedies.items():
             offer.clicked.connect(partial(self._remedy, name))
+            offer.setToolTip(tip("Change the cell so that it can run."))
             offers.addWidget(offer)
         offers.addStretch()
         layout.addLayout(offers)
