@@ -6,6 +6,7 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from ellipsoid_gui.base.checks import whole
@@ -48,8 +49,12 @@ def run_studies(
     jobs: int | None = None,
     scheduler: str | None = None,
     cancelled: Callable[[], bool] = lambda: False,
+    pause: Callable[[], None] = lambda: None,
 ) -> Iterator[Progress]:
-    """Progress at the start and after each job, which by then is on disk."""
+    """Progress at the start and after each job, which by then is on disk.
+
+    Sampling threads call `pause` often, so that a window can have the cores for a frame.
+    """
     jobs = core_count() if jobs is None else whole(jobs, "jobs", 1, MAX_JOBS)
     leaves = [leaf for study in studies for leaf in study.leaves]
     # By trial number, so that all parts of a sweep fill in together.
@@ -60,7 +65,7 @@ def run_studies(
     deaths: Counter[Job] = Counter()
     yield Progress(total - left, failed, total, None, kind.unit)
     while waiting and not cancelled():
-        here = workers.threads if kind.in_threads else workers.local
+        here = partial(workers.threads, pause=pause) if kind.in_threads else workers.local
         where = workers.cluster(scheduler) if scheduler else here(min(jobs, len(waiting)))
         with where as (executor, at_a_time):
             for (study, number), result in _results(

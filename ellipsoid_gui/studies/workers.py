@@ -7,7 +7,7 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any
@@ -46,11 +46,17 @@ def local(jobs: int) -> Iterator[tuple[Executor, int]]:
 
 
 @contextmanager
-def threads(jobs: int) -> Iterator[tuple[Executor, int]]:
+def threads(jobs: int, pause: Callable[[], None]) -> Iterator[tuple[Executor, int]]:
     """The same for work that holds no GIL, and so need not wait for processes to start."""
     dismissed = threading.Event()
+
+    def check() -> None:
+        pause()
+        if dismissed.is_set():
+            raise CancelledError
+
     size = threading.stack_size(_STACK_BYTES)
-    pool = ThreadPoolExecutor(jobs, initializer=setattr, initargs=(_own, "dismissed", dismissed))
+    pool = ThreadPoolExecutor(jobs, initializer=setattr, initargs=(_own, "check", check))
     try:
         yield pool, jobs + 1
     finally:
@@ -60,9 +66,9 @@ def threads(jobs: int) -> Iterator[tuple[Executor, int]]:
 
 
 def checkpoint() -> None:
-    """Ends the work of one of the `threads`, once it is no longer wanted."""
-    if (dismissed := getattr(_own, "dismissed", None)) is not None and dismissed.is_set():
-        raise CancelledError
+    """Lets the work of one of the `threads` pause, and ends it once it is no longer wanted."""
+    if hasattr(_own, "check"):
+        _own.check()
 
 
 def _begin(dismissed: Any) -> None:

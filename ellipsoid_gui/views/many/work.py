@@ -18,6 +18,7 @@ from ellipsoid_gui.studies.folder import Study
 from ellipsoid_gui.studies.keeping import Findings, Part
 from ellipsoid_gui.studies.runner import Progress, run_studies
 from ellipsoid_gui.views.state import preferences
+from ellipsoid_gui.views.state.redraw import give_way
 from ellipsoid_gui.views.state.worker import Worker
 
 _NEWS_SECONDS = 0.4
@@ -82,7 +83,8 @@ class PopulationThread(Worker):
         reader, due, findings = keeping.Reader(study.path, self.kept.files), 0.0, None
         study = Study.create(replace(study.plan, trials=order.cells), study.path)
         try:
-            for progress in run_studies([study], order.jobs, order.scheduler, self.must_end):
+            workers = order.jobs, order.scheduler
+            for progress in run_studies([study], *workers, self.must_end, give_way):
                 self.progress = progress
                 if (now := time.monotonic()) >= due and progress.seconds_left:
                     findings = Findings.of(study, reader.files(), self.kept.source, findings)

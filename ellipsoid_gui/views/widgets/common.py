@@ -53,7 +53,8 @@ def mark_when_checked(button: QToolButton) -> None:
     if button.isCheckable():
         button.setStyleSheet(
             "QToolButton:checked { background: palette(highlight); "
-            "color: palette(highlighted-text) }"
+            "color: palette(highlighted-text); "
+            "border: 1px solid palette(highlight); border-radius: 2px }"  # or the style pales it
         )
 
 
