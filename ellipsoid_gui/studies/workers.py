@@ -46,7 +46,7 @@ def local(jobs: int) -> Iterator[tuple[Executor, int]]:
 
 
 @contextmanager
-def threads(jobs: int, pause: Callable[[], None]) -> Iterator[tuple[Executor, int]]:
+def threads(jobs: int, pause: Callable[[], None] = lambda: None) -> Iterator[tuple[Executor, int]]:
     """The same for work that holds no GIL, and so need not wait for processes to start."""
     dismissed = threading.Event()
 
