@@ -15,6 +15,7 @@ from pathlib import Path
 from uv import find_uv_bin
 
 PROJECT = Path(__file__).parents[1] / "pyproject.toml"
+UV = find_uv_bin()  # before any thread starts: it reads sysconfig, which is not thread-safe in 3.11
 PYTHONS = "3.11", "3.13"
 MACOS = "14.0"  # the oldest that the newest Qt has wheels for
 SYSTEMS = {
@@ -25,7 +26,7 @@ SYSTEMS = {
 
 
 def chosen(system: str, python: str, *options: str) -> set[str]:
-    command = [find_uv_bin(), "pip", "compile", PROJECT, "--quiet", "--no-header", "--no-annotate"]
+    command = [UV, "pip", "compile", PROJECT, "--quiet", "--no-header", "--no-annotate"]
     command += ["--python-platform", SYSTEMS[system], "--python-version", python, *options]
     variables = os.environ | {"MACOSX_DEPLOYMENT_TARGET": MACOS}
     done = subprocess.run(command, capture_output=True, text=True, env=variables, check=True)
