@@ -1,5 +1,9 @@
-"""Packing and sampling in a nucleus from an image against its ellipsoid, and opening a field."""
+"""Packing and sampling in a nucleus from an image against its ellipsoid, and opening a field.
 
+`real` reads images/ in $ELLIPSOID_GUI_TEST_DATA.
+"""
+
+import os
 import subprocess
 import sys
 import tempfile
@@ -41,48 +45,75 @@ def _sample(cell):
     return Chain(cell, Sampling()).block(0, 50)
 
 
-def nuclei(seeds=4):
-    """Processor time. The wall is made once for a nucleus; that is timed apart."""
+def _set_up(image):
+    """Its wall and its depths, which are made once for a nucleus."""
+    smooth.cache_clear()
+    return _cpu(lambda: (image.nucleus.wall, image.nucleus.depth(np.zeros(3))))[0]
+
+
+def _side_by_side(function, image, plain, seeds):
+    """The times of both, and their results. The sides take turns."""
+    times, results = ([], []), ([], [])
+    for seed in range(1, seeds + 1):
+        for k, container in enumerate((plain, image)):
+            cell = eg.human_cell(seed=seed, shapes="exact").with_container(container, 0.89)
+            spent, result = _cpu(function, cell)
+            times[k].append(spent)
+            results[k].append(result)
+    return times, results
+
+
+def _spread(results):
+    overlaps = [each.result.max_overlap for each in results]
+    return f"{mean(overlaps):.2f} ± {stdev(overlaps):.2f}"
+
+
+def nuclei(seeds=10):
+    """Processor time."""
     flat = eg.human_cell().problem.container
     bean = eg.load_nucleus(
         ASSETS / "made-up-nuclei.tif", label=2, obstacles=ASSETS / "made-up-nucleoli.tif"
     )
     table(
-        "Nucleus, 89% full",
-        "Work",
-        "Ellipsoid",
-        "Image",
-        "Ratio",
-        "At most 3",
+        "Nucleus, 89% full", "Work", "Ellipsoid", "Image", "Ratio", "At most 3",
         "Overlap (µm), ellipsoid and image",
-    )
-    walls = []
+    )  # fmt: skip
+    set_ups = []
     for name, image, plain in (
         ("The paper's flat one, voxelised", _voxelised(flat.semi_axes), flat),
         ("A bean with a nucleolus", bean, bean.fitted()),
     ):
-        smooth.cache_clear()
-        walls.append(_cpu(getattr, image.nucleus, "wall")[0])
+        set_ups.append(_set_up(image))
         for work, function in (("Packing", eg.solve), ("Sampling", _sample)):
-            times, results = ([], []), ([], [])
-            for seed in range(1, seeds + 1):
-                for k, container in enumerate((plain, image)):
-                    cell = eg.human_cell(seed=seed, shapes="exact").with_container(container, 0.89)
-                    spent, result = _cpu(function, cell)
-                    times[k].append(spent)
-                    if function is eg.solve:
-                        results[k].append(result.result.max_overlap)
-            overlaps = (f"{mean(x):.2f} ± {stdev(x):.2f}" for x in results if len(x) > 1)
+            times, results = _side_by_side(function, image, plain, max(seeds, 2))
             met = target(f"{work}: {name}", sum(times[1]) <= 3 * sum(times[0]))
-            row(
-                name,
-                work,
-                *map(duration, times),
-                ratio(times[1], times[0]),
-                met,
-                ", ".join(overlaps),
-            )
-    print(f"\nMaking a wall takes {duration(walls)}.")
+            overlaps = ", ".join(map(_spread, results)) if function is eg.solve else ""
+            row(name, work, *map(duration, times), ratio(times[1], times[0]), met, overlaps)
+    print(f"\nSetting a nucleus up takes {duration(set_ups)}.")
+
+
+def real(seeds=2):
+    """Each whole nucleus of scikit-image's cells3d, against its fitted ellipsoid."""
+    folder = os.environ.get("ELLIPSOID_GUI_TEST_DATA") or sys.exit(__doc__)
+    path = Path(folder, "images", "cells3d_nuclei_label.tif")
+    table(
+        "Label", "µm³", "Set-up", "Packing, ratio", "Sampling, ratio", "Both at most 3", "Statuses",
+        "Verified", "Farthest beyond the free voxels",
+    )  # fmt: skip
+    for image in eg.load_nuclei(path, voxel_size=(0.26, 0.26, 0.29)):
+        set_up, label = _set_up(image), image.image.label
+        packing, (_, packed) = _side_by_side(eg.solve, image, image.fitted(), seeds)
+        sampling, (_, sampled) = _side_by_side(_sample, image, image.fitted(), seeds)
+        placements = [each.placement for each in packed] + [each.placement(49) for each in sampled]
+        beyond = max(image.image.trespass(each).max() for each in placements)
+        quick = all(sum(times[1]) <= 3 * sum(times[0]) for times in (packing, sampling))
+        row(
+            label, f"{image.volume:.0f}", duration([set_up]), ratio(*packing[::-1]),
+            ratio(*sampling[::-1]), target(f"speed in label {label}", quick),
+            ", ".join(sorted({each.result.status for each in packed})),
+            target(f"label {label}", all(map(eg.verify, packed)) and beyond <= 1),
+            f"{beyond:.2f} voxels",
+        )  # fmt: skip
 
 
 def _planes(side=2048, depth=100, pitch=128):
@@ -141,4 +172,4 @@ def field():
 
 
 if __name__ == "__main__":
-    main(nuclei, field)
+    main(nuclei, real, field)

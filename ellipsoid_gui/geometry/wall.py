@@ -7,7 +7,8 @@ import numpy as np
 from ellipsoid_gui.base.arrays import Floats, frozen
 
 ELLIPSOID, BOX, IMAGE = range(3)
-_EMPTY = frozen(np.empty((0, 0, 0)))
+GROUP = 32  # points in a leaf, and leaves in a region
+_EMPTY, _NO_BOUNDS = (frozen(np.empty((0, 0, 0)), kind) for kind in (float, np.float32))
 
 
 class Wall(NamedTuple):
@@ -17,7 +18,8 @@ class Wall(NamedTuple):
     axes: Floats
     # The rest is an image's: see `voxels.smooth`.
     leaves: Floats = _EMPTY
-    bounds: Floats = _EMPTY
+    leaf_bounds: Floats = _NO_BOUNDS
+    region_bounds: Floats = _NO_BOUNDS
     gap: float = 0.0  # between the points of the leaves
     clearances: Floats = _EMPTY  # on a grid whose middle node is the origin
     spacing: float = 0.0

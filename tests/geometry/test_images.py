@@ -17,6 +17,8 @@ from ellipsoid_gui.model import starts
 from ellipsoid_gui.model.homologs import Homologs, reach
 from ellipsoid_gui.solver.kernels import rigid
 from ellipsoid_gui.solver.methods.landscape import Landscape
+from ellipsoid_gui.solver.run import engine_named, method_for
+from ellipsoid_gui.solver.units import Units
 
 AXES, MIDDLE = np.array([9.0, 6.0, 4.0]), np.array([10.03, 7.11, 5.27])
 
@@ -116,17 +118,45 @@ def test_a_crowd_takes_trust_region_steps_and_keeps_its_pins(bean):
     np.testing.assert_array_equal(solved.placement.centers[0], placement.centers[0])
 
 
-@pytest.mark.parametrize("engine", ["fast", "reference"])
 @pytest.mark.parametrize("shape", [(3.0, 3.0, 3.0), (4.5, 3.5, 2.6)], ids=["spheres", "ellipsoids"])
-def test_both_engines_step_along_the_wall(bean, engine, shape):
-    restarts = int(engine == "fast")  # a search of spheres has a soft wall too
-    run, steps = eg.Run(bodies(bean, [shape] * 6, engine=engine, restarts=restarts)), []
-    for step in run:
-        steps += [step] if step.stage == "step" and step.accepted else []
-        if engine == "reference" and len(steps) == 2:
-            break
-    assert steps[-1].objective < steps[0].objective
-    assert is_inside(run.configuration.at(run.last))
+def test_both_engines_step_alike_along_the_wall(bean, shape):
+    start, gains = bodies(bean, [shape] * 6), []
+    placement = starts.start_of(start)
+    pressed = bean.nucleus.move_inside(
+        replace(placement, centers=1.3 * placement.centers), placement.semi_axes
+    )
+    assert not bean.nucleus.holds(pressed.centers, 1.01 * pressed.sigmas).all()
+    units = Units(replace(start, placement=pressed))
+    for engine in ("fast", "reference"):
+        method = method_for(start)(
+            units.scaled.problem, start.settings, engine_named(engine), lambda: None
+        )
+        step = next(method.descend(method.point(units.scaled.placement)))
+        assert step.taken and step.actual > 0.5 * step.predicted > 0
+        assert is_inside(replace(start, placement=units.restored(step.point.placement)))
+        gains.append(step.predicted)
+    assert gains[0] == pytest.approx(gains[1], rel=0.03)
+
+
+def test_a_search_of_spheres_meets_a_soft_wall(bean):
+    start = bodies(bean, [(2.2, 2.2, 2.2)] * 6, restarts=1)
+    run = eg.Run(start)
+    assert [step.stage for step in run] == ["start", "spread"]
+    assert run.status == "no_overlap" and is_inside(run.finish())
+
+
+@pytest.mark.parametrize("scale", [1e-9, 1.0, 1e9])
+@pytest.mark.parametrize("shape", [(3, 2, 0.7), (5, 0.8, 0.7), (0.3, 0.3, 0.3)])
+def test_the_tree_finds_what_a_look_at_every_point_finds(bean, shape, scale):
+    nucleus = type(bean.nucleus)(scale * bean.nucleus.axes, bean.image)
+    centers = nucleus.random_points(np.random.default_rng(7), 150) * nucleus.axes
+    sigmas = eg.Placement(centers, turns(150, 8), np.tile(shape, (150, 1)) * scale).sigmas
+    points, least = nucleus.wall.leaves.mT.reshape(-1, 3), []
+    for center, sigma in zip(centers, sigmas, strict=True):
+        least.append(((points - center) @ np.linalg.inv(sigma) * (points - center)).sum(1).min())
+    held = nucleus.holds(centers, sigmas)
+    np.testing.assert_array_equal(held, np.array(least) >= 1)
+    assert 5 < held.sum() < 145
 
 
 @pytest.mark.parametrize("shape", [(3, 2, 0.7), (4, 0.03, 0.02), (2, 2, 0.01), (0.05, 0.05, 0.05)])

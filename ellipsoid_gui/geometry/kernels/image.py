@@ -2,7 +2,7 @@
 
 The wall is a cloud of close points. A body is inside when its centre is, and it holds none of
 them: g² = rᵀ Σ⁻¹ r ≥ 1 for every r = point − centre. That is as true of a fold, a lobe or a small
-nucleolus as of a convex wall. A tree of bounding ellipsoids finds the few points that are near.
+nucleolus as of a convex wall. `cloud` finds the few points that are near.
 """
 
 import math
@@ -13,6 +13,7 @@ import numpy as np
 from ellipsoid_gui.base.arrays import Floats, Mask
 from ellipsoid_gui.base.jit import helper, kernel, lean
 from ellipsoid_gui.geometry.kernels import ellipsoid
+from ellipsoid_gui.geometry.kernels.cloud import BEGIN, next_leaf, offset
 from ellipsoid_gui.geometry.kernels.small import (
     Matrix,
     Vector,
@@ -94,40 +95,6 @@ def _inwards(wall: Wall, c: Vector) -> Vector:
 
 
 @lean
-def _next_leaf(wall: Wall, leaf: int, c: Vector, metric: Matrix, limit: float) -> int:
-    """The first leaf after this one that may have a point with g < limit. −1 begins and ends.
-
-    g is convex, so around a node's centre q it is at least g(q) + ∇g(q) · (p − q).
-    """
-    bounds, count = wall.bounds, len(wall.leaves)
-    node, descend = (1, True) if leaf < 0 else (count + leaf, False)
-    while True:
-        if descend:
-            r = bounds[node, 0, 0] - c[0], bounds[node, 0, 1] - c[1], bounds[node, 0, 2] - c[2]
-            v = times(metric, r)
-            squared, spread = dot(r, v), 0.0
-            for k in range(3):
-                row = bounds[node, 1 + k, 0], bounds[node, 1 + k, 1], bounds[node, 1 + k, 2]
-                spread += v[k] * dot(row, v)
-            room = squared - limit * math.sqrt(squared)
-            if room <= 0.0 or room * room <= spread:
-                if node >= count:
-                    return node - count
-                node *= 2
-                continue
-        while node & 1:
-            node >>= 1
-        if node == 0:
-            return -1
-        node, descend = node + 1, True
-
-
-@lean
-def _offset(leaves: Floats, leaf: int, k: int, c: Vector) -> Vector:
-    return leaves[leaf, 0, k] - c[0], leaves[leaf, 1, k] - c[1], leaves[leaf, 2, k] - c[2]
-
-
-@lean
 def _in_core(wall: Wall, c: Vector, metric: Matrix) -> bool:
     core: Any = wall.core
     sigma = _inverse(metric)
@@ -146,14 +113,14 @@ def holds(wall: Wall, c: Vector, sigma: Matrix) -> bool:
         return False
     if clearance > extent(sigma) + 2.0 * wall.spacing or _in_core(wall, c, metric):
         return True
-    leaves, leaf = wall.leaves, -1
+    leaves, search = wall.leaves, BEGIN
     while True:
-        leaf = _next_leaf(wall, leaf, c, metric, 1.0)
-        if leaf < 0:
+        search = next_leaf(wall, search, c, metric, 1.0)
+        if search.leaf < 0:
             break
         held = 0
         for k in range(leaves.shape[2]):
-            r = _offset(leaves, leaf, k, c)
+            r = offset(leaves, search.leaf, k, c)
             held += dot(r, times(metric, r)) < _TOUCHING
         if held:
             return False
@@ -174,14 +141,14 @@ def _pressure(
     leaves, limit = wall.leaves, math.sqrt(1.0 + 2.0 * shift / length)
     if clearance > limit * extent(sigma) + 2.0 * wall.spacing:
         return 0.0, _ZERO, _ZEROS, 0.0
-    total, deepest, leaf = 0.0, 0.0, -1
+    total, deepest, search = 0.0, 0.0, BEGIN
     first, second = _ZERO, _ZEROS  # the sums of d³ v and d³ v vᵀ, with v = Σ⁻¹ r
     while True:
-        leaf = _next_leaf(wall, leaf, c, metric, limit)
-        if leaf < 0:
+        search = next_leaf(wall, search, c, metric, limit)
+        if search.leaf < 0:
             break
         for k in range(leaves.shape[2]):
-            r = _offset(leaves, leaf, k, c)
+            r = offset(leaves, search.leaf, k, c)
             v = times(metric, r)
             d = shift + 0.5 * length * (1.0 - dot(r, v))
             if d > 0.0:
@@ -239,14 +206,14 @@ def hold_each(wall: Wall, centers: Floats, sigmas: Floats, inside: Mask) -> None
 @lean
 def _deepest(wall: Wall, c: Vector, metric: Matrix) -> tuple[float, Vector]:
     """The least g² if that is below 1, and its r."""
-    least, leaf = 1.0, -1
+    least, search = 1.0, BEGIN
     found = _ZERO
     while True:
-        leaf = _next_leaf(wall, leaf, c, metric, 1.0)
-        if leaf < 0:
+        search = next_leaf(wall, search, c, metric, 1.0)
+        if search.leaf < 0:
             break
         for k in range(wall.leaves.shape[2]):
-            r = _offset(wall.leaves, leaf, k, c)
+            r = offset(wall.leaves, search.leaf, k, c)
             squared = dot(r, times(metric, r))
             if squared < least:
                 least, found = squared, r
@@ -299,13 +266,13 @@ def fence(
     near, squares = np.empty((wall.leaves.size // 3, 3)), np.empty(wall.leaves.size // 3)
     for i in range(len(centers)):
         c, metric = vector_at(centers, i), _metric(wall, matrix_at(sigmas, i))
-        limit, count, leaf = 1.0 + reach * math.sqrt(_trace(metric)), 0, -1
+        limit, count, search = 1.0 + reach * math.sqrt(_trace(metric)), 0, BEGIN
         while True:
-            leaf = _next_leaf(wall, leaf, c, metric, limit)
-            if leaf < 0:
+            search = next_leaf(wall, search, c, metric, limit)
+            if search.leaf < 0:
                 break
             for k in range(wall.leaves.shape[2]):
-                r = _offset(wall.leaves, leaf, k, c)
+                r = offset(wall.leaves, search.leaf, k, c)
                 v = times(metric, r)
                 squared = dot(r, v)
                 if squared - math.sqrt(squared) < reach * math.sqrt(dot(v, v)):

@@ -184,12 +184,10 @@ class Image(Nucleus):
     @cached_property
     def wall(self) -> Wall:
         smooth, scale = self._smooth, self._scale
-        leaves, bounds = smooth.tree
         return Wall(
             IMAGE,
             self.axes,
-            leaves=frozen(scale * leaves),
-            bounds=frozen(bounds * np.array([[scale], *[[scale**2]] * 3])),
+            *smooth.tree.scaled(scale),
             core=tuple(map(tuple, (smooth.core / scale).tolist())),
             gap=scale * smooth.gap,
             clearances=frozen(scale * smooth.clearance.values),

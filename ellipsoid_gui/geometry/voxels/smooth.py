@@ -15,6 +15,7 @@ from ellipsoid_gui.base.arrays import Floats, Mask
 from ellipsoid_gui.geometry.surfaces import Surface
 from ellipsoid_gui.geometry.voxels.fields import Field, squared_radial
 from ellipsoid_gui.geometry.voxels.mask import OBSTACLE, OUTSIDE, ROOM, Voxels
+from ellipsoid_gui.geometry.voxels.tree import Tree
 
 _BLUR = 1.4  # voxels
 _LEAST = 0.02  # the blurred mask keeps this far from its level at a voxel's centre
@@ -22,7 +23,6 @@ _RIPPLES = 0.05  # voxels; chosen so that bodies fit voxelised ellipsoids as oft
 _PADDING = 4  # voxels
 _POINTS_PER_RADIUS, _NODES_PER_RADIUS = 48, 22  # of the ball with the same volume
 _MOST_NODES, _MOST_FOR_DISTANCES = 1_000_000, 4_000_000
-_LEAF = 32  # points
 
 
 class Smooth:
@@ -95,29 +95,8 @@ class Smooth:
         return np.asarray(to_ball / np.linalg.norm(self._eased() @ to_ball, axis=1).min())
 
     @cached_property
-    def tree(self) -> tuple[Floats, Floats]:
-        """The points as leaves (leaves, 3, points), and the bounds of a binary tree over them.
-
-        Node 1 is the root, and node k has the children 2k and 2k + 1. Its bound is a centre q and
-        a matrix P, (4, 3) together: all its points p have (p − q)ᵀ P⁻¹ (p − q) ≤ 1.
-        """
-        levels = max(math.ceil(math.log2(len(self.points) / _LEAF)), 0)
-        # Repeat a few points, so that every node can be halved.
-        total = math.ceil(len(self.points) / 2**levels) << levels
-        groups = self._eased()[np.arange(total) * len(self.points) // total][None]
-        bounds = [np.zeros((1, 4, 3))]
-        while True:
-            middles = groups.mean(axis=1, keepdims=True)
-            offsets = groups - middles
-            spread = offsets.mT @ offsets / offsets.shape[1] + (0.05 * self.gap) ** 2 * np.eye(3)
-            farthest = (offsets @ np.linalg.inv(spread) * offsets).sum(axis=2).max(axis=1)
-            bounds.append(np.concatenate([middles, farthest[:, None, None] * spread], axis=1))
-            if len(groups) == 2**levels:
-                break
-            order = np.argsort(offsets @ np.linalg.eigh(spread)[1][:, :, -1:], axis=1)
-            groups = np.take_along_axis(groups, order, axis=1).reshape(2 * len(groups), -1, 3)
-        spare = (0, 0), (0, 0), (0, _LEAF - groups.shape[1])  # filled with points far away
-        return np.pad(groups.mT, spare, constant_values=1e6 * self._radius), np.concatenate(bounds)
+    def tree(self) -> Tree:
+        return Tree.of(self._eased(), self.gap)
 
     def _eased(self) -> Floats:
         """The points, a little outwards. Voxels leave ripples, and a body rests on their crests."""
