@@ -10,9 +10,12 @@ from ellipsoid_gui.analysis import wording
 from ellipsoid_gui.base.arrays import Floats, Mask
 from ellipsoid_gui.geometry import rotations
 from ellipsoid_gui.geometry.placement import Placement
+from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.history import History
+from ellipsoid_gui.model.homologs import Homologs
 from ellipsoid_gui.model.iterate import Iterate, Stage, Status
-from ellipsoid_gui.model.problem import Problem
+from ellipsoid_gui.model.problem import Measure, Problem
+from ellipsoid_gui.model.settings import Norm
 
 _STAGES = {
     Stage.START: "A new start",
@@ -23,6 +26,7 @@ _STAGES = {
 }
 _FOR_ALL_STEPS = 0.15  # the share of a replay that is divided equally, so that none is skipped
 _SAME = 1e-6  # relative
+_NOTICEABLE = 0.01  # of a step's gain
 
 
 class Sizes(NamedTuple):
@@ -90,7 +94,7 @@ def story(history: History) -> list[str]:
     moved = _mover(problem, last.placement, now.placement)
     sentences = [_finding(history), f"{_STAGES.get(now.stage, 'Searching')}: {moved}."]
     if not history.left_out:  # or else these figures would be of another step
-        sentences += [_gain(problem, last, now), _radius(history, last, now)]
+        sentences += [_gain(history.configuration, last, now), _radius(history, last, now)]
     return list(filter(None, sentences))
 
 
@@ -123,24 +127,29 @@ def _mover(problem: Problem, first: Placement, second: Placement) -> str:
     return text
 
 
-def _gain(problem: Problem, last: Iterate, now: Iterate) -> str:
-    """A penalty is no length that one could see, so its gain goes without a unit."""
-    gain, fall = last.objective - now.objective, last.max_overlap - now.max_overlap
+def _gain(start: Configuration, last: Iterate, now: Iterate) -> str:
+    """The penalty for close homologs is no length that one could see, so it is told as theirs."""
+    gain = last.objective - now.objective
     if now.stage is Stage.START or gain <= 0:
         return ""
-    is_penalised = last.objective > (1 + _SAME) * last.max_overlap
-    parted = is_penalised and gain > 2 * fall and len(problem.homolog_pairs) > 0
 
-    def amount(value: float) -> str:
-        return wording.length(value, "" if parted else problem.units, 3 if value >= 99.5 else 2)
+    def length(value: float) -> str:
+        return wording.length(abs(value), start.problem.units, 3 if abs(value) >= 99.5 else 2)
 
-    text = f"Gain {amount(gain)}"
-    if now.predicted is not None:
-        text += f" (expected {amount(now.predicted)})"
-    if parted and fall < 0:
-        text += f" from parting homologs; overlap rose {wording.length(-fall, problem.units, 2)}"
-    elif parted:
-        text += ", mostly from parting homologs"
+    homologs = Homologs.of(start.problem, start.settings)
+    eased = homologs.penalty(last.placement) - homologs.penalty(now.placement)
+    is_largest = start.problem.measure is Measure.TRACE or start.settings.norm is Norm.MAX
+    overlap = "largest overlap" if is_largest else "total overlap"
+    if abs(eased) < _NOTICEABLE * gain:
+        expected = "" if now.predicted is None else f" ({length(now.predicted)} expected)"
+        return f"The {overlap} fell by {length(gain)}{expected}."
+    text = (
+        f"The closest homologs {'parted' if eased > 0 else 'closed in'} by "
+        f"{length(eased / homologs.weight)}, and the {overlap} "
+        f"{'fell' if gain >= eased else 'rose'} by {length(gain - eased)}"
+    )
+    if now.predicted is not None and now.predicted > 0:
+        text += f": {gain / now.predicted:,.0%} of the gain expected"
     return text + "."
 
 
@@ -152,10 +161,10 @@ def _radius(history: History, last: Iterate, now: Iterate) -> str:
     rejected = [step for step in history.steps if last.number < step.number < now.number]
     before = rejected[-1] if rejected else last
     if before.radius is None or not _is_like(before, now):
-        return f"The radius starts at {size}."
+        return f"The trust radius starts at {size}."
     after = f" after {len(rejected)} rejected {'try' if len(rejected) == 1 else 'tries'}"
     if abs(now.radius / before.radius - 1) < _SAME:
-        return f"The radius stayed {size}{after if rejected else ''}."
+        return f"The trust radius stayed {size}{after if rejected else ''}."
     grew = now.radius > before.radius
     if rejected:
         reason = f"{after}, for room to pass" if grew else after
@@ -169,7 +178,7 @@ def _radius(history: History, last: Iterate, now: Iterate) -> str:
         reason = ": the last step used under half of it"
     else:
         reason = ", back towards its usual size"
-    return f"The radius {'grew' if grew else 'shrank'} to {size}{reason}."
+    return f"The trust radius {'grew' if grew else 'shrank'} to {size}{reason}."
 
 
 def _is_like(a: Iterate, b: Iterate) -> bool:

@@ -59,10 +59,29 @@ def test_the_story_names_the_mover_the_gain_and_the_radius(history):
     history.position = 2
     assert steps.story(history) == [
         "Settling: b1 moved most, by 0.50 µm, and turned 5°.",
-        "Gain 0.50 µm (expected 0.60 µm).",
-        "The radius shrank to 0.50 µm after 2 rejected tries.",
+        "The largest overlap fell by 0.50 µm (0.60 µm expected).",
+        "The trust radius shrank to 0.50 µm after 2 rejected tries.",
     ]
     assert len(steps.story(history.thinned())) == 1
+
+
+def test_a_gain_from_homologs_is_told_as_their_distance():
+    bodies = [eg.Body(name, (1, 0.5, 0.5), "1") for name in ("1a", "1b")]
+    cell = eg.Configuration(eg.Problem(eg.Container((9, 9, 9)), bodies))
+    history = History(cell)
+    for number, (distance, overlap) in enumerate([(1.0, 0.3), (1.5, 0.4)]):
+        centers = np.array([[0, 0, 0], [distance, 0, 0]])
+        history.add(
+            eg.Iterate(
+                number=number, placement=eg.Placement.unturned(centers, cell.problem.semi_axes),
+                overlaps=Overlaps([[0, 1]], [overlap]), objective=overlap + 100 * (2.5 - distance),
+                stage=Stage.SPREAD, predicted=99.8,
+            )
+        )  # fmt: skip
+    assert steps.story(history)[1] == (
+        "The closest homologs parted by 0.50 µm, and the largest overlap rose by 0.10 µm: "
+        "50% of the gain expected."
+    )
 
 
 def test_equal_overlaps_are_a_finding_and_name_no_pair(history):

@@ -17,9 +17,9 @@ from ellipsoid_gui.views.widgets.common import button_for, theme_of, tinted, tip
 _SECONDS_PER_STEP, _LONGEST_REPLAY = 0.35, 10.0  # on average; seconds
 _STORY_LINES = 3
 _BEFORE_ANY_STEP = "The start. After each step, this line says what it did."
-_GAIN = (
-    "The gain is the fall in the largest overlap, plus that in the penalty for homologs that are "
-    "too close. The radius is how far a territory may move in a step."
+_EXPLANATION = (
+    "The trust radius is how far a territory may move in a step. Parting homologs that are too "
+    "close comes first, so the overlap can rise early in a run."
 )
 _Pixmap = QStyle.StandardPixmap
 _ICONS = {
@@ -115,7 +115,7 @@ class Story(QLabel):
 
     def tell(self, sentences: list[str]) -> None:
         self._sentences = sentences
-        self.setToolTip(tip(" ".join(sentences)) + tip(_GAIN))
+        self.setToolTip(tip(" ".join(sentences)) + tip(_EXPLANATION))
         for count in range(len(sentences), 0, -1):
             self.setText(" ".join(sentences[:count]))
             if self.heightForWidth(self.width()) <= self.height():
