@@ -11,12 +11,8 @@ from PyQt6.QtCore import QSignalBlocker
 from PyQt6.QtWidgets import (
     QHBoxLayout,
     QLineEdit,
-    QPlainTextEdit,
-    QProgressBar,
-    QPushButton,
     QTreeWidget,
     QTreeWidgetItem,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -29,12 +25,10 @@ from ellipsoid_gui.formats.tables import units
 from ellipsoid_gui.formats.tables.reading import Reading
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.population import Population
-from ellipsoid_gui.views.dialogs.base import Dialog
 from ellipsoid_gui.views.dialogs.choosers import ask_for_file
+from ellipsoid_gui.views.dialogs.previewing import Previewing
 from ellipsoid_gui.views.dialogs.progress import in_background
-from ellipsoid_gui.views.state.tasks import Task
-from ellipsoid_gui.views.widgets.common import attempt, plain_label, theme_of, tip, without_flags
-from ellipsoid_gui.views.widgets.fields import Choice, Number, add_row, new_form
+from ellipsoid_gui.views.widgets.fields import Choice, Number, add_row
 from ellipsoid_gui.views.widgets.label_map import LabelMap
 
 KINDS = ["TIFF images (*.tif *.tiff *.btf)", "All files (*)"]
@@ -96,7 +90,7 @@ def _find(
     return found
 
 
-class ImageDialog(Dialog):
+class ImageDialog(Previewing):
     """`then` gets `start` in the chosen nucleus, or the cell that is painted in it."""
 
     def __init__(
@@ -107,11 +101,10 @@ class ImageDialog(Dialog):
         then: Callable[[Configuration], object],
         with_all: Callable[[Population], object],
     ) -> None:
-        super().__init__(parent, f"Nuclei in {path.name}", 1040, 580)
-        self._parent, self._path, self._start, self._then = parent, path, start, then
+        title = f"Nuclei in {path.name}"
+        super().__init__(parent, title, (1040, 580), "&Use This Nucleus", "Go on in this nucleus.")
+        self._path, self._start, self._then, self._with_all = path, start, then, with_all
         self.wanted, self.found = Wanted(), Found()
-        self._task: Task | None = None
-        self._finishing = False
         self.map, self.list = LabelMap(), QTreeWidget()
         self.map.chosen.connect(lambda label: self._choose(label=label))
         self.list.setHeaderLabels(["Label", "Volume", "Remark"])
@@ -119,38 +112,23 @@ class ImageDialog(Dialog):
         self.list.setAccessibleName("Nuclei")
         self.list.setFixedWidth(44 * self.fontMetrics().averageCharWidth())
         self.list.currentItemChanged.connect(self._choose_row)
-        self.report, self.bar, self.fields = QPlainTextEdit(), QProgressBar(), QWidget()
-        self.report.setReadOnly(True)
-        self.report.setTabChangesFocus(True)
-        self.report.setAccessibleName("What was read")
-        self.fields.setFixedWidth(44 * self.fontMetrics().averageCharWidth())
-        self.ok = self.add_main_button("&Use This Nucleus", self._finish, "Go on in this nucleus.")
-        self._with_all, self.every = with_all, QPushButton("Open &All Cells")
-        self.every.setToolTip(tip("Every whole nucleus with paint in it, as one population."))
-        self.every.setAutoDefault(False)
-        self.every.clicked.connect(lambda: attempt(self, self._open_all))
+        self.every = self.button(
+            "Open &All Cells",
+            self._open_all,
+            "Every whole nucleus with paint in it, as one population.",
+        )
         self.buttons.addButton(self.every, self.buttons.ButtonRole.ActionRole)
         self._add_fields()
-        top, right, row, layout = QHBoxLayout(), QVBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
-        top.addWidget(self.map, 1)
-        top.addWidget(self.list)
-        right.addWidget(
-            plain_label("The labels from above. Click a nucleus; grey ones are not whole.")
-        )
-        right.addLayout(top, 3)
-        right.addWidget(self.report, 1)
-        right.addWidget(self.bar)
-        row.addWidget(self.fields)
-        row.addLayout(right, 1)
-        layout.addLayout(row)
-        layout.addWidget(self.buttons)
-        self.finished.connect(self._cancel)
+        both = QHBoxLayout()
+        both.addWidget(self.map, 1)
+        both.addWidget(self.list)
+        self.lay_out("The labels from above. Click a nucleus; grey ones are not whole.", both, 1)
         self._show_fields()
         self._read()
 
-    @property
-    def busy(self) -> bool:
-        return self._task is not None
+    def outcome(self) -> Callable[[], object]:
+        assert self.found.cell is not None
+        return partial(self._then, self.found.cell)
 
     def _add_fields(self) -> None:
         self.voxel_size, self.names = QLineEdit(), QLineEdit()
@@ -171,7 +149,6 @@ class ImageDialog(Dialog):
         self.fill = Number(0, 300, 5, lambda percent: self._want(fill=percent / 100 or None))
         self.fill.setSpecialValueText("Keep their sizes")
         self.fill.setSuffix(" %")
-        self._form = new_form(self.fields)
         for title, control, explanation in (
             ("Voxel size", self.voxel_size, "In Fiji: Image ▸ Properties. All lengths rest on it."),
             ("Channel", self.channel, "The one that holds the labels."),
@@ -182,7 +159,7 @@ class ImageDialog(Dialog):
             ("Paint", self.paint, "Labels of painted territories, to open as a measured cell."),
             ("Names", self.names, "The chromosome of each painted label, or channel."),
         ):  # fmt: skip
-            add_row(self._form, title, control, explanation)
+            add_row(self.form, title, control, explanation)
 
     def _ask(self, title: str, change: Callable[..., None], key: str, answer: object) -> None:
         self._show_fields()  # as it was, in case the chooser is cancelled
@@ -208,44 +185,24 @@ class ImageDialog(Dialog):
             self._read()
 
     def _read(self) -> None:
-        """The image is read once; a change during a reading cancels that."""
-        self._cancel()
+        """The image itself is read once."""
         found = Found(self.found.counts, self.found.image)
-        self._task = Task(
-            self._parent, partial(_find, self._path, self._start, self.wanted, found), self._show
-        )
-        self._task.progressed.connect(self.bar.setValue)
-        self._task.failed.connect(lambda message: self._show(Found(fault=message)))
-        self.ok.setEnabled(True)
-        self.bar.setValue(0)
-        self.bar.show()
-        self._task.start()
+        find = partial(_find, self._path, self._start, self.wanted, found)
+        self.start_reading(find, self._show, self._fail)
 
-    def _cancel(self) -> None:
-        if self._task is not None:
-            self._task.cancel()
-            self._task = None
+    def _fail(self, message: str) -> None:
+        self._show(Found(fault=message))
 
     def _show(self, found: Found) -> None:
-        self._task, self.found = None, found
-        self.bar.hide()
-        self.ok.setEnabled(found.cell is not None)
-        if self._finishing and found.cell is not None:
-            self._finish()
-            return
-        self._finishing = False
-        if found.cell is not None:
-            first = wording.cell(found.cell.problem)
-        elif found.image is not None and found.size is None and not self.wanted.voxel_size:
-            first = f"The file {found.fault}."
+        self.found, fault = found, found.fault
+        if found.image is not None and found.size is None and not self.wanted.voxel_size:
+            fault = f"The file {fault}"
             self.voxel_size.setFocus()
-        else:
-            first = found.fault[:1].upper() + found.fault[1:].removesuffix(".") + "."
-        self.report.setPlainText(without_flags("\n".join([first, *found.notes])))
-        self.report.setStyleSheet(f"color: {theme_of(self).warning}" if found.fault else "")
         self.map.display(found.image, found.label)
         self._show_fields()
         self._show_list()
+        first = [] if found.cell is None else [wording.cell(found.cell.problem)]
+        self.end_reading(fault, first + found.notes)
 
     def _show_fields(self) -> None:
         wanted, found = self.wanted, self.found
@@ -254,7 +211,7 @@ class ImageDialog(Dialog):
             self.wanted = replace(wanted, voxel_size=text)
         for number, count in zip((self.channel, self.time_point), found.counts, strict=True):
             number.setMaximum(count)
-            self._form.setRowVisible(number, count > 1)
+            self.form.setRowVisible(number, count > 1)
         for choice, path in (
             (self.obstacles, wanted.choices.obstacles),
             (self.paint, wanted.paint),
@@ -262,9 +219,9 @@ class ImageDialog(Dialog):
             own: dict[Any, str] = {path: Path(path).name} if path else {}
             choice.offer({None: "None"} | own | {"other": "From an image…"})
             choice.display(path)
-        self._form.setRowVisible(self.names, wanted.paint is not None)
+        self.form.setRowVisible(self.names, wanted.paint is not None)
         self.every.setVisible(wanted.paint is not None)
-        self._form.setRowVisible(self.fill, wanted.paint is None)
+        self.form.setRowVisible(self.fill, wanted.paint is None)
 
     def _show_list(self) -> None:
         image, size = self.found.image, self.found.size
@@ -291,17 +248,8 @@ class ImageDialog(Dialog):
         reading = Reading(names=painted.names_from(self.names.text()))
         self.accept()
         in_background(
-            self._parent,
+            self.owner,
             "Reading the cells…",
             lambda progress: measured.read([paint], reading, progress, path, choices),
             self._with_all,
         )
-
-    def _finish(self) -> None:
-        """The click may itself have entered a field, and so begun another reading."""
-        self._finishing = True
-        if self.busy or (cell := self.found.cell) is None:
-            return
-        parent, then = self._parent, self._then
-        self.accept()
-        attempt(parent, lambda: then(cell))

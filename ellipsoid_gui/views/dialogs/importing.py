@@ -10,12 +10,9 @@ from PyQt6.QtWidgets import (
     QCheckBox,
     QHBoxLayout,
     QLineEdit,
-    QPlainTextEdit,
-    QProgressBar,
     QPushButton,
     QTableWidget,
     QTableWidgetItem,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -30,11 +27,10 @@ from ellipsoid_gui.formats.tables.roles import IGNORED
 from ellipsoid_gui.formats.tables.sheets import Progress
 from ellipsoid_gui.model import human
 from ellipsoid_gui.model.karyotype import sex_chromosomes
-from ellipsoid_gui.views.dialogs.base import Dialog
 from ellipsoid_gui.views.dialogs.choosers import ask_for_file
-from ellipsoid_gui.views.state.tasks import Task
-from ellipsoid_gui.views.widgets.common import attempt, plain_label, theme_of, tip, without_flags
-from ellipsoid_gui.views.widgets.fields import Choice, Number, add_row, new_form
+from ellipsoid_gui.views.dialogs.previewing import Previewing
+from ellipsoid_gui.views.widgets.common import tip
+from ellipsoid_gui.views.widgets.fields import Choice, Number, add_row
 
 _KINDS = {
     Kind.GENOME: "Genome: names and lengths",
@@ -59,40 +55,24 @@ def _has_centers(opened: Opened) -> bool:
     return opened.table is not None and "x" in opened.table
 
 
-class ImportDialog(Dialog):
+class ImportDialog(Previewing):
     def __init__(self, parent: QWidget, source: Source, then: Callable[[Opened], object]) -> None:
-        super().__init__(parent, f"Open {Path(source.name).name}", 980, 600)
-        self._parent, self._source, self._then = parent, source, then
+        title = f"Open {Path(source.name).name}"
+        super().__init__(parent, title, (980, 600), "&Open", "Use the file as it is read here.")
+        self._source, self._then = source, then
         self.reading, self.opened = Reading(), Opened()
-        self._task: Task | None = None
-        self._finishing = False
-        self.preview, self.report, self.bar = QTableWidget(), QPlainTextEdit(), QProgressBar()
+        self.preview, holder = QTableWidget(), QHBoxLayout()
         self.preview.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self.preview.setTabKeyNavigation(False)
-        self.report.setReadOnly(True)
-        self.report.setTabChangesFocus(True)
-        self.report.setAccessibleName("What was read")
         self.roles: list[Choice] = []
-        self.ok = self.add_main_button("&Open", self._finish, "Use the file as it is read here.")
-        self.fields = QWidget()
-        self.fields.setFixedWidth(46 * self.fontMetrics().averageCharWidth())
         self._add_fields()
-        right, row, layout = QVBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
-        right.addWidget(plain_label("The first rows. Above each column, choose what it holds."))
-        right.addWidget(self.preview, 3)
-        right.addWidget(self.report, 2)
-        right.addWidget(self.bar)
-        row.addWidget(self.fields)
-        row.addLayout(right, 1)
-        layout.addLayout(row)
-        layout.addWidget(self.buttons)
-        self.finished.connect(self._cancel)
+        holder.addWidget(self.preview)
+        self.lay_out("The first rows. Above each column, choose what it holds.", holder, 2)
         self._show_fields()
         self._read()
 
-    @property
-    def busy(self) -> bool:
-        return self._task is not None
+    def outcome(self) -> Callable[[], object]:
+        return partial(self._then, self.opened)
 
     def _add_fields(self) -> None:
         def setter(key: str) -> Callable[[Any], None]:
@@ -139,7 +119,6 @@ class ImportDialog(Dialog):
         self.eigenvectors.clicked.connect(self._choose_eigenvectors)
         self.anyway = QCheckBox("Open it anyway")
         self.anyway.clicked.connect(lambda checked: self._correct(anyway=checked))
-        self._form = new_form(self.fields)
         for title, field, explanation in (
             ("Read as", self.kind, "What the file holds."),
             ("Sheet", self.sheet, "Which sheet of the workbook."),
@@ -163,7 +142,7 @@ class ImportDialog(Dialog):
             ("Text", self.encoding, "Choose one if the letters of names come out wrong."),
             ("", self.anyway, "The result looks wrong, but you know that it is right."),
         ):
-            add_row(self._form, title, field, explanation)
+            add_row(self.form, title, field, explanation)
 
     def _keep(self) -> None:
         names = ["all"] if self.keep_all.isChecked() else self.keep.text().split(",")
@@ -173,7 +152,7 @@ class ImportDialog(Dialog):
         try:
             self._correct(voxel_size=units.voxel_size(self.voxel_size.text()))
         except InputError as error:
-            self._cancel()
+            self.cancel_reading()
             self._show(self.opened, str(error))
         else:
             if not self.ok.isEnabled() and not self.busy:
@@ -200,7 +179,6 @@ class ImportDialog(Dialog):
             self._read()
 
     def _read(self) -> None:
-        """A correction during a reading cancels it."""
         source, reading = self._source, self.reading
 
         def read(progress: Progress) -> tuple[Opened, str]:
@@ -209,45 +187,23 @@ class ImportDialog(Dialog):
             except InputError as error:
                 return opened, str(error).removeprefix(f"{source.name}: ")
 
-        self._cancel()
-        self._task = Task(self._parent, read, lambda result: self._show(*result))
-        self._task.progressed.connect(self.bar.setValue)
-        self._task.failed.connect(self._fail)
-        self.ok.setEnabled(True)
-        self.bar.setValue(0)
-        self.bar.show()
-        self._task.start()
-
-    def _cancel(self) -> None:
-        if self._task is not None:
-            self._task.cancel()
-            self._task = None
+        self.start_reading(read, lambda result: self._show(*result), self._fail)
 
     def _fail(self, message: str) -> None:
         self._show(Opened(), message)
 
     def _show(self, opened: Opened, fault: str) -> None:
-        self._task, self.opened = None, opened
+        self.opened, lines = opened, []
         if opened.cells and opened.chosen_cell is None and not _has_centers(opened):
             self._correct(cell=max(opened.cells, key=lambda cell: opened.cells[cell]))
             return
-        self.bar.hide()
-        self.ok.setEnabled(not fault)
-        if self._finishing and not fault:
-            self._finish()
-            return
-        self._finishing = False
-        lines = []
-        if fault:
-            lines = [fault[:1].upper() + fault[1:].removesuffix(".") + "."]
-        elif opened.configuration:
+        if opened.configuration and not fault:
             lines = [wording.cell(opened.cell.problem)]
-        elif opened.values.columns:
+        elif opened.values.columns and not fault:
             lines = [values.summary(opened.values)]
-        self.report.setPlainText(without_flags("\n".join(lines + opened.notes)))
-        self.report.setStyleSheet(f"color: {theme_of(self).warning}" if fault else "")
         self._show_fields()
         self._show_rows(opened.table)
+        self.end_reading(fault, lines + opened.notes)
 
     def _show_fields(self) -> None:
         opened, table, kind = self.opened, self.opened.table, self.opened.kind
@@ -294,7 +250,7 @@ class ImportDialog(Dialog):
             (self.anyway, opened.doubted),
             (self.encoding, not opened.sheets),
         ):  # fmt: skip
-            self._form.setRowVisible(row, visible)
+            self.form.setRowVisible(row, visible)
 
     def _show_rows(self, table: Table | None) -> None:
         rows = table.sheet.sample[:_ROWS] if table else []
@@ -327,12 +283,3 @@ class ImportDialog(Dialog):
             self.preview.resizeColumnToContents(k)
             needed = self.fontMetrics().horizontalAdvance(self.roles[k].currentText()) + 40
             self.preview.setColumnWidth(k, max(self.preview.columnWidth(k), needed))
-
-    def _finish(self) -> None:
-        """The click may itself have entered a field, and so begun another reading."""
-        self._finishing = True
-        if self.busy:
-            return
-        parent, then, opened = self._parent, self._then, self.opened
-        self.accept()
-        attempt(parent, lambda: then(opened))

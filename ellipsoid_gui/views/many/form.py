@@ -5,8 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QCheckBox, QLineEdit, QToolButton, QWidget
+from PyQt6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from ellipsoid_gui.sampling.model import Model
 from ellipsoid_gui.sampling.terms import STRENGTHS, TERMS
@@ -16,8 +15,7 @@ from ellipsoid_gui.studies.runner import MAX_JOBS
 from ellipsoid_gui.views.many import recipes
 from ellipsoid_gui.views.many.state import Populations
 from ellipsoid_gui.views.state.session import Session
-from ellipsoid_gui.views.widgets.common import tip
-from ellipsoid_gui.views.widgets.fields import Choice, Number, add_row, new_form
+from ellipsoid_gui.views.widgets.fields import Advanced, Choice, Number, add_row, new_form
 
 _PACKED, _PUSH = "packed", "homolog_push"
 _KINDS = {
@@ -84,16 +82,8 @@ class ModelForm(QWidget):
         )  # fmt: skip
 
     def _add_advanced(self) -> None:
-        self.more, self.advanced = QToolButton(), QWidget()
-        self.more.setText("Advanced")
-        self.more.setToolTip(tip("Sweeps, cores and a cluster."))
-        self.more.setCheckable(True)
-        self.more.setAutoRaise(True)
-        self.more.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self.more.toggled.connect(self._show_advanced)
-        self._form.addRow(self.more)
-        self._form.addRow(self.advanced)
-        form, populations = new_form(self.advanced), self._populations
+        self.more = Advanced(self._form, "Sweeps, cores and a cluster.")
+        form, populations = self.more.form, self._populations
         self.swept, self.values = Choice({"": ""}, self._choose_sweep), QLineEdit()
         self.values.textEdited.connect(self._setter("sweep_values"))
         self.jobs = Number(1, MAX_JOBS, 1, lambda n: setattr(populations, "jobs", round(n)), True)
@@ -108,11 +98,6 @@ class ModelForm(QWidget):
             ("Cluster", self.scheduler, "The address of a dask scheduler, as tcp://host:8786."),
         ):
             add_row(form, title, field, explanation)
-        self._show_advanced(False)
-
-    def _show_advanced(self, on: bool) -> None:
-        self.advanced.setVisible(on)
-        self.more.setArrowType(Qt.ArrowType.DownArrow if on else Qt.ArrowType.RightArrow)
 
     def _box(self, title: str, clicked: Callable[[bool], None], explanation: str) -> QCheckBox:
         box = QCheckBox(title)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QAction
-from PyQt6.QtWidgets import QCheckBox, QHBoxLayout, QToolButton, QWidget
+from PyQt6.QtWidgets import QCheckBox, QHBoxLayout, QWidget
 
 from ellipsoid_gui.analysis import karyotypes, wording
 from ellipsoid_gui.base import limits
@@ -20,7 +20,7 @@ from ellipsoid_gui.model.settings import Engine, Norm, Start
 from ellipsoid_gui.views.state import edits
 from ellipsoid_gui.views.state.session import Session
 from ellipsoid_gui.views.widgets.common import box_for, button_for, plain_label, show_message, tip
-from ellipsoid_gui.views.widgets.fields import Choice, Number, add_row, new_form
+from ellipsoid_gui.views.widgets.fields import Advanced, Choice, Number, add_row, new_form
 
 _CELLS: dict[Any, str] = {human.Sex.XY: "Human, 46,XY", human.Sex.XX: "Human, 46,XX"}
 _CELLS |= {name: preset.title for name, preset in presets.CELLS.items()}
@@ -167,19 +167,10 @@ class SetupForm(QWidget):
         )  # fmt: skip
 
     def _add_advanced(self) -> None:
-        self.more, self.advanced = QToolButton(), QWidget()
-        self.more.setText("Advanced")
-        self.more.setToolTip(
-            tip("Semi-axes, the homolog distance, restarts, limits and the engine.")
+        self.more = Advanced(
+            self._form, "Semi-axes, the homolog distance, restarts, limits and the engine."
         )
-        self.more.setCheckable(True)
-        self.more.setAutoRaise(True)
-        self.more.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self.more.toggled.connect(self._show_advanced)
-        self._form.addRow(self.more)
-        self._form.addRow(self.advanced)
-        self._advanced_form = form = new_form(self.advanced)
-
+        form = self.more.form
         self.axes = [Number(0, limits.MAX_LENGTH, 0.5, lambda _: self._stretch()) for _ in range(3)]
         row = QHBoxLayout()
         for name, field in zip("xyz", self.axes, strict=True):
@@ -215,11 +206,6 @@ class SetupForm(QWidget):
              "general-purpose software (CVXPY and SCS), as a check. It takes seconds a step."),
         ):  # fmt: skip
             add_row(form, title, control, explanation)
-        self._show_advanced(False)
-
-    def _show_advanced(self, on: bool) -> None:
-        self.advanced.setVisible(on)
-        self.more.setArrowType(Qt.ArrowType.DownArrow if on else Qt.ArrowType.RightArrow)
 
     def _change_container(self, change: Callable[[Container], Container]) -> None:
         self._edit(
@@ -280,9 +266,9 @@ class SetupForm(QWidget):
         ):  # fmt: skip
             form.setRowVisible(row, visible and self._packing)
         for field in (self.start, self.restarts, self.time_limit, self.iterations, self.engine):
-            self._advanced_form.setRowVisible(field, self._packing)
-        self._advanced_form.setRowVisible(self.factor, paired)
-        self._advanced_form.setRowVisible(self.penalty, paired and self._packing)
+            self.more.form.setRowVisible(field, self._packing)
+        self.more.form.setRowVisible(self.factor, paired)
+        self.more.form.setRowVisible(self.penalty, paired and self._packing)
 
     def _display_container(self, container: Container) -> None:
         problem, axes = self._session.problem, np.array(container.semi_axes)

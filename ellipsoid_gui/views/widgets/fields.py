@@ -6,7 +6,14 @@ from typing import Any
 import numpy as np
 from PyQt6.QtCore import QEvent, QSignalBlocker, Qt, QTimer
 from PyQt6.QtGui import QFocusEvent, QKeyEvent, QWheelEvent
-from PyQt6.QtWidgets import QComboBox, QDoubleSpinBox, QFormLayout, QSizePolicy, QWidget
+from PyQt6.QtWidgets import (
+    QComboBox,
+    QDoubleSpinBox,
+    QFormLayout,
+    QSizePolicy,
+    QToolButton,
+    QWidget,
+)
 
 from ellipsoid_gui.views.widgets.common import plain_label, tip
 
@@ -104,6 +111,28 @@ class Number(QDoubleSpinBox):
     def wheelEvent(self, event: QWheelEvent | None) -> None:
         if event is not None:
             event.ignore()
+
+
+class Advanced(QToolButton):
+    """A row of a form that unfolds a further `form`."""
+
+    def __init__(self, outer: QFormLayout, explanation: str) -> None:
+        super().__init__()
+        self._fields = QWidget()
+        self.form = new_form(self._fields)
+        self.setText("Advanced")
+        self.setToolTip(tip(explanation))
+        self.setCheckable(True)
+        self.setAutoRaise(True)
+        self.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.toggled.connect(self._unfold)
+        outer.addRow(self)
+        outer.addRow(self._fields)
+        self._unfold(False)
+
+    def _unfold(self, on: bool) -> None:
+        self._fields.setVisible(on)
+        self.setArrowType(Qt.ArrowType.DownArrow if on else Qt.ArrowType.RightArrow)
 
 
 def new_form(parent: QWidget) -> QFormLayout:
