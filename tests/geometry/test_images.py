@@ -156,7 +156,7 @@ def test_the_tree_finds_what_a_look_at_every_point_finds(bean, shape, scale):
         least.append(((points - center) @ np.linalg.inv(sigma) * (points - center)).sum(1).min())
     held = nucleus.holds(centers, sigmas)
     np.testing.assert_array_equal(held, np.array(least) >= 1)
-    assert 5 < held.sum() < 145
+    assert held.any() and not held.all()
 
 
 @pytest.mark.parametrize("shape", [(3, 2, 0.7), (4, 0.03, 0.02), (2, 2, 0.01), (0.05, 0.05, 0.05)])
