@@ -13,9 +13,9 @@ from support import problem, small_cell
 
 import ellipsoid_gui as eg
 from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.base.process import DrawingProcess
 from ellipsoid_gui.cli.main import main
 from ellipsoid_gui.formats.native import project
-from ellipsoid_gui.rendering.publish.process import DrawingProcess
 from ellipsoid_gui.solver.run import history_of
 
 PLOTS_OF_POPULATIONS = "selected", "radial", "difference", "distance-volume", "homologs", "contacts"

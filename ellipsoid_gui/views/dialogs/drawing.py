@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 from PIL import Image
 from PyQt6.QtWidgets import QWidget
 
+from ellipsoid_gui.base.process import DrawingProcess
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.tables.sheets import Progress
 from ellipsoid_gui.rendering.publish.layout import DRAWINGS, PICTURES, Layout
-from ellipsoid_gui.rendering.publish.process import DrawingProcess
 from ellipsoid_gui.views.dialogs.progress import in_background
 from ellipsoid_gui.views.state.tasks import Task
 
