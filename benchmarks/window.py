@@ -175,15 +175,20 @@ def start():
     row(f"{bare:.2f} s", f"{ours:.2f} s", f"{ours / bare:.2f}", target("start", ours <= 1.5 * bare))
 
 
-def stalls(repeats=3):
-    """A run's longest stall, against a frame at rest just after it; the median of the repeats."""
+def _judged(name, longest, frames):
+    within = median(a / b for a, b in zip(longest, frames, strict=True)) <= 1.5
+    return ratio(longest, frames), target(name, within)
+
+
+def stalls(repeats=5):
+    """A run's longest stall, against the usual frame of as many seconds just after it."""
     table("Run", "Longest stall", "One frame, at rest", "Ratio (range)", "Within 1.5")
     for name, configuration in (
         ("Human cell, exact", eg.human_cell(shapes="exact")),
         ("Human cell, relaxed", eg.human_cell()),
         (
             "Human cell, reference engine",
-            eg.preset("sphere-1000").with_settings(engine="reference", max_iterations=1),
+            eg.preset("sphere-1000").with_settings(engine="reference", max_iterations=2),
         ),
         ("460 bodies, exact", crowd(10)),
     ):
@@ -191,15 +196,13 @@ def stalls(repeats=3):
         for _ in range(repeats):
             window = _opened(configuration)
             longest.append(_run(window))
-            frames.append(seconds(_scrubbing(window), 15))
+            frames.append(seconds(_scrubbing(window), 40))
             window.shut_down()
-        within = median(a / b for a, b in zip(longest, frames, strict=True)) <= 1.5
-        row(name, duration(longest), duration(frames), ratio(longest, frames), target(name, within))
+        row(name, duration(longest), duration(frames), *_judged(name, longest, frames))
 
 
-def sampling():
-    """From a click on Sample until the last plot. A frame is a step to the next cell."""
-    table("Sampling", "First plot", "All cells", "Longest stall", "One frame", "Met (1.5)")
+def _two_populations():
+    """For each, the seconds to its first plot and to its last, the longest stall, and a frame."""
     window = _opened(eg.human_cell(shapes="exact"))
     state = window.populations
     _longest_gap(lambda: window.session.history.frames)
@@ -215,7 +218,7 @@ def sampling():
         state.look_at(cell=state.cell + 1)
         window.refresh()
 
-    for name, flatness in (("The first population", 4), ("A second beside it", 1)):
+    for flatness in (4, 1):
         edits.change_container(
             window.session, flattened(window.session.problem.container, flatness)
         )
@@ -226,16 +229,20 @@ def sampling():
         stall = _longest_gap(lambda: results.words.toPlainText().count("inside") == len(state.rows))
         first = time.perf_counter() - began
         stall, whole = max(stall, _longest_gap(done)), time.perf_counter() - began
-        one = seconds(_painted(window.viewports.main.plotter, next_cell), 15)
-        met = target("stall while sampling", stall <= 1.5 * one)
-        row(
-            name,
-            f"{first:.1f} s",
-            f"{whole:.1f} s",
-            *(f"{1e3 * t:.0f} ms" for t in (stall, one)),
-            met,
-        )
+        yield first, whole, stall, seconds(_painted(window.viewports.main.plotter, next_cell), 40)
     window.shut_down()
+
+
+def sampling(repeats=5):
+    """From a click on Sample until the last plot. A frame is a step to the next cell."""
+    table(
+        "Sampling", "First plot", "All cells", "Longest stall", "One frame", "Ratio (range)",
+        "Within 1.5",
+    )  # fmt: skip
+    both = zip(*(list(_two_populations()) for _ in range(repeats)), strict=True)
+    for name, runs in zip(("The first population", "A second beside it"), both, strict=True):
+        *_, longest, frames = columns = list(zip(*runs, strict=True))
+        row(name, *map(duration, columns), *_judged(name, longest, frames))
 
 
 def memory():

@@ -1,7 +1,6 @@
-"""A process that draws, so that the window goes on meanwhile.
+"""A process for work that a thread cannot do beside a window.
 
-A thread would not do: macOS gives OpenGL windows to the main thread alone, Matplotlib's settings
-are global, and neither library can be stopped in the middle of a picture.
+That is work that holds the GIL for long, cannot be stopped half way, or wants a main thread.
 """
 
 import multiprocessing
@@ -14,17 +13,22 @@ from contextlib import suppress
 from typing import Any
 
 from ellipsoid_gui.base.errors import InputError
-from ellipsoid_gui.formats.tables.sheets import Progress
+from ellipsoid_gui.base.progress import Progress
 
 _POLL_SECONDS = 0.05
 _IDLE_SECONDS = 120  # it then ends, and gives its memory back
 _PROGRESS, _RESULT, _FAULT = range(3)
 
 
-class DrawingProcess:
-    """It starts with the first job, and does one at a time. Any thread may call it."""
+class JobProcess:
+    """It starts with the first job, and does one at a time. Any thread may call it.
 
-    def __init__(self) -> None:
+    `lost` is the message if it dies. An `expected` error is raised as it is, and any other as a
+    RuntimeError with the traceback in a note.
+    """
+
+    def __init__(self, lost: str, *expected: type[Exception]) -> None:
+        self._lost, self._expected = lost, (InputError, *expected)
         self._turn = threading.Lock()
         self._process: Any = None
         self._pipe: Any = None
@@ -68,21 +72,19 @@ class DrawingProcess:
                         return kind, value
                     share = value
         except (EOFError, OSError):
-            raise InputError(
-                "the drawing stopped unfinished; a smaller picture would need less memory"
-            ) from None
+            raise InputError(self._lost) from None
 
     def _start(self) -> None:
         self.close()
         context = multiprocessing.get_context("spawn")  # a fork would copy Qt's threads' locks
         self._pipe, theirs = context.Pipe()
-        process = context.Process(target=_serve, args=(theirs,), daemon=True)
+        process = context.Process(target=_serve, args=(theirs, self._expected), daemon=True)
         process.start()
         self._process = process
         theirs.close()
 
 
-def _serve(pipe: Any) -> None:
+def _serve(pipe: Any, expected: tuple[type[Exception], ...]) -> None:
     """It writes no file, so it can be killed at any moment. It ends when its parent does."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     with suppress(EOFError, OSError):
@@ -90,8 +92,9 @@ def _serve(pipe: Any) -> None:
             job = pipe.recv()
             try:
                 pipe.send((_RESULT, job(progress=lambda share: pipe.send((_PROGRESS, share)))))
-            except InputError as error:
-                pipe.send((_FAULT, InputError(str(error))))
+            except expected as error:
+                kind = next(kind for kind in expected if isinstance(error, kind))
+                pipe.send((_FAULT, kind(str(error))))
             except Exception as error:
                 fault = RuntimeError(str(error) or type(error).__name__)
                 fault.add_note(traceback.format_exc())

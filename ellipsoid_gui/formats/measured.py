@@ -11,13 +11,13 @@ from ellipsoid_gui.analysis.populations import pooling
 from ellipsoid_gui.analysis.populations.pooling import Found
 from ellipsoid_gui.base import limits
 from ellipsoid_gui.base.errors import InputError, at, some
+from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.images import fields, painted, stacks
 from ellipsoid_gui.formats.images.nuclei import Choices
 from ellipsoid_gui.formats.opening import Source
 from ellipsoid_gui.formats.readers import cells, plausibility
 from ellipsoid_gui.formats.tables.reading import Kind, Opened, Reading
-from ellipsoid_gui.formats.tables.sheets import Progress
 from ellipsoid_gui.model.karyotype import natural_order
 from ellipsoid_gui.model.population import Detail, Population
 

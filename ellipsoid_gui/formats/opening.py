@@ -7,6 +7,7 @@ from typing import Any
 from ellipsoid_gui.base import limits
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.base.errors import InputError, at, quoted, some
+from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.images import painted, stacks
 from ellipsoid_gui.formats.native import configuration, project
@@ -23,7 +24,7 @@ from ellipsoid_gui.formats.readers.signatures import morpholibj, ncbi, refused
 from ellipsoid_gui.formats.tables.encodings import decoded
 from ellipsoid_gui.formats.tables.grids import Grid
 from ellipsoid_gui.formats.tables.reading import Kind, Opened, Reading, Table
-from ellipsoid_gui.formats.tables.sheets import Progress, Sheet
+from ellipsoid_gui.formats.tables.sheets import Sheet
 from ellipsoid_gui.formats.tables.workbooks import Workbook
 from ellipsoid_gui.model import human, karyotype
 from ellipsoid_gui.model.configuration import Configuration, settings_for

@@ -93,6 +93,7 @@ class Run:
         self.status = Status.UNFINISHED
         self.last: Iterate | None = None
         self.progress = 0.0  # the share of the nearest limit that is used; most runs end sooner
+        self.engine: Backend | None = None  # in place of the one that the settings name
         self._cancelled = cancelled
         self._seconds = self._resumed = 0.0
         self._stream = self._iterates()
@@ -109,7 +110,7 @@ class Run:
 
     def _iterates(self) -> Iterator[Iterate]:
         settings = self.configuration.settings
-        kind, engine = method_for(self.configuration), engine_named(settings.engine)
+        kind, engine = method_for(self.configuration), self.engine or engine_named(settings.engine)
         warmup.load(placed := self.configuration)
         if placed.placement is None:
             placed = new_start(placed)

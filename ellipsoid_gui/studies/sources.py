@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.formats import measured
 from ellipsoid_gui.formats.files import PathLike
 from ellipsoid_gui.formats.images.nuclei import Choices
 from ellipsoid_gui.formats.tables.reading import Reading
-from ellipsoid_gui.formats.tables.sheets import Progress
 from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.studies.folder import PLAN_FILE, Study
 

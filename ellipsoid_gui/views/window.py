@@ -195,7 +195,7 @@ class MainWindow(Workspace):
         self.documents.autosave.close(keep_unsaved)
         for dialog in self.findChildren(QDialog):
             dialog.reject()
-        self.hide()  # a reference step cannot be interrupted, and nobody should watch it end
+        self.hide()  # nobody should watch the threads end
         self.session.blockSignals(True)
         self.viewports.main.blockSignals(True)
         for timer in self.findChildren(QTimer):

@@ -41,7 +41,10 @@ class Workspace(QMainWindow):
         self.stage = Stage(session, populations)
         self.many: ManySide | None = None  # made when it is first wanted
         self.viewports.instead = lambda: self.stage.frame() if populations.survey.open else None
-        self.viewports.main.hurried = lambda: populations.busy
+        self.viewports.main.hurried = self._is_answering
+
+    def _is_answering(self) -> bool:
+        return self.populations.busy or (self.many is not None and self.many.results.busy)
 
     def choose_scheme(self, scheme: Scheme) -> None:
         self.scheme, self.preferences.theme = scheme, str(scheme)

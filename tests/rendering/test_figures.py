@@ -13,7 +13,7 @@ from support import problem, small_cell
 
 import ellipsoid_gui as eg
 from ellipsoid_gui.base.errors import InputError
-from ellipsoid_gui.base.process import DrawingProcess
+from ellipsoid_gui.base.process import JobProcess
 from ellipsoid_gui.cli.main import main
 from ellipsoid_gui.formats.native import project
 from ellipsoid_gui.solver.run import history_of
@@ -132,7 +132,7 @@ def job(outcome, progress):
 
 
 def test_the_drawing_process_tells_of_faults_and_outlives_them():
-    process, heard = DrawingProcess(), []
+    process, heard = JobProcess("stopped unfinished"), []
     try:
         first = process.call(partial(job, "work"), heard.append)
         assert first != os.getpid()

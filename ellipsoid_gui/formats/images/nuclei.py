@@ -1,7 +1,7 @@
 """The nuclei of a label image or a mask, and their obstacles."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
@@ -13,6 +13,7 @@ from ellipsoid_gui.base import limits
 from ellipsoid_gui.base.arrays import Mask
 from ellipsoid_gui.base.checks import choice, whole
 from ellipsoid_gui.base.errors import InputError, at, some
+from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.images import calibration, stacks
 from ellipsoid_gui.formats.images.labels import Labels, Region
@@ -21,7 +22,6 @@ from ellipsoid_gui.geometry.voxels import mask as masks
 from ellipsoid_gui.geometry.voxels.mask import OBSTACLE, Kinds, Voxels
 from ellipsoid_gui.model.problem import Container
 
-Progress = Callable[[float], None]
 _SPECK = 0.02  # of the largest: anything smaller is debris
 _FEWEST_VOXELS = 27
 

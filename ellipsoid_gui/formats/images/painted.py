@@ -11,10 +11,11 @@ from ellipsoid_gui.analysis import fits
 from ellipsoid_gui.base.arrays import Mask
 from ellipsoid_gui.base.checks import text
 from ellipsoid_gui.base.errors import InputError, at, quoted, some
+from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.images import nuclei, stacks
 from ellipsoid_gui.formats.images.labels import Labels
-from ellipsoid_gui.formats.images.nuclei import Choices, Progress
+from ellipsoid_gui.formats.images.nuclei import Choices
 from ellipsoid_gui.formats.readers import homologs
 from ellipsoid_gui.geometry.placement import ellipsoid_volume
 from ellipsoid_gui.geometry.voxels.mask import OUTSIDE, Moments, Voxels, moments

@@ -8,11 +8,12 @@ from enum import StrEnum
 
 from ellipsoid_gui.base import checks
 from ellipsoid_gui.base.errors import InputError, quoted, some
+from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.tables import columns, roles, units
 from ellipsoid_gui.formats.tables.headers import Row
 from ellipsoid_gui.formats.tables.numerals import MISSING, Numerals
-from ellipsoid_gui.formats.tables.sheets import Progress, Sheet, text_of
+from ellipsoid_gui.formats.tables.sheets import Sheet, text_of
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.karyotype import Changes, Chromosome
 from ellipsoid_gui.model.measurements import Values

@@ -9,6 +9,7 @@ from itertools import islice
 
 from ellipsoid_gui.base import limits
 from ellipsoid_gui.base.errors import InputError, quoted, some
+from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.formats.tables.grids import Grid
 from ellipsoid_gui.formats.tables.headers import (
     ASIDES,
@@ -20,8 +21,6 @@ from ellipsoid_gui.formats.tables.headers import (
 )
 from ellipsoid_gui.formats.tables.numerals import MISSING, is_number, readings
 from ellipsoid_gui.formats.tables.units import NARROW
-
-Progress = Callable[[float], None]  # told the share that is done; it may raise, to cancel
 
 _SAMPLE = 300  # rows that decide the layout
 _WHOLE = re.compile(r"\d+\.0")  # as a column of floats writes a label

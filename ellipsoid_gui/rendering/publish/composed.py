@@ -12,8 +12,8 @@ from matplotlib.figure import Figure, SubFigure
 from PIL import Image
 
 from ellipsoid_gui.base.arrays import Floats
+from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.formats import files
-from ellipsoid_gui.formats.tables.sheets import Progress
 from ellipsoid_gui.rendering.figures import catalogue
 from ellipsoid_gui.rendering.figures.style import finish, literal, new_figure
 from ellipsoid_gui.rendering.publish import pictures

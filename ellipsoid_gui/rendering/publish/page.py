@@ -9,7 +9,7 @@ import numpy as np
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.base.limits import MAX_PICTURE_SIDE
-from ellipsoid_gui.formats.tables.sheets import Progress
+from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.model.look import VIEWS, Camera, Coloring, Inside
 from ellipsoid_gui.rendering.publish import pictures
 from ellipsoid_gui.rendering.publish.layout import SMALLEST_SIDE, Layout

@@ -1,4 +1,8 @@
-"""Pictures and figures, made while the window goes on."""
+"""Pictures and figures, made in a process of their own while the window goes on.
+
+A thread would not do: macOS gives OpenGL windows to the main thread alone, Matplotlib's settings
+are global, and neither library can be stopped in the middle of a picture.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -8,9 +12,9 @@ from typing import TYPE_CHECKING, Any
 from PIL import Image
 from PyQt6.QtWidgets import QWidget
 
-from ellipsoid_gui.base.process import DrawingProcess
+from ellipsoid_gui.base.process import JobProcess
+from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.formats import files
-from ellipsoid_gui.formats.tables.sheets import Progress
 from ellipsoid_gui.rendering.publish.layout import DRAWINGS, PICTURES, Layout
 from ellipsoid_gui.views.dialogs.progress import in_background
 from ellipsoid_gui.views.state.tasks import Task
@@ -18,12 +22,14 @@ from ellipsoid_gui.views.state.tasks import Task
 if TYPE_CHECKING:
     from ellipsoid_gui.rendering.publish.panels import Composition
 
+_LOST = "the drawing stopped unfinished; a smaller picture would need less memory"
+
 
 class Drawing:
     """Its tasks belong to the window, which waits for them before it closes."""
 
     def __init__(self, window: QWidget) -> None:
-        self._window, self._process = window, DrawingProcess()
+        self._window, self._process = window, JobProcess(_LOST)
 
     def close(self) -> None:
         self._process.close()

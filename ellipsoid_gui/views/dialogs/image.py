@@ -18,9 +18,10 @@ from PyQt6.QtWidgets import (
 
 from ellipsoid_gui.analysis import wording
 from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.formats import measured
 from ellipsoid_gui.formats.images import painted, stacks
-from ellipsoid_gui.formats.images.nuclei import Choices, Holes, LabelImage, Progress
+from ellipsoid_gui.formats.images.nuclei import Choices, Holes, LabelImage
 from ellipsoid_gui.formats.tables import units
 from ellipsoid_gui.formats.tables.reading import Reading
 from ellipsoid_gui.model.configuration import Configuration

@@ -5,7 +5,7 @@ from typing import Any
 
 from PyQt6.QtWidgets import QHBoxLayout, QLayout, QPlainTextEdit, QProgressBar, QVBoxLayout, QWidget
 
-from ellipsoid_gui.formats.tables.sheets import Progress
+from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.views.dialogs.base import Dialog
 from ellipsoid_gui.views.state.tasks import Task
 from ellipsoid_gui.views.widgets.common import attempt, plain_label, theme_of, without_flags

@@ -6,7 +6,7 @@ from typing import Any
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QProgressDialog, QWidget
 
-from ellipsoid_gui.formats.tables.sheets import Progress
+from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.views.state.tasks import Task
 from ellipsoid_gui.views.widgets.common import attempt, plain_label, show_message
 

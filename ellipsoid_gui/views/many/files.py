@@ -9,12 +9,12 @@ from pathlib import Path
 from PyQt6.QtWidgets import QWidget
 
 from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.formats import files, measured
 from ellipsoid_gui.formats.exporters import npz
 from ellipsoid_gui.formats.exporters.spreadsheets import write_csv
 from ellipsoid_gui.formats.native import configuration
 from ellipsoid_gui.formats.native.populations import Kept
-from ellipsoid_gui.formats.tables.sheets import Progress
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.problem import check_drawable

@@ -182,6 +182,10 @@ class Results(QWidget):
         return Query.of(self._populations, self._session.display.values)
 
     @property
+    def busy(self) -> bool:
+        return self._task is not None
+
+    @property
     def is_current(self) -> bool:
         """What shows answers the present question."""
         return self._task is None and self._asked == self._wanted()

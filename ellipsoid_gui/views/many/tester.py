@@ -6,8 +6,8 @@ from typing import Any
 from PyQt6.QtWidgets import QHBoxLayout, QPushButton, QWidget
 
 from ellipsoid_gui.analysis.populations.significance import Comparison
+from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.formats.native.populations import Key
-from ellipsoid_gui.formats.tables.sheets import Progress
 from ellipsoid_gui.model import genomes, karyotype
 from ellipsoid_gui.sampling.model import Model
 from ellipsoid_gui.studies import testing

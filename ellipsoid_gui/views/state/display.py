@@ -7,8 +7,8 @@ from typing import Any, Protocol
 from PyQt6.QtCore import QObject, Qt, pyqtSignal
 
 from ellipsoid_gui.analysis import territories
+from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.formats.native.project import Project
-from ellipsoid_gui.formats.tables.sheets import Progress
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.look import Coloring, Isolation, Look
 from ellipsoid_gui.model.measurements import Values

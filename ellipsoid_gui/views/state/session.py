@@ -16,8 +16,9 @@ from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.iterate import Iterate, Status
 from ellipsoid_gui.model.look import Camera
 from ellipsoid_gui.model.problem import Problem
-from ellipsoid_gui.model.settings import Settings
+from ellipsoid_gui.model.settings import Engine, Settings
 from ellipsoid_gui.solver import warmup
+from ellipsoid_gui.solver.engines.remote import RemoteReference
 from ellipsoid_gui.solver.run import Run, measure
 from ellipsoid_gui.views.state.display import Display
 from ellipsoid_gui.views.state.worker import Preparation, SolverThread
@@ -62,6 +63,7 @@ class Session(QObject):
         self.future: list[tuple[Project, File]] = []
         self._thread: SolverThread | None = None  # signals of any other are late, and dropped
         self._run: Run | None = None
+        self._reference = RemoteReference()
         self.preparation = Preparation(self)
         self.preparation.done.connect(self._advance)
 
@@ -90,6 +92,7 @@ class Session(QObject):
         self._drop_thread()
         for thread in self.findChildren(SolverThread):
             thread.wait()
+        self._reference.close()
 
     # The document
 
@@ -204,6 +207,8 @@ class Session(QObject):
         history = self.history
         thread = SolverThread(self, ())
         self._run = Run(history.to_go_on_from(), thread.must_end)
+        if self.settings.engine is Engine.REFERENCE:
+            self._run.engine = self._reference
         thread.iterates = history.continuation(self._run)
         history.status, history.runs = Status.UNFINISHED, history.runs + 1
         return thread

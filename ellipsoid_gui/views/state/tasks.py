@@ -5,7 +5,7 @@ from typing import Any
 
 from PyQt6.QtCore import QObject, pyqtSignal
 
-from ellipsoid_gui.formats.tables.sheets import Progress
+from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.views.state.worker import Worker
 
 

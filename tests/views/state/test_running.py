@@ -1,4 +1,5 @@
 import gc
+import multiprocessing
 import threading
 
 import numpy as np
@@ -133,11 +134,17 @@ def test_the_window_opens_before_the_kernels_are_ready(open_app, monkeypatch, tm
     assert app.history.status == "converged"
 
 
-def test_garbage_is_collected_on_the_main_thread_alone(open_app):
-    app, threads = open_app(small_cell(engine="reference", max_iterations=1)), set()
+def test_garbage_is_collected_on_the_main_thread_alone(open_app, monkeypatch):
+    app, threads, step, kept = open_app(small_cell(max_iterations=1)), set(), fast.relaxed_step, []
+
+    def wasteful(*arguments):
+        kept.extend([] for _ in range(10 * gc.get_threshold()[0]))
+        return step(*arguments)
+
+    monkeypatch.setattr(fast, "relaxed_step", wasteful)
     gc.callbacks.append(lambda *_: threads.add(threading.current_thread()))
     try:
-        app.run()  # CVXPY makes enough objects to set off a collection
+        app.run()
         app.wait(lambda: threads)
     finally:
         gc.callbacks.pop()
@@ -158,7 +165,17 @@ def test_the_reference_engine_can_be_chosen(open_app, monkeypatch):
     app.qtbot.mouseClick(app.window.sidebar.setup.more, LEFT)
     app.choose(app.window.sidebar.setup.engine, "Reference")
     app.run()
-    assert len(app.history.frames) == 2
+    expected = eg.solve(small_cell(max_iterations=1, engine="reference")).result.objective
+    assert app.history.frames[1].objective == pytest.approx(expected, rel=1e-3)
+
+
+def test_stop_ends_a_step_of_the_reference_engine(open_app):
+    app = open_app(eg.preset("spheres-200").with_settings(engine="reference", restarts=0))
+    app.click("run")
+    app.wait(multiprocessing.active_children)
+    app.click("stop")
+    app.wait(lambda: not app.window.findChildren(QThread))
+    assert app.history.status == "cancelled" and not multiprocessing.active_children()
 
 
 def test_scene_and_panels_follow_every_way_through_the_timeline(open_app):
