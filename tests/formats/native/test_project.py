@@ -7,6 +7,7 @@ import sys
 import zipfile
 from dataclasses import asdict
 
+import masks
 import numpy as np
 import pytest
 from support import FIXTURES, small_cell
@@ -18,6 +19,7 @@ from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.look import Camera, Look
 from ellipsoid_gui.model.measurements import Values
+from ellipsoid_gui.studies import keeping, sources
 
 SAVED = FIXTURES / "project-v1.ellipsoid"
 
@@ -73,6 +75,27 @@ def test_a_file_of_each_version_opens_whole(tmp_path, version):
     assert after["measured"]["bodies"] == before["measured"]["bodies"]
     assert opened.shown.problem.pinned.any()
     assert eg.verify(eg.load(path))
+
+
+def test_a_saved_image_nucleus_and_its_populations_open_whole(tmp_path):
+    path, notes = FIXTURES / "project-v2-populations.ellipsoid", []
+    opened = project.decode(path.read_bytes(), notes)
+    container = opened.shown.problem.container
+    lump = masks.ellipsoid((14, 32, 44), (5.5, 3.1, 2.7), (0.8, 0.8, 0.8))
+    assert container.volume == pytest.approx((masks.blob() & ~lump).sum() * np.prod(masks.VOXEL))
+    assert eg.verify(opened.shown) and not notes
+    sampled, measured = opened.populations
+    assert (sampled.name, opened.survey.chromosomes) == ("in the blob", ("19", "18"))
+    keeping.unpack(sampled.files, tmp_path / "sampled")
+    eg.export(sources.population([tmp_path / "sampled"]), tmp_path / "cells.npz")
+    with np.load(tmp_path / "cells.npz") as cells:
+        arrays = (cells[key] for key in ("centers", "rotations", "semi_axes"))
+        assert len(cells["chain"]) == 8 and masks.all_within_a_voxel(masks.blob() & ~lump, *arrays)
+    radial = {row["chromosome"]: row["radial"] for row in eg.statistics(measured.population)}
+    assert radial == pytest.approx({"18": (0.8 + 0.6) / 2, "19": (0.25 + 0.3) / 2})
+    project.save(opened, tmp_path / "again")
+    old, new = parts_of(path), parts_of(tmp_path / "again")
+    assert old.pop("project.json") and new.pop("project.json") and old == new
 
 
 @pytest.mark.parametrize(
