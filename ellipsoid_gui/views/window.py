@@ -14,7 +14,6 @@ from ellipsoid_gui.views.many.side import ManySide
 from ellipsoid_gui.views.sidebar.column import Sidebar
 from ellipsoid_gui.views.state import tasks
 from ellipsoid_gui.views.state.redraw import PaintOnce, Redraw
-from ellipsoid_gui.views.state.session import Activity
 from ellipsoid_gui.views.state.worker import Collector
 from ellipsoid_gui.views.widgets.actions import Actions
 from ellipsoid_gui.views.widgets.common import attempt, show_message, stacked, theme_of
@@ -38,14 +37,10 @@ class MainWindow(Workspace):
 
     def __init__(self, project: Project, path: Path | None = None) -> None:
         super().__init__(project)
-        self._collector = Collector(self)
+        self._collector = Collector(self, self.is_computing)
         self._paint_once = PaintOnce(self)
         session = self.session
-        self._redraw = Redraw(
-            self,
-            self.refresh,
-            lambda: session.activity is Activity.RUNNING or self.populations.busy,
-        )
+        self._redraw = Redraw(self, self.refresh, self.is_computing)
         self.commands = Actions(self, menus.of(self))
         self.sidebar = Sidebar(session, self.commands, self.documents.open_cell)
         self.toolbar = ToolBar(self.commands)
@@ -125,6 +120,7 @@ class MainWindow(Workspace):
         name = (documents.name or "Untitled").replace("[*]", "[*][*]")
         self.setWindowTitle(f"{name}[*] – Ellipsoid GUI")
         self.setWindowModified(documents.is_unsaved)
+        self._paint_once.put_off()
 
     def _side_for_many(self) -> ManySide | None:
         """Shows the widgets of one cell or those of many. Both share the set-up and the scene."""

@@ -12,7 +12,7 @@ from ellipsoid_gui.views.many.files import PopulationFiles
 from ellipsoid_gui.views.many.stage import Stage
 from ellipsoid_gui.views.many.state import Populations
 from ellipsoid_gui.views.state.preferences import Preferences
-from ellipsoid_gui.views.state.session import Session
+from ellipsoid_gui.views.state.session import Activity, Session
 from ellipsoid_gui.views.widgets.common import theme_of
 from ellipsoid_gui.views.widgets.theme import Scheme, apply_scheme
 from ellipsoid_gui.views.widgets.timeline import Player
@@ -41,10 +41,12 @@ class Workspace(QMainWindow):
         self.stage = Stage(session, populations)
         self.many: ManySide | None = None  # made when it is first wanted
         self.viewports.instead = lambda: self.stage.frame() if populations.survey.open else None
-        self.viewports.main.hurried = self._is_answering
+        self.viewports.main.hurried = self.is_computing
 
-    def _is_answering(self) -> bool:
-        return self.populations.busy or (self.many is not None and self.many.results.busy)
+    def is_computing(self) -> bool:
+        """A run, a population, or the plot of one."""
+        plotting = self.many is not None and self.many.results.busy
+        return self.session.activity is Activity.RUNNING or self.populations.busy or plotting
 
     def choose_scheme(self, scheme: Scheme) -> None:
         self.scheme, self.preferences.theme = scheme, str(scheme)

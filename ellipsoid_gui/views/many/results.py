@@ -88,7 +88,11 @@ class PlotView(QWidget):
         self.setAccessibleName("Plot")
 
     def paintEvent(self, event: Any) -> None:
-        painter, theme = QPainter(self), theme_of(self)
+        with QPainter(self) as painter:
+            self._paint(painter)
+
+    def _paint(self, painter: QPainter) -> None:
+        theme = theme_of(self)
         painter.fillRect(self.rect(), QColor(theme.background))
         if self.image is None:
             painter.setPen(QColor(theme.text))

@@ -38,6 +38,11 @@ class PaintOnce(QTimer):
         self.timeout.connect(self._paint)
         window.installEventFilter(self)
 
+    def put_off(self) -> None:
+        """After a refresh, which may itself have taken a frame: resizing a 3D view renders it."""
+        if self.isActive():
+            self.start(0)
+
     def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
         if event is None or event.type() is not QEvent.Type.UpdateRequest:
             return False

@@ -4,7 +4,7 @@ import gc
 import math
 import sys
 import threading
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from PyQt6.QtCore import QObject, QProcess, QThread, QTimer, pyqtSignal
 
@@ -15,6 +15,7 @@ from ellipsoid_gui.views.state import diagnostics
 from ellipsoid_gui.views.state.redraw import give_way
 
 _STACK_BYTES = 16 * 2**20  # macOS gives a thread 512 kB, too little for LLVM and LAPACK
+_ROUNDS = 10  # collections of one generation for each of the next, as in Python itself
 
 
 class Worker(QThread):
@@ -116,22 +117,31 @@ class Preparation(QObject):
 class Collector(QTimer):
     """Python may collect garbage in any thread, but a widget destroyed off the main one crashes.
 
-    So while this runs, it collects on a timer, by Python's own thresholds.
+    So while this runs, it collects on a timer. A full collection takes several frames; while
+    `is_computing`, it spares all that is older than the work, and is made up for afterwards.
     """
 
-    def __init__(self, parent: QObject) -> None:
+    def __init__(self, parent: QObject, is_computing: Callable[[], bool]) -> None:
         super().__init__(parent)
+        self._is_computing, self._rounds = is_computing, 0
+        self._is_sparing = self._is_owed = False
         gc.disable()
         self.timeout.connect(self._collect)
         self.start(250)
 
     def close(self) -> None:
         self.stop()
+        gc.unfreeze()
         gc.enable()
 
     def _collect(self) -> None:
-        due = [
-            count > limit for count, limit in zip(gc.get_count(), gc.get_threshold(), strict=True)
-        ]
-        if due[0]:
-            gc.collect(2 if all(due) else int(due[1]))
+        if self._is_computing() != self._is_sparing:
+            self._is_sparing = not self._is_sparing
+            (gc.freeze if self._is_sparing else gc.unfreeze)()
+        if gc.get_count()[0] > gc.get_threshold()[0]:
+            self._rounds += 1
+            if self._rounds % _ROUNDS**2 == 0 or (self._is_owed and not self._is_sparing):
+                self._is_owed = self._is_sparing
+                gc.collect()
+            else:
+                gc.collect(int(self._rounds % _ROUNDS == 0))

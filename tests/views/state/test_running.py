@@ -1,11 +1,12 @@
 import gc
 import multiprocessing
 import threading
+import weakref
 
 import numpy as np
 import pytest
 from driver import LEFT
-from PyQt6.QtCore import Qt, QThread
+from PyQt6.QtCore import QObject, Qt, QThread
 from support import small_cell
 
 import ellipsoid_gui as eg
@@ -13,6 +14,7 @@ from ellipsoid_gui.base import kernel_cache
 from ellipsoid_gui.solver.engines import fast
 from ellipsoid_gui.views.state.diagnostics import HINT
 from ellipsoid_gui.views.state.session import Activity
+from ellipsoid_gui.views.state.worker import Collector
 
 
 @pytest.fixture
@@ -149,6 +151,32 @@ def test_garbage_is_collected_on_the_main_thread_alone(open_app, monkeypatch):
     finally:
         gc.callbacks.pop()
     assert threads == {threading.main_thread()}
+
+
+def test_old_garbage_waits_for_the_end_of_the_work(qtbot):
+    class Ring:
+        def __init__(self):
+            self.next = self
+
+    computing, kept, owner = [True], [], QObject()
+    collector = Collector(owner, lambda: computing[0])
+
+    def tick(times):
+        for _ in range(times):
+            kept.extend([] for _ in range(2 * gc.get_threshold()[0]))
+            collector.timeout.emit()
+
+    try:
+        old = weakref.ref(Ring())
+        tick(1)
+        new = weakref.ref(Ring())
+        tick(100)
+        assert old() is not None and new() is None
+        computing[0] = False
+        tick(1)
+        assert old() is None
+    finally:
+        collector.close()
 
 
 def test_an_error_in_the_solver_is_a_plain_message(open_app, monkeypatch):
