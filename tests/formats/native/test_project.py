@@ -91,7 +91,7 @@ def test_a_saved_image_nucleus_and_its_populations_open_whole(tmp_path):
     with np.load(tmp_path / "cells.npz") as cells:
         arrays = (cells[key] for key in ("centers", "rotations", "semi_axes"))
         assert len(cells["chain"]) == 8 and masks.all_within_a_voxel(masks.blob() & ~lump, *arrays)
-    radial = {row["chromosome"]: row["radial"] for row in eg.statistics(measured.population)}
+    radial = {row["chromosome"]: row["radial_mean"] for row in eg.statistics(measured.population)}
     assert radial == pytest.approx({"18": (0.8 + 0.6) / 2, "19": (0.25 + 0.3) / 2})
     project.save(opened, tmp_path / "again")
     old, new = parts_of(path), parts_of(tmp_path / "again")
