@@ -110,7 +110,7 @@ def _of_points(table: Table, cloud: Cloud, factors: Floats, opened: Opened) -> d
             raise InputError(f"all {reason} ({some(regions, 3)}); to use them, say --keep all")
         opened.notes.append(f"{reason}, and belong to no copy: {some(regions)}.")
     if skipped := sum(cloud.skipped.values()):
-        opened.notes.append(f"{skipped:,} rows lack a coordinate, and were passed over.")
+        opened.notes.append(points.passed_over(skipped, "a coordinate"))
     return cells
 
 
@@ -152,9 +152,7 @@ def _of_rows(
             cell.copies.append(
                 Copy(f"{name}({homolog})" if homolog else name, group, center[None], stretch)
             )
-    opened.notes += [
-        f"{n:,} rows lack {what}, and were passed over." for what, n in skipped.items()
-    ]
+    opened.notes += [points.passed_over(n, what) for what, n in skipped.items()]
     if not given and _take_sizes_as_nuclei(list(cells.values())):
         opened.notes.append("All rows of a cell have the same axes, so those are its nucleus's.")
         return Detail.CENTERS, cells

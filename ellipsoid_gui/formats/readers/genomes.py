@@ -173,6 +173,7 @@ def _reported(table: Table) -> tuple[dict[str, float], set[str]]:
     for row in table:
         name, kind = table.text(row, "name"), _letters(table.text(row, "molecule_type"))
         molecule = table.text(row, "assigned_molecule") or name
+        name = name or molecule
         role = table.text(row, "sequence_role")
         assembled = _letters(role) == "assembledmolecule"
         if not assembled and not _letters(role).endswith(("scaffold", "patch")):

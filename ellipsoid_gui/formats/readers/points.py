@@ -31,6 +31,12 @@ def read(table: Table, cloud: Cloud, opened: Opened) -> None:
     fit_cell(table, cloud, opened.choose_cell(sizes, table.reading.cell, "points"), opened)
 
 
+def passed_over(rows: int, lacking: str) -> str:
+    if rows == 1:
+        return f"1 row lacks {lacking}, and was passed over."
+    return f"{rows:,} rows lack {lacking}, and were passed over."
+
+
 def fit_cell(table: Table, cloud: Cloud, cell: str, opened: Opened) -> None:
     """Fills in the configuration and the notes of one of `cloud.cells`."""
     notes, traces = opened.notes, cloud.cells[cell]
@@ -45,7 +51,7 @@ def fit_cell(table: Table, cloud: Cloud, cell: str, opened: Opened) -> None:
     if unassigned := cloud.size([k for k in traces if k not in names]):
         notes.append(f"{unassigned:,} points belong to no copy, and count for the nucleus only.")
     if skipped := _rows_without_coordinates(cloud, cell):
-        notes.append(f"{skipped:,} rows lack a coordinate, and were passed over.")
+        notes.append(passed_over(skipped, "a coordinate"))
     if len(traces) == 1:
         notes.append("The nucleus was fitted to one copy alone, so it is not the real one.")
 

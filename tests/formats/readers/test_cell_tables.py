@@ -117,7 +117,7 @@ def test_a_missing_copy_is_nan_and_a_cell_that_is_left_out_is_named():
     population = read("cell,chr,x,y,z,nucleus_a,nucleus_b,nucleus_c", rows[:-2])
     notes = " ".join(population.notes)
     assert "2 of 3 cells" in notes and "no axes of the nucleus: 1 cell (c1)" in notes
-    assert "1 rows lack a coordinate" in notes
+    assert "1 row lacks a coordinate" in notes
     expected = [[np.linalg.norm(UNIT[0, 1]), RADIAL[0, 1]], [RADIAL[2, 0], np.nan]]
     assert radial(population) == pytest.approx(np.array(expected), nan_ok=True)
     assert [body.group for body in population.cell(1).problem.bodies] == ["18", "18"]

@@ -75,7 +75,7 @@ def test_a_table_with_many_cells_asks_for_one_and_names_what_is_left_out(tmp_pat
         "5(2) has 1",
         "in one plane: 4(1)",
         "1 points belong to no copy",
-        "1 rows lack",
+        "1 row lacks",
     ):
         assert part in " ".join(opened.notes)
 

@@ -213,8 +213,11 @@ def test_a_sequence_report_as_json_lines():
             ("MT", "Mitochondrion", "assembled-molecule", 16_000),
         )
     ]  # fmt: skip
-    for text in ("\n".join(map(json.dumps, records)), json.dumps({"reports": records}, indent=1)):
-        np.testing.assert_allclose(read(text, density=1).cell.problem.volumes, [9, 9])
+    lines, listed = "\n".join(map(json.dumps, records)), json.dumps(records)
+    for text in (lines, listed, json.dumps({"reports": records}, indent=1)):
+        opened = read(text, density=1)
+        np.testing.assert_allclose(opened.cell.problem.volumes, [9, 9])
+        assert "MT (not in the nucleus)" in " ".join(opened.notes)
 
 
 @pytest.mark.parametrize(

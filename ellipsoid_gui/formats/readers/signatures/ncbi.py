@@ -43,7 +43,7 @@ def describe(sheet: Sheet) -> Format | None:
 
 def is_json_report(start: str) -> bool:
     keys = set(map(_letters, re.findall(r'"(\w+)"\s*:', start)))
-    return start.lstrip().startswith("{") and {"assemblyaccession", "role", "length"} <= keys
+    return start.lstrip()[:1] in "{[" and {"assemblyaccession", "role", "length"} <= keys
 
 
 def read_json(grid: Grid) -> Sheet | None:
@@ -60,7 +60,7 @@ def read_json(grid: Grid) -> Sheet | None:
 
 
 def _records(text: str) -> Iterator[tuple[int, dict[str, Any]]]:
-    """An object a line, or one object with a list of "reports"."""
+    """An object a line, a list of them, or one object with a list of "reports"."""
     decoder, word, line, begin, end = json.JSONDecoder(), re.compile(r"\S"), 1, 0, 0
     while found := word.search(text, end):
         line, begin = line + text.count("\n", begin, found.start()), found.start()
@@ -68,7 +68,7 @@ def _records(text: str) -> Iterator[tuple[int, dict[str, Any]]]:
             value, end = decoder.raw_decode(text, begin)
         except (ValueError, RecursionError):
             raise InputError(f"line {line}: the sequence report is not valid JSON") from None
-        records = value.get("reports", [value]) if isinstance(value, dict) else None
+        records = value.get("reports", [value]) if isinstance(value, dict) else value
         if not isinstance(records, list) or not all(isinstance(each, dict) for each in records):
             raise InputError(f"line {line}: this is no record of a sequence")
         yield from ((line, record) for record in records)
