@@ -23,5 +23,6 @@ class Wall(NamedTuple):
     gap: float = 0.0  # between the points of the leaves
     clearances: Floats = _EMPTY  # on a grid whose middle node is the origin
     spacing: float = 0.0
+    margin: float = 0.0  # that a soft wall keeps; other kinds shrink their `axes` for that
     # A symmetric matrix that takes an ellipsoid inside it to the unit ball, or 0 if there is none.
     core: tuple[tuple[float, ...], ...] = ((0.0, 0.0, 0.0),) * 3

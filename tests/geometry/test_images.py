@@ -83,7 +83,7 @@ def test_a_voxelised_ellipsoid_packs_like_the_true_one(voxelised):
     image, true = (
         [
             eg.solve(cell(c, 0.9, seed=s, shapes="exact", homologs=False)).result.max_overlap
-            for s in (1, 2, 3)
+            for s in range(1, 6)
         ]
         for c in (voxelised, eg.Container(AXES))
     )

@@ -33,7 +33,7 @@ _ZERO = 0.0, 0.0, 0.0
 _ONES: Any = 1.0, 1.0, 1.0
 _ZEROS = _ZERO, _ZERO, _ZERO
 _TOUCHING = 1.0 - 1e-9  # a g² that is 1 but for rounding
-_WEIGHT = 2.0  # of D² beside other walls' squared depth: along a long axis, d is less than that
+_WEIGHT = 4.0  # of D² beside other walls' squared depth; chosen on a voxelised ellipsoid
 
 
 @lean
@@ -50,6 +50,11 @@ def _outer(v: Vector) -> Matrix:
 @lean
 def _trace(m: Matrix) -> float:
     return m[0][0] + m[1][1] + m[2][2]
+
+
+@lean
+def _mean_semi_axis(sigma: Matrix) -> float:
+    return float(dot(sigma[0], cross(sigma[1], sigma[2])) ** (1.0 / 6.0))
 
 
 @lean
@@ -137,7 +142,7 @@ def _pressure(
     of the positive d: near the largest, but smooth where the body touches in several places.
     """
     clearance, metric = _clearance(wall, c), _metric(wall, sigma)
-    length = dot(sigma[0], cross(sigma[1], sigma[2])) ** (1.0 / 6.0)
+    length = _mean_semi_axis(sigma)
     leaves, limit = wall.leaves, math.sqrt(1.0 + 2.0 * shift / length)
     if clearance > limit * extent(sigma) + 2.0 * wall.spacing:
         return 0.0, _ZERO, _ZEROS, 0.0
@@ -180,13 +185,16 @@ def push_spheres(
 
 @helper
 def push_bodies(wall: Wall, bodies: Any, stiffness: float) -> float:
-    """A body has one multiplier, that of its deepest point."""
-    energy, weight = 0.0, _WEIGHT * stiffness / 2.0
+    """A body has one multiplier, that of its deepest point.
+
+    D² grows as ℓ / gap with the points that touch. Left so stiff, the wall would jam the bodies.
+    """
+    energy = 0.0
     for i in range(len(bodies.centers)):
-        shift = bodies.wall_multipliers[i, 0, 0] / stiffness
-        squared, on_center, on_sigma, deepest = _pressure(
-            wall, vector_at(bodies.centers, i), matrix_at(bodies.sigmas, i), shift
-        )
+        shift = bodies.wall_multipliers[i, 0, 0] / stiffness + wall.margin
+        c, sigma = vector_at(bodies.centers, i), matrix_at(bodies.sigmas, i)
+        squared, on_center, on_sigma, deepest = _pressure(wall, c, sigma, shift)
+        weight = _WEIGHT * min(wall.gap / _mean_semi_axis(sigma), 0.5) * stiffness / 2.0
         bodies.wall_forces[i, 0, 0] = stiffness * deepest
         bodies.energies[i] += weight * squared
         energy += weight * squared

@@ -151,9 +151,8 @@ class Landscape:
         """Keep this far from the wall, and the homologs at these distances."""
         bodies = self.bodies
         axes = frozen(np.maximum(self._axes - clearance, 0.9 * self._axes))
-        self.bodies = bodies._replace(
-            wall=bodies.wall._replace(axes=axes), homologs=bodies.homologs._replace(targets=targets)
-        )
+        wall = bodies.wall._replace(axes=axes, margin=clearance)
+        self.bodies = bodies._replace(wall=wall, homologs=bodies.homologs._replace(targets=targets))
 
     def overlap_energy(self, power: float, gradient: Floats, rough: bool = False) -> float:
         """n^(1 − 1/p) |O|ₚ, with which the force on a body is about 1 for any n and p."""
