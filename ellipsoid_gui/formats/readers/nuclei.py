@@ -43,17 +43,11 @@ class Nuclei:
         self._turned = any(role in table for role in (*_ANGLES, *_FRAME))
         if not self._axes:
             return
-        title = table.title(self._axes[0])
-        if (kind := columns.axes_kind(title) or table.reading.axes) is None:
-            raise InputError(
-                f"{quoted(title)} could be a semi-axis, from the centre to the surface, or a full "
-                "axis, twice that; say which (--axes semi or full)"
-            )
-        if "semi_axis_1" not in table:  # the choice is otherwise about the territories
-            kind = table.reading.axes or kind
-        self._to_semi_axes = self._units(self._axes) * (1.0 if kind == "semi" else 0.5)
+        kinds = self._kinds()
+        self._to_semi_axes = self._units(self._axes) * [1.0 if k == "semi" else 0.5 for k in kinds]
         self._to_center = self._units(_CENTER) if _CENTER[0] in table else None
-        read = [f"Each nucleus has its own {'semi-axes' if kind == 'semi' else 'diameters'}"]
+        words = dict.fromkeys("semi-axes" if kind == "semi" else "diameters" for kind in kinds)
+        read = [f"Each nucleus has its own {' and '.join(words)}"]
         read += [] if self._turned else ["along x, y and z"]
         read += [] if _CENTER[0] in table else ["about the origin"]
         notes.append(", ".join(read) + ".")
@@ -78,6 +72,22 @@ class Nuclei:
                     f"the cell {quoted(cell)} has another nucleus here than above; if these are "
                     "two cells, say which column tells them apart (--column HEADER=cell)"
                 )
+
+    def _kinds(self) -> list[str]:
+        """Half axes or whole ones. A title that does not say is like the others, if they agree."""
+        table = self._table
+        if table.reading.axes and "semi_axis_1" not in table:  # or it is about the territories
+            return [table.reading.axes] * 3
+        titles = [table.title(role) for role in self._axes]
+        own = list(map(columns.axes_kind, titles))
+        stated = set(filter(None, own))
+        usual = stated.pop() if len(stated) == 1 else table.reading.axes
+        if usual is None and None in own:
+            raise InputError(
+                f"{quoted(titles[own.index(None)])} could be a semi-axis, from the centre to the "
+                "surface, or a full axis, twice that; say which (--axes semi or full)"
+            )
+        return [kind or str(usual) for kind in own]
 
     def _units(self, roles: list[str]) -> Floats:
         """A column with no unit has that of the others, or else that of the coordinates."""

@@ -186,8 +186,9 @@ class Table:
         for role in needed:
             if role not in self:
                 titles = some([self.sheet.title(k) for k in range(len(self.roles))])
+                title = columns.ROLES.get(role, role).lower().replace("nucleus: ", "its ")
                 raise InputError(
-                    f"{what} needs a column for {columns.ROLES.get(role, role).lower()}, and none "
+                    f"{what} needs a column for {title}, and none "
                     f"was recognised among {titles}; name it (--column HEADER={role})"
                 )
 

@@ -53,6 +53,11 @@ def _checked_against_cells(sheet: Sheet, roles: Roles) -> Roles:
             roles[k] = None  # of the microscope's stage, or in the nucleus
         elif role == "unit" and "length" in roles:
             roles[k] = role if any(map(columns.is_unit, sheet.examples(k))) else None
+    thirds = [k for k, role in enumerate(roles) if role == "nucleus_axis_3"]
+    if len(thirds) == 2 and "nucleus_axis_2" not in roles:  # major, minor and height
+        minor = [k for k in thirds if re.search("minor|short", sheet.header[k].lower())]
+        if len(minor) == 1:
+            roles[minor[0]] = "nucleus_axis_2"
     if "x" in roles and "chromosome" not in roles:
         free = (k for k, role in enumerate(roles) if role is None)
         if (loci := next((k for k in free if holds_loci(sheet, k)), None)) is not None:

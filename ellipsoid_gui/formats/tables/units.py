@@ -54,9 +54,16 @@ def is_voxel(text: str) -> bool:
 
 
 def voxel_size(text: str) -> tuple[float, ...] | None:
-    """As a user types it: 0.1,0.1,0.3 or 0.1 x 0.1 x 0.3."""
+    """As a user types it: 0.1,0.1,0.3 or 100 x 100 x 300 nm. A unit holds for all before it."""
+    sides: list[float] = []
+    factor = 1.0
     try:
-        return tuple(map(float, re.findall(r"[^\s,;x×]+", text))) or None
+        for word in re.findall(r"[^\s,;x×]+", re.sub(r"(?<=\d)(?=[^\W\deE])", " ", text))[::-1]:
+            if unit := length_unit(word):
+                factor = IN_MICROMETRES[unit]
+            else:
+                sides.append(factor * float(word))
+        return tuple(sides[::-1]) or None
     except ValueError:
         raise InputError(f"the voxel size must look like 0.1,0.1,0.3, not {quoted(text)}") from None
 

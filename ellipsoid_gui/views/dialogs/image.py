@@ -10,7 +10,6 @@ from typing import Any
 from PyQt6.QtCore import QSignalBlocker
 from PyQt6.QtWidgets import (
     QHBoxLayout,
-    QLineEdit,
     QTreeWidget,
     QTreeWidgetItem,
     QWidget,
@@ -132,13 +131,10 @@ class ImageDialog(Previewing):
         return partial(self._then, self.found.cell)
 
     def _add_fields(self) -> None:
-        self.voxel_size, self.names = QLineEdit(), QLineEdit()
-        self.voxel_size.setPlaceholderText("x, y, z in µm")
-        self.voxel_size.editingFinished.connect(
-            lambda: self._want(voxel_size=self.voxel_size.text())
+        self.voxel_size = self.line(
+            "x, y, z in µm", lambda: self._want(voxel_size=self.voxel_size.text())
         )
-        self.names.setPlaceholderText("1=18, 2=19")
-        self.names.editingFinished.connect(lambda: self._want(names=self.names.text()))
+        self.names = self.line("1=18, 2=19", lambda: self._want(names=self.names.text()))
         self.channel = Number(1, 1, 1, lambda n: self._turn_to(channel=round(n)), whole=True)
         self.time_point = Number(1, 1, 1, lambda n: self._turn_to(time_point=round(n)), whole=True)
         self.holes = Choice(_HOLES, lambda holes: self._choose(holes=holes))

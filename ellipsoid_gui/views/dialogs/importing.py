@@ -9,7 +9,6 @@ from typing import Any
 from PyQt6.QtWidgets import (
     QCheckBox,
     QHBoxLayout,
-    QLineEdit,
     QPushButton,
     QTableWidget,
     QTableWidgetItem,
@@ -108,12 +107,10 @@ class ImportDialog(Previewing):
         self.ploidy = Number(1, 64, 1, lambda n: changer("ploidy")(round(n)), whole=True)
         self.ploidy.display(2)
         self.sex = Choice(SEXES, changer("sex"))
-        self.keep_all, self.keep = QCheckBox("Keep all that was left out"), QLineEdit()
+        self.keep_all = QCheckBox("Keep all that was left out")
+        self.keep = self.line("", self._keep)
         self.keep_all.clicked.connect(self._keep)
-        self.keep.editingFinished.connect(self._keep)
-        self.voxel_size = QLineEdit()
-        self.voxel_size.setPlaceholderText("x, y, z in µm")
-        self.voxel_size.editingFinished.connect(self._set_voxel_size)
+        self.voxel_size = self.line("x, y, z in µm", self._set_voxel_size)
         self.eigenvectors = QPushButton("Choose the table…")
         self.eigenvectors.setAutoDefault(False)
         self.eigenvectors.clicked.connect(self._choose_eigenvectors)

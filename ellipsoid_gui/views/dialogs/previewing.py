@@ -3,13 +3,24 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from PyQt6.QtWidgets import QHBoxLayout, QLayout, QPlainTextEdit, QProgressBar, QVBoxLayout, QWidget
+from PyQt6.QtCore import QTimer
+from PyQt6.QtWidgets import (
+    QHBoxLayout,
+    QLayout,
+    QLineEdit,
+    QPlainTextEdit,
+    QProgressBar,
+    QVBoxLayout,
+    QWidget,
+)
 
 from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.views.dialogs.base import Dialog
 from ellipsoid_gui.views.state.tasks import Task
 from ellipsoid_gui.views.widgets.common import attempt, plain_label, theme_of, without_flags
 from ellipsoid_gui.views.widgets.fields import new_form
+
+_PAUSE_MS = 500
 
 
 class Previewing(Dialog):
@@ -37,6 +48,19 @@ class Previewing(Dialog):
     def outcome(self) -> Callable[[], object]:
         """What the main button does once the dialog has closed."""
         raise NotImplementedError
+
+    def line(self, hint: str, entered: Callable[[], object]) -> QLineEdit:
+        """A field that also counts as entered after a pause in typing."""
+        field = QLineEdit()
+        field.setPlaceholderText(hint)
+        pause = QTimer(field)
+        pause.setSingleShot(True)
+        pause.timeout.connect(entered)
+        field.textEdited.connect(lambda text: pause.start(_PAUSE_MS) if text else pause.stop())
+        field.editingFinished.connect(pause.stop)
+        field.editingFinished.connect(entered)
+        self.finished.connect(pause.stop)
+        return field
 
     def lay_out(self, hint: str, preview: QLayout, report_share: int) -> None:
         right, row, layout = QVBoxLayout(), QHBoxLayout(), QVBoxLayout(self)

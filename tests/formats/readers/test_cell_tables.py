@@ -54,6 +54,8 @@ def radial(population):
         ("Nucleus length,Nucleus width,Nucleus height", 2),
         ("nucleus_diameter_x (nm),nucleus_diameter_y (nm),nucleus_diameter_z (nm)", 2000),
         ("a,b,c", 1),
+        ("Nucleus major axis,Nucleus minor axis,Nucleus height", 2),
+        ("nucleus_semi_major,nucleus_semi_minor,nucleus_height", np.array([1, 1, 2])),
     ],
 )
 def test_centres_with_the_axes_of_each_nucleus(titles, factor):

@@ -12,6 +12,7 @@ from scipy.spatial.transform import Rotation
 import ellipsoid_gui as eg
 from ellipsoid_gui.base import limits
 from ellipsoid_gui.formats import opening
+from ellipsoid_gui.formats.tables import units
 from ellipsoid_gui.formats.tables.reading import Opened, Reading
 
 CLEAN = "name,copies,volume (µm³),genes\nGröße 1,2,1234.5,12\n2,1,20.25,7\nX,3,8,\n"
@@ -251,3 +252,16 @@ def test_choices_apply_or_are_said_not_to(table):
     assert opened.cell.problem.container.volume == pytest.approx(9000)
     values = opening.read_values(table("chrom,r\nchr02,1\n23,n.d.\n24,5\n"))
     assert values.unmatched(opened.cell.problem) == ["24"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["0.26,0.26,0.29", "0.26 x 0.26 x 0.29 µm", "260×260×290nm", "260 nm; 260 nm; 2.9E-1 microns"],
+)
+def test_a_voxel_size_is_read_as_it_is_typed(text):
+    assert units.voxel_size(text) == pytest.approx((0.26, 0.26, 0.29))
+
+
+def test_a_voxel_size_in_an_unknown_unit_is_refused():
+    with pytest.raises(eg.InputError, match="must look like"):
+        units.voxel_size("2, 2, 3 px")

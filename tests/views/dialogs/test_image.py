@@ -64,7 +64,8 @@ def test_a_missing_voxel_size_is_asked_for(app, qtbot, tmp_path):
     dialog = read(app)
     assert not dialog.ok.isEnabled() and "voxel size" in dialog.report.toPlainText()
     assert dialog.voxel_size.text() == "" and "voxels" in dialog.list.topLevelItem(0).text(1)
-    app.type_in(dialog.voxel_size, "0.5, 0.5, 1")
+    qtbot.keyClicks(dialog.voxel_size, "500 x 500 x 1000 nm")  # with no Enter
+    app.wait(dialog.ok.isEnabled)
     assert read(app).ok.isEnabled() and "--" not in dialog.report.toPlainText()
     qtbot.mouseClick(dialog.ok, LEFT)
     assert app.session.problem.container.volume == pytest.approx(masks.blob().sum() / 4)
