@@ -60,8 +60,8 @@ def for_cell(cell: Configuration, measured: bool) -> dict[str, Remedy]:
         if len(limits.unreachable):
             factor = float(limits.reachable.min())
             found["lambda"] = Remedy(
-                f"Lower the distance to {factor:.2f}",
-                "The largest λ that every pair of homologs can reach in this nucleus.",
+                f"Ask for {factor / cell.settings.homolog_lambda:.0%} of that distance",
+                f"λ = {factor:.2f}, the most that every pair can reach in this nucleus.",
                 lambda each: each.with_settings(homolog_lambda=factor),
             )
     return found

@@ -27,6 +27,7 @@ _STAGES = {
 _FOR_ALL_STEPS = 0.15  # the share of a replay that is divided equally, so that none is skipped
 _SAME = 1e-6  # relative
 _NOTICEABLE = 0.01  # of a step's gain
+_TINY = 1e-4  # mean semi-axes
 
 
 class Sizes(NamedTuple):
@@ -143,13 +144,16 @@ def _gain(start: Configuration, last: Iterate, now: Iterate) -> str:
     if abs(eased) < _NOTICEABLE * gain:
         expected = "" if now.predicted is None else f" ({length(now.predicted)} expected)"
         return f"The {overlap} fell by {length(gain)}{expected}."
-    text = (
-        f"The closest homologs {'parted' if eased > 0 else 'closed in'} by "
-        f"{length(eased / homologs.weight)}, and the {overlap} "
-        f"{'fell' if gain >= eased else 'rose'} by {length(gain - eased)}"
-    )
+    parted = abs(eased) / homologs.weight
+    text = f"Close homologs {'parted' if eased > 0 else 'drew nearer'} "
+    text += f"by {length(parted)}" if parted > _TINY * start.problem.size else "a little"
+    if gain >= eased:
+        text += f", and the {overlap} fell by {length(gain - eased)}"
+    else:
+        text += f", at the cost of {length(gain - eased)} more overlap"
     if now.predicted is not None and now.predicted > 0:
-        text += f": {gain / now.predicted:,.0%} of the gain expected"
+        share = gain / now.predicted
+        text += f": {f'{share:.0%} of' if share <= 2 else 'over twice'} the gain expected"
     return text + "."
 
 

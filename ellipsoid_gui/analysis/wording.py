@@ -66,7 +66,8 @@ def unreachable(problem: Problem, settings: Settings, plain: bool = False) -> st
     names = [problem.pair_name(pair) for pair in limits.pairs[rows]]
     if plain:
         return (
-            f"This nucleus is too small to keep these homologs far enough apart: {some(names, 6)}."
+            f"This nucleus is too small to keep these homologs far enough apart: {some(names, 6)}. "
+            "The others may then fall as far short."
         )
     named = [f"{name} (λ at most {most:.2f})" for name, most in zip(names, factors, strict=True)]
     return (

@@ -136,7 +136,7 @@ class Population:
     def name_of(self, number: int) -> str:
         """A measured cell's own; any other is counted from 1."""
         seen = self.locate(number)[0].observation if self.origin is Origin.MEASURED else None
-        return str(number + 1) if seen is None else seen.name
+        return str(number + 1) if seen is None else seen.name.removeprefix(f"{self.name}/")
 
     def cell(self, number: int) -> Configuration:
         """One cell, counted from 0, to look at or to pack. Its nucleoli are not part of it."""

@@ -82,7 +82,7 @@ def _sampled_facts(
     nuclei = f", and {len(summary.plan.others)} other nuclei" if summary.plan.others else ""
     found = {
         "Scenario": f"{_cell(cell)}{nuclei}, seed {cell.settings.seed}",
-        "Energy": "; ".join(sampling.terms(cell)) or "none: only the envelope acts",
+        "Model": "; ".join(sampling.terms(cell)) or "none: only the envelope acts",
     } | population_sentences.facts(results)
     if results.slope.count:
         units = (

@@ -27,19 +27,9 @@ from ellipsoid_gui.views.widgets.common import clipboard
 from ellipsoid_gui.views.widgets.viewports import Viewports
 
 if TYPE_CHECKING:
-    from ellipsoid_gui.rendering.publish.panels import Composition, Specimen
+    from ellipsoid_gui.rendering.publish.panels import Composition, Panel, Specimen
 
 _PICTURE_SIDE = 2000
-
-
-def _specimen(row: Row) -> "Specimen":
-    from ellipsoid_gui.rendering.figures.subject import Series
-    from ellipsoid_gui.rendering.publish.panels import Specimen
-
-    assert row.part is not None
-    return Specimen.of_population(
-        Series(row.name, row.part.statistics, row.part.summary), keeps_name=True
-    )
 
 
 class Exporting:
@@ -105,7 +95,7 @@ class Exporting:
         self._save_figure("Save the scene and the three plots", kinds, "figure", layout, plots=True)
 
     def open_dialog(self, movie: bool) -> None:
-        from ellipsoid_gui.rendering.publish.panels import specimens_of
+        from ellipsoid_gui.rendering.publish.panels import specimens_of, usual
         from ellipsoid_gui.views.dialogs.figure import FigureDialog
         from ellipsoid_gui.views.dialogs.publishing import MovieDialog, Publishing
 
@@ -115,8 +105,10 @@ class Exporting:
             dialog = MovieDialog(self._window, self.drawing, project)
         else:
             specimens = specimens_of(project, self._documents.left_behind)
-            specimens += map(_specimen, self._rows())
-            dialog = FigureDialog(self._window, self.drawing, project, specimens)
+            many = {row: self._specimen(row) for row in self._rows()}
+            first = self._panels_for(many) if project.survey.open and many else usual(specimens[0])
+            specimens += many.values()
+            dialog = FigureDialog(self._window, self.drawing, project, specimens, first)
         dialog.saved.connect(self._say_saved)
         dialog.open()
 
@@ -152,6 +144,23 @@ class Exporting:
         self._viewports.come_to_rest()
         return ImageQt.fromqpixmap(self._window.grab())
 
+    def _specimen(self, row: Row) -> "Specimen":
+        from ellipsoid_gui.rendering.figures.subject import Series
+        from ellipsoid_gui.rendering.publish.panels import Specimen
+
+        assert row.part is not None
+        series = Series(row.name, row.part.statistics, row.part.summary)
+        specimen = Specimen.of_population(series, keeps_name=True)
+        return replace(specimen, comparison=self._populations.test_of(row))
+
+    def _panels_for(self, specimens: dict[Row, "Specimen"]) -> list["Panel"]:
+        """The test, if the current population has one; or else the comparison."""
+        from ellipsoid_gui.rendering.publish.panels import compared, tested
+
+        if (row := self._populations.current) in specimens and specimens[row].comparison:
+            return tested(specimens[row])
+        return compared(tuple(specimens.values())[:2])
+
     def _rows(self) -> list[Row]:
         """The populations that have cells; first the last two that are plotted."""
         rows = dict.fromkeys([*self._populations.plotted[-2:], *self._populations.rows])
@@ -159,15 +168,15 @@ class Exporting:
 
     def _composition(self, plots: bool) -> "Composition":
         """Of what the window shows: one cell, or many."""
-        from ellipsoid_gui.rendering.publish.panels import Composition, Specimen, compared, usual
+        from ellipsoid_gui.rendering.publish.panels import Composition, Specimen, usual
 
         project, shown = self._documents.project, self._populations.shown
         if not project.survey.open or shown is None:
             panels = usual(Specimen("", project.history), plots=plots)
         elif plots:
-            panels = compared(tuple(map(_specimen, self._rows()[:2])))
+            panels = self._panels_for({row: self._specimen(row) for row in self._rows()})
         else:
-            panels = usual(_specimen(shown))
+            panels = usual(self._specimen(shown))
         if not (plots or project.compared):  # framed just as in the window
             camera = self._viewports.main.scene.camera
             project = replace(project, camera=replace(camera.pose, half_height=camera.half_height))

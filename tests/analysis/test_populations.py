@@ -165,7 +165,7 @@ def test_populations_are_named_by_what_differs():
     )
     trisomy = eg.Configuration(karyotype.with_karyotype(flat.problem, trisomy, 1))
     for first, second, expected in (
-        (population(round_), population(flat), ["round", "flat (3.2 : 1)"]),
+        (population(round_), population(flat), ["round", "flat (3.2:2.6:1)"]),
         (population(flat), population(trisomy), ["normal", "trisomy 21"]),
         (population(flat), population(flat, "crowding alone"), ["full model", "crowding alone"]),
         (population(flat), population(flat), ["x (1)", "x (2)"]),

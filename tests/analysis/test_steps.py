@@ -79,7 +79,7 @@ def test_a_gain_from_homologs_is_told_as_their_distance():
             )
         )  # fmt: skip
     assert steps.story(history)[1] == (
-        "The closest homologs parted by 0.50 µm, and the largest overlap rose by 0.10 µm: "
+        "Close homologs parted by 0.50 µm, at the cost of 0.10 µm more overlap: "
         "50% of the gain expected."
     )
 

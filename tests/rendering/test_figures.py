@@ -73,7 +73,7 @@ def test_a_drawing_has_its_scenes_as_pixels_and_all_else_as_lines(cells, tmp_pat
     text = (tmp_path / "a.svg").read_text()
     assert text.count("<image") == 2
     assert {"Mine", "$x", "c"} <= set(texts := re.findall("<!-- (.*) -->", text))
-    assert any(each.startswith("Flat (4 : 1)") for each in texts), texts
+    assert any(each.startswith("Flat (4:2:1)") for each in texts), texts
 
 
 def test_round_beside_flat_with_their_comparison(tmp_path, monkeypatch, capsys):
@@ -90,7 +90,7 @@ def test_round_beside_flat_with_their_comparison(tmp_path, monkeypatch, capsys):
     assert main([*words.split(), "--background", "dark", "--out", "a.svg"]) == 0
     drawing = (tmp_path / "a.svg").read_text()
     texts = re.findall("<!-- (.*) -->", drawing)
-    assert {"Round: cell 1 of 24", "1 inside 2", "Chromosome 2"} <= set(texts)
+    assert {"Round: simulated cell 1 of 24", "1 inside 2", "Chromosome 2"} <= set(texts)
     assert next(text for text in texts if re.fullmatch(r"\d+%", text)) in told
     assert (drawing.count("fill: #123456") > 2, "fill: #000000" in drawing) == (True, False)
 

@@ -36,7 +36,8 @@ def test_sample_and_compare_write_their_plots(tmp_path, monkeypatch):
     sweep = "sample --cells 8 --sweep flatness=1,4 --plots svg --out s"
     assert main(sweep.split()) == 0
     assert "chromosome" in (tmp_path / "s/sweep.svg").read_text()
-    assert "8 cells, not yet settled" in (tmp_path / "s/flatness-1/radial.svg").read_text()
+    radial = (tmp_path / "s/flatness-1/radial.svg").read_text()
+    assert "8 simulated cells, not yet settled" in radial
     compare = "compare s/flatness-1 s/flatness-4 --chromosomes 19,18 --plots svg --out c"
     assert main(compare.split()) == 0
     assert "19 inside 18" in (tmp_path / "c/pair.svg").read_text()

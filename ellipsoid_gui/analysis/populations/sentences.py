@@ -38,7 +38,7 @@ def convergence(statistics: Statistics) -> Convergence:
     slowest, worst = int(effective.argmin()), int(r_hat.argmax())
     worth = (
         f"The {cells:,} cells are worth at least {effective[slowest]:,.0f} independent ones "
-        f"(chromosome {statistics.chromosomes[slowest]})"
+        f"(chromosome {statistics.chromosomes[slowest]} moves slowest)"
     )
     if r_hat[worst] > _AGREED and (cells >= 4 * _ENOUGH or r_hat[worst] > 1.2):
         text = (
@@ -175,7 +175,8 @@ def shape(problem: Problem) -> str:
         return problem.nucleus.title.lower()
     axes = np.sort(problem.nucleus.axes)[::-1]
     kind = "flat" if axes[-2:].min() < 0.8 * axes[-2:].max() else "long"
-    return "round" if axes[0] < 1.1 * axes[-1] else f"{kind} ({axes[0] / axes[-1]:.2g} : 1)"
+    proportions = ":".join(f"{float(f'{axis:.2g}'):g}" for axis in axes / axes[-1])
+    return "round" if axes[0] < 1.1 * axes[-1] else f"{kind} ({proportions})"
 
 
 def _facets(population: Population) -> list[str]:

@@ -14,8 +14,9 @@ _SUBJECTS = {  # one, and several
     Topic.POSITION: ("value for chromosome", "chromosomes"),
     Topic.HOMOLOGS: ("distance between the homologs of", "distances between homologs"),
     Topic.PAIRS: ("distance between", "distances between two chromosomes"),
-    Topic.ORDER: ("difference between", "differences between two chromosomes"),
+    Topic.ORDER: ("gap between the positions of", "gaps between two chromosomes' positions"),
 }
+_FEW = 4
 
 
 def finding(comparison: Comparison, topic: Topic = Topic.POSITION) -> str:
@@ -34,7 +35,8 @@ def finding(comparison: Comparison, topic: Topic = Topic.POSITION) -> str:
     )
     words = ("Further in", "Further out") if radial else ("Lower", "Higher")
     if topic is Topic.ORDER:
-        words = (f"The first {words[0].lower()}", f"The first {words[1].lower()}")
+        lead = "Beside the second, the first is"
+        words = (f"{lead} {words[0].lower()} than that", f"{lead} {words[1].lower()} than that")
     for side, word in zip((d.mean < 0, d.mean > 0), _WORDS.get(topic, words), strict=True):
         if names := [labels[k] for k in np.flatnonzero(found.found & side)]:
             text += f" {word}: {some(names, 24)}."
@@ -51,12 +53,23 @@ def _numbers(found: Differences, k: int) -> str:
     )
 
 
+def _still_possible(found: Differences) -> str:
+    """The far ends of the intervals."""
+    d, tested = found.difference, np.flatnonzero(np.isfinite(found.p))
+    if not len(tested):
+        return "a difference of any size could be missed"
+    ends = (np.abs(d.mean) + d.margin)[tested]
+    most, usual = (f"{end:.2g} {found.units}".strip() for end in (ends.max(), np.median(ends)))
+    text = f"a difference of up to {most} could be missed"
+    if len(tested) > _FEW:  # one that few cells have would speak for all
+        text += f" for {found.labels[tested[ends.argmax()]]}, and of up to {usual} for half of them"
+    return text
+
+
 def meaning(comparison: Comparison, topic: Topic = Topic.POSITION) -> str:
     found = comparison.topics[topic]
     if not found.found.any():
-        margins = found.difference.margin[np.isfinite(found.p)]
-        size = f"{np.median(margins):.2g} {found.units}".strip() if len(margins) else "any size"
-        text = f"This does not show that they are alike: a difference of {size} could be missed."
+        text = f"This does not show that they are alike: {_still_possible(found)}."
     elif not comparison.is_to_model:
         text = "So the groups differ. This does not say why: their nuclei may differ in shape."
     elif comparison.against.startswith("crowding alone"):

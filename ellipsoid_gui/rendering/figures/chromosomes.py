@@ -36,6 +36,9 @@ def _obstacle(subject: Subject) -> str:
 
 
 def _footnote(figure: Figure, subject: Subject, text: str) -> None:
+    models = {each.statistics.population.model for each in subject.series} - {""}
+    if len(models) == 1:  # several are told apart in the names
+        text += f" Simulated: {models.pop()}."
     if lacking := [each.name for each in subject.series if each not in subject.having]:
         text += f" Nothing to show for {some(lacking)}."
     color = Inks.of(figure).theme.faint
@@ -93,7 +96,7 @@ def means(figure: Figure, subject: Subject) -> None:
             axes.plot(x, starts, "x", color=color, markersize=4, markeredgewidth=0.8)
             note = note if "×" in note else f"{note} × is the mean of the random starts."
     _chromosome_axis(axes, names, subject)
-    axes.set_ylabel(quantity_label(subject, figure.get_figheight() - 1.2))
+    axes.set_ylabel(quantity_label(subject, figure.get_figheight() - 1.2), fontsize="small")
     style.legend_above(figure, handles, [each.title for each in series])
     _footnote(figure, subject, note)
 
@@ -145,13 +148,13 @@ def selected(figure: Figure, subject: Subject) -> None:
         for x, each in enumerate(series):
             at = x + (k - (len(names) - 1) / 2) * width
             _violin(axes, subject, each, name, at, 0.46 * width, color)
-    axes.set_ylabel(quantity_label(subject, 0.55 * figure.get_figheight()), fontsize="small")
+    axes.set_ylabel(quantity_label(subject, 0.66 * figure.get_figheight()), fontsize="small")
     axes.set_xlim(-0.55, len(series) - 0.45)
     inches = (figure.get_figwidth() - 0.9) / len(series)
     titles = [wrapped("\n".join(each.title.rsplit(": ", 1)), inches) for each in series]
     lowest.set_xticks(range(len(series)), titles, fontsize="small")
     style.legend_above(figure, handles, [f"Chromosome {name}" for name in names])
-    note = "Width shows how many cells have a value. Dots and columns have 95% intervals."
+    note = "Width shows how many cells have a value. Dots are means; all intervals are 95%."
     if len(subject.chromosomes) > len(names):
         note += f" Only the first {len(names)} selected chromosomes are drawn."
     _footnote(figure, subject, note)
@@ -190,7 +193,7 @@ def _shares(axes: Any, subject: Subject) -> None:
     axes.axhline(50, color=theme.faint, linestyle="--", linewidth=0.9, zorder=0)
     axes.annotate(
         "chance", (1, 50), (0, 2), axes.get_yaxis_transform(), "offset points", ha="right",
-        color=theme.faint, fontsize="x-small",
+        color=theme.faint, fontsize="small",
     )  # fmt: skip
     relation = "inside" if subject.quantity.is_radial else "below"
     axes.set(ylim=(0, 120), yticks=(0, 50, 100))

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from ellipsoid_gui.analysis.populations.significance import LEVEL, Differences, Topic
 from ellipsoid_gui.analysis.wording import titled
 from ellipsoid_gui.rendering.figures import style
-from ellipsoid_gui.rendering.figures.style import Inks, wrapped
+from ellipsoid_gui.rendering.figures.style import Inks, literal, wrapped
 from ellipsoid_gui.rendering.figures.subject import Subject
 
 _FEW = 8  # columns, which have room for their q
@@ -27,18 +27,20 @@ def cells_over_band(figure: Figure, subject: Subject, topic: Topic) -> None:
     text = titled(found.title, found.units)
     if topic is Topic.POSITION and comparison.quantity.is_radial:
         text += "\n0 middle, 1 envelope"
-    grid[0].set_ylabel(wrapped(text, 0.55 * height), fontsize="small")
+    grid[0].set_ylabel(wrapped(text, 0.66 * height), fontsize="small")
     reference = "expected" if comparison.is_to_model else "second"
     grid[1].set_ylabel(f"Measured −\n{reference}", fontsize="small")
     count, width = len(found.names), figure.get_figwidth()
     crowded = sum(len(label) + 1 for label in found.labels) > 16 * (width - 0.9)
-    style.name_ticks(
-        grid[1].xaxis, found.labels, rotation=90 if crowded else 0,
-        fontsize="medium" if count <= _FEW else "x-small",
-    )  # fmt: skip
+    if count <= _FEW and not crowded:
+        qs = [f"\nq = {q:.2g}" if np.isfinite(q) else "" for q in found.q]
+        labels = [literal(label[:12]) + q for label, q in zip(found.labels, qs, strict=True)]
+        grid[1].set_xticks(range(count), labels, fontsize="small" if count < 6 else "x-small")
+    else:
+        style.name_ticks(grid[1].xaxis, found.labels, rotation=90 if crowded else 0)
     grid[1].set(xlabel="Chromosome", xlim=(-0.6, count - 0.4))
     population = comparison.population
-    own = f"{population.name}: {len(population):,} cells, and their mean"
+    own = f"{population.name}: {len(population):,} measured cells, and their mean"
     style.legend_above(figure, handles, [own, f"{comparison.against}: 90%, 50% and mean"])
     note = f"Differences have 95% intervals, and are filled where q < {LEVEL}."
     if (found.a.count > _MOST_POINTS).any():
@@ -76,8 +78,3 @@ def _differences(axes: Any, found: Differences, inks: Inks) -> None:
     )
     if reach.max() > 0:
         axes.set_ylim(-1.15 * reach.max(), 1.15 * reach.max())
-    for k in np.flatnonzero(np.isfinite(found.q)) if len(x) <= _FEW else ():
-        axes.annotate(
-            f"q = {found.q[k]:.2g}", (k, 1), (0, 1), axes.get_xaxis_transform(), "offset points",
-            ha="center", fontsize="small" if len(x) < 6 else "x-small",
-        )  # fmt: skip

@@ -13,6 +13,7 @@ from ellipsoid_gui.analysis.populations.quantities import Quantity
 from ellipsoid_gui.analysis.populations.significance import Comparison
 from ellipsoid_gui.analysis.populations.statistics import Statistics
 from ellipsoid_gui.model.karyotype import name_key
+from ellipsoid_gui.model.population import Origin
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.figures.style import Inks, say, wrapped
 from ellipsoid_gui.studies.agreement import Question
@@ -42,7 +43,12 @@ class Series:
         if self.packed:
             return f"{self.name}: {counted(self.packed)}"
         doubt = "" if sentences.convergence(self.statistics).settled else ", not yet settled"
-        return f"{self.name}: {self.statistics.cells:,} cells{doubt}"
+        return f"{self.name}: {self.statistics.cells:,} {self.origin} cells{doubt}"
+
+    @property
+    def origin(self) -> str:
+        """So that nobody takes a model for a measurement."""
+        return "measured" if self.statistics.population.origin is Origin.MEASURED else "simulated"
 
     def place_of(self, chromosome: str) -> int | None:
         names = self.statistics.chromosomes

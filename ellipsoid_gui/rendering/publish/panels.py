@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from ellipsoid_gui.analysis import territories
 from ellipsoid_gui.analysis.populations import sentences
+from ellipsoid_gui.analysis.populations.significance import Comparison, Topic
 from ellipsoid_gui.analysis.populations.statistics import Statistics
 from ellipsoid_gui.base.errors import InputError, at, quoted
 from ellipsoid_gui.formats import files, opening
@@ -42,6 +43,7 @@ class Specimen:
     history: History
     series: Series | None = None
     keeps_name: bool = False  # or a figure names it by what tells it from the others
+    comparison: Comparison | None = None  # the last test of measured cells
 
     @classmethod
     def of_population(cls, series: Series, keeps_name: bool = False) -> "Specimen":
@@ -162,9 +164,8 @@ class Composition:
             name = self.names[specimen] if len(self.names) > 1 else ""
             if specimen.series is not None:
                 cells = specimen.series.statistics.cells
-                what = (
-                    "" if self.is_cloud(panel) else f"cell {self.cell_of(panel) + 1:,} of {cells:,}"
-                )
+                what = f"{specimen.series.origin} cell {self.cell_of(panel) + 1:,} of {cells:,}"
+                what = f"{specimen.series.origin} cells" if self.is_cloud(panel) else what
                 name = ": ".join(filter(None, (name, what))) if KINDS[panel.kind].is_scene else ""
             titles.append(name[:1].upper() + name[1:] if panel.title is None else panel.title)
         return titles
@@ -178,7 +179,10 @@ class Composition:
             if each.series
         ]
         names, colors = [paint.name for paint in self.chosen], [each.color for each in self.chosen]
-        return Subject(series, self.project.survey.quantity, names, colors=colors or palette.CHOSEN)
+        return Subject(
+            series, self.project.survey.quantity, names,
+            comparison=panel.specimens[0].comparison, colors=colors or palette.CHOSEN,
+        )  # fmt: skip
 
 
 def _as_population(specimen: Specimen) -> Population:
@@ -239,6 +243,11 @@ def compared(populations: tuple[Specimen, ...]) -> list[Panel]:
     return [*scenes, Panel(catalogue.SELECTED, populations), Panel("radial", populations)]
 
 
+def tested(specimen: Specimen) -> list[Panel]:
+    """One of the measured cells, and their test."""
+    return [Panel(SCENE, (specimen,)), Panel(Topic.POSITION.tested, (specimen,))]
+
+
 def specimens_of(project: Project, others: Sequence[History] = ()) -> list[Specimen]:
     """The present cell, and then its earlier runs and those `others`, the latest first."""
     runs = list(dict.fromkeys([*reversed(project.earlier), *others]))[:_MOST_RUNS]
@@ -266,6 +275,7 @@ def templates(specimens: Sequence[Specimen]) -> dict[str, list[Panel]]:
     if populations := tuple(each for each in specimens if each.series)[:2]:
         title = "Two populations compared" if len(populations) == 2 else "A population"
         found[title] = compared(populations)
+    found |= {f"The test of {each.name}": tested(each) for each in specimens if each.comparison}
     return found
 
 
@@ -300,6 +310,13 @@ def _population_kind(name: str, inches: tuple[float, float], packed: bool = Fals
         2,
         points=USUAL_POINTS,
     )
+
+
+def _test_kind(topic: Topic) -> Kind:
+    def suits(specimen: Specimen) -> bool:
+        return specimen.comparison is not None and topic in specimen.comparison.topics
+
+    return _population_kind(topic.tested, (4.3, 3.0))._replace(suits=suits, most_specimens=1)
 
 
 def _in_space(specimen: Specimen) -> bool:
@@ -340,4 +357,5 @@ KINDS = {
     "contacts": _population_kind("contacts", (6.0, 3.2)),
     "objective": _population_kind("objective", (4.3, 2.5), packed=True),
     "distortion": _population_kind("distortion", (4.3, 2.2), packed=True),
+    **{topic.tested: _test_kind(topic) for topic in Topic},
 }

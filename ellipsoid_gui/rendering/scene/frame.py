@@ -183,7 +183,7 @@ class Frame:
         if self.crowd and self.crowd.dots is not None:
             parts.append(f"centres in {self.crowd.cells:,} cells")
         elif self.crowd and self.crowd.nucleoli is not None:
-            parts.append(f"{'nucleoli' if len(self.crowd.nucleoli) > 1 else 'nucleolus'} in grey")
+            parts.append(f"{'nucleoli' if len(self.crowd.nucleoli) > 1 else 'nucleolus'} dark")
         return " · ".join(parts)
 
 

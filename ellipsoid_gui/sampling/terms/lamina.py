@@ -18,7 +18,7 @@ STRENGTHS = (
         "how strongly the envelope draws GC-poor chromosomes, or those of high affinity",
     ),
     Strength(
-        "lamina_range", "Its range", 1.0, 10.0,
+        "lamina_range", "Range of that pull", 1.0, 10.0,
         "the depth over which that pull fades, in µm in a nucleus of 1000 µm³", lowest=0.2,
     ),
 )  # fmt: skip

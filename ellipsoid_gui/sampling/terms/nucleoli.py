@@ -15,7 +15,7 @@ from ellipsoid_gui.sampling.cell import REFERENCE_VOLUME, Cell, Strength
 from ellipsoid_gui.sampling.kernels.state import State, distance
 
 _SHARE = Strength(
-    "nucleolus_share", "Their volume", 0.03, 1.0, "the share of the nucleus that all nucleoli take"
+    "nucleolus_share", "Their share", 0.03, 1.0, "the share of the nucleus that all nucleoli take"
 )
 STRENGTHS = (
     Strength(
@@ -23,7 +23,7 @@ STRENGTHS = (
     ),
     _SHARE,
     Strength(
-        "nucleolus_pull", "Their pull", 0.5, 100.0,
+        "nucleolus_pull", "Pull of nucleoli", 0.5, 100.0,
         "how strongly they draw the chromosomes that organise them",
     ),
 )  # fmt: skip

@@ -14,7 +14,7 @@ from ellipsoid_gui.rendering.publish.layout import (
     Layout,
     pixels,
 )
-from ellipsoid_gui.rendering.publish.panels import KINDS, Composition, Specimen
+from ellipsoid_gui.rendering.publish.panels import KINDS, Composition, Panel, Specimen
 from ellipsoid_gui.views.dialogs.choosers import DRAWING_KINDS, PICTURE_KINDS, ask_for_file
 from ellipsoid_gui.views.dialogs.drawing import Drawing
 from ellipsoid_gui.views.dialogs.panel_list import PanelList
@@ -26,10 +26,11 @@ _ACROSS = {None: "As many as fit"} | {count: str(count) for count in range(1, 5)
 
 class FigureDialog(Publishing):
     def __init__(
-        self, parent: QWidget, drawing: Drawing, project: Project, specimens: Sequence[Specimen]
-    ) -> None:
+        self, parent: QWidget, drawing: Drawing, project: Project, specimens: Sequence[Specimen],
+        first: list[Panel],
+    ) -> None:  # fmt: skip
         super().__init__(parent, "Figure", drawing, project, (PAGE_MM, 120), 1280)
-        self.panels = PanelList(self, specimens, project.survey.open)
+        self.panels = PanelList(self, specimens, first)
         self.panels.setFixedWidth(self.fields.maximumWidth())
         self.panels.changed.connect(self.changed)
         self.row.addWidget(self.fields)  # to the right of the preview

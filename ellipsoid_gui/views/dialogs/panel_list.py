@@ -29,11 +29,11 @@ _LONGEST_TITLE = 80
 
 
 class PanelList(QWidget):
-    """The first of `specimens` is the present cell. With `many` it opens on the populations."""
+    """The first of `specimens` is the present cell. It opens on the panels `first`."""
 
     changed = pyqtSignal(arguments=[])
 
-    def __init__(self, dialog: Dialog, specimens: Sequence[Specimen], many: bool) -> None:
+    def __init__(self, dialog: Dialog, specimens: Sequence[Specimen], first: list[Panel]) -> None:
         super().__init__()
         self._dialog, self._specimens = dialog, list(specimens)
         self.panels: list[Panel] = []
@@ -75,10 +75,7 @@ class PanelList(QWidget):
             ("Title", self.title, "Written above the panel. A space leaves it without one."),
         ):  # fmt: skip
             add_row(self._form, title, field, explanation)
-        populations = tuple(each for each in specimens if each.series)[:2]
-        self._set(
-            panels.compared(populations) if many and populations else panels.usual(specimens[0]), 0
-        )
+        self._set(first, 0)
 
     def _templates(self) -> dict[str, list[Panel]]:
         return panels.templates(self._specimens)

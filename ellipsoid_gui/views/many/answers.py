@@ -191,6 +191,17 @@ def facts(query: Query) -> list[tuple[Row, dict[str, str]]]:
     return found
 
 
+def titles(table: str, rows: Sequence[NamedRow], test: Comparison | None) -> dict[str, str]:
+    """By key, for the screen. A test's verdict comes early, so that it shows without scrolling."""
+    plain = {key: key.replace("_", " ") for row in rows for key in row}
+    plain |= {key: title for key, title in (("low", "95% from"), ("high", "to")) if key in plain}
+    if test is None or table not in {topic.tested for topic in Topic}:
+        return plain
+    first = {"chromosome": "chr.", "other": "with", "a": "measured"}
+    first |= {"b": "expected" if test.is_to_model else "second", "q": "q"}
+    return {key: first.get(key, plain[key]) for key in (*first, *plain) if key in plain}
+
+
 def all_tables(query: Query) -> dict[str, list[NamedRow]]:
     """Those that have rows, over all plotted populations."""
     found: dict[str, list[NamedRow]] = {name: [] for name in TABLES}

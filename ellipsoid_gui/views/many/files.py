@@ -8,6 +8,7 @@ from pathlib import Path
 
 from PyQt6.QtWidgets import QWidget
 
+from ellipsoid_gui.analysis import territories
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.formats import files, measured
@@ -16,6 +17,7 @@ from ellipsoid_gui.formats.exporters.spreadsheets import write_csv
 from ellipsoid_gui.formats.native import configuration
 from ellipsoid_gui.formats.native.populations import Kept
 from ellipsoid_gui.model.history import History
+from ellipsoid_gui.model.karyotype import name_key
 from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.problem import check_drawable
 from ellipsoid_gui.studies import keeping, sources, tables
@@ -33,6 +35,8 @@ from ellipsoid_gui.views.many import answers
 from ellipsoid_gui.views.many.answers import Query
 from ellipsoid_gui.views.many.state import Populations, Row
 from ellipsoid_gui.views.state.session import Session
+
+_PAINTED = 4  # chromosomes, at most, in an experiment that paints a few
 
 
 def _file_name(row: Row) -> str:
@@ -77,6 +81,12 @@ class PopulationFiles:
 
     def _add_measured(self, population: Population) -> None:
         self._populations.add(Kept(population=population, source=population.name))
+        # What was selected in other cells must not hide these.
+        names = territories.chromosomes(population.scenario.problem)[0]
+        chosen, known = self._populations.survey.chromosomes, set(map(name_key, names))
+        if not known.issuperset(map(name_key, chosen)):
+            kept = [name for name in chosen if name_key(name) in known]
+            self._populations.select(names if len(names) <= _PAINTED else kept)
 
     def open_cell(self) -> None:
         row, number = self._populations.shown, self._populations.cell

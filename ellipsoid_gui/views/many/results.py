@@ -197,7 +197,8 @@ class Results(QWidget):
     def refresh(self) -> None:
         survey, query = self._populations.survey, self.query
         names = {"": "–"} | {name: name for name in self._populations.chromosomes()}
-        for field, name in zip(self.pair, (*survey.chromosomes, "", ""), strict=False):
+        pair = survey.chromosomes[: 1 if len(survey.chromosomes) > 2 else 2]  # more are no pair
+        for field, name in zip(self.pair, (*pair, "", ""), strict=False):
             field.offer(names)
             field.display(name)
         self.pair[1].setEnabled(bool(survey.chromosomes))
@@ -301,4 +302,4 @@ class Results(QWidget):
         self.table.display(name)
         self.table.setEnabled(bool(tables))
         rows = tables.get(name, [])
-        self.rows.rows.display(rows, {key: key.replace("_", " ") for row in rows for key in row})
+        self.rows.rows.display(rows, answers.titles(name, rows, self._populations.comparison))

@@ -122,9 +122,11 @@ class Populations(QObject):
 
     @property
     def comparison(self) -> Comparison | None:
-        """The last test of the current population, by the chosen quantity."""
-        tests = self._tests.get(self.current.kept.key, {}) if self.current else {}
-        return tests.get(self.survey.quantity)
+        return self.test_of(self.current) if self.current else None
+
+    def test_of(self, row: Row) -> Comparison | None:
+        """The last, by the chosen quantity."""
+        return self._tests.get(row.kept.key, {}).get(self.survey.quantity)
 
     @property
     def busy(self) -> bool:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from PyQt6.QtWidgets import QHBoxLayout, QPushButton, QWidget
 
@@ -20,8 +21,11 @@ from ellipsoid_gui.views.widgets.fields import Choice
 
 _MODELS: dict[Any, str] = {Model.CROWDING: "crowding alone", Model.FULL: "the full model"}
 _SET_UP = "set-up"
-_GENOMES: dict[Any, str] = {None: "genome: automatic"}
+_GENOMES: dict[Any, str] = {None: "genome: auto"}
 _GENOMES |= {name: f"{name} genome" for name in genomes.NAMES} | {_SET_UP: "the set-up's cell"}
+_FILLS: dict[Any, str] = {None: "fill: auto"}
+_FILLS |= {share: f"{share:.0%} full" for share in (0.3, 0.45, 0.6, 0.75, 0.89, 1.0, 1.2, 1.5)}
+_Against = Model | tuple[Key, int]
 
 
 class Tester(QWidget):
@@ -30,8 +34,9 @@ class Tester(QWidget):
     def __init__(self, session: Session, populations: Populations) -> None:
         super().__init__()
         self._session, self._populations = session, populations
-        self._against: Model | tuple[Key, int] = Model.CROWDING
+        self._asked: WeakKeyDictionary[Key, _Against] = WeakKeyDictionary()  # of each population
         self.against, self.genome = Choice(_MODELS, self._choose), Choice(_GENOMES, lambda _: None)
+        self.fill = Choice(_FILLS, lambda _: None)
         self.button = QPushButton("Test")
         self.button.setStyleSheet("font-weight: bold")
         self.button.clicked.connect(lambda: attempt(self, self._test))
@@ -39,6 +44,8 @@ class Tester(QWidget):
             (self.against, "Test against", "A model, in each cell's own nucleus and seen as that "
              "cell was; or another population of the list."),
             (self.genome, "Genome", "The chromosomes that were not painted crowd the nucleus too."),
+            (self.fill, "Fill", "The share of the nucleus that the model's territories take. "
+             "Centres alone cannot tell it, so try another before you trust a small difference."),
             (self.button, "Test", "Is each chromosome where it would be expected?"),
         ):  # fmt: skip
             control.setAccessibleName(name)
@@ -47,8 +54,8 @@ class Tester(QWidget):
         layout.setContentsMargins(4, 0, 4, 0)
         layout.addWidget(self.button)
         layout.addWidget(plain_label("against", wrap=False))
-        layout.addWidget(self.against, 1)
-        layout.addWidget(self.genome, 1)
+        for field, share in ((self.against, 4), (self.genome, 4), (self.fill, 3)):
+            layout.addWidget(field, share)
         self.hide()
 
     def _others(self) -> dict[tuple[Key, int], Row]:
@@ -56,20 +63,26 @@ class Tester(QWidget):
         rows = (row for row in populations.rows if row.cells and row is not populations.current)
         return {(row.kept.key, row.place): row for row in rows}
 
-    def _choose(self, against: Model | tuple[Key, int]) -> None:
-        self._against = against
+    @property
+    def _against(self) -> _Against:
+        row = self._populations.current
+        against = self._asked.get(row.kept.key) if row else None
+        return against if against and against in (*_MODELS, *self._others()) else Model.CROWDING
+
+    def _choose(self, against: _Against) -> None:
+        if (row := self._populations.current) is not None:
+            self._asked[row.kept.key] = against
         self.refresh()
 
     def refresh(self) -> None:
         row = self._populations.current
         self.setVisible(row is not None and row.is_measured)
         options = _MODELS | {key: other.name for key, other in self._others().items()}
-        if self._against not in options:
-            self._against = Model.CROWDING
         if not self.against.view().isVisible():  # type: ignore[union-attr]  # or the list would jump
             self.against.offer(options)
             self.against.display(self._against)
-        self.genome.setEnabled(self._against in _MODELS)
+        for field in (self.genome, self.fill):
+            field.setEnabled(self._against in _MODELS)
 
     def _hypothesis(self, model: Model) -> testing.Hypothesis:
         """With the strengths and the seed of the set-up."""
@@ -78,6 +91,7 @@ class Tester(QWidget):
             sampling=replace(recipes.sampling(session.project), model=model),
             genome=None if own else self.genome.value,
             chromosomes=karyotype.karyotype_of(session.problem.bodies) if own else None,
+            fill=self.fill.value,
             seed=session.settings.seed,
         )
 

@@ -24,7 +24,7 @@ from ellipsoid_gui.views.widgets.fields import Advanced, Choice, Number, add_row
 
 _CELLS: dict[Any, str] = {human.Sex.XY: "Human, 46,XY", human.Sex.XX: "Human, 46,XX"}
 _CELLS |= {name: preset.title for name, preset in presets.CELLS.items()}
-_NUCLEI = {"sphere": "Round", "flat": "Flat (4 : 2 : 1)"}
+_NUCLEI = {"sphere": "Round", "flat": "Flat (4:2:1)"}
 _NORMS = {
     Norm.MAX: "Largest depth",
     Norm.L1: "Sum of depths (l1)",

@@ -158,6 +158,8 @@ class Timeline(QWidget):
         for name, button in self.buttons.items():
             if name in ("first", "arrows"):
                 row.addStretch()
+            # A click takes the arrow keys from a field or a row of tabs, for the steps.
+            button.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
             row.addWidget(button)
         layout.addLayout(row)
         layout.addWidget(self.slider)

@@ -103,7 +103,7 @@ def test_two_populations_open_as_their_comparison(app, tmp_path):
     app.qtbot.mouseClick(dialog.save, LEFT)
     app.answer(tmp_path / "a.svg")
     texts = set(re.findall("<!-- (.*) -->", (tmp_path / "a.svg").read_text()))
-    assert {f"{state.rows[1].name.capitalize()}: cell 1 of 16", "1 inside 2"} <= texts
+    assert {f"{state.rows[1].name.capitalize()}: simulated cell 1 of 16", "1 inside 2"} <= texts
 
     screen = app.pixels()
     app.menu("save_scene")

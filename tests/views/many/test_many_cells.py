@@ -86,7 +86,7 @@ def test_does_19_lie_inside_18_in_flat_and_in_round_nuclei(open_app, tmp_path):
     app.choose(app.window.sidebar.setup.nucleus, "Round")
     assert "Not sampled yet" in app.texts()
     words = sample(app)
-    assert listed(app) == [("flat (4 : 1)", "100"), ("round", "100")]
+    assert listed(app) == [("flat (4:2:1)", "100"), ("round", "100")]
 
     # The window's number is that of the API, and of a plain count.
     expected = eg.sample(eg.human_cell(nucleus="sphere", spread=False), 100, jobs=1)
@@ -96,7 +96,7 @@ def test_does_19_lie_inside_18_in_flat_and_in_round_nuclei(open_app, tmp_path):
     share = (distances[:, groups == "19"].mean(1) < distances[:, groups == "18"].mean(1)).mean()
     assert f"round: 19 lies inside 18 in {share:.0%} of 100 cells" in words
 
-    assert "nucleolus in grey" in " ".join(app.texts())
+    assert "nucleolus dark" in " ".join(app.texts())
     press(app, many.strip.buttons["cloud"])
     pixels = app.pixels()
     assert min(near(pixels, color) for color in palette.CHOSEN[:2]) > 500
@@ -105,7 +105,8 @@ def test_does_19_lie_inside_18_in_flat_and_in_round_nuclei(open_app, tmp_path):
     press(app, many.results.save_plot)
     app.answer(tmp_path / "plot.svg")
     drawing = (tmp_path / "plot.svg").read_text()
-    assert all(text in drawing for text in ("flat (4 : 1)", "round", "19 inside 18"))
+    assert all(text in drawing for text in ("flat (4:2:1)", "round", "19 inside 18"))
+    assert "simulated" in drawing and "full model" in drawing
     assert not list((tmp_path / "home" / "populations").iterdir())
     app.menu("methods")
     assert clipboard().text().count("ellipsoid-gui sample --nucleus") == 2

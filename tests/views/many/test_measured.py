@@ -12,6 +12,7 @@ from test_many_cells import answered, listed, plot_pixels, press
 import ellipsoid_gui as eg
 from ellipsoid_gui.formats.native import project
 from ellipsoid_gui.model.measurements import Measurement
+from ellipsoid_gui.views.dialogs.figure import FigureDialog
 from ellipsoid_gui.views.dialogs.image import ImageDialog
 from ellipsoid_gui.views.dialogs.importing import ImportDialog
 
@@ -30,7 +31,9 @@ def open_table(app, path):
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_from_a_table_to_a_tested_figure(open_app, tmp_path):
     app = open_app(small_cell(shapes="exact"))
+    app.window.populations.select(["19", "7", "1"])  # which would hide 18
     open_table(app, TWO_COLOUR)
+    assert app.window.populations.survey.chromosomes == ("18", "19")
     assert listed(app) == [("made-up-two-colour", "60")]
     first, results = app.pixels(), app.window.many.results
     app.menu("forward")
@@ -52,6 +55,17 @@ def test_from_a_table_to_a_tested_figure(open_app, tmp_path):
     saved = list(csv.DictReader((tmp_path / "test.csv").read_text("utf-8-sig").splitlines()))
     assert [float(row["q"]) for row in saved] == [row["q"] for row in eg.compare(TWO_COLOUR)]
 
+    assert {"measured", "expected", "95% from"} <= {*results.rows.rows.columns.values()}
+
+    app.menu("figure")
+    dialog = app.dialog(FigureDialog)
+    assert dialog.panels.templates.currentText() == "The test of made-up-two-colour"
+    press(app, dialog.save)
+    app.answer(tmp_path / "tested.svg")
+    app.idle()
+    drawing = (tmp_path / "tested.svg").read_text("utf-8")
+    assert "60 measured cells" in drawing and "crowding alone" in drawing
+
     app.tab(results.tabs, "Plot")
     open_table(app, TWO_COLOUR)
     app.choose(results.tester.against, "made-up-two-colour")
@@ -65,6 +79,19 @@ def test_from_a_table_to_a_tested_figure(open_app, tmp_path):
     again.open(tmp_path / "both.ellipsoid")
     answered(again)
     assert [cells for _, cells in listed(again)] == ["60", "60"]
+
+
+def test_the_fill_is_chosen_and_a_null_result_says_how_much_it_allows(open_app):
+    app = open_app(small_cell(shapes="exact"))
+    open_table(app, TWO_COLOUR)
+    tester = app.window.many.results.tester
+    app.choose(tester.against, "the full model")
+    app.choose(tester.fill, "100% full")
+    press(app, tester.button)
+    app.idle()
+    rows, words = app.window.populations.comparison.rows(), answered(app)
+    farthest = max(abs(row[end]) for row in rows for end in ("low", "high"))
+    assert "fill 100% of each" in words and f"up to {farthest:.2g} could be missed" in words
 
 
 def test_several_dropped_structures_are_one_population(open_app, tmp_path):
@@ -114,10 +141,11 @@ def test_a_distance_out_of_reach_is_lowered_by_one_click(open_app):
     cell = small_cell(shapes="exact")
     app = open_app(replace(cell, settings=replace(cell.settings, homologs=True, homolog_lambda=9)))
     button = app.window.notice.remedies["lambda"]
-    offered = float(button.text().split()[-1])
+    offered = button.text()
     press(app, button)
     app.settle()
-    assert app.session.settings.homolog_lambda == offered < 9
+    factor = app.session.settings.homolog_lambda
+    assert factor < 9 and offered == f"Ask for {factor / 9:.0%} of that distance"
     assert not button.isVisible() and "too small" not in app.window.notice.label.text()
 
 

@@ -2,7 +2,7 @@ import threading
 
 import numpy as np
 import pytest
-from PyQt6.QtCore import QEvent, QObject
+from PyQt6.QtCore import QEvent, QObject, Qt
 from support import small_cell
 
 import ellipsoid_gui as eg
@@ -32,6 +32,13 @@ def test_the_end_shows_equal_overlaps_and_a_step_its_arrows(app):
     assert "moved most" in window.timeline.story.text()
     app.click("arrows")
     assert (app.pixels().max(axis=2) < 60).sum() > ink + 50
+
+
+def test_a_click_on_the_timeline_takes_the_arrow_keys_from_a_row_of_tabs(app):
+    app.window.sidebar.tabs.tabBar().setFocus()
+    app.click("arrows")
+    app.qtbot.keyClick(app.window.focusWidget(), Qt.Key.Key_Home)
+    assert app.history.position == 0
 
 
 def test_the_slider_is_long_and_the_story_whole_in_a_narrow_window(app):
