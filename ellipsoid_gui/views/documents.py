@@ -39,6 +39,7 @@ _PROJECT = f"Project (*{projects.SUFFIX})"
 class Documents(QObject):
     done = pyqtSignal(str, arguments=["message"])
     measured = pyqtSignal(object, arguments=["population"])  # many cells have been opened
+    in_nuclei = pyqtSignal(object, object, arguments=["cells", "notes"])  # to be sampled together
 
     def __init__(
         self, window: QWidget, session: Session, viewports: Viewports, preferences: Preferences
@@ -198,7 +199,7 @@ class Documents(QObject):
             else:
                 self.open_cell(History(cell))
 
-        ImageDialog(self._window, path, start, use, self.measured.emit).open()
+        ImageDialog(self._window, path, start, use, self.measured.emit, self.in_nuclei.emit).open()
 
     def choose_method(self, paper: bool) -> None:
         session = self._session

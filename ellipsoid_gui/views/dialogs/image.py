@@ -91,7 +91,10 @@ def _find(
 
 
 class ImageDialog(Previewing):
-    """`then` gets `start` in the chosen nucleus, or the cell that is painted in it."""
+    """`then` gets `start` in the chosen nucleus, or the cell that is painted in it.
+
+    Of all whole nuclei, `with_all` gets the painted cells, and `in_all` `start` in each, and notes.
+    """
 
     def __init__(
         self,
@@ -100,10 +103,12 @@ class ImageDialog(Previewing):
         start: Configuration,
         then: Callable[[Configuration], object],
         with_all: Callable[[Population], object],
+        in_all: Callable[[list[Configuration], list[str]], object],
     ) -> None:
         title = f"Nuclei in {path.name}"
         super().__init__(parent, title, (1040, 580), "&Use This Nucleus", "Go on in this nucleus.")
-        self._path, self._start, self._then, self._with_all = path, start, then, with_all
+        self._path, self._start, self._then = path, start, then
+        self._with_all, self._in_all = with_all, in_all
         self.wanted, self.found = Wanted(), Found()
         self.map, self.list = LabelMap(), QTreeWidget()
         self.map.chosen.connect(lambda label: self._choose(label=label))
@@ -117,7 +122,13 @@ class ImageDialog(Previewing):
             self._open_all,
             "Every whole nucleus with paint in it, as one population.",
         )
-        self.buttons.addButton(self.every, self.buttons.ButtonRole.ActionRole)
+        self.sample_all = self.button(
+            "&Sample in All",
+            self._sample_all,
+            "Many cells, spread over every whole nucleus, for the real variety of shapes.",
+        )
+        for button in (self.every, self.sample_all):
+            self.buttons.addButton(button, self.buttons.ButtonRole.ActionRole)
         self._add_fields()
         both = QHBoxLayout()
         both.addWidget(self.map, 1)
@@ -218,6 +229,9 @@ class ImageDialog(Previewing):
             choice.display(path)
         self.form.setRowVisible(self.names, wanted.paint is not None)
         self.every.setVisible(wanted.paint is not None)
+        several = found.image is not None and len(found.image.whole) > 1
+        self.sample_all.setVisible(several and wanted.paint is None)
+        self.sample_all.setEnabled(found.size is not None)
         self.form.setRowVisible(self.fill, wanted.paint is None)
 
     def _show_list(self) -> None:
@@ -236,6 +250,23 @@ class ImageDialog(Previewing):
                     self.list.setCurrentItem(item)
         for column in range(2):
             self.list.resizeColumnToContents(column)
+
+    def _sample_all(self) -> None:
+        image, start, fill, notes = self.found.image, self._start, self.wanted.fill, list[str]()
+        size, in_all = units.voxel_size(self.voxel_size.text()), self._in_all
+        choices = replace(self.wanted.choices, label=None, voxel_size=size)
+
+        def cells(progress: Progress) -> list[Configuration]:
+            assert image is not None
+            nuclei, found = image.nuclei(choices, notes, every=True), list[Configuration]()
+            for container in nuclei:
+                progress(len(found) / len(nuclei))
+                found.append(start.with_container(container, fill))
+                container.nucleus.surface()  # here, and not when the window first draws it
+            return found
+
+        self.accept()
+        in_background(self.owner, "Reading the nuclei…", cells, lambda found: in_all(found, notes))
 
     def _open_all(self) -> None:
         if (paint := self.wanted.paint) is None:

@@ -16,6 +16,7 @@ from ellipsoid_gui.formats.exporters import npz
 from ellipsoid_gui.formats.exporters.spreadsheets import write_csv
 from ellipsoid_gui.formats.native import configuration
 from ellipsoid_gui.formats.native.populations import Kept
+from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.karyotype import name_key
 from ellipsoid_gui.model.population import Population
@@ -31,7 +32,7 @@ from ellipsoid_gui.views.dialogs.choosers import (
 )
 from ellipsoid_gui.views.dialogs.progress import in_background
 from ellipsoid_gui.views.documents import Documents
-from ellipsoid_gui.views.many import answers
+from ellipsoid_gui.views.many import answers, recipes
 from ellipsoid_gui.views.many.answers import Query
 from ellipsoid_gui.views.many.state import Populations, Row
 from ellipsoid_gui.views.state.session import Session
@@ -55,6 +56,7 @@ class PopulationFiles:
         self._window, self._session = window, session
         self._documents, self._populations = documents, populations
         documents.measured.connect(self._add_measured)
+        documents.in_nuclei.connect(self._sample_in)
 
     def ask_to_open(self) -> None:
         ask_for_folder(self._window, "Add the population in a folder", self.open)
@@ -87,6 +89,18 @@ class PopulationFiles:
         if not known.issuperset(map(name_key, chosen)):
             kept = [name for name in chosen if name_key(name) in known]
             self._populations.select(names if len(names) <= _PAINTED else kept)
+
+    def _sample_in(self, cells: list[Configuration], notes: list[str]) -> None:
+        """The same territories in each nucleus of an image."""
+        project, image = self._session.project, cells[0].problem.container.image
+        assert image is not None
+        name = f"{len(cells)} nuclei of {image.source}"
+        in_background(
+            self._window,
+            "Preparing the nuclei…",
+            lambda _: recipes.plan_in(project, cells),
+            lambda made: self._populations.begin(made[0], (*made[1], *notes), name),
+        )
 
     def open_cell(self) -> None:
         row, number = self._populations.shown, self._populations.cell

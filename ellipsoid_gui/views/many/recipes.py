@@ -1,5 +1,6 @@
 """From a project's cell and recipe to the plan of a population."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 
 from ellipsoid_gui.base.errors import InputError, quoted
@@ -46,13 +47,30 @@ def plan(project: Project) -> tuple[Plan, tuple[str, ...]]:
     sweep = Sweep.parse(recipe.swept, recipe.sweep_values) if recipe.swept else None
     if recipe.packed:
         return Plan(cell, recipe.trials, spreads(project), sweep, screen=recipe.screen), ()
-    # One draw of the shapes would be an error that no interval holds.
-    means, model = human.undrawn(cell.problem), sampling(project)
+    return _sampled(project, [cell], sweep)
+
+
+def plan_in(project: Project, cells: Sequence[Configuration]) -> tuple[Plan, tuple[str, ...]]:
+    """Of the same territories in several nuclei, each of which needs two cells."""
+    recipe = replace(project.recipe, cells=max(project.recipe.cells, 2 * len(cells)))
+    return _sampled(replace(project, recipe=recipe), cells, None)
+
+
+def _sampled(
+    project: Project, cells: Sequence[Configuration], sweep: Sweep | None
+) -> tuple[Plan, tuple[str, ...]]:
+    model = sampling(project)
+    first, *others = (_with_means(cell, model) for cell in cells)
+    made = Plan(first, project.recipe.cells, sweep=sweep, sampling=model, others=tuple(others))
+    return made, (_MEANS,) if first.problem != cells[0].problem else ()
+
+
+def _with_means(cell: Configuration, model: Sampling) -> Configuration:
+    """One draw of the shapes would be an error that no interval holds."""
     settings = Settings(  # the others are for packing
         seed=cell.settings.seed,
         homologs=model.strengths["homolog_push"] > 0,
         homolog_lambda=cell.settings.homolog_lambda,
     )
-    pins = cell.placement if means.pinned.any() else None
-    made = Plan(Configuration(means, settings, pins), recipe.cells, sweep=sweep, sampling=model)
-    return made, (_MEANS,) if means != cell.problem else ()
+    means = human.undrawn(cell.problem)
+    return Configuration(means, settings, cell.placement if means.pinned.any() else None)

@@ -202,8 +202,11 @@ class Populations(QObject):
                 if self.can_grow(row):
                     self.grow(row, plan.trials)
                 return
+        self.begin(plan, notes)
+
+    def begin(self, plan: Plan, notes: tuple[str, ...], name: str = "") -> None:
         keeping.check_room(self.size() + keeping.expected_size(plan))
-        kept = Kept({PLAN_FILE: plan_file(plan)}, notes=notes)
+        kept = Kept({PLAN_FILE: plan_file(plan)}, name=name, notes=notes)
         self.add(kept, Order(plan.trials, self.jobs, self.scheduler))
 
     def add(self, kept: Kept, order: Order | None = None) -> None:

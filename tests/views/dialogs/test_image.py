@@ -59,6 +59,26 @@ def test_a_nucleus_is_chosen_packed_saved_and_fitted(app, qtbot, tmp_path):
     assert app.session.problem.container == bean
 
 
+def test_one_population_is_sampled_in_all_whole_nuclei(app, qtbot, tmp_path):
+    shape = (14, 32, 90)
+    first, second = (
+        masks.ellipsoid(shape, (x, 3.1, 2.7), (a, 2.6, 2.0)) for x, a in ((4.3, 3.8), (13, 3.2))
+    )
+    app.window.populations.change_recipe(cells=8)
+    app.open(masks.write(tmp_path / "two.tif", (first + 2 * second).astype(np.uint8)))
+    dialog = read(app)
+    app.type_in(dialog.fill, "30")
+    qtbot.mouseClick(read(app).sample_all, LEFT)
+    populations = app.window.populations
+    app.wait(lambda: populations.rows and not populations.busy)
+    (row,) = populations.rows
+    assert (row.name, row.cells) == ("2 nuclei of two.tif", 8)
+    volumes = {cells.container.volume for cells in row.part.population}
+    assert sorted(volumes) == pytest.approx([0.016 * second.sum(), 0.016 * first.sum()])
+    for cells in row.part.population:
+        assert cells.volumes[0].sum() / cells.container.volume == pytest.approx(0.3, rel=0.05)
+
+
 def test_a_missing_voxel_size_is_asked_for(app, qtbot, tmp_path):
     app.open(masks.write(tmp_path / "plain.tif", masks.blob(), None))
     dialog = read(app)
