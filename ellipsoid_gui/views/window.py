@@ -40,7 +40,7 @@ class MainWindow(Workspace):
         self._collector = Collector(self, self.is_computing)
         self._paint_once = PaintOnce(self)
         session = self.session
-        self._redraw = Redraw(self, self.refresh, self.is_computing)
+        self._redraw = Redraw(self, self.refresh, self.is_computing, self.is_running)
         self.commands = Actions(self, menus.of(self))
         self.sidebar = Sidebar(session, self.commands, self.documents.open_cell)
         self.toolbar = ToolBar(self.commands)

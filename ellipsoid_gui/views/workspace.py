@@ -43,10 +43,13 @@ class Workspace(QMainWindow):
         self.viewports.instead = lambda: self.stage.frame() if populations.survey.open else None
         self.viewports.main.hurried = self.is_computing
 
+    def is_running(self) -> bool:
+        return self.session.activity is Activity.RUNNING
+
     def is_computing(self) -> bool:
         """A run, a population, or the plot of one."""
         plotting = self.many is not None and self.many.results.busy
-        return self.session.activity is Activity.RUNNING or self.populations.busy or plotting
+        return self.is_running() or self.populations.busy or plotting
 
     def choose_scheme(self, scheme: Scheme) -> None:
         self.scheme, self.preferences.theme = scheme, str(scheme)

@@ -3,6 +3,7 @@
 CVXPY holds the GIL while it builds a step, and SCS cannot be stopped in the middle of one.
 """
 
+import time
 from functools import partial
 from typing import Any
 
@@ -13,6 +14,7 @@ from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.solver.engines.subproblems import Checkpoint, NumericalFailure
 
 _LOST = "the reference engine stopped unfinished; the fast one needs far less memory"
+_SHARE_FOR_DRAWING, _LONGEST_PAUSE = 0.05, 0.06  # of the time that an answer took; seconds
 
 
 def _answer(name: str, question: object, progress: Progress) -> Any:
@@ -26,6 +28,7 @@ class RemoteReference:
 
     def __init__(self) -> None:
         self._process = JobProcess(_LOST, NumericalFailure, np.linalg.LinAlgError)
+        self._took = 0.0
         self.overlaps = partial(self._ask, "overlaps")
         self.relaxed_step = partial(self._ask, "relaxed_step")
         self.exact_step = partial(self._ask, "exact_step")
@@ -35,4 +38,10 @@ class RemoteReference:
         self._process.close()
 
     def _ask(self, name: str, question: object, checkpoint: Checkpoint) -> Any:
-        return self._process.call(partial(_answer, name, question), lambda _: checkpoint())
+        # The window draws the last answer now, and its checkpoint waits for a frame that has begun.
+        time.sleep(min(_SHARE_FOR_DRAWING * self._took, _LONGEST_PAUSE))
+        checkpoint()
+        began = time.monotonic()
+        answer = self._process.call(partial(_answer, name, question), lambda _: checkpoint())
+        self._took = time.monotonic() - began
+        return answer

@@ -14,14 +14,18 @@ _SHORTEST_PAUSE_MS = 15  # iterates that arrive faster are all recorded, and dra
 _PAINT_BEGINS_MS = 10  # Qt has begun to paint by then, and the timer fires only once it is done
 _LONGEST_WAIT = 1.0  # seconds
 
-_not_drawing = threading.Event()
+_LONGEST_ASKING = 0.25  # seconds, for a run to reach its next checkpoint
+
+_not_drawing, _has_given_way = threading.Event(), threading.Event()
 _not_drawing.set()
 
 
 def give_way() -> None:
     """For a thread that computes, to call often: waits while a frame is being drawn."""
-    if not _not_drawing.wait(_LONGEST_WAIT):
-        _not_drawing.set()
+    if not _not_drawing.is_set():
+        _has_given_way.set()
+        if not _not_drawing.wait(_LONGEST_WAIT):
+            _not_drawing.set()
 
 
 class PaintOnce(QTimer):
@@ -60,21 +64,27 @@ class Redraw(QTimer):
     """Calls `draw` once for any number of requests.
 
     While `is_computing`, it pauses for as long as the last frame took: that is the other's turn.
+    While `is_running`, it also lets the solver come to a halt before it draws.
     """
 
     def __init__(
-        self, parent: QObject, draw: Callable[[], None], is_computing: Callable[[], bool]
-    ) -> None:
+        self, parent: QObject, draw: Callable[[], None], is_computing: Callable[[], bool],
+        is_running: Callable[[], bool],
+    ) -> None:  # fmt: skip
         super().__init__(parent)
-        self._draw, self._is_computing = draw, is_computing
+        self._draw, self._is_computing, self._is_running = draw, is_computing, is_running
         self._began = self._free_from = 0.0
-        self._painted = QTimer(self)
-        for timer, slot in ((self, self._draw_when_due), (self._painted, self.release)):
+        self._halting, self._painted = QTimer(self), QTimer(self)
+        for timer, slot in (
+            (self, self._draw_when_due),
+            (self._halting, self._draw_when_halted),
+            (self._painted, self.release),
+        ):
             timer.setSingleShot(True)
             timer.timeout.connect(slot)
 
     def request(self) -> None:
-        if not self.isActive():
+        if not (self.isActive() or self._halting.isActive()):
             self.start(_SHORTEST_PAUSE_MS)
 
     def release(self) -> None:
@@ -89,6 +99,15 @@ class Redraw(QTimer):
             self.request()
         else:
             self._began = time.monotonic()
+            _has_given_way.clear()
             _not_drawing.clear()
+            self._draw_when_halted()
+
+    def _draw_when_halted(self) -> None:
+        is_patient = time.monotonic() < self._began + _LONGEST_ASKING
+        if self._is_running() and is_patient and not _has_given_way.is_set():
+            self._halting.start(2)
+        else:
+            self._began = time.monotonic()
             self._draw()
             self._painted.start(_PAINT_BEGINS_MS)
