@@ -4,6 +4,7 @@ import gc
 import os
 import shutil
 
+import masks
 import numpy as np
 import pytest
 from driver import LEFT, NO_KEY, described, shown
@@ -57,6 +58,8 @@ class Monkey:
         rows = [f"{k // 4},{k % 2 + 1},{k % 3},{k % 5 / 2},{k % 4 / 4},5,4,3" for k in range(12)]
         (folder / "cells").write_text("\n".join(["cell,chr,x,y,z,nuc_a,nuc_b,nuc_c", *rows]))
         self.files.append(folder / "cells")
+        blobs = np.concatenate([masks.blob(), 2 * masks.blob()], axis=1).astype(np.uint8)
+        self.files.append(masks.write(folder / "nuclei.tif", blobs))
         self.command, self.left = None, []
 
     def pick(self, options):
