@@ -23,7 +23,9 @@ def described(project):
 
     def run(history):
         start = configuration.to_document(history.configuration)
-        poses = [frame.placement.centers.tolist() for frame in history.frames]
+        # Files hold centres in an image's frame. The way there and back rounds once, and no more.
+        origin = history.configuration.problem.container.origin
+        poses = [(frame.placement.centers + origin - origin).tolist() for frame in history.frames]
         steps = [(step.number, step.objective) for step in history.steps]
         measured = history.measured and history.measured.problem
         return start["container"], start["settings"], poses, steps, history.position, measured

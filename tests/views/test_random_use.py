@@ -1,5 +1,6 @@
 """A monkey. ELLIPSOID_GUI_RANDOM_ACTIONS=2000 makes it a long run, for each of its seeds."""
 
+import faulthandler
 import gc
 import os
 import shutil
@@ -233,7 +234,8 @@ class Monkey:
             elif dialogs:
                 suffix = ending_of(dialogs[0].nameFilters()[0])
                 new = self.folder / f"{self.random.integers(10**9)}{suffix}"
-                self.app.answer(new if suffix else self.pick(self.files))
+                saving = dialogs[0].acceptMode() is QFileDialog.AcceptMode.AcceptSave
+                self.app.answer(new if saving else self.pick(self.files))
                 if suffix in (".ellipsoid", ".json", ".csv") and new.exists():
                     self.files.append(new)
             elif dialogs := shown(Dialog):
@@ -263,6 +265,8 @@ class Monkey:
 @pytest.mark.parametrize("seed", [1, 2])
 def test_any_order_of_actions_keeps_the_window_sound(open_app, tmp_path, seed):
     monkey = Monkey(open_app, tmp_path, seed)
+    if "ELLIPSOID_GUI_RANDOM_ACTIONS" in os.environ:
+        faulthandler.cancel_dump_traceback_later()  # the time limit is for the usual length
     for _ in range(ACTIONS):
         monkey.act_and_lose_nothing()
         app = monkey.app
@@ -302,6 +306,7 @@ def test_runs_leave_no_objects_behind(open_app):
             app.run()
         app.wait(lambda: not app.window.findChildren(QThread))
         QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        gc.unfreeze()  # what a run has just frozen would not be counted
         gc.collect()
         alive = [type(each) for each in gc.get_objects()]
         kinds = (eg.Iterate, eg.Problem, vtkObjectBase)
@@ -309,4 +314,5 @@ def test_runs_leave_no_objects_behind(open_app):
             [sum(issubclass(kind, each) for kind in alive) for each in kinds]
             + [len(QApplication.allWidgets())]
         )
+    assert min(counts[1]) > 0
     assert (np.array(counts[2]) <= np.array(counts[1]) + 3).all(), counts

@@ -178,6 +178,7 @@ class ImageDialog(Previewing):
 
     def _turn_to(self, **changes: int) -> None:
         self.found = Found(self.found.counts)
+        self.sample_all.setEnabled(False)  # until that image has been read
         self._choose(label=None, **changes)
 
     def _choose_row(self, item: QTreeWidgetItem | None) -> None:

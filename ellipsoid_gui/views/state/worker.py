@@ -137,7 +137,11 @@ class Collector(QTimer):
     def _collect(self) -> None:
         if self._is_computing() != self._is_sparing:
             self._is_sparing = not self._is_sparing
-            (gc.freeze if self._is_sparing else gc.unfreeze)()
+            if self._is_sparing:
+                gc.collect(1)  # freezing forgets how much is young, and would hide it for good
+                gc.freeze()
+            else:
+                gc.unfreeze()
         if gc.get_count()[0] > gc.get_threshold()[0]:
             self._rounds += 1
             if self._rounds % _ROUNDS**2 == 0 or (self._is_owed and not self._is_sparing):

@@ -167,8 +167,12 @@ def test_old_garbage_waits_for_the_end_of_the_work(qtbot):
             collector.timeout.emit()
 
     try:
-        old = weakref.ref(Ring())
+        old = weakref.ref(ring := Ring())
+        gc.collect()
+        del ring
+        young = weakref.ref(Ring())
         tick(1)
+        assert young() is None
         new = weakref.ref(Ring())
         tick(100)
         assert old() is not None and new() is None
