@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 from string import ascii_lowercase
@@ -62,6 +62,15 @@ def name_key(name: str) -> str:
     """What two files have in common when they mean the same chromosome."""
     key = re.sub(r"^0+(?=\d)", "", short_name(name.strip()).casefold())
     return "mt" if key == "m" else key
+
+
+def all_names(lists: Iterable[Sequence[str]]) -> list[str]:
+    """Each chromosome once. The longest list sets the order, as two painted ones must not."""
+    names: list[str] = []
+    for each in sorted(lists, key=len, reverse=True):
+        known = set(map(name_key, names))
+        names += [name for name in each if name_key(name) not in known]
+    return names
 
 
 def natural_order(name: str) -> tuple[tuple[int, int, str], ...]:

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import ellipsoid_gui as eg
-from ellipsoid_gui.model import human, presets
+from ellipsoid_gui.model import human, karyotype, presets
 
 
 @pytest.mark.parametrize(("sex", "pairs", "total"), [("xy", 22, 891.15), ("xx", 23, 905.7)])
@@ -15,6 +15,11 @@ def test_the_human_cell_has_the_papers_territories(sex, pairs, total):
     assert made.volumes.sum() == pytest.approx(total)
     np.testing.assert_allclose(made.semi_axes / made.semi_axes[:, 2:], [[4.4, 2.9, 1]] * 46)
     np.testing.assert_allclose(made.container.semi_axes, [12.407, 6.2035, 3.10175], rtol=1e-5)
+
+
+def test_the_chromosomes_of_several_populations_keep_the_order_of_the_fullest():
+    lists = ["chr19", "18", "Z"], ["1", "18", "19", "X"]
+    assert karyotype.all_names(lists) == ["1", "18", "19", "X", "Z"]
 
 
 def test_the_spread_is_two_percent_in_volume_and_ten_in_ratios():

@@ -10,7 +10,7 @@ from ellipsoid_gui.analysis.populations.statistics import MAX_CHROMOSOMES
 from ellipsoid_gui.analysis.wording import titled
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.base.errors import InputError, some
-from ellipsoid_gui.model.karyotype import name_key
+from ellipsoid_gui.model.karyotype import all_names, name_key
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.figures import style
 from ellipsoid_gui.rendering.figures.style import Inks, literal, say, wrapped
@@ -36,7 +36,8 @@ def _obstacle(subject: Subject) -> str:
 
 
 def _footnote(figure: Figure, subject: Subject, text: str) -> None:
-    models = {each.statistics.population.model for each in subject.series} - {""}
+    simulated = [each for each in subject.series if each.origin == "simulated"]
+    models = {each.statistics.population.model for each in simulated} - {""}
     if len(models) == 1:  # several are told apart in the names
         text += f" Simulated: {models.pop()}."
     if lacking := [each.name for each in subject.series if each not in subject.having]:
@@ -67,9 +68,7 @@ def _known(values: Floats) -> Floats:
 
 def means(figure: Figure, subject: Subject) -> None:
     axes, series = figure.subplots(), subject.having
-    by_key = {name_key(n): n for each in series for n in each.statistics.chromosomes}
-    names = list(series[0].statistics.chromosomes) if series else []
-    names += [name for name in by_key.values() if series[0].place_of(name) is None]
+    names = all_names(each.statistics.chromosomes for each in series)
     many = f"There are more than {MAX_CHROMOSOMES} chromosomes." * (len(names) > MAX_CHROMOSOMES)
     if obstacle := _obstacle(subject) or many:
         say(axes, obstacle)

@@ -20,7 +20,7 @@ from ellipsoid_gui.base.cores import core_count
 from ellipsoid_gui.base.limits import MAX_TRIALS
 from ellipsoid_gui.formats.native.populations import Kept, Key, Recipe, Survey
 from ellipsoid_gui.model import human
-from ellipsoid_gui.model.karyotype import name_key
+from ellipsoid_gui.model.karyotype import all_names
 from ellipsoid_gui.model.population import Origin, Population
 from ellipsoid_gui.rendering.scene.crowds import copies_of
 from ellipsoid_gui.studies import keeping
@@ -160,11 +160,9 @@ class Populations(QObject):
     def chromosomes(self) -> list[str]:
         """All that can be selected."""
         problems = [row.part.statistics.problem for row in self.rows if row.part]
-        names: dict[str, str] = {}
-        for problem in problems or [self._session.problem]:
-            for name in territories.chromosomes(problem)[0]:
-                names.setdefault(name_key(name), name)
-        return list(dict.fromkeys([*names.values(), *self.survey.chromosomes]))
+        problems = problems or [self._session.problem]
+        names = all_names(territories.chromosomes(problem)[0] for problem in problems)
+        return list(dict.fromkeys([*names, *self.survey.chromosomes]))
 
     # What the user does
 
