@@ -6,7 +6,9 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QDialog
 from support import problem, small_cell
 
+import ellipsoid_gui as eg
 from ellipsoid_gui.analysis import shared
+from ellipsoid_gui.model.look import VIEWS, View
 
 ROW = problem(
     (9, 5, 4), [(2, 1.5, 1), (2, 1.5, 1), (1, 1, 0.5), (1.2, 1, 0.9)],
@@ -20,6 +22,13 @@ def app(open_app):
     opened = open_app(ROW)
     opened.tab(opened.window.sidebar.tabs, "View")
     return opened
+
+
+def test_circles_can_be_seen_with_the_camera_of_a_nucleus(open_app):
+    app = open_app(eg.preset("five-circles"))
+    from_above = app.pixels()
+    app.window.viewports.aim(VIEWS[View.OBLIQUE])
+    assert (app.pixels() != from_above).any()
 
 
 def named(app):

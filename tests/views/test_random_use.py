@@ -171,7 +171,8 @@ class Monkey:
                 assert on_disk is not old.history or not on_disk.tried or on_disk in runs
         self.left = [pair for pair in self.left if any(pair[0] is each for each in stacks)]
         if added and self.command is not None:  # a drag selects, and only then edits
-            self.left.append((added[0], before))
+            # While its dialog was open, a redraw that was due may have turned the view.
+            self.left.append((added[0], before | {"camera": described(added[0][0])["camera"]}))
 
     def reopen(self):
         path = self.folder / "check.ellipsoid"

@@ -98,7 +98,7 @@ def snug_height(
 
 def leaning(frame: Frame, view: Floats, size: Floats) -> Floats:
     """The view, rolled so that a long nucleus lies along the diagonal if it is much larger so."""
-    reach = frame.problem.nucleus.extent(_DIRECTIONS @ view[:2])
+    reach = frame.problem.nucleus.extent(_DIRECTIONS @ view[:2, : frame.problem.dimension])
     needed = np.array([_between_edges(np.roll(reach, k), size, 0) for k in range(_COUNT // 5)])
     if needed[0] < _WORTH_LEANING * needed.min():
         return view

@@ -80,7 +80,7 @@ class Display(QObject):
 
     def select(self, *bodies: int, isolated: bool = False) -> None:
         """A selected body is never hidden."""
-        look = self.look
+        look, bodies = self.look, self._present(bodies)
         isolation = (
             Isolation.ALONE if isolated and look.isolation is Isolation.OFF else look.isolation
         )
@@ -96,6 +96,7 @@ class Display(QObject):
         self, bodies: Sequence[int], keys: Qt.KeyboardModifier, isolated: bool = False
     ) -> None:
         """What a click on them does. Ctrl adds or removes them; Shift adds their chromosomes."""
+        bodies = self._present(bodies)
         if keys & Qt.KeyboardModifier.ShiftModifier:
             problem = self._session.problem
             copies = (each for body in bodies for each in territories.homologs_of(problem, body))
@@ -106,6 +107,10 @@ class Display(QObject):
             self.select(*(body for body in self.selection if body not in bodies))
         else:
             self.select(*self.selection, *bodies)
+
+    def _present(self, bodies: Sequence[int]) -> tuple[int, ...]:
+        """A click can land on a view that still shows the cell before this one."""
+        return tuple(body for body in bodies if body < len(self._session.problem.bodies))
 
     @property
     def chromosomes(self) -> list[str]:

@@ -183,7 +183,8 @@ class Viewport(QWidget):
     def _press(self, event: QMouseEvent) -> bool:
         self._pressed, body = event.position(), self._body_at(event.position())
         editing = self._editable and not self.pick and event.modifiers() & (_MOVE | _TURN)
-        if body is not None and editing and not self._session.problem.misfit:
+        problem = self._session.problem  # the scene may still show the one before it
+        if body is not None and body < len(problem.bodies) and editing and not problem.misfit:
             self._grab = _Grab(body, self._session.placement, bool(event.modifiers() & _TURN))
         return self._grab is not None
 
