@@ -171,8 +171,9 @@ class Monkey:
                 assert on_disk is not old.history or not on_disk.tried or on_disk in runs
         self.left = [pair for pair in self.left if any(pair[0] is each for each in stacks)]
         if added and self.command is not None:  # a drag selects, and only then edits
-            # While its dialog was open, a redraw that was due may have turned the view.
-            self.left.append((added[0], before | {"camera": described(added[0][0])["camera"]}))
+            # A command may first turn to another view, and that is no edit.
+            view = {key: described(added[0][0])[key] for key in ("camera", "survey")}
+            self.left.append((added[0], before | view))
 
     def reopen(self):
         path = self.folder / "check.ellipsoid"

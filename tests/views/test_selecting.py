@@ -51,7 +51,7 @@ def test_ctrl_toggles_and_shift_adds_a_whole_chromosome_in_the_scene(app):
 def test_a_click_on_a_cell_that_was_just_replaced_selects_nothing(app, keys):
     assert click(app, 4) == (4,)
     app.session.load(problem((9, 5, 4), [(1.2, 1, 0.9)] * 2, shapes="exact"))
-    app.qtbot.mouseClick(app.window.viewports.main.plotter, LEFT, keys, app.point_of(CENTERS[4]))
+    app.session.display.pick([4], keys)  # as the scene does, until it has been drawn anew
     assert app.look.selection == ()
 
 

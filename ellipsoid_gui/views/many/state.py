@@ -5,12 +5,11 @@ It draws nothing. What is saved lives in the session's project, and only there.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import starmap
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from PyQt6.QtCore import QObject
+from PyQt6.QtCore import QObject, pyqtSlot
 
 from ellipsoid_gui.analysis import territories
 from ellipsoid_gui.analysis.populations import sentences
@@ -314,21 +313,31 @@ class Populations(QObject):
     def _start(self, kept: Kept, order: Order | None) -> None:
         self._threads[kept.key] = thread = PopulationThread(self, kept, order)
         self._tried.pop(kept.key, None)
-        thread.found.connect(partial(self._receive, kept.key))
-        thread.failed.connect(partial(self._fail, kept.key))
-        thread.finished.connect(partial(self._finish, kept.key))
+        thread.found.connect(self._receive)
+        thread.failed.connect(self._fail)
+        thread.finished.connect(self._finish)
         thread.start()
 
-    def _receive(self, key: Key, findings: Findings) -> None:
-        self._found[key] = findings
+    # Slots of this object, and no partials, so that what is still queued is deleted with it.
+
+    def _senders_key(self) -> Key:
+        thread = self.sender()
+        assert isinstance(thread, PopulationThread)
+        return thread.kept.key
+
+    @pyqtSlot(object)
+    def _receive(self, findings: Findings) -> None:
+        self._found[self._senders_key()] = findings
         self._renew()
 
-    def _fail(self, key: Key, message: str) -> None:
-        self._tried[key] = message
+    @pyqtSlot(str)
+    def _fail(self, message: str) -> None:
+        self._tried[self._senders_key()] = message
         self._session.failed.emit(message)
 
-    def _finish(self, key: Key) -> None:
-        thread = self._threads.pop(key)
+    @pyqtSlot()
+    def _finish(self) -> None:
+        thread = self._threads.pop(self._senders_key())
         thread.wait()
         thread.deleteLater()
         self._renew()
