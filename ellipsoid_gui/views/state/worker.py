@@ -1,5 +1,6 @@
 """Work off the main thread: the solver's QThread, and compiling the kernels."""
 
+import ctypes
 import gc
 import math
 import sys
@@ -114,6 +115,12 @@ class Preparation(QObject):
             self.done.emit()
 
 
+def _return_free_memory() -> None:
+    """glibc keeps the gaps between a run's iterates, and the process would grow with each run."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
+
+
 class Collector(QTimer):
     """Python may collect garbage in any thread, but a widget destroyed off the main one crashes.
 
@@ -142,6 +149,7 @@ class Collector(QTimer):
                 gc.freeze()
             else:
                 gc.unfreeze()
+                _return_free_memory()
         if gc.get_count()[0] > gc.get_threshold()[0]:
             self._rounds += 1
             if self._rounds % _ROUNDS**2 == 0 or (self._is_owed and not self._is_sparing):
