@@ -21,7 +21,8 @@ from ellipsoid_gui.views.dialogs.choosers import DRAWING_KINDS, PICTURE_KINDS, a
 from ellipsoid_gui.views.dialogs.drawing import Drawing
 from ellipsoid_gui.views.dialogs.progress import in_background
 from ellipsoid_gui.views.documents import Documents
-from ellipsoid_gui.views.many.state import Populations, Row
+from ellipsoid_gui.views.many.rows import Row
+from ellipsoid_gui.views.many.state import Populations
 from ellipsoid_gui.views.state import diagnostics
 from ellipsoid_gui.views.widgets.common import clipboard
 from ellipsoid_gui.views.widgets.viewports import Viewports

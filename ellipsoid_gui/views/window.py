@@ -13,8 +13,8 @@ from ellipsoid_gui.views import menus
 from ellipsoid_gui.views.many.side import ManySide
 from ellipsoid_gui.views.sidebar.column import Sidebar
 from ellipsoid_gui.views.state import tasks
+from ellipsoid_gui.views.state.collector import Collector
 from ellipsoid_gui.views.state.redraw import PaintOnce, Redraw
-from ellipsoid_gui.views.state.worker import Collector
 from ellipsoid_gui.views.widgets.actions import Actions
 from ellipsoid_gui.views.widgets.common import attempt, show_message, stacked, theme_of
 from ellipsoid_gui.views.widgets.notice import Notice

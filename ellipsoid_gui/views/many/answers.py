@@ -18,7 +18,8 @@ from ellipsoid_gui.studies import sentences as study_sentences
 from ellipsoid_gui.studies import tables
 from ellipsoid_gui.studies.agreement import Question
 from ellipsoid_gui.studies.plan import Plan
-from ellipsoid_gui.views.many.state import Populations, Row
+from ellipsoid_gui.views.many.rows import Row
+from ellipsoid_gui.views.many.state import Populations
 from ellipsoid_gui.views.widgets.common import without_flags
 
 if TYPE_CHECKING:

@@ -34,7 +34,8 @@ from ellipsoid_gui.views.dialogs.progress import in_background
 from ellipsoid_gui.views.documents import Documents
 from ellipsoid_gui.views.many import answers, recipes
 from ellipsoid_gui.views.many.answers import Query
-from ellipsoid_gui.views.many.state import Populations, Row
+from ellipsoid_gui.views.many.rows import Row
+from ellipsoid_gui.views.many.state import Populations
 from ellipsoid_gui.views.state.session import Session
 
 _PAINTED = 4  # chromosomes, at most, in an experiment that paints a few

@@ -18,7 +18,8 @@ from PyQt6.QtWidgets import (
 
 from ellipsoid_gui.base.limits import MAX_NAME_LENGTH, MAX_TRIALS
 from ellipsoid_gui.rendering import palette
-from ellipsoid_gui.views.many.state import MOST_PLOTTED, Populations, Row
+from ellipsoid_gui.views.many.rows import Row
+from ellipsoid_gui.views.many.state import MOST_PLOTTED, Populations
 from ellipsoid_gui.views.widgets.common import button_for, theme_of, tip
 from ellipsoid_gui.views.widgets.fields import Number
 

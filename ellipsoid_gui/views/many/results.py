@@ -23,7 +23,8 @@ from ellipsoid_gui.formats.exporters.spreadsheets import NamedRow
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.views.many import answers
 from ellipsoid_gui.views.many.answers import Canvas, Picture, Query
-from ellipsoid_gui.views.many.state import Populations, Row
+from ellipsoid_gui.views.many.rows import Row
+from ellipsoid_gui.views.many.state import Populations
 from ellipsoid_gui.views.many.tester import Tester
 from ellipsoid_gui.views.state.session import Session
 from ellipsoid_gui.views.state.tasks import Task

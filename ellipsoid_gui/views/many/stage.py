@@ -11,7 +11,8 @@ from ellipsoid_gui.model.look import Look
 from ellipsoid_gui.model.problem import Problem
 from ellipsoid_gui.rendering.scene import crowds
 from ellipsoid_gui.rendering.scene.frame import Frame
-from ellipsoid_gui.views.many.state import MOST_PLOTTED, Populations, Row
+from ellipsoid_gui.views.many.rows import Row
+from ellipsoid_gui.views.many.state import MOST_PLOTTED, Populations
 from ellipsoid_gui.views.state.session import Session
 from ellipsoid_gui.views.widgets.common import attempt, button_for, plain_label, tip
 

@@ -4,15 +4,13 @@ It draws nothing. What is saved lives in the session's project, and only there.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from itertools import starmap
+from dataclasses import replace
 from typing import Any
 from weakref import WeakKeyDictionary
 
 from PyQt6.QtCore import QObject, pyqtSlot
 
 from ellipsoid_gui.analysis import territories
-from ellipsoid_gui.analysis.populations import sentences
 from ellipsoid_gui.analysis.populations.quantities import Quantity
 from ellipsoid_gui.analysis.populations.significance import Comparison
 from ellipsoid_gui.base.cores import core_count
@@ -20,54 +18,18 @@ from ellipsoid_gui.base.limits import MAX_TRIALS
 from ellipsoid_gui.formats.native.populations import Kept, Key, Recipe, Survey
 from ellipsoid_gui.model import human
 from ellipsoid_gui.model.karyotype import all_names
-from ellipsoid_gui.model.population import Origin, Population
 from ellipsoid_gui.rendering.scene.crowds import copies_of
 from ellipsoid_gui.studies import keeping
 from ellipsoid_gui.studies.folder import PLAN_FILE, plan_file
-from ellipsoid_gui.studies.keeping import Findings, Part
+from ellipsoid_gui.studies.keeping import Findings
 from ellipsoid_gui.studies.plan import Plan
 from ellipsoid_gui.studies.runner import Progress
 from ellipsoid_gui.views.many import recipes
+from ellipsoid_gui.views.many.rows import Row, rows_of
 from ellipsoid_gui.views.many.work import Order, PopulationThread
 from ellipsoid_gui.views.state.session import Session
 
 MOST_PLOTTED = 6
-
-
-@dataclass(frozen=True, eq=False)
-class Row:
-    """A population of the list; a sweep has one a value. Until it is read, it has no `part`."""
-
-    number: int
-    kept: Kept
-    place: int  # among the parts of `kept`
-    findings: Findings | None
-    name: str
-
-    @property
-    def part(self) -> Part | None:
-        return self.findings.parts[self.place] if self.findings else None
-
-    @property
-    def plan(self) -> Plan | None:
-        return self.findings.study.plan if self.findings and self.findings.study else None
-
-    @property
-    def cells(self) -> int:
-        return len(self.part.population) if self.part else 0
-
-    @property
-    def is_measured(self) -> bool:
-        return self.part is not None and self.part.population.origin is Origin.MEASURED
-
-    @property
-    def named_population(self) -> Population:
-        assert self.part is not None
-        return replace(self.part.population, name=self.name)
-
-    @property
-    def is_ticked(self) -> bool:
-        return self.place not in self.kept.unplotted
 
 
 class Populations(QObject):
@@ -304,7 +266,7 @@ class Populations(QObject):
             unread = kept.key not in self._found and kept.key not in self._tried
             if kept.key not in self._threads and (unread or kept.key in self._waiting):
                 self._start(kept, self._waiting.pop(kept.key, None))
-        self.rows = _rows([(kept, self._found.get(kept.key)) for kept in latest])
+        self.rows = rows_of([(kept, self._found.get(kept.key)) for kept in latest])
 
     def _latest(self, kept: Kept) -> Kept:
         found = self._found.get(kept.key)
@@ -341,17 +303,3 @@ class Populations(QObject):
         thread.wait()
         thread.deleteLater()
         self._renew()
-
-
-def _rows(populations: Sequence[tuple[Kept, Findings | None]]) -> list[Row]:
-    places = [(kept, k, f) for kept, f in populations for k in range(len(f.parts) if f else 1)]
-    names = iter(sentences.names([f.parts[k].population for _, k, f in places if f]))
-
-    def row(number: int, entry: tuple[Kept, int, Findings | None]) -> Row:
-        kept, place, found = entry
-        name = next(names) if found else kept.source or "New population"
-        if kept.name:
-            name = f"{kept.name}, {name}" if found and len(found.parts) > 1 else kept.name
-        return Row(number, kept, place, found, name)
-
-    return list(starmap(row, enumerate(places)))

@@ -14,7 +14,8 @@ from ellipsoid_gui.sampling.model import Model
 from ellipsoid_gui.studies import testing
 from ellipsoid_gui.views.dialogs.progress import in_background
 from ellipsoid_gui.views.many import recipes
-from ellipsoid_gui.views.many.state import Populations, Row
+from ellipsoid_gui.views.many.rows import Row
+from ellipsoid_gui.views.many.state import Populations
 from ellipsoid_gui.views.state.session import Session
 from ellipsoid_gui.views.widgets.common import attempt, plain_label, tip
 from ellipsoid_gui.views.widgets.fields import Choice

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from ellipsoid_gui.analysis import territories
-from ellipsoid_gui.views.many.state import Row
+from ellipsoid_gui.views.many.rows import Row
 from ellipsoid_gui.views.widgets.actions import Command, Menu, Menus
 from ellipsoid_gui.views.workspace import Workspace
 

@@ -1,13 +1,11 @@
 """Work off the main thread: the solver's QThread, and compiling the kernels."""
 
-import ctypes
-import gc
 import math
 import sys
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
-from PyQt6.QtCore import QObject, QProcess, QThread, QTimer, pyqtSignal
+from PyQt6.QtCore import QObject, QProcess, QThread, pyqtSignal
 
 from ellipsoid_gui.base import kernel_cache
 from ellipsoid_gui.base.errors import InputError
@@ -16,7 +14,6 @@ from ellipsoid_gui.views.state import diagnostics
 from ellipsoid_gui.views.state.redraw import give_way
 
 _STACK_BYTES = 16 * 2**20  # macOS gives a thread 512 kB, too little for LLVM and LAPACK
-_ROUNDS = 10  # collections of one generation for each of the next, as in Python itself
 
 
 class Worker(QThread):
@@ -113,47 +110,3 @@ class Preparation(QObject):
                 diagnostics.log.error("The kernels did not compile:\n%s", output)
             self.ready, self.compiling = True, False
             self.done.emit()
-
-
-def _return_free_memory() -> None:
-    """glibc keeps the gaps between a run's iterates, and the process would grow with each run."""
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)
-
-
-class Collector(QTimer):
-    """Python may collect garbage in any thread, but a widget destroyed off the main one crashes.
-
-    So while this runs, it collects on a timer. A full collection takes several frames; while
-    `is_computing`, it spares all that is older than the work, and is made up for afterwards.
-    """
-
-    def __init__(self, parent: QObject, is_computing: Callable[[], bool]) -> None:
-        super().__init__(parent)
-        self._is_computing, self._rounds = is_computing, 0
-        self._is_sparing = self._is_owed = False
-        gc.disable()
-        self.timeout.connect(self._collect)
-        self.start(250)
-
-    def close(self) -> None:
-        self.stop()
-        gc.unfreeze()
-        gc.enable()
-
-    def _collect(self) -> None:
-        if self._is_computing() != self._is_sparing:
-            self._is_sparing = not self._is_sparing
-            if self._is_sparing:
-                gc.collect(1)  # freezing forgets how much is young, and would hide it for good
-                gc.freeze()
-            else:
-                gc.unfreeze()
-                _return_free_memory()
-        if gc.get_count()[0] > gc.get_threshold()[0]:
-            self._rounds += 1
-            if self._rounds % _ROUNDS**2 == 0 or (self._is_owed and not self._is_sparing):
-                self._is_owed = self._is_sparing
-                gc.collect()
-            else:
-                gc.collect(int(self._rounds % _ROUNDS == 0))

@@ -12,9 +12,9 @@ from support import small_cell
 import ellipsoid_gui as eg
 from ellipsoid_gui.base import kernel_cache
 from ellipsoid_gui.solver.engines import fast
+from ellipsoid_gui.views.state.collector import Collector
 from ellipsoid_gui.views.state.diagnostics import HINT
 from ellipsoid_gui.views.state.session import Activity
-from ellipsoid_gui.views.state.worker import Collector
 
 
 @pytest.fixture
