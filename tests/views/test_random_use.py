@@ -4,6 +4,7 @@ import faulthandler
 import gc
 import os
 import shutil
+from dataclasses import replace
 
 import masks
 import numpy as np
@@ -172,8 +173,11 @@ class Monkey:
         self.left = [pair for pair in self.left if any(pair[0] is each for each in stacks)]
         if added and self.command is not None:  # a drag selects, and only then edits
             # A command may first turn to another view, and that is no edit.
-            view = {key: described(added[0][0])[key] for key in ("camera", "survey")}
-            self.left.append((added[0], before | view))
+            then = described(added[0][0])
+            survey = replace(
+                before["survey"], open=then["survey"].open, chromosomes=then["survey"].chromosomes
+            )
+            self.left.append((added[0], before | {"camera": then["camera"], "survey": survey}))
 
     def reopen(self):
         path = self.folder / "check.ellipsoid"
