@@ -54,6 +54,7 @@ class ToolBar(QToolBar):
         colors = {
             "color": color,
             "color_on": self.palette().highlightedText().color(),
+            "color_off_active": color,  # under the mouse; QtAwesome would take color_on
             "color_disabled": self.palette().color(QPalette.ColorGroup.Disabled, text),
         }
         for name, icon in self._icon_names.items():

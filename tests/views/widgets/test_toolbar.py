@@ -36,6 +36,14 @@ def test_the_toolbar_does_the_main_jobs(open_app):
     assert app.window.commands["export_pairs"] in buttons["Export"].defaultAction().menu().actions()
 
 
+def test_an_icon_under_the_mouse_keeps_its_colour(open_app):
+    icon = open_app(small_cell()).window.toolbar.buttons["run"].icon()
+    normal, hovered = (
+        icon.pixmap(20, 20, m).toImage() for m in (icon.Mode.Normal, icon.Mode.Active)
+    )
+    assert hovered == normal
+
+
 def test_everything_follows_the_theme_and_it_is_remembered(open_app):
     def check(app, dark):
         window = app.window
