@@ -3,9 +3,21 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
+from ellipsoid_gui.base.notes import Note, advising, keyword
+
 
 class InputError(ValueError):
-    """Bad input. The message names the cause and the place, and is shown as it is."""
+    """Bad input. Its `note` names the cause and the place, and holds the options that answer it.
+
+    As text it names those as Python's keywords; the window and the command line word the `note`.
+    """
+
+    def __init__(self, text: str = "", /, **options: str) -> None:
+        self.note = text if isinstance(text, Note) else Note("bad-input", text, **options)
+        super().__init__(self.note)
+
+    def __str__(self) -> str:
+        return advising(self.note, keyword)
 
 
 class GraphicsError(RuntimeError):
@@ -18,7 +30,7 @@ def at(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise InputError(error.note.at(place)) from None
 
 
 def quoted(value: object) -> str:

@@ -94,7 +94,7 @@ def _serve(pipe: Any, expected: tuple[type[Exception], ...]) -> None:
                 pipe.send((_RESULT, job(progress=lambda share: pipe.send((_PROGRESS, share)))))
             except expected as error:
                 kind = next(kind for kind in expected if isinstance(error, kind))
-                pipe.send((_FAULT, kind(str(error))))
+                pipe.send((_FAULT, kind(*error.args)))
             except Exception as error:
                 fault = RuntimeError(str(error) or type(error).__name__)
                 fault.add_note(traceback.format_exc())

@@ -14,7 +14,7 @@ from ellipsoid_gui.base.errors import InputError, at, some
 from ellipsoid_gui.cli import images
 from ellipsoid_gui.cli.exit_codes import INTERRUPTED
 from ellipsoid_gui.cli.options import add_problem_options, project_from
-from ellipsoid_gui.cli.progress import note, progress_bar
+from ellipsoid_gui.cli.progress import note, progress_bar, say
 from ellipsoid_gui.cli.reading import add_reading_options, changes_from, describe, reading_from
 from ellipsoid_gui.formats import exports, files, opening
 from ellipsoid_gui.formats.exporters import spreadsheets
@@ -241,7 +241,7 @@ def _fit(options: argparse.Namespace) -> int:
         note(*project.save(Project(history, values=opened.values), options.out))
     else:
         note(*save(history.to_save(), options.out))
-    print(*opened.notes, wording.cell(opened.cell.problem), sep="\n")
+    say(*opened.notes, wording.cell(opened.cell.problem))
     _report(opened.cell, history.shown)
     return 0
 
@@ -256,7 +256,7 @@ def _preview(options: argparse.Namespace) -> int:
         one_or_all(opening.Source.of_file(options.file), _reading(options), opened)
         _fill(opened, options)
     finally:
-        print(*describe(opened), *opened.notes, sep="\n")
+        say(*describe(opened), *opened.notes)
     _refuse_changes(opened, options)
     if opened.configuration is not None:
         print(wording.cell(opened.cell.problem))

@@ -10,6 +10,7 @@ from ellipsoid_gui.analysis.populations.quantities import Quantity
 from ellipsoid_gui.base.checks import whole
 from ellipsoid_gui.base.errors import InputError, quoted, some
 from ellipsoid_gui.cli import images
+from ellipsoid_gui.cli.advice import with_flags
 from ellipsoid_gui.cli.commands import command
 from ellipsoid_gui.cli.options import words
 from ellipsoid_gui.cli.populations import add_model_options, organisers_from, sampling_from
@@ -139,7 +140,7 @@ def _test(
     )
     other = populations[1] if options.other else _hypothesis(options)
     lines = [
-        f"{each.name}: {line}"
+        f"{each.name}: {with_flags(line)}"
         for each in populations
         for line in (each.notes if each.origin is Origin.MEASURED else ())
     ]

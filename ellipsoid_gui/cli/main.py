@@ -11,6 +11,7 @@ from itertools import product
 from pathlib import Path
 
 from ellipsoid_gui.base.errors import GraphicsError, InputError
+from ellipsoid_gui.cli.advice import with_flags
 from ellipsoid_gui.cli.exit_codes import BAD_INPUT, CLOSED_PIPE, INTERRUPTED, NO_GRAPHICS
 from ellipsoid_gui.version import __version__
 
@@ -33,9 +34,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         for stream in (sys.stdout, sys.stderr):
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
         return CLOSED_PIPE
-    except (InputError, GraphicsError) as error:
+    except InputError as error:
+        print(f"ellipsoid-gui: {with_flags(error.note)}", file=sys.stderr)
+        return BAD_INPUT
+    except GraphicsError as error:
         print(f"ellipsoid-gui: {error}", file=sys.stderr)
-        return BAD_INPUT if isinstance(error, InputError) else NO_GRAPHICS
+        return NO_GRAPHICS
     except (ArithmeticError, MemoryError) as error:
         print(f"ellipsoid-gui: could not be computed: {error or 'out of memory'}", file=sys.stderr)
         return 1

@@ -6,15 +6,22 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from ellipsoid_gui.cli.advice import with_flags
+
 _LOG_SECONDS = 5.0
 
 
 def note(*messages: str) -> None:
     for message in filter(None, messages):
         try:
-            print(message, file=sys.stderr, flush=True)
+            print(with_flags(message), file=sys.stderr, flush=True)
         except BrokenPipeError:
             silence_notes()
+
+
+def say(*lines: str) -> None:
+    """Print lines of a result, which may be notes."""
+    print(*map(with_flags, lines), sep="\n", flush=True)
 
 
 def silence_notes() -> None:
