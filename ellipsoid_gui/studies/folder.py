@@ -56,7 +56,7 @@ class Study:
         return study
 
     @classmethod
-    def create(cls, plan: Plan, path: files.PathLike) -> "Study":
+    def create(cls, plan: Plan, path: files.PathLike, overwrite: bool = False) -> "Study":
         """A new study, or the same one to go on with. Only the number of trials may differ."""
         study = cls(plan, path)
         everything = [study, *study.parts.values()]

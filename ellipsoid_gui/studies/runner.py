@@ -118,13 +118,17 @@ def _first_ready(waiting: deque[Job]) -> Job | None:
 
 
 def study(
-    plan: Plan, folder: PathLike, jobs: int | None = None, scheduler: str | None = None
+    plan: Plan,
+    folder: PathLike,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    overwrite: bool = False,
 ) -> list[Summary]:
     """Run or resume a study, and write its tables. Returns a summary for each value of its sweep.
 
     Workers are started afresh, so a script calls this under `if __name__ == "__main__":`.
     """
-    created = Study.create(plan, folder)
+    created = Study.create(plan, folder, overwrite)
     for _ in run_studies([created], jobs, scheduler):
         pass
     summaries = tables.write_all(created)
