@@ -1,6 +1,5 @@
 """Many measured cells as one population: from tables, structures or painted images."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,7 +12,7 @@ from ellipsoid_gui.base import limits
 from ellipsoid_gui.base.errors import InputError, at, some
 from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.formats import files
-from ellipsoid_gui.formats.images import fields, painted, stacks
+from ellipsoid_gui.formats.images import fields, stacks
 from ellipsoid_gui.formats.images.nuclei import Choices
 from ellipsoid_gui.formats.opening import Source
 from ellipsoid_gui.formats.readers import cells, plausibility
@@ -24,7 +23,6 @@ from ellipsoid_gui.model.population import Detail, Population
 _STRUCTURES = (".3dg", ".n3d", ".nucle3d", ".cmm")
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".ecsv")
 _IMAGES = (".tif", ".tiff", ".btf")
-_ROUTINE = re.compile(r"fitted to their voxels|taken as its copies")  # said of every painted cell
 _MOST_NAMED = 200  # of the cells that are left out
 
 
@@ -66,18 +64,17 @@ class _Gathering:
                 self._left_out[str(reason)].append(name)
         self._check_count()
 
-    def add_painted(self, path: Path, nuclei: Path, choices: Choices, progress: Progress) -> None:
-        notes: list[str] = []
-        for cell in painted.read_cells(path, nuclei, choices, notes, self._reading.names, progress):
-            if self._reading.volume is not None:
-                cell.problem.container.resized(self._reading.volume)  # which says why not
-            assert cell.problem.container.image is not None
-            name = f"{_stem(path)}/{cell.problem.container.image.label}"
-            self._found.append(pooling.of_shapes(name[-limits.MAX_NAME_LENGTH :], cell))
-        self._units.setdefault("µm", str(path))
-        self._opened.notes.append(f"{path.name} is in the nuclei of {nuclei.name}.")
-        self._opened.notes += [f"{path.name}: {n}" for n in notes if not _ROUTINE.search(n)]
-        self._check_count()
+    def add_painted(
+        self, images: list[Path], nuclei: list[Path], choices: Choices | None, progress: Progress
+    ) -> None:
+        notes = self._opened.notes
+        for path, label, cell in fields.cells(
+            images, nuclei, self._reading, choices, notes, progress
+        ):
+            name = f"{_stem(path)}/{label}"[-limits.MAX_NAME_LENGTH :]
+            self._found.append(pooling.of_shapes(name, cell))
+            self._units.setdefault("µm", str(path))
+            self._check_count()
 
     def _check_count(self) -> None:
         if len(self._found) > limits.MAX_MEASURED_CELLS:
@@ -215,10 +212,8 @@ def read(
         _Gathering(reading, opened),
     )
     if all(map(stacks.is_tiff, found)):
-        pairs = fields.paired(found, () if nuclei is None else listed(Path(nuclei)))
-        choices = choices or Choices(voxel_size=reading.voxel_size, time_point=reading.time_point)
-        for k, pair in enumerate(pairs):
-            gathering.add_painted(*pair, choices, _part(progress, k, len(pairs)))
+        beside = [] if nuclei is None else listed(Path(nuclei))
+        gathering.add_painted(found, beside, choices, progress)
     elif nuclei is not None:
         raise InputError("here, --nucleus is for images of painted territories")
     elif found == given[:1]:

@@ -1,12 +1,46 @@
-"""Which image of nuclei belongs to which image of painted territories."""
+"""The painted cells of many fields, each an image of paints beside one of nuclei."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ellipsoid_gui.base.errors import InputError, some
+from ellipsoid_gui.base.notes import Note
+from ellipsoid_gui.base.progress import Progress
+from ellipsoid_gui.formats.images import painted
+from ellipsoid_gui.formats.images.nuclei import Choices
+from ellipsoid_gui.formats.tables.reading import Reading
+from ellipsoid_gui.model.configuration import Configuration
 
 _OF_NUCLEI = re.compile(r"nuclei|nucleus|dapi|hoechst", re.I)
+_ROUTINE = "territories-fitted", "pieces-are-copies"  # said of every painted cell
+
+
+def cells(
+    images: Sequence[Path],
+    nuclei: Sequence[Path],
+    reading: Reading,
+    choices: Choices | None,
+    notes: list[Note],
+    progress: Progress,
+) -> Iterator[tuple[Path, int, Configuration]]:
+    """Each painted cell, with its image of paints and the label of its nucleus."""
+    pairs = paired(images, nuclei)
+    choices = choices or Choices(voxel_size=reading.voxel_size, time_point=reading.time_point)
+    for k, (path, beside) in enumerate(pairs):
+        own: list[Note] = []
+
+        def part(share: float, done: int = k) -> None:
+            progress((done + share) / len(pairs))
+
+        for cell in painted.read_cells(path, beside, choices, own, reading.names, part):
+            if reading.volume is not None:
+                cell.problem.container.resized(reading.volume)  # which says why not
+            assert cell.problem.container.image is not None
+            yield path, cell.problem.container.image.label, cell
+        notes.append(Note("paired", f"{path.name} is in the nuclei of {beside.name}."))
+        own = [n if isinstance(n, Note) else Note("remark", n) for n in own]
+        notes += [note.at(path.name) for note in own if note.code not in _ROUTINE]
 
 
 def paired(images: Sequence[Path], nuclei: Sequence[Path] = ()) -> list[tuple[Path, Path]]:

@@ -11,6 +11,7 @@ from ellipsoid_gui.analysis import fits
 from ellipsoid_gui.base.arrays import Mask
 from ellipsoid_gui.base.checks import text
 from ellipsoid_gui.base.errors import InputError, at, quoted, some
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.images import nuclei, stacks
@@ -129,7 +130,8 @@ def _cell(
         mark = ascii_lowercase[k] if k < len(ascii_lowercase) else f".{k + 1}"
         own = name + mark if copies[name] > 1 else name
         bodies.append(Body(own, tuple(semi_axes), groups.get(name, name)))
-    notes.append(f"Nucleus {voxels.label}: {len(bodies)} territories were fitted to their voxels.")
+    fitted = f"Nucleus {voxels.label}: {len(bodies)} territories were fitted to their voxels."
+    notes.append(Note("territories-fitted", fitted))
     problem = Problem(container, tuple(bodies))
     return Configuration(problem, fits.SETTINGS, placement, measurement=Measurement(placement))
 
@@ -167,7 +169,8 @@ def _territories(
                 yield name, (first + mean, covariance)
     place = f"Nucleus {voxels.label}"
     if parted:
-        notes.append(f"{place}: separate pieces of {some(parted)} were taken as its copies.")
+        said = f"{place}: separate pieces of {some(parted)} were taken as its copies."
+        notes.append(Note("pieces-are-copies", said))
     if left_out:
         notes.append(f"{place}: left out, as mostly outside it or all of it: {some(left_out)}.")
 
