@@ -3,14 +3,13 @@
 from ellipsoid_gui.model import starts
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.settings import Start
+from ellipsoid_gui.sampling.driver import draw_blocks
+from ellipsoid_gui.sampling.model import Sampling
 
 
 def new_start(configuration: Configuration) -> Configuration:
     """The same problem, to be started from its seed. Pinned bodies keep their places."""
     if configuration.settings.start is not Start.SAMPLED:
         return starts.new_start(configuration)
-    from ellipsoid_gui.sampling.chain import Chain  # loads numba
-    from ellipsoid_gui.sampling.model import Sampling
-
-    placement = Chain(configuration, Sampling()).block(0, 1).placement(0)
-    return Configuration(configuration.problem, configuration.settings, placement)
+    cells, _ = next(draw_blocks(configuration, Sampling(), 0, [1]))
+    return Configuration(configuration.problem, configuration.settings, cells.placement(0))

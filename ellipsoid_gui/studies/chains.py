@@ -1,9 +1,9 @@
 """The work of a sampled study: blocks of cells, each a file. The chains take turns."""
 
 import io
-import zipfile
 from collections.abc import Callable
 from functools import partial
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +13,9 @@ from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.base.limits import MAX_TABLE_BYTES
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.model.population import Block, Cells, Origin, Population
+from ellipsoid_gui.sampling.driver import Bookmark, draw_blocks
 from ellipsoid_gui.studies import workers
+from ellipsoid_gui.studies.gaps import gap_notes
 from ellipsoid_gui.studies.plan import Plan
 
 BLOCK = 25  # cells
@@ -22,19 +24,19 @@ Arrays = dict[str, Floats]
 
 def run_block(plan: Plan, number: int, size: int, saved: Floats | None) -> Arrays:
     """What a worker runs."""
-    from ellipsoid_gui.sampling.chain import Chain  # loads numba
-
     assert plan.sampling is not None
     index, which = divmod(number - 1, plan.chains)
-    chain = Chain(plan.scenario_of(which), plan.sampling, which, saved, workers.checkpoint)
-    cells = chain.block(index, size)
-    assert cells.rotations is not None and cells.nucleoli is not None
+    scenario, after = plan.scenario_of(which), Bookmark(index, saved)
+    ((cells, left),) = draw_blocks(
+        scenario, plan.sampling, which, [size], after, workers.checkpoint
+    )
+    assert cells.rotations is not None and cells.nucleoli is not None and left.state is not None
     origin = cells.container.origin
     return {
         "centers": cells.centers + origin,
         "rotations": cells.rotations,
         "nucleoli": cells.nucleoli + np.append(origin, 0),
-        "saved": chain.saved,
+        "saved": left.state,
     }
 
 
@@ -44,6 +46,7 @@ class Chains:
     def __init__(self, plan: Plan, path: Path) -> None:
         self._plan, self._path = plan, path / self.folder
         self._stored: dict[int, int] = {}  # the cells in each file
+        self._damaged: set[int] = set()
         self._numbers = range(1, plan.chains * -(-plan.trials // (plan.chains * BLOCK)) + 1)
 
     def scan(self) -> None:
@@ -53,7 +56,7 @@ class Chains:
                 try:
                     self._stored[number] = len(self._read(number)["centers"])
                 except InputError:  # it is then missing, and is sampled again
-                    continue
+                    self._damaged.add(number)
 
     def size(self, number: int) -> int:
         """The cells that are wanted of a block."""
@@ -81,21 +84,27 @@ class Chains:
         np.savez(data, allow_pickle=False, **arrays)
         files.write_bytes(self._file(number), data.getvalue())
         self._stored[number] = len(arrays["centers"])
+        self._damaged.discard(number)
         return True
 
-    def population(self, name: str) -> Population:
-        """Up to the first missing block, so that it does not depend on which worker was quicker."""
-        plan, blocks = self._plan, []
+    def population(self, name: str, growing: bool = False) -> Population:
+        """All good cells, with a note on the others.
+
+        While it is `growing` it ends at the first gap, so that later cells only add to its end.
+        """
+        plan = self._plan
         assert plan.sampling is not None
-        for number in self._numbers:
-            if not self._has(number):
-                break
-            if size := self.size(number):
-                blocks.append(Block(size, partial(self._cells, number)))
-        notes = tuple(plan.sampling.notes(plan.scenario))
-        return Population(
-            name, Origin.SAMPLED, plan.scenario, tuple(blocks), plan.sampling.title, notes
+        numbers = takewhile(self._has, self._numbers) if growing else self._numbers
+        sizes = {n: min(self._stored.get(n, 0), self.size(n)) for n in numbers}
+        blocks = tuple(Block(k, partial(self._cells, n, k)) for n, k in sizes.items() if k)
+        lacking = [] if growing else self.missing()
+        damaged = [self._file(n) for n in lacking if n in self._damaged]
+        missing = [self._file(n) for n in lacking if n not in self._damaged]
+        notes = (
+            *gap_notes(sum(sizes.values()), plan.trials, self.unit, damaged, missing),
+            *plan.sampling.notes(plan.scenario),
         )
+        return Population(name, Origin.SAMPLED, plan.scenario, blocks, plan.sampling.title, notes)
 
     def _has(self, number: int) -> bool:
         return self._stored.get(number, 0) >= self.size(number)
@@ -103,12 +112,8 @@ class Chains:
     def _file(self, number: int) -> Path:
         return self._path / f"{number:06d}.npz"
 
-    def _cells(self, number: int) -> Cells:
-        arrays, size, chain = (
-            self._read(number),
-            self.size(number),
-            (number - 1) % self._plan.chains,
-        )
+    def _cells(self, number: int, size: int) -> Cells:
+        arrays, chain = self._read(number), (number - 1) % self._plan.chains
         problem = self._plan.scenario_of(chain).problem
         centers, rotations, nucleoli = (
             arrays[k][:size] for k in ("centers", "rotations", "nucleoli")
@@ -135,14 +140,6 @@ class Chains:
                 arrays[k].shape != s or not np.isfinite(arrays[k]).all() for k, s in shapes.items()
             ):
                 raise ValueError
-        except (
-            ValueError,
-            KeyError,
-            OSError,
-            EOFError,
-            TypeError,
-            MemoryError,
-            zipfile.BadZipFile,
-        ):
+        except Exception:  # zipfile and NumPy have a dozen ways to fail on a changed byte
             raise InputError(f"{path} is damaged; resume the sampling to make it again") from None
         return arrays

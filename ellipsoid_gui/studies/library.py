@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.base.cores import core_count
 from ellipsoid_gui.model import genomes
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.population import Cells
 from ellipsoid_gui.model.problem import Body, Container, Problem
 from ellipsoid_gui.model.settings import Settings
+from ellipsoid_gui.sampling.driver import START, Bookmark, draw_blocks
 from ellipsoid_gui.sampling.model import Sampling
 from ellipsoid_gui.studies import workers
 
@@ -42,7 +42,7 @@ class Library:
     ) -> None:
         self.bodies, self.sampling, self.settings = tuple(bodies), sampling, Settings(seed=seed)
         self._jobs = jobs or core_count()
-        self._chains: dict[Node, tuple[list[Cells], Floats | None]] = {}
+        self._chains: dict[Node, tuple[list[Cells], Bookmark]] = {}
 
     def problem(self, node: Node) -> Problem:
         return genomes.filling(self.bodies, *node)
@@ -53,7 +53,7 @@ class Library:
         """At least so many in each. `progress` may raise, which ends all chains."""
         blocks = {node: max(int(np.ceil(count / BLOCK)), 1) for node, count in wanted.items()}
         for node in blocks:
-            self._chains.setdefault(node, ([], None))
+            self._chains.setdefault(node, ([], START))
         longest_first = sorted(blocks, key=lambda node: -blocks[node])
         with workers.threads(self._jobs) as (pool, _):
             futures = [pool.submit(self._extend, node, blocks[node]) for node in longest_first]
@@ -65,16 +65,16 @@ class Library:
         return {node: joined(self._chains[node][0][:count]) for node, count in blocks.items()}
 
     def _extend(self, node: Node, blocks: int) -> None:
-        from ellipsoid_gui.sampling.chain import Chain  # loads numba
-
-        done, saved = self._chains[node]
+        done, after = self._chains[node]
         if len(done) >= blocks:
             return
         scenario = Configuration(self.problem(node), self.settings)
         number = zlib.crc32(
             " ".join(f"{x:.5g}" for x in (*node.container.semi_axes, node.fill)).encode()
         )
-        chain = Chain(scenario, self.sampling, number, saved, workers.checkpoint)
-        for index in range(len(done), blocks):
-            done = [*done, chain.block(index, BLOCK)]
-            self._chains[node] = done, chain.saved
+        sizes = [BLOCK] * (blocks - len(done))
+        for cells, bookmark in draw_blocks(
+            scenario, self.sampling, number, sizes, after, workers.checkpoint
+        ):
+            done = [*done, cells]
+            self._chains[node] = done, bookmark

@@ -5,6 +5,7 @@ import warnings
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -17,6 +18,7 @@ from ellipsoid_gui.studies import tables, workers
 from ellipsoid_gui.studies.folder import Study
 from ellipsoid_gui.studies.plan import Plan
 from ellipsoid_gui.studies.summary import Summary
+from ellipsoid_gui.studies.workers import SCHEDULER_GONE, Cluster
 
 MAX_JOBS = 1024
 _LIVES = 3  # a trial that is under way at this many deaths of a worker counts as failed
@@ -56,6 +58,19 @@ def run_studies(
     Sampling threads call `pause` often, so that a window can have the cores for a frame.
     """
     jobs = core_count() if jobs is None else whole(jobs, "jobs", 1, MAX_JOBS)
+    with ExitStack() as stack:
+        for each in studies:
+            stack.enter_context(each.running())
+        yield from _run(studies, jobs, scheduler, cancelled, pause)
+
+
+def _run(
+    studies: Sequence[Study],
+    jobs: int,
+    scheduler: str | None,
+    cancelled: Callable[[], bool],
+    pause: Callable[[], None],
+) -> Iterator[Progress]:
     leaves = [leaf for study in studies for leaf in study.leaves]
     # By trial number, so that all parts of a sweep fill in together.
     waiting = deque(sorted(((s, n) for s in leaves for n in s.missing()), key=lambda job: job[1]))
@@ -92,6 +107,8 @@ def _results(
     running: dict[Future[dict[str, Any]], Job] = {}
     broken = False
     while (running or (waiting and not broken)) and not cancelled():
+        if isinstance(executor, Cluster):
+            executor.check_workers()
         try:
             while not broken and len(running) < at_a_time and (job := _first_ready(waiting)):
                 running[executor.submit(job[0].work.task(job[1]))] = job
@@ -101,8 +118,12 @@ def _results(
         for future in wait(running, _POLL_SECONDS, FIRST_COMPLETED).done:
             study, number = job = running.pop(future)
             if future.cancelled():
-                raise InputError("the scheduler went away; the same command resumes the study")
+                raise InputError(SCHEDULER_GONE)
             error = future.exception()
+            if isinstance(error, InputError):
+                raise error
+            if error and isinstance(executor, Cluster):
+                executor.check_workers(at_once=True)  # another version may be the cause
             if isinstance(error, BrokenExecutor):
                 broken = True
                 deaths[job] += 1
@@ -126,12 +147,18 @@ def study(
 ) -> list[Summary]:
     """Run or resume a study, and write its tables. Returns a summary for each value of its sweep.
 
+    `overwrite` replaces another study in the folder, and others' files that have a table's name.
     Workers are started afresh, so a script calls this under `if __name__ == "__main__":`.
     """
-    created = Study.create(plan, folder, overwrite)
-    for _ in run_studies([created], jobs, scheduler):
-        pass
-    summaries = tables.write_all(created)
+    if jobs is not None:
+        whole(jobs, "jobs", 1, MAX_JOBS)
+    if scheduler:  # before the folder is touched
+        with workers.cluster(scheduler):
+            pass
+    with Study.create(plan, folder, overwrite, plots=()) as created:
+        for _ in run_studies([created], jobs, scheduler):
+            pass
+        summaries = tables.write_all(created)
     for note in created.notes.values():
         warnings.warn(note, stacklevel=2)
     return summaries

@@ -106,6 +106,8 @@ def facts(summary: Summary, question: Question | None = None) -> dict[str, str]:
     }
     if summary.plan.screen:
         found["Trials"] += f", {summary.screened_out} dropped by the paper's screening"
+    if summary.gaps:
+        found["Note"] = " ".join(summary.gaps)
     if warning := unreachable(problem, summary.plan.scenario.settings):
         found["Warning"] = f"{warning} Their shortfall then dominates the objective."
     if summary.failed:

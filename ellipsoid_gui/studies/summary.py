@@ -6,7 +6,9 @@ from functools import cached_property
 from ellipsoid_gui.analysis.populations.statistics import Statistics
 from ellipsoid_gui.analysis.statistics import Estimate
 from ellipsoid_gui.base.arrays import Floats, Ints
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.studies.folder import Study
+from ellipsoid_gui.studies.gaps import INCOMPLETE
 from ellipsoid_gui.studies.plan import Plan
 from ellipsoid_gui.studies.trials import Outcome, Trials
 
@@ -41,6 +43,12 @@ class Summary:
     def contacts(self) -> Floats | None:
         return self.results.contacts
 
+    @property
+    def gaps(self) -> list[Note]:
+        """The notes on cells or trials that are missing or damaged."""
+        notes = self.results.population.notes
+        return [note for note in notes if isinstance(note, Note) and note.code == INCOMPLETE]
+
     @cached_property
     def failed(self) -> list[Outcome]:
         return [row for row in self.rows if row.error]
@@ -74,7 +82,7 @@ def summarise(study: Study, earlier: Summary | None = None) -> Summary:
     population = study.population()
     results, starts = Statistics(population), Statistics(population)
     if not isinstance(study.work, Trials):
-        if earlier is not None and earlier.plan is study.plan:
+        if earlier is not None and earlier.plan is study.plan and not earlier.gaps:
             results = earlier.results
         return Summary(study.name, study.plan, [], [], results.updated(population), starts)
     rows, kept = study.work.screened()

@@ -1,7 +1,6 @@
 """A study's CSV tables."""
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import asdict
 from functools import partial
 from itertools import combinations_with_replacement, starmap, zip_longest
@@ -12,7 +11,6 @@ from ellipsoid_gui.analysis.populations import sentences as population_sentences
 from ellipsoid_gui.analysis.populations.quantities import Quantity
 from ellipsoid_gui.analysis.populations.statistics import RADIAL_EDGES, Statistics
 from ellipsoid_gui.analysis.statistics import Estimate, histogram_quantiles
-from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.formats.exporters.spreadsheets import NamedRow, write_csv
 from ellipsoid_gui.formats.native import provenance
 from ellipsoid_gui.model.human import UM3_PER_MBP
@@ -74,6 +72,7 @@ def _sampled_summary(summary: Summary, sampling: Sampling) -> NamedRow:
         "model": sampling.model,
         "terms": "; ".join(sampling.terms(summary.plan.scenario)),
         **provenance.columns(summary.plan.scenario),
+        "incomplete": " ".join(summary.gaps),
     }
 
 
@@ -105,6 +104,7 @@ def _summary(summary: Summary) -> list[NamedRow]:
             "start_homolog_distance": summary.starts.mean_distance(homologs=True),
             "start_heterolog_distance": summary.starts.mean_distance(homologs=False),
             **provenance.columns(summary.plan.scenario),
+            "incomplete": " ".join(summary.gaps),
         }
     ]
 
@@ -190,17 +190,18 @@ def all_tables(
 
 def write_trials(study: Study) -> None:
     """While the study runs."""
-    if not (table := trial_table(study)):
-        return
-    with suppress(InputError):  # it may be open in a spreadsheet; `write_all` says so at the end
-        write_csv(study.path / "trials.csv", table)
+    if table := trial_table(study):
+        study.draft(study.path / "trials.csv", partial(write_csv, rows=table))
 
 
 def write_all(
     study: Study, question: Question | None = None, earlier: Sequence[Summary] = ()
 ) -> list[Summary]:
+    """Write the tables, and remove the tables and plots of earlier runs."""
     summaries = list(starmap(summarise, zip_longest(study.leaves, earlier)))
-    for name, table in all_tables(study, summaries, question).items():
-        if table:
-            study.publish(study.path / f"{name}.csv", partial(write_csv, rows=table))
+    found = all_tables(study, summaries, question)
+    tables = {study.path / f"{name}.csv": table for name, table in found.items() if table}
+    study.remove_results(but=tables)
+    for path, table in tables.items():
+        study.publish(path, partial(write_csv, rows=table))
     return summaries

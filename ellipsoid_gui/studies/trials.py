@@ -12,6 +12,7 @@ from ellipsoid_gui.analysis import territories
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.base.checks import number
 from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.native import json_text
 from ellipsoid_gui.formats.native.configuration import to_document
@@ -20,6 +21,7 @@ from ellipsoid_gui.model.iterate import Status
 from ellipsoid_gui.model.population import Block, Cells, Origin, Population
 from ellipsoid_gui.model.problem import Problem
 from ellipsoid_gui.solver.run import Run
+from ellipsoid_gui.studies.gaps import gap_notes
 from ellipsoid_gui.studies.plan import Plan
 
 FAILED = "failed"
@@ -107,6 +109,7 @@ class Trials:
     def __init__(self, plan: Plan, path: Path) -> None:
         self._plan, self._path = plan, path / self.folder
         self.rows: dict[int, Outcome] = {}
+        self._damaged: set[int] = set()
 
     def scan(self) -> None:
         present = set(self._path.glob("*.json"))
@@ -116,6 +119,7 @@ class Trials:
                     self.rows[trial] = self._read(trial)[0]
                 except InputError as error:
                     self.rows[trial] = Outcome(trial, self._plan.seed(trial), error=str(error))
+                    self._damaged.add(trial)
 
     def size(self, trial: int) -> int:
         return 1
@@ -138,6 +142,7 @@ class Trials:
         """Returns whether the trial succeeded."""
         files.write_bytes(self.file(trial), json_text.encode(document))
         self.rows[trial] = Outcome(**document["trial"]["row"])
+        self._damaged.discard(trial)
         return not self.rows[trial].error
 
     def file(self, trial: int) -> Path:
@@ -151,16 +156,25 @@ class Trials:
         limit = screening_limit(best, plan.scenario.problem) if plan.screen else np.inf
         return rows, [row for objective, row in good if objective <= limit]
 
-    def population(self, name: str) -> Population:
+    def population(self, name: str, growing: bool = False) -> Population:
+        """The trials that count, with notes on the others. One that is `growing` lacks none."""
         scenario, (rows, kept) = self._plan.scenario, self.screened()
         blocks = tuple(Block(1, partial(self._cells, row.trial)) for row in kept)
         model = f"packed from a {scenario.settings.start} start"
         left_out = f"{len(rows) - len(kept)} of {len(rows)} trials failed or were screened out."
-        notes = (left_out,) if len(kept) < len(rows) else ()
+        notes = () if growing else self._gap_notes()
+        if len(kept) < len(rows) - len(self._damaged):
+            notes += (Note("trials-left-out", left_out),)
         return Population(name, Origin.PACKED, scenario, blocks, model, notes)
 
     def record(self, trial: int) -> Record:
         return self._read(trial)[1] or _damaged(self.file(trial))
+
+    def _gap_notes(self) -> tuple[Note, ...]:
+        damaged = list(map(self.file, sorted(self._damaged)))
+        missing = [self.file(n) for n in self.missing() if n not in self.rows]
+        remaining = len(self.rows) - len(damaged)
+        return gap_notes(remaining, self._plan.trials, self.unit, damaged, missing)
 
     def _cells(self, trial: int) -> Cells:
         return self.record(trial).result

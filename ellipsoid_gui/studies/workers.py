@@ -8,13 +8,22 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError, Executor, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import (
+    CancelledError,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    ThreadPoolExecutor,
+)
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
 from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.base.notes import Note
+from ellipsoid_gui.version import __version__
 
 _ONE_THREAD = (
     "OMP_NUM_THREADS",
@@ -26,6 +35,10 @@ _MOST_ON_WINDOWS = 61  # Python refuses more: Windows waits on at most 63 handle
 _STACK_BYTES = 16 * 2**20  # macOS gives a thread 512 kB, too little for LLVM
 _CONNECT_SECONDS = 10
 _CLUSTER_QUEUE = 512  # trials handed to the scheduler at a time, at least
+_CHECK_SECONDS = 0.5  # between two looks for new workers
+SCHEDULER_GONE = Note(
+    "scheduler-gone", "the scheduler went away; what was finished is kept, and the run can resume"
+)
 
 _own = threading.local()
 
@@ -98,10 +111,82 @@ def cluster(address: str) -> Iterator[tuple[Executor, int]]:
     logging.getLogger("distributed").setLevel(logging.CRITICAL)  # its errors arrive as exceptions
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"no scheduler answers at {address}: {error}") from None
-    with client:
-        yield (
-            client.get_executor(pure=False),
-            max(_CLUSTER_QUEUE, 2 * sum(client.nthreads().values())),
+    except Exception:  # what dask says here is about its own insides
+        text = (
+            f"no scheduler answers at {address}. Check that it is running, that this machine can "
+            "reach it, and that its address has the form tcp://HOST:PORT"
         )
+        raise InputError(Note("no-scheduler", text)) from None
+    with client:
+        yield Cluster(client), max(_CLUSTER_QUEUE, 2 * sum(client.nthreads().values()))
+
+
+class Cluster(Executor):
+    """A scheduler's workers. One with another version of the app ends the run, and does no job.
+
+    What is sent to ask for a version is a local function: it travels as code, so that it also
+    runs where the app is older or absent.
+    """
+
+    def __init__(self, client: Any) -> None:
+        self._client, self._executor = client, client.get_executor(pure=False)
+        self._checked: set[str] = set()
+        self._due = 0.0
+        self.check_workers()
+        # It unpacks each job on the way, so it needs the app too.
+        _require_version("the scheduler", self._ask(lambda: client.run_on_scheduler(_asker())))
+
+    def submit(self, job: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        wanted, version = __version__, _asker()
+        refusal = str(_other_version("a worker", "another version"))
+
+        def guarded(job: Callable[[], Any]) -> Any:
+            """A worker that has just joined can get a job before it is checked."""
+            if version() != wanted:
+                raise InputError(refusal)
+            return job()
+
+        return self._executor.submit(guarded, partial(job, *args, **kwargs))
+
+    def check_workers(self, at_once: bool = False) -> None:
+        """Ask the workers that have joined since the last call for their version."""
+        if time.monotonic() < self._due and not at_once:
+            return
+        client = self._client
+        if new := sorted(self._ask(client.nthreads).keys() - self._checked):
+            found = self._ask(lambda: client.run(_asker(), workers=new, on_error="ignore"))
+            for address, version in found.items():
+                _require_version(f"the worker at {address}", version)
+                self._checked.add(address)
+        self._due = time.monotonic() + _CHECK_SECONDS
+
+    def _ask(self, question: Callable[[], Any]) -> Any:
+        try:
+            return question()
+        except Exception:  # a client without its scheduler fails in many ways
+            raise InputError(SCHEDULER_GONE) from None
+
+
+def _asker() -> Callable[[], str]:
+    def version() -> str:
+        try:
+            from ellipsoid_gui.version import __version__ as found
+        except ImportError:
+            return ""
+        return found
+
+    return version
+
+
+def _require_version(who: str, version: str) -> None:
+    if version != __version__:
+        found = f"version {version}" if version else "no installation"
+        raise InputError(_other_version(who, found))
+
+
+def _other_version(who: str, found: str) -> Note:
+    return Note(
+        "other-version",
+        f"{who} has {found} of ellipsoid-gui, and this machine has {__version__}. "
+        "Install the same version there and restart it; what was finished is kept",
+    )
