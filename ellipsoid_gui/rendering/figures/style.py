@@ -1,16 +1,21 @@
 """What all plots share: their colours on light and dark, and plain text."""
 
 import textwrap
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
 from typing import Any
 
+from matplotlib import font_manager
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from ellipsoid_gui.analysis.wording import titled
-from ellipsoid_gui.rendering import palette
+from ellipsoid_gui.rendering import fonts, palette
+from ellipsoid_gui.rendering.names import columns, shortened
 
 _MAX_TICKS = 48
 _LETTERS_PER_INCH = 13.5  # at the usual ten points
@@ -30,10 +35,43 @@ class Inks:
         return palette.population(self.theme, number)
 
 
+class _Figure(Figure):
+    """Text that is added after `finish`, such as a panel's heading, gets its fonts too."""
+
+    boxes_explained = False
+
+    def text(self, *args: Any, **kwargs: Any) -> Text:
+        _give_fonts(self, [text := super().text(*args, **kwargs)])
+        return text
+
+
+def _give_fonts(figure: Figure, texts: Sequence[Text]) -> None:
+    """Add the system's fonts to texts with letters that DejaVu lacks, or say that none has them."""
+    words = [text.get_text() for text in texts]
+    if families := list(map(_family, fonts.fallbacks(words))):
+        for text in texts:
+            text.set_fontfamily(list(dict.fromkeys([*text.get_fontfamily(), *families])))
+    note = fonts.missing_letters(words)
+    if note and isinstance(figure, _Figure) and not figure.boxes_explained:
+        figure.boxes_explained, theme = True, Inks.of(figure).theme
+        warnings.filterwarnings("ignore", "Glyph .* missing from")  # one for each letter
+        figure.text(
+            0.995, 0.005, wrapped(note, 1.4 * figure.get_figwidth()), fontsize="x-small",
+            ha="right", va="bottom", color=theme.warning, in_layout=False,
+            bbox={"facecolor": theme.background, "linewidth": 0, "pad": 1},
+        )  # fmt: skip
+
+
+@cache
+def _family(font: Path) -> str:
+    font_manager.fontManager.addfont(font)
+    return font_manager.get_font(font).family_name
+
+
 def new_figure(
     width: float = 7.5, height: float = 5.0, theme: palette.Theme = palette.LIGHT
 ) -> Figure:
-    return Figure((width, height), layout="constrained", facecolor=theme.background)
+    return _Figure((width, height), layout="constrained", facecolor=theme.background)
 
 
 def finish(figure: Figure) -> None:
@@ -46,7 +84,8 @@ def finish(figure: Figure) -> None:
         axes.tick_params(which="both", color=theme.faint, labelcolor=theme.text)
         for side, spine in axes.spines.items():
             spine.set(color=theme.faint, visible=side in ("left", "bottom"))
-    for text in figure.findobj(Text):
+    _give_fonts(figure, texts := figure.findobj(Text))
+    for text in texts:
         if text.get_color() == "black":
             text.set_color(theme.text)
 
@@ -61,7 +100,7 @@ def label(title: str, units: str) -> str:
 
 
 def wrapped(text: str, inches: float) -> str:
-    width = max(int(inches * _LETTERS_PER_INCH), 8)
+    width = max(int(inches * _LETTERS_PER_INCH * (len(text) + 1) / (columns(text) + 1)), 8)
     return literal("\n".join(textwrap.fill(line, width) for line in text.split("\n")))
 
 
@@ -87,15 +126,15 @@ def legend_below(axes: Any) -> None:
 def legend_above(figure: Figure, handles: Sequence[Any], names: Sequence[str]) -> None:
     """In as many columns as fit."""
     room = figure.get_figwidth() * _LETTERS_PER_INCH * 1.15
-    columns = max(int(room // (max(map(len, names)) + 6)), 1)
+    across = max(int(room // (max(map(columns, names)) + 6)), 1)
     figure.legend(
         handles, [wrapped(name, figure.get_figwidth()) for name in names],
-        loc="outside upper center", ncols=min(columns, len(names)), frameon=False,
+        loc="outside upper center", ncols=min(across, len(names)), frameon=False,
         fontsize="small", handletextpad=0.4, columnspacing=1.2, borderaxespad=0.1,
     )  # fmt: skip
 
 
 def name_ticks(axis: Any, names: Sequence[str], most: int = _MAX_TICKS, **style: Any) -> None:
     every = -(-len(names) // most)
-    labels = [literal(name[:12]) for name in names[::every]]
+    labels = list(map(literal, shortened(names)[::every]))
     axis.set_ticks(range(0, len(names), every), labels, **{"fontsize": "x-small"} | style)

@@ -8,11 +8,12 @@ from ellipsoid_gui.geometry import surfaces
 from ellipsoid_gui.model.look import Inside
 from ellipsoid_gui.model.problem import Measure
 from ellipsoid_gui.rendering import palette
+from ellipsoid_gui.rendering.names import shortened
 from ellipsoid_gui.rendering.scene import arrows
 from ellipsoid_gui.rendering.scene.camera import SceneCamera
 from ellipsoid_gui.rendering.scene.flats import sections
 from ellipsoid_gui.rendering.scene.frame import TRANSLUCENT, Frame
-from ellipsoid_gui.rendering.scene.key import Key, short
+from ellipsoid_gui.rendering.scene.key import LONGEST_NAME, Key
 from ellipsoid_gui.rendering.scene.overlay import Overlay
 from ellipsoid_gui.rendering.scene.rays import Rays, clear_spots
 
@@ -45,6 +46,7 @@ class Annotations:
             key.scale_bar(self._camera.per_pixel)
         if look.names:
             self._names()
+        key.explain_boxes()
         self._overlay.end()
 
     def _run(self) -> None:
@@ -93,8 +95,9 @@ class Annotations:
         shown = dict(zip(bodies, shares, strict=True))
         size, room = _NAME_SIZE * frame.look.label_size, self._camera.size
         line = 1.4 * size * self._overlay.scale
+        names = shortened((body.name for body in problem.bodies), LONGEST_NAME)
         for body, (x, y) in zip(bodies[order], self._camera.to_pixels(spots[order]), strict=True):
-            text = short(problem.bodies[body].name)
+            text = names[body]
             if problem.bodies[body].pinned:
                 text += " (pinned)"
             ink, halo = self._inks(body, shown[body])

@@ -8,7 +8,8 @@ from ellipsoid_gui.analysis import colors
 from ellipsoid_gui.analysis.colors import Legend, rgb
 from ellipsoid_gui.base.arrays import Floats, Ints
 from ellipsoid_gui.model.look import Inside
-from ellipsoid_gui.rendering import palette
+from ellipsoid_gui.rendering import fonts, palette
+from ellipsoid_gui.rendering.names import columns, shortened
 from ellipsoid_gui.rendering.scene import arrows
 from ellipsoid_gui.rendering.scene.frame import Frame
 from ellipsoid_gui.rendering.scene.overlay import Box, Sheet
@@ -16,6 +17,7 @@ from ellipsoid_gui.rendering.scene.overlay import Box, Sheet
 MARGIN = 8  # pixels, before scaling
 _TEXT, _SMALL, _LINE = 14, 12, 17  # pixels, times the size of labels too
 _BAR, _ROW = 130, 140  # the longest scale bar; where a row of swatches breaks
+LONGEST_NAME = 20
 _FEW_SWATCHES = 9  # more take the whole width
 _TWO_FACES = np.array([[120, 175, 235], [52, 60, 72], [245, 190, 90]])
 
@@ -24,10 +26,6 @@ def round_length(at_most: float) -> float:
     """The largest 1, 2 or 5 times a power of ten that is no longer."""
     power = 10.0 ** math.floor(math.log10(at_most))
     return max((step * power for step in (2, 5) if step * power <= at_most), default=power)
-
-
-def short(name: str, longest: int = 20) -> str:
-    return name if len(name) <= longest else name[: longest - 1] + "…"
 
 
 def room_for(frame: Frame, size: Floats, scale: float) -> list[Box]:
@@ -63,6 +61,11 @@ class Key:
         for text, color in entries:
             self._swatch(self._margin, self._y, color, text)
             self._y -= _LINE * self._unit
+
+    def explain_boxes(self) -> None:
+        """Say so if any text that was written has letters that no font can draw."""
+        if note := fonts.missing_letters(words for words, _ in self._sheet.written):
+            self._write(note, self._margin, self._margin + 28 * self._unit, _SMALL, (0, 0))
 
     @property
     def scale_box(self) -> Box:
@@ -119,16 +122,16 @@ class Key:
         x, end = self._margin, min(_ROW * self._unit, self._size[0] / 2)
         if len(legend.labels) > _FEW_SWATCHES:
             end = self._size[0] - self._margin
-        for k, label in enumerate(legend.labels):
-            wide = (15 + 8 * len(short(label))) * self._unit  # about
+        for k, label in enumerate(shortened(legend.labels, LONGEST_NAME)):
+            wide = (15 + 8 * columns(label)) * self._unit  # about
             if x > self._margin and (x > end or x + wide > self._size[0]):
                 x, self._y = self._margin, self._y - _LINE * self._unit
-            self._swatch(x, self._y, legend.colors[k : k + 1], short(label))
+            self._swatch(x, self._y, legend.colors[k : k + 1], label)
             x = self._sheet.written[-1][1][2] + 9 * self._unit
         self._y -= _LINE * self._unit
 
     def _scale(self, legend: Legend) -> None:
-        self._line(short(legend.title, 32), _SMALL)
+        self._line(shortened([legend.title], 32)[0], _SMALL)
         left, unit = self._margin, self._unit
         width, bottom = min(140 * unit, self._size[0] - 2 * left), self._y - 8 * unit
         self._sheet.patch(

@@ -1,7 +1,6 @@
 """Text as little pictures, packed into one texture, so that all of it is drawn at once."""
 
 from functools import cache, lru_cache
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,6 +9,7 @@ import pyvista as pv
 from PIL import Image, ImageDraw, ImageFont
 
 from ellipsoid_gui.base.arrays import Floats
+from ellipsoid_gui.rendering import fonts
 
 
 class Text(NamedTuple):
@@ -25,12 +25,8 @@ _WIDTH, _KEPT = 1024, 400
 
 
 @cache
-def _font(size: int, bold: bool) -> ImageFont.FreeTypeFont:
-    """Matplotlib's copy of DejaVu, which has Greek and Cyrillic."""
-    package = find_spec("matplotlib")
-    assert package is not None and package.origin is not None
-    folder = Path(package.origin).parent / "mpl-data" / "fonts" / "ttf"
-    return ImageFont.truetype(folder / ("DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf"), size)
+def _font(path: Path, size: int) -> ImageFont.FreeTypeFont:
+    return ImageFont.truetype(path, size)
 
 
 @lru_cache(maxsize=2 * _KEPT)
@@ -38,11 +34,14 @@ def cover(text: Text) -> np.ndarray:
     """How much of each pixel the letters cover, from the bottom row up."""
     if text == SOLID:
         return np.full((2, 2), 255, np.uint8)
-    font, halo = _font(max(text.size, 1), text.bold), text.halo
-    width, height = round(font.getlength(text.words)) + 1, sum(font.getmetrics())
-    image = Image.new("L", (width + 2 * halo, height + 2 * halo))
-    ink = _HALO_COVER if halo else 255
-    ImageDraw.Draw(image).text((halo, halo), text.words, ink, font, stroke_width=halo)
+    size, halo = max(text.size, 1), text.halo
+    pieces = [(words, _font(path, size)) for words, path in fonts.runs(text.words, text.bold)]
+    starts = np.cumsum([0, *(font.getlength(words) for words, font in pieces)])
+    ascent, descent = _font(fonts.own_font(text.bold), size).getmetrics()
+    image = Image.new("L", (round(starts[-1]) + 1 + 2 * halo, ascent + descent + 2 * halo))
+    draw, ink = ImageDraw.Draw(image), _HALO_COVER if halo else 255
+    for (words, font), x in zip(pieces, starts, strict=False):  # all on DejaVu's baseline
+        draw.text((halo + x, halo + ascent), words, ink, font, anchor="ls", stroke_width=halo)
     return np.asarray(image)[::-1]
 
 
