@@ -2,13 +2,14 @@
 
 import warnings
 from dataclasses import fields
-from pathlib import Path
 from typing import Any
 
 from ellipsoid_gui.base.checks import choice
 from ellipsoid_gui.base.errors import InputError, at, quoted
 from ellipsoid_gui.base.limits import MAX_TABLE_BYTES
-from ellipsoid_gui.formats import exports, files, opening
+from ellipsoid_gui.base.notes import advising, keyword
+from ellipsoid_gui.formats import destinations, exports, files, opening
+from ellipsoid_gui.formats.destinations import Guard
 from ellipsoid_gui.formats.exporters import npz
 from ellipsoid_gui.formats.images import nuclei
 from ellipsoid_gui.formats.native import project
@@ -35,9 +36,10 @@ def load(path: files.PathLike, **choices: Any) -> Configuration:
 
     Each note on the reading, such as what was left out, comes as a `UserWarning`.
     """
-    opened = opening.read(path, reading_of(choices))
+    opened = opening.read(path, reading := reading_of(choices))
+    destinations.opened.add(path, reading.eigenvectors)
     for note in opened.notes:
-        warnings.warn(f"{path}: {note}", stacklevel=2)
+        warnings.warn(f"{path}: {advising(note, keyword)}", stacklevel=2)
     return opened.cell
 
 
@@ -59,27 +61,44 @@ def _nuclei(path: files.PathLike, choices: dict[str, Any], every: bool) -> list[
         raise InputError(f"there is no choice {quoted(key)} for reading an image")
     notes: list[str] = []
     found = nuclei.read(path, nuclei.Choices(**choices), notes, every)
+    destinations.opened.add(path, choices.get("obstacles"))
     for note in notes:
-        warnings.warn(f"{path}: {note}", stacklevel=3)
+        warnings.warn(f"{path}: {advising(note, keyword)}", stacklevel=3)
     return found
 
 
-def save(configuration: Configuration, path: files.PathLike) -> None:
-    """As JSON, or as a project if the name ends in .ellipsoid. One that is there keeps the rest."""
+def save(configuration: Configuration, path: files.PathLike, *, overwrite: bool = False) -> None:
+    """As JSON, or as a project if the name ends in .ellipsoid. One that is there keeps the rest.
+
+    An input, a study's own file or a project with other work is replaced only with `overwrite`.
+    """
     notes: list[str] = []
+    guard = Guard(overwrite=overwrite)
     if str(path).lower().endswith(project.SUFFIX):
+        guard.check_project(path, None)  # all its runs and populations are carried along
         placed = configuration.placement is not None
         history = history_of(configuration) if placed else History(configuration)
-        data = files.read_bytes(path, MAX_TABLE_BYTES) if Path(path).is_file() else b""
-        with at(path):
-            old = project.decode(data, notes) if project.recognises(data) else None
+        old = _project_at(path, notes, overwrite)
         if old is not None and history.has_bodies_of(old.history):
             history.measured = history.measured or old.history.measured
         notes += project.save(old.showing(history) if old else Project(history), path)
     else:
+        guard.check_configuration(path)
         notes += save_json(configuration, path)
     for note in notes:
-        warnings.warn(note, stacklevel=2)
+        warnings.warn(advising(note, keyword), stacklevel=2)
+
+
+def _project_at(path: files.PathLike, notes: list[str], overwrite: bool) -> Project | None:
+    if not project.is_at(path):
+        return None
+    try:
+        with at(path):
+            return project.decode(files.read_bytes(path, MAX_TABLE_BYTES), notes)
+    except InputError as error:
+        if overwrite:
+            return None
+        raise destinations.WouldReplace(error.note) from None
 
 
 def solve(configuration: Configuration, **settings: Any) -> Configuration:
@@ -90,18 +109,25 @@ def solve(configuration: Configuration, **settings: Any) -> Configuration:
 
 
 def export(
-    configuration: Configuration | Population, path: files.PathLike, content: str = "territories"
+    configuration: Configuration | Population,
+    path: files.PathLike,
+    content: str = "territories",
+    *,
+    overwrite: bool = False,
 ) -> None:
     """In the format that the name ends in. `content` is also "pairs" (CSV) or "labels" (TIFF).
 
-    A population goes into .npz.
+    A population goes into .npz. `overwrite` is as for `save`.
     """
     if isinstance(configuration, Population):
         files.suffix_of(path, ".npz")
+        Guard(overwrite=overwrite).check(path)
         return npz.write(configuration, path)
     if not isinstance(configuration, Configuration):
         raise InputError("export takes a Configuration or a Population; see load and load_cells")
     wanted = choice(exports.Content, content, "content")
+    files.suffix_of(path, *exports.suffixes(wanted))
+    Guard(overwrite=overwrite).check(path)
     exports.export(Project(history_of(configuration)), path, wanted)
 
 
@@ -110,15 +136,19 @@ def render(
     path: files.PathLike,
     size: tuple[int, int] = (1500, 1000),
     transparent: bool = False,
+    *,
+    overwrite: bool = False,
 ) -> None:
     """The scene as the window draws it, as PNG or TIFF. Needs OpenGL, but no display."""
     from ellipsoid_gui.model.problem import check_drawable
     from ellipsoid_gui.rendering import graphics
-    from ellipsoid_gui.rendering.publish.layout import Background, Layout
+    from ellipsoid_gui.rendering.publish.layout import PICTURES, Background, Layout
 
     layout = Layout(size, background=Background.TRANSPARENT if transparent else Background.WHITE)
     check_drawable(configuration.problem)
     configuration.placed()
+    files.suffix_of(path, *PICTURES)
+    Guard(overwrite=overwrite).check(path)
     graphics.prepare_offscreen()
     from ellipsoid_gui.rendering.publish import pictures  # VTK, now that it is known to work
 

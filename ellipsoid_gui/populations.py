@@ -16,6 +16,8 @@ from ellipsoid_gui.analysis.populations.statistics import Statistics
 from ellipsoid_gui.api import reading_of
 from ellipsoid_gui.base.checks import choice
 from ellipsoid_gui.base.errors import InputError, some
+from ellipsoid_gui.base.notes import advising, keyword
+from ellipsoid_gui.formats import destinations
 from ellipsoid_gui.formats.files import PathLike
 from ellipsoid_gui.model import traits
 from ellipsoid_gui.model.configuration import Configuration
@@ -37,6 +39,7 @@ def sample(
     seed: int | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
+    overwrite: bool = False,
     **model: Any,
 ) -> Population:
     """Draw cells. Further keywords are `model`, `start`, `genome` and the strengths.
@@ -58,32 +61,40 @@ def sample(
     own = None if affinity is None else Affinity("affinity", affinity)
     sampling = Sampling(strengths=model, affinity=own, **choices)
     plan = Plan(scenarios[0], cells, sampling=sampling, others=tuple(scenarios[1:]))
+    if folder is not None:
+        destinations.Guard(overwrite=overwrite).check_study(folder)
     with tempfile.TemporaryDirectory() as scratch:
-        results = study(plan, folder or scratch, jobs, scheduler)[0].results
+        results = study(plan, folder or scratch, jobs, scheduler, overwrite)[0].results
         population, verdict = results.population, convergence(results)
         if folder is None:
             blocks = tuple(Block(len(each), partial(replace, each)) for each in population)
             population = replace(population, name="sample", blocks=blocks)
     for note in (*population.notes, *([] if verdict.settled else [verdict.text])):
-        warnings.warn(note, stacklevel=2)
+        warnings.warn(advising(note, keyword), stacklevel=2)
     return population
 
 
 def load_cells(
-    paths: PathLike | Sequence[PathLike], nuclei: PathLike | None = None, **choices: Any
+    paths: PathLike | Sequence[PathLike],
+    nuclei: PathLike | None = None,
+    *,
+    population: int | str | None = None,
+    **choices: Any,
 ) -> Population:
     """Measured cells, from a table, a folder or several files; or the folder of a population.
 
+    Of a project with several, `population` chooses one by its number, from 1, or by its name.
     Painted images have their `nuclei` in an image or a folder.
     Keywords say how to read them, as for `load`. Notes, as on cells left out, come as warnings.
     """
     listed = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     if not listed:
         raise InputError("load_cells needs at least one file")
-    population = sources.population(listed, reading_of(choices), nuclei=nuclei)
-    for note in population.notes:
-        warnings.warn(f"{population.name}: {note}", stacklevel=2)
-    return population
+    found = sources.population(listed, reading_of(choices), nuclei=nuclei, which=population)
+    destinations.opened.add(*listed, nuclei, choices.get("eigenvectors"))
+    for note in found.notes:
+        warnings.warn(f"{found.name}: {advising(note, keyword)}", stacklevel=2)
+    return found
 
 
 def _population(source: Population | PathLike) -> Population:
@@ -152,7 +163,7 @@ def compare_measured(
     wanted = choice(Quantity, quantity, "quantity")
     found = testing.compare(first, second, wanted, named, jobs=jobs, seed=seed)
     for note in found.notes:
-        warnings.warn(note, stacklevel=2)
+        warnings.warn(advising(note, keyword), stacklevel=2)
     return found
 
 

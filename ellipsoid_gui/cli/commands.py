@@ -9,21 +9,22 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ellipsoid_gui.analysis import methods, remedies, space, spheres, wording
+from ellipsoid_gui.analysis import methods, space, spheres, wording
 from ellipsoid_gui.base.errors import InputError, at, some
-from ellipsoid_gui.cli import images
+from ellipsoid_gui.cli import images, sources
 from ellipsoid_gui.cli.exit_codes import INTERRUPTED
 from ellipsoid_gui.cli.options import add_problem_options, project_from
 from ellipsoid_gui.cli.progress import note, progress_bar, say
-from ellipsoid_gui.cli.reading import add_reading_options, changes_from, describe, reading_from
-from ellipsoid_gui.formats import exports, files, opening
+from ellipsoid_gui.cli.reading import describe
+from ellipsoid_gui.cli.writing import add_overwrite_option, guard_from
+from ellipsoid_gui.formats import destinations, exports, opening
 from ellipsoid_gui.formats.exporters import spreadsheets
 from ellipsoid_gui.formats.images import stacks
 from ellipsoid_gui.formats.measured import one_or_all
 from ellipsoid_gui.formats.native import project
 from ellipsoid_gui.formats.native.configuration import save
 from ellipsoid_gui.formats.native.project import Project
-from ellipsoid_gui.formats.tables.reading import Opened, Reading
+from ellipsoid_gui.formats.tables.reading import Opened
 from ellipsoid_gui.model import karyotype, presets
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.history import History
@@ -35,7 +36,7 @@ from ellipsoid_gui.solver.run import history_of
 def command(subparsers: Any, name: str, run: Callable[[argparse.Namespace], int]) -> Any:
     """A subcommand, described by its function's docstring."""
     parser = subparsers.add_parser(name, help=run.__doc__, description=run.__doc__)
-    parser.set_defaults(run=run)
+    parser.set_defaults(run=run, command=parser)
     return parser
 
 
@@ -47,6 +48,7 @@ def add_to(subparsers: Any) -> None:
     parser.add_argument(
         "--out", required=True, metavar="RESULT.json", help="or X.ellipsoid, with every iteration"
     )
+    add_overwrite_option(parser)
     parser.add_argument("--history", metavar="STEPS.csv", help="also write a row for each step")
     parser.add_argument(
         "--repeat", action="store_true", help="a project: begin where its run began"
@@ -58,51 +60,40 @@ def add_to(subparsers: Any) -> None:
     fit, preview = command(subparsers, "fit", _fit), command(subparsers, "preview", _preview)
     for parser in (fit, preview):
         parser.add_argument("file", metavar="STRUCTURE" if parser is fit else "FILE")
-        parser.add_argument(
-            "--volume", type=float, metavar="V", help="scale a measured cell to a nucleus of V µm³"
-        )
-        parser.add_argument("--nucleus", metavar="IMAGE", help="of a painted label image")
-        parser.add_argument(
-            "--fill", type=float, metavar="F", help="scale the territories to hold this share of it"
-        )
-        add_reading_options(parser)
+        sources.add_cell_options(parser)
     fit.add_argument("--out", required=True, metavar="MEASURED.json")
+    add_overwrite_option(fit)
 
     for name, run in (("verify", _verify), ("describe", _describe)):
-        command(subparsers, name, run).add_argument("file", metavar="RESULT.json")
+        parser = command(subparsers, name, run)
+        parser.add_argument("file", metavar="RESULT.json")
+        sources.add_cell_options(parser)
+        if run is _describe:
+            sources.add_population_option(parser)
     command(subparsers, "presets", _presets)
 
 
-def open_result(path: str, measured: bool = True) -> Project:
-    """A file whose bodies have centres; by default with their overlaps measured."""
-    source = opening.Source.of_file(path)
-    opened = source.read_cell(Reading(), Opened())
-    note(*source.notes)
-    if source.project is not None:
-        note(wording.thinned(source.project.history.left_out))
-    found = source.project or Project(History(opened.cell, path), values=opened.values)
-    if found.history.frames:
-        return found
-    with at(path):
-        opened.cell.placed()
-    return replace(found, history=history_of(opened.cell, path)) if measured else found
-
-
 def _is_project(path: str) -> bool:
-    """Of a destination for a result, which is checked before any work."""
+    """Of a destination for a result, which must not be named like another kind of file."""
     if path.lower().endswith((*exports.SUFFIXES, ".tsv", ".xlsx", ".png", ".tif", ".pdf", ".svg")):
         raise InputError(
             f"{path}: a result is .json or {project.SUFFIX}; "
             "`export` and `render` make other files of it"
         )
-    files.check_writable(path)
     return path.lower().endswith(project.SUFFIX)
 
 
-def _refuse_changes(opened: Opened, options: argparse.Namespace) -> None:
-    placed = opened.configuration is not None and opened.cell.placement is not None
-    if placed and changes_from(options) != karyotype.Changes():
-        raise InputError("a cell with centres is read as it is; karyotype options are for `solve`")
+def _check_solve_destinations(document: Project, options: argparse.Namespace) -> None:
+    guard = guard_from(options)
+    if not _is_project(options.out):
+        guard.check_configuration(options.out)
+    elif options.file and options.cell is None and destinations.is_same(options.file, options.out):
+        guard.check_project(options.out, None)
+    else:
+        guard.check_project(options.out, document, will_run=True)
+    if options.history:
+        destinations.check_distinct(options.out, options.history)
+        guard.check(options.history)
 
 
 def _window(options: argparse.Namespace) -> int:
@@ -110,7 +101,7 @@ def _window(options: argparse.Namespace) -> int:
     from ellipsoid_gui.views.launch import launch
 
     given = {key for key, value in vars(options).items() if value is not None}
-    plain = given == {"run", "file", "anyway"} and not options.anyway
+    plain = given == {"run", "command", "file", "anyway"} and not options.anyway
     if plain and not Path(options.file).is_dir():  # the window opens it, with its preview or notes
         source = opening.Source.of_file(options.file)
         if source.project is not None and not source.notes:
@@ -149,8 +140,7 @@ def _solve(options: argparse.Namespace) -> int:
     if options.shrink and problem.measure is not Measure.DEPTH:
         raise InputError("--shrink is for spheres and circles")
     whole_run = _is_project(options.out)
-    if options.history:
-        files.check_writable(options.history)
+    _check_solve_destinations(document, options)
 
     from ellipsoid_gui.solver import warmup
     from ellipsoid_gui.solver.run import Run, measure
@@ -210,35 +200,25 @@ def _report(configuration: Configuration, iterate: Iterate) -> None:
         print(wording.shapes(problem, placement))
 
 
-def _reading(options: argparse.Namespace) -> Reading:
-    if options.nucleus is not None and not stacks.is_tiff(options.file):
-        raise InputError("here, --nucleus is for an image of painted territories")
-    return reading_from(options, images.nuclei_from(options)[0])
-
-
-def _fill(opened: Opened, options: argparse.Namespace) -> None:
-    if options.fill is not None:
-        if opened.configuration is None:
-            raise InputError("--fill is for one cell, with territories")
-        opened.configuration = remedies.filled(opened.cell, options.fill)
-    elif opened.configuration is not None and (why := remedies.overfull(opened.cell)):
-        opened.notes.append(f"{why} --fill 1 scales the territories to fill it.")
-
-
 def _fit(options: argparse.Namespace) -> int:
     """Fit ellipsoids to a measured cell: .3dg, FOF-CT, a table, or a painted label image."""
     as_project = _is_project(options.out)
-    opened = opening.read(options.file, _reading(options))
-    _refuse_changes(opened, options)
+    guard = guard_from(options)
+    if not (as_project and project.is_at(options.out)):
+        guard.check(options.out)
+    opened = opening.read(options.file, sources.cell_reading(options))
+    sources.refuse_changes(opened, options)
     if opened.cell.measurement is None or not (opened.table or stacks.is_tiff(options.file)):
         raise InputError(
             f"{options.file}: holds no measured points or centres to fit; `solve` packs it"
         )
-    _fill(opened, options)
+    sources.fill(opened, options)
     history = history_of(opened.cell)
     assert history.shown is not None
     if as_project:
-        note(*project.save(Project(history, values=opened.values), options.out))
+        fitted = Project(history, values=opened.values)
+        guard.check_project(options.out, fitted)  # only now is it known what that holds
+        note(*project.save(fitted, options.out))
     else:
         note(*save(history.to_save(), options.out))
     say(*opened.notes, wording.cell(opened.cell.problem))
@@ -253,11 +233,11 @@ def _preview(options: argparse.Namespace) -> int:
         return 0
     opened = Opened()
     try:
-        one_or_all(opening.Source.of_file(options.file), _reading(options), opened)
-        _fill(opened, options)
+        one_or_all(opening.Source.of_file(options.file), sources.cell_reading(options), opened)
+        sources.fill(opened, options)
     finally:
         say(*describe(opened), *opened.notes)
-    _refuse_changes(opened, options)
+    sources.refuse_changes(opened, options)
     if opened.configuration is not None:
         print(wording.cell(opened.cell.problem))
         for each in karyotype.karyotype_of(opened.cell.problem.bodies):
@@ -273,7 +253,7 @@ def _preview(options: argparse.Namespace) -> int:
 
 def _verify(options: argparse.Namespace) -> int:
     """Recompute a result with CVXPY and SCS; exit 1 if its claims fail."""
-    configuration = open_result(options.file, measured=False).shown
+    configuration = sources.open_result(options, measured=False).shown
     from ellipsoid_gui.solver.verify import verify
 
     verification = verify(configuration)
@@ -282,10 +262,23 @@ def _verify(options: argparse.Namespace) -> int:
 
 
 def _describe(options: argparse.Namespace) -> int:
-    """Print a result's overlap and interchromatin space; of a project or folder, the methods."""
+    """Print a result's overlap and interchromatin space; also populations, and methods."""
+    from ellipsoid_gui.cli import describing
+
     if Path(options.file).is_dir():
-        return _describe_study(options.file)
-    history = open_result(options.file).history
+        describing.folder(options)
+        return 0
+    found = sources.open_project(options)
+    only_many = found.populations and found.shown.placement is None
+    if options.population is None and not only_many:
+        _describe_cell(sources.placed(found, options.file).history, options.file)
+    if found.populations or options.population is not None:
+        with at(options.file):
+            describing.populations(found, options.population)
+    return 0
+
+
+def _describe_cell(history: History, path: str) -> None:
     assert history.shown is not None
     problem, placement = history.configuration.problem, history.placement
     print(wording.cell(problem))
@@ -293,19 +286,7 @@ def _describe(options: argparse.Namespace) -> int:
     if problem.dimension in (2, 3):
         print(wording.space(problem, space.interchromatin(problem.container, placement)))
     if history.runs:
-        print(f"\n{methods.text(history, options.file)}")
-    return 0
-
-
-def _describe_study(folder: str) -> int:
-    from ellipsoid_gui.studies import methods, sentences
-    from ellipsoid_gui.studies.folder import Study
-    from ellipsoid_gui.studies.summary import summarise
-
-    study = Study.open(folder)
-    summaries = list(map(summarise, study.leaves))
-    print(sentences.report(summaries), methods.text(study.plan, summaries, folder), sep="\n\n")
-    return 0
+        print(f"\n{methods.text(history, path)}")
 
 
 def _presets(_: argparse.Namespace) -> int:

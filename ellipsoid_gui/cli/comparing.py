@@ -9,15 +9,18 @@ from typing import TYPE_CHECKING, Any
 from ellipsoid_gui.analysis.populations.quantities import Quantity
 from ellipsoid_gui.base.checks import whole
 from ellipsoid_gui.base.errors import InputError, quoted, some
-from ellipsoid_gui.cli import images
-from ellipsoid_gui.cli.advice import with_flags
+from ellipsoid_gui.base.notes import Note
+from ellipsoid_gui.cli import sources
+from ellipsoid_gui.cli.advice import about, with_flags
 from ellipsoid_gui.cli.commands import command
 from ellipsoid_gui.cli.options import words
 from ellipsoid_gui.cli.populations import add_model_options, organisers_from, sampling_from
-from ellipsoid_gui.cli.progress import note
-from ellipsoid_gui.cli.reading import add_reading_options, changes_from, reading_from
-from ellipsoid_gui.formats import files, opening
+from ellipsoid_gui.cli.progress import say
+from ellipsoid_gui.cli.reading import add_reading_options, changes_from
+from ellipsoid_gui.cli.writing import add_overwrite_option, guard_from
+from ellipsoid_gui.formats import files, opening, unrecorded
 from ellipsoid_gui.formats.exporters.spreadsheets import NamedRow, write_csv
+from ellipsoid_gui.formats.results import ResultFolder
 from ellipsoid_gui.model import genomes, karyotype
 from ellipsoid_gui.model.population import Origin, Population
 from ellipsoid_gui.sampling.model import Model
@@ -36,9 +39,12 @@ _OF_THE_MODEL = (
 def add_to(subparsers: Any) -> None:
     parser = command(subparsers, "compare", _compare)
     add = parser.add_argument
-    add("file", metavar="A", help="a population's folder, or measured cells: a table or a folder")
+    add("file", metavar="A", help="a population's folder, a project, or measured cells")
     add("other", nargs="?", metavar="B", help="(for measured cells, by default the null model)")
     add("--out", required=True, metavar="DIR")
+    add_overwrite_option(parser)
+    sources.add_population_option(parser)
+    add("--population-b", metavar="N|NAME", help="that of B; without B, a second one of A")
     add("--chromosomes", action="append", metavar="NAME,NAME",
         help="two to compare with each other, such as 19,18; may be repeated")  # fmt: skip
     add("--plots", choices=("svg", "pdf", "png"), default="png", help="(default png)")
@@ -58,12 +64,24 @@ def add_to(subparsers: Any) -> None:
     add_reading_options(parser)
 
 
-def _population(path: str, nuclei: str | None, options: argparse.Namespace) -> Population:
-    from ellipsoid_gui.studies import sources
+def _second(options: argparse.Namespace) -> Population:
+    """B, whose faults are answered by flags of its own."""
+    try:
+        path, nuclei, which = options.other, options.nucleus_b, options.population_b
+        return sources.open_population(path, options, nuclei, which)
+    except InputError as error:
+        own, fault = {"nucleus": "nucleus_b", "population": "population_b"}, error.note
+        advice = {own.get(key, key): example for key, example in fault.options.items()}
+        raise InputError(Note(fault.code, fault, **advice)) from None
 
-    with images.reading(path) as progress:
-        choices = images.choices_from(options)
-        return sources.population([path], reading_from(options), progress, nuclei, choices)
+
+def _results(options: argparse.Namespace) -> ResultFolder:
+    from ellipsoid_gui.analysis.populations.significance import Topic
+
+    plotted = [*Topic, *_PLOTS]
+    names = [f"{stem}.{suffix}" for stem in plotted for suffix in ("csv", options.plots)]
+    names += ["cells.csv", "comparison.txt"]
+    return ResultFolder(options.out, "compare", names, guard_from(options), unrecorded.of_compare)
 
 
 def _pairs(options: argparse.Namespace) -> list[tuple[str, str]]:
@@ -77,36 +95,29 @@ def _pairs(options: argparse.Namespace) -> list[tuple[str, str]]:
 
 def _compare(options: argparse.Namespace) -> int:
     """Test measured cells against a model or a second group, or compare two populations."""
-    pairs, paths = _pairs(options), [path for path in (options.file, options.other) if path]
+    pairs = _pairs(options)
     if options.cell is not None:
         raise InputError("compare takes all cells; --cell is for one")
-    populations = [
-        _population(path, nuclei, options)
-        for path, nuclei in zip(paths, (options.nucleus, options.nucleus_b), strict=False)
-    ]
+    if options.population_b is not None:
+        options.other = options.other or options.file
+    results = _results(options)
+    first = sources.open_population(options.file, options, options.nucleus, options.population)
+    populations = [first, _second(options)] if options.other else [first]
     given = [
         f"--{key.replace('_', '-')}" for key in _OF_THE_MODEL if vars(options)[key] is not None
     ]
     if given and (options.other or populations[0].origin is not Origin.MEASURED):
         raise InputError(f"{some(given)}: only for measured cells against a model, with no B")
-    if any(each.origin is Origin.MEASURED for each in populations):
-        _test(populations, pairs, options)
-    else:
-        _contrast(populations, pairs, options)
+    measured = any(each.origin is Origin.MEASURED for each in populations)
+    with results.replacing() as folder:
+        said = (_test if measured else _contrast)(populations, pairs, options, folder)
+    say(*said)
     return 0
 
 
-def _write(tables: Mapping[str, Sequence[NamedRow]], options: argparse.Namespace) -> Path:
-    with files.writing(folder := Path(options.out)):
-        folder.mkdir(parents=True, exist_ok=True)
-    paths = {name: folder / f"{name}.csv" for name in tables}
-    inputs = [Path(path).resolve() for path in (options.file, options.other) if path]
-    for path in paths.values():
-        if path.resolve() in inputs:
-            raise InputError(f"{path}: --out would overwrite the input; choose another folder")
+def _write(tables: Mapping[str, Sequence[NamedRow]], folder: Path) -> None:
     for name, rows in tables.items():
-        write_csv(paths[name], rows, dict.fromkeys(key for row in rows for key in row))
-    return folder
+        write_csv(folder / f"{name}.csv", rows, dict.fromkeys(key for row in rows for key in row))
 
 
 def _hypothesis(options: argparse.Namespace) -> "Hypothesis":
@@ -126,10 +137,10 @@ def _hypothesis(options: argparse.Namespace) -> "Hypothesis":
 
 
 def _test(
-    populations: list[Population], pairs: list[tuple[str, str]], options: argparse.Namespace
-) -> None:
+    populations: list[Population], pairs: list[tuple[str, str]], options: argparse.Namespace,
+    folder: Path,
+) -> list[str]:  # fmt: skip
     from ellipsoid_gui.analysis.populations import verdicts
-    from ellipsoid_gui.analysis.populations.significance import Topic
     from ellipsoid_gui.cli.progress import progress_bar
     from ellipsoid_gui.rendering.figures import catalogue
     from ellipsoid_gui.rendering.figures.subject import Subject
@@ -139,21 +150,16 @@ def _test(
         options.jobs if options.jobs is None else whole(options.jobs, "--jobs", 1, runner.MAX_JOBS)
     )
     other = populations[1] if options.other else _hypothesis(options)
-    lines = [
-        f"{each.name}: {with_flags(line)}"
-        for each in populations
-        for line in (each.notes if each.origin is Origin.MEASURED else ())
-    ]
-    print(*lines, sep="\n", flush=True)
-    _write({}, options)
+    lines = [about(each.name, line) for each in populations for line in each.notes]
+    say(*lines)
     with progress_bar() as update:
         quantity = Quantity(options.quantity)
         found = testing.compare(
             populations[0], other, quantity, pairs or None, update, jobs, options.seed
         )
         update(1, "Tested")
-    print(*(said := [*found.notes, "", *verdicts.lines(found)]), sep="\n")
-    folder = _write(found.tables(), options)
+    said = [*map(with_flags, found.notes), "", *verdicts.lines(found)]
+    _write(found.tables(), folder)
     files.write_bytes(folder / "comparison.txt", "\n".join([*lines, *said, ""]).encode())
     scenario = found.population.scenario
     scenario = replace(scenario, settings=replace(scenario.settings, seed=options.seed))
@@ -161,15 +167,13 @@ def _test(
         path = folder / f"{topic}.{options.plots}"
         figure = catalogue.PLOTS[topic.tested].drawn(Subject((), comparison=found))
         catalogue.save(figure, path, scenario)
-    if old := [
-        f"{t}.csv" for t in Topic if t not in found.topics and (folder / f"{t}.csv").exists()
-    ]:
-        note(f"Left from before, and not of this test: {some(old)}.")
+    return said
 
 
 def _contrast(
-    populations: list[Population], pairs: list[tuple[str, str]], options: argparse.Namespace
-) -> None:
+    populations: list[Population], pairs: list[tuple[str, str]], options: argparse.Namespace,
+    folder: Path,
+) -> list[str]:  # fmt: skip
     from ellipsoid_gui.analysis.populations import sentences
     from ellipsoid_gui.analysis.populations.comparison import Contrast, Pair
     from ellipsoid_gui.analysis.populations.statistics import Statistics
@@ -196,9 +200,9 @@ def _contrast(
             pair = Pair.of(population, *names, quantity)
             tables.setdefault("pair", []).append({"population": title} | pair.rows()[0])
             lines.append(f"{title}: {sentences.pair(pair)}")
-    folder = _write(tables, options)
+    _write(tables, folder)
     subject = Subject.of(statistics, quantity=quantity, chromosomes=pairs[0] if pairs else ())
     for name in tables.keys() & _PLOTS.keys():
         figure = catalogue.PLOTS[_PLOTS[name]].drawn(subject)
         catalogue.save(figure, folder / f"{name}.{options.plots}", populations[0].scenario)
-    print(*lines, sep="\n")
+    return lines

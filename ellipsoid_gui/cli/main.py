@@ -6,12 +6,11 @@ import io
 import os
 import sys
 from collections.abc import Sequence
-from contextlib import suppress
-from itertools import product
+from contextlib import ExitStack
 from pathlib import Path
 
 from ellipsoid_gui.base.errors import GraphicsError, InputError
-from ellipsoid_gui.cli.advice import with_flags
+from ellipsoid_gui.cli.advice import advice_for, with_flags
 from ellipsoid_gui.cli.exit_codes import BAD_INPUT, CLOSED_PIPE, INTERRUPTED, NO_GRAPHICS
 from ellipsoid_gui.version import __version__
 
@@ -22,10 +21,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console may lack λ
+    with ExitStack() as stack:
+        return _run(list(sys.argv[1:] if arguments is None else arguments), stack)
 
+
+def _run(arguments: list[str], stack: ExitStack) -> int:
     try:
-        options = _parse(list(sys.argv[1:] if arguments is None else arguments))
-        _protect_inputs(options)
+        options = _parse(arguments)
+        stack.enter_context(advice_for(options.command))  # which lasts until an error is printed
         code = int(options.run(options))
         sys.stdout.flush()  # here, where a closed pipe can still be caught
         return code
@@ -48,25 +51,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return INTERRUPTED
 
 
-def _protect_inputs(options: argparse.Namespace) -> None:
-    """Only our own files may be replaced by what is made from them."""
-    given = {
-        key: Path(path)
-        for key in ("file", "values", "nucleus", "obstacles", "out", "history")
-        if (path := getattr(options, key, None))
-    }
-    for source, target in product(("file", "values", "nucleus", "obstacles"), ("out", "history")):
-        with suppress(KeyError, OSError):
-            ours = (source, target) == ("file", "out") and given[target].suffix in (
-                ".json",
-                ".ellipsoid",
-            )
-            if given[source].samefile(given[target]) and not ours:
-                raise InputError(f"{given[target]}: --{target} would overwrite the input")
-
-
-def _parse(arguments: list[str]) -> argparse.Namespace:
-    from ellipsoid_gui.cli import commands, comparing, outputs, populations, studies
+def build_parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
+    """The whole parser, and that of each command."""
+    from ellipsoid_gui.cli import commands, comparing, exporting, outputs, populations, studies
 
     parser = argparse.ArgumentParser(
         prog="ellipsoid-gui",
@@ -78,12 +65,18 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", prog="ellipsoid-gui")
     commands.add_to(subparsers)
     outputs.add_to(subparsers)
+    exporting.add_to(subparsers)
     populations.add_to(subparsers)
     comparing.add_to(subparsers)
     studies.add_to(subparsers)
-    if not arguments or arguments[0] not in (*subparsers.choices, "-h", "--help", "--version"):
+    return parser, subparsers.choices
+
+
+def _parse(arguments: list[str]) -> argparse.Namespace:
+    parser, commands = build_parser()
+    if not arguments or arguments[0] not in (*commands, "-h", "--help", "--version"):
         word = arguments[0] if arguments and not Path(arguments[0]).exists() else ""
-        for meant in difflib.get_close_matches(word, subparsers.choices, n=1, cutoff=0.75):
+        for meant in difflib.get_close_matches(word, commands, n=1, cutoff=0.75):
             raise InputError(f"there is no command or file {word!r}; did you mean {meant}?")
         arguments.insert(0, "window")
     return parser.parse_args(arguments)

@@ -12,6 +12,7 @@ from ellipsoid_gui.base.errors import InputError, at
 from ellipsoid_gui.cli.images import nuclei_from
 from ellipsoid_gui.cli.progress import note
 from ellipsoid_gui.cli.reading import add_reading_options, changes_from, reading_from
+from ellipsoid_gui.cli.sources import cell_of, open_population
 from ellipsoid_gui.formats import opening
 from ellipsoid_gui.formats.images import stacks
 from ellipsoid_gui.formats.native.project import Project
@@ -174,19 +175,11 @@ def _built_in(options: argparse.Namespace, seed: int) -> Configuration:
     return _changed(configuration, changes, options)
 
 
-def cell_of(folder: str, number: str | None) -> Configuration:
-    """One cell of a population, counted from 1."""
-    from ellipsoid_gui.studies import sources
-
-    population = sources.population([folder])
-    if not (number or "").strip().isdecimal() or not 1 <= float(number or 0) <= len(population):
-        raise InputError(f"{folder}: choose one of its cells, from --cell 1 to {len(population)}")
-    return population.cell(int(number or 0) - 1)
-
-
 def _from_file(options: argparse.Namespace) -> tuple[Project, Configuration]:
     if (Path(options.file) / "study.json").is_file():
-        cell = cell_of(options.file, options.cell)
+        population = open_population(options.file, options)
+        note(*population.notes)
+        cell = cell_of(population, options.cell, options.file)
         return Project(History(cell, options.file)), _changed(cell, changes_from(options), options)
     source = opening.Source.of_file(options.file)
     if getattr(options, "repeat", False):

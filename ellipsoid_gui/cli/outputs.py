@@ -1,4 +1,4 @@
-"""The commands that take a result to other tools: pictures, movies and exports."""
+"""The command that draws pictures and movies, and the colours that `export` shares with it."""
 
 import argparse
 import re
@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING, Any
 
 from ellipsoid_gui.analysis import territories
 from ellipsoid_gui.analysis.populations.quantities import Quantity
-from ellipsoid_gui.base.errors import InputError, at, quoted, some
-from ellipsoid_gui.cli.commands import command, open_result
-from ellipsoid_gui.cli.options import cell_of, words
+from ellipsoid_gui.base.errors import InputError, quoted, some
+from ellipsoid_gui.cli import sources
+from ellipsoid_gui.cli.advice import about
+from ellipsoid_gui.cli.commands import command
+from ellipsoid_gui.cli.options import words
 from ellipsoid_gui.cli.progress import note
-from ellipsoid_gui.formats import exports, files, opening
-from ellipsoid_gui.formats.native import configuration
+from ellipsoid_gui.cli.writing import add_overwrite_option, guard_from
+from ellipsoid_gui.formats import files, opening
 from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.model.look import (
     PAINTS,
@@ -49,26 +51,22 @@ _SWITCHES = {
 }
 
 
+def add_output_options(parser: argparse.ArgumentParser, suffixes: str) -> None:
+    parser.add_argument("file", metavar="RESULT.json", help="or a project, or measured cells")
+    parser.add_argument("--out", required=True, metavar=f"X.{{{suffixes}}}")
+    add_overwrite_option(parser)
+    parser.add_argument("--color-by", metavar="WHAT",
+        help=f"{', '.join(words(Coloring)[:-1])}, or a column of --values")  # fmt: skip
+    parser.add_argument("--paint", metavar="NAME[=COLOUR],…",
+        help=f"and the rest pale; {', '.join(PAINTS)} or #rrggbb")  # fmt: skip
+    parser.add_argument("--values", metavar="TABLE", help="numbers for each chromosome")
+
+
 def add_to(subparsers: Any) -> None:
-    render, export = command(subparsers, "render", _render), command(subparsers, "export", _export)
-    for parser, suffixes in (
-        (render, "png,tif,svg,pdf,mp4,gif"),
-        (export, "csv,xyz,cxc,glb,vtp,ome.tif,npz"),
-    ):
-        parser.add_argument("file", metavar="RESULT.json", help="or a project")
-        parser.add_argument("--out", required=True, metavar=f"X.{{{suffixes}}}")
-        parser.add_argument("--color-by", metavar="WHAT",
-            help=f"{', '.join(words(Coloring)[:-1])}, or a column of --values")  # fmt: skip
-        parser.add_argument("--paint", metavar="NAME[=COLOUR],…",
-            help=f"and the rest pale; {', '.join(PAINTS)} or #rrggbb")  # fmt: skip
-        parser.add_argument("--values", metavar="TABLE", help="numbers for each chromosome")
-    export.add_argument("--content", choices=words(exports.Content), default="territories",
-        help="pairs: CSV. history: CSV or XYZ, of a project's whole run. "
-        "labels: OME-TIFF with one channel, for Fiji")  # fmt: skip
-    export.add_argument(
-        "--cell", metavar="N", help="of a population's folder; without it, all as .npz"
-    )
-    export.add_argument("--voxel", type=float, metavar="SIZE", help="of an OME-TIFF")
+    render = command(subparsers, "render", _render)
+    add_output_options(render, "png,tif,svg,pdf,mp4,gif")
+    render.conflict_handler = "resolve"  # here --names is a switch, and names no paints
+    sources.add_cell_options(render)
 
     add = render.add_argument_group("the picture").add_argument
     add("--size", metavar="W[xH][mm]",
@@ -111,7 +109,7 @@ def add_to(subparsers: Any) -> None:
     )
 
 
-def _colored(project: Project, options: argparse.Namespace) -> Project:
+def colored(project: Project, options: argparse.Namespace) -> Project:
     values = opening.read_values(options.values, note) if options.values else project.values
     note(opening.unmatched(values, project.shown.problem))
     look, wanted = project.look, options.color_by
@@ -205,11 +203,15 @@ def _render(options: argparse.Namespace) -> int:
         raise InputError("a movie shows one scene, and its --size needs a width and a height")
 
     from ellipsoid_gui.rendering import graphics
+    from ellipsoid_gui.rendering.publish import movies
     from ellipsoid_gui.rendering.publish.panels import KINDS, Specimen
 
+    guard = guard_from(options)
+    movies.check_destination(options.out, guard) if moving else guard.check(options.out)
     population = Specimen.of_path(options.file) if Path(options.file).is_dir() else None
-    project = Project(population.history) if population else open_result(options.file, False)
-    project = _colored(project, options)
+    reading = argparse.Namespace(**vars(options) | {"names": None})
+    project = Project(population.history) if population else sources.open_result(reading, False)
+    project = colored(project, options)
     check_drawable(project.shown.problem)
     camera = project.camera if options.view is None else VIEWS[View(options.view)]
     look = _look(project, options)
@@ -219,7 +221,6 @@ def _render(options: argparse.Namespace) -> int:
     if options.paint or options.select:
         survey = replace(survey, chromosomes=(), open=False)
     project = replace(project, look=look, camera=camera, survey=survey)
-    files.check_writable(options.out)
     if moving:
         if population:
             raise InputError(f"{options.file}: a movie is of one cell, not of a population")
@@ -230,6 +231,10 @@ def _render(options: argparse.Namespace) -> int:
         return 0
     specimen = population or Specimen(Path(options.file).stem, project.history)
     composition = _composition(project, specimen, figure, options)
+    shown = {each: each.series for panel in composition.panels for each in panel.specimens}
+    for each, series in shown.items():
+        notes = series.statistics.population.notes if series else ()
+        note(*(about(each.name, line) for line in notes))
     if any(KINDS[panel.kind].is_scene for panel in composition.panels):
         graphics.prepare_offscreen()
 
@@ -283,40 +288,3 @@ def _movie(project: Project, layout: Layout, options: argparse.Namespace) -> Non
     with progress_bar() as update, closing(steps):
         for share in steps:
             update(share, f"drawing, {share:.0%}")
-
-
-def _export(options: argparse.Namespace) -> int:
-    """Write a result for a spreadsheet, OVITO, ChimeraX, Blender, ParaView or Fiji."""
-    if Path(options.file).is_dir() or options.out.lower().endswith(".npz"):
-        return _export_population(options)
-    content = exports.Content(options.content)
-    files.suffix_of(options.out, *exports.suffixes(content))
-    project = _colored(open_result(options.file), options)
-    if content is exports.Content.HISTORY and len(project.history.steps) < 2:
-        raise InputError(
-            f"{options.file}: holds no run. `solve --out RUN.ellipsoid` keeps every iteration"
-        )
-    files.check_writable(options.out)
-    exports.export(project, options.out, content, options.voxel)
-    return 0
-
-
-def _export_population(options: argparse.Namespace) -> int:
-    from ellipsoid_gui.formats.exporters import npz
-    from ellipsoid_gui.studies import sources
-
-    if options.cell is None:
-        with at("all cells go into NumPy arrays, and --cell N into other formats"):
-            files.suffix_of(options.out, ".npz")
-        population = sources.population([options.file])
-        note(*population.notes)
-        npz.write(population, options.out)
-        return 0
-    content = exports.Content(options.content)
-    suffix = files.suffix_of(options.out, ".json", *exports.suffixes(content))
-    project = _colored(Project(history_of(cell_of(options.file, options.cell))), options)
-    if suffix == ".json":
-        note(*configuration.save(project.shown, options.out))
-    else:
-        exports.export(project, options.out, content, options.voxel)
-    return 0

@@ -12,7 +12,9 @@ from ellipsoid_gui.cli.commands import command, interruption
 from ellipsoid_gui.cli.exit_codes import INTERRUPTED
 from ellipsoid_gui.cli.options import add_problem_options, configuration_from
 from ellipsoid_gui.cli.progress import note, progress_bar
-from ellipsoid_gui.formats import files, opening
+from ellipsoid_gui.cli.writing import add_overwrite_option, guard_from
+from ellipsoid_gui.formats import files, opening, unrecorded
+from ellipsoid_gui.formats.results import ResultFolder
 from ellipsoid_gui.model.measurements import Values
 
 if TYPE_CHECKING:
@@ -52,6 +54,7 @@ def add_study_options(parser: argparse.ArgumentParser, swept: str, material: boo
 
 def _add_worker_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", required=True, metavar="DIR", help="the same DIR resumes")
+    add_overwrite_option(parser)
     parser.add_argument("--jobs", type=int, metavar="N", help="workers (default: all cores)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on dask.distributed")
 
@@ -136,15 +139,17 @@ def carry_out(plan: "Plan", options: argparse.Namespace) -> int:
     if (question := _question(options)) is not None:
         note(opening.unmatched(question.values, plan.scenario.problem))
     _check_workers(options)
-    study = Study.create(plan, options.out)
-    for leaf in study.leaves if plan.sampling is None else ():
-        note(wording.unreachable(leaf.plan.scenario.problem, leaf.plan.scenario.settings))
-    complete = _run([study], options)
-    summaries = tables.write_all(study, question)
-    if options.plots:
-        from ellipsoid_gui.rendering.figures import catalogue
+    guard_from(options).check_study(options.out)
+    plots = [options.plots] if options.plots else []
+    with Study.create(plan, options.out, options.overwrite, plots) as study:
+        for leaf in study.leaves if plan.sampling is None else ():
+            note(wording.unreachable(leaf.plan.scenario.problem, leaf.plan.scenario.settings))
+        complete = _run([study], options)
+        summaries = tables.write_all(study, question)
+        if options.plots:
+            from ellipsoid_gui.rendering.figures import catalogue
 
-        catalogue.write_all(study, summaries, options.plots, question)
+            catalogue.write_all(study, summaries, options.plots, question)
     note(*study.notes.values())
     print(sentences.report(summaries, question))
     if not complete:
@@ -159,13 +164,15 @@ def _reproduce(options: argparse.Namespace) -> int:
 
     _check_workers(options)
     folder = Path(options.out)
+    guard = guard_from(options)
+    results = ResultFolder(folder, "reproduce", ["report.html"], guard, unrecorded.of_reproduce)
     studies = paper.create(folder, options.trials, options.seed)
-    files.check_writable(folder / "report.html")
     complete = _run(list(studies.values()), options)
     comparisons = [
         paper.Comparison(name, tables.write_all(study)[0]) for (name, _), study in studies.items()
     ]
-    note("\n".join(line for study in studies.values() for line in study.notes.values()))
-    files.write_bytes(folder / "report.html", report.html(comparisons).encode())
+    note(*(line for study in studies.values() for line in study.notes.values()))
+    with results.replacing() as new:
+        files.write_bytes(new / "report.html", report.html(comparisons).encode())
     print(folder / "report.html")
     return 0 if complete else INTERRUPTED

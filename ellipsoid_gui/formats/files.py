@@ -2,15 +2,15 @@
 
 import gzip
 import os
-import secrets
 import shutil
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.base.limits import MAX_FILE_BYTES
+from ellipsoid_gui.formats.scratch import clear_abandoned, scratch_in
 
 PathLike = str | os.PathLike[str]
 
@@ -39,6 +39,15 @@ def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
     return data
 
 
+def first_bytes(path: PathLike) -> bytes:
+    """Enough of a file to know it by. Empty for what cannot be read, and for a pipe."""
+    with suppress(OSError, ValueError):
+        if Path(path).is_file():
+            with Path(path).open("rb") as file:
+                return file.read(4096)
+    return b""
+
+
 @contextmanager
 def writing(path: PathLike) -> Iterator[None]:
     """Turn a failure to write into a plain message."""
@@ -48,41 +57,35 @@ def writing(path: PathLike) -> Iterator[None]:
         raise InputError(f"{path}: cannot be written: {_reason(error)}") from None
 
 
-@contextmanager
-def _scratch_beside(path: PathLike) -> Iterator[tuple[Path, Path]]:
-    """The real destination, and an empty file in its folder that is gone afterwards."""
-    with writing(path):
-        target = Path(os.path.realpath(path))
-        if target.exists() and not target.is_file():
-            raise InputError(f"{path}: cannot be written: it is a folder or a device, not a file")
-        if not target.parent.is_dir():
-            raise InputError(f"{path}: cannot be written: there is no folder {target.parent}")
-        if target.exists() and not os.access(target, os.W_OK):
-            raise InputError(f"{path}: cannot be written: it is read-only")
-        scratch = target.with_name(f".{secrets.token_hex(6)}.part")
-        scratch.touch(exist_ok=False)
-        try:
-            yield target, scratch
-        finally:
-            scratch.unlink(missing_ok=True)
+def _target(path: PathLike) -> Path:
+    """The real destination, if a file can be there."""
+    target = Path(os.path.realpath(path))
+    if target.exists() and not target.is_file():
+        raise InputError(f"{path}: cannot be written: it is a folder or a device, not a file")
+    if not target.parent.is_dir():
+        raise InputError(f"{path}: cannot be written: there is no folder {target.parent}")
+    if target.exists() and not os.access(target, os.W_OK):
+        raise InputError(f"{path}: cannot be written: it is read-only")
+    return target
 
 
 def check_writable(path: PathLike) -> None:
-    """Find out now, and not after a long run. Leaves nothing behind."""
-    with _scratch_beside(path):
-        pass
+    """Find out now, and not after a long run. What a killed writer left there is removed."""
+    with writing(path), scratch_in(folder := _target(path).parent):
+        clear_abandoned(folder)
 
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
     """A scratch file to fill. The old file stays whole until the new one is."""
-    with _scratch_beside(path) as (target, scratch):
+    with writing(path), scratch_in((target := _target(path)).parent) as (scratch, move):
         yield scratch
-        with scratch.open("r+b") as file:
-            os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, scratch)
-        scratch.replace(target)
+        move(target)
+
+
+def copy(source: Path, path: PathLike) -> None:
+    with replacing(path) as scratch:
+        shutil.copyfile(source, scratch)
 
 
 def write_bytes(path: PathLike, data: bytes) -> None:

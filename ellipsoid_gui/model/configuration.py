@@ -83,8 +83,10 @@ class Configuration:
         if relaxed and problem.container.image is not None:
             axes = ",".join(f"{axis:.4g}" for axis in problem.container.fitted().semi_axes)
             raise InputError(
-                "the paper's relaxation needs an ellipsoid. Keep the shapes (--shapes exact), or "
-                f"take the ellipsoid that is fitted to this nucleus (--nucleus {axes})"
+                "the paper's relaxation needs an ellipsoid. Keep the shapes, or "
+                "take the ellipsoid that is fitted to this nucleus",
+                shapes="exact",
+                nucleus=axes,
             )
 
     def with_settings(self, **changes: Any) -> "Configuration":
@@ -103,7 +105,8 @@ class Configuration:
             if problem.units and fill is None:
                 raise InputError(
                     f"an image is in µm, but the territories are in {problem.units}; "
-                    "scale them to it (--fill)"
+                    "scale them to it",
+                    fill="",
                 )
             problem = replace(problem, units="µm")
         if fill is not None:

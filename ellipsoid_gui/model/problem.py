@@ -17,6 +17,7 @@ from ellipsoid_gui.base import limits, schema
 from ellipsoid_gui.base.arrays import Floats, Ints, Mask, frozen
 from ellipsoid_gui.base.checks import number
 from ellipsoid_gui.base.errors import InputError, quoted
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.base.schema import Name
 from ellipsoid_gui.geometry.nuclei import KINDS, Nucleus, Shape
 from ellipsoid_gui.geometry.nuclei.image import Image
@@ -24,9 +25,11 @@ from ellipsoid_gui.geometry.nuclei.interface import FIT_TOLERANCE
 from ellipsoid_gui.geometry.placement import ellipsoid_volume
 from ellipsoid_gui.geometry.voxels.mask import Voxels
 
-_KEEPS_ITS_SIZE = (
-    "a nucleus from an image keeps its size and shape; scale the territories (--fill), "
-    "or take its fitted ellipsoid"
+_KEEPS_ITS_SIZE = Note(
+    "image-keeps-its-size",
+    "a nucleus from an image keeps its size and shape; take its fitted ellipsoid, "
+    "or scale the territories",
+    fill="",
 )
 
 _MOST_FILL = 5.0  # a share, so 89 is taken for the slip that it is
@@ -244,12 +247,15 @@ class Problem:
         index = max(too_large, key=lambda i: max(self.bodies[i].semi_axes))
         if container.image is not None:
             fill = self.fill_to_fit
-            return (
+            return Note(
+                "misfit",
                 f"{self._place(index)} cannot fit {container.image.title} in any pose that was "
                 f"tried: its semi-axes are {listed(self.bodies[index].semi_axes)}, the nucleus's "
                 f"about {listed(container.image.fitted_semi_axes)}. Check the voxel size, make "
-                "the territories rounder (--ratios), or make them smaller"
-                + (f": all fit at a fill of {fill:g} (--fill {fill:g})" if fill else " (--fill)")
+                "the territories rounder, or make them smaller"
+                + (f": all fit at a fill of {fill:g}" if fill else ""),
+                ratios="",
+                fill=f"{fill:g}" if fill else "",
             )
         return (
             f"territory number {index + 1} ({quoted(self.bodies[index].name)}) cannot fit the "

@@ -12,6 +12,8 @@ from PyQt6.QtWidgets import QMessageBox, QWidget
 
 from ellipsoid_gui.analysis import wording
 from ellipsoid_gui.base.errors import InputError, at
+from ellipsoid_gui.formats import destinations
+from ellipsoid_gui.formats.destinations import Guard
 from ellipsoid_gui.formats.native import project as projects
 from ellipsoid_gui.formats.native.populations import Recipe, Survey
 from ellipsoid_gui.formats.native.project import Project
@@ -24,11 +26,12 @@ from ellipsoid_gui.model.look import Coloring, Look
 from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.model.problem import check_drawable
 from ellipsoid_gui.model.settings import Shapes
-from ellipsoid_gui.views.dialogs.choosers import ask_for_file
+from ellipsoid_gui.views.dialogs.choosers import ask_for_file, guarded
 from ellipsoid_gui.views.dialogs.progress import in_background
 from ellipsoid_gui.views.state import autosave, edits
 from ellipsoid_gui.views.state.preferences import Preferences
 from ellipsoid_gui.views.state.session import File, Session
+from ellipsoid_gui.views.widgets.advice import with_controls
 from ellipsoid_gui.views.widgets.common import ask, show_message
 from ellipsoid_gui.views.widgets.viewports import Viewports
 
@@ -47,6 +50,7 @@ class Documents(QObject):
         super().__init__(window)  # type: ignore[arg-type]  # the stubs ask for Self
         self._window, self._session, self._viewports = window, session, viewports
         self.preferences = preferences
+        self._stamps: dict[Path, object] = {}  # of each project's file, as last opened or saved
         self.autosave = autosave.Autosave(self, self._unsaved)
         self.autosave.failed.connect(lambda why: self.done.emit(f"Autosave failed: {why}"))
         self.autosave.noted.connect(self.done)
@@ -105,11 +109,13 @@ class Documents(QObject):
         file = session.file
         file.path, file.holds, file.steps = path, session.project, len(session.history.steps)
         file.recovered = None
+        if path is not None:
+            self._stamps[path] = _stamp(path)
         session.changed.emit()
 
     def tell(self, notes: list[str]) -> None:
         if any(notes):
-            show_message(self._window, "\n\n".join(filter(None, notes)), error=False)
+            show_message(self._window, "\n\n".join(map(with_controls, filter(None, notes))), False)
 
     def confirm_discard(self, then: Callable[[], object]) -> None:
         if not self.is_unsaved:
@@ -153,7 +159,7 @@ class Documents(QObject):
             self.confirm_discard(partial(self.show, project))
 
     def open_source(self, source: Source) -> None:
-        path = Path(source.name)
+        destinations.opened.add(path := Path(source.name))
         if source.is_image:
             self.open_image(path)
             return
@@ -269,11 +275,20 @@ class Documents(QObject):
     # Out
 
     def save(self, then: Callable[[], object] = lambda: None) -> None:
-        self.save_as(then) if self.path is None else self._write(then, self.path)
+        if self.path is None:
+            self.save_as(then)
+        else:
+            guarded(self._window, self.path, self._check, partial(self._write, then))
 
     def save_as(self, then: Callable[[], object] = lambda: None) -> None:
-        name = Path(self.name).stem or "nucleus"
-        ask_for_file(self._window, "Save the project", [_PROJECT], partial(self._write, then), name)
+        name, write = Path(self.name).stem or "nucleus", partial(self._write, then)
+        ask_for_file(self._window, "Save the project", [_PROJECT], write, name, self._check)
+
+    def _check(self, path: Path, guard: Guard) -> None:
+        """The user may drop work from their own file, but not what was put there meanwhile."""
+        own = self.path is not None and destinations.is_same(path, self.path)
+        as_left = own and self._stamps.get(self.path or path) == _stamp(path)
+        guard.check_project(path, None if as_left else self.project)
 
     def _write(self, then: Callable[[], object], path: Path) -> None:
         session = self._session
@@ -288,6 +303,12 @@ class Documents(QObject):
             ask(self._window, "\n\n".join(notes), {_Button.Ok: then})
         else:
             then()
+
+
+def _stamp(path: Path) -> object:
+    with suppress(OSError):
+        return (found := path.stat()).st_size, found.st_mtime_ns
+    return None
 
 
 def _with_look_of(last: Project, project: Project) -> Project:

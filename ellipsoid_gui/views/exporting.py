@@ -54,8 +54,12 @@ class Exporting:
 
         def write(path: Path) -> None:
             self._documents.tell(configuration.save(shown, path))
+            self._say_saved(path)
 
-        self._save("Save the shown iteration", ["Configuration (*.json)"], "nucleus", write)
+        ask_for_file(
+            self._window, "Save the shown iteration", ["Configuration (*.json)"], write, "nucleus",
+            lambda path, guard: guard.check_configuration(path),
+        )  # fmt: skip
 
     def export(self, kind: str, content: Content) -> None:
         project = self._documents.project

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PyQt6.QtCore import QEvent, Qt, QTimer, pyqtSignal, pyqtSlot
-from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDragMoveEvent, QDropEvent
 from PyQt6.QtWidgets import QDialog, QSplitter, QVBoxLayout
 
 from ellipsoid_gui.formats.native.project import Project
@@ -165,13 +165,14 @@ class MainWindow(Workspace):
             self.timeline.tint()
 
     def dragEnterEvent(self, event: QDragEnterEvent | None) -> None:
-        if event is not None and (paths := _dropped_paths(event)):
-            event.acceptProposedAction()
+        if paths := _accept_as_copies(event):
             self.status.say(f"Let go to open {paths[0].name}")
 
+    def dragMoveEvent(self, event: QDragMoveEvent | None) -> None:
+        _accept_as_copies(event)  # Shift may be pressed on the way
+
     def dropEvent(self, event: QDropEvent | None) -> None:
-        if event is not None and (paths := _dropped_paths(event)):
-            event.acceptProposedAction()
+        if paths := _accept_as_copies(event):
             attempt(self, partial(self.open_dropped, paths))
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
@@ -208,7 +209,13 @@ class MainWindow(Workspace):
         self.closed.emit()
 
 
-def _dropped_paths(event: QDropEvent) -> list[Path]:
-    data = event.mimeData()
-    urls = data.urls() if data is not None else []
-    return [Path(url.toLocalFile()) for url in urls if url.isLocalFile()]
+def _accept_as_copies(event: QDropEvent | None) -> list[Path]:
+    """The dragged files. After a move, the file manager would delete the originals."""
+    if event is None:
+        return []
+    data, copy = event.mimeData(), Qt.DropAction.CopyAction
+    urls = data.urls() if data is not None and copy in event.possibleActions() else []
+    if paths := [Path(url.toLocalFile()) for url in urls if url.isLocalFile()]:
+        event.setDropAction(copy)
+    event.setAccepted(bool(paths))
+    return paths

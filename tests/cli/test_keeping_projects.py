@@ -133,7 +133,7 @@ def test_the_measured_cell_and_a_table_s_values_reach_the_project():
         "name,x,y,z,radius,genes\nA,0,0,0,1,7\nB,1.5,0,0,1,9\nC,0,2,1,1,3\nD,1,-1,2,1,4\n"
     )
     for command in ("solve", "fit"):
-        assert main([command, "cell.csv", "--out", str(PATH)]) == 0
+        assert main([command, "cell.csv", "--out", str(PATH), "--overwrite"]) == 0
         assert opened().values.columns["genes"]["B"] == 9
     assert solve(PATH, "--start", "uniform") == 0
     assert opened().history.measured.placement.centers.shape == (4, 3)
@@ -173,7 +173,7 @@ def test_unknown_keys_are_named_at_every_level(capsys):
 def test_a_project_over_the_limit_is_thinned_and_keeps_its_result(room, monkeypatch, capsys):
     whole = worked(small_cell()).history
     monkeypatch.setattr(limits, "MAX_TABLE_BYTES", 2**16 + room)
-    assert solve("start.json") == 0
+    assert solve("start.json", "--overwrite") == 0
     thin = opened().history
     assert f"thinned to {len(thin.steps)} of {len(whole.steps)} steps" in capsys.readouterr().err
     assert len(thin.steps) + thin.left_out == len(whole.steps)

@@ -167,8 +167,8 @@ def _save(
         metadata[f"PhysicalSize{axis}"] = side * (in_micrometres or 1)
         metadata[f"PhysicalSize{axis}Unit"] = "µm" if in_micrometres else "reference frame"
     planes = (plane for channel in channels for plane in field.planes(channel))
-    with files.replacing(path) as scratch:
+    with files.replacing(path) as scratch, scratch.open("w+b") as file:
         tifffile.imwrite(
-            scratch, planes, shape=(len(described["Name"]), *field.shape[::-1]), dtype=dtype,
+            file, planes, shape=(len(described["Name"]), *field.shape[::-1]), dtype=dtype,
             ome=True, photometric="minisblack", compression="zlib", metadata=metadata,
         )  # fmt: skip

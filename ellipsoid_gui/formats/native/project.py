@@ -189,6 +189,12 @@ def recognises(data: bytes) -> bool:
     return data[30:42] == _INDEX.encode() or _INDEX.encode() in data[-4096:]
 
 
+def is_at(path: files.PathLike) -> bool:
+    """Whether the file is a project, whatever its name. One that was zipped anew needs ours."""
+    start = files.first_bytes(path)
+    return recognises(start) or (start[:2] == b"PK" and str(path).lower().endswith(SUFFIX))
+
+
 def decode(data: bytes, notes: list[str] | None = None) -> Project:
     """What the user must be told is added to `notes`."""
     try:
@@ -245,9 +251,20 @@ def _project(document: dict[str, Any], archive: zipfile.ZipFile) -> Project:
     given = {"history": history, "earlier": earlier, "values": values, "look": look}
     entry = cache(archive.read)
     kept = _fetched(document.get("populations") or [], entry)
-    given["populations"] = populations.from_documents(kept, entry)
+    given["populations"] = tuple(map(_without_flags, populations.from_documents(kept, entry)))
     others = {key: document.get(key) for key in schema.names(Project) if key not in given}
     return schema.build(Project, _fetched(others, entry), camera=camera, **given)
+
+
+def _without_flags(kept: Kept) -> Kept:
+    """Version 0.1 saved its notes with their hints for the command line."""
+
+    def cleaned(notes: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(re.sub(r" \(--[^)]*\)", "", note) for note in notes)
+
+    if (population := kept.population) is not None:
+        population = replace(population, notes=cleaned(population.notes))
+    return replace(kept, population=population, notes=cleaned(kept.notes))
 
 
 def _camera(entry: dict[str, Any]) -> Camera:

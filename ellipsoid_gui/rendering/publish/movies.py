@@ -1,12 +1,12 @@
 """A run or a turntable as MP4, GIF or numbered PNG frames."""
 
 import math
-import secrets
-import shutil
+import re
 from collections.abc import Callable, Generator, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 from PIL import Image
@@ -15,6 +15,7 @@ from ellipsoid_gui.analysis import steps
 from ellipsoid_gui.base.checks import number
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.formats import files
+from ellipsoid_gui.formats.destinations import Guard
 from ellipsoid_gui.formats.native import provenance
 from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.geometry import rotations
@@ -66,10 +67,38 @@ def _turntable(frames: list[Frame], camera: Camera, count: int) -> Iterator[Shot
         yield frames, camera.turned(rotations.from_turns(angle * axis / np.linalg.norm(axis)))
 
 
+def check_destination(path: files.PathLike, guard: Guard) -> None:
+    """Of a movie, or of all its numbered frames."""
+    if files.suffix_of(path, *MOVIES, ".png") != ".png":
+        guard.check(path)
+        return
+    guard.check(_frame(Path(path), 1))
+    guard.check_unnamed(_frames_there(Path(path)), "frames of two movies would be mixed")
+
+
+def _frame(path: Path, number: int) -> Path:
+    return path.with_name(f"{path.stem}-{number:04d}.png")
+
+
+def _frames_there(path: Path) -> list[Path]:
+    numbered = re.compile(rf"{re.escape(path.stem)}-[0-9]{{4}}\.png", re.IGNORECASE)
+    with files.writing(path):
+        return sorted(each for each in path.parent.iterdir() if numbered.fullmatch(each.name))
+
+
+def _is_our_picture(path: Path) -> bool:
+    with suppress(OSError, ValueError, Image.DecompressionBombError), Image.open(path) as picture:
+        return str(picture.info.get("Software")).startswith("ellipsoid-gui")
+    return False
+
+
 def write(
     project: Project, layout: Layout, motion: Motion, seconds: float, path: files.PathLike
 ) -> Generator[float, None, None]:
-    """Yields the share that is done. Closing it early leaves no file."""
+    """Yields the share that is done. Closing it early leaves no file.
+
+    It replaces what is there, so call `check_destination` first.
+    """
     count = max(round(RATE * number(seconds, "the length in seconds", 0.05, LONGEST)), 2)
     suffix = files.suffix_of(path, *MOVIES, ".png")
     if motion is Motion.RUN and len(project.history.frames) < 2:
@@ -156,20 +185,15 @@ def _gif(path: Path, of: Configuration) -> Iterator[Sink]:
 @contextmanager
 def _numbered(path: Path, of: Configuration) -> Iterator[Sink]:
     """turn.png becomes turn-0001.png and so on, which appear together at the end."""
-    files.check_writable(path)
-    if (first := path.with_name(f"{path.stem}-0001.png")).exists():
-        raise InputError(f"{first}: already there; frames of two movies would be mixed")
-    scratch, names = path.with_name(f".{secrets.token_hex(6)}.part"), list[str]()
+    with files.writing(path), TemporaryDirectory() as scratch:
+        drawn: list[Path] = []
 
-    def add(picture: Image.Image) -> None:
-        names.append(f"{path.stem}-{len(names) + 1:04d}.png")
-        pictures.write(picture, scratch / names[-1], of)
+        def add(picture: Image.Image) -> None:
+            drawn.append(Path(scratch, f"{len(drawn)}.png"))
+            pictures.write(picture, drawn[-1], of)
 
-    with files.writing(path):
-        scratch.mkdir()
-        try:
-            yield add
-            for name in names:
-                (scratch / name).replace(path.with_name(name))
-        finally:
-            shutil.rmtree(scratch, ignore_errors=True)
+        yield add
+        for old in filter(_is_our_picture, _frames_there(path)):  # that movie may have been longer
+            old.unlink()
+        for place, frame in enumerate(drawn, 1):
+            files.copy(frame, _frame(path, place))

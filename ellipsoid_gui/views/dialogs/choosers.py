@@ -8,16 +8,44 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QGuiApplication
 from PyQt6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
+from ellipsoid_gui.formats import destinations
+from ellipsoid_gui.formats.destinations import Guard, WouldReplace
 from ellipsoid_gui.views.widgets.common import ask, attempt
 
 Then = Callable[[Path], object]
+Check = Callable[[Path, Guard], object]
 PICTURE_KINDS = ["PNG picture (*.png)", "TIFF picture (*.tif)"]
 DRAWING_KINDS = ["PDF (*.pdf)", "SVG (*.svg)"]
 _OTHER_SPELLINGS = {".tif": ".tiff", ".ome.tif": ".ome.tiff", ".xyz": ".extxyz"}
 
 
+def _check_file(path: Path, guard: Guard) -> None:
+    guard.check(path)
+
+
+def guarded(parent: QWidget, path: Path, check: Check, then: Then) -> None:
+    """Write there, after a question if that would lose more than a chooser can know of."""
+    try:
+        check(path, Guard())
+    except WouldReplace as refusal:
+
+        def anyway() -> None:
+            check(path, Guard(overwrite=True))
+            _busy(parent, then, path)
+
+        button = QMessageBox.StandardButton
+        ask(parent, f"{refusal.reason}. Write there anyway?", {button.No: None, button.Yes: anyway})
+    else:
+        then(path)
+
+
 def ask_for_file(
-    parent: QWidget, title: str, kinds: list[str], then: Then, save_as: str = ""
+    parent: QWidget,
+    title: str,
+    kinds: list[str],
+    then: Then,
+    save_as: str = "",
+    check: Check = _check_file,
 ) -> None:
     """Ask for a file to open, or with `save_as` for one to write. Kinds look like "CSV (*.csv)".
 
@@ -29,13 +57,17 @@ def ask_for_file(
         # GTK's chooser can name no kind at all.
         kind = dialog.selectedNameFilter()
         path = _with_ending(typed, kind if kind in kinds else kinds[0], kinds)
-        write = partial(_busy, parent, then, path)
+        write = partial(_busy, parent, partial(guarded, parent, check=check, then=then), path)
         if path != typed:
             _confirm_overwrite(parent, path, write)
         else:
             write()
 
-    dialog = _dialog(parent, title, to_write if save_as else partial(_busy, parent, then))
+    def to_read(path: Path) -> None:
+        destinations.opened.add(path)
+        _busy(parent, then, path)
+
+    dialog = _dialog(parent, title, to_write if save_as else to_read)
     dialog.setNameFilters(kinds)
     if save_as:
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)

@@ -152,7 +152,7 @@ class Publishing(Dialog):
         try:
             task = self.drawing.preview(self.composition, self.chosen, pixels, self._show_preview)
         except InputError as error:
-            self._show_fault(str(error))
+            self._show_fault(error.note)
             return
         task.failed.connect(self._show_fault)
         task.finished.connect(self._end_preview)
@@ -202,9 +202,8 @@ class MovieDialog(Publishing):
         self.finished.connect(self._end)
 
     def ask_to_save(self) -> None:
-        ask_for_file(
-            self, "Save the movie", _MOVIE_KINDS, partial(self._begin, self.chosen), "movie"
-        )
+        begin = partial(self._begin, self.chosen)
+        ask_for_file(self, "Save the movie", _MOVIE_KINDS, begin, "movie", movies.check_destination)
 
     def _begin(self, layout: Layout, path: Path) -> None:
         self._path = path
@@ -222,7 +221,7 @@ class MovieDialog(Publishing):
             self._end()  # or the next tick would find no more frames, and call the movie saved
             if not isinstance(error, InputError):
                 raise
-            show_message(self, str(error))
+            show_message(self, error.note)
             return
         if share is None:
             self.saved.emit(self._path)

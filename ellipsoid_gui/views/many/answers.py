@@ -20,7 +20,7 @@ from ellipsoid_gui.studies.agreement import Question
 from ellipsoid_gui.studies.plan import Plan
 from ellipsoid_gui.views.many.rows import Row
 from ellipsoid_gui.views.many.state import Populations
-from ellipsoid_gui.views.widgets.common import without_flags
+from ellipsoid_gui.views.widgets.advice import OF_A_TEST, with_controls
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -149,7 +149,7 @@ def _verdict(query: Query, topic: Topic) -> list[tuple[Row | None, str]]:
     found = query.comparison
     assert found is not None
     texts = verdicts.finding(found, topic), verdicts.meaning(found, topic), *found.notes
-    return [(None, without_flags(text)) for text in texts]
+    return [(None, with_controls(text, OF_A_TEST)) for text in texts]
 
 
 def _lines(query: Query, subject: "Subject", contrast_first: bool) -> list[tuple[Row | None, str]]:
@@ -187,7 +187,7 @@ def facts(query: Query) -> list[tuple[Row, dict[str, str]]]:
         if (summary := row.part.summary) is not None:
             own = study_sentences.facts(summary, query.question)
         else:
-            own = {k: without_flags(v) for k, v in sentences.facts(row.part.statistics).items()}
+            own = {k: with_controls(v) for k, v in sentences.facts(row.part.statistics).items()}
         found.append((row, own | ({"Note": " ".join(row.kept.notes)} if row.kept.notes else {})))
     return found
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from itertools import count
 from pathlib import Path
 
@@ -10,8 +11,9 @@ from PyQt6.QtWidgets import QWidget
 
 from ellipsoid_gui.analysis import territories
 from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.base.progress import Progress
-from ellipsoid_gui.formats import files, measured
+from ellipsoid_gui.formats import destinations, files, measured
 from ellipsoid_gui.formats.exporters import npz
 from ellipsoid_gui.formats.exporters.spreadsheets import write_csv
 from ellipsoid_gui.formats.native import configuration
@@ -23,6 +25,7 @@ from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.problem import check_drawable
 from ellipsoid_gui.studies import keeping, sources, tables
 from ellipsoid_gui.studies.folder import Study
+from ellipsoid_gui.studies.gaps import INCOMPLETE
 from ellipsoid_gui.studies.trials import Trials
 from ellipsoid_gui.views.dialogs.choosers import (
     DRAWING_KINDS,
@@ -49,7 +52,7 @@ def _file_name(row: Row) -> str:
 
 
 class PopulationFiles:
-    """What is written is what there was on asking."""
+    """Cells are written as they were on asking; plots and tables as they show on writing."""
 
     def __init__(
         self, window: QWidget, session: Session, documents: Documents, populations: Populations
@@ -69,14 +72,22 @@ class PopulationFiles:
             return
         taken = self._populations.size()
 
-        def read(_: object) -> Kept:
+        def read(_: object) -> tuple[Kept, list[str]]:
             study = Study.open(folder)
             check_drawable(study.plan.scenario.problem)
-            return Kept(keeping.files_in(study, taken), source=study.name)
+            notes = (note for leaf in study.leaves for note in leaf.population().notes)
+            gaps: list[str] = [n for n in notes if isinstance(n, Note) and n.code == INCOMPLETE]
+            return Kept(keeping.files_in(study, taken), source=study.name), gaps
 
-        in_background(self._window, f"Opening {folder.name}…", read, self._populations.add)
+        def add(found: tuple[Kept, list[str]]) -> None:
+            self._populations.add(found[0])
+            self._documents.tell(found[1])
+
+        in_background(self._window, f"Opening {folder.name}…", read, add)
 
     def open_measured(self, paths: list[Path]) -> None:
+        destinations.opened.add(*paths)
+
         def read(progress: Progress) -> Population:
             return measured.read(paths, progress=progress)
 
@@ -128,6 +139,7 @@ class PopulationFiles:
         assert row is not None
 
         def write(chosen: Path) -> Path:
+            destinations.Guard().check_outside_work(chosen)
             with files.writing(chosen):
                 taken = any(chosen.iterdir())
             names = (_file_name(row) + (f"-{k}" if k > 1 else "") for k in count(1))
@@ -147,28 +159,34 @@ class PopulationFiles:
         ask_for_file(self._window, "Save the cells", kinds, write, _file_name(row))
 
     def save_plot(self) -> None:
-        query = Query.of(self._populations, self._session.display.values)
-
-        def write(path: Path) -> None:
+        def write(query: Query, path: Path) -> None:
             from ellipsoid_gui.rendering.figures import catalogue
 
-            assert query.rows[0].part is not None
+            if not query.rows or query.rows[0].part is None:
+                raise InputError("Tick a population first.")
             catalogue.save(answers.figure(query), path, query.rows[0].part.population.scenario)
 
         kinds = DRAWING_KINDS + PICTURE_KINDS
-        ask_for_file(self._window, "Save the plot", kinds, self._writer(write), "plot")
+        ask_for_file(self._window, "Save the plot", kinds, self._of_screen(write), "plot")
 
     def save_table(self, name: str) -> None:
-        query = Query.of(self._populations, self._session.display.values)
-
-        def write(path: Path) -> None:
+        def write(query: Query, path: Path) -> None:
             if not (rows := answers.all_tables(query).get(name)):
                 raise InputError("The ticked populations have no rows for this table yet.")
             write_csv(path, rows, dict.fromkeys(key for row in rows for key in row))
 
         ask_for_file(
-            self._window, "Save the table", ["CSV table (*.csv)"], self._writer(write), name
+            self._window, "Save the table", ["CSV table (*.csv)"], self._of_screen(write), name
         )
+
+    def _of_screen(self, write: Callable[[Query, Path], None]) -> Callable[[Path], None]:
+        """Asked once the file is chosen, since a test may end while the chooser is open."""
+
+        def then(path: Path) -> None:
+            query = Query.of(self._populations, self._session.display.values)
+            self._writer(partial(write, query))(path)
+
+        return then
 
     def _writer(self, write: Callable[[Path], Path | None]) -> Callable[[Path], None]:
         def then(path: Path) -> None:

@@ -12,6 +12,7 @@ from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.model.iterate import Iterate
 from ellipsoid_gui.views.state import diagnostics
 from ellipsoid_gui.views.state.redraw import give_way
+from ellipsoid_gui.views.widgets.advice import with_controls
 
 _STACK_BYTES = 16 * 2**20  # macOS gives a thread 512 kB, too little for LLVM and LAPACK
 
@@ -37,7 +38,7 @@ class Worker(QThread):
         try:
             self.work()
         except InputError as error:
-            self.failed.emit(str(error))
+            self.failed.emit(with_controls(error.note))
         except Exception as error:
             diagnostics.log.exception("Work in the background failed")
             reason = str(error).rstrip(".") or type(error).__name__

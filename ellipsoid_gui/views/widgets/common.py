@@ -18,6 +18,7 @@ from PyQt6.QtWidgets import (
 
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.rendering import palette
+from ellipsoid_gui.views.widgets.advice import with_controls
 
 
 def theme_of(widget: QWidget) -> palette.Theme:
@@ -108,7 +109,7 @@ def tinted(widget: QWidget, which: QStyle.StandardPixmap) -> QIcon:
 def _box(parent: QWidget, icon: QMessageBox.Icon, text: str) -> QMessageBox:
     box = QMessageBox(icon, "Ellipsoid GUI", "", parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
-    box.setText(text)
+    box.setText(with_controls(text))
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     return box
 
@@ -140,4 +141,4 @@ def attempt(parent: QWidget, action: Callable[[], object]) -> None:
     try:
         action()
     except InputError as error:
-        show_message(parent, str(error))
+        show_message(parent, error.note)

@@ -13,7 +13,8 @@ from ellipsoid_gui.model.look import Coloring
 from ellipsoid_gui.rendering.scene.frame import Frame
 from ellipsoid_gui.views.state import edits
 from ellipsoid_gui.views.state.session import Activity, Session
-from ellipsoid_gui.views.widgets.common import attempt, button_for, plain_label, tip, without_flags
+from ellipsoid_gui.views.widgets.advice import with_controls
+from ellipsoid_gui.views.widgets.common import attempt, button_for, plain_label, tip
 
 
 class Notice(QFrame):
@@ -64,7 +65,7 @@ class Notice(QFrame):
         ):
             self._lines.insert(0, presets.PRESETS[history.source].look_for)
         if problem.misfit:
-            self._lines.append(f"This cell cannot run yet: {without_flags(problem.misfit)}.")
+            self._lines.append(f"This cell cannot run yet: {with_controls(problem.misfit)}.")
         self._lines.append(remedies.overfull(history.configuration))
         self._remedies = remedies.for_cell(history.configuration, history.measured is not None)
         for name, button in self.remedies.items():

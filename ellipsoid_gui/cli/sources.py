@@ -1,0 +1,112 @@
+"""How a command opens its FILE: as one cell, or as a population."""
+
+import argparse
+from dataclasses import replace
+
+from ellipsoid_gui.analysis import remedies, wording
+from ellipsoid_gui.base.errors import InputError, at
+from ellipsoid_gui.base.notes import Note
+from ellipsoid_gui.cli import images
+from ellipsoid_gui.cli.progress import note
+from ellipsoid_gui.cli.reading import add_reading_options, changes_from, reading_from
+from ellipsoid_gui.formats import opening
+from ellipsoid_gui.formats.native.project import Project
+from ellipsoid_gui.formats.tables.reading import Opened, Reading
+from ellipsoid_gui.model import karyotype
+from ellipsoid_gui.model.configuration import Configuration
+from ellipsoid_gui.model.history import History
+from ellipsoid_gui.model.population import Population
+from ellipsoid_gui.model.problem import Container
+from ellipsoid_gui.solver.run import history_of
+
+
+def add_cell_options(parser: argparse.ArgumentParser) -> None:
+    """All that the message of a reader may advise, for a command that takes a cell as it is."""
+    add = parser.add_argument_group("a measured cell").add_argument
+    add("--volume", type=float, metavar="V", help="scale it to a nucleus of V µm³")
+    add("--nucleus", metavar="IMAGE", help="of a painted label image")
+    add("--fill", type=float, metavar="F", help="scale the territories to hold this share of it")
+    add_reading_options(parser)
+
+
+def add_population_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--population", metavar="N|NAME", help="where a project holds several")
+
+
+def cell_reading(options: argparse.Namespace) -> Reading:
+    nucleus = images.nuclei_from(options)[0]
+    if nucleus is not None and not isinstance(nucleus, Container):
+        raise InputError("here, --nucleus is for an image of painted territories")
+    return reading_from(options, nucleus)
+
+
+def refuse_changes(opened: Opened, options: argparse.Namespace) -> None:
+    if opened.configuration is None or opened.cell.placement is None:
+        return
+    if changes_from(options) != karyotype.Changes():
+        raise InputError("a cell with centres is read as it is; karyotype options are for `solve`")
+    if options.nucleus is not None and opened.cell.problem.container.image is None:
+        raise InputError("here, --nucleus is for an image of painted territories")
+
+
+def fill(opened: Opened, options: argparse.Namespace) -> None:
+    if options.fill is not None:
+        if opened.configuration is None:
+            raise InputError("--fill is for one cell, with territories")
+        opened.configuration = remedies.filled(opened.cell, options.fill)
+    elif opened.configuration is not None and (why := remedies.overfull(opened.cell)):
+        text = f"{why} The territories can be scaled to fill it."
+        opened.notes.append(Note("overfull", text, fill="1"))
+
+
+def open_project(options: argparse.Namespace) -> Project:
+    """Any file with a cell, which may have no centres yet."""
+    source = opening.Source.of_file(options.file)
+    opened = source.read_cell(cell_reading(options), Opened())
+    refuse_changes(opened, options)
+    if source.project is None:
+        fill(opened, options)
+        note(*opened.notes)
+        return Project(History(opened.cell, options.file), values=opened.values)
+    for key in ("volume", "nucleus", "fill", "cell"):
+        if vars(options)[key] is not None:
+            raise InputError(f"{options.file}: a result is read as it is, without --{key}")
+    note(*opened.notes, wording.thinned(source.project.history.left_out))
+    return source.project
+
+
+def placed(project: Project, path: str, measured: bool = True) -> Project:
+    """Whose bodies have centres; by default with their overlaps measured."""
+    if project.history.frames:
+        return project
+    with at(path):
+        project.shown.placed()
+    return replace(project, history=history_of(project.shown, path)) if measured else project
+
+
+def open_result(options: argparse.Namespace, measured: bool = True) -> Project:
+    return placed(open_project(options), options.file, measured)
+
+
+def open_population(
+    path: str, options: argparse.Namespace, nuclei: str | None = None, which: str | None = None
+) -> Population:
+    """All its cells, whatever --cell says. The caller prints its notes."""
+    from ellipsoid_gui.studies import sources
+
+    reading, choices = replace(reading_from(options), cell=None), images.choices_from(options)
+    with images.reading(path) as progress:
+        return sources.population([path], reading, progress, nuclei, choices, which)
+
+
+def cell_of(population: Population, wanted: str | None, place: str) -> Configuration:
+    """By its number, counted from 1, or else by its name."""
+    wanted, count = (wanted or "").strip(), len(population)
+    if not count:
+        raise InputError(f"{place}: has no cells yet")
+    if wanted.isdecimal() and 1 <= float(wanted) <= count:
+        return population.cell(int(wanted) - 1)
+    for number in range(count if wanted else 0):
+        if population.name_of(number) == wanted:
+            return population.cell(number)
+    raise InputError(f"{place}: choose one of its cells, from --cell 1 to {count}")

@@ -1,0 +1,80 @@
+"""The runs and populations of one project that another lacks."""
+
+import numpy as np
+
+from ellipsoid_gui.formats.native.populations import Kept
+from ellipsoid_gui.formats.native.project import Project
+from ellipsoid_gui.geometry.placement import Placement
+from ellipsoid_gui.model.history import History
+
+
+def lacking(old: Project, new: Project | None, will_run: bool = False) -> str:
+    """Such as "1 run and 2 populations"; empty if nothing would be lost.
+
+    With `will_run`, the shown history of `new` is run on first.
+    """
+    runs, kept = ((*new.earlier, new.history), new.populations) if new else ((), ())
+    counts = {
+        "run": sum(
+            run.is_work
+            and not any(_begins(other, run) for other in runs)
+            and not (will_run and new is not None and _will_repeat(new.history, run))
+            for run in (*old.earlier, old.history)
+        ),
+        "population": sum(
+            not any(_includes(other, each) for other in kept) for each in old.populations
+        ),
+    }
+    return " and ".join(f"{n} {noun}{'s' * (n > 1)}" for noun, n in counts.items() if n)
+
+
+def _alike(a: Placement | None, b: Placement | None) -> bool:
+    """But for rounding, since a file holds centres in the frame of the nucleus's image."""
+    if a is None or b is None:
+        return a is b
+    return a.centers.shape == b.centers.shape and all(
+        np.allclose(x, y, 0, 1e-9 * a.semi_axes.max())
+        for x, y in ((a.centers, b.centers), (a.stretches, b.stretches))
+    )
+
+
+def _same_start(a: History, b: History) -> bool:
+    return a.configuration.problem == b.configuration.problem and _alike(
+        a.configuration.placement, b.configuration.placement
+    )
+
+
+def _begins(whole: History, part: History) -> bool:
+    """Whether `whole` has every iteration of `part`, which may have been thinned."""
+    frames = {frame.number: frame.placement for frame in whole.frames}
+    return (
+        _same_start(whole, part)
+        and (part.measured is None or whole.measured is not None)
+        and all(_alike(frames.get(frame.number), frame.placement) for frame in part.frames)
+    )
+
+
+def _will_repeat(new: History, old: History) -> bool:
+    """The same command gives the same run again, unless the clock ends it."""
+    settings = new.configuration.settings
+    return (
+        old.runs == new.runs + 1
+        and settings == old.configuration.settings
+        and settings.time_limit is None
+        and _begins(old, new)
+    )
+
+
+def _includes(whole: Kept, part: Kept) -> bool:
+    if part.population is None:
+        # A population that has grown has another plan, and all the earlier cells.
+        cells = {name: data for name, data in part.files.items() if not name.endswith("study.json")}
+        return all(whole.files.get(name) == data for name, data in (cells or part.files).items())
+    return (
+        whole.population is not None
+        and len(whole.population.blocks) == len(part.population.blocks)
+        and all(
+            np.array_equal(a.centers, b.centers, equal_nan=True)
+            for a, b in zip(whole.population, part.population, strict=True)
+        )
+    )

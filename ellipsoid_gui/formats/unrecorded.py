@@ -1,0 +1,43 @@
+"""The results that version 0.1 wrote, known by their content, since it kept no record of them."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from ellipsoid_gui.formats import files
+
+_TEST = (
+    rb"chromosome,(other,)?a,b,difference,low,high,"
+    rb"(p,q,cells,(cells_b,)?|share_lower,nuclei_needed,)quantity,a_is,b_is"
+)
+_HEADERS = {
+    **dict.fromkeys(("comparison", "homologs", "pair-distances", "pair-differences"), _TEST),
+    "cells": rb"cell,table,chromosome,other,measured(,expected)?",
+    "pair": rb"population,chromosome,other,a,b,difference,low,high,"
+    rb"share_lower,share_low,share_high,nuclei_needed,cells,quantity",
+}
+
+
+def _content(path: Path) -> bytes:
+    if path.is_symlink() or not path.is_file():
+        return b""
+    with files.writing(path), path.open("rb") as file:
+        return file.read(2**24).removeprefix(b"\xef\xbb\xbf")
+
+
+def of_compare(folder: Path) -> Iterator[Path]:
+    """Its tables by their headers, and its plots by the note of their making."""
+    for stem, header in _HEADERS.items():
+        if not re.match(header + rb"\r\n", _content(table := folder / f"{stem}.csv")):
+            continue
+        yield table
+        for plot in (table.with_suffix(suffix) for suffix in (".png", ".svg", ".pdf")):
+            if re.search(rb"made_with.{1,20}ellipsoid-gui", data := _content(plot)):
+                yield from [plot] if b"Matplotlib" in data else []
+    if re.search(rb"(?m)^.*: Measured: .* chromosome copies", _content(folder / "comparison.txt")):
+        yield folder / "comparison.txt"
+
+
+def of_reproduce(folder: Path) -> Iterator[Path]:
+    if b"<code>ellipsoid-gui reproduce --" in _content(folder / "report.html"):
+        yield folder / "report.html"
