@@ -37,6 +37,9 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     add("--encoding", metavar="NAME", help="of the text, such as cp1250")
     add("--sheet", metavar="NAME", help="of a workbook")
     add("--cell", metavar="NAME", help="where a file holds many")
+    add("--chromosome", metavar="NAME",
+        help="of all rows, where no column names it; or by parts of the files' names, as "
+             "red=18,green=19")  # fmt: skip
     add("--voxel-size", metavar="X,Y,Z", help="in µm, of an image or a table in voxels")
     add("--eigenvectors", metavar="TABLE", help="MorphoLibJ's, beside its table of ellipsoids")
     add("--anyway", action="store_true", help="open what does not look like a genome or one cell")
@@ -84,6 +87,7 @@ def reading_from(
         "encoding",
         "sheet",
         "cell",
+        "chromosome",
         "density",
         "eigenvectors",
         "anyway",

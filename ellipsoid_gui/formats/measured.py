@@ -10,12 +10,14 @@ from ellipsoid_gui.analysis.populations import pooling
 from ellipsoid_gui.analysis.populations.pooling import Found
 from ellipsoid_gui.base import limits
 from ellipsoid_gui.base.errors import InputError, at, some
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.images import fields, stacks
 from ellipsoid_gui.formats.images.nuclei import Choices
 from ellipsoid_gui.formats.opening import Source
 from ellipsoid_gui.formats.readers import cells, plausibility
+from ellipsoid_gui.formats.readers.collection import Collection
 from ellipsoid_gui.formats.tables.reading import Kind, Opened, Reading
 from ellipsoid_gui.model.karyotype import natural_order
 from ellipsoid_gui.model.population import Detail, Population
@@ -34,7 +36,7 @@ class _Gathering:
         self._found: list[Found] = []
         self._left_out: dict[str, list[str]] = defaultdict(list)  # by reason
         self._units: dict[str, str] = {}  # a file that has each
-        self._assembly = ""
+        self._tables = Collection(opened)
 
     def add(self, source: Source, prefix: str, progress: Progress) -> None:
         opened, reading = self._opened, self._reading
@@ -44,13 +46,16 @@ class _Gathering:
                 raise InputError("is no table of measured cells")
             table = source.table(reading, opened, progress)
             if opened.kind not in (Kind.POINTS, Kind.TERRITORIES):
-                table.need("a table of measured cells", "name", "x", "y", "z")
+                table.need("a table of measured cells", "x", "y", "z", "name")
             contents = cells.read(table, source.cloud, opened)
+            complete = self._tables.add(source.name, prefix, table, contents)
         self._units.setdefault(contents.units if reading.volume is None else "µm", source.name)
-        self._assembly = table.sheet.declared("genome_assembly") or table.title("name")
-        opened.notes += table.sheet.notes_on_skipped_rows()
-        if unused := [table.sheet.title(k) for k in table.unused()]:
-            opened.notes.append(f"Columns that were not used: {some(unused, 40)}.")
+        opened.notes += table.notes_on_the_rest()
+        for each in complete:
+            self._frame(*each)
+
+    def _frame(self, prefix: str, contents: cells.Contents) -> None:
+        reading = self._reading
         given = any(cell.nucleus for cell in contents.cells.values())
         for own, cell in contents.cells.items():
             name = "/".join(filter(None, (prefix, own))) or "unnamed"
@@ -61,7 +66,7 @@ class _Gathering:
                 parts = contents.detail, cell.copies, cell.nucleus, cell.loose, reading.volume
                 self._found.append(pooling.framed(name, *parts))
             except InputError as reason:
-                self._left_out[str(reason)].append(name)
+                self._left_out[reason.note].append(name)
         self._check_count()
 
     def add_painted(
@@ -83,10 +88,15 @@ class _Gathering:
             )
 
     def population(self, name: str) -> Population:
+        for each in self._tables.joined():
+            self._frame(*each)
         found, opened = self._found, self._opened
         reasons = [
-            f"Left out for having {reason}: {_cells(len(names))} ({some(names, _MOST_NAMED)})."
-            for reason, names in self._left_out.items()
+            Note(
+                "cells-left-out",
+                f"Left out for having {why}: {_cells(len(own))} ({some(own, _MOST_NAMED)}).",
+            )
+            for why, own in self._left_out.items()
         ]
         if not found:
             brief = "; ".join(f"{_cells(len(n))} with {why}" for why, n in self._left_out.items())
@@ -96,7 +106,9 @@ class _Gathering:
             )
         if len(self._units) > 1:
             mixed = " and ".join(f"{file} is in {unit}" for unit, file in self._units.items())
-            raise InputError(f"{mixed}; give the unit (--unit) or one volume for all (--volume)")
+            raise InputError(
+                f"{mixed}; give the unit or one volume for all", unit="nm|um|mm", volume="V"
+            )
         ways = {(f.observation.detail, f.observation.fitted): f.observation.name for f in found}
         if len(ways) > 1:
             mixed = " and ".join(f"{cell} has {_way(*way)}" for way, cell in ways.items())
@@ -106,7 +118,7 @@ class _Gathering:
         total = len(found) + sum(map(len, self._left_out.values()))
         notes = [_summary(found, total), *reasons, *_remarks(found), *dict.fromkeys(opened.notes)]
         opened.notes[:] = notes
-        return pooling.pooled(name, found, units, notes, self._assembly)
+        return pooling.pooled(name, found, units, notes, self._tables.assembly)
 
 
 def _cells(count: int) -> str:
@@ -117,7 +129,7 @@ def _way(detail: Detail, fitted: bool) -> str:
     return f"{detail} in a {'fitted' if fitted else 'measured'} nucleus"
 
 
-def _summary(found: Sequence[Found], total: int) -> str:
+def _summary(found: Sequence[Found], total: int) -> Note:
     seen, counts = found[0].observation, np.concatenate([f.observation.counts for f in found])
     what = {
         Detail.POINTS: f"a median of {np.median(counts):,.0f} points each",
@@ -126,26 +138,36 @@ def _summary(found: Sequence[Found], total: int) -> str:
     }[seen.detail]
     used = _cells(total) if total == len(found) else f"{len(found):,} of {_cells(total)}"
     nucleus = " Each nucleus is fitted to its cell's chromosomes." if seen.fitted else ""
-    return f"Measured: {used}, with {len(counts):,} chromosome copies and {what}.{nucleus}"
+    text = f"Measured: {used}, with {len(counts):,} chromosome copies and {what}.{nucleus}"
+    return Note("population-summary", text)
 
 
-def _remarks(found: Sequence[Found]) -> list[str]:
-    remarks = []
+def _remarks(found: Sequence[Found]) -> list[Note]:
+    notes = []
     if bare := sum(int((~each.cells.shaped).sum()) for each in found):
-        remarks.append(f"{bare:,} copies have a centre but no shape, and are drawn as small balls.")
+        notes.append(
+            Note(
+                "no-shapes",
+                f"{bare:,} copies have a centre but no shape, and are drawn as small balls.",
+            )
+        )
     if loose := sum(sum(each.observation.loose.values()) for each in found):
         use = "count for the nucleus only" if found[0].observation.fitted else "are not used"
-        remarks.append(f"{loose:,} points belong to no copy, and {use}.")
+        notes.append(Note("loose-points", f"{loose:,} points belong to no copy, and {use}."))
     most = max(max(Counter(each.chromosomes).values()) for each in found)
     if most == 1 and found[0].observation.detail is Detail.POINTS:
-        remarks.append(
-            "No chromosome has a second copy. If the points of two homologs are mixed, their "
-            "common centre says little: a column must tell them apart (--column HEADER=homolog)."
+        notes.append(
+            Note(
+                "no-homologs",
+                "No chromosome has a second copy. If the points of two homologs are mixed, their "
+                "common centre says little: a column must tell them apart.",
+                column="HEADER=homolog",
+            )
         )
-    return remarks
+    return notes
 
 
-def _files_in(folder: Path, notes: list[str], only_images: bool) -> list[Path]:
+def _files_in(folder: Path, notes: list[Note], only_images: bool) -> list[Path]:
     """Its structures, or else its tables, or else its images."""
     try:
         inside = [p for p in folder.iterdir() if p.is_file() and not p.name.startswith((".", "~$"))]
@@ -155,7 +177,12 @@ def _files_in(folder: Path, notes: list[str], only_images: bool) -> list[Path]:
     for endings in [_IMAGES] if only_images else [_STRUCTURES, _TABLES, _IMAGES]:
         if chosen := [p for p in inside if set(endings) & {s.lower() for s in p.suffixes}]:
             if others := [path.name for path in inside if path not in chosen]:
-                notes.append(f"Other files in the folder were not read: {some(others, 20)}.")
+                notes.append(
+                    Note(
+                        "other-files",
+                        f"Other files in the folder were not read: {some(others, 20)}.",
+                    )
+                )
             return chosen
     raise InputError(f"{folder}: holds no study, and no .3dg files, tables or images of cells")
 
@@ -215,7 +242,10 @@ def read(
         beside = [] if nuclei is None else listed(Path(nuclei))
         gathering.add_painted(found, beside, choices, progress)
     elif nuclei is not None:
-        raise InputError("here, --nucleus is for images of painted territories")
+        raise InputError(
+            "an image of nuclei goes only with images of painted territories; leave it out",
+            nucleus="",
+        )
     elif found == given[:1]:
         return of_source(Source.of_file(found[0]), reading, opened, progress)
     else:

@@ -7,6 +7,7 @@ from typing import Any
 from ellipsoid_gui.base import limits
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.base.errors import InputError, at, quoted, some
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.images import painted, stacks
@@ -21,6 +22,7 @@ from ellipsoid_gui.formats.readers import (
     values,
 )
 from ellipsoid_gui.formats.readers.signatures import morpholibj, ncbi, refused
+from ellipsoid_gui.formats.tables import columns, units
 from ellipsoid_gui.formats.tables.encodings import decoded
 from ellipsoid_gui.formats.tables.grids import Grid
 from ellipsoid_gui.formats.tables.reading import Kind, Opened, Reading, Table
@@ -43,8 +45,8 @@ class Source:
         self._data, self.name = data, name
         self.is_image = is_image  # which is read from its file, plane by plane
         self.project: project.Project | None = None  # if it is that, or a configuration
-        self.notes: list[str] = []  # on that project
-        self._sheet: tuple[Any, Sheet, list[str], list[str]] | None = None
+        self.notes: list[Note] = []  # on that project
+        self._sheet: tuple[Any, Sheet, list[Note], list[str]] | None = None
         self._cloud: tuple[Any, clouds.Cloud] | None = None
         start = data[:4096].translate(None, b"\0\xff\xfe\xef\xbb\xbf").lstrip()
         is_json = start.startswith((b"{", b"[")) or name.lower().endswith(".json")
@@ -90,25 +92,26 @@ class Source:
                 territories.read(table, opened, _eigenvectors(reading))
             if kind in (Kind.GENOME, Kind.TERRITORIES) and opened.configuration is None:
                 opened.configuration = _unplaced(opened, reading)
-        opened.notes += table.sheet.notes_on_skipped_rows()
-        if unused := [table.sheet.title(k) for k in table.unused()]:
-            opened.notes.append(f"Columns that were not used: {some(unused, 40)}.")
+        opened.notes += table.notes_on_the_rest()
         if idle := _without_effect(reading, opened, table):
-            opened.notes.append(f"Without effect on this file: {', '.join(idle)}.")
+            opened.notes.append(
+                Note("without-effect", f"Without effect on this file: {', '.join(idle)}.")
+            )
         return opened
 
     def table(self, reading: Reading, opened: Opened, progress: Progress) -> Table:
         """Its columns and its kind, with no row read yet."""
-        opened.table = table = Table(self._sheet_for(reading, opened), reading, progress)
+        opened.table = table = Table(self._sheet_for(reading, opened), reading, progress, self.name)
         opened.kind = reading.kind or _kind(table)
         return table
 
-    def _painted(self, reading: Reading, notes: list[str], progress: Progress) -> Configuration:
+    def _painted(self, reading: Reading, notes: list[Note], progress: Progress) -> Configuration:
         nucleus = reading.nucleus
         if not isinstance(nucleus, Container) or nucleus.image is None:
             raise InputError(
-                f"{self.name}: is an image. To take a nucleus from it, give it as --nucleus. If it "
-                "holds painted territories, give their nucleus's image as --nucleus too"
+                f"{self.name}: is an image. To take a nucleus from it, give it as the nucleus. If "
+                "it holds painted territories, give their nucleus's image too",
+                nucleus="IMAGE",
             )
         if reading.volume is not None:
             nucleus.resized(reading.volume)  # which says why not
@@ -117,27 +120,30 @@ class Source:
 
     def cloud(self, table: Table) -> clouds.Cloud:
         """Gathered once, however many of its cells are then fitted."""
-        key = table.sheet, table.roles, table.reading.decimal
+        key = table.sheet, table.roles, table.reading.decimal, table.chromosome
         if self._cloud is None or self._cloud[0] != key:
             self._cloud = key, clouds.gather(table)
         return self._cloud[1]
 
     def read_cell(self, reading: Reading, opened: Opened) -> Opened:
         if self.read(reading, opened).configuration is None:
-            remedy = "say which column is a size (--column HEADER=length or HEADER=volume)"
+            remedy = "say which column is a size"
+            options = {"column": "HEADER=length or HEADER=volume"}
             if opened.table and intervals.are_given(opened.table):
-                remedy = "take the lengths from its ends (--kind genome)"
+                remedy, options = "take the lengths from its ends", {"kind": "genome"}
             raise InputError(
                 f"{self.name}: holds values for each chromosome "
                 f"({some(list(opened.values.columns))}), but no lengths, volumes, semi-axes or "
-                f"points to make a cell of. Use it with --values, or {remedy}"
+                f"points to make a cell of. Use it as values, or {remedy}",
+                values="TABLE",
+                **options,
             )
         return opened
 
     def _sheet_for(self, reading: Reading, opened: Opened) -> Sheet:
         key = reading.encoding, reading.sheet
         if self._sheet is None or self._sheet[0] != key:
-            notes: list[str] = []
+            notes: list[Note] = []
             if self._data.startswith(_WORKBOOKS):
                 book = Workbook(self._data)
                 opened.sheets = book.names
@@ -150,11 +156,11 @@ class Source:
             notes += sheet.format.notes
             self._sheet = key, sheet, notes, opened.sheets
         _, sheet, notes, opened.sheets = self._sheet
-        opened.notes += notes
+        opened.notes += [n for n in notes if not any(getattr(reading, o) for o in n.options)]
         return sheet
 
 
-def _from_workbook(book: Workbook, wanted: str | None, notes: list[str]) -> Sheet:
+def _from_workbook(book: Workbook, wanted: str | None, notes: list[Note]) -> Sheet:
     """The sheet that is named, or the first that holds a table."""
     faults = []
     for name in book.names if wanted is None else [wanted]:
@@ -164,7 +170,9 @@ def _from_workbook(book: Workbook, wanted: str | None, notes: list[str]) -> Shee
             faults.append(fault)
             continue
         if len(book.names) > 1:
-            notes.append(f"Of the sheets {some(book.names)}, {quoted(name)} was read.")
+            notes.append(
+                Note("chosen-sheet", f"Of the sheets {some(book.names)}, {quoted(name)} was read.")
+            )
         return sheet
     raise faults[0] if faults else InputError("the workbook has no sheets")
 
@@ -185,14 +193,15 @@ def _kind(table: Table) -> Kind:
     if morpholibj.has_eigenvectors(table):
         raise InputError(
             "this is MorphoLibJ's table of eigenvectors, which has no sizes; open its table of "
-            "ellipsoids, and give this one with it (--eigenvectors)"
+            "ellipsoids, and give this one with it",
+            eigenvectors="TABLE",
         )
     if intervals.are_given(table):
         spare = (k for k, role in enumerate(table.roles) if role is None)
         whole = all(cell in ("0", "1") for cell in table.sheet.examples(table.places["start"]))
         if whole or not any(map(table.sheet.is_numeric, spare)):
             return Kind.GENOME
-    return Kind.VALUES
+    return Kind.POINTS if columns.coordinate_titles(table.sheet.header) else Kind.VALUES
 
 
 def _eigenvectors(reading: Reading) -> dict[str, Floats] | None:
@@ -219,6 +228,7 @@ def _without_effect(reading: Reading, opened: Opened, table: Table) -> list[str]
     applies: dict[str, Any] = {
         "sheet": opened.sheets,
         "cell": opened.chosen_cell,
+        "chromosome": table.chromosome,
         "axes": kind is Kind.TERRITORIES and ("semi_axis_1" in table or "radius" in table),
         "unit": kind in (Kind.TERRITORIES, Kind.POINTS),
         "length_unit": lengths,
@@ -227,6 +237,8 @@ def _without_effect(reading: Reading, opened: Opened, table: Table) -> list[str]
         "voxel_size": kind in (Kind.TERRITORIES, Kind.POINTS) and not reading.unit,
         "eigenvectors": kind is Kind.TERRITORIES and "x" in table,
     }
+    if "x" in table and units.length_unit(table.unit("x")):
+        applies["voxel_size"] &= "volume" in table and not units.volume_unit(table.unit("volume"))
     applies["voxel_size"] |= isinstance(reading.nucleus, Container)
     applies["names"] = False
     return [key.replace("_", " ") for key in applies if getattr(reading, key) and not applies[key]]
@@ -241,9 +253,9 @@ def read(path: files.PathLike, reading: Reading | None = None) -> Opened:
     return Source.of_file(path).read_cell(reading or Reading(), Opened())
 
 
-def read_values(path: files.PathLike, tell: Callable[[str], object] = lambda _: None) -> Values:
+def read_values(path: files.PathLike, tell: Callable[[Note], object] = lambda _: None) -> Values:
     """`tell` is given each note."""
     opened = Source.of_file(path).read(Reading(kind=Kind.VALUES), Opened())
     for note in opened.notes:
-        tell(f"{path}: {note}")
+        tell(note.at(path))
     return opened.values

@@ -1,7 +1,8 @@
 """Every cell of a table: of points, of centres, or of ellipsoids."""
 
+import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,10 +10,20 @@ import numpy as np
 from ellipsoid_gui.analysis.populations.pooling import Copy, Pose
 from ellipsoid_gui.base import limits
 from ellipsoid_gui.base.arrays import Floats
-from ellipsoid_gui.base.errors import InputError, some
-from ellipsoid_gui.formats.readers import clouds, homologs, merging, nuclei, points, territories
+from ellipsoid_gui.base.errors import InputError, quoted, some
+from ellipsoid_gui.base.notes import Note
+from ellipsoid_gui.formats.readers import (
+    clouds,
+    homologs,
+    merging,
+    nuclei,
+    points,
+    repeats,
+    territory_rows,
+)
 from ellipsoid_gui.formats.readers.clouds import Cloud
-from ellipsoid_gui.formats.tables import units
+from ellipsoid_gui.formats.readers.signatures import moments
+from ellipsoid_gui.formats.tables import columns, units
 from ellipsoid_gui.formats.tables.headers import Row
 from ellipsoid_gui.formats.tables.numerals import MISSING
 from ellipsoid_gui.formats.tables.reading import Kind, Opened, Table
@@ -29,6 +40,18 @@ class Cell:
     loose: dict[str, Floats] = field(default_factory=dict)  # points of no copy, by chromosome
     nucleus: Pose | None = None
 
+    def take(self, other: "Cell") -> bool:
+        """Add another file's chromosomes of this cell. False if it has another nucleus there."""
+        if self.nucleus and other.nucleus:
+            own, new = ([*n.container.semi_axes, *n.center] for n in (self.nucleus, other.nucleus))
+            if not np.allclose(own, new, rtol=0, atol=1e-3 * max(own[:3])):
+                return False
+        self.copies += other.copies
+        self.nucleus = self.nucleus or other.nucleus
+        for name, found in other.loose.items():
+            self.loose[name] = np.concatenate([self.loose.get(name, found[:0]), found])
+        return True
+
 
 @dataclass(frozen=True)
 class Contents:
@@ -38,14 +61,15 @@ class Contents:
 
 
 def read(table: Table, cloud_of: Callable[[Table], Cloud], opened: Opened) -> Contents:
-    table.need("a table of measured cells", "name", "x", "y", "z")
+    table.need("a table of measured cells", "x", "y", "z", "name")
+    _check_names(table)
     lengths = [*nuclei.axis_roles(table), *filter(table.__contains__, ("semi_axis_1", "radius"))]
     others = next(filter(None, map(table.unit, lengths)), "")
     factors, unit = points.coordinate_unit(table, opened.notes, others)
     given = nuclei.Nuclei(table, factors, opened.notes)
-    if opened.kind is Kind.POINTS and not _are_centers(table, cloud := cloud_of(table)):
+    if opened.kind is Kind.POINTS and not _are_centers(table, cloud := cloud_of(table), opened):
         detail, cells = Detail.POINTS, _of_points(table, cloud, factors, opened)
-        for name, row in _by_cell(table) if given else ():
+        for name, row in table.by_cell() if given else ():
             given.add(name, row)
     else:
         detail, cells = _of_rows(table, factors, given, opened)
@@ -61,25 +85,52 @@ def _check_count(cells: int) -> None:
         raise InputError(f"there are more cells than the limit of {limits.MAX_MEASURED_CELLS:,}")
 
 
-def _by_cell(table: Table) -> Iterator[tuple[str, Row]]:
-    """An empty cell name is that of the row above, as in merged cells."""
-    places, cell = [k for k, role in enumerate(table.roles) if role == "cell"], ""
-    table.use("cell")
-    for row in table:
-        if any(row[1][k] for k in places):
-            cell = "/".join(label_of(row[1][k]) for k in places)
-        yield cell, row
+def _check_names(table: Table) -> None:
+    """The numbers that a segmentation gives its objects must not pass for chromosomes."""
+    sheet, column = table.sheet, table.places.get("name")
+    if column is None or "group" in table or table.was_chosen("name") or not any(sheet.header):
+        return
+    title, names = sheet.header[column], sheet.examples(column)
+    if columns.role_of(title) == "chromosome":
+        return
+    numbers = [
+        re.fullmatch(r"(?:obj\w*?|label)?[ _-]?(\d+)(?:[.,]0+|-val\d+)?", n, re.I) for n in names
+    ]
+    counts = any(number and number[1] in ("0", "1") for number in numbers)
+    is_named = columns.role_of(title) == "name" and columns.split(title)[0] != "label"
+    if all(numbers) and (sheet.format.objects or (counts and not is_named)):
+        raise InputError(
+            f"{quoted(sheet.title(column))} only counts objects, so their chromosomes are not "
+            "known; say which column holds them, or name the chromosome of the whole file",
+            column="HEADER=name",
+            chromosome="NAME",
+        )
 
 
-def _are_centers(table: Table, cloud: Cloud) -> bool:
-    """Whether each row is a copy of its own, and no point of one."""
-    if table.reading.kind is Kind.POINTS or np.isfinite(cloud.starts).any():
-        return False
-    named = [k for k, trace in enumerate(cloud.traces) if trace.cell.strip("/")]
-    sizes = [len(cloud.rows_of[k]) for k in named or range(len(cloud.traces))]
-    if "homolog" in table or homologs.in_structure({trace.chromosome for trace in cloud.traces}):
-        return max(sizes) == 1
-    return bool(np.median(sizes) <= (_MOST_CENTERS if nuclei.axis_roles(table) else 2))
+def _are_centers(table: Table, cloud: Cloud, opened: Opened) -> bool:
+    """Whether each row is a copy of its own, and no point of one. Repeats do not count."""
+    as_points = table.reading.kind is Kind.POINTS or np.isfinite(cloud.starts).any()
+    if table.sheet.format.objects and not as_points and "homolog" not in table:
+        if (usual := np.median(list(map(len, cloud.rows_of)))) > _MOST_CENTERS:
+            opened.doubt(
+                f"a cell has about {usual:.0f} objects of one chromosome, and each would be a copy "
+                "of it; say so if they are points of one copy, or which column tells cells apart",
+                kind="points",
+                column="HEADER=cell",
+            )
+        return True
+    repeated = repeats.of_points(cloud)
+    if not as_points:
+        named = [k for k, trace in enumerate(cloud.traces) if trace.cell.strip("/")]
+        sizes = np.bincount(cloud.trace_of[~repeated], minlength=len(cloud.traces))
+        sizes = sizes[named] if named else sizes
+        if "homolog" in table or homologs.in_structure(cloud.chromosomes):
+            if sizes.max() == 1:
+                return True
+        elif np.median(sizes) <= (_MOST_CENTERS if nuclei.axis_roles(table) else 2):
+            return True
+    repeats.check_points(int(repeated.sum()), len(repeated), opened)
+    return False
 
 
 def _of_points(table: Table, cloud: Cloud, factors: Floats, opened: Opened) -> dict[str, Cell]:
@@ -104,11 +155,17 @@ def _of_points(table: Table, cloud: Cloud, factors: Floats, opened: Opened) -> d
             else:
                 cell.copies.append(Copy(*names[k], found))
         cell.loose = {chromosome: np.concatenate(parts) for chromosome, parts in loose.items()}
+    if not opened.questioned:
+        merging.check_numbers_of_points(table, cloud, opened)
     if regions:
         reason = f"{len(regions):,} traces are of a short region, not of a whole territory"
         if not any(cell.copies for cell in cells.values()):
-            raise InputError(f"all {reason} ({some(regions, 3)}); to use them, say --keep all")
-        opened.notes.append(f"{reason}, and belong to no copy: {some(regions)}.")
+            raise InputError(
+                f"all {reason} ({some(regions, 3)}); to use them, keep them", keep="all"
+            )
+        opened.notes.append(
+            Note("short-regions", f"{reason}, and belong to no copy: {some(regions)}.")
+        )
     if skipped := sum(cloud.skipped.values()):
         opened.notes.append(points.passed_over(skipped, "a coordinate"))
     return cells
@@ -118,15 +175,19 @@ def _of_rows(
     table: Table, factors: Floats, given: nuclei.Nuclei, opened: Opened
 ) -> tuple[Detail, dict[str, Cell]]:
     """A row is a copy, or if it is named so, the nucleus."""
-    sized = "semi_axis_1" in table or "radius" in table
-    reader = territories.Rows(table, opened.notes) if sized else None
+    sized = "semi_axis_1" in table or "radius" in table or moments.has_tensor(table)
+    reader = territory_rows.Rows(table, opened.notes) if sized else None
     rows: dict[str, list[Row]] = defaultdict(list)
-    for name, row in _by_cell(table):
+    named = list(table.by_cell())
+    for name, row in named:
         rows[name].append(row)
         given.add(name, row)
         _check_count(len(rows))
     richest = max(rows.values(), key=len, default=[])
     merging.check_territories(table, richest, [table.text(r, "name") for r in richest], opened)
+    repeats.check_rows(table, rows, opened)
+    if not opened.questioned:
+        merging.check_numbers_of_rows(table, named, opened)
     written = {table.text(row, "name") for own in rows.values() for row in own}
     groups = homologs.in_structure({points.chromosome_name(table, name) for name in written})
     cells, skipped = {name: Cell() for name in rows}, Counter[str]()
@@ -136,7 +197,9 @@ def _of_rows(
         center = factors * [table.number(row, axis) if placed else 0.0 for axis in "xyz"]
         if np.abs(center).max() > limits.MAX_LENGTH:
             raise InputError(f"line {row[0]}: a coordinate must be below {limits.MAX_LENGTH:g}")
-        if reader and (table.has(row, "semi_axis_1") or table.has(row, "radius")):
+        if reader and (fitted := reader.ellipsoid(row)):
+            stretch = fitted[1] * fitted[0]
+        elif reader and (table.has(row, "semi_axis_1") or table.has(row, "radius")):
             semi_axes = np.array(reader.chromosome(row, name or "?").semi_axes)
             semi_axes *= units.IN_MICROMETRES.get(reader.units, 1.0)
             stretch = reader.rotation(row, None) * semi_axes
@@ -154,11 +217,18 @@ def _of_rows(
             )
     opened.notes += [points.passed_over(n, what) for what, n in skipped.items()]
     if not given and _take_sizes_as_nuclei(list(cells.values())):
-        opened.notes.append("All rows of a cell have the same axes, so those are its nucleus's.")
+        opened.notes.append(
+            Note(
+                "axes-of-nuclei",
+                "All rows of a cell have the same axes, so those are its nucleus's.",
+            )
+        )
         return Detail.CENTERS, cells
     whole = [copy.stretch is not None for cell in cells.values() for copy in cell.copies]
     if any(whole) and not all(whole):
-        opened.notes.append("Some territories have no size, so only the centres are used.")
+        opened.notes.append(
+            Note("centres-only", "Some territories have no size, so only the centres are used.")
+        )
     return Detail.SHAPES if whole and all(whole) else Detail.CENTERS, cells
 
 

@@ -12,13 +12,13 @@ import numpy as np
 from ellipsoid_gui.base import limits
 from ellipsoid_gui.base.arrays import Floats, Ints
 from ellipsoid_gui.base.errors import InputError
-from ellipsoid_gui.formats.tables import roles
+from ellipsoid_gui.formats.tables import cell_names, roles
 from ellipsoid_gui.formats.tables.headers import Row
 from ellipsoid_gui.formats.tables.numerals import MISSING
 from ellipsoid_gui.formats.tables.reading import Table
 from ellipsoid_gui.formats.tables.sheets import label_of, text_of
 
-ROLES = ("name", "x", "y", "z", "homolog", "cell", "position", "start", "end")
+ROLES = ("name", "x", "y", "z", "homolog", "cell", "field", "position", "start", "end")
 _MOST_LABELS = 100_000  # a column with more names single points, not cells
 
 
@@ -61,6 +61,10 @@ class Cloud:
         """All marks in the column of homologs, in lower case."""
         return {trace.homolog.lower() for trace in self.traces}
 
+    @cached_property
+    def chromosomes(self) -> set[str]:
+        return {trace.chromosome for trace in self.traces}
+
     def size(self, traces: list[int]) -> int:
         return sum(len(self.rows_of[k]) for k in traces)
 
@@ -72,8 +76,8 @@ class _Places:
     """Where on which chromosome a row is: from a locus such as chr1:100-200, or from columns."""
 
     def __init__(self, table: Table) -> None:
-        self._table, self._name = table, table.places["name"]
-        self._loci = roles.holds_loci(table.sheet, self._name)
+        self._table, self._name = table, table.places.get("name")
+        self._loci = self._name is not None and roles.holds_loci(table.sheet, self._name)
         self._position = table.places.get("position", table.places.get("start"))
         self._stretches = (
             "start" in table
@@ -85,7 +89,8 @@ class _Places:
         )
 
     def __call__(self, row: Row) -> tuple[str, float, float]:
-        table, name = self._table, row[1][self._name]
+        table = self._table
+        name = table.chromosome if self._name is None else row[1][self._name]
         if self._loci and (locus := roles.LOCUS.fullmatch(name.replace(",", ""))):
             return locus[1], float(locus[2]), float(locus[3] or math.nan)
         if self._stretches and table.has(row, "start") and table.has(row, "end"):
@@ -101,7 +106,7 @@ class _Places:
 def gather(table: Table) -> Cloud:
     table.need("a table of points", "x", "y", "z", "name")
     x, y, z = (table.places[axis] for axis in "xyz")
-    cell_columns = [k for k, role in enumerate(table.roles) if role == "cell"]
+    cell_columns = cell_names.places(table.roles)
     homolog, place_of = table.places.get("homolog"), _Places(table)
     numbers, trace_of = array("d"), array("q")
     traces: dict[tuple[str, ...], int] = {}

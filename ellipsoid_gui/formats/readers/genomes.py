@@ -7,6 +7,7 @@ from itertools import islice
 from ellipsoid_gui.base import limits
 from ellipsoid_gui.base.checks import choice
 from ellipsoid_gui.base.errors import InputError, quoted, some
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.formats.readers import homologs, intervals, plausibility, sequences, values
 from ellipsoid_gui.formats.readers.sequences import Lengths
 from ellipsoid_gui.formats.tables import units
@@ -25,8 +26,8 @@ def base_pairs_per_unit(table: Table, role: str = "length") -> float:
     lengths = (table.number(row, role) for row in table if table.has(row, role))
     if stated or not any(length >= _SURELY_BASE_PAIRS for length in lengths):
         raise InputError(
-            f"it is not clear whether {quoted(table.title(role))} is in bp, kb or Mb; "
-            "say which (--length-unit)"
+            f"it is not clear whether {quoted(table.title(role))} is in bp, kb or Mb; say which",
+            length_unit="bp|kb|Mb",
         )
     return 1.0
 
@@ -50,7 +51,8 @@ def read(table: Table, opened: Opened) -> None:
     if not kept:
         raise InputError(
             f"none of the sequences looks like a chromosome ({some(list(lengths))}); "
-            "name those to keep (--keep)"
+            "name those to keep",
+            keep="NAME,…",
         )
     check_count(len(kept))
     _note_left_out([name for name in lengths if name not in kept], lengths, notes)
@@ -63,13 +65,26 @@ def read(table: Table, opened: Opened) -> None:
     if copy_of:
         groups = {name: karyotype.short_name(copy_of.get(written[name], name)) for name in written}
         opened.karyotype = [replace(c, copies=1, group=groups[c.name]) for c in opened.karyotype]
-        notes.append("The assembly lists both homologs, so each sequence is one territory.")
+        notes.append(
+            Note(
+                "phased-assembly",
+                "The assembly lists both homologs, so each sequence is one territory.",
+            )
+        )
     elif not all(karyotype.sex_chromosomes(opened.karyotype)):
-        notes.append("No X and Y, or Z and W, were recognised: all have the same copies.")
+        notes.append(
+            Note(
+                "no-sex-chromosomes",
+                "No X and Y, or Z and W, were recognised: all have the same copies.",
+            )
+        )
     notes.insert(
         0,
-        f"{len(ordered)} chromosomes of {sum(ordered.values()) / 1e6:,.1f} Mbp in all, at "
-        f"{reading.density or human.UM3_PER_MBP:g} µm³ per Mbp.",
+        Note(
+            "genome-summary",
+            f"{len(ordered)} chromosomes of {sum(ordered.values()) / 1e6:,.1f} Mbp in all, at "
+            f"{reading.density or human.UM3_PER_MBP:g} µm³ per Mbp.",
+        ),
     )
     if "sequence_role" not in table and not intervals.are_bins(table):
         rows = ((table.text(row, "name"), row) for row in islice(table, limits.MAX_BODIES))
@@ -105,8 +120,12 @@ def _spare_sex_chromosomes(
     sex = choice(human.Sex, reading.changes.sex or human.Sex.XY, "sex")
     spare = [first[1], *second[:-1]] if sex is human.Sex.XY else second
     opened.notes.append(
-        f"The file lists more sex chromosomes than a cell has. Left out: {some(spare)}. "
-        "The other sex can be chosen (--sex)."
+        Note(
+            "spare-sex-chromosomes",
+            f"The file lists more sex chromosomes than a cell has. Left out: {some(spare)}. "
+            "The other sex can be chosen.",
+            sex="xy|xx",
+        )
     )
     return set(spare)
 
@@ -142,8 +161,11 @@ def _largest_ends(table: Table, opened: Opened) -> dict[str, float]:
         )
     if (count := sum(map(len, spans.values()))) > len(spans):
         opened.notes.append(
-            f"The {count:,} rows are stretches of {len(spans):,} sequences, each of which is as "
-            "long as its largest end."
+            Note(
+                "stretches",
+                f"The {count:,} rows are stretches of {len(spans):,} sequences, each of which is "
+                "as long as its largest end.",
+            )
         )
     return {name: factor * end for name, end in ends.items()}
 
@@ -156,9 +178,13 @@ def _compare_with_ends(table: Table, lengths: Lengths, opened: Opened) -> None:
     length, start, end = map(table.title, ("length", "start", "end"))
     if abs(spanned - stated) > 0.01 * stated:
         opened.notes.append(
-            f"The file contradicts itself: {length} gives {stated / 1e6:,.4g} Mbp, which was "
-            f"taken, but {end} − {start} gives {spanned / 1e6:,.4g} Mbp. To take that, leave the "
-            f"column {quoted(length)} out (--column HEADER=ignore)."
+            Note(
+                "contradicting-lengths",
+                f"The file contradicts itself: {length} gives {stated / 1e6:,.4g} Mbp, which was "
+                f"taken, but {end} − {start} gives {spanned / 1e6:,.4g} Mbp. To take that, leave "
+                f"the column {quoted(length)} out.",
+                column="HEADER=ignore",
+            )
         )
 
 
@@ -193,7 +219,7 @@ def _reported(table: Table) -> tuple[dict[str, float], set[str]]:
     return lengths, declared
 
 
-def _note_left_out(names: list[str], lengths: Lengths, notes: list[str]) -> None:
+def _note_left_out(names: list[str], lengths: Lengths, notes: list[Note]) -> None:
     parts = []
     if organelles := [name for name in names if sequences.is_organelle(name, lengths)]:
         parts.append(f"{some(organelles)} (not in the nucleus)")
@@ -205,5 +231,8 @@ def _note_left_out(names: list[str], lengths: Lengths, notes: list[str]) -> None
         )
     if parts:
         notes.append(
-            f"Left out {len(names):,} of {len(lengths):,} sequences: {' and '.join(parts)}."
+            Note(
+                "sequences-left-out",
+                f"Left out {len(names):,} of {len(lengths):,} sequences: {' and '.join(parts)}.",
+            )
         )

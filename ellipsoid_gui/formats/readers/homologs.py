@@ -31,7 +31,10 @@ def in_genome(lengths: dict[str, float]) -> dict[str, str]:
     return lettered | _stems(large, _MARKED) | phased
 
 
-def in_structure(names: Collection[str]) -> dict[str, str]:
-    """The chromosome of each name that is one copy."""
+def in_structure(names: Collection[str], in_file: Collection[str] = ()) -> dict[str, str]:
+    """The chromosome of each name that is one copy. `in_file` has the names of other cells."""
+    if any(karyotype.name_key(name) == "xi" for name in (*names, *in_file)):
+        # Beside the inactive X, Xa is the active one, and no first copy.
+        names = [name for name in names if karyotype.name_key(name) not in ("xa", "xi")]
     phased = {name: found[1] for name in names if (found := karyotype.PHASED.fullmatch(name))}
     return _stems(names, _LETTERED) | _stems(names, NUMBERED) | _stems(names, _MARKED) | phased

@@ -4,15 +4,17 @@ An unused column is asked about if its title suggests cells or copies, or if its
 """
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
 from ellipsoid_gui.base.arrays import Floats, Ints
 from ellipsoid_gui.base.errors import quoted
 from ellipsoid_gui.formats.readers.clouds import Cloud
-from ellipsoid_gui.formats.tables import columns
+from ellipsoid_gui.formats.tables import cell_names, columns
 from ellipsoid_gui.formats.tables.headers import Row
 from ellipsoid_gui.formats.tables.reading import Opened, Table
+from ellipsoid_gui.formats.tables.roles import IGNORED
 
 _CELL_WORDS = re.compile(
     r"cell(?!_?(type|cycle))|nucleus|nuclei|fov|field|dataset|batch|sample|embryo|replicate"
@@ -93,8 +95,8 @@ def check_points(table: Table, cloud: Cloud, groups: dict[int, str], opened: Ope
     elif (share := _repeated(cloud.starts[rows], cloud.trace_of[rows])) > _REPEATED:
         opened.doubt(
             f"{share:.0%} of the points repeat a position of their own chromosome copy, so "
-            "homologs, cells or models are probably merged; a column must tell them apart "
-            "(--column HEADER=homolog or HEADER=cell)"
+            "homologs, cells or models are probably merged; a column must tell them apart",
+            column="HEADER=homolog or HEADER=cell",
         )
 
 
@@ -113,6 +115,86 @@ def check_territories(table: Table, rows: list[Row], names: list[str], opened: O
         _ask(table, asked, "rows", opened)
 
 
+def _numbered(labels: Sequence[object]) -> Ints:
+    known: dict[object, int] = {}
+    return np.array([known.setdefault(label, len(known)) for label in labels], int)
+
+
+def _stands_between(labels: Ints, cells: Ints) -> bool:
+    """Whether it changes only now and then, and where the cell does, as a well or a field does."""
+    changes, ends = np.diff(labels) != 0, np.diff(cells) != 0
+    return bool(2 * np.count_nonzero(changes & ends) > np.count_nonzero(changes))
+
+
+def _check_blocks(table: Table, cells: Ints, copies: Ints, opened: Opened) -> None:
+    """Numbers can also start again with no column to show it, as in files that were joined."""
+    blocks = np.concatenate([[0], np.cumsum(np.diff(cells) != 0)])
+    if IGNORED in table.roles or _count(cells) < 3 or blocks[-1] + 1 == _count(cells):
+        return
+    kinds = np.bincount(blocks[np.unique(_codes(blocks, copies), return_index=True)[1]])
+    whole = np.mean(kinds > 1) > 0.9 or np.mean(np.bincount(blocks) == 2) > 0.9
+    if whole and _count(blocks, copies) > 1.2 * _count(cells, copies):
+        opened.doubt(
+            "the cells' numbers start again further down, with the same chromosomes, so different "
+            "cells are probably merged; add a column that tells them apart",
+            column="HEADER=field",
+        )
+
+
+def check_numbers_of_rows(table: Table, named: Sequence[tuple[str, Row]], opened: Opened) -> None:
+    """Looks in all cells for a column under which their numbers start again. A row is a copy."""
+    if not named or not cell_names.places(table.roles):
+        return
+    cells, rows = _numbered([name for name, _ in named]), [row for _, row in named]
+    copies = _numbered([(table.text(row, "name"), table.text(row, "homolog")) for row in rows])
+    free = [k for k, role in enumerate(table.roles) if role is None]
+    filled, asked = list(cell_names.filled_down(rows, free)), []
+    for k in free:
+        labels = _numbered([row[k] for _, row in filled])
+        if _count(cells, labels) == _count(cells):
+            continue
+        parts_a_name = _count(cells, copies, labels) > _count(cells, copies)
+        if cell_names.may_hold_cells(table.sheet.header[k]) or (
+            parts_a_name and (_stands_between(labels, cells) or _gathers(labels, cells, rows, k))
+        ):
+            asked.append(k)
+    if asked:
+        _ask(table, asked, "rows", opened)
+    else:
+        _check_blocks(table, cells, copies, opened)
+
+
+def _gathers(labels: Ints, cells: Ints, rows: list[Row], column: int) -> bool:
+    """Whether the parts into which it splits cells have several rows, in whatever order."""
+    parts = _codes(cells, labels)
+    owners = cells[np.unique(parts, return_index=True)[1]]
+    sizes = np.bincount(parts)[np.bincount(owners)[owners] > 1]
+    return all(row[column] for _, row in rows) and bool(np.mean(sizes > 1) > 0.75)
+
+
+def _traces(cloud: Cloud) -> tuple[Ints, Ints]:
+    """For each point, a number for its cell and one for its chromosome copy."""
+    cells = _numbered([trace.cell for trace in cloud.traces])
+    return cells[cloud.trace_of], _numbered([trace[1:] for trace in cloud.traces])[cloud.trace_of]
+
+
+def check_numbers_of_points(table: Table, cloud: Cloud, opened: Opened) -> None:
+    """Looks in all cells for a column under which their numbers start again."""
+    if len(cloud.cells) < 2:
+        return
+    cells, copies = _traces(cloud)
+    asked = [
+        k
+        for k, labels in cloud.labels.items()
+        if _stands_between(labels, cells)
+        and _count(cloud.trace_of, labels) > _count(cloud.trace_of)
+    ]
+    if asked:
+        _ask(table, asked, "points", opened)
+    else:
+        _check_blocks(table, cells, _codes(copies, np.nan_to_num(cloud.starts)), opened)
+
+
 def _words(table: Table, column: int) -> str:
     return columns.split(table.sheet.header[column])[0]
 
@@ -123,5 +205,6 @@ def _ask(table: Table, asked: list[int], what: str, opened: Opened) -> None:
     number = asked[0] + 1
     opened.doubt(
         f"{titles} could split the {what} into cells or homologs; say what such a column holds, "
-        f"or leave it out (--column {number}=cell, {number}=homolog or {number}=ignore)"
+        "or leave it out",
+        column=f"{number}=cell, {number}=field, {number}=homolog or {number}=ignore",
     )

@@ -7,6 +7,7 @@ import numpy as np
 from ellipsoid_gui.analysis.populations.pooling import Pose
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.base.errors import InputError, quoted
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.formats.native.configuration import checked_rotation
 from ellipsoid_gui.formats.tables import columns, units
 from ellipsoid_gui.formats.tables.headers import Row
@@ -31,7 +32,7 @@ def axis_roles(table: Table) -> list[str]:
 class Nuclei:
     """Takes the rows of a table one by one. `factors` turn its coordinates into µm."""
 
-    def __init__(self, table: Table, factors: Floats, notes: list[str]) -> None:
+    def __init__(self, table: Table, factors: Floats, notes: list[Note]) -> None:
         self._table, self._factors, self._axes = table, factors, axis_roles(table)
         self.poses: dict[str, Pose] = {}
         self._written: dict[str, list[str]] = {}
@@ -50,7 +51,7 @@ class Nuclei:
         read = [f"Each nucleus has its own {' and '.join(words)}"]
         read += [] if self._turned else ["along x, y and z"]
         read += [] if _CENTER[0] in table else ["about the origin"]
-        notes.append(", ".join(read) + ".")
+        notes.append(Note("own-nuclei", ", ".join(read) + "."))
 
     def __bool__(self) -> bool:
         return bool(self._axes)
@@ -70,7 +71,8 @@ class Nuclei:
             with table.at(row):
                 raise InputError(
                     f"the cell {quoted(cell)} has another nucleus here than above; if these are "
-                    "two cells, say which column tells them apart (--column HEADER=cell)"
+                    "two cells, say which column tells them apart",
+                    column="HEADER=field",
                 )
 
     def _kinds(self) -> list[str]:
@@ -85,7 +87,8 @@ class Nuclei:
         if usual is None and None in own:
             raise InputError(
                 f"{quoted(titles[own.index(None)])} could be a semi-axis, from the centre to the "
-                "surface, or a full axis, twice that; say which (--axes semi or full)"
+                "surface, or a full axis, twice that; say which",
+                axes="semi or full",
             )
         return [kind or str(usual) for kind in own]
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from ellipsoid_gui.analysis.populations.pooling import Found
 from ellipsoid_gui.base.errors import quoted, some
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.formats.readers import homologs
 from ellipsoid_gui.formats.tables.reading import Opened
 
@@ -20,7 +21,8 @@ _LONGEST_NUCLEUS, _SHORTEST_NUCLEUS = 60, 0.1  # µm from end to end
 _IMPOSSIBLE_FILL, _ODD_FILL = (0.02, 4), (0.05, 2.5)
 _MOST_OUTSIDE = 0.2  # of the centres, in nuclei that were measured
 _FEW_COPIES = 10  # to fit a nucleus to
-_WHICH_CELL = "say which column tells the cells apart (--column HEADER=cell)"
+_UNITS = "nm|um|mm"
+_WHICH_CELL = "say which column tells the cells apart"
 
 
 def check_genome(lengths: Mapping[str, float], listed: float, opened: Opened) -> None:
@@ -33,13 +35,14 @@ def check_genome(lengths: Mapping[str, float], listed: float, opened: Opened) ->
         )
     if not _GENOME_SIZES[0] <= (total := sum(lengths.values())) <= _GENOME_SIZES[1]:
         opened.doubt(
-            f"no nucleus holds a genome of {total:,.0f} bp; check the unit of the lengths "
-            "(--length-unit)"
+            f"no nucleus holds a genome of {total:,.0f} bp; check the unit of the lengths",
+            length_unit="bp|kb|Mb",
         )
     if total < listed / 4:
         opened.doubt(
             f"the chromosomes hold only {total / listed:.0%} of the bases: the assembly is "
-            "probably a draft, or its names were misread; say which others are chromosomes (--keep)"
+            "probably a draft, or its names were misread; say which others are chromosomes",
+            keep="NAME,…",
         )
     numbered = [found[1] for name in lengths if (found := homologs.NUMBERED.fullmatch(name))]
     if 2 * len(numbered) > len(lengths) and len(set(numbered)) < len(numbered):
@@ -59,42 +62,59 @@ def check_cell(opened: Opened, sparse: bool = False, in_micrometres: bool = Fals
         opened.doubt(
             f"{len(copies):,} chromosomes are too many for one cell: {some(list(copies), 3)} are "
             "probably loci, or objects of many cells; say which columns hold the chromosome and "
-            "the cell (--column)"
+            "the cell",
+            column="HEADER=ROLE",
         )
     elif most > _MOST_COPIES:
         opened.doubt(
             f"{most:,} copies of {quoted(name)} are too many for one cell: the rows are probably "
-            f"of many cells, or are points (--kind points); {_WHICH_CELL}"
+            f"of many cells, or are points; {_WHICH_CELL}",
+            kind="points",
+            column="HEADER=cell",
         )
     elif in_micrometres and length > _LONGEST_NUCLEUS:
         opened.doubt(
             f"the nucleus would be {length:,.0f} µm long: the points are probably not of one "
-            f"cell, or the unit is wrong (--unit); {_WHICH_CELL}"
+            f"cell, or the unit is wrong; {_WHICH_CELL}",
+            unit=_UNITS,
+            column="HEADER=cell",
         )
     elif in_micrometres and length < _SHORTEST_NUCLEUS:
         opened.doubt(
-            f"the nucleus would be {length:.2g} µm long: the unit (--unit) or the decimal mark "
-            "(--decimal) is probably wrong"
+            f"the nucleus would be {length:.2g} µm long: the unit or the decimal mark is "
+            "probably wrong",
+            unit=_UNITS,
+            decimal="point or comma",
         )
     elif problem.fill < _IMPOSSIBLE_FILL[0] and not sparse:
         opened.doubt(
             f"the nucleus would be {full}: the territories are probably of several cells, or "
-            f"their centres are in voxels (--voxel-size); {_WHICH_CELL}"
+            f"their centres are in voxels; {_WHICH_CELL}",
+            voxel_size="X,Y,Z",
+            column="HEADER=cell",
         )
     elif problem.fill > _IMPOSSIBLE_FILL[1]:
         opened.doubt(
             f"the nucleus would be {full}: homologs or cells are probably merged, or sizes and "
-            "centres are in different units; say what the columns hold (--column)"
+            "centres are in different units; say what the columns hold",
+            column="HEADER=ROLE",
         )
     elif problem.fill < _ODD_FILL[0]:
         opened.notes.append(
-            f"The nucleus is only {full}. Check that this is one cell, with one unit for centres "
-            "and sizes; few points also make territories too small."
+            Note(
+                "nearly-empty",
+                f"The nucleus is only {full}. Check that this is one cell, with one unit for "
+                "centres and sizes; few points also make territories too small.",
+            )
         )
     elif problem.fill > _ODD_FILL[1]:
-        opened.notes.append(f"The nucleus is {full}. Check that no homologs or cells are merged.")
+        opened.notes.append(
+            Note("overfull", f"The nucleus is {full}. Check that no homologs or cells are merged.")
+        )
     if 2 < most <= _MOST_COPIES:
-        opened.notes.append(f"{quoted(name)} has {most} copies. Check that this is one cell.")
+        opened.notes.append(
+            Note("many-copies", f"{quoted(name)} has {most} copies. Check that this is one cell.")
+        )
 
 
 def check_population(found: Sequence[Found], in_micrometres: bool, opened: Opened) -> None:
@@ -106,23 +126,32 @@ def check_population(found: Sequence[Found], in_micrometres: bool, opened: Opene
     if len(names) > _MOST_CHROMOSOMES:
         opened.doubt(
             f"{len(names):,} chromosomes are too many: {some(names, 3)} are probably loci or "
-            "objects; say which column holds the chromosome (--column HEADER=name)"
+            "objects; say which column holds the chromosome",
+            column="HEADER=name",
         )
     elif most > _MOST_COPIES:
         opened.doubt(
             f"{most:,} copies of a chromosome are too many for one cell: the rows are probably "
-            f"of many cells, or are points (--kind points); {_WHICH_CELL}"
+            f"of many cells, or are points; {_WHICH_CELL}",
+            kind="points",
+            column="HEADER=cell",
         )
     elif in_micrometres and not _SHORTEST_NUCLEUS <= length <= _LONGEST_NUCLEUS:
         opened.doubt(
-            f"the median nucleus would be {length:,.3g} µm long: the unit (--unit) or the decimal "
-            f"mark (--decimal) is probably wrong, or cells are merged; {_WHICH_CELL}"
+            f"the median nucleus would be {length:,.3g} µm long: the unit or the decimal "
+            f"mark is probably wrong, or cells are merged; {_WHICH_CELL}",
+            unit=_UNITS,
+            decimal="point or comma",
+            column="HEADER=cell",
         )
     if found[0].observation.fitted:
         if (usual := np.median([len(each.names) for each in found])) < _FEW_COPIES:
             opened.notes.append(
-                f"A nucleus fitted to about {usual:.0f} copies is not the real one, so radial "
-                "positions say little. Add each nucleus's axes to the table."
+                Note(
+                    "few-copies-for-nucleus",
+                    f"A nucleus fitted to about {usual:.0f} copies is not the real one, so radial "
+                    "positions say little. Add each nucleus's axes to the table.",
+                )
             )
         return
     radial = [each.cells.container.nucleus.radial(each.cells.centers[0]) for each in found]
@@ -135,9 +164,18 @@ def check_population(found: Sequence[Found], in_micrometres: bool, opened: Opene
             "units differ"
         )
     elif outside:
-        opened.notes.append(f"A centre lies outside its nucleus, and is kept, in {some(outside)}.")
+        opened.notes.append(
+            Note(
+                "centre-outside",
+                f"A centre lies outside its nucleus, and is kept, in {some(outside)}.",
+            )
+        )
     elif len(every) >= 20 and every.max() < 0.5:
         opened.notes.append(
-            "No centre lies even halfway to the envelope. Check that the nuclei's axes are not "
-            "diameters (--axes full), and that the units agree."
+            Note(
+                "all-central",
+                "No centre lies even halfway to the envelope. Check that the units agree, and that "
+                "the nuclei's axes are not diameters.",
+                axes="full",
+            )
         )

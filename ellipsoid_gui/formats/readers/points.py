@@ -9,9 +9,10 @@ from ellipsoid_gui.analysis import fits
 from ellipsoid_gui.base import checks, limits
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.base.errors import InputError, some
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.formats.readers import clouds, homologs, merging, plausibility
 from ellipsoid_gui.formats.readers.clouds import Cloud
-from ellipsoid_gui.formats.tables import columns, units
+from ellipsoid_gui.formats.tables import assemblies, columns, units
 from ellipsoid_gui.formats.tables.numerals import MISSING
 from ellipsoid_gui.formats.tables.reading import Opened, Table
 from ellipsoid_gui.model import karyotype
@@ -31,10 +32,10 @@ def read(table: Table, cloud: Cloud, opened: Opened) -> None:
     fit_cell(table, cloud, opened.choose_cell(sizes, table.reading.cell, "points"), opened)
 
 
-def passed_over(rows: int, lacking: str) -> str:
+def passed_over(rows: int, lacking: str) -> Note:
     if rows == 1:
-        return f"1 row lacks {lacking}, and was passed over."
-    return f"{rows:,} rows lack {lacking}, and were passed over."
+        return Note("incomplete-rows", f"1 row lacks {lacking}, and was passed over.")
+    return Note("incomplete-rows", f"{rows:,} rows lack {lacking}, and were passed over.")
 
 
 def fit_cell(table: Table, cloud: Cloud, cell: str, opened: Opened) -> None:
@@ -45,15 +46,34 @@ def fit_cell(table: Table, cloud: Cloud, cell: str, opened: Opened) -> None:
     if not names:
         raise InputError("no point is assigned to a chromosome copy")
     merging.check_points(table, cloud, {k: group for k, (_, group) in names.items()}, opened)
+    if (
+        table.chromosome
+        and table.sheet.format.objects
+        and len(names) == 1
+        and not table.reading.kind
+    ):
+        opened.doubt(
+            "all objects would be points of one copy of their chromosome; say so if they are, or "
+            "which column tells cells apart",
+            kind="points",
+            column="HEADER=cell",
+        )
     check_count(len(traces))
     factor, unit = coordinate_unit(table, notes)
     copies = _territories(table, cloud, names, factor, notes)
     if unassigned := cloud.size([k for k in traces if k not in names]):
-        notes.append(f"{unassigned:,} points belong to no copy, and count for the nucleus only.")
+        notes.append(
+            Note(
+                "loose-points",
+                f"{unassigned:,} points belong to no copy, and count for the nucleus only.",
+            )
+        )
     if skipped := _rows_without_coordinates(cloud, cell):
         notes.append(passed_over(skipped, "a coordinate"))
     if len(traces) == 1:
-        notes.append("The nucleus was fitted to one copy alone, so it is not the real one.")
+        notes.append(
+            Note("one-copy", "The nucleus was fitted to one copy alone, so it is not the real one.")
+        )
 
     points = [factor * cloud.points[cloud.rows_of[k]] for k in copies]
     placement, sizes = fits.fitted(list(map(fits.moments, points))), list(map(len, points))
@@ -65,7 +85,9 @@ def fit_cell(table: Table, cloud: Cloud, cell: str, opened: Opened) -> None:
     whole = fits.moments(factor * cloud.points[cloud.rows(traces)])
     opened.configuration = fits.measured_cell(bodies, found, whole, unit, table.reading.volume)
     fitted = f"{len(copies)} chromosome copies were fitted to {len(owners):,} points."
-    notes.insert(0, f"Cell {cell}: {fitted}" if len(cloud.cells) > 1 else fitted)
+    notes.insert(
+        0, Note("cell-summary", f"Cell {cell}: {fitted}" if len(cloud.cells) > 1 else fitted)
+    )
     plausibility.check_cell(
         opened,
         sparse=bool(np.median([len(cloud.rows_of[k]) for k in names]) < _SPARSE),
@@ -79,7 +101,7 @@ def _rows_without_coordinates(cloud: Cloud, cell: str) -> int:
     return sum(count for owner, count in owners if owner == cell or owner not in cloud.cells)
 
 
-def coordinate_unit(table: Table, notes: list[str], others: str = "") -> tuple[Floats, str]:
+def coordinate_unit(table: Table, notes: list[Note], others: str = "") -> tuple[Floats, str]:
     """A factor for each coordinate. One unit in the header of any serves those that have none.
 
     Failing that, so does the unit of the table's `others` lengths.
@@ -99,13 +121,22 @@ def coordinate_unit(table: Table, notes: list[str], others: str = "") -> tuple[F
         raise InputError(f"x, y and z are in {', '.join(own)}; convert them all to µm first")
     if units.is_voxel(stated):
         notes.append(
-            f"The coordinates are in {stated}. Unless voxels are cubes, the shapes are distorted: "
-            "give their size (--voxel-size)."
+            Note(
+                "in-voxels",
+                f"The coordinates are in {stated}. Unless voxels are cubes, the shapes are "
+                "distorted: give their size.",
+                voxel_size="X,Y,Z",
+            )
         )
     elif reading.volume is None:
         notes.append(
-            f"The file gives no unit that is known{f' ({stated})' if stated else ''}. To get µm, "
-            "give the unit (--unit) or the nucleus's volume (--volume)."
+            Note(
+                "no-unit",
+                f"The file gives no unit that is known{f' ({stated})' if stated else ''}. To get "
+                "µm, give the unit or the nucleus's volume.",
+                unit="nm|um|mm",
+                volume="V",
+            )
         )
     return np.ones(3), MODEL_UNITS
 
@@ -131,7 +162,7 @@ def copy_names(table: Table, cloud: Cloud, traces: list[int]) -> dict[int, tuple
         if name.lower() not in MISSING and homolog.lower() not in no_copy:
             given[k] = name, "" if homolog.lower() in unmarked else homolog
     parted = {name for name, homolog in given.values() if homolog}
-    groups = homologs.in_structure({name for name, _ in given.values()})
+    groups = homologs.in_structure({name for name, _ in given.values()}, cloud.chromosomes)
     names = {}
     for k, (name, homolog) in given.items():
         if homolog:
@@ -145,10 +176,10 @@ def short_span(table: Table, cloud: Cloud, trace: int, name: str) -> str:
     """Its span, if that is too short for a whole chromosome, and it is not to be kept."""
     if {"all", name} & set(table.reading.keep):
         return ""
-    least = 1e7 if _MAMMALS.search(table.sheet.declared("genome_assembly")) else 1e5
     rows = cloud.rows_of[trace]
     if not len(rows := rows[np.isfinite(cloud.ends[rows])]):
         return ""
+    least = 1e7 if _MAMMALS.search(assemblies.in_header(table)) else 1e5
     low, high = cloud.starts[rows].min(), cloud.ends[rows].max()
     if (span := high - low) >= max(least, high / 4):
         return ""
@@ -156,7 +187,7 @@ def short_span(table: Table, cloud: Cloud, trace: int, name: str) -> str:
 
 
 def _territories(
-    table: Table, cloud: Cloud, names: dict[int, tuple[str, str]], factor: Floats, notes: list[str]
+    table: Table, cloud: Cloud, names: dict[int, tuple[str, str]], factor: Floats, notes: list[Note]
 ) -> list[int]:
     """The copies that give an ellipsoid. The others are named."""
     kept, regions, few, flat = [], [], [], []
@@ -171,7 +202,7 @@ def _territories(
         else:
             kept.append(k)
     reasons = [
-        f"{title}: {some(found, 100)}."
+        Note("copies-left-out", f"{title}: {some(found, 100)}.")
         for title, found in (
             ("Left out as traces of a short region, not of a whole territory", regions),
             (f"Left out for having fewer than {fits.FEWEST_POINTS} points", few),
@@ -184,6 +215,9 @@ def _territories(
     notes += reasons
     if rough := sum(len(cloud.rows_of[k]) < _ROUGH for k in kept):
         notes.append(
-            f"{rough} of the copies have fewer than {_ROUGH} points: their shapes are rough."
+            Note(
+                "rough-shapes",
+                f"{rough} of the copies have fewer than {_ROUGH} points: their shapes are rough.",
+            )
         )
     return kept

@@ -7,6 +7,7 @@ from itertools import accumulate, takewhile
 from statistics import median
 
 from ellipsoid_gui.base.errors import some
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.model import karyotype
 
 Lengths = Mapping[str, float]
@@ -40,7 +41,7 @@ def is_organelle(name: str, lengths: Lengths) -> bool:
     return bool(_ORGANELLE.fullmatch(short)) or (short == "C" and lengths[name] < 3e5)  # plants'
 
 
-def chromosomes(lengths: Lengths, notes: list[str]) -> set[str]:
+def chromosomes(lengths: Lengths, notes: list[Note]) -> set[str]:
     """By name where the assembly names or numbers its chromosomes, and else by size."""
     rest = {
         name: length
@@ -61,23 +62,30 @@ def chromosomes(lengths: Lengths, notes: list[str]) -> set[str]:
     if sum((series := _largest_series(rest)).values()) > half:
         return _with_similar_names(_above_the_gap(series), rest)
     notes.append(
-        "The names do not say which sequences are chromosomes, so the long ones were taken. In a "
-        "draft assembly they may be only pieces."
+        Note(
+            "chromosomes-by-size",
+            "The names do not say which sequences are chromosomes, so the long ones were taken. "
+            "In a draft assembly they may be only pieces.",
+        )
     )
     return _above_the_gap(rest)
 
 
 def _with_similar_names(found: set[str], lengths: Lengths) -> set[str]:
     """Another name counts if it begins as these do and is half as long as the shortest, or
-    else if it is half as long as their median."""
+    else if it is half as long as their median. One that repeats a number of theirs is a piece or
+    another version of that chromosome, as Pz_11_RH_fork is of Pz_11_v5."""
     sizes, shared = [lengths[name] for name in found], zip(*found, strict=False)
     prefix = "".join(same[0] for same in takewhile(lambda c: len(set(c)) == 1, shared)).rstrip("0")
     alike, other = min(sizes) / 2, median(sizes) / 2
+    numbered = re.compile(rf"{re.escape(prefix.rstrip('0123456789'))}0*(\d+)(?=[_. -]|$)")
+    taken = {number[1] for name in found if (number := numbered.match(name))}
     return found | {
         name
         for name, length in lengths.items()
         if length >= (alike if prefix and name.startswith(prefix) else other)
         and not _CONTIG.fullmatch(name)
+        and not ((number := numbered.match(name)) and number[1] in taken)
     }
 
 
@@ -109,7 +117,7 @@ def _above_the_gap(lengths: Lengths) -> set[str]:
     return set(names[: max(gaps)[1]] if gaps else (n for n in names if lengths[n] > sizes[0] / 100))
 
 
-def joined(lengths: Lengths, notes: list[str]) -> dict[str, float]:
+def joined(lengths: Lengths, notes: list[Note]) -> dict[str, float]:
     """Parts (1A_part1, cut for BAM indexes) and arms (2L and 2R, 1p and 1q) are one molecule."""
     result = dict(lengths)
     for what, find in (("parts", _parts), ("arms", _arms)):
@@ -118,7 +126,7 @@ def joined(lengths: Lengths, notes: list[str]) -> dict[str, float]:
             result[whole] = sum(result.pop(name) for name in names)
         if wholes:
             sums = [f"{whole} = {' + '.join(sorted(wholes[whole]))}" for whole in sorted(wholes)]
-            notes.append(f"These {what} were joined: {some(sums, 4)}.")
+            notes.append(Note("joined-sequences", f"These {what} were joined: {some(sums, 4)}."))
     return result
 
 

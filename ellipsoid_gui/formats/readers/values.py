@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from ellipsoid_gui.base.errors import InputError, quoted, some
 from ellipsoid_gui.base.limits import MAX_BODIES
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.formats.readers import intervals
 from ellipsoid_gui.formats.tables.headers import Row
 from ellipsoid_gui.formats.tables.numerals import MISSING
@@ -24,11 +25,12 @@ def _titled(table: Table, found: Found) -> Values:
     return Values(titled)
 
 
-def summary(values: Values) -> str:
-    return f"Numbers to colour by, and to compare studies with: {some(list(values.columns), 40)}."
+def summary(values: Values) -> Note:
+    titles = some(list(values.columns), 40)
+    return Note("values", f"Numbers to colour by, and to compare studies with: {titles}.")
 
 
-def read(table: Table, notes: list[str]) -> Values:
+def read(table: Table, notes: list[Note]) -> Values:
     table.need("a table of values", "name")
     others = ["name", IGNORED]
     if intervals.are_given(table):
@@ -37,7 +39,12 @@ def read(table: Table, notes: list[str]) -> Values:
     if not wanted:
         raise InputError("the table has no column of numbers")
     if intervals.are_bins(table):
-        notes.append("The rows are stretches of chromosomes. Each value is their mean by length.")
+        notes.append(
+            Note(
+                "stretches",
+                "The rows are stretches of chromosomes. Each value is their mean by length.",
+            )
+        )
         return _titled(table, _means(table, wanted))
     found: Found = {k: {} for k in wanted}
     for count, row in enumerate(table):
@@ -69,7 +76,7 @@ def _means(table: Table, wanted: list[int]) -> Found:
     return {k: {name: sums[k][name] / lengths[k][name] for name in sums[k]} for k in wanted}
 
 
-def spare(table: Table, named: Iterable[tuple[str, Row]], notes: list[str]) -> Values:
+def spare(table: Table, named: Iterable[tuple[str, Row]], notes: list[Note]) -> Values:
     """They are a by-product, so a remark among the numbers must not keep the table from opening."""
     unused = (k for k, role in enumerate(table.roles) if role is None and table.sheet.header[k])
     found: Found = {k: {} for k in unused if table.sheet.is_numeric(k)}
@@ -85,5 +92,7 @@ def spare(table: Table, named: Iterable[tuple[str, Row]], notes: list[str]) -> V
     values = _titled(table, found)
     notes.append(summary(values))
     if remarks:
-        notes.append(f"Left out of them, as no clear numbers: {some(remarks, 4)}.")
+        notes.append(
+            Note("unclear-values", f"Left out of them, as no clear numbers: {some(remarks, 4)}.")
+        )
     return values

@@ -22,6 +22,7 @@ ROLES = {
     "z": "z",
     "homolog": "Which homolog",
     "cell": "Which cell",
+    "field": "Which field or well",
     "phi": "Angle phi",
     "theta": "Angle theta",
     "psi": "Angle psi",
@@ -57,7 +58,8 @@ def _axis(number: int, letters: str, size: str) -> str:
 
 def _coordinate(letter: str) -> str:
     where = "(?:cent(?:er|re|roid)|pos(?:ition)?|coord(?:inate)?)"
-    return rf"{_FIJI}(?:{where}_?)?{letter}|{letter}_{where}|c{letter}"
+    whose = "(?:spot|vesicle|surface|object|territory|location|area_?shape)"
+    return rf"{_FIJI}(?:(?:{whose}_)?{where}_?)?{letter}|{letter}_{where}|c{letter}"
 
 
 _PATTERNS = {
@@ -77,8 +79,10 @@ _PATTERNS = {
     "z": _coordinate("z"),
     "homolog": r"(?:(?:chr|chrom|chromosome|parental|h?dbscan\w*|k_?means)_)?"
     rf"(?:homolog(?:ue)?|copy|cluster|haplotype|hap|allele|parent|trace){_WHICH}",
-    "cell": r"(?:cell|nucleus|fov|field_of_view|image|sample|embryo|replicate|dataset|run|batch"
-    rf"|model|(?:x_)?exp(?:eriment)?){_WHICH}",
+    "cell": rf"(?:cell|nucleus|model){_WHICH}|parent_?(?:cells?|nucle(?:us|i)){_WHICH}",
+    "field": r"(?:fov|field(?:_of_view)?|image|sample|embryo|replicate|dataset|run|batch"
+    rf"|(?:x_)?exp(?:eriment)?){_WHICH}",
+    "assembly": r"(?:ref(?:erence)?_)?(?:genome(?:_?(?:assembly|build|version))?|assembly)",
     "phi": rf"{_FIJI}(?:phi|azim)",
     "theta": rf"{_FIJI}(?:theta|elev)",
     "psi": rf"{_FIJI}(?:psi|roll)",
@@ -133,6 +137,9 @@ def role_of(header: str) -> str | None:
     key, unit = split(header)
     if re.fullmatch(_OWN, key):
         return key
+    if key.startswith("metadata_"):  # CellProfiler's, which describes an image
+        role = role_of(key.removeprefix("metadata_"))
+        return role if role in ("chromosome", "cell", "assembly") else None
     role = role_of(part) if (part := _part_of_nucleus(key)) != key else None
     if role and re.fullmatch(r"semi_axis_[123]|axis_[123]_[xyz]|radius|[xyz]|phi|theta|psi", role):
         return f"nucleus_{role.removeprefix('semi_')}"
@@ -152,3 +159,19 @@ def axes_kind(header: str) -> str | None:
     if re.search(r"semi|half|halb|radius|radii|(^|_)r_?[123abcxyz]$|^[abc]$", key):
         return "semi"
     return "full" if re.search(r"diameter|durchmesser|full|^d_?[123abcxyz]$", key) else None
+
+
+def coordinate_titles(header: list[str]) -> list[str]:
+    """Titles that differ only in an axis, as spot_x, spot_y and spot_z do, though none is known."""
+    stems: dict[str, dict[str, str]] = {}
+    for title in header:
+        key = split(re.sub(r"(?<=[a-z])(?=[XYZ]\b)", "_", title))[0]
+        for axis in re.finditer(r"(?<![a-z])[xyz]|[xyz](?![a-z])|(?<!\d)[012]$", key):
+            stem = f"{key[: axis.start()]}#{key[axis.end() :]}"
+            stems.setdefault(stem, {})[axis[0]] = title
+    for stem, titles in stems.items():
+        placed = re.search(r"cent(er|re|roid)|coord|pos(?![a-hj-z])|location|^#m$", stem)
+        for axes in ("xyz", "xy", "012") if placed else ("xyz",):
+            if set(axes) <= titles.keys() and stem.strip("_#") != "chr":
+                return list(titles.values())
+    return []

@@ -4,9 +4,10 @@ import json
 import re
 
 from ellipsoid_gui.base.errors import InputError, quoted
+from ellipsoid_gui.base.notes import Note
 
 
-def decoded(data: bytes, encoding: str | None = None, notes: list[str] | None = None) -> str:
+def decoded(data: bytes, encoding: str | None = None, notes: list[Note] | None = None) -> str:
     """UTF-8, -16 or -32, with or without a mark; else Windows-1252, as Excel saves µm."""
     guess = encoding or json.detect_encoding(data)
     try:
@@ -19,12 +20,18 @@ def decoded(data: bytes, encoding: str | None = None, notes: list[str] | None = 
             line = (before.decode(guess, errors="ignore") if before else "").count("\n") + 1
             raise InputError(
                 f"line {line} is not valid {guess.upper()} text; save the file again as UTF-8, "
-                "or say how it is encoded (--encoding)"
+                "or say how it is encoded",
+                encoding="NAME",
             ) from None
         _check_western(data)
         text = data.decode("cp1252", errors="replace")
         if notes is not None:
-            notes.append("The text is not UTF-8, and was read as Windows-1252: check the names.")
+            notes.append(
+                Note(
+                    "legacy-encoding",
+                    "The text is not UTF-8, and was read as Windows-1252: check the names.",
+                )
+            )
     text = text.rstrip("\x1a\x00").lstrip("\ufeff")  # what some programs leave at the ends
     if not text or text.isspace():
         raise InputError("the file is empty")
@@ -37,8 +44,9 @@ def _check_western(data: bytes) -> None:
         line = data.count(b"\n", 0, word.start()) + 1
         raise InputError(
             f"line {line} is neither UTF-8 nor Western text; in Cyrillic it would hold "
-            f"{quoted(word[0].decode('cp1251', errors='replace'))}. Say how it is encoded "
-            "(--encoding cp1251, cp1253, gbk, shift_jis, …), or save it again as UTF-8"
+            f"{quoted(word[0].decode('cp1251', errors='replace'))}. Save it again as UTF-8, "
+            "or say how it is encoded: cp1251, cp1253, gbk, shift_jis or another",
+            encoding="NAME",
         )
 
 

@@ -61,10 +61,10 @@ class Numerals:
             return found[self.mark]
         if len(set(found.values())) == 1:
             return found.popitem()[1]
-        if self._trusted is not None and self._trusted in text:
+        if self._trusted is not None and self._trusted in text.translate(_TIDY):
             return found[self._trusted]
         raise InputError(
             f"{quoted(text)} could be {min(found.values(), key=abs):g} or "
-            f"{max(found.values(), key=abs):g}; say which is the decimal mark "
-            "(--decimal point or comma)"
+            f"{max(found.values(), key=abs):g}; say which is the decimal mark",
+            decimal="point or comma",
         )

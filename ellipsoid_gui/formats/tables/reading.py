@@ -1,5 +1,6 @@
 """How a table is to be read, and what came of it."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -8,12 +9,13 @@ from enum import StrEnum
 
 from ellipsoid_gui.base import checks
 from ellipsoid_gui.base.errors import InputError, quoted, some
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.formats import files
-from ellipsoid_gui.formats.tables import columns, roles, units
+from ellipsoid_gui.formats.tables import cell_names, chromosome_option, columns, roles, units
 from ellipsoid_gui.formats.tables.headers import Row
 from ellipsoid_gui.formats.tables.numerals import MISSING, Numerals
-from ellipsoid_gui.formats.tables.sheets import Sheet, text_of
+from ellipsoid_gui.formats.tables.sheets import LineError, Sheet, label_of, text_of
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.karyotype import Changes, Chromosome
 from ellipsoid_gui.model.measurements import Values
@@ -21,7 +23,10 @@ from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.problem import Container
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
-_TEXTS = ("name", "group", "cell", "homolog", "color", "unit", "settings", roles.IGNORED)
+_TEXTS = (
+    "name", "group", "cell", "field", "homolog", "color", "unit", "assembly", "settings",
+    roles.IGNORED,
+)  # fmt: skip
 
 
 class Kind(StrEnum):
@@ -44,6 +49,7 @@ class Reading:
     encoding: str | None = None
     sheet: str | None = None
     cell: str | None = None
+    chromosome: str | None = None  # of all rows; or by parts of file names, as red=18,green=19
     density: float | None = None  # µm³ per Mbp
     keep: tuple[str, ...] = ()  # what the rules would leave out, or "all"
     volume: float | None = None  # of the nucleus
@@ -60,6 +66,9 @@ class Reading:
         object.__setattr__(self, "keep", tuple(map(str, keep)))
         object.__setattr__(self, "columns", {str(key): role for key, role in self.columns.items()})
         object.__setattr__(self, "cell", None if self.cell is None else str(self.cell))
+        if self.chromosome is not None:
+            object.__setattr__(self, "chromosome", str(self.chromosome))
+            chromosome_option.parsed(self.chromosome)
         if self.voxel_size is not None:
             object.__setattr__(self, "voxel_size", units.three_sides(self.voxel_size))
         for key, options in (
@@ -89,7 +98,7 @@ class Opened:
     karyotype: list[Chromosome] = field(default_factory=list)
     population: Population | None = None  # where all its cells were read
     values: Values = field(default_factory=Values)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     sheets: list[str] = field(default_factory=list)
     cells: dict[str, int] = field(default_factory=dict)  # each with its number of rows
     chosen_cell: str | None = None
@@ -99,16 +108,20 @@ class Opened:
     doubted: bool = False
     questioned: list[int] = field(default_factory=list)  # columns that may tell cells apart
 
-    def doubt(self, reason: str) -> None:
+    def doubt(self, reason: str, **options: str) -> None:
         """Stop at a result that is probably wrong, unless the user has asked for it anyway."""
         self.doubted = True
         if not self.anyway:
-            raise InputError(f"{reason}. If it is right as it is, open it anyway (--anyway)")
-        self.notes.append(f"Opened anyway, though {reason}.")
+            raise InputError(
+                f"{reason}. If it is right as it is, open it anyway", **options, anyway=""
+            )
+        self.notes.append(Note("opened-anyway", f"Opened anyway, though {reason}."))
 
     def choose_cell(self, cells: Counter[str], wanted: str | None, rows: str) -> str:
         """`rows` is what was counted in each."""
         self.cells = dict(cells)
+        if wanted and wanted not in cells:
+            wanted = cell_names.completed(wanted, cells)
         if len(cells) == 1 and (wanted is None or "" in cells):
             wanted = next(iter(cells))
         elif wanted is None or wanted not in cells:
@@ -118,9 +131,14 @@ class Opened:
                 else f"the file holds {len(cells):,} cells"
             )
             richest = some([f"{name} ({count:,} {rows})" for name, count in cells.most_common()])
-            raise InputError(f"{fault}; choose one (--cell): {richest}")
+            raise InputError(f"{fault}; choose one of {richest}", cell="NAME")
         if alike := [c for c in cells if c != wanted and _bare(c) == _bare(wanted)]:
-            self.notes.append(f"Taken as other cells, though named almost alike: {some(alike)}.")
+            self.notes.append(
+                Note(
+                    "similar-cell-names",
+                    f"Taken as other cells, though named almost alike: {some(alike)}.",
+                )
+            )
         self.chosen_cell = wanted
         return wanted
 
@@ -133,27 +151,98 @@ class Opened:
 class Table:
     """A sheet whose columns have their roles."""
 
-    def __init__(self, sheet: Sheet, reading: Reading, progress: Progress) -> None:
+    def __init__(self, sheet: Sheet, reading: Reading, progress: Progress, file: str = "") -> None:
         self.sheet, self.reading, self._progress = sheet, reading, progress
         self.roles = roles.of_sheet(sheet, reading.columns)  # for each column
-        cells = (
+        self.chromosome = ""  # of all its rows
+        self._outside: set[int] = set()  # the lines of what lies in no cell
+        if reading.chromosome:
+            self._name_all_rows(chromosome_option.of_file(reading.chromosome, file))
+        if "x" in self.roles:
+            for k in cell_names.restarting(sheet, self.roles, self._in_cells()):
+                self.roles[k] = "field"
+        cells = [
             cell
             for _, row in sheet.sample
             for cell, role in zip(row, self.roles, strict=True)
             if role not in _TEXTS
+        ]
+        # Segmentation tools write no thousands, so their points are decimal between semicolons too.
+        is_plain = sheet.format.objects and not any("," in cell for cell in cells)
+        self.numerals = Numerals(
+            cells, "," if is_plain else sheet.delimiter, DECIMAL_MARKS.get(reading.decimal or "")
         )
-        self.numerals = Numerals(cells, sheet.delimiter, DECIMAL_MARKS.get(reading.decimal or ""))
         self.places = {role: k for k, role in enumerate(self.roles) if role}
         self._used: set[int] = set()  # the columns that have been read
 
+    def _name_all_rows(self, chromosome: str) -> None:
+        if "x" not in self.roles:
+            return
+        for k, role in enumerate(self.roles):
+            if role not in ("name", "group"):
+                continue
+            title = self.sheet.header[k]
+            if columns.role_of(title) == "chromosome" or not any(self.sheet.header):
+                raise InputError(
+                    f"{quoted(self.sheet.title(k))} names the chromosomes already; to call all "
+                    f"rows {quoted(chromosome)}, leave that column out",
+                    column=f"{k + 1}=ignore",
+                )
+            self.roles[k] = None
+        self.chromosome = chromosome
+
     def __contains__(self, role: str) -> bool:
-        return role in self.places
+        return role in self.places or (role == "name" and bool(self.chromosome))
 
     def __iter__(self) -> Iterator[Row]:
-        return self.sheet.rows(self._progress)
+        fields = [k for k, role in enumerate(self.roles) if role == "field"]
+        return cell_names.filled_down(self._in_cells(), fields) if fields else self._in_cells()
+
+    def _in_cells(self) -> Iterator[Row]:
+        """The rows, without those that the table itself puts in no cell."""
+        rows, marks = self.sheet.rows(self._progress), {}
+        for k, role in enumerate(self.roles):
+            if role == "cell" and self.sheet.examples(k):
+                is_parent = "parent" in self.sheet.header[k].lower()  # these count from 1
+                marks[k] = {"na", "nan", "-1", *self.sheet.format.no_cell, *["0"] * is_parent}
+        return self._without(rows, marks) if marks else rows
+
+    def _without(self, rows: Iterator[Row], marks: dict[int, set[str]]) -> Iterator[Row]:
+        known: dict[tuple[int, str], bool] = {}
+        for row in rows:
+            for k, outside in marks.items():
+                if (key := (k, row[1][k])) not in known:
+                    label = label_of(row[1][k]).lower()
+                    known[key] = re.sub(r"[.,]0+$", "", label) in outside
+                if known[key]:
+                    self._outside.add(row[0])
+                    break
+            else:
+                yield row
+
+    def by_cell(self) -> Iterator[tuple[str, Row]]:
+        """Each row with its cell's name. An empty one is that of the row above."""
+        self.use(*roles.NAMING_CELLS)
+        return cell_names.named(self, self.roles)
 
     def title(self, role: str) -> str:
-        return self.sheet.title(self.places[role])
+        return self.sheet.title(self.places[role]) if role in self.places else role
+
+    def was_chosen(self, role: str) -> bool:
+        """Whether the user gave this role to a column."""
+        return role in self.reading.columns.values()
+
+    def notes_on_the_rest(self) -> list[Note]:
+        """Notes on the rows and columns that the reading has not used."""
+        notes = self.sheet.notes_on_skipped_rows()
+        if lines := list(map(str, sorted(self._outside))):
+            count = f"{len(lines):,} rows are" if lines[1:] else "1 row is"
+            notes.append(
+                Note("in-no-cell", f"{count} in no cell, and left out: line {some(lines)}.")
+            )
+        if unused := [self.sheet.title(k) for k in self.unused()]:
+            notes.append(Note("unused-columns", f"Columns that were not used: {some(unused, 40)}."))
+        return notes
 
     def use(self, *used: str) -> None:
         """Record roles whose columns are read other than through `text` and `number`."""
@@ -173,7 +262,9 @@ class Table:
     def unit(self, role: str) -> str:
         """As the header writes it, or the format has it, or else a column of units."""
         column = self.places[role]
-        stated = columns.split(self.sheet.header[column])[1] or self.sheet.format.units.get(column)
+        stated, known = columns.split(self.sheet.header[column])[1], self.sheet.format.units
+        if column in known and stated.lower() in ("", "unit"):
+            stated = known[column]
         if stated or "unit" not in self:
             return stated or ""
         self.use("unit")
@@ -187,20 +278,24 @@ class Table:
             if role not in self:
                 titles = some([self.sheet.title(k) for k in range(len(self.roles))])
                 title = columns.ROLES.get(role, role).lower().replace("nucleus: ", "its ")
-                raise InputError(
-                    f"{what} needs a column for {title}, and none "
-                    f"was recognised among {titles}; name it (--column HEADER={role})"
-                )
+                fault = f"{what} needs a column for {title}, and none was recognised among {titles}"
+                if role == "name" and "x" in self:
+                    raise InputError(
+                        f"{fault}; name it, or name the chromosome of the whole file",
+                        column="HEADER=name",
+                        chromosome="NAME",
+                    )
+                raise InputError(f"{fault}; name it", column=f"HEADER={role}")
 
     def text(self, row: Row, role: str) -> str:
-        if role not in self:
-            return ""
+        if role not in self.places:
+            return self.chromosome if role == "name" else ""
         self._used.add(column := self.places[role])
         with self.at(row, column):
             return checks.text(text_of(row[1][column]), "the text")
 
     def has(self, row: Row, role: str) -> bool:
-        return role in self and row[1][self.places[role]].lower() not in MISSING
+        return role in self.places and row[1][self.places[role]].lower() not in MISSING
 
     def number(self, row: Row, role: str | int) -> float:
         column = self.places[role] if isinstance(role, str) else role
@@ -221,8 +316,8 @@ class Table:
     def at(self, row: Row, column: int | None = None) -> Iterator[None]:
         try:
             yield
+        except LineError:
+            raise
         except InputError as error:
-            if str(error).startswith("line "):
-                raise
             title = "" if column is None else f", {self.sheet.title(column)}"
-            raise InputError(f"line {row[0]}{title}: {error}") from None
+            raise LineError(error.note.at(f"line {row[0]}{title}")) from None

@@ -9,6 +9,7 @@ from ellipsoid_gui.formats.tables.numerals import readings
 from ellipsoid_gui.formats.tables.sheets import Sheet
 
 IGNORED = "ignore"
+NAMING_CELLS = ("cell", "field")  # any number of columns can have these roles
 Roles = list[str | None]
 LOCUS = re.compile(r"([^:\s]+):(\d{1,15})(?:-(\d{1,15}))?")  # chr1:100-200
 
@@ -25,14 +26,17 @@ def of_sheet(sheet: Sheet, corrections: Mapping[str, str]) -> Roles:
     roles = [sheet.format.roles.get(k, role) for k, role in enumerate(roles)]
     roles = _without_duplicates(_resolve_name_columns(roles), sheet.header)
     untitled = [k for k, title in enumerate(sheet.header) if not title and sheet.examples(k)]
-    if "name" not in roles and (free := [k for k in (0, *untitled) if roles[k] is None]):
+    free = [k for k in (0, *untitled) if roles[k] is None]
+    if "x" in roles or columns.coordinate_titles(sheet.header):
+        free = [k for k in free if not sheet.has_fractions(k)]
+    if "name" not in roles and free:
         roles[free[0]] = "name"
     for key, role in corrections.items():
         if role not in (known := (*columns.ROLES, IGNORED)):
             raise InputError(f"a column cannot be {quoted(role)}; it can be {', '.join(known)}")
-        if role not in ("cell", IGNORED):
+        if role not in (*NAMING_CELLS, IGNORED):
             roles = [None if each == role else each for each in roles]
-        roles[_column(sheet, key)] = role
+        roles[column_of(sheet, key)] = role
     return roles
 
 
@@ -51,6 +55,8 @@ def _checked_against_cells(sheet: Sheet, roles: Roles) -> Roles:
     for k, role in enumerate(roles):
         if role == "position" and not ("x" in roles and holds_base_pairs(sheet, k)):
             roles[k] = None  # of the microscope's stage, or in the nucleus
+        elif role == "assembly" and ("x" not in roles or sheet.is_numeric(k)):
+            roles[k] = None
         elif role == "unit" and "length" in roles:
             roles[k] = role if any(map(columns.is_unit, sheet.examples(k))) else None
     thirds = [k for k, role in enumerate(roles) if role == "nucleus_axis_3"]
@@ -125,11 +131,11 @@ def _without_duplicates(roles: Roles, header: list[str]) -> Roles:
     places = {role: k for k, role in backwards}
     places |= {role: k for k, role in backwards if columns.is_unit(columns.split(header[k])[1])}
     places |= {role: k for k, role in enumerate(roles) if role == "chromosome"}
-    kept = (role if role == "cell" or places[role] == k else None for k, role in enumerate(roles))
+    kept = (r if r in NAMING_CELLS or places[r] == k else None for k, r in enumerate(roles))
     return ["name" if role == "chromosome" else role for role in kept]
 
 
-def _column(sheet: Sheet, key: str) -> int:
+def column_of(sheet: Sheet, key: str) -> int:
     titles = [units.folded(title) for title in sheet.header]
     if key.isdecimal() and len(key) < 9 and 1 <= int(key) <= len(titles):
         return int(key) - 1

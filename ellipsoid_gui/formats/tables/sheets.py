@@ -9,6 +9,7 @@ from itertools import islice
 
 from ellipsoid_gui.base import limits
 from ellipsoid_gui.base.errors import InputError, quoted, some
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.formats.tables.grids import Grid
 from ellipsoid_gui.formats.tables.headers import (
@@ -41,7 +42,14 @@ class Format:
     roles: Mapping[int, str | None] = field(default_factory=dict)  # by column
     units: Mapping[int, str] = field(default_factory=dict)  # by column
     semi_axis_share: float | None = None  # a semi-axis over the number in an axis column
-    notes: Sequence[str] = ()
+    notes: Sequence[Note] = ()
+    objects: bool = False  # a row is a segmented object, and never one point of a territory
+    no_cell: Sequence[str] = ()  # what the column of cells holds for an object outside them all
+    assembly: str = ""
+
+
+class LineError(InputError):
+    """A fault whose message names its line already."""
 
 
 def _is_summary(cell: str) -> bool:
@@ -57,8 +65,10 @@ class Sheet:
         top, found = grid.top, header or find_header(grid.top)
         self._first, self.header = found.data_line, list(found.titles)
         self.comments = [" ".join(filter(None, cells)) for _, cells in top if is_comment(cells)]
+        self.above: list[str] = []  # the row over the header, which may group its titles
         for line, cells in top:
             if line < found.line and not is_comment(cells) and not cells[0].startswith("sep="):
+                self.above = cells
                 self._skipped["Passed over above the table"][line] = _shown(line, cells)
         body = [row for row in top if row[0] >= self._first and not is_comment(row[1])][:_SAMPLE]
         if not body:
@@ -126,16 +136,19 @@ class Sheet:
         width = len(self.header)
         if any(cells[width:]):
             if any(self.header):
-                raise InputError(
+                raise LineError(
                     f"line {line} has {len(cells)} cells, but the header has {width}; "
                     f"is there a stray {quoted(self.delimiter)}?"
                 )
             self._skipped[f"Cells after column {width} were not read"][line] = f"line {line}"
         return (cells + [""] * width)[:width]
 
-    def notes_on_skipped_rows(self) -> list[str]:
+    def notes_on_skipped_rows(self) -> list[Note]:
         """Notes on the rows that have been met so far and were no data."""
-        return [f"{why}: {some(list(rows.values()))}." for why, rows in self._skipped.items()]
+        return [
+            Note("skipped-rows", f"{why}: {some(list(rows.values()))}.")
+            for why, rows in self._skipped.items()
+        ]
 
 
 def _shown(line: int, cells: list[str]) -> str:

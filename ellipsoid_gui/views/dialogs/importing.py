@@ -17,6 +17,7 @@ from PyQt6.QtWidgets import (
 
 from ellipsoid_gui.analysis import wording
 from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.formats.measured import one_or_all
 from ellipsoid_gui.formats.opening import Source
@@ -47,6 +48,10 @@ _ENCODINGS = {
     "shift_jis": "Japanese",
 }
 SEXES = {human.Sex.XY: "XY, or ZW", human.Sex.XX: "XX, or ZZ"}
+_OPTIONS = (  # each has a control of its name
+    "kind", "sheet", "cell", "chromosome", "unit", "voxel_size", "eigenvectors", "axes",
+    "length_unit", "sex", "volume", "keep", "decimal", "encoding", "anyway",
+)  # fmt: skip
 _ROWS, _COLUMNS, _CELLS = 12, 60, 5000  # at most so many are shown
 
 
@@ -111,6 +116,7 @@ class ImportDialog(Previewing):
         self.keep = self.line("", self._keep)
         self.keep_all.clicked.connect(self._keep)
         self.voxel_size = self.line("x, y, z in µm", self._set_voxel_size)
+        self.chromosome = self.line("Of all rows, such as 18", self._set_chromosome)
         self.eigenvectors = QPushButton("Choose the table…")
         self.eigenvectors.setAutoDefault(False)
         self.eigenvectors.clicked.connect(self._choose_eigenvectors)
@@ -120,6 +126,7 @@ class ImportDialog(Previewing):
             ("Read as", self.kind, "What the file holds."),
             ("Sheet", self.sheet, "Which sheet of the workbook."),
             ("Cell", self.cell, "All as a population, or one alone. The richest come first."),
+            ("Chromosome", self.chromosome, "For a file whose rows are all of one chromosome."),
             ("Unit", self.unit, "Of axes and coordinates, and cubed of volumes."),
             ("Voxel size", self.voxel_size, "For a table in voxels: 0.1, 0.1, 0.3, say."),
             ("Eigenvectors", self.eigenvectors, "MorphoLibJ's second table. Its angles mislead."),
@@ -140,17 +147,31 @@ class ImportDialog(Previewing):
             ("", self.anyway, "The result looks wrong, but you know that it is right."),
         ):
             add_row(self.form, title, field, explanation)
+        self.controls = {option: getattr(self, option) for option in _OPTIONS}
+
+    def pointer(self, option: str, example: str) -> str:
+        if option == "column":
+            return "the row “holds”"
+        if option == "keep" and self.keep.isHidden():
+            return f"“{self.keep_all.text()}”"
+        return super().pointer(option, example)
 
     def _keep(self) -> None:
         names = ["all"] if self.keep_all.isChecked() else self.keep.text().split(",")
         self._correct(keep=tuple(filter(None, map(str.strip, names))))
 
     def _set_voxel_size(self) -> None:
+        self._enter(lambda: self._correct(voxel_size=units.voxel_size(self.voxel_size.text())))
+
+    def _set_chromosome(self) -> None:
+        self._enter(lambda: self._correct(chromosome=self.chromosome.text().strip() or None))
+
+    def _enter(self, correct: Callable[[], None]) -> None:
         try:
-            self._correct(voxel_size=units.voxel_size(self.voxel_size.text()))
+            correct()
         except InputError as error:
             self.cancel_reading()
-            self._show(self.opened, str(error))
+            self._show(self.opened, error.note)
         else:
             if not self.ok.isEnabled() and not self.busy:
                 self._read()  # the fault on show may be that of the text just mended
@@ -182,7 +203,10 @@ class ImportDialog(Previewing):
             try:
                 return one_or_all(source, reading, opened := Opened(), progress), ""
             except InputError as error:
-                return opened, str(error).removeprefix(f"{source.name}: ")
+                note = error.note
+                return opened, Note(
+                    note.code, note.removeprefix(f"{source.name}: "), **note.options
+                )
 
         self.start_reading(read, lambda result: self._show(*result), self._fail)
 
@@ -200,7 +224,7 @@ class ImportDialog(Previewing):
             lines = [values.summary(opened.values)]
         self._show_fields()
         self._show_rows(opened.table)
-        self.end_reading(fault, lines + opened.notes)
+        self.end_reading(fault, [*lines, *opened.notes])
 
     def _show_fields(self) -> None:
         opened, table, kind = self.opened, self.opened.table, self.opened.kind
@@ -244,10 +268,17 @@ class ImportDialog(Previewing):
             (self.sex, genome and has_sexes), (self.volume, placed),
             (self.keep_all, genome or kind is Kind.POINTS), (self.voxel_size, placed),
             (self.eigenvectors, placed and table is not None and "phi" in table),
-            (self.anyway, opened.doubted),
+            (self.anyway, opened.doubted), (self.chromosome, self._needs_chromosome()),
             (self.encoding, not opened.sheets),
         ):  # fmt: skip
             self.form.setRowVisible(row, visible)
+
+    def _needs_chromosome(self) -> bool:
+        """Also once it is given, so that it can be taken back."""
+        table = self.opened.table
+        if table is None or "x" not in table or self.chromosome.text():
+            return bool(self.chromosome.text())
+        return "name" not in table.places or columns.role_of(table.title("name")) != "chromosome"
 
     def _show_rows(self, table: Table | None) -> None:
         rows = table.sheet.sample[:_ROWS] if table else []

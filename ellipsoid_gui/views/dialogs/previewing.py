@@ -5,6 +5,7 @@ from typing import Any
 
 from PyQt6.QtCore import QTimer
 from PyQt6.QtWidgets import (
+    QAbstractButton,
     QHBoxLayout,
     QLayout,
     QLineEdit,
@@ -14,10 +15,11 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
+from ellipsoid_gui.base.notes import Note, Options, advising
 from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.views.dialogs.base import Dialog
 from ellipsoid_gui.views.state.tasks import Task
-from ellipsoid_gui.views.widgets.common import attempt, plain_label, theme_of, without_flags
+from ellipsoid_gui.views.widgets.common import attempt, plain_label, theme_of
 from ellipsoid_gui.views.widgets.fields import new_form
 
 _PAUSE_MS = 500
@@ -32,6 +34,7 @@ class Previewing(Dialog):
         super().__init__(parent, title, *size)
         self._task: Task | None = None
         self._finishing = False
+        self.controls: dict[str, QWidget] = {}  # by the option that each sets
         self.report, self.bar, self.fields = QPlainTextEdit(), QProgressBar(), QWidget()
         self.report.setReadOnly(True)
         self.report.setTabChangesFocus(True)
@@ -99,12 +102,30 @@ class Previewing(Dialog):
         self._task, waiting, self._finishing = None, self._finishing, False
         self.bar.hide()
         self.ok.setEnabled(not fault)
+        lines = [advising(line, self.pointer) for line in lines]
         if fault:
-            lines = [fault[:1].upper() + fault[1:].removesuffix(".") + ".", *lines]
-        self.report.setPlainText(without_flags("\n".join(lines)))
+            options = fault.options if isinstance(fault, Note) else {}
+            sentence = Note("", fault[:1].upper() + fault[1:].removesuffix(".") + ".", **options)
+            lines = [advising(sentence, self.pointer), *lines]
+        self._mark(fault.options if isinstance(fault, Note) else {})
+        self.report.setPlainText("\n".join(lines))
         self.report.setStyleSheet(f"color: {theme_of(self).warning}" if fault else "")
         if waiting and not fault:
             self._finish()
+
+    def pointer(self, option: str, _example: str) -> str:
+        """The title of the control that sets an option, if one is on show."""
+        if (control := self.controls.get(option)) is None or control.isHidden():
+            return ""
+        own = control.text() if isinstance(control, QAbstractButton) else ""
+        return f"“{control.accessibleName() or own}”"
+
+    def _mark(self, options: Options) -> None:
+        """The titles of the controls that answer a fault take its colour."""
+        wanted = [self.controls.get(option) for option in options]
+        for control in self.controls.values():
+            title = self.form.labelForField(control) or control
+            title.setStyleSheet(f"color: {theme_of(self).warning}" if control in wanted else "")
 
     def _finish(self) -> None:
         """The click may itself have entered a field, and so begun another reading."""

@@ -95,7 +95,7 @@ def test_a_nucleus_may_lie_anywhere_and_be_a_row_or_stand_once():
 def test_what_is_unclear_or_at_odds_is_refused():
     start = "cell,chr,x,y,z"
     header = f"{start},nucleus_axis_1,nucleus_axis_2,nucleus_axis_3"
-    with pytest.raises(eg.InputError, match="--axes semi or full"):
+    with pytest.raises(eg.InputError, match=r"a full axis.*axes=…"):
         read(header, centres(2))
     assert radial(read(header, centres(2), axes="full")) == pytest.approx(RADIAL)
     rows = list(centres())

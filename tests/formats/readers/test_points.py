@@ -66,7 +66,7 @@ def test_a_table_with_many_cells_asks_for_one_and_names_what_is_left_out(tmp_pat
     path = write(
         tmp_path / "a", rows, '{4},"{5}",{2},{0},{3},{6}', "Z (nm),Cell,X (nm),Chr,Y (nm),cluster\n"
     )
-    with pytest.raises(eg.InputError, match=r"2 cells; choose one \(--cell\): A \(131 points\), B"):
+    with pytest.raises(eg.InputError, match=r"2 cells; choose one of A \(131 points\), B.*cell=…"):
         eg.load(path)
     opened = opening.read(path, Reading(cell="A", anyway=True))
     assert [body.name for body in opened.cell.problem.bodies] == ["1(1)", "2(1)"]

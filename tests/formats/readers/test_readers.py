@@ -68,8 +68,9 @@ def test_layouts_of_points_give_one_cell(header, template):
 )
 def test_a_column_that_could_split_the_points_is_a_question(header, template, number):
     text = table(header, template)
-    with pytest.raises(eg.InputError, match=f"could split the points.*--column {number}=cell"):
+    with pytest.raises(eg.InputError, match="could split the points") as error:
         read(text)
+    assert error.value.note.options["column"].startswith(f"{number}=cell")
     assert groups(read(text, columns={number: "homolog"})) == list("1122")
     assert groups(read(text, columns={number: "cell"}, cell=f"{'g' if 'g{' in template else ''}1"))
 
@@ -118,7 +119,7 @@ def sizes(names, length=50 * MB):
     ids=lambda text: text[:20],
 )
 def test_what_cannot_be_a_cell_stops_with_its_cause_unless_it_is_wanted(text, cause):
-    with pytest.raises(eg.InputError, match=f"{cause}.*--anyway"):
+    with pytest.raises(eg.InputError, match=f"{cause}.*anyway=…"):
         read(text)
     assert "Opened anyway" in " ".join(read(text, anyway=True).notes)
 

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import ellipsoid_gui as eg
+from ellipsoid_gui.base.notes import advising, keyword
 from ellipsoid_gui.cli.main import main
 from ellipsoid_gui.formats import opening
 from ellipsoid_gui.formats.tables.reading import Reading
@@ -78,12 +79,12 @@ def test_genomes(name, megabases, pairs, said):
     [
         ("two-runs-one-cell-number.csv", "2 cells; choose one .* 4/2/runA .* 4/2/runB"),
         ("field-of-traces.ecsv", "3 cells; choose one"),
-        ("objects-counter.csv", "'X' is voxels.*--voxel-size"),
-        ("cellprofiler.csv", "'AreaShape_Volume' is voxels.*--unit"),
+        ("objects-counter.csv", "'X' is voxels.*voxel_size=…"),
+        ("cellprofiler.csv", "'AreaShape_Volume' is voxels.*unit=…"),
         ("bad-first-row.sizes", "line 1, column 2: 'n/a' is not a number"),
         ("fofct-no-cell-column.csv", "probably not of one cell"),
         ("fofct-custom-build.csv", r"short region.*19\(1\) spans 2.01 Mb"),
-        ("cyrillic-windows.csv", "Первая.*--encoding"),
+        ("cyrillic-windows.csv", "Первая.*encoding=…"),
         ("binned-values.bedgraph", "holds values"),
     ],
 )
@@ -150,7 +151,7 @@ def test_load_passes_every_note_on_as_a_warning():
     with pytest.warns(UserWarning) as caught:
         eg.load(path)
     assert [str(each.message) for each in caught] == [
-        f"{path}: {note}" for note in opening.read(path).notes
+        f"{path}: {advising(note, keyword)}" for note in opening.read(path).notes
     ]
     assert {each.filename for each in caught} == {__file__}
 

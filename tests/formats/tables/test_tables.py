@@ -240,7 +240,7 @@ def test_layouts_that_must_not_be_misread(table, text, bodies, volumes):
 
 def test_one_cell_of_several_with_its_own_nucleus(table):
     path = table("cell,name,volume\n1,Nucleus,90\n,a,3\n2,Nucleus,80\n,a,4\n,b,5\n")
-    with pytest.raises(eg.InputError, match=r"2 cells; choose one \(--cell\): 2 \(3 rows\)"):
+    with pytest.raises(eg.InputError, match=r"2 cells; choose one of 2 \(3 rows\).*cell=…"):
         eg.load(path)
     problem = eg.load(path, cell=2).problem
     assert [problem.container.volume, *problem.volumes] == pytest.approx([80, 4, 5])

@@ -232,3 +232,19 @@ def test_eigenvectors_end_the_warning_about_angles(open_app, public_data):
     assert "mirrors the roll" not in dialog.report.toPlainText()
     accept(app, dialog)
     assert len(names(app)) == 46
+
+
+def test_a_fault_points_to_the_control_that_answers_it(open_app):
+    app = open_app(small_cell())
+    dialog = preview(app, READINGS.parent / "cases" / "cellprofiler.csv")
+    app.type_in(dialog.voxel_size, "0.25, 0.25, 0.5")
+    app.wait(lambda: not dialog.busy)
+    said = dialog.report.toPlainText()
+    assert "whole file (the row “holds”, “Chromosome”)." in said and "=" not in said
+    assert dialog.form.labelForField(dialog.chromosome).styleSheet()
+    assert not dialog.ok.isEnabled()
+    app.type_in(dialog.chromosome, "18")
+    app.wait(lambda: not dialog.busy)
+    assert "6 cells, with 24 chromosome copies" in dialog.report.toPlainText()
+    assert not dialog.form.labelForField(dialog.chromosome).styleSheet()
+    assert dialog.ok.isEnabled()

@@ -1,6 +1,7 @@
 """A small reader for each format with a signature. Each returns None for any other file."""
 
 from ellipsoid_gui.formats.readers.signatures import (
+    cellprofiler,
     cmm,
     cytobands,
     ecsv,
@@ -23,8 +24,8 @@ _BY_SIGNATURE = (
 )  # fmt: skip
 # These are plain tables, known by their titles.
 _BY_HEADER = (
-    ncbi.describe, segmentations.cellprofiler, segmentations.pyradiomics,
-    segmentations.objects_counter,
+    ncbi.describe, cellprofiler.describe, segmentations.regionprops, segmentations.imagej_suite,
+    segmentations.imaris, segmentations.pyradiomics, segmentations.objects_counter,
 )  # fmt: skip
 
 

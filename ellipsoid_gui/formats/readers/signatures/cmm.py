@@ -4,6 +4,7 @@ import re
 from html.parser import HTMLParser
 
 from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.formats.tables.grids import Grid
 from ellipsoid_gui.formats.tables.headers import Row
 from ellipsoid_gui.formats.tables.sheets import Format, Sheet
@@ -52,7 +53,11 @@ def read(grid: Grid) -> Sheet | None:
         )
     notes = []
     if markers.unnamed:
-        notes.append(f"Markers with no chromosome were left out: {markers.unnamed:,}.")
+        notes.append(
+            Note(
+                "unnamed-markers", f"Markers with no chromosome were left out: {markers.unnamed:,}."
+            )
+        )
     # Sets that repeat a chromosome are models of their own. Others are parts of one.
     pairs = {(cells[0], cells[-1]) for _, cells in markers.beads}
     titles = ["chromosome", "position", "x", "y", "z"]

@@ -8,7 +8,7 @@ from ellipsoid_gui.formats.tables.headers import Header, is_comment
 from ellipsoid_gui.formats.tables.sheets import Format, Sheet
 
 # pyHiM's: a field of view, and the mask of one nucleus or locus in it.
-_ROLES = {"roi #": "cell", "mask_id": "cell"}
+_ROLES = {"roi #": "field", "mask_id": "cell"}
 
 
 def _value(key: str, entry: str) -> str:

@@ -3,7 +3,8 @@
 import re
 
 from ellipsoid_gui.base.errors import InputError, quoted
-from ellipsoid_gui.formats.tables import columns
+from ellipsoid_gui.base.notes import Note
+from ellipsoid_gui.formats.tables import cell_names, columns
 from ellipsoid_gui.formats.tables.grids import Grid
 from ellipsoid_gui.formats.tables.headers import Header, is_comment
 from ellipsoid_gui.formats.tables.sheets import Format, Sheet
@@ -23,8 +24,13 @@ def read(grid: Grid) -> Sheet | None:
             f"this is the FOF-CT table {quoted(table)}, which is not read; open the core table"
         )
     notes = []
-    if "cell" not in map(columns.role_of, sheet.header):
-        notes.append("The table has no Cell_ID, so nothing says that its traces are of one cell.")
+    if not cell_names.places(list(map(columns.role_of, sheet.header))):
+        notes.append(
+            Note(
+                "no-cell-column",
+                "The table has no Cell_ID, so nothing says that its traces are of one cell.",
+            )
+        )
     sheet.format = Format("FOF-CT", notes=notes)
     return sheet
 

@@ -8,14 +8,17 @@ import numpy as np
 
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.base.errors import InputError, quoted
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.formats.tables.headers import Row
 from ellipsoid_gui.formats.tables.reading import Table
 from ellipsoid_gui.geometry import rotations
 
-ANGLES_ALONE = (
+ANGLES_ALONE = Note(
+    "angles-alone",
     "The territories were turned by the table's angles. MorphoLibJ mirrors the roll of up to four "
     "in ten, and its angles do not show which: their overlaps will be wrong. Give its table of "
-    "eigenvectors too (--eigenvectors)."
+    "eigenvectors too.",
+    eigenvectors="TABLE",
 )
 _COMPONENTS = [f"eigenvector{k}_{axis}" for axis in "xyz" for k in "123"]
 _ROUNDING = 0.03  # ImageJ saves three decimals, and some users fewer

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from ellipsoid_gui.base.errors import InputError, quoted
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.formats.tables.grids import Grid
 from ellipsoid_gui.formats.tables.headers import Row, is_comment
 from ellipsoid_gui.formats.tables.numerals import is_number, readings
@@ -37,7 +38,10 @@ def read(grid: Grid) -> Sheet | None:
     if first is None:
         return None
     titles = ["chromosome", "position", "x", "y", "z", "model"]
-    notes = [f"Passed over above the first block: line {line}." for line, _ in top[:first]]
+    notes = [
+        Note("skipped-rows", f"Passed over above the first block: line {line}.")
+        for line, _ in top[:first]
+    ]
     form = Format("N3D", "points", {1: "position"}, notes=notes)
     return Sheet.of_rows(form, titles, lambda: _particles(islice(_filled(grid), first, None)), grid)
 

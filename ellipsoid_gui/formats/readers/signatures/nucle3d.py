@@ -14,7 +14,8 @@ def read(grid: Grid) -> Sheet | None:
     keys = set(re.findall(r'(?m)^[ "]*(TITLE|GENOME|BINSIZE|CHR)[\s,;"]', grid.start))
     if "CHR" not in keys or len(keys) < 2:
         return None
-    form = Format("nucle3d", "points", {1: "position"})
+    genome = re.search(r'(?m)^[ "]*GENOME[ \t,;"]+([^\s,;"]+)', grid.start)
+    form = Format("nucle3d", "points", {1: "position"}, assembly=genome[1] if genome else "")
     return Sheet.of_rows(form, ["chromosome", "bin", "x", "y", "z"], lambda: _bins(grid), grid)
 
 

@@ -4,8 +4,16 @@ import math
 import re
 
 from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.formats.tables import columns
+from ellipsoid_gui.formats.tables.numerals import readings
 from ellipsoid_gui.formats.tables.sheets import Format, Sheet
+
+UNIT_TAKEN = Note(
+    "unit-taken",
+    "The table is calibrated, in a unit that it does not name. µm was taken; say if it is another.",
+    unit="nm|um|mm",
+)
 
 
 def _titles(sheet: Sheet) -> list[str]:
@@ -24,23 +32,84 @@ def _places(sheet: Sheet, patterns: dict[str, str]) -> dict[str, int]:
     }
 
 
-def cellprofiler(sheet: Sheet) -> Format | None:
-    """MeasureObjectSizeShape measures in voxels. It gives two axes only, so the volume counts."""
-    centre = {axis: f"(areashape|location)center{axis}" for axis in "xyz"}
-    places = _places(sheet, {"name": "objectnumber", "volume": "areashapevolume", **centre})
-    titles = _titles(sheet)
-    if "name" not in places or not any(title.startswith("areashape") for title in titles):
+def imagej_suite(sheet: Sheet) -> Format | None:
+    """The 3D ImageJ Suite gives each measure in voxels, (pix), and calibrated, (unit)."""
+    titles = [re.sub(r"[\W_]", "", title.lower()) for title in sheet.header]
+    words = {"x": "cx", "y": "cy", "z": "cz", "volume": "vol(ume)?"}
+    calibrated, raw = (
+        {
+            role: k
+            for role, word in words.items()
+            for k, title in enumerate(titles)
+            if re.fullmatch(word + unit, title)
+        }
+        for unit in ("unit", "pix")
+    )
+    if not calibrated and not ("x" in raw and {"nb", "label", "type"} & set(titles)):
         return None
-    if "volume" not in places:
+    pairs = [(k, raw[role]) for role, k in calibrated.items() if role in raw]
+    if pairs and all(_are_equal(sheet, *pair) for pair in pairs):
+        calibrated = {}  # the image had no calibration
+    places = raw | calibrated
+    units = {k: "µm" if role in calibrated else "voxels" for role, k in places.items()}
+    if "volume" in calibrated:
+        units[places["volume"]] = "µm³"
+    places |= _places(sheet, {"elongation": "ellelon(gation)?", "flatness": "ellflatness"})
+    roles: dict[int, str | None] = dict.fromkeys(raw.values())
+    roles |= {k: role for role, k in places.items()}
+    if names := [titles.index(title) for title in ("name", "label", "value") if title in titles]:
+        roles |= dict.fromkeys(names) | {names[0]: "name"}
+    notes = [UNIT_TAKEN] if calibrated else []
+    return Format("3D ImageJ Suite", None, roles, units, notes=notes, objects=True)
+
+
+def _are_equal(sheet: Sheet, first: int, second: int) -> bool:
+    pairs = ((readings(row[first]), readings(row[second])) for _, row in sheet.sample)
+    return all(set(a.values()) & set(b.values()) for a, b in pairs if a and b)
+
+
+def regionprops(sheet: Sheet) -> Format | None:
+    """scikit-image's axes are z, y and x. It measures in voxels, unless it was given a spacing."""
+    centre = _places(sheet, {str(k): f"centroid{k}" for k in range(4)})
+    if not {"0", "1"} <= centre.keys():
+        return None
+    if centre.keys() != set("012"):
         raise InputError(
-            "this is a CellProfiler table without AreaShape_Volume; measure the objects in 3D"
+            f"this is a table of scikit-image's regionprops with {len(centre)} axes; measure a "
+            "label image with the three axes z, y and x"
         )
-    roles = dict.fromkeys(range(len(titles))) | {k: role for role, k in places.items()}
-    for k, title in enumerate(titles):
-        if re.fullmatch(r"imagenumber|parent\w*(nucle|cell)\w*", title):
-            roles[k] = "cell"
-    units = {k: "voxels" for role, k in places.items() if role != "name"}
-    return Format("CellProfiler", "territories", roles, units)
+    patterns = {f"inertia_{i}{j}": f"inertiatensor{i}{j}" for i in "012" for j in "012" if i <= j}
+    patterns |= {f"inertia_{k}": f"inertiatensoreigvals{k}" for k in "012"}
+    patterns |= {f"{s}_length": f"axis{s}length|{s}axislength" for s in ("major", "minor")}
+    places = {axis: centre[k] for axis, k in zip("zyx", "012", strict=True)}
+    sizes = _places(sheet, {"area": "area|volume", "count": "numpixels"})
+    if sizes:
+        places["volume"] = sizes.get("area", sizes.get("count", 0))
+    # A count of voxels is a whole number, and the same as num_pixels.
+    spaced = "area" in sizes and (
+        not _are_equal(sheet, *sizes.values())
+        if "count" in sizes
+        else any(x % 1 for cell in sheet.examples(sizes["area"]) for x in readings(cell).values())
+    )
+    units = {
+        k: ("µm³" if role == "volume" else "µm") if spaced else "voxels"
+        for role, k in places.items()
+    }
+    units = {k: columns.split(sheet.header[k])[1] or unit for k, unit in units.items()}
+    roles = {k: role for role, k in (places | _places(sheet, patterns)).items()}
+    kind = "territories" if sizes or "inertia_00" in roles.values() else "points"
+    notes = [UNIT_TAKEN] if spaced else []
+    return Format("scikit-image regionprops", kind, roles, units, notes=notes, objects=True)
+
+
+def imaris(sheet: Sheet) -> Format | None:
+    """Its statistic Position, of spots, vesicles or surfaces. Without a cell, CellID is empty."""
+    centre = _places(sheet, {a: f"(spot|vesicle|surface)?position{a}" for a in "xyz"})
+    titles = _titles(sheet)
+    if len(centre) < 2 or not {"category", "collection"} & set(titles):
+        return None
+    roles = {k: title for k, title in enumerate(titles) if title in ("category", "collection")}
+    return Format("Imaris", roles=roles, objects=True, no_cell=[""])
 
 
 def pyradiomics(sheet: Sheet) -> Format | None:
@@ -64,4 +133,6 @@ def objects_counter(sheet: Sheet) -> Format | None:
     if not _places(sheet, {"voxels": "nbofobjvoxels"}):
         return None
     centre = _places(sheet, {axis: axis for axis in "xyz"})
-    return Format("3D Objects Counter", units=dict.fromkeys(centre.values(), "voxels"))
+    return Format(
+        "3D Objects Counter", units=dict.fromkeys(centre.values(), "voxels"), objects=True
+    )
