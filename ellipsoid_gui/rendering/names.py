@@ -42,10 +42,11 @@ def _attempts(names: tuple[str, ...], length: int) -> Iterator[list[str]]:
     for name, form in zip(names, ends, strict=True):
         alike.setdefault(form, []).append(name)
     shared = {form: _shared_start(group) for form, group in alike.items()}
-    yield [
-        _around(name, shared[form], length) if len(alike[form]) > 1 else form
-        for name, form in zip(names, ends, strict=True)
-    ]
+    for tail in (0, 2):  # copies of one chromosome differ in their last letters
+        yield [
+            _around(name, shared[form], length, tail) if len(alike[form]) > 1 else form
+            for name, form in zip(names, ends, strict=True)
+        ]
 
 
 def _shared_start(names: list[str]) -> int:
@@ -60,10 +61,12 @@ def _ends(name: str, length: int) -> str:
     return f"{name[:head]}…{name[len(name) - (length - 1 - head) :]}"
 
 
-def _around(name: str, place: int, length: int) -> str:
+def _around(name: str, place: int, length: int, tail: int) -> str:
     if len(name) <= length:
         return name
     head = length // 4
     start = place - head  # a little before the difference, so that it can be read
     text = name if start <= head else f"{name[:head]}…{name[start:]}"
-    return text if len(text) <= length else f"{text[: length - 1]}…"
+    return (
+        text if len(text) <= length else f"{text[: length - 1 - tail]}…{text[len(text) - tail :]}"
+    )

@@ -1,5 +1,6 @@
 """What all plots share: their colours on light and dark, and plain text."""
 
+import logging
 import textwrap
 import warnings
 from collections.abc import Sequence
@@ -11,6 +12,7 @@ from typing import Any
 from matplotlib import font_manager
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.text import Text
 
 from ellipsoid_gui.analysis.wording import titled
@@ -55,17 +57,25 @@ def _give_fonts(figure: Figure, texts: Sequence[Text]) -> None:
     if note and isinstance(figure, _Figure) and not figure.boxes_explained:
         figure.boxes_explained, theme = True, Inks.of(figure).theme
         warnings.filterwarnings("ignore", "Glyph .* missing from")  # one for each letter
-        figure.text(
+        footer = figure.text(
             0.995, 0.005, wrapped(note, 1.4 * figure.get_figwidth()), fontsize="x-small",
             ha="right", va="bottom", color=theme.warning, in_layout=False,
             bbox={"facecolor": theme.background, "linewidth": 0, "pad": 1},
         )  # fmt: skip
+        engine = figure.get_layout_engine()
+        if isinstance(engine, ConstrainedLayoutEngine) and not figure.subfigs:  # whose places hold
+            room = min(footer.get_window_extent().height / figure.bbox.height, 0.3)
+            engine.set(rect=(0, room, 1, 1 - room))
 
 
 @cache
 def _family(font: Path) -> str:
     font_manager.fontManager.addfont(font)
-    return font_manager.get_font(font).family_name
+    family = font_manager.get_font(font).family_name
+    # It may have no bold face, which Matplotlib would report on the console.
+    logger = logging.getLogger(font_manager.__name__)
+    logger.addFilter(lambda record: family not in record.getMessage())
+    return family
 
 
 def new_figure(
