@@ -129,6 +129,7 @@ def export(
     files.suffix_of(path, *exports.suffixes(wanted))
     Guard(overwrite=overwrite).check(path)
     exports.export(Project(history_of(configuration)), path, wanted)
+    destinations.opened.exported(path)
 
 
 def render(

@@ -123,7 +123,8 @@ def _write(tables: Mapping[str, Sequence[NamedRow]], folder: Path) -> None:
 def _hypothesis(options: argparse.Namespace) -> "Hypothesis":
     from ellipsoid_gui.studies.testing import Hypothesis
 
-    own = options.karyotype and opening.read(options.karyotype).cell.problem.bodies
+    with sources.side_file():
+        own = options.karyotype and opening.read(options.karyotype).cell.problem.bodies
     without_genome = argparse.Namespace(**vars(options) | {"genome": None})
     return Hypothesis(
         sampling=sampling_from(without_genome, Model.CROWDING),

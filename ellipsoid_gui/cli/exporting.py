@@ -1,6 +1,7 @@
 """The command that writes a cell or a population for other programs."""
 
 import argparse
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,7 @@ from ellipsoid_gui.formats import exports, files
 from ellipsoid_gui.formats.images import stacks
 from ellipsoid_gui.formats.native import configuration, project
 from ellipsoid_gui.formats.native.project import Project
-from ellipsoid_gui.model.population import Population
+from ellipsoid_gui.model.population import Detail, Population
 from ellipsoid_gui.solver.run import history_of
 
 
@@ -44,7 +45,7 @@ def _export(options: argparse.Namespace) -> int:
     if many or (chosen and (project.is_at(options.file) or stacks.is_tiff(options.file))):
         found = _one_of_many(options)
     else:
-        found = _only_cell(options)
+        found = _of_table(options) if chosen else _only_cell(options)
     found = colored(found, options)
     if content is exports.Content.HISTORY and len(found.history.steps) < 2:
         raise InputError(
@@ -65,11 +66,26 @@ def _only_cell(options: argparse.Namespace) -> Project:
     return sources.placed(found, options.file)
 
 
-def _population(options: argparse.Namespace) -> Population:
+def _of_table(options: argparse.Namespace) -> Project:
+    """A cell of centres alone gives no ellipsoids, so it is read as one of a population."""
+    try:
+        return _only_cell(options)
+    except InputError:
+        with suppress(InputError):
+            population = _population(options, quiet=True)
+            for number, cells in enumerate(population):  # a measured cell is a block of its own
+                bare = cells.observation and cells.observation.detail is Detail.CENTERS
+                if bare and population.name_of(number) == options.cell:
+                    note(*population.notes)
+                    return Project(history_of(population.cell(number)))
+        raise
+
+
+def _population(options: argparse.Namespace, quiet: bool = False) -> Population:
     if options.fill is not None:
         raise InputError("--fill is for one cell, with territories")
     population = sources.open_population(options.file, options, options.nucleus, options.population)
-    note(*population.notes)
+    note(*() if quiet else population.notes)
     return population
 
 

@@ -110,7 +110,7 @@ def add_to(subparsers: Any) -> None:
 
 
 def colored(project: Project, options: argparse.Namespace) -> Project:
-    values = opening.read_values(options.values, note) if options.values else project.values
+    values = sources.open_values(options.values, options) if options.values else project.values
     note(opening.unmatched(values, project.shown.problem))
     look, wanted = project.look, options.color_by
     if wanted is None and options.values:

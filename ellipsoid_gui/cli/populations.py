@@ -9,8 +9,8 @@ from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.cli.commands import command
 from ellipsoid_gui.cli.options import add_problem_options, configurations_from, words
 from ellipsoid_gui.cli.progress import note
+from ellipsoid_gui.cli.sources import open_values
 from ellipsoid_gui.cli.studies import add_study_options, carry_out, column_of, repeat, sweep_from
-from ellipsoid_gui.formats import opening
 from ellipsoid_gui.model import traits
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.sampling.model import Affinity, Model, Sampling
@@ -51,7 +51,7 @@ def sampling_from(options: argparse.Namespace, model: Model = Model.FULL) -> Sam
         strengths.setdefault("homolog_push", USUAL_PUSH)
     affinity = None
     if options.affinity is not None:
-        values = opening.read_values(options.affinity, note)
+        values = open_values(options.affinity, options)
         column = column_of(values, options.affinity_column)
         affinity = Affinity(column, values.columns[column], options.affinity_inwards)
     elif options.affinity_column or options.affinity_inwards:

@@ -1,20 +1,24 @@
 """How a command opens its FILE: as one cell, or as a population."""
 
 import argparse
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 from ellipsoid_gui.analysis import remedies, wording
 from ellipsoid_gui.base.errors import InputError, at
 from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.cli import images
+from ellipsoid_gui.cli.advice import about
 from ellipsoid_gui.cli.progress import note
 from ellipsoid_gui.cli.reading import add_reading_options, changes_from, reading_from
 from ellipsoid_gui.formats import opening
-from ellipsoid_gui.formats.native.project import Project
-from ellipsoid_gui.formats.tables.reading import Opened, Reading
+from ellipsoid_gui.formats.native.project import Project, is_at
+from ellipsoid_gui.formats.tables.reading import Kind, Opened, Reading
 from ellipsoid_gui.model import karyotype
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.history import History
+from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.problem import Container
 from ellipsoid_gui.solver.run import history_of
@@ -97,6 +101,32 @@ def open_population(
     reading, choices = replace(reading_from(options), cell=None), images.choices_from(options)
     with images.reading(path) as progress:
         return sources.population([path], reading, progress, nuclei, choices, which)
+
+
+@contextmanager
+def side_file() -> Iterator[None]:
+    """For a file that the reading options do not concern, so that none of them is advised."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(Note(error.note.code, error.note)) from None
+
+
+def open_values(path: str, options: argparse.Namespace) -> Values:
+    """Numbers for each chromosome. The reading options apply to them unless FILE is a table."""
+    from ellipsoid_gui.studies.sources import is_study
+
+    file, reading = options.file, Reading(kind=Kind.VALUES)
+    if file and not (file.lower().endswith(".json") or is_at(file) or is_study(file)):
+        with side_file():
+            opened = opening.Source.of_file(path).read(reading, Opened())
+        note(*(f"{path}: {line}" for line in opened.notes))
+        return opened.values
+    given = reading_from(argparse.Namespace(**vars(options) | {"names": None}))
+    own = {key: getattr(given, key) for key in ("columns", "decimal", "encoding", "sheet")}
+    opened = opening.Source.of_file(path).read(replace(reading, **own), Opened())
+    note(*(about(path, line) for line in opened.notes))
+    return opened.values
 
 
 def cell_of(population: Population, wanted: str | None, place: str) -> Configuration:

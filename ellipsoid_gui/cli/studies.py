@@ -12,6 +12,7 @@ from ellipsoid_gui.cli.commands import command, interruption
 from ellipsoid_gui.cli.exit_codes import INTERRUPTED
 from ellipsoid_gui.cli.options import add_problem_options, configuration_from
 from ellipsoid_gui.cli.progress import note, progress_bar
+from ellipsoid_gui.cli.sources import open_values
 from ellipsoid_gui.cli.writing import add_overwrite_option, guard_from
 from ellipsoid_gui.formats import files, opening, unrecorded
 from ellipsoid_gui.formats.results import ResultFolder
@@ -89,7 +90,7 @@ def _question(options: argparse.Namespace) -> "Question | None":
         if options.against or options.projected:
             raise InputError("--against and --projected need --values")
         return None
-    values = opening.read_values(options.values, note)
+    values = open_values(options.values, options)
     return Question(values, column_of(values, options.against), options.projected, options.material)
 
 

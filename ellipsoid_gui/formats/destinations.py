@@ -42,6 +42,7 @@ class Inputs:
 
     def __init__(self, *paths: object) -> None:
         self._paths: set[Path] = set()
+        self._exported: dict[Path, object] = {}
         self.add(*paths)
 
     def add(self, *paths: object) -> None:
@@ -50,8 +51,13 @@ class Inputs:
             if isinstance(path, str | os.PathLike) and os.access(path, os.F_OK):
                 self._paths.update(map(_real, _read_from(Path(path))))
 
+    def exported(self, path: PathLike) -> None:
+        """A script may read back its own export, and still write it again."""
+        self._exported[_real(path)] = files.stamp(path)
+
     def __iter__(self) -> Iterator[Path]:
-        return iter(tuple(self._paths))
+        own = self._exported
+        return (p for p in tuple(self._paths) if p not in own or own[p] != files.stamp(p))
 
     def __contains__(self, path: PathLike) -> bool:
         """By any name: a link, or other letter case where the disk ignores it."""

@@ -48,6 +48,13 @@ def first_bytes(path: PathLike) -> bytes:
     return b""
 
 
+def stamp(path: PathLike) -> tuple[int, int] | None:
+    """It differs once the file has changed. None if there is no file."""
+    with suppress(OSError):
+        return (found := Path(path).stat()).st_size, found.st_mtime_ns
+    return None
+
+
 @contextmanager
 def writing(path: PathLike) -> Iterator[None]:
     """Turn a failure to write into a plain message."""

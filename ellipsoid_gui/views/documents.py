@@ -12,7 +12,7 @@ from PyQt6.QtWidgets import QMessageBox, QWidget
 
 from ellipsoid_gui.analysis import wording
 from ellipsoid_gui.base.errors import InputError, at
-from ellipsoid_gui.formats import destinations
+from ellipsoid_gui.formats import destinations, files
 from ellipsoid_gui.formats.destinations import Guard
 from ellipsoid_gui.formats.native import project as projects
 from ellipsoid_gui.formats.native.populations import Recipe, Survey
@@ -110,7 +110,7 @@ class Documents(QObject):
         file.path, file.holds, file.steps = path, session.project, len(session.history.steps)
         file.recovered = None
         if path is not None:
-            self._stamps[path] = _stamp(path)
+            self._stamps[path] = files.stamp(path)
         session.changed.emit()
 
     def tell(self, notes: list[str]) -> None:
@@ -287,7 +287,7 @@ class Documents(QObject):
     def _check(self, path: Path, guard: Guard) -> None:
         """The user may drop work from their own file, but not what was put there meanwhile."""
         own = self.path is not None and destinations.is_same(path, self.path)
-        as_left = own and self._stamps.get(self.path or path) == _stamp(path)
+        as_left = own and self._stamps.get(self.path or path) == files.stamp(path)
         guard.check_project(path, None if as_left else self.project)
 
     def _write(self, then: Callable[[], object], path: Path) -> None:
@@ -303,12 +303,6 @@ class Documents(QObject):
             ask(self._window, "\n\n".join(notes), {_Button.Ok: then})
         else:
             then()
-
-
-def _stamp(path: Path) -> object:
-    with suppress(OSError):
-        return (found := path.stat()).st_size, found.st_mtime_ns
-    return None
 
 
 def _with_look_of(last: Project, project: Project) -> Project:

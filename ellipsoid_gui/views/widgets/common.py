@@ -1,7 +1,6 @@
 """Small helpers that several widgets share."""
 
 import html
-import re
 from collections.abc import Callable, Mapping
 
 from PyQt6.QtCore import Qt
@@ -37,11 +36,6 @@ def plain_label(text: str = "", wrap: bool = True) -> QLabel:
     label.setTextFormat(Qt.TextFormat.PlainText)
     label.setWordWrap(wrap)
     return label
-
-
-def without_flags(text: str) -> str:
-    """A message without its hints for the command line, for which controls stand in."""
-    return re.sub(r" \(--[^)]*\)", "", text)
 
 
 def tip(text: str) -> str:
