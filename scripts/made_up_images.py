@@ -1,6 +1,7 @@
 """Make the made-up label images in assets/: nuclei, their nucleoli, and two painted chromosomes.
 
-No microscope saw these. Chromosome 19 is painted nearer to the middle than 18, on purpose.
+No microscope saw these. Chromosome 19 is painted nearer to the middle than 18, on purpose. In
+nucleus 3 its two copies touch, as real ones often do, and so form one piece.
 """
 
 from pathlib import Path
@@ -20,6 +21,7 @@ NUCLEI = [
     ((43, 33), 35, 0.02, [(0, (10.0, 7.6, 3.9))]),
     ((63, 23), 80, 0.0, [(0, (10.0, 7.0, 3.6))]),  # cut by the border
 ]
+FUSED = 3, 2  # the nucleus, and the paint
 
 
 def within(points, center, semi_axes, turn=None):
@@ -45,13 +47,17 @@ def make():
         middle = np.linalg.norm(own / (12, 7, 3.8), axis=-1)
         for paint, radial in ((1, 0.7), (1, 0.7), (2, 0.4), (2, 0.4)):
             free = ndimage.distance_transform_edt(inside & ~nucleolus & (painted == 0), VOXEL) > 1.7
-            if (painted[inside] == paint).any():  # well away from its homolog
-                free &= ndimage.distance_transform_edt(painted != paint, VOXEL) > 4.5
+            if (painted[inside] == paint).any():
+                gaps = ndimage.distance_transform_edt(~inside | (painted != paint), VOXEL)
+                if (label, paint) == FUSED:
+                    free = inside & ~nucleolus & (gaps > 0.6) & (gaps < 1.2)
+                else:
+                    free &= gaps > 2.6  # just clear of its homolog
             places = points[free][np.argsort(np.abs(middle[free] - radial))[:2000]]
             if len(places):
                 turn = about_z(random.uniform(0, 180))
                 held = within(points, random.choice(places), (2.2, 1.5, 0.85), turn)
-                painted[held & inside & ~nucleolus] = paint
+                painted[held & inside & ~nucleolus & (painted == 0)] = paint
     return {"nuclei": nuclei, "nucleoli": nucleoli, "painted": painted}
 
 

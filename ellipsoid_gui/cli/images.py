@@ -10,8 +10,9 @@ from time import monotonic
 
 from ellipsoid_gui.analysis import wording
 from ellipsoid_gui.base.errors import InputError, quoted
-from ellipsoid_gui.cli.progress import note, progress_bar
-from ellipsoid_gui.formats.images import nuclei
+from ellipsoid_gui.base.notes import Note
+from ellipsoid_gui.cli.progress import note, progress_bar, say
+from ellipsoid_gui.formats.images import calibration, nuclei
 from ellipsoid_gui.formats.images.nuclei import Choices, Holes, LabelImage
 from ellipsoid_gui.formats.tables import units
 from ellipsoid_gui.model import human
@@ -30,7 +31,7 @@ def add_image_options(parser: argparse.ArgumentParser) -> None:
         choices=list(map(str, Holes)),
         help="fill them (default), or take them as nucleoli",
     )
-    add("--channel", type=int, metavar="N", help="of the labels, from 1")
+    add("--channel", type=int, metavar="N", help="that holds the nuclei, from 1")
     add("--time-point", type=int, metavar="N", help="from 1")
     add("--names", metavar="1=NAME,…", help="the chromosomes, where FILE is a painted image")
 
@@ -64,11 +65,12 @@ def nuclei_from(
             if getattr(options, key) is not None:
                 raise InputError(f"--{key.replace('_', '-')} needs --nucleus IMAGE")
         return [shape]
-    notes: list[str] = []
+    notes: list[Note] = []
     with reading(options.nucleus) as progress:
         found = nuclei.read(options.nucleus, choices_from(options), notes, every, progress)
     if len(found) > 1:
-        notes.append(f"All {len(found)} whole nuclei are used; --label chooses one.")
+        text = f"All {len(found)} whole nuclei are used, unless you choose one."
+        notes.append(Note("all-nuclei", text, label="N"))
     note(*notes)
     return list(found)
 
@@ -93,22 +95,29 @@ def preview(options: argparse.Namespace) -> None:
     choices = choices_from(options)
     with reading(options.file) as progress:
         image = LabelImage.of_nuclei(options.file, choices.channel, choices.time_point, progress)
-    known = choices.voxel_size is not None or image.description.voxel_size is not None
-    size = image.voxel_size(choices.voxel_size) if known else None
+    unknown = []
+    try:
+        image = image.sized(choices.voxel_size)
+    except InputError as error:
+        if choices.voxel_size is not None or image.size is not None:
+            raise
+        unknown.append(error.note.within("No volumes yet: ", "."))
     shape, regions = " × ".join(map(str, image.labels.shape)), image.labels.regions
-    print(f"A label image of {shape} voxels" + (f" of {nuclei.sides(size)}." if size else "."))
-    print(
+    size = image.size
+    say(
+        f"A label image of {shape} voxels" + (f" of {calibration.sides(size)}." if size else "."),
         *image.notes,
-        f"Labels: {len(regions):,}, of which {len(image.whole):,} are whole.",
-        sep="\n",
+        f"Labels: {len(regions):,}. Whole nuclei among them: {len(image.whole):,}.",
     )
     for label, region in regions.items():
         volume = f"{region.voxels * math.prod(size):10,.1f} µm³" if size else ""
         line = f"  label {label:<5} {region.voxels:12,} voxels {volume}  {image.remark(region)}"
         print(line.rstrip())
-    if not known:
-        print("The file does not give its whole voxel size; say it, in µm (--voxel-size X,Y,Z).")
-    if known and (choices.label is not None or len(regions) == 1):
-        notes: list[str] = []
+    if size and (choices.label is not None or (len(regions) == 1 and not image.doubts())):
+        notes: list[Note] = []
         (container,) = image.nuclei(choices, notes)
-        print(*notes[len(image.notes) :], wording.image(container), sep="\n")
+        say(*notes[len(image.notes) :], wording.image(container))
+    elif last := [*image.doubts(), *unknown]:
+        say(*last)
+    if options.names:
+        say(Note("idle-names", "The names are for paints, which need nuclei.", nucleus="IMAGE"))

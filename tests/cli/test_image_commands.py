@@ -1,5 +1,6 @@
 import csv
 import json
+import shlex
 
 import ase.io
 import numpy as np
@@ -7,7 +8,7 @@ import pytest
 import pyvista
 import tifffile
 import trimesh
-from masks import NUCLEI, NUCLEOLI, PAINTED, VOXEL, all_within_a_voxel, positions
+from masks import ASSETS, NUCLEI, NUCLEOLI, PAINTED, VOXEL, all_within_a_voxel, positions
 
 import ellipsoid_gui as eg
 from ellipsoid_gui.cli.main import main
@@ -114,7 +115,7 @@ def test_the_preview_lists_the_nuclei(capsys):
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        ((*BEAN, "--shapes", "relaxed"), "fitted to this nucleus (--nucleus "),
+        ((*BEAN, "--shapes", "relaxed"), "fitted to this nucleus (--shapes exact, --nucleus "),
         ((*BEAN, "--volume", 500), "keeps its size"),
         ((*BEAN, "--voxel-size", "0.05,0.05,0.1"), "--fill"),
         ((*BEAN, "--voxel-size", "0,1,1"), "must be positive"),
@@ -127,3 +128,60 @@ def test_the_preview_lists_the_nuclei(capsys):
 def test_what_cannot_be_done_is_said(words, message, tmp_path, capsys):
     assert run("solve", *words, "--out", tmp_path / "x.json") == 2
     assert message in capsys.readouterr().err
+
+
+@pytest.fixture
+def among_images(monkeypatch):
+    monkeypatch.chdir(ASSETS.parent / "tests" / "fixtures" / "images")
+
+
+ONE = "It holds 597.7 µm³"
+
+
+@pytest.mark.usefixtures("among_images")
+@pytest.mark.parametrize(
+    ("line", "status", "said"),
+    [
+        ("two-nuclei-one-label.tif --label 1", 0, ["among them: 3", "3 (from 1)", ONE]),
+        ("classes-background-1.tif --label 1", 0, ["among them: 2", "classes", ONE]),
+        ("inverted-mask.tif", 0, ["looks inverted", ONE]),
+        ("label-per-plane.tif", 2, ["one plane thick", "stitch"]),
+        ("split-along-z.tif --label 1", 0, ["among them: 0", "Label 1 is cut flat against"]),
+        ("clump.tif --label 1", 0, ["among them: 2", "Label 1 is a clump, 8.9 times"]),
+        ("resolution-1.tif", 0, ["exactly 1", "(--voxel-size X,Y,0.5)"]),
+        ("resolution-72.tif", 0, ["dots per inch", "(--voxel-size X,Y,0.5)"]),
+        ("resolution-72.tif --voxel-size 0.25,0.25,0.5", 0, [ONE]),
+        ("centimetre.tif", 0, ["(--voxel-size 0.25,0.25,Z)"]),
+        ("negative-spacing.tif", 0, [ONE]),
+        ("decimetre.ome.tif", 0, [ONE]),
+        ("positions.ome.tif", 2, ["5 separate images", "single plane"]),
+        ("signed-16-bit.tif --label 1", 0, ["Labels: 2.", "label 2 ", ONE]),
+        ("trailing-axis.tif --voxel-size 0.25,0.25,0.5", 0, [ONE]),
+        ("nucleus-and-paints.tif --nucleus nucleus-and-paints.tif --channel 1 --names 2=18,3=19", 0,
+         ["4 territories", "fill 10%", "41.6 µm³", "(--holes nucleoli)"]),
+        ("probabilities.tif", 2, ["probability map", "at 0.5"]),
+        ("two-blobs.tif --nucleus nucleus.tif --names 1=18", 0, ["1 pair of homologs"]),
+        ("paint-labels.tif --nucleus nuclei.tif --label 1", 0, ["(--names 1=NAME,2=NAME)"]),
+    ],
+)  # fmt: skip
+def test_the_exports_of_other_programs_are_read_rightly_or_refused(line, status, said, capsys):
+    assert run("preview", *shlex.split(line)) == status
+    text = "".join(capsys.readouterr())
+    assert [words for words in said if words not in text] == []
+
+
+@pytest.mark.usefixtures("among_images")
+@pytest.mark.parametrize(
+    ("line", "advice"),
+    [
+        ("solve --nucleus classes-background-1.tif --fill 0.3", "(--label N)"),
+        ("solve --nucleus split-along-z.tif --fill 0.3", "one nucleus, cut in parts"),
+        ("compare paint-labels.tif --nucleus nuclei.tif --jobs 1", "--names 1="),
+        ("compare paint-channels.tif --nucleus nuclei.tif --jobs 1", "--names 1="),
+        ("compare paint-labels.tif --nucleus nuclei.tif --jobs 1 --genome human", "--names 1="),
+        ("compare nucleus-and-paints.tif --jobs 1", "--channel N"),
+    ],
+)
+def test_no_result_rests_on_a_guess_about_an_image(line, advice, tmp_path, capsys):
+    assert run(*shlex.split(line), "--out", tmp_path / "out.json") == 2
+    assert advice in "".join(capsys.readouterr())

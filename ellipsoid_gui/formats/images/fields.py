@@ -13,7 +13,6 @@ from ellipsoid_gui.formats.tables.reading import Reading
 from ellipsoid_gui.model.configuration import Configuration
 
 _OF_NUCLEI = re.compile(r"nuclei|nucleus|dapi|hoechst", re.I)
-_ROUTINE = "territories-fitted", "pieces-are-copies"  # said of every painted cell
 
 
 def cells(
@@ -25,8 +24,8 @@ def cells(
     progress: Progress,
 ) -> Iterator[tuple[Path, int, Configuration]]:
     """Each painted cell, with its image of paints and the label of its nucleus."""
-    pairs = paired(images, nuclei)
     choices = choices or Choices(voxel_size=reading.voxel_size, time_point=reading.time_point)
+    pairs = paired(images, nuclei, choices.channel)
     for k, (path, beside) in enumerate(pairs):
         own: list[Note] = []
 
@@ -38,22 +37,31 @@ def cells(
                 cell.problem.container.resized(reading.volume)  # which says why not
             assert cell.problem.container.image is not None
             yield path, cell.problem.container.image.label, cell
-        notes.append(Note("paired", f"{path.name} is in the nuclei of {beside.name}."))
-        own = [n if isinstance(n, Note) else Note("remark", n) for n in own]
-        notes += [note.at(path.name) for note in own if note.code not in _ROUTINE]
+        if beside != path:
+            notes.append(Note("paired", f"The nuclei of {path.name} were read from {beside.name}."))
+        notes += [note.at(path.name) for note in own]
 
 
-def paired(images: Sequence[Path], nuclei: Sequence[Path] = ()) -> list[tuple[Path, Path]]:
+def paired(
+    images: Sequence[Path], nuclei: Sequence[Path] = (), channel: int | None = None
+) -> list[tuple[Path, Path]]:
     """Each painted image, with the one of nuclei that has its name, or else its numbers.
 
-    Without `nuclei`, those are the images with a word for them in their names.
+    Without `nuclei`, those are the images with a word for them in their names. Where that leaves
+    no pairs, each image holds its own nuclei, in the `channel`.
     """
     nuclei = nuclei or [path for path in images if _OF_NUCLEI.search(path.name)]
-    paints = [path for path in images if path not in nuclei]
+    taken_as_nuclei = {path.resolve() for path in nuclei}
+    paints = [path for path in images if path.resolve() not in taken_as_nuclei]
     if not nuclei or not paints:
+        if channel is not None:
+            return [(path, path) for path in images]
         raise InputError(
-            f"{images[0].parent}: painted images need those of their nuclei (--nucleus IMAGE or "
-            "FOLDER). In one folder, name them like field1-nuclei.tif and field1-painted.tif"
+            f"{images[0] if len(images) == 1 else images[0].parent}: painted images need their "
+            "nuclei. In one folder, name them like field1-nuclei.tif and field1-painted.tif. Or "
+            "give the nuclei's image or folder, or the channel that holds them",
+            nucleus="IMAGE",
+            channel="N",
         )
     if len(paints) == len(nuclei) == 1:
         return [(paints[0], nuclei[0])]

@@ -1,22 +1,25 @@
 """A label image as runs of one value along its rows. A large field takes little memory so."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from ellipsoid_gui.base import limits
-from ellipsoid_gui.base.arrays import Ints
+from ellipsoid_gui.base.arrays import Ints, Mask
 from ellipsoid_gui.base.errors import InputError
 
 _RAW = (
     "looks like a raw image, not like labels. Segment it first, with Cellpose, StarDist or a "
-    "threshold in Fiji, and save the labels or the mask as TIFF"
+    "threshold in Fiji, and save the labels or the mask as TIFF. If it is a probability map, "
+    "threshold it at half of its range"
 )
 _ENOUGH_TO_JUDGE = 200  # runs
 _FEW_VALUES = 8
+_BACKGROUND = 0.4  # of a plane. A value that covers so much may stand in for 0
 
 
 class Region(NamedTuple):
@@ -27,6 +30,10 @@ class Region(NamedTuple):
     low: tuple[int, ...]
     high: tuple[int, ...]
     is_cut: bool  # by the border of the image
+
+    @property
+    def is_thin(self) -> bool:
+        return self.high[2] - self.low[2] == 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +50,12 @@ class Labels:
     def of_planes(
         cls, planes: Iterable[np.ndarray], shape: tuple[int, ...], progress: Callable[[float], None]
     ) -> "Labels":
-        parts, count = [], 0
+        parts, count, planes = [], 0, iter(planes)
         for z, plane in enumerate(planes):
+            if plane.dtype.kind == "f":
+                plane = np.where(np.isnan(plane), 0, plane)  # Fiji's background
+                if (plane != np.floor(plane)).any():
+                    raise _fractions(chain([plane], planes))
             parts.append(_runs(plane, z))
             if (count := count + len(parts[-1][0])) > limits.MAX_RUNS:
                 raise InputError(
@@ -75,22 +86,54 @@ class Labels:
             for label, count, first, last, is_cut in zip(*columns, strict=True)
         }
 
+    @cached_property
+    def side_shares(self) -> dict[int, float]:
+        """How much of the field's four sides each label covers. Top and bottom do not count."""
+        width, height, depth = self.shape
+        y = self.rows % height
+        held = (self.ends - self.starts) * ((y == 0) | (y == height - 1))
+        held += (self.starts == 0).astype(int) + (self.ends == width)
+        sums = np.bincount(np.searchsorted(list(self.regions), self.values), held)
+        shares = sums / (2 * depth * (width + height))
+        return dict(zip(self.regions, shares.tolist(), strict=True))
+
+    def _in_line(self) -> tuple[Ints, Ints]:
+        """Starts and ends with all rows laid end to end, one voxel apart."""
+        firsts = self.rows.astype(np.int64) * (self.shape[0] + 1)
+        return firsts + self.starts, firsts + self.ends
+
+    def meetings(self, axis: int, step: int = 1) -> tuple[Ints, Ints, Ints]:
+        """Runs i, the runs j that lie `step` further along y (1) or z (2), and their overlap."""
+        (starts, ends), height = self._in_line(), self.shape[1]
+        shift = step * (self.shape[0] + 1) * (1 if axis == 1 else height)
+        first = np.searchsorted(ends, starts + shift, "right")
+        met = np.searchsorted(starts, ends + shift) - first
+        if axis == 1:
+            met[self.rows % height >= height - step] = 0
+        i, j = np.repeat(np.arange(len(met)), met), _ranges(first, met)
+        shared = np.minimum(self.ends[i], self.ends[j]) - np.maximum(self.starts[i], self.starts[j])
+        return i, j, shared
+
     def in_pieces(self) -> "Labels":
-        """Each piece that hangs together by faces as a label of its own, from 1 in file order."""
+        """Each piece of one value that hangs together by faces as a label, from 1 in file order."""
         from scipy import sparse
 
-        width, height, count = self.shape[0] + 1, self.shape[1], len(self.rows)
-        starts, ends = (self.rows.astype(np.int64) * width + x for x in (self.starts, self.ends))
-        links = []
-        for step in (1, height):  # the next row, and the next plane
-            first = np.searchsorted(ends, starts + step * width, "right")
-            met = np.searchsorted(starts, ends + step * width) - first
-            if step == 1:
-                met[self.rows % height == height - 1] = 0
-            links.append([np.repeat(np.arange(count), met), _ranges(first, met)])
-        i, j = np.concatenate(links, axis=1)
-        graph = sparse.coo_array((np.ones(len(i), bool), (i, j)), shape=(count, count))
+        i, j = np.concatenate([self.meetings(axis)[:2] for axis in (1, 2)], axis=1)
+        same, count = self.values[i] == self.values[j], len(self.rows)
+        graph = sparse.coo_array((same[same], (i[same], j[same])), shape=(count, count))
         return replace(self, values=sparse.csgraph.connected_components(graph, False)[1] + 1)
+
+    def only(self, runs: Mask) -> "Labels":
+        columns = self.rows, self.starts, self.ends, self.values
+        return Labels(self.shape, *(column[runs] for column in columns))
+
+    def inverted(self) -> "Labels":
+        """The label 1 wherever there is none."""
+        (starts, ends), (width, height, depth) = self._in_line(), self.shape
+        firsts = np.arange(height * depth, dtype=np.int64) * (width + 1)
+        starts, ends = np.sort(np.append(firsts, ends)), np.sort(np.append(starts, firsts + width))
+        rows, x = np.divmod(starts[starts < ends], width + 1)
+        return Labels(self.shape, rows, x, x + (ends - starts)[starts < ends], np.ones_like(x))
 
     def box(self, low: Iterable[int], high: Iterable[int], label: int | None = None) -> np.ndarray:
         """The labels in a box, indexed x, y, z; or where one `label` is."""
@@ -124,22 +167,34 @@ def _ranges(firsts: Ints, lengths: Ints) -> Ints:
     return np.repeat(firsts - (np.cumsum(lengths) - lengths), lengths) + np.arange(lengths.sum())
 
 
+def _fractions(planes: Iterator[np.ndarray]) -> InputError:
+    if any((plane < 0).any() or (plane > 1).any() for plane in planes):
+        return InputError(f"holds fractions, so it {_RAW}")
+    return InputError(
+        "holds fractions from 0 to 1, so it looks like a probability map, not like labels. "
+        "Threshold it at 0.5 (in Fiji, Image ▸ Adjust ▸ Threshold), and save the mask as TIFF"
+    )
+
+
 def _runs(plane: np.ndarray, z: int) -> tuple[Ints, Ints, Ints, Ints]:
     height, width = plane.shape
-    if plane.dtype.kind == "f" and np.isnan(plane).any():  # Fiji's background
-        plane = np.where(np.isnan(plane), 0, plane)
     begins = np.ones(plane.shape, bool)
     np.not_equal(plane[:, 1:], plane[:, :-1], out=begins[:, 1:])
     firsts = np.flatnonzero(begins)
     values = plane.ravel()[firsts]
     held = values != 0
     lengths, firsts, values = np.diff(firsts, append=plane.size)[held], firsts[held], values[held]
-    if values.dtype.kind == "f" and (values != np.floor(values)).any():
-        raise InputError(f"holds fractions, so it {_RAW}")
     if len(values) and not 0 < float(values.min()) <= float(values.max()) < 2**32:
-        raise InputError(f"holds numbers that are negative or above 2³², so it {_RAW}")
+        raise InputError(
+            "holds numbers that are negative or above 2³², and labels are neither. If it is a raw "
+            "image, segment it first; otherwise save it with 0 as the background and labels from 1"
+        )
     y, x = np.divmod(firsts, width)
-    if _is_raw(y, firsts, lengths, values.astype(np.int64)):
+    kinds, which = np.unique(values, return_inverse=True)
+    areas, judged = np.bincount(which, lengths), np.ones(len(values), bool)
+    if len(kinds) and areas.max() > _BACKGROUND * plane.size:
+        judged = which != areas.argmax()
+    if _is_raw(y[judged], firsts[judged], lengths[judged], values[judged].astype(np.int64)):
         raise InputError(_RAW)
     rows, starts, ends = (each.astype(np.int32) for each in (y + z * height, x, x + lengths))
     return rows, starts, ends, values.astype(np.uint32)

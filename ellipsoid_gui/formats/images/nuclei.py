@@ -1,8 +1,8 @@
 """The nuclei of a label image or a mask, and their obstacles."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
 from pathlib import Path
@@ -13,17 +13,19 @@ from ellipsoid_gui.base import limits
 from ellipsoid_gui.base.arrays import Mask
 from ellipsoid_gui.base.checks import choice, whole
 from ellipsoid_gui.base.errors import InputError, at, some
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.formats import files
-from ellipsoid_gui.formats.images import calibration, stacks
+from ellipsoid_gui.formats.images import calibration, inspection, numbering, stacks
+from ellipsoid_gui.formats.images.inspection import Flaw, Remark
 from ellipsoid_gui.formats.images.labels import Labels, Region
-from ellipsoid_gui.formats.tables import units
+from ellipsoid_gui.formats.images.numbering import FEWEST_VOXELS, SPECK
+from ellipsoid_gui.formats.images.obstacles import Obstacles
 from ellipsoid_gui.geometry.voxels import mask as masks
 from ellipsoid_gui.geometry.voxels.mask import OBSTACLE, Kinds, Voxels
 from ellipsoid_gui.model.problem import Container
 
-_SPECK = 0.02  # of the largest: anything smaller is debris
-_FEWEST_VOXELS = 27
+_PLAIN = Flaw.CUT, Flaw.SPECK  # any field has these; the others point to a faulty segmentation
 
 
 class Holes(StrEnum):
@@ -50,24 +52,14 @@ class Choices:
 
 @dataclass(frozen=True, eq=False)
 class LabelImage:
-    """One channel at one time, read whole."""
+    """One channel at one time, with a label for each separate object."""
 
     path: str
     labels: Labels
     description: calibration.Description
-    notes: tuple[str, ...] = ()
-
-    @classmethod
-    def read(
-        cls,
-        path: files.PathLike,
-        channel: int | None = None,
-        time_point: int | None = None,
-        progress: Progress = lambda _: None,
-    ) -> "LabelImage":
-        with stacks.opened(path) as stack:
-            labels = Labels.of_planes(stack.planes(channel, time_point), stack.shape, progress)
-            return cls(str(path), labels, stack.description, tuple(stack.notes))
+    notes: tuple[Note, ...] = ()
+    origins: Mapping[int, int] = field(default_factory=dict)  # of labels split from another
+    size: tuple[float, ...] | None = None  # of a voxel, as far as it is known
 
     @classmethod
     def of_nuclei(
@@ -77,134 +69,165 @@ class LabelImage:
         time_point: int | None = None,
         progress: Progress = lambda _: None,
     ) -> "LabelImage":
-        """Where it is a mask of one value, each piece of it is a nucleus."""
-        image = cls.read(path, channel, time_point, progress)
-        with at(path):
-            if not image.labels.regions:
+        with stacks.opened(path) as stack:
+            labels = Labels.of_planes(stack.planes(channel, time_point), stack.shape, progress)
+            if not labels.regions:
                 raise InputError("holds only 0, the background")
-            if len(image.labels.regions) > 1:
-                return image
-            pieces = image.labels.in_pieces()
-            sizes = np.array([0, *(region.voxels for region in pieces.regions.values())])
-        large = sizes >= _SPECK * sizes.max()
-        if large.sum() == 1:
+            notes, described = stack.notes, stack.description
+            labels, origins = numbering.apart(numbering.without_background(labels, notes), notes)
+            image = cls(str(path), labels, described, tuple(notes), origins, described.voxel_size)
+            regions = labels.regions.values()
+            thin = sum(region.voxels for region in regions if region.is_thin)
+            if 2 * thin > sum(region.voxels for region in regions) and not image.whole:
+                raise InputError(
+                    "its labels are one plane thick, as when each plane is segmented by itself. "
+                    + Flaw.THIN.value.removesuffix(".")
+                )
             return image
-        numbers = np.empty(len(sizes), np.int64)  # the specks last
-        numbers[np.argsort(~large, kind="stable")] = np.arange(1, len(sizes) + 1)
-        numbers[~large] -= 1  # the background, which stands before them, takes no number
-        note = f"It is a mask in {large.sum()} pieces, which were numbered from 1."
-        return replace(
-            image, labels=replace(pieces, values=numbers[pieces.values]), notes=(*image.notes, note)
-        )
+
+    def sized(self, given: Sequence[float] | float | None) -> "LabelImage":
+        """With the user's voxel size, or else the file's. It helps to tell nuclei from debris."""
+        size = self.description.settled(given)
+        return self if size == self.size else replace(self, size=size)
 
     @cached_property
-    def _least(self) -> float:
-        clear = (region for region in self.labels.regions.values() if not region.is_cut)
-        return max([_FEWEST_VOXELS, *(_SPECK * region.voxels for region in clear)])
+    def remarks(self) -> dict[int, Remark]:
+        """Why each label that is not whole is not."""
+        return inspection.remarks(self.labels, self.origins, self.size)
 
     @cached_property
     def whole(self) -> list[int]:
-        """The labels that are clear of the border, and no specks."""
-        return [label for label, region in self.labels.regions.items() if not self.remark(region)]
+        """The labels that can each be one entire nucleus."""
+        return [label for label in self.labels.regions if label not in self.remarks]
 
     def remark(self, region: Region) -> str:
-        if region.is_cut:
-            return "cut by the border"
-        return "" if region.voxels >= self._least else "a speck"
+        return self.remarks[region.label].text if region.label in self.remarks else ""
 
-    def voxel_size(self, given: Sequence[float] | float | None) -> tuple[float, ...]:
-        return voxel_size(self.description, given)
+    def flawed(self, lead: str = "Not whole") -> Iterator[Note]:
+        """A note for each kind of flaw, with the labels that have it."""
+        for flaw in Flaw:
+            if own := sorted((k, r.text) for k, r in self.remarks.items() if r.flaw is flaw):
+                if len({text for _, text in own}) == 1:
+                    which = f"{own[0][1]}: label {some([str(k) for k, _ in own], 20)}"
+                    text = f"{lead}, as {which}."
+                else:
+                    text = f"{lead}: {some([f'label {k} is {text}' for k, text in own], 6)}."
+                yield Note(_code(flaw), text if flaw in _PLAIN else f"{text} {flaw.value}")
 
-    def nuclei(self, choices: Choices, notes: list[str], every: bool = False) -> list[Container]:
+    def doubts(self) -> list[Note]:
+        """The notes on flaws that a word beside the label does not explain."""
+        return [note for note in self.flawed() if note.code not in map(_code, _PLAIN)]
+
+    def nuclei(self, choices: Choices, notes: list[Note], every: bool = False) -> list[Container]:
         """The chosen one, or the only one. With `every` and no label, all that are whole."""
         with at(self.path):
-            size, own = self.voxel_size(choices.voxel_size), self.description.voxel_size
+            image, own = self.sized(choices.voxel_size), self.description.voxel_size
+            size = self.description.settled(choices.voxel_size)
             notes += self.notes
-            if own not in (None, size):
-                notes.append(f"The file's voxel size, {sides(own)}, was overruled.")
-            labels = self._chosen(choices.label, every, size, notes)
+            if own is not None and own != size:
+                text = f"Your voxel size was used, and not the file's {calibration.sides(own)}."
+                notes.append(Note("voxel-size-overruled", text))
+            labels = image._chosen(choices.label, every, size, notes)
         obstacles = None
         if choices.obstacles is not None:
-            obstacles = _Obstacles.beside(self, size, choices, notes)
+            obstacles = Obstacles.read(
+                choices.obstacles, self.labels.shape, size, own, choices.time_point, notes
+            )
         with at(self.path):
-            return [self._nucleus(label, size, choices.holes, obstacles, notes) for label in labels]
+            return [image._nucleus(k, size, choices.holes, obstacles, notes) for k in labels]
 
     def _chosen(
-        self, label: int | None, every: bool, size: tuple[float, ...], notes: list[str]
+        self, label: int | None, every: bool, size: tuple[float, ...], notes: list[Note]
     ) -> list[int]:
         regions = self.labels.regions
-        if label is None and len(regions) == 1:
-            return list(regions)
+        own = [k for k in regions if k not in self.origins]
         if label is None and self.whole and (every or len(self.whole) == 1):
-            for reason in ("cut by the border", "a speck"):
-                if left := [str(k) for k, each in regions.items() if self.remark(each) == reason]:
-                    notes.append(f"Left out as {reason}: label {some(left, 20)}.")
+            notes += self.flawed("Left out")
             return self.whole
+        if label is None and len(regions) == 1 and self.remarks[own[0]].flaw in _PLAIN:
+            return own
         if label in regions:
             return [label]
-        if label == 1 and len(regions) == 1:  # a mask of 255
-            return list(regions)
+        if label == 1 and len(own) == 1:  # a mask of 255
+            return own
         offered = some(
             [f"{k} ({regions[k].voxels * math.prod(size):.4g} µm³)" for k in self.whole or regions],
             12,
         )
         fault = f"holds {len(regions):,} labels" if label is None else f"has no label {label}"
-        state = "whole" if self.whole else "none is clear of the border"
-        raise InputError(f"{fault}; choose one (--label). They are ({state}): {offered}")
+        if self.whole:
+            said = " ".join([f"{fault}.", *self.notes, f"The whole nuclei are {offered}."])
+        else:
+            fault = "no label is a whole nucleus" if label is None else fault
+            said = " ".join([f"{fault}.", *self.notes, *self.flawed(), f"There are {offered}."])
+        raise InputError(f"{said} Choose one", label="N")
 
     def _nucleus(
         self,
         label: int,
         size: tuple[float, ...],
         holes: Holes,
-        obstacles: "_Obstacles | None",
-        notes: list[str],
+        obstacles: Obstacles | None,
+        notes: list[Note],
     ) -> Container:
-        from scipy import ndimage
-
-        region, name = self.labels.regions[label], f"Label {label}"
+        name = f"Label {label}"
         with at(name.lower()):
-            masks.check_box(tuple(np.subtract(region.high, region.low).tolist()))
-            pieces = ndimage.label(
-                self.labels.box(region.low, region.high, label), np.ones((3,) * 3)
-            )[0]
-            counts = np.bincount(pieces.ravel())[1:]
-            large = counts >= _SPECK * counts.max()
-            if not large.all():
-                notes.append(f"{name}: {counts[~large].sum():,} stray voxels were left out.")
-            if large.sum() > 1:
-                notes.append(f"{name} is in {large.sum()} pieces, which count as one nucleus.")
-            mask = np.append(False, large)[pieces]
-            box = ndimage.find_objects(mask.view(np.uint8))[0]
-            mask, corner = (
-                mask[box],
-                tuple(low + part.start for low, part in zip(region.low, box, strict=True)),
-            )
-            if min(mask.shape) < 2 or mask.sum() < _FEWEST_VOXELS:
-                raise InputError(
-                    f"spans only {' × '.join(map(str, mask.shape))} voxels. A nucleus must have "
-                    "one label through all its planes: segment in 3D"
-                )
-            if region.is_cut:
-                notes.append(f"{name} is cut by the image's border, which counts as its envelope.")
+            if remark := self.remarks.get(label):
+                text = f"{name} is {remark.text}. {remark.flaw.value}"
+                notes.append(Note(_code(remark.flaw), text))
+            mask, corner = self._mask(label, notes)
             kinds = _filled(mask).astype(np.uint8)
-            if hollow := float(np.count_nonzero(kinds) - mask.sum()) * math.prod(size):
-                done = "were filled (--holes nucleoli keeps them)"
-                if holes is Holes.NUCLEOLI:
-                    kinds[(kinds > 0) & ~mask], done = OBSTACLE, "were taken as nucleoli"
-                notes.append(f"{name}: holes of {hollow:.3g} µm³ in all {done}.")
+            notes += inspection.doubts(name, kinds > 0, size, is_flawed=remark is not None)
+            hollow = float(np.count_nonzero(kinds) - mask.sum()) * math.prod(size)
+            held = f"{name} has holes of {hollow:.3g} µm³ in all, which"
+            if hollow and holes is Holes.NUCLEOLI:
+                kinds[(kinds > 0) & ~mask] = OBSTACLE
+                notes.append(Note("holes-are-nucleoli", f"{held} were taken as nucleoli."))
+            elif hollow:
+                text = f"{held} were filled. They can be kept as nucleoli instead."
+                notes.append(Note("holes-filled", text, holes="nucleoli"))
             elif holes is Holes.NUCLEOLI:
-                notes.append(f"{name} has no enclosed holes to take as nucleoli.")
+                notes.append(Note("no-holes", f"{name} has no enclosed holes to take as nucleoli."))
             if obstacles is not None:
                 solid = (kinds > 0) & obstacles.within(corner, kinds.shape)
                 kinds[solid] = OBSTACLE
                 if not solid.any():
-                    notes.append(f"{name} holds none of the obstacles.")
+                    notes.append(Note("no-obstacles", f"{name} holds none of the obstacles."))
             source = Path(self.path).name[: limits.MAX_NAME_LENGTH]
             source = "".join(letter if letter.isprintable() else "?" for letter in source)
             return Container.of_image(
                 Voxels(Kinds(kinds), size, corner, self.labels.shape, source, label)
             )
+
+    def _mask(self, label: int, notes: list[Note]) -> tuple[Mask, tuple[int, ...]]:
+        """A label without its stray voxels, and the corner of its box."""
+        from scipy import ndimage
+
+        region = self.labels.regions[label]
+        masks.check_box(tuple(np.subtract(region.high, region.low).tolist()))
+        pieces = ndimage.label(self.labels.box(region.low, region.high, label), np.ones((3,) * 3))[
+            0
+        ]
+        counts = np.bincount(pieces.ravel())[1:]
+        large = counts >= SPECK * counts.max()
+        if not large.all():
+            text = f"Label {label}: {counts[~large].sum():,} voxels lay apart, and were left out."
+            notes.append(Note("stray-voxels", text))
+        if large.sum() > 1:
+            text = f"Label {label} is in {large.sum()} small pieces, which count as one nucleus."
+            notes.append(Note("small-pieces", text))
+        mask = np.append(False, large)[pieces]
+        box = ndimage.find_objects(mask.view(np.uint8))[0]
+        if min(mask[box].shape) < 2 or mask.sum() < FEWEST_VOXELS:
+            raise InputError(
+                f"spans only {' × '.join(map(str, mask[box].shape))} voxels. "
+                + Flaw.THIN.value.removesuffix(".")
+            )
+        return mask[box], tuple(low + part.start for low, part in zip(region.low, box, strict=True))
+
+
+def _code(flaw: Flaw) -> str:
+    return f"label-{flaw.name.lower()}"
 
 
 def _filled(mask: Mask) -> Mask:
@@ -215,72 +238,10 @@ def _filled(mask: Mask) -> Mask:
     return np.asarray(parts[1:-1, 1:-1, 1:-1] != parts[0, 0, 0])
 
 
-@dataclass(frozen=True, eq=False)
-class _Obstacles:
-    labels: Labels
-    ratios: Sequence[float]  # the nucleus's voxel over theirs
-
-    @classmethod
-    def beside(
-        cls, image: LabelImage, size: tuple[float, ...], choices: Choices, notes: list[str]
-    ) -> "_Obstacles":
-        assert choices.obstacles is not None
-        with stacks.opened(choices.obstacles) as stack:
-            own, ratios = stack.description.voxel_size, np.ones(3)
-            if own is not None and not any(
-                np.allclose(own, other, rtol=1e-3)
-                for other in (size, image.description.voxel_size or size)
-            ):
-                ratios = np.divide(size, own)
-                notes.append(f"The obstacles have voxels of their own size, {sides(own)}.")
-            if (np.abs(stack.shape - ratios * image.labels.shape) > ratios.clip(1) - 1e-3).any():
-                raise InputError(
-                    f"has {' × '.join(map(str, stack.shape))} voxels of {sides(own or size)}, but "
-                    f"the nucleus's image has {' × '.join(map(str, image.labels.shape))} of "
-                    f"{sides(size)}. Both must show the same field"
-                )
-            time_point = choices.time_point if stack.count("T") > 1 else None
-            if stack.count("C") > 1:
-                raise InputError("has several channels; save the obstacles alone")
-            planes = stack.planes(None, time_point)
-            return cls(Labels.of_planes(planes, stack.shape, lambda _: None), ratios.tolist())
-
-    def within(self, corner: tuple[int, ...], shape: tuple[int, ...]) -> Mask:
-        """At the centre of each of the nucleus's voxels."""
-        lines = [
-            np.rint(ratio * (first + np.arange(count))).astype(int).clip(0, most - 1)
-            for ratio, first, count, most in zip(
-                self.ratios, corner, shape, self.labels.shape, strict=True
-            )
-        ]
-        low, high = [line[0] for line in lines], [line[-1] + 1 for line in lines]
-        masks.check_box(tuple(np.subtract(high, low).tolist()))
-        return np.asarray(self.labels.box(low, high)[np.ix_(*(x - x[0] for x in lines))] > 0)
-
-
-def sides(size: Sequence[float]) -> str:
-    return " × ".join(f"{side:g}" for side in size) + " µm"
-
-
-def voxel_size(
-    description: calibration.Description, given: Sequence[float] | float | None
-) -> tuple[float, ...]:
-    """The user's, or else the file's. None is ever assumed."""
-    size = description.voxel_size if given is None else units.three_sides(given)
-    if size is None:
-        known = [
-            f"{k} = {side:g}" for k, side in zip("xyz", description.sides, strict=True) if side
-        ]
-        fault = f"gives only {' and '.join(known)} µm of its" if known else "does not give its"
-        raise InputError(f"{fault} voxel size; say it, in µm (--voxel-size X,Y,Z)")
-    masks.check_voxel_size(size)
-    return tuple(map(calibration.tidy, size))
-
-
 def read(
     path: files.PathLike,
     choices: Choices,
-    notes: list[str],
+    notes: list[Note],
     every: bool = False,
     progress: Progress = lambda _: None,
 ) -> list[Container]:

@@ -17,6 +17,7 @@ from PyQt6.QtWidgets import (
 
 from ellipsoid_gui.analysis import wording
 from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.base.notes import Note, advising
 from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.formats import measured
 from ellipsoid_gui.formats.images import painted, stacks
@@ -56,7 +57,7 @@ class Found:
     size: tuple[float, ...] | None = None
     label: int | None = None
     cell: Configuration | None = None
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     fault: str = ""
 
 
@@ -69,12 +70,16 @@ def _find(
             with stacks.opened(path) as stack:
                 found.counts = stack.count("C"), stack.count("T")
             found.image = LabelImage.of_nuclei(path, choices.channel, choices.time_point, progress)
-        image = found.image
-        found.label = choices.label or next(iter(image.whole or image.labels.regions))
-        found.size = image.voxel_size(units.voxel_size(wanted.voxel_size))
+        try:
+            found.image = found.image.sized(units.voxel_size(wanted.voxel_size))
+        finally:  # a nucleus is marked in the map even without a size
+            image = found.image
+            found.label = choices.label or next(iter(image.whole or image.labels.regions))
+        found.size = image.size
         choices = replace(choices, label=found.label, voxel_size=found.size)
         (container,) = image.nuclei(choices, found.notes)
-        found.notes.insert(0, wording.image(container))
+        said = {note.code for note in found.notes}
+        found.notes += [note for note in image.doubts() if note.code not in said]
         progress(1.0)
         if wanted.paint is None:
             found.cell = start.with_container(container, wanted.fill)
@@ -86,7 +91,8 @@ def _find(
         progress(1.0)
         container.nucleus.surface()  # here, and not when the window first draws it
     except InputError as error:
-        found.cell, found.fault = None, str(error).removeprefix(f"{path}: ")
+        text = error.note.removeprefix(f"{path}: ")
+        found.cell, found.fault = None, Note(error.note.code, text, **error.note.options)
     return found
 
 
@@ -106,7 +112,7 @@ class ImageDialog(Previewing):
         in_all: Callable[[list[Configuration], list[str]], object],
     ) -> None:
         title = f"Nuclei in {path.name}"
-        super().__init__(parent, title, (1040, 580), "&Use This Nucleus", "Go on in this nucleus.")
+        super().__init__(parent, title, (1140, 620), "&Use This Nucleus", "Go on in this nucleus.")
         self._path, self._start, self._then = path, start, then
         self._with_all, self._in_all = with_all, in_all
         self.wanted, self.found = Wanted(), Found()
@@ -115,7 +121,7 @@ class ImageDialog(Previewing):
         self.list.setHeaderLabels(["Label", "Volume", "Remark"])
         self.list.setRootIsDecorated(False)
         self.list.setAccessibleName("Nuclei")
-        self.list.setFixedWidth(44 * self.fontMetrics().averageCharWidth())
+        self.list.setFixedWidth(58 * self.fontMetrics().averageCharWidth())
         self.list.currentItemChanged.connect(self._choose_row)
         self.every = self.button(
             "Open &All Cells",
@@ -159,15 +165,28 @@ class ImageDialog(Previewing):
         self.fill.setSuffix(" %")
         for title, control, explanation in (
             ("Voxel size", self.voxel_size, "In Fiji: Image ▸ Properties. All lengths rest on it."),
-            ("Channel", self.channel, "The one that holds the labels."),
+            ("Channel", self.channel, "The one that holds the nuclei."),
             ("Time point", self.time_point, "Counted from 1."),
             ("Holes", self.holes, "A DNA stain leaves holes where the nucleoli are."),
             ("Nucleoli", self.obstacles, "A second mask, which no territory may enter."),
             ("Fill", self.fill, "Scale the territories to hold this share of the nucleus."),
-            ("Paint", self.paint, "Labels of painted territories, to open as a measured cell."),
+            ("Paint", self.paint, "Painted territories: another image, or this one's channels."),
             ("Names", self.names, "The chromosome of each painted label, or channel."),
         ):  # fmt: skip
             add_row(self.form, title, control, explanation)
+
+    def _control(self, option: str) -> QWidget | None:
+        """The one that answers a note's option."""
+        controls: dict[str, QWidget] = {
+            "voxel_size": self.voxel_size, "channel": self.channel, "time_point": self.time_point,
+            "holes": self.holes, "obstacles": self.obstacles, "fill": self.fill,
+            "names": self.names, "label": self.list,
+        }  # fmt: skip
+        return controls.get(option)
+
+    def _pointer(self, option: str, _example: str) -> str:
+        control = self._control(option)
+        return "" if control is None else f"see “{control.accessibleName()}”"
 
     def _ask(self, title: str, change: Callable[..., None], key: str, answer: object) -> None:
         self._show_fields()  # as it was, in case the chooser is cancelled
@@ -204,14 +223,16 @@ class ImageDialog(Previewing):
 
     def _show(self, found: Found) -> None:
         self.found, fault = found, found.fault
-        if found.image is not None and found.size is None and not self.wanted.voxel_size:
-            fault = f"The file {fault}"
-            self.voxel_size.setFocus()
         self.map.display(found.image, found.label)
         self._show_fields()
         self._show_list()
-        first = [] if found.cell is None else [wording.cell(found.cell.problem)]
-        self.end_reading(fault, first + found.notes)
+        if isinstance(fault, Note) and not (self.wanted.voxel_size and self.voxel_size.hasFocus()):
+            for control in filter(None, map(self._control, fault.options)):
+                control.setFocus()
+        lines: list[str] = [advising(note, self._pointer) for note in found.notes]
+        if found.cell is not None:  # after the notes, so that no warning is scrolled out of sight
+            lines += wording.image(found.cell.problem.container), wording.cell(found.cell.problem)
+        self.end_reading(advising(fault, self._pointer), lines)
 
     def _show_fields(self) -> None:
         wanted, found = self.wanted, self.found
@@ -253,7 +274,7 @@ class ImageDialog(Previewing):
             self.list.resizeColumnToContents(column)
 
     def _sample_all(self) -> None:
-        image, start, fill, notes = self.found.image, self._start, self.wanted.fill, list[str]()
+        image, start, fill, notes = self.found.image, self._start, self.wanted.fill, list[Note]()
         size, in_all = units.voxel_size(self.voxel_size.text()), self._in_all
         choices = replace(self.wanted.choices, label=None, voxel_size=size)
 
@@ -267,7 +288,9 @@ class ImageDialog(Previewing):
             return found
 
         self.accept()
-        in_background(self.owner, "Reading the nuclei…", cells, lambda found: in_all(found, notes))
+        in_background(
+            self.owner, "Reading the nuclei…", cells, lambda found: in_all(found, [*notes])
+        )
 
     def _open_all(self) -> None:
         if (paint := self.wanted.paint) is None:

@@ -66,7 +66,7 @@ def test_a_mask_is_the_same_nucleus_however_it_is_saved(way, tmp_path):
     usual, path = eg.load_nucleus(write(tmp_path / "usual.tif", blob())), tmp_path / "other.tif"
     (CALIBRATED | PLAIN)[way](path, blob())
     if way in PLAIN:
-        with pytest.raises(eg.InputError, match=r"other\.tif: .*--voxel-size"):
+        with pytest.raises(eg.InputError, match=r"other\.tif: .*voxel_size="):
             eg.load_nucleus(path)
     assert eg.load_nucleus(path, voxel_size=VOXEL if way in PLAIN else None) == usual
     assert usual.volume == pytest.approx(blob().sum() * np.prod(VOXEL))
@@ -97,8 +97,8 @@ def test_a_mask_of_several_nuclei_is_numbered_and_cut_ones_are_left_out(tmp_path
     assert "a speck: label 6" in str([n.message for n in notes])
     assert sorted(c.volume for c in found) == sorted(c.volume for c in eg.load_nuclei(NUCLEI))
     assert [k for k, r in LabelImage.of_nuclei(NUCLEI).labels.regions.items() if r.is_cut] == [5]
-    assert "cut by the image's border" in noted(NUCLEI, label=5)[1]
-    for label, words in ((None, r"holds 5 labels.*--label.*2 \(1190 µm³\)"), (9, "has no label 9")):
+    assert "Label 5 is cut by the border" in noted(NUCLEI, label=5)[1]
+    for label, words in ((None, r"holds 5 labels.*2 \(1190 µm³\).*label="), (9, "has no label 9")):
         with pytest.raises(eg.InputError, match=words):
             eg.load_nucleus(NUCLEI, label=label)
 
@@ -127,9 +127,9 @@ def test_channels_and_time_points_are_chosen(axes, tmp_path):
     image = np.zeros((2, 3, *blob().shape), np.uint8)
     image[1, 2] = blob()
     path = write(tmp_path / "5d.tif", image if axes == "TCZYX" else image.swapaxes(1, 2), axes=axes)
-    with pytest.raises(eg.InputError, match=r"3 channels.*--channel"):
+    with pytest.raises(eg.InputError, match=r"3 channels.*channel="):
         eg.load_nucleus(path)
-    with pytest.raises(eg.InputError, match=r"2 time points.*--time-point"):
+    with pytest.raises(eg.InputError, match=r"2 time points.*time_point="):
         eg.load_nucleus(path, channel=3)
     assert eg.load_nucleus(path, channel=3, time_point=2).volume == pytest.approx(
         blob().sum() * 0.016
@@ -219,13 +219,16 @@ def test_painted_territories_are_fitted_where_they_lie(tmp_path):
         np.testing.assert_allclose(
             cell.placement.sigmas[found], frames * axes**2 @ frames.mT, atol=0.06
         )
-    with pytest.raises(eg.InputError, match="--nucleus"):
+    with pytest.raises(eg.InputError, match="nucleus"):
         eg.load(path)
 
 
 def test_every_painted_nucleus_is_a_cell():
-    cells = painted.read_cells(PAINTED, NUCLEI, Choices(), [], {1: "18", 2: "19"})
-    assert [cell.problem.container.image.label for cell in cells] == [1, 2, 3, 4]
-    assert {tuple(b.name for b in c.problem.bodies) for c in cells} == {
-        ("18a", "18b", "19a", "19b")
-    }
+    notes = []
+    cells = painted.read_cells(PAINTED, NUCLEI, Choices(), notes, {1: "18", 2: "19"})
+    both = ["18a", "18b", "19a", "19b"]
+    assert {c.problem.container.image.label: [b.name for b in c.problem.bodies] for c in cells} == {
+        1: both, 2: both, 3: ["18a", "18b", "19"], 4: both
+    }  # fmt: skip
+    (fused,) = (note for note in notes if note.code == "copies-may-be-fused")
+    assert "19 in nucleus 3 (" in fused and "18 in" not in fused

@@ -8,6 +8,8 @@ import ellipsoid_gui as eg
 from ellipsoid_gui.views.dialogs.image import ImageDialog
 from ellipsoid_gui.views.widgets import label_map
 
+IMAGES = masks.ASSETS.parent / "tests" / "fixtures" / "images"
+
 
 @pytest.fixture
 def app(open_app):
@@ -107,3 +109,35 @@ def test_paint_opens_as_a_measured_cell(app, qtbot):
     qtbot.mouseClick(dialog.ok, LEFT)
     app.wait(lambda: app.history.measured is not None)
     assert [body.name for body in app.session.problem.bodies] == ["18a", "18b", "19a", "19b"]
+
+
+@pytest.mark.parametrize(
+    ("name", "usable", "said", "remarks"),
+    [
+        ("two-nuclei-one-label", True, "3 (from 1)", ["", "", ""]),
+        ("inverted-mask", True, "looks inverted", [""]),
+        ("clump", True, "several nuclei that touch", ["", "", "a clump, 8.9 times the usual size"]),
+        ("split-along-z", True, "cut in parts", [f"cut flat against label {k}" for k in (1, 2)]),
+        ("label-per-plane", False, "one plane thick", []),
+        ("resolution-72", False, "in µm (see “Voxel size”)", [""]),
+        ("probabilities", False, "probability map", []),
+    ],
+)
+def test_what_is_wrong_with_an_image_is_shown(name, usable, said, remarks, app):
+    app.open(IMAGES / f"{name}.tif")
+    dialog = read(app)
+    rows = map(dialog.list.topLevelItem, range(dialog.list.topLevelItemCount()))
+    assert [row.text(2) for row in rows] == remarks
+    assert dialog.ok.isEnabled() == usable and said in dialog.report.toPlainText()
+    dialog.reject()
+
+
+def test_the_other_channels_of_the_nucleus_s_image_are_its_paints(app):
+    app.open(path := IMAGES / "nucleus-and-paints.tif")
+    app.choose(read(app).paint, "From an image…")
+    app.answer(path)
+    app.wait(lambda: "(see “Names”)" in read(app).report.toPlainText())
+    app.type_in(read(app).names, "2=18, 3=19")
+    dialog = read(app)
+    assert [body.name for body in dialog.found.cell.problem.bodies] == ["18a", "18b", "19a", "19b"]
+    dialog.reject()

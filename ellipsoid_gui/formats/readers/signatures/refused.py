@@ -5,19 +5,29 @@ import re
 from ellipsoid_gui.base.errors import InputError
 
 _POINTS = "save a table of chromosome, x, y and z from it"
+_LABELS = "if it holds a label image, save that as TIFF"
+_EITHER = f"{_LABELS}; if it holds positions, {_POINTS}"
+_MASKS = "if it is Cellpose's _seg.npy, save the masks as TIFF from Cellpose, and open that"
+_SEGMENT = "open it in Fiji, segment the nuclei if it is raw, and save the labels as TIFF"
+_PICTURE = "if it shows labels, save their whole z-stack as one TIFF; else open a table of numbers"
 _SIZES = "open the genome's chrom.sizes, .fai or .dict instead"
 _CONTACTS = "it holds contacts, not positions; open a structure made from them, such as a .3dg"
 _MEANS = "save it as bedGraph, or as a table with a row a chromosome"
 
 _BINARY = (
-    (rb"\x89HDF\r\n", "an HDF5 file (.hss, .nuc, .sw, .cool, .ims)", _POINTS),
-    (rb"II[*+]\0|MM\0[*+]", "a TIFF image", "measure its labels with MorphoLibJ, and open that"),
-    (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|%PDF-", "a picture or a PDF", "open a table of its numbers"),
+    (rb"\x89HDF\r\n", "an HDF5 file (ilastik, Imaris, .hss, .nuc, .sw, .cool)", _EITHER),
+    (rb"II[*+]\0|MM\0[*+]", "a TIFF image, packed or in place of a table", "open the plain .tif"),
+    (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|%PDF-", "a picture or a PDF", _PICTURE),
+    (rb"ZISRAWFILE|\xda\xce\xbe\x0a", "a microscope's own file (.czi, .nd2)", _SEGMENT),
+    (rb"(?s)p\0\0\0.{4}\*.{4}<\0L\0M\0S\0", "a microscope's own file (.lif)", _SEGMENT),
+    (rb"(?s)NRRD000\d|.{344}n\+1\0|.{208}MAP \x44", "an NRRD, NIfTI or MRC image", _SEGMENT),
     (rb"BAM\x01|CRAM[\x01-\x04]", "a BAM or CRAM file", "open what `samtools view -H` prints"),
     (rb"HIC\0", "a .hic file", _CONTACTS),
     (rb"\x26\xfc\x8f\x88|\xeb\xf2\x89\x87", "a bigWig or bigBed file", _MEANS),
     (rb"\x43\x27\x41\x1a|\x1a\x41\x27\x43", "a .2bit file", _SIZES),
-    (rb"\x93NUMPY|MATLAB \d\.\d MAT|PAR1[\0-\x1f]", "a NumPy, MATLAB or Parquet file", _POINTS),
+    (rb"(?s)\x93NUMPY.{4,6}\{'descr': '\|O'", "a NumPy file of Python objects", _MASKS),
+    (rb"\x93NUMPY|MATLAB \d\.\d MAT", "a NumPy or MATLAB file", _EITHER),
+    (rb"PAR1[\0-\x1f]", "a Parquet file", _POINTS),
     (rb"(?s).{0,3}\xa5magic\xa3G3D", "a binary .g3d file", "open the text that g3dtools dumps"),
     (rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a", "an archive", "unpack it first"),
 )
