@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
-from ellipsoid_gui.base.arrays import Floats, Mask
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.problem import Problem
+from ellipsoid_gui.sampling.needs import Found, Need, Value
 
 REFERENCE_VOLUME = 1000.0  # µm³
 
@@ -29,9 +30,10 @@ class Cell:
 
     scenario: Configuration
     strengths: Mapping[str, float]  # 0 for the terms that the model leaves out
-    affinities: Floats  # of each territory for the lamina; 0 on average over the material
-    affinity_source: str
-    organisers: Mask
+    found: Mapping[Need[Any], Found[Any]]
+
+    def __getitem__(self, need: Need[Value]) -> Value:
+        return self.found[need].value
 
     @property
     def problem(self) -> Problem:

@@ -1,48 +1,29 @@
 """Which distribution cells are drawn from."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from typing import Any
 
 import numpy as np
 
-from ellipsoid_gui.base.arrays import Floats, rounded
-from ellipsoid_gui.base.checks import choice, flag, number, whole
+from ellipsoid_gui.base import schema
+from ellipsoid_gui.base.arrays import rounded
+from ellipsoid_gui.base.checks import choice, number, whole
 from ellipsoid_gui.base.errors import InputError, quoted, some
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.model import traits
 from ellipsoid_gui.model.configuration import Configuration
-from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.model.problem import Problem
 from ellipsoid_gui.model.settings import Start
 from ellipsoid_gui.sampling.cell import REFERENCE_VOLUME, Cell
+from ellipsoid_gui.sampling.needs import Affinity, Found, Need, Sources, Table
 from ellipsoid_gui.sampling.terms import STRENGTHS, TERMS
-
-_GC_UNIT = 0.05
-_AFFINITY_SD = 0.5  # a user's column is spread as widely as GC is over the human chromosomes
 
 
 class Model(StrEnum):
     FULL = "full"
     CROWDING = "crowding"  # the null model
-
-
-@dataclass(frozen=True)
-class Affinity:
-    """A number for each chromosome. High ones are drawn to the lamina, or with `inwards` low."""
-
-    title: str
-    values: Mapping[str, float]
-    inwards: bool = False
-
-    def __post_init__(self) -> None:
-        flag(self.inwards, "inwards")
-        if not isinstance(self.values, Mapping):
-            raise InputError(f"an affinity maps names to numbers; it is not {quoted(self.values)}")
-        values = {
-            str(name): number(value, f"the affinity of {quoted(name)}", -1e150, 1e150)
-            for name, value in self.values.items()
-        }
-        object.__setattr__(self, "values", values)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +33,7 @@ class Sampling:
     affinity: Affinity | None = None  # in place of GC
     genome: str | None = None  # whose GC and organisers; by default the one that is recognised
     start: Start | None = None  # by default the chains take turns
+    tables: Mapping[str, Table] = field(default_factory=dict)  # by the name of a term's need
 
     def __post_init__(self) -> None:
         for name in self.strengths.keys() - STRENGTHS.keys():
@@ -63,6 +45,9 @@ class Sampling:
                 value = whole(value, key, int(each.lowest), int(each.highest))
             strengths[name] = number(value, key, each.lowest, each.highest)
         object.__setattr__(self, "strengths", strengths)
+        schema.check(self, ["tables"])
+        for name in self.tables.keys() - {need.name for need in _needs() if need.takes_table}:
+            raise InputError(f"no term of the model takes a table of {quoted(name)}")
         object.__setattr__(self, "model", choice(Model, self.model, "the model"))
         if self.start is not None:
             object.__setattr__(self, "start", choice(Start, self.start, "start"))
@@ -81,13 +66,10 @@ class Sampling:
         for term in TERMS:
             if self.model not in term.MODELS:
                 strengths[term.STRENGTHS[0].name] = 0.0
-        genome = self._genome(problem)
-        values, unit, source = self._affinity(problem)
-        known = ~np.isnan(values)
-        mean = np.average(values[known], weights=problem.volumes[known]) if known.any() else 0.0
-        affinities = rounded(np.where(known, (values - mean) / unit, 0.0) + 4) - 4
-        scaled = _scaled(scenario, unit_of(problem))
-        cell = Cell(scaled, strengths, affinities, source, traits.organisers(problem, genome))
+        genome = traits.GENOMES.get(self.genome) if self.genome else traits.genome_of(problem)
+        sources = Sources(problem, genome, self.affinity, self.tables)
+        found = {need: need.find(sources) for need in _needs()}
+        cell = Cell(_scaled(scenario, unit_of(problem)), strengths, found)
         extra_radii(cell)
         return cell
 
@@ -96,32 +78,26 @@ class Sampling:
         cell = self.cell(scenario)
         return [clause for term in TERMS if (clause := term.describe(cell))]
 
-    def notes(self, scenario: Configuration) -> list[str]:
+    def notes(self, scenario: Configuration) -> list[Note]:
         """Where the model is less than was asked for."""
-        cell, notes = self.cell(scenario), []
-        problem, changed = scenario.problem, self.changed
+        found = self.cell(scenario).found
+        beyond_crowding = [term for term in TERMS if Model.CROWDING not in term.MODELS]
         if self.model is Model.CROWDING:
-            idle = [s.name for t in TERMS if self.model not in t.MODELS for s in t.STRENGTHS]
-            unused = [name.replace("_", " ") for name in idle if name in changed]
+            idle = [each.name for term in beyond_crowding for each in term.STRENGTHS]
+            unused = [name.replace("_", " ") for name in idle if name in self.changed]
             unused += ["the affinity"] if self.affinity else []
-            return [f"Without effect on crowding alone: {some(unused)}."] if unused else []
-        values = self._affinity(problem)[0]
-        if np.isnan(values).all() and not cell.organisers.any():
-            return [
-                "Neither GC content nor nucleolar organisers are known for this genome, so the "
-                "model uses crowding alone. A column of your own can be the affinity."
-            ]
-        if np.isnan(values).all():
-            notes.append("No GC content is known for this genome, so the lamina draws nothing.")
-        elif lacking := [
-            b.name for b, v in zip(problem.bodies, values, strict=True) if np.isnan(v)
-        ]:
-            notes.append(f"With no affinity, the lamina neither draws nor repels {some(lacking)}.")
-        if self.affinity and (rows := Values({"": self.affinity.values}).unmatched(problem)):
-            notes.append(f"These rows of the affinity match no territory: {some(rows)}.")
-        if not cell.organisers.any():
-            notes.append("No chromosome is marked as a nucleolar organiser: there is no nucleolus.")
-        return notes
+            unused += [need.name for need in _needs(beyond_crowding) if need.name in self.tables]
+            text = f"Without effect on crowding alone: {some(unused)}."
+            return [Note("without-effect", text)] if unused else []
+        if all(_lacks_data(term, found) for term in beyond_crowding):
+            needs = _needs(beyond_crowding)
+            text = (
+                f"Neither {' nor '.join(need.name for need in needs)} are known for this genome, "
+                "so the model uses crowding alone."
+            )
+            remedies = (need.remedy for need in needs if need.remedy)
+            return [Note("crowding-alone", " ".join([text, *remedies]))]
+        return [note for each in found.values() for note in each.notes]
 
     @property
     def changed(self) -> dict[str, float]:
@@ -133,30 +109,14 @@ class Sampling:
         parts += [f"{name.replace('_', ' ')} {value:g}" for name, value in self.changed.items()]
         return ", ".join(parts + ([f"affinity {self.affinity.title}"] if self.affinity else []))
 
-    def _genome(self, problem: Problem) -> traits.Genome | None:
-        return traits.GENOMES.get(self.genome) if self.genome else traits.genome_of(problem)
 
-    def _affinity(self, problem: Problem) -> tuple[Floats, float, str]:
-        """Each territory's number, or NaN; how much of it is an affinity of 1; and what it is."""
-        if (own := self.affinity) is None:
-            genome = self._genome(problem)
-            values = Values({"": genome.gc if genome else {}}).of_bodies("", problem)
-            return values, -_GC_UNIT, f"low GC content ({genome.name})" if genome else ""
-        values = Values({"": own.values}).of_bodies("", problem)
-        if not len(known := values[~np.isnan(values)]):
-            raise InputError(
-                f"the affinity {quoted(own.title)} matches no chromosome: it names "
-                f"{some(list(own.values))}, and the cell has "
-                f"{some(list(dict.fromkeys(b.group or b.name for b in problem.bodies)))}"
-            )
-        if not np.ptp(known):
-            raise InputError(f"the affinity {quoted(own.title)} is the same for every chromosome")
-        unit = float(known.std()) / _AFFINITY_SD
-        return (
-            values,
-            -unit if own.inwards else unit,
-            f"{'low' if own.inwards else 'high'} {own.title}",
-        )
+def _needs(terms: Sequence[Any] = TERMS) -> list[Need[Any]]:
+    return list(dict.fromkeys(need for term in terms for need in getattr(term, "NEEDS", ())))
+
+
+def _lacks_data(term: Any, found: Mapping[Need[Any], Found[Any]]) -> bool:
+    needs = _needs([term])
+    return bool(needs) and not any(found[need].known for need in needs)
 
 
 def unit_of(problem: Problem) -> float:

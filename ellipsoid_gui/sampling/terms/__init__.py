@@ -2,6 +2,7 @@
 
 STRENGTHS                       its numbers, with the one that turns it off first
 MODELS                          the models that hold it
+NEEDS                           optional: the data that it needs, each a `Need`, read as cell[need]
 describe(cell)                  a clause for the methods; empty where it does nothing
 prepare(cell, semi_axes)        a named tuple for `energy`, given the shapes of all bodies
 energy(data, state, i, once)    all of the term that changes with body i. Between calls in a row for

@@ -5,12 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ellipsoid_gui.base.arrays import Floats
+from ellipsoid_gui.base.arrays import Floats, rounded
+from ellipsoid_gui.base.errors import InputError, quoted, some
 from ellipsoid_gui.base.jit import lean
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.geometry.surfaces import ball_cubature
-from ellipsoid_gui.model.problem import Container
+from ellipsoid_gui.model.measurements import Values
+from ellipsoid_gui.model.problem import Container, Problem
 from ellipsoid_gui.sampling.cell import Cell, Strength
 from ellipsoid_gui.sampling.kernels.state import State, decay, single
+from ellipsoid_gui.sampling.needs import Affinity, Found, Need, Sources
 
 STRENGTHS = (
     Strength(
@@ -27,6 +31,56 @@ MODELS = ("full",)
 _SPACING, _NODES = 0.35, (12, 96)  # of the grid on which depth is interpolated
 _DEEP = 10.0  # ranges
 _SMALL = 2.0  # ranges: over shorter semi-axes, fewer points are as accurate
+_GC_UNIT = 0.05
+_AFFINITY_SD = 0.5  # a user's column is spread as widely as GC is over the human chromosomes
+
+
+class Affinities(NamedTuple):
+    values: Floats  # of each territory for the lamina; 0 on average over the material
+    source: str
+
+
+def _find_affinities(sources: Sources) -> Found[Affinities]:
+    """From the user's column, or else from the genome's GC content."""
+    problem, genome, own = sources.problem, sources.genome, sources.affinity
+    table = Values({"": own.values if own else genome.gc if genome else {}})
+    values = table.of_bodies("", problem)
+    known = ~np.isnan(values)
+    unit, source = -_GC_UNIT, f"low GC content ({genome.name})" if genome else ""
+    if own is not None:
+        unit = _unit(own, values[known], problem)
+        source = f"{'low' if own.inwards else 'high'} {own.title}"
+    mean = np.average(values[known], weights=problem.volumes[known]) if known.any() else 0.0
+    affinities = rounded(np.where(known, (values - mean) / unit, 0.0) + 4) - 4
+    notes = []
+    if not known.any():
+        text = "No GC content is known for this genome, so the lamina draws nothing."
+        notes.append(Note("no-gc-content", text))
+    elif lacking := [problem.bodies[i].name for i in np.flatnonzero(~known)]:
+        text = f"With no affinity, the lamina neither draws nor repels {some(lacking)}."
+        notes.append(Note("no-affinity", text))
+    if own and (rows := table.unmatched(problem)):
+        text = f"These rows of the affinity match no territory: {some(rows)}."
+        notes.append(Note("unmatched-affinity", text))
+    return Found(Affinities(affinities, source), bool(known.any()), tuple(notes))
+
+
+def _unit(own: Affinity, known: Floats, problem: Problem) -> float:
+    """How much of the user's number is an affinity of 1."""
+    if not len(known):
+        raise InputError(
+            f"the affinity {quoted(own.title)} matches no chromosome: it names "
+            f"{some(list(own.values))}, and the cell has "
+            f"{some(list(dict.fromkeys(b.group or b.name for b in problem.bodies)))}"
+        )
+    if not np.ptp(known):
+        raise InputError(f"the affinity {quoted(own.title)} is the same for every chromosome")
+    unit = float(known.std()) / _AFFINITY_SD
+    return -unit if own.inwards else unit
+
+
+AFFINITIES = Need("GC content", _find_affinities, "A column of your own can be the affinity.")
+NEEDS = (AFFINITIES,)
 
 
 class Lamina(NamedTuple):
@@ -40,14 +94,16 @@ class Lamina(NamedTuple):
 
 def describe(cell: Cell) -> str:
     pull, reach = cell.strengths["lamina"], cell.strengths["lamina_range"]
-    if not pull or not cell.affinities.any():
+    affinities, source = cell[AFFINITIES]
+    if not pull or not affinities.any():
         return ""
-    return f"a pull to the lamina by {cell.affinity_source} (strength {pull:g}, range {reach:g})"
+    return f"a pull to the lamina by {source} (strength {pull:g}, range {reach:g})"
 
 
 def prepare(cell: Cell, semi_axes: Floats) -> Lamina:
     volumes, pulls = cell.problem.volumes, np.zeros(len(semi_axes))
-    pulls[: len(volumes)] = cell.strengths["lamina"] * cell.affinities * volumes / volumes.mean()
+    affinities = cell[AFFINITIES].values
+    pulls[: len(volumes)] = cell.strengths["lamina"] * affinities * volumes / volumes.mean()
     axes = cell.problem.nucleus.axes
     shape = np.ceil(2 * axes / _SPACING).clip(*_NODES).astype(int)
     half_sides = axes * (shape - 1) / (shape - 4)  # a node and a half beyond the wall

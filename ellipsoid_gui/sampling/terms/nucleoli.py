@@ -7,12 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ellipsoid_gui.base.arrays import Floats, Ints
+from ellipsoid_gui.base.arrays import Floats, Ints, Mask
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.base.jit import lean
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.geometry.placement import with_volume
+from ellipsoid_gui.model import traits
 from ellipsoid_gui.sampling.cell import REFERENCE_VOLUME, Cell, Strength
 from ellipsoid_gui.sampling.kernels.state import State, distance
+from ellipsoid_gui.sampling.needs import Found, Need, Sources
 
 _SHARE = Strength(
     "nucleolus_share", "Their share", 0.03, 1.0, "the share of the nucleus that all nucleoli take"
@@ -33,6 +36,17 @@ _LARGEST_SHARE = 0.5
 _ROOM_TO_MOVE = 0.8
 
 
+def _find_organisers(sources: Sources) -> Found[Mask]:
+    if (marked := traits.organisers(sources.problem, sources.genome)).any():
+        return Found(marked)
+    text = "No chromosome is marked as a nucleolar organiser: there is no nucleolus."
+    return Found(marked, False, (Note("no-organisers", text),))
+
+
+ORGANISERS = Need("nucleolar organisers", _find_organisers)
+NEEDS = (ORGANISERS,)
+
+
 class Nucleoli(NamedTuple):
     pull: float
     first: int  # the bodies from here on are nucleoli
@@ -47,7 +61,7 @@ def bodies(cell: Cell) -> list[float]:
             f"nucleoli that take {share:.0%} of the nucleus leave no room for the chromosomes; "
             f"the most is {_LARGEST_SHARE:.0%}"
         )
-    if not (count and share and cell.organisers.any()):
+    if not (count and share and cell[ORGANISERS].any()):
         return []
     radius = with_volume((1, 1, 1), share * REFERENCE_VOLUME / count)[0]
     widest = _ROOM_TO_MOVE / cell.problem.nucleus.growth_to_hold((1.0, 1.0, 1.0))
@@ -63,7 +77,7 @@ def describe(cell: Cell) -> str:
     if not (radii := bodies(cell)):
         return ""
     share = len(radii) * 4 / 3 * math.pi * radii[0] ** 3 / REFERENCE_VOLUME
-    marked = (body for body, on in zip(cell.problem.bodies, cell.organisers, strict=True) if on)
+    marked = (body for body, on in zip(cell.problem.bodies, cell[ORGANISERS], strict=True) if on)
     names = ", ".join(dict.fromkeys(body.group or body.name for body in marked))
     count = "a nucleolus" if len(radii) == 1 else f"{len(radii)} nucleoli"
     pull = cell.strengths["nucleolus_pull"]
@@ -71,9 +85,9 @@ def describe(cell: Cell) -> str:
 
 
 def prepare(cell: Cell, semi_axes: Floats) -> Nucleoli:
-    first = len(cell.organisers)
+    first = len(organisers := cell[ORGANISERS])
     pull = cell.strengths["nucleolus_pull"] if len(semi_axes) > first else 0.0
-    return Nucleoli(pull, first, np.flatnonzero(cell.organisers), cell.organisers.astype(np.int64))
+    return Nucleoli(pull, first, np.flatnonzero(organisers), organisers.astype(np.int64))
 
 
 @lean
