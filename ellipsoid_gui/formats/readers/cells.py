@@ -23,7 +23,7 @@ from ellipsoid_gui.formats.readers import (
 )
 from ellipsoid_gui.formats.readers.clouds import Cloud
 from ellipsoid_gui.formats.readers.signatures import moments
-from ellipsoid_gui.formats.tables import columns, units
+from ellipsoid_gui.formats.tables import cell_names, columns, units
 from ellipsoid_gui.formats.tables.headers import Row
 from ellipsoid_gui.formats.tables.numerals import MISSING
 from ellipsoid_gui.formats.tables.reading import Kind, Opened, Table
@@ -98,9 +98,11 @@ def _check_names(table: Table) -> None:
     ]
     counts = any(number and number[1] in ("0", "1") for number in numbers)
     is_named = columns.role_of(title) == "name" and columns.split(title)[0] != "label"
-    if all(numbers) and (sheet.format.objects or (counts and not is_named)):
+    is_field = cell_names.may_hold_cells(title)
+    if is_field or (all(numbers) and (sheet.format.objects or (counts and not is_named))):
+        what = "groups cells" if is_field else "counts objects"
         raise InputError(
-            f"{quoted(sheet.title(column))} only counts objects, so their chromosomes are not "
+            f"{quoted(sheet.title(column))} only {what}, so their chromosomes are not "
             "known; say which column holds them, or name the chromosome of the whole file",
             column="HEADER=name",
             chromosome="NAME",
@@ -185,6 +187,7 @@ def _of_rows(
         _check_count(len(rows))
     richest = max(rows.values(), key=len, default=[])
     merging.check_territories(table, richest, [table.text(r, "name") for r in richest], opened)
+    merging.check_groups(table, rows, opened)
     repeats.check_rows(table, rows, opened)
     if not opened.questioned:
         merging.check_numbers_of_rows(table, named, opened)

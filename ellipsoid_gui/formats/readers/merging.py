@@ -4,7 +4,7 @@ An unused column is asked about if its title suggests cells or copies, or if its
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -113,6 +113,23 @@ def check_territories(table: Table, rows: list[Row], names: list[str], opened: O
             asked.append(k)
     if asked:
         _ask(table, asked, "rows", opened)
+
+
+def check_groups(table: Table, cells: Mapping[str, Sequence[Row]], opened: Opened) -> None:
+    """A group is one of homologs. One that holds whole cells is that of an experiment."""
+    if "group" not in table or table.was_chosen("group"):
+        return
+    if columns.role_of(table.title("group")) == "chromosome":
+        return
+    own = [
+        {(table.text(r, "name"), table.text(r, "group")) for r in rows} for rows in cells.values()
+    ]
+    pairs = {pair for each in own for pair in each if pair[1]}
+    names = {name for name, _ in pairs}
+    is_chromosome = columns.role_of(table.title("name")) == "chromosome"
+    is_shared = all(len({group for _, group in each}) == 1 for each in own)
+    if len(pairs) > len(names) or (is_chromosome and is_shared and len(names) > 1):
+        _ask(table, [table.places["group"]], "rows", opened)
 
 
 def _numbered(labels: Sequence[object]) -> Ints:
