@@ -23,6 +23,7 @@ _FRAGMENT = 0.25  # of the usual size
 _MISSED = 0.1  # of a label: to have lost so much behind a flat face makes it no longer whole
 _AROUND = 0.4  # of the field's four sides
 _RESOLVED = 2000  # voxels. A round object of so many may be a nucleus, however large a clump is
+_FEW = 0.05  # of all labelled voxels
 _WAIST = 0.6  # of the greatest width, seen from above
 _SHORTEST, _LONGEST = 1.0, 60.0  # µm, from yeast to the largest ordinary nuclei
 
@@ -88,6 +89,19 @@ def remarks(
         if region.voxels < least and not region.is_cut:
             found[label] = _SPECK
     return found
+
+
+def is_plane_by_plane(labels: Labels, found: Mapping[int, Remark]) -> bool:
+    """Whether each plane was labelled by itself.
+
+    Numbers then recur by chance from plane to plane, so that a few slabs may look whole.
+    """
+    regions = labels.regions.values()
+    thin = sum(region.voxels for region in regions if region.is_thin)
+    flat = sum(labels.regions[k].voxels for k, remark in found.items() if remark.flaw is Flaw.FLAT)
+    whole = sum(region.voxels for region in regions if region.label not in found)
+    total = sum(region.voxels for region in regions)
+    return thin + flat > total / 2 and whole < _FEW * total < thin
 
 
 def _of_form(labels: Labels, round_: Mapping[int, float]) -> Iterable[tuple[int, Remark]]:

@@ -76,9 +76,7 @@ class LabelImage:
             notes, described = stack.notes, stack.description
             labels, origins = numbering.apart(numbering.without_background(labels, notes), notes)
             image = cls(str(path), labels, described, tuple(notes), origins, described.voxel_size)
-            regions = labels.regions.values()
-            thin = sum(region.voxels for region in regions if region.is_thin)
-            if 2 * thin > sum(region.voxels for region in regions) and not image.whole:
+            if inspection.is_plane_by_plane(labels, image.remarks):
                 raise InputError(
                     "its labels are one plane thick, as when each plane is segmented by itself. "
                     + Flaw.THIN.value.removesuffix(".")
@@ -107,12 +105,12 @@ class LabelImage:
         """A note for each kind of flaw, with the labels that have it."""
         for flaw in Flaw:
             if own := sorted((k, r.text) for k, r in self.remarks.items() if r.flaw is flaw):
-                if len({text for _, text in own}) == 1:
-                    which = f"{own[0][1]}: label {some([str(k) for k, _ in own], 20)}"
-                    text = f"{lead}, as {which}."
+                if flaw in _PLAIN and len({text for _, text in own}) == 1:
+                    which = some([str(k) for k, _ in own], 20)
+                    yield Note(_code(flaw), f"{lead} for being {own[0][1]}: label {which}.")
                 else:
-                    text = f"{lead}: {some([f'label {k} is {text}' for k, text in own], 6)}."
-                yield Note(_code(flaw), text if flaw in _PLAIN else f"{text} {flaw.value}")
+                    which = some([f"label {k} is {text}" for k, text in own], 6)
+                    yield Note(_code(flaw), f"{lead}: {which}. {flaw.value}")
 
     def doubts(self) -> list[Note]:
         """The notes on flaws that a word beside the label does not explain."""

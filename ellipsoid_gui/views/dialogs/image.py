@@ -74,10 +74,12 @@ def _find(
             found.image = found.image.sized(units.voxel_size(wanted.voxel_size))
         finally:  # a nucleus is marked in the map even without a size
             image = found.image
-            found.label = choices.label or next(iter(image.whole or image.labels.regions))
+            found.label = choices.label or next(iter(image.whole), None)
         found.size = image.size
         choices = replace(choices, label=found.label, voxel_size=found.size)
         (container,) = image.nuclei(choices, found.notes)
+        assert container.image is not None
+        found.label = container.image.label
         said = {note.code for note in found.notes}
         found.notes += [note for note in image.doubts() if note.code not in said]
         progress(1.0)
@@ -262,7 +264,7 @@ class ImageDialog(Previewing):
             self.list.clear()
             if image is None:
                 return
-            regions = sorted(image.labels.regions.values(), key=image.remark)  # the whole first
+            regions = sorted(image.labels.regions.values(), key=lambda r: r.label in image.remarks)
             for region in regions[:_MOST_ROWS]:
                 volume = f"{region.voxels:,} voxels"
                 if size:

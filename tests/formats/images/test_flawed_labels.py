@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import tifffile
 from masks import write
+from scipy import ndimage
 
 import ellipsoid_gui as eg
 from ellipsoid_gui.formats.images import nuclei
@@ -140,3 +141,9 @@ def test_real_nuclei_raise_no_alarm(public_data):
     assert (
         len(np.unique(tifffile.imread(path))) == len(LabelImage.of_nuclei(path).labels.regions) + 1
     )
+
+
+def test_real_nuclei_labelled_plane_by_plane_are_refused(public_data, save):
+    planes = tifffile.imread(public_data / "images" / "cells3d_nuclei_label.tif")
+    with pytest.raises(eg.InputError, match="each plane is segmented by itself"):
+        read(save(np.array([ndimage.label(plane)[0] for plane in planes])))

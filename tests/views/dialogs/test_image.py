@@ -117,7 +117,7 @@ def test_paint_opens_as_a_measured_cell(app, qtbot):
         ("two-nuclei-one-label", True, "3 (from 1)", ["", "", ""]),
         ("inverted-mask", True, "looks inverted", [""]),
         ("clump", True, "several nuclei that touch", ["", "", "a clump, 8.9 times the usual size"]),
-        ("split-along-z", True, "cut in parts", [f"cut flat against label {k}" for k in (1, 2)]),
+        ("split-along-z", False, "cut in parts", [f"cut flat against label {k}" for k in (2, 1)]),
         ("label-per-plane", False, "one plane thick", []),
         ("resolution-72", False, "in µm (see “Voxel size”)", [""]),
         ("probabilities", False, "probability map", []),
