@@ -7,7 +7,7 @@ from typing import Any
 from ellipsoid_gui.base.checks import choice
 from ellipsoid_gui.base.errors import InputError, at, quoted
 from ellipsoid_gui.base.limits import MAX_TABLE_BYTES
-from ellipsoid_gui.base.notes import advising, keyword
+from ellipsoid_gui.base.notes import Note, advising, keyword
 from ellipsoid_gui.formats import destinations, exports, files, opening
 from ellipsoid_gui.formats.destinations import Guard
 from ellipsoid_gui.formats.exporters import npz
@@ -59,7 +59,7 @@ def load_nucleus(path: files.PathLike, **choices: Any) -> Container:
 def _nuclei(path: files.PathLike, choices: dict[str, Any], every: bool) -> list[Container]:
     for key in choices.keys() - {f.name for f in fields(nuclei.Choices)}:
         raise InputError(f"there is no choice {quoted(key)} for reading an image")
-    notes: list[str] = []
+    notes: list[Note] = []
     found = nuclei.read(path, nuclei.Choices(**choices), notes, every)
     destinations.opened.add(path, choices.get("obstacles"))
     for note in notes:

@@ -1,7 +1,7 @@
 """Opening any file, saving the project, and asking before unsaved work is dropped."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import fields, replace
 from functools import partial
@@ -29,9 +29,9 @@ from ellipsoid_gui.model.settings import Shapes
 from ellipsoid_gui.views.dialogs.choosers import ask_for_file, guarded
 from ellipsoid_gui.views.dialogs.progress import in_background
 from ellipsoid_gui.views.state import autosave, edits
+from ellipsoid_gui.views.state.advice import with_controls
 from ellipsoid_gui.views.state.preferences import Preferences
 from ellipsoid_gui.views.state.session import File, Session
-from ellipsoid_gui.views.widgets.advice import with_controls
 from ellipsoid_gui.views.widgets.common import ask, show_message
 from ellipsoid_gui.views.widgets.viewports import Viewports
 
@@ -113,7 +113,7 @@ class Documents(QObject):
             self._stamps[path] = files.stamp(path)
         session.changed.emit()
 
-    def tell(self, notes: list[str]) -> None:
+    def tell(self, notes: Sequence[str]) -> None:
         if any(notes):
             show_message(self._window, "\n\n".join(map(with_controls, filter(None, notes))), False)
 

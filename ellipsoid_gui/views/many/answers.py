@@ -20,7 +20,7 @@ from ellipsoid_gui.studies.agreement import Question
 from ellipsoid_gui.studies.plan import Plan
 from ellipsoid_gui.views.many.rows import Row
 from ellipsoid_gui.views.many.state import Populations
-from ellipsoid_gui.views.widgets.advice import OF_A_TEST, with_controls
+from ellipsoid_gui.views.state.advice import OF_A_TEST, with_controls
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

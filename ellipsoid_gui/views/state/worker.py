@@ -11,8 +11,8 @@ from ellipsoid_gui.base import kernel_cache
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.model.iterate import Iterate
 from ellipsoid_gui.views.state import diagnostics
+from ellipsoid_gui.views.state.advice import with_controls
 from ellipsoid_gui.views.state.redraw import give_way
-from ellipsoid_gui.views.widgets.advice import with_controls
 
 _STACK_BYTES = 16 * 2**20  # macOS gives a thread 512 kB, too little for LLVM and LAPACK
 

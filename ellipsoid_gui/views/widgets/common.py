@@ -17,7 +17,7 @@ from PyQt6.QtWidgets import (
 
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.rendering import palette
-from ellipsoid_gui.views.widgets.advice import with_controls
+from ellipsoid_gui.views.state.advice import with_controls
 
 
 def theme_of(widget: QWidget) -> palette.Theme:

@@ -12,8 +12,8 @@ from ellipsoid_gui.model import presets
 from ellipsoid_gui.model.look import Coloring
 from ellipsoid_gui.rendering.scene.frame import Frame
 from ellipsoid_gui.views.state import edits
+from ellipsoid_gui.views.state.advice import with_controls
 from ellipsoid_gui.views.state.session import Activity, Session
-from ellipsoid_gui.views.widgets.advice import with_controls
 from ellipsoid_gui.views.widgets.common import attempt, button_for, plain_label, tip
 
 
