@@ -15,11 +15,10 @@ from scipy.spatial.transform import Rotation
 from scipy.stats import binomtest
 
 import ellipsoid_gui as eg
-from ellipsoid_gui.analysis.populations.significance import Topic
-from ellipsoid_gui.formats import measured
+from ellipsoid_gui.measured import gathering, null_model
+from ellipsoid_gui.measured.significance import Topic
 from ellipsoid_gui.sampling.chain import Chain
 from ellipsoid_gui.sampling.model import Sampling
-from ellipsoid_gui.studies import testing
 
 CELLS = 30  # in an experiment
 SHARING = 10  # experiments are tested against the same model cells, which saves most of the time
@@ -80,9 +79,9 @@ def _experiments(design, batch, inwards):
     with tempfile.TemporaryDirectory() as folder:
         for index in range(SHARING):
             _table(path := Path(folder, "cells.csv"), design, chains, index, random, inwards)
-            cells, hypothesis = measured.read([path]), testing.Hypothesis(seed=1 + batch)
+            cells, hypothesis = gathering.read([path]), null_model.Hypothesis(seed=1 + batch)
             library = library or hypothesis.library(cells, [], jobs=1)
-            found.append(testing.against_model(cells, hypothesis, library=library).topics)
+            found.append(null_model.against_model(cells, hypothesis, library=library).topics)
     return found
 
 

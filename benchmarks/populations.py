@@ -14,11 +14,11 @@ from common import duration, eg, main, ratio, row, seconds, table, target
 
 import numpy as np  # isort: skip  # after `common`, which sets its threads
 
-from ellipsoid_gui.analysis.correlation import spearman
-from ellipsoid_gui.analysis.populations.quantities import Quantity
-from ellipsoid_gui.analysis.populations.statistics import Statistics
 from ellipsoid_gui.formats import opening
-from ellipsoid_gui.model import karyotype, traits
+from ellipsoid_gui.model.genome import karyotype, traits
+from ellipsoid_gui.model.quantities import Quantity
+from ellipsoid_gui.populations.correlation import spearman
+from ellipsoid_gui.populations.statistics import Statistics
 from ellipsoid_gui.sampling.chain import Chain
 from ellipsoid_gui.sampling.model import Sampling
 from ellipsoid_gui.studies.folder import Study

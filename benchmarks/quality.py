@@ -8,7 +8,7 @@ from common import eg, main, row, table, target, verified
 
 from ellipsoid_gui.analysis.territories import reached
 from ellipsoid_gui.model.homologs import reach
-from ellipsoid_gui.studies.paper import PUBLISHED
+from ellipsoid_gui.report.paper import PUBLISHED
 
 SEEDS = range(1, 11)
 EXACT_TARGETS = {

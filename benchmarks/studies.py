@@ -10,7 +10,7 @@ from pathlib import Path
 
 from common import eg, main, row, seconds, table, target
 
-from ellipsoid_gui.studies import paper as published
+from ellipsoid_gui.report import paper as published
 from ellipsoid_gui.studies.runner import run_studies
 from ellipsoid_gui.studies.summary import summarise
 

@@ -17,9 +17,9 @@ from PyQt6.QtWidgets import QApplication
 from pyvistaqt import QtInteractor
 from speed import crowd
 
-from ellipsoid_gui.formats.native.project import Project
+from ellipsoid_gui.model.genome.human import flattened
 from ellipsoid_gui.model.history import History
-from ellipsoid_gui.model.human import flattened
+from ellipsoid_gui.project.document import Project
 from ellipsoid_gui.views.launch import SWITCH_INTERVAL
 from ellipsoid_gui.views.state import edits
 from ellipsoid_gui.views.state.session import Activity

@@ -15,7 +15,23 @@ from typing import TYPE_CHECKING
 from ellipsoid_gui.version import __version__
 
 if TYPE_CHECKING:
-    from ellipsoid_gui.api import export, load, load_nuclei, load_nucleus, render, save, solve
+    from ellipsoid_gui.api.many_cells import (
+        compare,
+        compare_measured,
+        load_cells,
+        sample,
+        statistics,
+        study,
+    )
+    from ellipsoid_gui.api.one_cell import (
+        export,
+        load,
+        load_nuclei,
+        load_nucleus,
+        render,
+        save,
+        solve,
+    )
     from ellipsoid_gui.base.errors import InputError
     from ellipsoid_gui.geometry.placement import Placement
     from ellipsoid_gui.model.configuration import Configuration, Result
@@ -24,14 +40,12 @@ if TYPE_CHECKING:
     from ellipsoid_gui.model.presets import human_cell, preset
     from ellipsoid_gui.model.problem import Body, Container, Problem
     from ellipsoid_gui.model.settings import Settings
-    from ellipsoid_gui.populations import compare, compare_measured, load_cells, sample, statistics
     from ellipsoid_gui.solver.run import Run
     from ellipsoid_gui.solver.verify import verify
     from ellipsoid_gui.studies.plan import Plan, Sweep
-    from ellipsoid_gui.studies.runner import study
 
 _HOMES = {
-    "api": ("export", "load", "load_nuclei", "load_nucleus", "render", "save", "solve"),
+    "api.one_cell": ("export", "load", "load_nuclei", "load_nucleus", "render", "save", "solve"),
     "model.configuration": ("Configuration", "Result"),
     "base.errors": ("InputError",),
     "model.iterate": ("Iterate", "Status"),
@@ -40,11 +54,17 @@ _HOMES = {
     "model.problem": ("Body", "Container", "Problem"),
     "model.settings": ("Settings",),
     "model.population": ("Population",),
-    "populations": ("compare", "compare_measured", "load_cells", "sample", "statistics"),
+    "api.many_cells": (
+        "compare",
+        "compare_measured",
+        "load_cells",
+        "sample",
+        "statistics",
+        "study",
+    ),
     "solver.run": ("Run",),
     "solver.verify": ("verify",),
     "studies.plan": ("Plan", "Sweep"),
-    "studies.runner": ("study",),
 }
 
 __all__ = [

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.patches import Circle, Ellipse, Polygon
 
-from ellipsoid_gui.analysis import shared
+from ellipsoid_gui.analysis import intersections
 from ellipsoid_gui.geometry import rotations
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.rendering import palette
@@ -37,7 +37,7 @@ def _arrow(axes: Any, start: Any, end: Any, style: str = "<->", color: str = _IN
 
 
 def overlap(axes: Any) -> None:
-    pairs, inner = shared.inscribed(_FIRST, np.array([[0, 1]]))
+    pairs, inner = intersections.inscribed(_FIRST, np.array([[0, 1]]))
     for placement, k, color in ((_FIRST, 0, _BLUE), (_FIRST, 1, _GREEN), (inner, 0, "#f58a7c")):
         turn = placement.rotations[k]
         angle, above = (
@@ -45,7 +45,7 @@ def overlap(axes: Any) -> None:
             3 if placement is inner else 1,
         )
         _ellipse(axes, placement.centers[k], placement.semi_axes[k], angle, color, zorder=above)
-    outline = shared.outlines(_FIRST, pairs, inner, shared.even_directions(2, 400))[0]
+    outline = intersections.outlines(_FIRST, pairs, inner, intersections.even_directions(2, 400))[0]
     axes.add_patch(Polygon(outline, fc="#b3acdd", ec=_INK, zorder=2))
     for arm in inner.stretches[0].T:
         _arrow(axes, inner.centers[0], inner.centers[0] + arm, "->")

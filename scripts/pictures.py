@@ -14,9 +14,9 @@ from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication
 
 import ellipsoid_gui as eg
-from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.look import Look
+from ellipsoid_gui.project.document import Project
 from ellipsoid_gui.rendering.publish import composed, movies, panels, pictures
 from ellipsoid_gui.rendering.publish.layout import Layout, Motion
 from ellipsoid_gui.views.state.session import Activity

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ellipsoid_gui.analysis import shared, spheres, territories, wording
+from ellipsoid_gui.analysis import intersections, spheres, territories
 from ellipsoid_gui.base.arrays import Floats, Ints
 from ellipsoid_gui.geometry.neighbours import Overlaps
 from ellipsoid_gui.geometry.placement import Placement, ellipsoid_volume
 from ellipsoid_gui.model.look import Coloring, Look
 from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.model.problem import Measure, Problem
+from ellipsoid_gui.model.units import titled, volume_units
 
 UNKNOWN, PALE = (190, 190, 190), (178, 188, 204)
 _LIGHTER = 0.14  # how far towards white the last copy of a chromosome is
@@ -129,14 +130,18 @@ def _quantity(
     count = len(problem.bodies)
     if look.coloring is Coloring.SIZE:
         title = "Volume" if problem.dimension == 3 else "Area"
-        title = wording.titled(title, wording.volume_units(problem))
+        title = titled(title, volume_units(problem))
         return title, ellipsoid_volume(placement.semi_axes), []
     if look.coloring is Coloring.OVERLAP:
         largest = territories.largest_overlaps(overlaps, count) if overlaps else np.zeros(count)
-        return wording.titled("Largest overlap", problem.units), largest, [0]
+        return titled("Largest overlap", problem.units), largest, [0]
     if look.coloring is Coloring.SHARED:
-        title = wording.titled("Shared with others", wording.volume_units(problem))
-        return title, shared.by_body(placement, overlaps) if overlaps else np.zeros(count), [0]
+        title = titled("Shared with others", volume_units(problem))
+        return (
+            title,
+            intersections.by_body(placement, overlaps) if overlaps else np.zeros(count),
+            [0],
+        )
     if look.coloring is Coloring.RADIAL:
         radial = problem.nucleus.radial(placement.centers)
         return "Radial position", radial, [0, 1]

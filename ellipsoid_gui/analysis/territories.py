@@ -4,11 +4,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ellipsoid_gui.analysis.statistics import slope
 from ellipsoid_gui.base.arrays import Floats, Ints, Mask
 from ellipsoid_gui.geometry.neighbours import Overlaps
 from ellipsoid_gui.geometry.placement import Placement
-from ellipsoid_gui.model.karyotype import name_key
+from ellipsoid_gui.model.chromosomes import name_key
 from ellipsoid_gui.model.problem import Problem
 
 DISTORTED = 0.10
@@ -76,3 +75,11 @@ def statistics(problem: Problem, placement: Placement) -> dict[str, float | None
         "radial": float(problem.nucleus.radial(placement.centers).mean()),
         "homolog_distance": float(homologs.mean()) if len(homologs) else None,
     }
+
+
+def slope(x: Floats, y: Floats) -> float | None:
+    """Of the least-squares line; None if x does not vary."""
+    if np.ptp(x) <= 1e-9 * np.abs(x).max():
+        return None
+    centred = x - x.mean()
+    return float(centred @ y / (centred @ centred))

@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ellipsoid_gui.analysis import methods, space, spheres, wording
+from ellipsoid_gui.analysis import space, spheres
 from ellipsoid_gui.base.errors import InputError, at, some
 from ellipsoid_gui.cli import images, sources
 from ellipsoid_gui.cli.exit_codes import INTERRUPTED
@@ -20,16 +20,18 @@ from ellipsoid_gui.cli.writing import add_overwrite_option, guard_from
 from ellipsoid_gui.formats import destinations, exports, opening
 from ellipsoid_gui.formats.exporters import spreadsheets
 from ellipsoid_gui.formats.images import stacks
-from ellipsoid_gui.formats.measured import one_or_all
-from ellipsoid_gui.formats.native import project
+from ellipsoid_gui.formats.native import project_file
 from ellipsoid_gui.formats.native.configuration import save
-from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.formats.tables.reading import Opened
-from ellipsoid_gui.model import karyotype, presets
+from ellipsoid_gui.measured.gathering import one_or_all
+from ellipsoid_gui.model import presets
 from ellipsoid_gui.model.configuration import Configuration
+from ellipsoid_gui.model.genome import karyotype
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.iterate import Iterate, Status
 from ellipsoid_gui.model.problem import Measure, listed
+from ellipsoid_gui.project.document import Project
+from ellipsoid_gui.report import run_methods, wording
 from ellipsoid_gui.solver.run import history_of
 
 
@@ -77,10 +79,10 @@ def _is_project(path: str) -> bool:
     """Of a destination for a result, which must not be named like another kind of file."""
     if path.lower().endswith((*exports.SUFFIXES, ".tsv", ".xlsx", ".png", ".tif", ".pdf", ".svg")):
         raise InputError(
-            f"{path}: a result is .json or {project.SUFFIX}; "
+            f"{path}: a result is .json or {project_file.SUFFIX}; "
             "`export` and `render` make other files of it"
         )
-    return path.lower().endswith(project.SUFFIX)
+    return path.lower().endswith(project_file.SUFFIX)
 
 
 def _check_solve_destinations(document: Project, options: argparse.Namespace) -> None:
@@ -180,7 +182,9 @@ def _solve(options: argparse.Namespace) -> int:
                 replace(history_of(solved, history.source), measured=history.measured)
             )
     finally:
-        note(*(project.save(document, options.out) if whole_run else save(solved, options.out)))
+        note(
+            *(project_file.save(document, options.out) if whole_run else save(solved, options.out))
+        )
         if options.history:
             spreadsheets.write_csv(options.history, rows, made_with=configuration)
     assert solved.result is not None
@@ -204,7 +208,7 @@ def _fit(options: argparse.Namespace) -> int:
     """Fit ellipsoids to a measured cell: .3dg, FOF-CT, a table, or a painted label image."""
     as_project = _is_project(options.out)
     guard = guard_from(options)
-    if not (as_project and project.is_at(options.out)):
+    if not (as_project and project_file.is_at(options.out)):
         guard.check(options.out)
     opened = opening.read(options.file, sources.cell_reading(options))
     sources.refuse_changes(opened, options)
@@ -218,7 +222,7 @@ def _fit(options: argparse.Namespace) -> int:
     if as_project:
         fitted = Project(history, values=opened.values)
         guard.check_project(options.out, fitted)  # only now is it known what that holds
-        note(*project.save(fitted, options.out))
+        note(*project_file.save(fitted, options.out))
     else:
         note(*save(history.to_save(), options.out))
     say(*opened.notes, wording.cell(opened.cell.problem))
@@ -286,7 +290,7 @@ def _describe_cell(history: History, path: str) -> None:
     if problem.dimension in (2, 3):
         print(wording.space(problem, space.interchromatin(problem.container, placement)))
     if history.runs:
-        print(f"\n{methods.text(history, path)}")
+        print(f"\n{run_methods.text(history, path)}")
 
 
 def _presets(_: argparse.Namespace) -> int:

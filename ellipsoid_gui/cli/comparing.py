@@ -6,7 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ellipsoid_gui.analysis.populations.quantities import Quantity
 from ellipsoid_gui.base.checks import whole
 from ellipsoid_gui.base.errors import InputError, quoted, some
 from ellipsoid_gui.base.notes import Note
@@ -21,13 +20,14 @@ from ellipsoid_gui.cli.writing import add_overwrite_option, guard_from
 from ellipsoid_gui.formats import files, opening, unrecorded
 from ellipsoid_gui.formats.exporters.spreadsheets import NamedRow, write_csv
 from ellipsoid_gui.formats.results import ResultFolder
-from ellipsoid_gui.model import genomes, karyotype
+from ellipsoid_gui.model.genome import genomes, karyotype
 from ellipsoid_gui.model.population import Origin, Population
+from ellipsoid_gui.model.quantities import Quantity
 from ellipsoid_gui.sampling.model import Model
 from ellipsoid_gui.sampling.terms import STRENGTHS
 
 if TYPE_CHECKING:
-    from ellipsoid_gui.studies.testing import Hypothesis
+    from ellipsoid_gui.measured.null_model import Hypothesis
 
 _PLOTS = {"comparison": "difference", "pair": "selected"}  # beside each table
 _OF_THE_MODEL = (
@@ -76,7 +76,7 @@ def _second(options: argparse.Namespace) -> Population:
 
 
 def _results(options: argparse.Namespace) -> ResultFolder:
-    from ellipsoid_gui.analysis.populations.significance import Topic
+    from ellipsoid_gui.measured.significance import Topic
 
     plotted = [*Topic, *_PLOTS]
     names = [f"{stem}.{suffix}" for stem in plotted for suffix in ("csv", options.plots)]
@@ -121,7 +121,7 @@ def _write(tables: Mapping[str, Sequence[NamedRow]], folder: Path) -> None:
 
 
 def _hypothesis(options: argparse.Namespace) -> "Hypothesis":
-    from ellipsoid_gui.studies.testing import Hypothesis
+    from ellipsoid_gui.measured.null_model import Hypothesis
 
     with sources.side_file():
         own = options.karyotype and opening.read(options.karyotype).cell.problem.bodies
@@ -141,11 +141,12 @@ def _test(
     populations: list[Population], pairs: list[tuple[str, str]], options: argparse.Namespace,
     folder: Path,
 ) -> list[str]:  # fmt: skip
-    from ellipsoid_gui.analysis.populations import verdicts
     from ellipsoid_gui.cli.progress import progress_bar
+    from ellipsoid_gui.measured import null_model
     from ellipsoid_gui.rendering.figures import catalogue
     from ellipsoid_gui.rendering.figures.subject import Subject
-    from ellipsoid_gui.studies import runner, testing
+    from ellipsoid_gui.report import verdicts
+    from ellipsoid_gui.studies import runner
 
     jobs = (
         options.jobs if options.jobs is None else whole(options.jobs, "--jobs", 1, runner.MAX_JOBS)
@@ -155,7 +156,7 @@ def _test(
     say(*lines)
     with progress_bar() as update:
         quantity = Quantity(options.quantity)
-        found = testing.compare(
+        found = null_model.compare(
             populations[0], other, quantity, pairs or None, update, jobs, options.seed
         )
         update(1, "Tested")
@@ -175,19 +176,20 @@ def _contrast(
     populations: list[Population], pairs: list[tuple[str, str]], options: argparse.Namespace,
     folder: Path,
 ) -> list[str]:  # fmt: skip
-    from ellipsoid_gui.analysis.populations import sentences
-    from ellipsoid_gui.analysis.populations.comparison import Contrast, Pair
-    from ellipsoid_gui.analysis.populations.statistics import Statistics
+    from ellipsoid_gui.populations.differences import Contrast, Pair
+    from ellipsoid_gui.populations.statistics import Statistics
     from ellipsoid_gui.rendering.figures import catalogue
     from ellipsoid_gui.rendering.figures.subject import Subject
+    from ellipsoid_gui.report import population_text
 
     if not (options.other or pairs):
         raise InputError("name a second population, or two chromosomes as in --chromosomes 19,18")
-    statistics, titles = list(map(Statistics.of, populations)), sentences.names(populations)
+    statistics, titles = list(map(Statistics.of, populations)), population_text.names(populations)
     quantity = Quantity(options.quantity)
     tables: dict[str, list[dict[str, object]]] = {}
     lines = [
-        f"{t}: {sentences.convergence(s).text}" for t, s in zip(titles, statistics, strict=True)
+        f"{t}: {population_text.convergence(s).text}"
+        for t, s in zip(titles, statistics, strict=True)
     ]
     lines += dict.fromkeys(line for population in populations for line in population.notes)
     if options.other:
@@ -195,12 +197,12 @@ def _contrast(
         tables["comparison"] = [
             row | {"a_is": titles[0], "b_is": titles[1]} for row in contrast.rows()
         ]
-        lines.append(sentences.contrast(contrast))
+        lines.append(population_text.contrast(contrast))
     for names in pairs:
         for title, population in zip(titles, populations, strict=True):
             pair = Pair.of(population, *names, quantity)
             tables.setdefault("pair", []).append({"population": title} | pair.rows()[0])
-            lines.append(f"{title}: {sentences.pair(pair)}")
+            lines.append(f"{title}: {population_text.pair(pair)}")
     _write(tables, folder)
     subject = Subject.of(statistics, quantity=quantity, chromosomes=pairs[0] if pairs else ())
     for name in tables.keys() & _PLOTS.keys():

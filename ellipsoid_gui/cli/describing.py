@@ -2,12 +2,12 @@
 
 import argparse
 
-from ellipsoid_gui.analysis.populations import sentences as population_sentences
-from ellipsoid_gui.analysis.populations.statistics import Statistics
 from ellipsoid_gui.cli.progress import note, say
 from ellipsoid_gui.cli.sources import open_population
-from ellipsoid_gui.formats.native.project import Project
-from ellipsoid_gui.studies import methods, sentences, sources
+from ellipsoid_gui.measured import sources
+from ellipsoid_gui.populations.statistics import Statistics
+from ellipsoid_gui.project.document import Project
+from ellipsoid_gui.report import population_text, study_methods, study_text
 from ellipsoid_gui.studies.folder import Study
 from ellipsoid_gui.studies.summary import Summary, summarise
 
@@ -17,7 +17,7 @@ def folder(options: argparse.Namespace) -> None:
         study = Study.open(options.file)
         summaries = list(map(summarise, study.leaves))
         _report(summaries)
-        print(f"\n{methods.text(study.plan, summaries, options.file)}")
+        print(f"\n{study_methods.text(study.plan, summaries, options.file)}")
     else:
         found = open_population(options.file, options, options.nucleus, options.population)
         _facts(Statistics.of(found))
@@ -34,11 +34,11 @@ def populations(project: Project, which: str | None) -> None:
 
 
 def _report(summaries: list[Summary]) -> None:
-    report = sentences.report(summaries)
+    report = study_text.report(summaries)
     notes = (line for each in summaries for line in each.results.population.notes)
     note(*(line for line in dict.fromkeys(notes) if line not in report))
     print(report)
 
 
 def _facts(statistics: Statistics) -> None:
-    say(*population_sentences.facts(statistics).values())
+    say(*population_text.facts(statistics).values())

@@ -15,9 +15,10 @@ from ellipsoid_gui.cli.progress import note, say
 from ellipsoid_gui.cli.writing import guard_from
 from ellipsoid_gui.formats import exports, files
 from ellipsoid_gui.formats.images import stacks
-from ellipsoid_gui.formats.native import configuration, project
-from ellipsoid_gui.formats.native.project import Project
-from ellipsoid_gui.model.population import Detail, Population
+from ellipsoid_gui.formats.native import configuration, project_file
+from ellipsoid_gui.model.observed import Detail
+from ellipsoid_gui.model.population import Population
+from ellipsoid_gui.project.document import Project
 from ellipsoid_gui.solver.run import history_of
 
 
@@ -42,7 +43,7 @@ def _export(options: argparse.Namespace) -> int:
     suffix = files.suffix_of(options.out, *[".json"] * chosen, *exports.suffixes(content))
     guard_from(options).check(options.out)
     # A table names its cells. In all else they are those of a population.
-    if many or (chosen and (project.is_at(options.file) or stacks.is_tiff(options.file))):
+    if many or (chosen and (project_file.is_at(options.file) or stacks.is_tiff(options.file))):
         found = _one_of_many(options)
     else:
         found = _of_table(options) if chosen else _only_cell(options)

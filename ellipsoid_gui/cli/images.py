@@ -8,15 +8,15 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from time import monotonic
 
-from ellipsoid_gui.analysis import wording
 from ellipsoid_gui.base.errors import InputError, quoted
 from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.cli.progress import note, progress_bar, say
 from ellipsoid_gui.formats.images import calibration, nuclei
 from ellipsoid_gui.formats.images.nuclei import Choices, Holes, LabelImage
 from ellipsoid_gui.formats.tables import units
-from ellipsoid_gui.model import human
+from ellipsoid_gui.model.genome import human
 from ellipsoid_gui.model.problem import Container
+from ellipsoid_gui.report import wording
 
 _OF_AN_IMAGE = "label", "obstacles", "holes", "channel", "time_point"
 _PATIENCE = 1.0  # seconds before a bar is shown

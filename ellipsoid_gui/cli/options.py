@@ -15,14 +15,15 @@ from ellipsoid_gui.cli.reading import add_reading_options, changes_from, reading
 from ellipsoid_gui.cli.sources import cell_of, open_population
 from ellipsoid_gui.formats import opening
 from ellipsoid_gui.formats.images import stacks
-from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.formats.tables.reading import Opened
-from ellipsoid_gui.model import human, karyotype, presets
+from ellipsoid_gui.model import presets
 from ellipsoid_gui.model.configuration import Configuration, settings_for
+from ellipsoid_gui.model.genome import human, karyotype
+from ellipsoid_gui.model.genome.organisms import ORGANISMS
 from ellipsoid_gui.model.history import History
-from ellipsoid_gui.model.organisms import ORGANISMS
 from ellipsoid_gui.model.problem import Container
 from ellipsoid_gui.model.settings import Engine, Norm, Settings, Shapes, Start, Stopping
+from ellipsoid_gui.project.document import Project
 from ellipsoid_gui.sampling.starts import new_start
 
 _LIMITS = "restarts", "time_limit", "max_iterations"  # they say how far a run goes, not where

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ellipsoid_gui.analysis import territories
-from ellipsoid_gui.analysis.populations.quantities import Quantity
 from ellipsoid_gui.base.errors import InputError, quoted, some
 from ellipsoid_gui.cli import sources
 from ellipsoid_gui.cli.advice import about
@@ -17,7 +16,6 @@ from ellipsoid_gui.cli.options import words
 from ellipsoid_gui.cli.progress import note
 from ellipsoid_gui.cli.writing import add_overwrite_option, guard_from
 from ellipsoid_gui.formats import files, opening
-from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.model.look import (
     PAINTS,
     VIEWS,
@@ -30,6 +28,8 @@ from ellipsoid_gui.model.look import (
     View,
 )
 from ellipsoid_gui.model.problem import Problem, check_drawable
+from ellipsoid_gui.model.quantities import Quantity
+from ellipsoid_gui.project.document import Project
 from ellipsoid_gui.rendering.publish import layout as layouts
 from ellipsoid_gui.rendering.publish.layout import Background, Layout, Motion
 from ellipsoid_gui.solver.run import history_of

@@ -11,8 +11,8 @@ from ellipsoid_gui.cli.options import add_problem_options, configurations_from, 
 from ellipsoid_gui.cli.progress import note
 from ellipsoid_gui.cli.sources import open_values
 from ellipsoid_gui.cli.studies import add_study_options, carry_out, column_of, repeat, sweep_from
-from ellipsoid_gui.model import traits
 from ellipsoid_gui.model.configuration import Configuration
+from ellipsoid_gui.model.genome import traits
 from ellipsoid_gui.sampling.model import Affinity, Model, Sampling
 from ellipsoid_gui.sampling.terms import STRENGTHS
 from ellipsoid_gui.sampling.terms.homologs import USUAL_PUSH

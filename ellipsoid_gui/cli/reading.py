@@ -9,8 +9,8 @@ from ellipsoid_gui.formats.images.painted import names_from
 from ellipsoid_gui.formats.tables import columns, units
 from ellipsoid_gui.formats.tables.reading import DECIMAL_MARKS, Kind, Opened, Reading
 from ellipsoid_gui.formats.tables.roles import IGNORED
-from ellipsoid_gui.model import human
-from ellipsoid_gui.model.karyotype import Changes
+from ellipsoid_gui.model.genome import human
+from ellipsoid_gui.model.genome.karyotype import Changes
 from ellipsoid_gui.model.problem import Container
 
 _SEXES = {"xy": human.Sex.XY, "xx": human.Sex.XX, "zw": human.Sex.XY, "zz": human.Sex.XX}

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-from ellipsoid_gui.analysis import remedies, wording
 from ellipsoid_gui.base.errors import InputError, at
 from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.cli import images
@@ -13,14 +12,17 @@ from ellipsoid_gui.cli.advice import about
 from ellipsoid_gui.cli.progress import note
 from ellipsoid_gui.cli.reading import add_reading_options, changes_from, reading_from
 from ellipsoid_gui.formats import opening
-from ellipsoid_gui.formats.native.project import Project, is_at
+from ellipsoid_gui.formats.native.project_file import is_at
 from ellipsoid_gui.formats.tables.reading import Kind, Opened, Reading
-from ellipsoid_gui.model import karyotype
 from ellipsoid_gui.model.configuration import Configuration
+from ellipsoid_gui.model.genome import karyotype
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.problem import Container
+from ellipsoid_gui.project import remedies
+from ellipsoid_gui.project.document import Project
+from ellipsoid_gui.report import wording
 from ellipsoid_gui.solver.run import history_of
 
 
@@ -96,7 +98,7 @@ def open_population(
     path: str, options: argparse.Namespace, nuclei: str | None = None, which: str | None = None
 ) -> Population:
     """All its cells, whatever --cell says. The caller prints its notes."""
-    from ellipsoid_gui.studies import sources
+    from ellipsoid_gui.measured import sources
 
     reading, choices = replace(reading_from(options), cell=None), images.choices_from(options)
     with images.reading(path) as progress:
@@ -114,7 +116,7 @@ def side_file() -> Iterator[None]:
 
 def open_values(path: str, options: argparse.Namespace) -> Values:
     """Numbers for each chromosome. The reading options apply to them unless FILE is a table."""
-    from ellipsoid_gui.studies.sources import is_study
+    from ellipsoid_gui.measured.sources import is_study
 
     file, reading = options.file, Reading(kind=Kind.VALUES)
     if file and not (file.lower().endswith(".json") or is_at(file) or is_study(file)):

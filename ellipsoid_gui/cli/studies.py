@@ -19,7 +19,7 @@ from ellipsoid_gui.formats.results import ResultFolder
 from ellipsoid_gui.model.measurements import Values
 
 if TYPE_CHECKING:
-    from ellipsoid_gui.studies.agreement import Question
+    from ellipsoid_gui.studies.baselines import Question
     from ellipsoid_gui.studies.folder import Study
     from ellipsoid_gui.studies.plan import Plan, Sweep
 
@@ -84,7 +84,7 @@ def _run(studies: Sequence["Study"], options: argparse.Namespace) -> bool:
 
 
 def _question(options: argparse.Namespace) -> "Question | None":
-    from ellipsoid_gui.studies.agreement import Question
+    from ellipsoid_gui.studies.baselines import Question
 
     if options.values is None:
         if options.against or options.projected:
@@ -133,8 +133,7 @@ def repeat(options: argparse.Namespace, count: int, sampled: bool) -> int:
 
 
 def carry_out(plan: "Plan", options: argparse.Namespace) -> int:
-    from ellipsoid_gui.analysis import wording
-    from ellipsoid_gui.studies import sentences, tables
+    from ellipsoid_gui.report import study_tables, study_text, wording
     from ellipsoid_gui.studies.folder import Study
 
     if (question := _question(options)) is not None:
@@ -146,13 +145,13 @@ def carry_out(plan: "Plan", options: argparse.Namespace) -> int:
         for leaf in study.leaves if plan.sampling is None else ():
             note(wording.unreachable(leaf.plan.scenario.problem, leaf.plan.scenario.settings))
         complete = _run([study], options)
-        summaries = tables.write_all(study, question)
+        summaries = study_tables.write_all(study, question)
         if options.plots:
             from ellipsoid_gui.rendering.figures import catalogue
 
             catalogue.write_all(study, summaries, options.plots, question)
     note(*study.notes.values())
-    print(sentences.report(summaries, question))
+    print(study_text.report(summaries, question))
     if not complete:
         return INTERRUPTED
     return 0 if any(summary.results.cells for summary in summaries) else 1
@@ -161,7 +160,7 @@ def carry_out(plan: "Plan", options: argparse.Namespace) -> int:
 def _reproduce(options: argparse.Namespace) -> int:
     """Redo the paper's twelve scenarios, and write an HTML report."""
     from ellipsoid_gui.rendering.figures import report
-    from ellipsoid_gui.studies import paper, tables
+    from ellipsoid_gui.report import paper, study_tables
 
     _check_workers(options)
     folder = Path(options.out)
@@ -170,7 +169,8 @@ def _reproduce(options: argparse.Namespace) -> int:
     studies = paper.create(folder, options.trials, options.seed)
     complete = _run(list(studies.values()), options)
     comparisons = [
-        paper.Comparison(name, tables.write_all(study)[0]) for (name, _), study in studies.items()
+        paper.Comparison(name, study_tables.write_all(study)[0])
+        for (name, _), study in studies.items()
     ]
     note(*(line for study in studies.values() for line in study.notes.values()))
     with results.replacing() as new:

@@ -14,10 +14,11 @@ from pathlib import Path
 from ellipsoid_gui.base.errors import InputError, some
 from ellipsoid_gui.base.limits import MAX_TABLE_BYTES
 from ellipsoid_gui.base.notes import Note
-from ellipsoid_gui.formats import files, measured
+from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.files import PathLike
-from ellipsoid_gui.formats.native import configuration, losses, project
-from ellipsoid_gui.formats.native.project import Project
+from ellipsoid_gui.formats.native import configuration, losses, project_file
+from ellipsoid_gui.measured import gathering
+from ellipsoid_gui.project.document import Project
 
 _PLAN, _WORK = "study.json", ("blocks", "trials")
 _RECORDS = ".study.lock", ".study-results.json"
@@ -88,7 +89,7 @@ class Guard:
 
         With `will_run`, one more run is added to it first.
         """
-        is_project = project.is_at(path)
+        is_project = project_file.is_at(path)
         if new is None and is_project:
             files.check_writable(path)
         else:
@@ -134,7 +135,7 @@ class Guard:
             raise WouldReplace(f"{path}: is one of a study's own files")
         if not is_update and path in self.inputs:
             raise WouldReplace(f"{path}: this would overwrite the input")
-        if project.is_at(path) and (lost := _lost(path, new, will_run)):
+        if project_file.is_at(path) and (lost := _lost(path, new, will_run)):
             raise WouldReplace(f"{path}: is a project {lost}")
 
 
@@ -162,7 +163,7 @@ def _read_from(path: Path) -> list[Path]:
     found: list[Path] = []
     for only_images in () if _holds_study(path) else (False, True):
         with suppress(InputError):
-            found += measured._files_in(path, [], only_images)
+            found += gathering._files_in(path, [], only_images)
     return found
 
 
@@ -192,7 +193,7 @@ def _is_of_study(path: Path) -> bool:
 
 def _lost(path: PathLike, new: Project | None, will_run: bool) -> str:
     try:
-        old = project.decode(files.read_bytes(path, MAX_TABLE_BYTES))
+        old = project_file.decode(files.read_bytes(path, MAX_TABLE_BYTES))
     except InputError:
         return "that cannot be read, and may hold work"
     lost = losses.lacking(old, new, will_run)

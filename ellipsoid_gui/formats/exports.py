@@ -7,8 +7,8 @@ from ellipsoid_gui.analysis import colors
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.exporters import chimerax, gltf, ome_tiff, spreadsheets, vtp, xyz
-from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.model.problem import check_drawable
+from ellipsoid_gui.project.document import Project
 
 SUFFIXES = (".csv", ".xyz", ".extxyz", ".cxc", ".glb", ".vtp", ".ome.tif", ".ome.tiff")
 _SURFACES: dict[str, Callable[..., None]] = {

@@ -11,7 +11,7 @@ from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.images import painted, stacks
-from ellipsoid_gui.formats.native import configuration, project
+from ellipsoid_gui.formats.native import configuration, project_file
 from ellipsoid_gui.formats.readers import (
     clouds,
     genomes,
@@ -28,12 +28,13 @@ from ellipsoid_gui.formats.tables.grids import Grid
 from ellipsoid_gui.formats.tables.reading import Kind, Opened, Reading, Table
 from ellipsoid_gui.formats.tables.sheets import Sheet
 from ellipsoid_gui.formats.tables.workbooks import Workbook
-from ellipsoid_gui.model import human, karyotype
 from ellipsoid_gui.model.configuration import Configuration, settings_for
+from ellipsoid_gui.model.genome import human, karyotype
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.model.problem import Container, Problem
 from ellipsoid_gui.model.settings import Settings
+from ellipsoid_gui.project.document import Project
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
@@ -44,23 +45,23 @@ class Source:
     def __init__(self, data: bytes, name: str, is_image: bool = False) -> None:
         self._data, self.name = data, name
         self.is_image = is_image  # which is read from its file, plane by plane
-        self.project: project.Project | None = None  # if it is that, or a configuration
+        self.project: Project | None = None  # if it is that, or a configuration
         self.notes: list[Note] = []  # on that project
         self._sheet: tuple[Any, Sheet, list[Note], list[str]] | None = None
         self._cloud: tuple[Any, clouds.Cloud] | None = None
         start = data[:4096].translate(None, b"\0\xff\xfe\xef\xbb\xbf").lstrip()
         is_json = start.startswith((b"{", b"[")) or name.lower().endswith(".json")
-        self.is_project = project.recognises(data)
+        self.is_project = project_file.recognises(data)
         with at(name):
             if self.is_project:
-                self.project = project.decode(data, self.notes)
+                self.project = project_file.decode(data, self.notes)
             elif is_json and not ncbi.is_json_report(start.decode("latin-1")):
                 if len(data) > limits.MAX_FILE_BYTES:
                     raise InputError(
                         f"larger than the limit of {limits.MAX_FILE_BYTES // 2**20} MB"
                     )
                 read = configuration.decode(data, self.notes)
-                self.project = project.Project(History(read, name))
+                self.project = Project(History(read, name))
 
     @classmethod
     def of_file(cls, path: files.PathLike) -> "Source":

@@ -7,7 +7,7 @@ import numpy as np
 
 from ellipsoid_gui.base.arrays import Floats, Ints, frozen
 from ellipsoid_gui.geometry.placement import Placement
-from ellipsoid_gui.model.karyotype import name_key
+from ellipsoid_gui.model.chromosomes import name_key
 from ellipsoid_gui.model.problem import Problem
 
 

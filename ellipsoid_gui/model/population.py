@@ -1,8 +1,9 @@
 """Many cells with the same territories: sampled, packed or measured."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.geometry.placement import Placement, ellipsoid_volume
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.measurements import Measurement
+from ellipsoid_gui.model.observed import Observation
 from ellipsoid_gui.model.problem import Container
 from ellipsoid_gui.model.settings import Shapes
 
@@ -22,28 +24,6 @@ class Origin(StrEnum):
     SAMPLED = "sampled"  # successive cells of a chain are alike
     PACKED = "packed"
     MEASURED = "measured"
-
-
-class Detail(StrEnum):
-    """What was measured of each copy."""
-
-    POINTS = "points"
-    CENTERS = "centres"
-    SHAPES = "shapes"
-
-
-@dataclass(frozen=True, eq=False)
-class Observation:
-    """How one real cell was seen, so that a model cell can be seen in the same way."""
-
-    name: str
-    detail: Detail
-    fitted: bool  # whether its nucleus was fitted to its chromosomes, for want of a measured one
-    counts: Ints  # of each territory's points: 0 if the cell lacks it, 1 for a centre or a shape
-    loose: Mapping[str, int]  # points of no copy, by chromosome; "?" if that is unknown too
-    scatter: Floats  # the mean square of a point about its copy's centre, along each axis
-    points: Floats  # some of them, to show
-    owners: Ints  # the territory of each of those
 
 
 @dataclass(frozen=True, eq=False)
@@ -167,3 +147,8 @@ class Population:
             placement,
             measurement=Measurement(placement, seen.points, places[seen.owners]),
         )
+
+
+def held(cells: Cells) -> Block:
+    """In memory."""
+    return Block(len(cells), partial(replace, cells))

@@ -14,9 +14,9 @@ from ellipsoid_gui.base.errors import InputError, quoted
 from ellipsoid_gui.base.randomness import Purpose, stream
 from ellipsoid_gui.geometry.nuclei import Shape
 from ellipsoid_gui.geometry.placement import Placement, with_volume
-from ellipsoid_gui.model import human
 from ellipsoid_gui.model.configuration import Configuration, settings_for
-from ellipsoid_gui.model.organisms import ORGANISMS
+from ellipsoid_gui.model.genome import human
+from ellipsoid_gui.model.genome.organisms import ORGANISMS
 from ellipsoid_gui.model.problem import Body, Container, Problem
 from ellipsoid_gui.model.settings import Settings
 

@@ -12,8 +12,8 @@ from ellipsoid_gui.base.arrays import rounded
 from ellipsoid_gui.base.checks import choice, number, whole
 from ellipsoid_gui.base.errors import InputError, quoted, some
 from ellipsoid_gui.base.notes import Note
-from ellipsoid_gui.model import traits
 from ellipsoid_gui.model.configuration import Configuration
+from ellipsoid_gui.model.genome import traits
 from ellipsoid_gui.model.problem import Problem
 from ellipsoid_gui.model.settings import Start
 from ellipsoid_gui.sampling.cell import REFERENCE_VOLUME, Cell

@@ -7,8 +7,8 @@ from typing import Generic, TypeVar
 from ellipsoid_gui.base.checks import flag, number
 from ellipsoid_gui.base.errors import InputError, quoted
 from ellipsoid_gui.base.notes import Note
+from ellipsoid_gui.model.genome.traits import Genome
 from ellipsoid_gui.model.problem import Problem
-from ellipsoid_gui.model.traits import Genome
 
 Value = TypeVar("Value")
 Table = Mapping[str, Mapping[str, float]]  # by column and row, as for pairs of chromosomes

@@ -8,8 +8,8 @@ from ellipsoid_gui.base.checks import number, whole
 from ellipsoid_gui.base.errors import InputError, at, quoted
 from ellipsoid_gui.base.limits import MAX_TRIALS
 from ellipsoid_gui.base.randomness import Purpose, stream
-from ellipsoid_gui.model import human
 from ellipsoid_gui.model.configuration import Configuration
+from ellipsoid_gui.model.genome import human
 from ellipsoid_gui.model.measurements import Measurement
 from ellipsoid_gui.model.problem import Measure
 from ellipsoid_gui.sampling.model import Sampling

@@ -1,7 +1,6 @@
 """Run the jobs that studies still lack: trials to pack, or blocks of cells to sample."""
 
 import time
-import warnings
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
@@ -13,11 +12,9 @@ from typing import Any
 from ellipsoid_gui.base.checks import whole
 from ellipsoid_gui.base.cores import core_count
 from ellipsoid_gui.base.errors import InputError
-from ellipsoid_gui.formats.files import PathLike
-from ellipsoid_gui.studies import tables, workers
+from ellipsoid_gui.report import study_tables
+from ellipsoid_gui.studies import workers
 from ellipsoid_gui.studies.folder import Study
-from ellipsoid_gui.studies.plan import Plan
-from ellipsoid_gui.studies.summary import Summary
 from ellipsoid_gui.studies.workers import SCHEDULER_GONE, Cluster
 
 MAX_JOBS = 1024
@@ -90,7 +87,7 @@ def _run(
                 left -= study.work.size(number)
                 if (now := time.monotonic()) >= next_table:
                     for each in studies:
-                        tables.write_trials(each)
+                        study_tables.write_trials(each)
                     next_table = now + 20 * (time.monotonic() - now)  # a twentieth of the time
                 seconds_left = (now - began) * left / (at_first - left)
                 yield Progress(total - left, failed, total, seconds_left, kind.unit)
@@ -136,29 +133,3 @@ def _results(
 def _first_ready(waiting: deque[Job]) -> Job | None:
     """A block of cells waits for the one before it in its chain."""
     return next((job for job in waiting if job[0].work.is_ready(job[1])), None)
-
-
-def study(
-    plan: Plan,
-    folder: PathLike,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-    overwrite: bool = False,
-) -> list[Summary]:
-    """Run or resume a study, and write its tables. Returns a summary for each value of its sweep.
-
-    `overwrite` replaces another study in the folder, and others' files that have a table's name.
-    Workers are started afresh, so a script calls this under `if __name__ == "__main__":`.
-    """
-    if jobs is not None:
-        whole(jobs, "jobs", 1, MAX_JOBS)
-    if scheduler:  # before the folder is touched
-        with workers.cluster(scheduler):
-            pass
-    with Study.create(plan, folder, overwrite, plots=()) as created:
-        for _ in run_studies([created], jobs, scheduler):
-            pass
-        summaries = tables.write_all(created)
-    for note in created.notes.values():
-        warnings.warn(note, stacklevel=2)
-    return summaries

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ellipsoid_gui.analysis import territories, wording
+from ellipsoid_gui.analysis import territories
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.formats.exporters.spreadsheets import NamedRow
+from ellipsoid_gui.model.units import titled
 from ellipsoid_gui.studies.summary import Summary
 
 
@@ -44,10 +45,10 @@ def standings(summary: Summary) -> list[Standing]:
         "max_overlap": cell.result.max_overlap
     }
     titles = {
-        "max_overlap": wording.titled("Largest overlap", units),
+        "max_overlap": titled("Largest overlap", units),
         "radial": "Mean radial position",
         "slope": "Slope of distance on volume",
-        "homolog_distance": wording.titled("Mean homolog distance", units),
+        "homolog_distance": titled("Mean homolog distance", units),
     }
     found = []
     for key, title in titles.items():

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from ellipsoid_gui.analysis.populations.statistics import Statistics
-from ellipsoid_gui.analysis.statistics import Estimate
 from ellipsoid_gui.base.arrays import Floats, Ints
 from ellipsoid_gui.base.notes import Note
+from ellipsoid_gui.populations.estimates import Estimate
+from ellipsoid_gui.populations.statistics import Statistics
 from ellipsoid_gui.studies.folder import Study
 from ellipsoid_gui.studies.gaps import INCOMPLETE
 from ellipsoid_gui.studies.plan import Plan

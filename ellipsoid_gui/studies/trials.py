@@ -16,7 +16,7 @@ from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.native import json_text
 from ellipsoid_gui.formats.native.configuration import to_document
-from ellipsoid_gui.model import human
+from ellipsoid_gui.model.genome import human
 from ellipsoid_gui.model.iterate import Status
 from ellipsoid_gui.model.population import Block, Cells, Origin, Population
 from ellipsoid_gui.model.problem import Problem

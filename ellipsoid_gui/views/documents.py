@@ -10,13 +10,10 @@ from pathlib import Path
 from PyQt6.QtCore import QObject, pyqtSignal
 from PyQt6.QtWidgets import QMessageBox, QWidget
 
-from ellipsoid_gui.analysis import wording
 from ellipsoid_gui.base.errors import InputError, at
 from ellipsoid_gui.formats import destinations, files
 from ellipsoid_gui.formats.destinations import Guard
-from ellipsoid_gui.formats.native import project as projects
-from ellipsoid_gui.formats.native.populations import Recipe, Survey
-from ellipsoid_gui.formats.native.project import Project
+from ellipsoid_gui.formats.native import project_file
 from ellipsoid_gui.formats.opening import Source
 from ellipsoid_gui.formats.tables.reading import Opened
 from ellipsoid_gui.model import presets
@@ -26,6 +23,9 @@ from ellipsoid_gui.model.look import Coloring, Look
 from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.model.problem import check_drawable
 from ellipsoid_gui.model.settings import Shapes
+from ellipsoid_gui.project.document import Project
+from ellipsoid_gui.project.populations import Recipe, Survey
+from ellipsoid_gui.report import wording
 from ellipsoid_gui.views.dialogs.choosers import ask_for_file, guarded
 from ellipsoid_gui.views.dialogs.progress import in_background
 from ellipsoid_gui.views.state import autosave, edits
@@ -36,7 +36,7 @@ from ellipsoid_gui.views.widgets.common import ask, show_message
 from ellipsoid_gui.views.widgets.viewports import Viewports
 
 _Button = QMessageBox.StandardButton
-_PROJECT = f"Project (*{projects.SUFFIX})"
+_PROJECT = f"Project (*{project_file.SUFFIX})"
 
 
 class Documents(QObject):
@@ -292,7 +292,7 @@ class Documents(QObject):
 
     def _write(self, then: Callable[[], object], path: Path) -> None:
         session = self._session
-        notes = projects.save(self.project, path)
+        notes = project_file.save(self.project, path)
         for _, other in (*session.past, *session.future):
             if other is not session.file and other.path and other.path.resolve() == path.resolve():
                 other.path = other.holds = None  # or Undo and Save would erase what is there now

@@ -9,14 +9,13 @@ from typing import TYPE_CHECKING
 from PIL import Image, ImageQt
 from PyQt6.QtWidgets import QWidget
 
-from ellipsoid_gui.analysis import methods
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.formats import exports
 from ellipsoid_gui.formats.exports import Content
 from ellipsoid_gui.formats.native import configuration
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.publish.layout import PAGE_MM, Background, Layout, pixels
-from ellipsoid_gui.studies import methods as population_methods
+from ellipsoid_gui.report import run_methods, study_methods
 from ellipsoid_gui.views.dialogs.choosers import DRAWING_KINDS, PICTURE_KINDS, ask_for_file
 from ellipsoid_gui.views.dialogs.drawing import Drawing
 from ellipsoid_gui.views.dialogs.progress import in_background
@@ -123,7 +122,7 @@ class Exporting:
             self._copy_methods_of_populations()
             return
         saved = None if documents.is_unsaved or documents.path is None else documents.path.name
-        clipboard().setText(methods.text(documents.project.history, saved))
+        clipboard().setText(run_methods.text(documents.project.history, saved))
         documents.done.emit("Copied a paragraph of methods, and the command that repeats the run.")
 
     def _copy_methods_of_populations(self) -> None:
@@ -131,7 +130,7 @@ class Exporting:
         for row in self._populations.plotted:
             if row.plan and row.findings:
                 summaries = [part.summary for part in row.findings.parts if part.summary]
-                text = population_methods.text(row.plan, summaries, None)
+                text = study_methods.text(row.plan, summaries, None)
                 texts[row.kept.key] = text if row.plan.sweep else f"{row.name}\n\n{text}"
         if not texts:
             raise InputError("Tick a sampled or packed population first.")

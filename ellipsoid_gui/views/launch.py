@@ -8,9 +8,9 @@ from importlib.resources import files
 from pathlib import Path
 
 from ellipsoid_gui.base.errors import GraphicsError
-from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.formats.opening import Source
 from ellipsoid_gui.model.problem import check_drawable
+from ellipsoid_gui.project.document import Project
 from ellipsoid_gui.views import graphics, graphics_probe
 
 # Python code in the solver's thread must hand the GIL back quickly, or painting crawls.

@@ -8,7 +8,7 @@ from PyQt6.QtCore import QEvent, Qt, QTimer, pyqtSignal, pyqtSlot
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDragMoveEvent, QDropEvent
 from PyQt6.QtWidgets import QDialog, QSplitter, QVBoxLayout
 
-from ellipsoid_gui.formats.native.project import Project
+from ellipsoid_gui.project.document import Project
 from ellipsoid_gui.views import menus
 from ellipsoid_gui.views.many.side import ManySide
 from ellipsoid_gui.views.sidebar.column import Sidebar

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from PyQt6.QtWidgets import QMainWindow
 
-from ellipsoid_gui.formats.native.project import Project
+from ellipsoid_gui.project.document import Project
 from ellipsoid_gui.views.documents import Documents
 from ellipsoid_gui.views.exporting import Exporting
 from ellipsoid_gui.views.many.files import PopulationFiles

@@ -7,10 +7,13 @@ from scipy import stats
 from support import problem, small_cell, turns
 
 import ellipsoid_gui as eg
-from ellipsoid_gui.analysis import colors, correlation, methods, shared, space
+from ellipsoid_gui.analysis import colors, intersections, space
 from ellipsoid_gui.cli.main import main
-from ellipsoid_gui.formats.native import project
+from ellipsoid_gui.formats.native import project_file
 from ellipsoid_gui.model.history import History
+from ellipsoid_gui.populations import correlation
+from ellipsoid_gui.project.document import Project
+from ellipsoid_gui.report import run_methods
 from ellipsoid_gui.solver.engines import reference
 from ellipsoid_gui.solver.run import history_of
 
@@ -42,10 +45,12 @@ def lens(big, small, apart):
 )
 def test_shared_volume_is_the_lens_of_two_spheres_however_they_are_stretched(small, apart):
     pair = spheres([[0, 0, 0], [0.6 * apart, 0.8 * apart, 0]], [1, small])
-    assert shared.volumes(pair, PAIR)[0] == pytest.approx(lens(1, small, apart), rel=2e-3)
+    assert intersections.volumes(pair, PAIR)[0] == pytest.approx(lens(1, small, apart), rel=2e-3)
     stretch, turn = np.array([20, 2, 0.5]), turns(1, 3)[0]
     pair = eg.Placement(pair.centers * stretch @ turn.T, [turn] * 2, pair.semi_axes * stretch)
-    assert shared.volumes(pair, PAIR)[0] == pytest.approx(20 * lens(1, small, apart), rel=2e-3)
+    assert intersections.volumes(pair, PAIR)[0] == pytest.approx(
+        20 * lens(1, small, apart), rel=2e-3
+    )
 
 
 @pytest.mark.parametrize("dimension", [2, 3])
@@ -54,8 +59,8 @@ def test_what_a_territory_shares_with_several_others_counts_once(dimension):
     crowd = eg.solve(problem((3.5, 3, 2)[:dimension], shapes), max_iterations=0)
     shown = history_of(crowd).shown
     placement, volumes = shown.placement, crowd.problem.volumes
-    found = shared.by_body(placement, shown.overlaps)
-    assert 2 * shared.volumes(placement, shown.overlaps.pairs).sum() > volumes.sum()
+    found = intersections.by_body(placement, shown.overlaps)
+    assert 2 * intersections.volumes(placement, shown.overlaps.pairs).sum() > volumes.sum()
     assert (found <= volumes * (1 + 1e-12)).all()
     cube = np.random.default_rng(0).uniform(-1, 1, (300_000, dimension))
     ball = cube[(cube**2).sum(axis=1) < 1]
@@ -67,16 +72,16 @@ def test_what_a_territory_shares_with_several_others_counts_once(dimension):
 
 
 def test_shared_area_of_two_circles():
-    area = shared.volumes(spheres([[0, 0], [1, 0]], [1, 1]), PAIR)[0]
+    area = intersections.volumes(spheres([[0, 0], [1, 0]], [1, 1]), PAIR)[0]
     assert area == pytest.approx(2 * np.pi / 3 - np.sqrt(3) / 2, rel=1e-4)
 
 
 def test_the_inscribed_ellipsoid_is_inside_both_and_has_the_reference_overlap():
     placement = eg.solve(small_cell(), max_iterations=0).placement
     expected = reference.overlaps(placement)
-    pairs, inner = shared.inscribed(placement, expected.pairs)
+    pairs, inner = intersections.inscribed(placement, expected.pairs)
     np.testing.assert_allclose(inner.semi_axes.sum(axis=1), expected.values, atol=1e-5)
-    surface = inner.centers[:, None] + shared.even_directions(3, 3000) @ inner.stretches.mT
+    surface = inner.centers[:, None] + intersections.even_directions(3, 3000) @ inner.stretches.mT
     for bodies in pairs.T:
         offsets = (surface - placement.centers[bodies, None]) @ placement.power(-1)[bodies]
         assert np.linalg.norm(offsets, axis=2).max() == pytest.approx(1, abs=1e-3)
@@ -126,11 +131,11 @@ def test_the_scale_of_colours_grows_lighter_all_along():
 
 
 def test_the_methods_of_a_saved_result_and_of_a_start(solved_cell):
-    assert f"After {solved_cell.result.iterations} steps" in methods.text(
+    assert f"After {solved_cell.result.iterations} steps" in run_methods.text(
         history_of(solved_cell), None
     )
     start = ran(small_cell(max_iterations=0))
-    assert "In a uniformly random start, the largest" in methods.text(start, None)
+    assert "In a uniformly random start, the largest" in run_methods.text(start, None)
 
 
 def ran(configuration, source=""):
@@ -163,8 +168,8 @@ def test_the_command_in_the_methods_repeats_the_run(start, source, position, tmp
     monkeypatch.chdir(tmp_path)
     history = ran(start, source)
     history.position = position or history.position
-    project.save(project.Project(history), "my run.ellipsoid")
-    text = methods.text(history, "my run.ellipsoid")
+    project_file.save(Project(history), "my run.ellipsoid")
+    text = run_methods.text(history, "my run.ellipsoid")
     assert all(
         part in text for part in ("arXiv:1204.0235", eg.__version__, f"seed {start.settings.seed}")
     )

@@ -2,8 +2,8 @@ import pytest
 from support import small_cell
 
 import ellipsoid_gui as eg
-from ellipsoid_gui.analysis.karyotypes import title
-from ellipsoid_gui.model.karyotype import Changes, karyotype_of, with_karyotype
+from ellipsoid_gui.model.genome.karyotype import Changes, karyotype_of, with_karyotype
+from ellipsoid_gui.model.genome.karyotype_titles import title
 
 
 @pytest.mark.parametrize(

@@ -7,13 +7,14 @@ from scipy import signal, stats
 from support import problem, small_cell
 
 import ellipsoid_gui as eg
-from ellipsoid_gui.analysis.populations import sentences
-from ellipsoid_gui.analysis.populations.comparison import Contrast, Pair, nuclei_needed
-from ellipsoid_gui.analysis.populations.quantities import Measurer, Quantity
-from ellipsoid_gui.analysis.populations.statistics import Statistics
-from ellipsoid_gui.analysis.populations.tally import Tally
-from ellipsoid_gui.model import karyotype
+from ellipsoid_gui.model.genome import karyotype
 from ellipsoid_gui.model.population import Block, Cells, Origin, Population
+from ellipsoid_gui.model.quantities import Quantity
+from ellipsoid_gui.populations.differences import Contrast, Pair, nuclei_needed
+from ellipsoid_gui.populations.measuring import Measurer
+from ellipsoid_gui.populations.statistics import Statistics
+from ellipsoid_gui.populations.tally import Tally
+from ellipsoid_gui.report import population_text
 from ellipsoid_gui.sampling.chain import Chain
 from ellipsoid_gui.sampling.model import Sampling
 from ellipsoid_gui.solver.run import measure
@@ -131,7 +132,7 @@ def test_19_lies_inside_18_by_the_cell_and_not_by_the_copy(human):
     pair = Pair.of(human, "chr19", "18")
     assert (pair.difference.mean, pair.share[0]) == pytest.approx(((a - b).mean(), (a < b).mean()))
     assert 0.7 < pair.share[1] < pair.share[0] < pair.share[2] < 1
-    assert sentences.pair(pair).startswith(
+    assert population_text.pair(pair).startswith(
         f"19 lies inside 18 in {(a < b).mean():.0%} of 160 cells"
     )
     with pytest.raises(eg.InputError, match="no chromosome '99'"):
@@ -146,7 +147,7 @@ def test_statistics_do_not_depend_on_how_cells_arrive(human):
     same = Contrast.of(late, whole)
     assert not same.difference.mean.any()
     np.testing.assert_allclose(same.lower, 0.5)
-    assert "cannot tell the two apart" in sentences.contrast(same, "19")
+    assert "cannot tell the two apart" in population_text.contrast(same, "19")
 
 
 def test_chains_that_disagree_are_said_to():
@@ -170,4 +171,4 @@ def test_populations_are_named_by_what_differs():
         (population(flat), population(flat, "crowding alone"), ["full model", "crowding alone"]),
         (population(flat), population(flat), ["x (1)", "x (2)"]),
     ):
-        assert sentences.names([first, second]) == expected
+        assert population_text.names([first, second]) == expected

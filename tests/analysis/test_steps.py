@@ -6,10 +6,12 @@ from scipy.spatial.transform import Rotation
 from support import problem
 
 import ellipsoid_gui as eg
-from ellipsoid_gui.analysis import steps, wording
+from ellipsoid_gui.analysis import steps
 from ellipsoid_gui.geometry.neighbours import Overlaps
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.iterate import Stage
+from ellipsoid_gui.report import wording
+from ellipsoid_gui.report.step_text import story
 
 CELL = problem((9, 9, 9), [(3, 2, 1)] * 3, centers=0)
 
@@ -55,14 +57,14 @@ def test_a_step_without_a_radius_has_its_length_and_says_so(history):
 
 
 def test_the_story_names_the_mover_the_gain_and_the_radius(history):
-    assert steps.story(history)[-1].endswith("grew to 0.75 µm: the last step went as expected.")
+    assert story(history)[-1].endswith("grew to 0.75 µm: the last step went as expected.")
     history.position = 2
-    assert steps.story(history) == [
+    assert story(history) == [
         "Settling: b1 moved most, by 0.50 µm, and turned 5°.",
         "The largest overlap fell by 0.50 µm (0.60 µm expected).",
         "The trust radius shrank to 0.50 µm after 2 rejected tries.",
     ]
-    assert len(steps.story(history.thinned())) == 1
+    assert len(story(history.thinned())) == 1
 
 
 def test_a_gain_from_homologs_is_told_as_their_distance():
@@ -78,7 +80,7 @@ def test_a_gain_from_homologs_is_told_as_their_distance():
                 stage=Stage.SPREAD, predicted=99.8,
             )
         )  # fmt: skip
-    assert steps.story(history)[1] == (
+    assert story(history)[1] == (
         "Close homologs parted by 0.50 µm, at the cost of 0.10 µm more overlap: "
         "50% of the gain expected."
     )
@@ -88,7 +90,7 @@ def test_equal_overlaps_are_a_finding_and_name_no_pair(history):
     assert wording.overlap(CELL.problem, history.frames[1]).endswith("b0 with b1")
     assert wording.overlap(CELL.problem, history.shown).endswith("shared by 2 pairs")
     history.status = eg.Status.CONVERGED
-    assert steps.story(history)[0].startswith("No pair is the worst: 2 of the 3 overlaps")
+    assert story(history)[0].startswith("No pair is the worst: 2 of the 3 overlaps")
 
 
 def test_a_replay_spends_its_time_where_things_move(history):

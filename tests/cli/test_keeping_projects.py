@@ -12,7 +12,7 @@ from support import FIXTURES, problem, small_cell
 import ellipsoid_gui as eg
 from ellipsoid_gui.base import limits
 from ellipsoid_gui.cli.main import main
-from ellipsoid_gui.formats.native import project
+from ellipsoid_gui.formats.native import project_file
 from ellipsoid_gui.model.look import Camera, Look
 from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.views import launch
@@ -26,7 +26,7 @@ def folder(tmp_path, monkeypatch):
 
 
 def opened():
-    return project.decode(PATH.read_bytes())
+    return project_file.decode(PATH.read_bytes())
 
 
 def solve(file, *options, out=PATH):
@@ -45,7 +45,7 @@ def worked(configuration, position=None):
     )
     if position is not None:
         made.history.position = position
-    project.save(made, PATH)
+    project_file.save(made, PATH)
     return made
 
 

@@ -10,7 +10,7 @@ from support import FIXTURES, small_cell
 
 import ellipsoid_gui as eg
 from ellipsoid_gui.cli.main import main
-from ellipsoid_gui.model import traits
+from ellipsoid_gui.model.genome import traits
 from ellipsoid_gui.sampling.model import Sampling
 from ellipsoid_gui.studies.folder import Study
 from ellipsoid_gui.studies.runner import run_studies

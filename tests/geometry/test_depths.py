@@ -6,7 +6,7 @@ from scipy.special import gamma
 from support import turns
 
 import ellipsoid_gui as eg
-from ellipsoid_gui.analysis.shared import even_directions
+from ellipsoid_gui.analysis.intersections import even_directions
 from ellipsoid_gui.geometry.kernels import walls
 from ellipsoid_gui.geometry.surfaces import ball_cubature
 

@@ -7,9 +7,9 @@ from scipy.spatial.transform import Rotation
 from support import problem, sampled_reach, turns
 
 import ellipsoid_gui as eg
-from ellipsoid_gui.analysis import wording
 from ellipsoid_gui.model import starts
 from ellipsoid_gui.model.homologs import reach
+from ellipsoid_gui.report import wording
 from ellipsoid_gui.solver.verify import reaches
 
 

@@ -5,7 +5,9 @@ import numpy as np
 import pytest
 
 import ellipsoid_gui as eg
-from ellipsoid_gui.model import human, karyotype, presets
+from ellipsoid_gui.model import presets
+from ellipsoid_gui.model.chromosomes import all_names
+from ellipsoid_gui.model.genome import human
 
 
 @pytest.mark.parametrize(("sex", "pairs", "total"), [("xy", 22, 891.15), ("xx", 23, 905.7)])
@@ -19,7 +21,7 @@ def test_the_human_cell_has_the_papers_territories(sex, pairs, total):
 
 def test_the_chromosomes_of_several_populations_keep_the_order_of_the_fullest():
     lists = ["chr19", "18", "Z"], ["1", "18", "19", "X"]
-    assert karyotype.all_names(lists) == ["1", "18", "19", "X", "Z"]
+    assert all_names(lists) == ["1", "18", "19", "X", "Z"]
 
 
 def test_the_spread_is_two_percent_in_volume_and_ten_in_ratios():

@@ -15,7 +15,8 @@ import ellipsoid_gui as eg
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.base.process import JobProcess
 from ellipsoid_gui.cli.main import main
-from ellipsoid_gui.formats.native import project
+from ellipsoid_gui.formats.native import project_file
+from ellipsoid_gui.project.document import Project
 from ellipsoid_gui.solver.run import history_of
 
 PLOTS_OF_POPULATIONS = "selected", "radial", "difference", "distance-volume", "homologs", "contacts"
@@ -67,7 +68,7 @@ def test_scenes_side_by_side_have_one_scale(cells, size):
 
 def test_a_drawing_has_its_scenes_as_pixels_and_all_else_as_lines(cells, tmp_path):
     runs = [history_of(eg.load(name)) for name in ("flat.json", "round.json")]
-    project.save(replace(project.Project(runs[0]), earlier=(runs[1],)), "both.ellipsoid")
+    project_file.save(replace(Project(runs[0]), earlier=(runs[1],)), "both.ellipsoid")
     words = "both.ellipsoid --panel cut earlier=1 --panel section --panel overlap --dpi 60"
     assert main(["render", *words.split(), "--titles", "Mine,$x", "--out", "a.svg"]) == 0
     text = (tmp_path / "a.svg").read_text()

@@ -15,8 +15,8 @@ from support import FIXTURES, measured_cell, problem, turns
 
 import ellipsoid_gui as eg
 from ellipsoid_gui.cli.main import main
-from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.model.look import VIEWS, Look, Paint, View
+from ellipsoid_gui.project.document import Project
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.publish import movies
 from ellipsoid_gui.rendering.publish.layout import Layout, Motion

@@ -12,8 +12,9 @@ from support import FIXTURES, small_cell
 
 import ellipsoid_gui as eg
 from ellipsoid_gui.rendering.figures import catalogue
+from ellipsoid_gui.report import study_tables, study_text
 from ellipsoid_gui.sampling.model import Sampling
-from ellipsoid_gui.studies import keeping, ownership, sentences, tables
+from ellipsoid_gui.studies import archive, ownership
 from ellipsoid_gui.studies.folder import Study
 from ellipsoid_gui.studies.runner import run_studies
 from ellipsoid_gui.studies.summary import summarise
@@ -72,7 +73,7 @@ def test_a_file_that_appears_during_the_work_is_kept(tmp_path):
     study = Study.create(PLAN, tmp_path)
     list(run_studies([study], 1))
     (tmp_path / "summary.csv").write_text("mine")
-    tables.write_all(study)
+    study_tables.write_all(study)
     assert (tmp_path / "summary.csv").read_text() == "mine"
     assert "summary-new.csv" in study.notes[tmp_path / "summary.csv"]
 
@@ -89,7 +90,7 @@ def test_overwrite_leaves_nothing_of_another_study_and_all_else(tmp_path, folder
 def test_results_of_an_earlier_run_go(tmp_path):
     with Study.create(SWEEP, tmp_path) as study:
         list(run_studies([study], 1))
-        tables.write_all(study)
+        study_tables.write_all(study)
         for each, name in ((study, "agreement.csv"), (study.leaves[0], "radial.svg")):
             each.publish(each.path / name, lambda path: path.write_text("old"))
     eg.study(replace(SWEEP, trials=4), tmp_path, jobs=1)
@@ -135,11 +136,11 @@ def test_a_lost_block_is_named_and_the_others_are_used(folder, tmp_path, fault):
     whole, block = centers(folder), folder / "blocks" / "000002.npz"
     block.unlink() if fault == "missing" else block.write_bytes(block.read_bytes()[:100])
     study = Study.open(folder)
-    for each in (study, keeping.unpack(keeping.files_in(study), tmp_path / "copy")):
+    for each in (study, archive.unpack(archive.files_in(study), tmp_path / "copy")):
         (note,) = each.population().notes
         assert note.code == "incomplete-study"
         assert note.startswith(f"Only 6 of 8 cells remain: blocks/000002.npz is {fault}")
-        assert note in sentences.report([summarise(each)])
+        assert note in study_text.report([summarise(each)])
     np.testing.assert_array_equal(centers(folder), np.delete(whole, [2, 3], axis=0))
     eg.study(PLAN, folder, jobs=1)
     np.testing.assert_array_equal(centers(folder), whole)
@@ -147,7 +148,7 @@ def test_a_lost_block_is_named_and_the_others_are_used(folder, tmp_path, fault):
 
 
 def test_an_extension_that_was_killed_keeps_the_earlier_cells(folder):
-    tables.write_all(Study.create(replace(PLAN, trials=400), folder))
+    study_tables.write_all(Study.create(replace(PLAN, trials=400), folder))
     with (folder / "summary.csv").open(encoding="utf-8-sig") as file:
         (row,) = csv.DictReader(file)
     assert row["cells"] == "8"
@@ -157,7 +158,7 @@ def test_an_extension_that_was_killed_keeps_the_earlier_cells(folder):
 def test_lost_trials_are_named(tmp_path):
     leaf = Study.open(shutil.copytree(FIXTURES / "study-v1", tmp_path / "s")).leaves[0]
     leaf.work.file(1).write_text("{")
-    assert "Only 1 of 2 trials remain: trials/000001.json is damaged" in sentences.report(
+    assert "Only 1 of 2 trials remain: trials/000001.json is damaged" in study_text.report(
         [summarise(Study.open(leaf.path))]
     )
     leaf.work.file(2).unlink()

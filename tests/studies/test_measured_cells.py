@@ -11,15 +11,15 @@ from scipy import stats
 from scipy.spatial.transform import Rotation
 
 import ellipsoid_gui as eg
-from ellipsoid_gui.analysis.populations import pooling, proportions
-from ellipsoid_gui.analysis.populations.observing import Observer
-from ellipsoid_gui.analysis.populations.significance import Topic
 from ellipsoid_gui.cli.main import main
-from ellipsoid_gui.model.karyotype import karyotype_of
-from ellipsoid_gui.model.population import Cells, Detail
+from ellipsoid_gui.measured import null_model, pooling, proportions
+from ellipsoid_gui.measured.observing import Observer
+from ellipsoid_gui.measured.significance import Topic
+from ellipsoid_gui.model.genome.karyotype import karyotype_of
+from ellipsoid_gui.model.observed import Copy, Detail, Pose
+from ellipsoid_gui.model.population import Cells
 from ellipsoid_gui.sampling.chain import Chain
 from ellipsoid_gui.sampling.model import Sampling
-from ellipsoid_gui.studies import testing
 
 TWO_COLOUR = Path(__file__).parents[2] / "assets" / "made-up-two-colour.csv"
 CELLS, EXPERIMENTS = 20, 20
@@ -59,9 +59,9 @@ def seen(placements, random, detail, inwards=0.0):
             if detail is Detail.POINTS:
                 points = points + in_ball(random, random.integers(1, 8)) @ stretch.T
             if random.random() < 0.85:
-                copies.append(pooling.Copy(body.name, body.group, size * turn.apply(points) + 30))
+                copies.append(Copy(body.name, body.group, size * turn.apply(points) + 30))
         nucleus = PROBLEM.container.resized(size**3 * PROBLEM.container.volume)
-        pose = pooling.Pose(nucleus, np.full(3, 30.0), turn.as_matrix())
+        pose = Pose(nucleus, np.full(3, 30.0), turn.as_matrix())
         found.append(
             pooling.framed(str(number), detail, copies, pose if detail is Detail.CENTERS else None)
         )
@@ -71,7 +71,7 @@ def seen(placements, random, detail, inwards=0.0):
 def hypothesis(detail):
     """Points show how full the nucleus is; centres do not."""
     fill = 0.6 if detail is Detail.CENTERS else None
-    return testing.Hypothesis(chromosomes=karyotype_of(BODIES), fill=fill)
+    return null_model.Hypothesis(chromosomes=karyotype_of(BODIES), fill=fill)
 
 
 @pytest.mark.parametrize("detail", [Detail.POINTS, Detail.CENTERS])
@@ -80,7 +80,7 @@ def test_cells_of_the_null_model_seldom_give_a_discovery(null_cells, detail):
     for k in range(EXPERIMENTS):
         cells = seen(null_cells[k * CELLS : (k + 1) * CELLS], random, detail)
         library = library or hypothesis(detail).library(cells, [])
-        found.append(testing.against_model(cells, hypothesis(detail), library=library).topics)
+        found.append(null_model.against_model(cells, hypothesis(detail), library=library).topics)
     for topic in (Topic.POSITION, Topic.HOMOLOGS):
         assert sum(each[topic].found.any() for each in found) <= 3  # 98% sure, at a rate of 5%
         d = [each[topic].difference for each in found]
@@ -90,12 +90,12 @@ def test_cells_of_the_null_model_seldom_give_a_discovery(null_cells, detail):
 @pytest.mark.parametrize("detail", [Detail.POINTS, Detail.CENTERS])
 def test_many_cells_show_no_bias_and_a_planted_shift_is_found(null_cells, detail):
     random = np.random.default_rng(2)
-    plain = testing.against_model(seen(null_cells, random, detail), hypothesis(detail))
+    plain = null_model.against_model(seen(null_cells, random, detail), hypothesis(detail))
     assert np.abs(plain.topics[Topic.POSITION].difference.mean).max() < 0.02
     assert not plain.topics[Topic.POSITION].found.any()
     assert any("fill 5" in note or "fill 6" in note for note in plain.notes)
     moved = seen(null_cells[:80], random, detail, inwards=0.3)
-    *others, row = testing.against_model(moved, hypothesis(detail)).rows()
+    *others, row = null_model.against_model(moved, hypothesis(detail)).rows()
     assert row["q"] < 0.001 and row["high"] < 0
     assert all(other["p"] > row["p"] and other["high"] > 0 for other in others)
 
@@ -106,7 +106,7 @@ def test_a_model_cell_is_seen_as_if_its_points_were_drawn_and_fitted(null_cells)
 
     def drawn():
         copies = [
-            pooling.Copy(b.name, b.group, c + in_ball(random, n) @ s.T)
+            Copy(b.name, b.group, c + in_ball(random, n) @ s.T)
             for b, c, s, n in zip(BODIES, cell.centers, cell.stretches, counts, strict=False)
         ]
         return pooling.framed("", Detail.POINTS, copies, None)

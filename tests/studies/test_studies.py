@@ -18,13 +18,13 @@ from scipy import stats
 from support import FIXTURES, command, small_cell
 
 import ellipsoid_gui as eg
-from ellipsoid_gui.analysis.statistics import histogram_quantiles
 from ellipsoid_gui.cli.main import main
 from ellipsoid_gui.model import starts
+from ellipsoid_gui.populations.estimates import histogram_quantiles
 from ellipsoid_gui.rendering.figures import catalogue
 from ellipsoid_gui.rendering.figures.subject import Subject
+from ellipsoid_gui.report import paper, study_tables, study_text
 from ellipsoid_gui.solver.run import measure
-from ellipsoid_gui.studies import paper, sentences, tables
 from ellipsoid_gui.studies.folder import Study
 from ellipsoid_gui.studies.runner import run_studies
 from ellipsoid_gui.studies.summary import summarise
@@ -123,7 +123,7 @@ def test_a_killed_worker_costs_no_trial(finished, tmp_path):
     for progress in run_studies([study], jobs=2):
         if progress.done == 2:
             os.kill(multiprocessing.active_children()[0].pid, signal.SIGKILL)
-    tables.write_all(study)
+    study_tables.write_all(study)
     assert read(tmp_path / "trials.csv") == read(finished / "trials.csv")
 
 
@@ -137,7 +137,7 @@ def test_a_cluster_gives_the_same_trials_though_a_worker_is_killed(finished, tmp
         for progress in run_studies([study], scheduler=cluster.scheduler_address):
             if progress.done == 1:
                 os.kill(victim, signal.SIGKILL)
-    tables.write_all(study)
+    study_tables.write_all(study)
     assert read(tmp_path / "trials.csv") == read(finished / "trials.csv")
 
 
@@ -198,9 +198,9 @@ def test_a_sweep_changes_its_parameter_and_shares_the_territories(parameter, val
 
 def test_a_summary_warns_of_homologs_that_cannot_reach_their_distance(finished):
     summary = summarise(Study.open(finished))
-    assert "Warning" not in sentences.facts(summary)
+    assert "Warning" not in study_text.facts(summary)
     far = replace(PLAN, scenario=PLAN.scenario.with_settings(homolog_lambda=3))
-    assert "cannot get that far apart" in sentences.facts(replace(summary, plan=far))["Warning"]
+    assert "cannot get that far apart" in study_text.facts(replace(summary, plan=far))["Warning"]
 
 
 def test_a_version_1_study_opens_whole():
@@ -245,7 +245,7 @@ def test_every_trial_counts_unless_screening_is_asked_for(finished):
     study = Study.open(finished)
     study.rows[3] = replace(study.rows[3], objective=50.0)
     assert len(summarise(study).kept) == 8
-    assert "screening" not in str(sentences.facts(summarise(study)))
+    assert "screening" not in str(study_text.facts(summarise(study)))
     study.plan = study.work._plan = replace(study.plan, screen=True)
     summary = summarise(study)
     assert 3 not in [row.trial for row in summary.kept]
@@ -258,7 +258,7 @@ def test_every_trial_counts_unless_screening_is_asked_for(finished):
 def test_the_summary_says_first_where_large_territories_lie(finished):
     summary = summarise(Study.open(finished))
     rows = [replace(r, slope=-0.02 + 1e-4 * r.trial, start_slope=-0.03) for r in summary.kept]
-    text = sentences.size_and_position(replace(summary, kept=rows))
+    text = study_text.size_and_position(replace(summary, kept=rows))
     assert text.startswith("Large territories lie further in than small ones. That is less so")
 
 

@@ -6,8 +6,8 @@ from driver import Driver, shown
 from PyQt6.QtCore import QEvent, QThread
 from PyQt6.QtWidgets import QApplication, QMessageBox
 
-from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.model.history import History
+from ellipsoid_gui.project.document import Project
 from ellipsoid_gui.views.widgets.theme import Scheme, apply_scheme
 from ellipsoid_gui.views.window import MainWindow
 

@@ -14,7 +14,7 @@ from support import FIXTURES, command, small_cell
 
 import ellipsoid_gui as eg
 from ellipsoid_gui.base import limits
-from ellipsoid_gui.formats.native import project
+from ellipsoid_gui.formats.native import project_file
 from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.views.dialogs.publishing import MovieDialog
 from ellipsoid_gui.views.state import autosave
@@ -93,7 +93,7 @@ def test_undo_and_redo_bring_back_the_whole_document(open_app, tmp_path):
     assert (app.document(), app.window.documents.is_unsaved) == (first, False)
     np.testing.assert_array_equal(app.pixels(), pixels)
     app.menu("save_project")
-    assert described(project.decode(Path(path).read_bytes())) == first
+    assert described(project_file.decode(Path(path).read_bytes())) == first
     app.menu("redo")
     assert (app.document(), app.window.documents.path) == (second, None)
 
@@ -118,7 +118,7 @@ def test_an_edit_leaves_a_saved_run_in_its_project(worked, tmp_path):
         app.click("new_start")
         app.run()
     app.menu("save_project")
-    (kept,) = project.decode((tmp_path / "mine.ellipsoid").read_bytes()).earlier
+    (kept,) = project_file.decode((tmp_path / "mine.ellipsoid").read_bytes()).earlier
     assert [step.objective for step in kept.steps] == [step.objective for step in first.steps]
     last = app.history
     app.menu("earlier")

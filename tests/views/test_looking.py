@@ -7,7 +7,7 @@ from PyQt6.QtWidgets import QDialog
 from support import problem, small_cell
 
 import ellipsoid_gui as eg
-from ellipsoid_gui.analysis import shared
+from ellipsoid_gui.analysis import intersections
 from ellipsoid_gui.model.look import VIEWS, View
 
 ROW = problem(
@@ -144,7 +144,7 @@ def test_free_space_is_measured_off_the_main_thread_and_drawn(app):
     app.menu("space")
     app.wait(lambda: "is free" in app.window.notice.label.text())
     text, pair = app.window.notice.label.text(), np.array([[0, 2]])
-    taken = ROW.problem.volumes.sum() - shared.volumes(ROW.placement, pair)[0]
+    taken = ROW.problem.volumes.sum() - intersections.volumes(ROW.placement, pair)[0]
     assert float(text.partition("%")[0]) == pytest.approx(100 - taken / 7.54, abs=0.06)
     assert "100.0% of that connects to the envelope, and reaches 4 of 4" in text
     assert app.color_at([2.5, 0, 0]).tolist() == [102, 107, 115]

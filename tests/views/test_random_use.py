@@ -25,7 +25,7 @@ from support import FIXTURES, measured_cell, small_cell
 from vtkmodules.vtkCommonCore import vtkObjectBase
 
 import ellipsoid_gui as eg
-from ellipsoid_gui.formats.native import project
+from ellipsoid_gui.formats.native import project_file
 from ellipsoid_gui.model import presets
 from ellipsoid_gui.views.dialogs.base import Dialog
 from ellipsoid_gui.views.dialogs.choosers import ending_of
@@ -181,9 +181,9 @@ class Monkey:
 
     def reopen(self):
         path = self.folder / "check.ellipsoid"
-        assert not project.save(self.app.window.documents.project, path)
+        assert not project_file.save(self.app.window.documents.project, path)
         notes = []
-        assert described(project.decode(path.read_bytes(), notes)) == self.app.document()
+        assert described(project_file.decode(path.read_bytes(), notes)) == self.app.document()
         assert not notes
 
     def act(self):

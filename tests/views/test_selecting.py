@@ -8,7 +8,7 @@ from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import QColorDialog
 from support import problem
 
-from ellipsoid_gui.formats.native import project
+from ellipsoid_gui.formats.native import project_file
 
 CTRL, SHIFT = Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.ShiftModifier
 CENTERS = [[-6, 0, 0], [-3, 0, 0], [0, 0, -1.2], [3, 0, 0], [6, 0, 0], [0, -1.2, 0.9]]
@@ -109,8 +109,8 @@ def test_painted_chromosomes_show_through_the_pale_rest(app, tmp_path):
     dialog.accept()
     assert color(0)[2] > 150 + color(0)[0]
     app.session.display.select(0, 1, 2)
-    project.save(app.window.documents.project, tmp_path / "a.ellipsoid")
-    assert described(project.decode((tmp_path / "a.ellipsoid").read_bytes())) == app.document()
+    project_file.save(app.window.documents.project, tmp_path / "a.ellipsoid")
+    assert described(project_file.decode((tmp_path / "a.ellipsoid").read_bytes())) == app.document()
     choose(0, "Remove")
     assert np.ptp(color(0)) < 25
     app.menu("unpaint")

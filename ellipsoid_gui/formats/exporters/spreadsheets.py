@@ -7,8 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from ellipsoid_gui.analysis import shared, territories
-from ellipsoid_gui.analysis.wording import titled, volume_units
+from ellipsoid_gui.analysis import intersections, territories
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.native import provenance
 from ellipsoid_gui.formats.tables.sheets import needs_guard
@@ -18,6 +17,7 @@ from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.iterate import Iterate
 from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.model.problem import Problem
+from ellipsoid_gui.model.units import titled, volume_units
 
 NamedRow = Mapping[str, object]
 
@@ -118,7 +118,7 @@ def pair_rows(configuration: Configuration, iterate: Iterate) -> list[NamedRow]:
     order = sorted(values, key=lambda pair: -values[pair])
     pairs = np.array(order, np.int64).reshape(-1, 2)
     drawable = problem.dimension in (2, 3)
-    volumes = shared.volumes(placement, pairs) if drawable else np.full(len(pairs), np.nan)
+    volumes = intersections.volumes(placement, pairs) if drawable else np.full(len(pairs), np.nan)
     header, rows = pair_columns(problem), list[NamedRow]()
     for pair, volume, distance in zip(order, volumes, placement.distances(pairs), strict=True):
         names = (problem.bodies[i].name for i in pair)

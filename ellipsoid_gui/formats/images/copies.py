@@ -9,8 +9,8 @@ import numpy as np
 from ellipsoid_gui.base.arrays import Floats, Ints, Mask
 from ellipsoid_gui.base.errors import some
 from ellipsoid_gui.base.notes import Note
+from ellipsoid_gui.model.chromosomes import name_key
 from ellipsoid_gui.model.configuration import Configuration
-from ellipsoid_gui.model.karyotype import name_key
 
 _COPY, _FAR_COPY = 0.25, 0.1  # of the largest piece of one paint
 _NEAR = 1.0  # µm

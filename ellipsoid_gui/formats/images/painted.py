@@ -20,7 +20,7 @@ from ellipsoid_gui.formats.images.labels import Labels
 from ellipsoid_gui.formats.images.nuclei import Choices
 from ellipsoid_gui.formats.readers import homologs
 from ellipsoid_gui.geometry.voxels.mask import OUTSIDE, Moments, Voxels, moments
-from ellipsoid_gui.model import karyotype
+from ellipsoid_gui.model.chromosomes import natural_order
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.measurements import Measurement
 from ellipsoid_gui.model.problem import Body, Container, Problem, check_count
@@ -146,7 +146,7 @@ def _own_names(description: calibration.Description, count: int) -> dict[int, st
 def _cell(container: Container, paints: "_Paints") -> Configuration | None:
     voxels = container.image
     assert voxels is not None
-    found = sorted(paints.territories(voxels), key=lambda t: karyotype.natural_order(t[0]))
+    found = sorted(paints.territories(voxels), key=lambda t: natural_order(t[0]))
     if not found:
         return None
     check_count(len(found))

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ellipsoid_gui.formats.native.populations import Kept
-from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.history import History
+from ellipsoid_gui.project.document import Project
+from ellipsoid_gui.project.populations import SavedPopulation
 
 
 def lacking(old: Project, new: Project | None, will_run: bool = False) -> str:
@@ -65,7 +65,7 @@ def _will_repeat(new: History, old: History) -> bool:
     )
 
 
-def _includes(whole: Kept, part: Kept) -> bool:
+def _includes(whole: SavedPopulation, part: SavedPopulation) -> bool:
     if part.population is None:
         # A population that has grown has another plan, and all the earlier cells.
         cells = {name: data for name, data in part.files.items() if not name.endswith("study.json")}

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ellipsoid_gui.analysis.populations.pooling import Copy, Pose
 from ellipsoid_gui.base import limits
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.base.errors import InputError, quoted, some
@@ -28,7 +27,7 @@ from ellipsoid_gui.formats.tables.headers import Row
 from ellipsoid_gui.formats.tables.numerals import MISSING
 from ellipsoid_gui.formats.tables.reading import Kind, Opened, Table
 from ellipsoid_gui.formats.tables.sheets import label_of
-from ellipsoid_gui.model.population import Detail
+from ellipsoid_gui.model.observed import Copy, Detail, Pose
 from ellipsoid_gui.model.problem import Container
 
 _MOST_CENTERS = 4  # rows with one name in the median cell; more are points of one copy

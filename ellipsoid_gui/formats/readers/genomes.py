@@ -12,7 +12,8 @@ from ellipsoid_gui.formats.readers import homologs, intervals, plausibility, seq
 from ellipsoid_gui.formats.readers.sequences import Lengths
 from ellipsoid_gui.formats.tables import units
 from ellipsoid_gui.formats.tables.reading import Opened, Reading, Table
-from ellipsoid_gui.model import human, karyotype, organisms
+from ellipsoid_gui.model.chromosomes import name_key, short_name
+from ellipsoid_gui.model.genome import human, karyotype, organisms
 from ellipsoid_gui.model.problem import check_count
 
 _SURELY_BASE_PAIRS = 100_000
@@ -58,12 +59,12 @@ def read(table: Table, opened: Opened) -> None:
     _note_left_out([name for name in lengths if name not in kept], lengths, notes)
     if copy_of:
         kept -= _spare_sex_chromosomes(kept, copy_of, reading, opened)
-    short = {karyotype.short_name(name): name for name in kept}
+    short = {short_name(name): name for name in kept}
     written = short if len(short) == len(kept) else {name: name for name in kept}
     ordered = {name: lengths[written[name]] for name in sequences.ordered(list(written))}
     opened.karyotype = organisms.diploid(ordered, reading.density)
     if copy_of:
-        groups = {name: karyotype.short_name(copy_of.get(written[name], name)) for name in written}
+        groups = {name: short_name(copy_of.get(written[name], name)) for name in written}
         opened.karyotype = [replace(c, copies=1, group=groups[c.name]) for c in opened.karyotype]
         notes.append(
             Note(
@@ -97,11 +98,11 @@ def _wanted(reading: Reading, lengths: Lengths, listed: Lengths) -> set[str]:
     """What the user keeps. An arm or a part is already in its chromosome."""
     if not reading.keep or "all" in reading.keep:
         return {name for name in lengths if reading.keep and lengths[name]}
-    by_key = {karyotype.name_key(name): name for name in (*listed, *lengths)}
+    by_key = {name_key(name): name for name in (*listed, *lengths)}
     for name in reading.keep:
-        if karyotype.name_key(name) not in by_key:
+        if name_key(name) not in by_key:
             raise InputError(f"there is no sequence {quoted(name)} to keep")
-    return {by_key[karyotype.name_key(name)] for name in reading.keep} & lengths.keys()
+    return {by_key[name_key(name)] for name in reading.keep} & lengths.keys()
 
 
 def _spare_sex_chromosomes(
@@ -110,7 +111,7 @@ def _spare_sex_chromosomes(
     """A phased list may have X and Y from each parent, since it names all that could be there."""
     copies = defaultdict(list)
     for name in sorted(kept):  # mat before pat
-        copies[karyotype.name_key(copy_of.get(name, name))].append(name)
+        copies[name_key(copy_of.get(name, name))].append(name)
     first, second = (copies["x"], copies["y"]) if "y" in copies else (copies["z"], copies["w"])
     if len(first) != 2 or not second or "all" in reading.keep:
         return set()

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Collection
 
-from ellipsoid_gui.model import karyotype
+from ellipsoid_gui.model.chromosomes import name_key
+from ellipsoid_gui.model.genome import karyotype
 
 _STEM = r"((?:chr)?(?:\d{1,3}|[XYZW]|[IVX]+))"
 _MARKED = re.compile(rf"{_STEM}[_.(-](?:[ABpm]|h[12]|(?:copy|allele|hom(?:olog)?)_?\d)\)?", re.I)
@@ -33,8 +34,8 @@ def in_genome(lengths: dict[str, float]) -> dict[str, str]:
 
 def in_structure(names: Collection[str], in_file: Collection[str] = ()) -> dict[str, str]:
     """The chromosome of each name that is one copy. `in_file` has the names of other cells."""
-    if any(karyotype.name_key(name) == "xi" for name in (*names, *in_file)):
+    if any(name_key(name) == "xi" for name in (*names, *in_file)):
         # Beside the inactive X, Xa is the active one, and no first copy.
-        names = [name for name in names if karyotype.name_key(name) not in ("xa", "xi")]
+        names = [name for name in names if name_key(name) not in ("xa", "xi")]
     phased = {name: found[1] for name in names if (found := karyotype.PHASED.fullmatch(name))}
     return _stems(names, _LETTERED) | _stems(names, NUMBERED) | _stems(names, _MARKED) | phased

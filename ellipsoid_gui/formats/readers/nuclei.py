@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 
-from ellipsoid_gui.analysis.populations.pooling import Pose
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.base.errors import InputError, quoted
 from ellipsoid_gui.base.notes import Note
@@ -12,6 +11,7 @@ from ellipsoid_gui.formats.native.configuration import checked_rotation
 from ellipsoid_gui.formats.tables import columns, units
 from ellipsoid_gui.formats.tables.headers import Row
 from ellipsoid_gui.formats.tables.reading import Table
+from ellipsoid_gui.model.observed import Pose
 from ellipsoid_gui.model.problem import Container
 
 _CENTER = ["nucleus_x", "nucleus_y", "nucleus_z"]

@@ -15,7 +15,7 @@ from ellipsoid_gui.formats.readers.clouds import Cloud
 from ellipsoid_gui.formats.tables import assemblies, columns, units
 from ellipsoid_gui.formats.tables.numerals import MISSING
 from ellipsoid_gui.formats.tables.reading import Opened, Table
-from ellipsoid_gui.model import karyotype
+from ellipsoid_gui.model.chromosomes import natural_order, short_name
 from ellipsoid_gui.model.measurements import Measurement
 from ellipsoid_gui.model.problem import Body, check_count
 
@@ -144,7 +144,7 @@ def coordinate_unit(table: Table, notes: list[Note], others: str = "") -> tuple[
 def chromosome_name(table: Table, written: str) -> str:
     if re.match(r"hg\d+_", columns.split(table.title("name"))[0]):
         written = {"23": "X", "24": "Y"}.get(written, written)
-    return checks.text(karyotype.short_name(written), "the name")
+    return checks.text(short_name(written), "the name")
 
 
 def copy_names(table: Table, cloud: Cloud, traces: list[int]) -> dict[int, tuple[str, str]]:
@@ -169,7 +169,7 @@ def copy_names(table: Table, cloud: Cloud, traces: list[int]) -> dict[int, tuple
             names[k] = checks.text(f"{name}({homolog})", "the name"), groups.get(name, name)
         elif name not in parted:
             names[k] = name, groups.get(name, name)
-    return dict(sorted(names.items(), key=lambda item: karyotype.natural_order(item[1][0])))
+    return dict(sorted(names.items(), key=lambda item: natural_order(item[1][0])))
 
 
 def short_span(table: Table, cloud: Cloud, trace: int, name: str) -> str:

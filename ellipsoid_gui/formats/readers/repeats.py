@@ -6,12 +6,12 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ellipsoid_gui.analysis.populations.pooling import Copy
 from ellipsoid_gui.base.errors import quoted, some
 from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.formats.readers.clouds import Cloud
 from ellipsoid_gui.formats.tables.headers import Row
 from ellipsoid_gui.formats.tables.reading import Opened, Table
+from ellipsoid_gui.model.observed import Copy
 
 _BY_CHANCE = 0.1  # of the points, which can coincide where they are rounded to voxels
 

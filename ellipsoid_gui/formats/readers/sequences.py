@@ -8,7 +8,7 @@ from statistics import median
 
 from ellipsoid_gui.base.errors import some
 from ellipsoid_gui.base.notes import Note
-from ellipsoid_gui.model import karyotype
+from ellipsoid_gui.model.chromosomes import natural_order, short_name
 
 Lengths = Mapping[str, float]
 
@@ -37,7 +37,7 @@ _MOST_CHROMOSOMES = 1000
 
 
 def is_organelle(name: str, lengths: Lengths) -> bool:
-    short = karyotype.short_name(name)
+    short = short_name(name)
     return bool(_ORGANELLE.fullmatch(short)) or (short == "C" and lengths[name] < 3e5)  # plants'
 
 
@@ -46,13 +46,13 @@ def chromosomes(lengths: Lengths, notes: list[Note]) -> set[str]:
     rest = {
         name: length
         for name, length in lengths.items()
-        if not is_organelle(name, lengths) and not _FRAGMENT.fullmatch(karyotype.short_name(name))
+        if not is_organelle(name, lengths) and not _FRAGMENT.fullmatch(short_name(name))
     }
     longest, half = max(rest.values(), default=0), sum(rest.values()) / 2
     named = {
         name: length
         for name, length in rest.items()
-        if _CHROMOSOME.fullmatch(karyotype.short_name(name)) and length > longest / 5000
+        if _CHROMOSOME.fullmatch(short_name(name)) and length > longest / 5000
     }
     if sum(named.values()) >= half and len(named) <= _MOST_CHROMOSOMES:
         return _with_similar_names(set(named), rest) if named else set()
@@ -155,4 +155,4 @@ def ordered(names: list[str]) -> list[str]:
         strokes = name.upper().replace("IX", "VIIII").replace("IV", "IIII")
         return str(sum({"I": 1, "V": 5, "X": 10}[letter] for letter in strokes))
 
-    return sorted(names, key=lambda name: (karyotype.natural_order(as_digits(name)), name))
+    return sorted(names, key=lambda name: (natural_order(as_digits(name)), name))

@@ -19,9 +19,9 @@ from ellipsoid_gui.formats.tables.headers import Row
 from ellipsoid_gui.formats.tables.reading import Opened, Table
 from ellipsoid_gui.geometry.nuclei import Shape
 from ellipsoid_gui.geometry.placement import Placement
-from ellipsoid_gui.model import human, karyotype
 from ellipsoid_gui.model.configuration import Configuration
-from ellipsoid_gui.model.karyotype import Chromosome
+from ellipsoid_gui.model.genome import human, karyotype
+from ellipsoid_gui.model.genome.karyotype import Chromosome
 from ellipsoid_gui.model.measurements import Measurement
 from ellipsoid_gui.model.problem import Body, Container, Problem
 from ellipsoid_gui.model.settings import Settings

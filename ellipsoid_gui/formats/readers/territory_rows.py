@@ -19,8 +19,8 @@ from ellipsoid_gui.formats.tables import columns, units
 from ellipsoid_gui.formats.tables.headers import Row
 from ellipsoid_gui.formats.tables.reading import Table
 from ellipsoid_gui.geometry.placement import with_volume
-from ellipsoid_gui.model import human
-from ellipsoid_gui.model.karyotype import Chromosome
+from ellipsoid_gui.model.genome import human
+from ellipsoid_gui.model.genome.karyotype import Chromosome
 from ellipsoid_gui.model.problem import Body
 
 SIZES = ("semi_axis_1", "radius", "volume", "length")  # of several, the first counts

@@ -5,7 +5,7 @@ from pathlib import PurePath
 
 from ellipsoid_gui.base import checks
 from ellipsoid_gui.base.errors import InputError, quoted, some
-from ellipsoid_gui.model.karyotype import name_key
+from ellipsoid_gui.model.chromosomes import name_key
 
 
 def parsed(option: str) -> dict[str, str]:

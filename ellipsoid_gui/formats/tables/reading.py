@@ -17,7 +17,7 @@ from ellipsoid_gui.formats.tables.headers import Row
 from ellipsoid_gui.formats.tables.numerals import MISSING, Numerals
 from ellipsoid_gui.formats.tables.sheets import LineError, Sheet, label_of, text_of
 from ellipsoid_gui.model.configuration import Configuration
-from ellipsoid_gui.model.karyotype import Changes, Chromosome
+from ellipsoid_gui.model.genome.karyotype import Changes, Chromosome
 from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.problem import Container

@@ -8,15 +8,15 @@ from typing import Any, NamedTuple
 import matplotlib
 from matplotlib.figure import Figure
 
-from ellipsoid_gui.analysis.populations.significance import Topic
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.native import provenance
+from ellipsoid_gui.measured.significance import Topic
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.figures import chromosomes, comparisons, measured, plots, sweeps
 from ellipsoid_gui.rendering.figures.style import finish, new_figure
 from ellipsoid_gui.rendering.figures.subject import Subject, Swept
-from ellipsoid_gui.studies.agreement import Question
+from ellipsoid_gui.studies.baselines import Question
 from ellipsoid_gui.studies.folder import Study
 from ellipsoid_gui.studies.summary import Summary
 

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ellipsoid_gui.analysis.populations.comparison import Contrast
-from ellipsoid_gui.analysis.populations.statistics import MAX_CHROMOSOMES
-from ellipsoid_gui.analysis.wording import titled
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.base.errors import InputError, some
-from ellipsoid_gui.model.karyotype import all_names, name_key
+from ellipsoid_gui.model.chromosomes import all_names, name_key
+from ellipsoid_gui.model.units import titled
+from ellipsoid_gui.populations.differences import Contrast
+from ellipsoid_gui.populations.statistics import MAX_CHROMOSOMES
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.figures import style
 from ellipsoid_gui.rendering.figures.style import Inks, literal, say, wrapped

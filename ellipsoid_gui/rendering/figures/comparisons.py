@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ellipsoid_gui.analysis.wording import titled, volume_units
+from ellipsoid_gui.model.units import titled, volume_units
 from ellipsoid_gui.rendering.figures.style import Inks, literal, say, wrapped
 from ellipsoid_gui.rendering.figures.subject import NO_CELLS, Subject
-from ellipsoid_gui.studies.agreement import GC, SIZE, Agreement, beyond_size
+from ellipsoid_gui.studies.baselines import GC, SIZE, Agreement, beyond_size
 from ellipsoid_gui.studies.standing import standings
 
 

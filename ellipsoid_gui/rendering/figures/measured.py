@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ellipsoid_gui.analysis.populations.significance import LEVEL, Differences, Topic
-from ellipsoid_gui.analysis.wording import titled
+from ellipsoid_gui.measured.significance import LEVEL, Differences, Topic
+from ellipsoid_gui.model.units import titled
 from ellipsoid_gui.rendering.figures import style
 from ellipsoid_gui.rendering.figures.style import Inks, literal, wrapped
 from ellipsoid_gui.rendering.figures.subject import Subject

@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ellipsoid_gui.analysis.populations.statistics import MAX_CHROMOSOMES
-from ellipsoid_gui.analysis.wording import volume_units
+from ellipsoid_gui.model.units import volume_units
+from ellipsoid_gui.populations.statistics import MAX_CHROMOSOMES
 from ellipsoid_gui.rendering.figures.style import Inks, label, legend_below, name_ticks, say
 from ellipsoid_gui.rendering.figures.subject import Series, Subject
 

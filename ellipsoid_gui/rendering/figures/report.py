@@ -6,14 +6,14 @@ from html import escape
 
 import numpy as np
 
-from ellipsoid_gui.analysis.statistics import Estimate
-from ellipsoid_gui.model.human import UM3_PER_MBP
+from ellipsoid_gui.model.genome.human import UM3_PER_MBP
 from ellipsoid_gui.model.presets import SCENARIOS
 from ellipsoid_gui.model.settings import Start
+from ellipsoid_gui.populations.estimates import Estimate
 from ellipsoid_gui.rendering.figures import catalogue, plots, style
 from ellipsoid_gui.rendering.figures.subject import Series
-from ellipsoid_gui.studies.paper import Comparison, Sample
-from ellipsoid_gui.studies.sentences import counted
+from ellipsoid_gui.report.paper import Comparison, Sample
+from ellipsoid_gui.report.study_text import counted
 from ellipsoid_gui.version import __version__
 
 _STYLE = """

@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from ellipsoid_gui.analysis import colors, spheres, steps, territories
-from ellipsoid_gui.analysis.wording import titled
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.look import Look
 from ellipsoid_gui.model.problem import Measure
+from ellipsoid_gui.model.units import titled
 from ellipsoid_gui.rendering.figures.style import literal, name_ticks
 from ellipsoid_gui.rendering.palette import Theme
 

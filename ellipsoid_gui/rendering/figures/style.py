@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.text import Text
 
-from ellipsoid_gui.analysis.wording import titled
+from ellipsoid_gui.model.units import titled
 from ellipsoid_gui.rendering import fonts, palette
 from ellipsoid_gui.rendering.names import columns, shortened
 

@@ -7,18 +7,18 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from ellipsoid_gui.analysis.populations import sentences
-from ellipsoid_gui.analysis.populations.comparison import Pair
-from ellipsoid_gui.analysis.populations.quantities import Quantity
-from ellipsoid_gui.analysis.populations.significance import Comparison
-from ellipsoid_gui.analysis.populations.statistics import Statistics
-from ellipsoid_gui.model.karyotype import name_key
+from ellipsoid_gui.measured.significance import Comparison
+from ellipsoid_gui.model.chromosomes import name_key
 from ellipsoid_gui.model.population import Origin
+from ellipsoid_gui.model.quantities import Quantity
+from ellipsoid_gui.populations.differences import Pair
+from ellipsoid_gui.populations.statistics import Statistics
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.figures.style import Inks, say, wrapped
-from ellipsoid_gui.studies.agreement import Question
+from ellipsoid_gui.report import population_text
+from ellipsoid_gui.report.study_text import counted
+from ellipsoid_gui.studies.baselines import Question
 from ellipsoid_gui.studies.plan import Sweep
-from ellipsoid_gui.studies.sentences import counted
 from ellipsoid_gui.studies.summary import Summary
 
 NO_CELLS = "There are no cells yet."
@@ -42,7 +42,7 @@ class Series:
         """With all that a figure rests on."""
         if self.packed:
             return f"{self.name}: {counted(self.packed)}"
-        doubt = "" if sentences.convergence(self.statistics).settled else ", not yet settled"
+        doubt = "" if population_text.convergence(self.statistics).settled else ", not yet settled"
         return f"{self.name}: {self.statistics.cells:,} {self.origin} cells{doubt}"
 
     @property
@@ -79,7 +79,7 @@ class Subject:
     def of(cls, results: Sequence[Statistics | Summary], **choices: Any) -> "Subject":
         """Named by what differs between them."""
         both = [(e.results, e) if isinstance(e, Summary) else (e, None) for e in results]
-        names = sentences.names([statistics.population for statistics, _ in both])
+        names = population_text.names([statistics.population for statistics, _ in both])
         series = [Series(name, *each) for name, each in zip(names, both, strict=True)]
         return cls(series, **choices)
 

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ellipsoid_gui.analysis.populations.tally import Means
-from ellipsoid_gui.analysis.statistics import Estimate
-from ellipsoid_gui.analysis.wording import titled, volume_units
+from ellipsoid_gui.model.units import titled, volume_units
+from ellipsoid_gui.populations.estimates import Estimate
+from ellipsoid_gui.populations.tally import Means
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.figures.chromosomes import quantity_label
 from ellipsoid_gui.rendering.figures.style import Inks, label, legend_below, literal, wrapped

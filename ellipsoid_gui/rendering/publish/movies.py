@@ -17,10 +17,10 @@ from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.destinations import Guard
 from ellipsoid_gui.formats.native import provenance
-from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.geometry import rotations
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.look import Camera
+from ellipsoid_gui.project.document import Project
 from ellipsoid_gui.rendering.publish import pictures
 from ellipsoid_gui.rendering.publish.layout import MOVIES, Layout, Motion
 from ellipsoid_gui.rendering.scene.camera import usual_camera

@@ -8,25 +8,25 @@ from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 from ellipsoid_gui.analysis import territories
-from ellipsoid_gui.analysis.populations import sentences
-from ellipsoid_gui.analysis.populations.significance import Comparison, Topic
-from ellipsoid_gui.analysis.populations.statistics import Statistics
 from ellipsoid_gui.base.errors import InputError, at, quoted
 from ellipsoid_gui.formats import files, opening
-from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.formats.tables.reading import Opened, Reading
+from ellipsoid_gui.measured.significance import Comparison, Topic
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.look import Coloring, Inside, Look, Paint, View
 from ellipsoid_gui.model.population import Origin, Population
 from ellipsoid_gui.model.problem import Measure, Problem, check_drawable
+from ellipsoid_gui.populations.statistics import Statistics
+from ellipsoid_gui.project.document import Project
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.figures import catalogue, run_plots
 from ellipsoid_gui.rendering.figures.subject import Series, Subject
 from ellipsoid_gui.rendering.palette import Theme
+from ellipsoid_gui.report import population_text
 from ellipsoid_gui.solver.run import history_of
-from ellipsoid_gui.studies import keeping
+from ellipsoid_gui.studies import archive
+from ellipsoid_gui.studies.archive import Part
 from ellipsoid_gui.studies.folder import Study
-from ellipsoid_gui.studies.keeping import Part
 from ellipsoid_gui.studies.summary import summarise
 
 MAX_PANELS = 26  # one for each letter
@@ -63,8 +63,8 @@ class Specimen:
                 parts.append(Part.of(Statistics.of(kept.population)))
                 continue
             with TemporaryDirectory() as folder:
-                study = keeping.unpack(kept.files, Path(folder))
-                parts += keeping.Findings.of(study, kept.files, kept.name, None).parts
+                study = archive.unpack(kept.files, Path(folder))
+                parts += archive.Findings.of(study, kept.files, kept.name, None).parts
         if not 1 <= number <= len(parts):
             raise InputError(f"the project has no population {number}")
         part = parts[number - 1]
@@ -143,7 +143,7 @@ class Composition:
     def names(self) -> dict[Specimen, str]:
         """By what differs between the specimens, as "round" and "flat"."""
         specimens = list(dict.fromkeys(each for panel in self.panels for each in panel.specimens))
-        names = sentences.names([_as_population(each) for each in specimens])
+        names = population_text.names([_as_population(each) for each in specimens])
         pairs = zip(specimens, names, strict=True)
         return {each: each.name if each.keeps_name else name for each, name in pairs}
 
@@ -251,7 +251,7 @@ def tested(specimen: Specimen) -> list[Panel]:
 def specimens_of(project: Project, others: Sequence[History] = ()) -> list[Specimen]:
     """The present cell, and then its earlier runs and those `others`, the latest first."""
     runs = list(dict.fromkeys([*reversed(project.earlier), *others]))[:_MOST_RUNS]
-    names = sentences.names(
+    names = population_text.names(
         [_as_population(Specimen("Cell", run)) for run in (project.history, *runs)]
     )
     return [Specimen("This cell", project.history)] + [

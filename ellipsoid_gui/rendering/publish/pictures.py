@@ -8,9 +8,9 @@ from PIL import Image, PngImagePlugin
 
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.native import provenance
-from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.look import Camera
+from ellipsoid_gui.project.document import Project
 from ellipsoid_gui.rendering.publish.layout import PICTURES, Layout
 from ellipsoid_gui.rendering.scene import free_space
 from ellipsoid_gui.rendering.scene.frame import Frame, side_by_side

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from ellipsoid_gui.model.chromosomes import name_key
 from ellipsoid_gui.model.configuration import Configuration
-from ellipsoid_gui.model.karyotype import name_key
 from ellipsoid_gui.model.look import Coloring, Look, Paint, Shared
 from ellipsoid_gui.model.measurements import Measurement
 from ellipsoid_gui.model.population import Population

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ellipsoid_gui.analysis import shared
+from ellipsoid_gui.analysis import intersections
 from ellipsoid_gui.analysis.colors import rgb
 from ellipsoid_gui.base.arrays import Floats, Ints
 from ellipsoid_gui.geometry import neighbours, rotations, surfaces
@@ -134,9 +134,9 @@ class Flats:
         if len(colors) < 2:
             self._shared.clear()
             return
-        pairs, inner = shared.regions(ellipses, neighbours.candidates(ellipses))
+        pairs, inner = intersections.regions(ellipses, neighbours.candidates(ellipses))
         layers = 4 + np.linspace(0, 1, len(pairs))[:, None]
-        outlines = self._lifted(shared.outlines(ellipses, pairs, inner, CIRCLE), layers)
+        outlines = self._lifted(intersections.outlines(ellipses, pairs, inner, CIRCLE), layers)
         mixed = 0.78 * 255 * (colors[pairs] / 255).prod(axis=1)
         self._shared.copies(_DISC, outlines, mixed.astype(np.uint8))
 
@@ -145,10 +145,12 @@ class Flats:
             self._shared.clear()
             self._inner.clear()
             return
-        pairs, inner = shared.inscribed(frame.placement, frame.shared_pairs)
+        pairs, inner = intersections.inscribed(frame.placement, frame.shared_pairs)
         shifts = frame.explosion * frame.placement.centers[:, None]
         ellipses = _around(inner) + shifts[pairs[:, 0]]
         self._inner.copies(_DISC, self._lifted(ellipses, 5), rgb(palette.INSCRIBED))
-        pairs, regions = shared.regions(frame.placement, pairs)
-        outlines = shared.outlines(frame.placement, pairs, regions, CIRCLE) + shifts[pairs[:, 0]]
+        pairs, regions = intersections.regions(frame.placement, pairs)
+        outlines = (
+            intersections.outlines(frame.placement, pairs, regions, CIRCLE) + shifts[pairs[:, 0]]
+        )
         self._shared.copies(_DISC, self._lifted(outlines, 4), rgb(palette.SHARED))

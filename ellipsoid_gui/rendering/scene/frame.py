@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ellipsoid_gui.analysis import colors, territories, wording
+from ellipsoid_gui.analysis import colors, territories
 from ellipsoid_gui.base.arrays import Floats, Ints, Mask
 from ellipsoid_gui.geometry import rotations
 from ellipsoid_gui.geometry.placement import Placement
@@ -14,7 +14,9 @@ from ellipsoid_gui.model.iterate import Iterate
 from ellipsoid_gui.model.look import Axis, Coloring, Inside, Isolation, Look, Shared
 from ellipsoid_gui.model.measurements import Measurement, Values
 from ellipsoid_gui.model.problem import Measure, Problem
+from ellipsoid_gui.model.units import length, nucleus_volume
 from ellipsoid_gui.rendering.scene.free_space import FreeSpace
+from ellipsoid_gui.report import wording
 
 FADED, PALE, OPENED, TRANSLUCENT = 0.06, 0.11, 0.25, 0.55  # opacities
 _WORST, _MOST_SHARED = 5, 40  # pairs
@@ -168,14 +170,14 @@ class Frame:
 
     def caption(self) -> str:
         problem = self.problem
-        size = f"Nucleus {wording.nucleus_volume(problem)}"
+        size = f"Nucleus {nucleus_volume(problem)}"
         if problem.measure is Measure.DEPTH or not problem.units:
             size = wording.counted(problem)
         parts = [size, f"{problem.fill:.0%} full"] if self.complete else [size]
         if self.inside is not Inside.WHOLE:
             plane = self.plane + problem.container.origin[self.axis]  # as in the image, if any
             digits = 2 if problem.container.image is None else 4
-            parts.append(f"{self.look.axis} = {wording.length(plane, problem.units, digits)}")
+            parts.append(f"{self.look.axis} = {length(plane, problem.units, digits)}")
         if self.explosion:
             parts.append(f"exploded ×{1 + self.explosion:.2g}")
         if self.look.hidden:
@@ -195,7 +197,7 @@ def side_by_side(measured: Configuration, iterate: Iterate | None, model: Frame)
     frames = []
     for name, frame in (("Measured", real), ("Model", model)):
         largest = frame.iterate.max_overlap if frame.iterate else 0
-        title = f"{name}: overlap {wording.length(largest, frame.problem.units)}"
+        title = f"{name}: overlap {length(largest, frame.problem.units)}"
         frames.append(replace(frame, title=title))
     return frames
 

@@ -6,7 +6,7 @@ import numpy as np
 import pyvista as pv
 from vtkmodules.vtkCommonDataModel import vtkPlane
 
-from ellipsoid_gui.analysis import shared
+from ellipsoid_gui.analysis import intersections
 from ellipsoid_gui.analysis.colors import rgb
 from ellipsoid_gui.base.arrays import Floats, Ints
 from ellipsoid_gui.geometry import surfaces
@@ -158,9 +158,9 @@ def _in_shade(colors: Ints, sky: Floats) -> Ints:
 def _shared_regions(frame: Frame, unit: surfaces.Surface) -> list[Shapes]:
     """Each with its inscribed ellipsoid. In an exploded view both of its bodies take a copy."""
     placement, shapes = frame.placement, []
-    inner_pairs, inner = shared.inscribed(placement, frame.shared_pairs)
-    region_pairs, regions = shared.regions(placement, frame.shared_pairs)
-    outlines = shared.outlines(placement, region_pairs, regions, unit[0])
+    inner_pairs, inner = intersections.inscribed(placement, frame.shared_pairs)
+    region_pairs, regions = intersections.regions(placement, frame.shared_pairs)
+    outlines = intersections.outlines(placement, region_pairs, regions, unit[0])
     outlines += 0.01 * (outlines - regions.centers[:, None])  # or it flickers with the ellipsoid
     for pairs, points, normals, color, opacity in (
         (inner_pairs, *on_surfaces(inner, unit), palette.INSCRIBED, 1.0),

@@ -12,7 +12,7 @@ from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.base.jit import lean
 from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.geometry.placement import with_volume
-from ellipsoid_gui.model import traits
+from ellipsoid_gui.model.genome import traits
 from ellipsoid_gui.sampling.cell import REFERENCE_VOLUME, Cell, Strength
 from ellipsoid_gui.sampling.kernels.state import State, distance
 from ellipsoid_gui.sampling.needs import Found, Need, Sources

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PyQt6.QtWidgets import QCheckBox, QWidget
 
-from ellipsoid_gui.formats.native.project import Project
+from ellipsoid_gui.project.document import Project
 from ellipsoid_gui.rendering.publish.layout import (
     DPI_RANGE,
     MM_PER_INCH,

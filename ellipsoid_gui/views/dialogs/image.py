@@ -15,17 +15,17 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
-from ellipsoid_gui.analysis import wording
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.base.notes import Note, advising
 from ellipsoid_gui.base.progress import Progress
-from ellipsoid_gui.formats import measured
 from ellipsoid_gui.formats.images import painted, stacks
 from ellipsoid_gui.formats.images.nuclei import Choices, Holes, LabelImage
 from ellipsoid_gui.formats.tables import units
 from ellipsoid_gui.formats.tables.reading import Reading
+from ellipsoid_gui.measured import gathering
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.population import Population
+from ellipsoid_gui.report import wording
 from ellipsoid_gui.views.dialogs.choosers import ask_for_file
 from ellipsoid_gui.views.dialogs.previewing import Previewing
 from ellipsoid_gui.views.dialogs.progress import in_background
@@ -304,6 +304,6 @@ class ImageDialog(Previewing):
         in_background(
             self.owner,
             "Reading the cells…",
-            lambda progress: measured.read([paint], reading, progress, path, choices),
+            lambda progress: gathering.read([paint], reading, progress, path, choices),
             self._with_all,
         )

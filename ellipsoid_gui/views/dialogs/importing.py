@@ -15,18 +15,18 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
-from ellipsoid_gui.analysis import wording
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.base.progress import Progress
-from ellipsoid_gui.formats.measured import one_or_all
 from ellipsoid_gui.formats.opening import Source
 from ellipsoid_gui.formats.readers import values
 from ellipsoid_gui.formats.tables import columns, units
 from ellipsoid_gui.formats.tables.reading import Kind, Opened, Reading, Table
 from ellipsoid_gui.formats.tables.roles import IGNORED
-from ellipsoid_gui.model import human
-from ellipsoid_gui.model.karyotype import sex_chromosomes
+from ellipsoid_gui.measured.gathering import one_or_all
+from ellipsoid_gui.model.genome import human
+from ellipsoid_gui.model.genome.karyotype import sex_chromosomes
+from ellipsoid_gui.report import wording
 from ellipsoid_gui.views.dialogs.choosers import ask_for_file
 from ellipsoid_gui.views.dialogs.previewing import Previewing
 from ellipsoid_gui.views.widgets.common import tip

@@ -6,10 +6,10 @@ from typing import Any
 
 from PyQt6.QtWidgets import QCheckBox, QHBoxLayout, QHeaderView, QTableView, QVBoxLayout, QWidget
 
-from ellipsoid_gui.analysis import wording
 from ellipsoid_gui.base import limits
 from ellipsoid_gui.geometry.placement import with_volume
-from ellipsoid_gui.model import human, karyotype, traits
+from ellipsoid_gui.model.genome import human, karyotype, traits
+from ellipsoid_gui.model.units import titled, volume_units
 from ellipsoid_gui.views.dialogs.base import Dialog
 from ellipsoid_gui.views.dialogs.importing import SEXES
 from ellipsoid_gui.views.dialogs.karyotype_model import KaryotypeModel
@@ -25,7 +25,7 @@ class KaryotypeDialog(Dialog):
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent, "Karyotype", 1080, 620)
         self._session, problem = session, session.problem
-        title = wording.titled("Volume", wording.volume_units(problem))
+        title = titled("Volume", volume_units(problem))
         usual = genome.organisers if (genome := traits.genome_of(problem)) else ()
         self.model = model = KaryotypeModel(self, self._initial_karyotype(), title, usual)
         model.refused.connect(lambda message: show_message(self, message))
@@ -159,7 +159,7 @@ class KaryotypeDialog(Dialog):
         self.total.setText(
             f"{sum(each.copies for each in chromosomes):,} territories "
             f"fill {volume / room:.0%} of a nucleus "
-            f"of {room:.6g} {wording.volume_units(problem)}".rstrip()
+            f"of {room:.6g} {volume_units(problem)}".rstrip()
             + "."
         )
 

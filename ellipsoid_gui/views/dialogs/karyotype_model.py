@@ -12,8 +12,9 @@ from ellipsoid_gui.formats.opening import Source
 from ellipsoid_gui.formats.tables.numerals import Numerals, is_number
 from ellipsoid_gui.formats.tables.reading import Opened, Reading
 from ellipsoid_gui.geometry.placement import with_volume
-from ellipsoid_gui.model import human
-from ellipsoid_gui.model.karyotype import Chromosome, name_key
+from ellipsoid_gui.model.chromosomes import name_key
+from ellipsoid_gui.model.genome import human
+from ellipsoid_gui.model.genome.karyotype import Chromosome
 from ellipsoid_gui.model.problem import lengths
 
 NAME, COPIES, VOLUME, LONG, MIDDLE, GROUP, ORGANISER = range(7)

@@ -12,8 +12,8 @@ from PyQt6.QtGui import QPixmap
 from PyQt6.QtWidgets import QCheckBox, QHBoxLayout, QProgressBar, QSizePolicy, QVBoxLayout, QWidget
 
 from ellipsoid_gui.base.errors import InputError
-from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.model.look import LABEL_SIZES, VIEWS
+from ellipsoid_gui.project.document import Project
 from ellipsoid_gui.rendering.publish import movies
 from ellipsoid_gui.rendering.publish.layout import (
     Background,

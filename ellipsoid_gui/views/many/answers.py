@@ -6,17 +6,15 @@ from typing import TYPE_CHECKING
 
 from PyQt6.QtGui import QImage
 
-from ellipsoid_gui.analysis.populations import sentences, verdicts
-from ellipsoid_gui.analysis.populations.comparison import Contrast
-from ellipsoid_gui.analysis.populations.quantities import Quantity
-from ellipsoid_gui.analysis.populations.significance import Comparison, Topic
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.formats.exporters.spreadsheets import NamedRow
+from ellipsoid_gui.measured.significance import Comparison, Topic
 from ellipsoid_gui.model.measurements import Values
+from ellipsoid_gui.model.quantities import Quantity
+from ellipsoid_gui.populations.differences import Contrast
 from ellipsoid_gui.rendering.palette import Theme
-from ellipsoid_gui.studies import sentences as study_sentences
-from ellipsoid_gui.studies import tables
-from ellipsoid_gui.studies.agreement import Question
+from ellipsoid_gui.report import population_text, study_tables, study_text, verdicts
+from ellipsoid_gui.studies.baselines import Question
 from ellipsoid_gui.studies.plan import Plan
 from ellipsoid_gui.views.many.rows import Row
 from ellipsoid_gui.views.many.state import Populations
@@ -156,14 +154,16 @@ def _lines(query: Query, subject: "Subject", contrast_first: bool) -> list[tuple
     lines: list[tuple[Row | None, str]] = []
     for row, series in zip(query.rows, subject.series, strict=True):
         if series in subject.pairs:
-            lines.append((row, sentences.pair(subject.pairs[series])))
+            lines.append((row, population_text.pair(subject.pairs[series])))
         elif series.statistics.cells:
-            lines.append((row, sentences.order(series.statistics)))
+            lines.append((row, population_text.order(series.statistics)))
     if (contrast := _contrast(subject)) is not None:
         names = subject.series[0].name, subject.series[1].name
         common = [name for name in query.chromosomes[:2] if name in contrast.chromosomes]
-        texts = [sentences.contrast(contrast, each, names) for each in common]
-        between = [(None, text) for text in texts or [sentences.contrast(contrast, None, names)]]
+        texts = [population_text.contrast(contrast, each, names) for each in common]
+        between = [
+            (None, text) for text in texts or [population_text.contrast(contrast, None, names)]
+        ]
         lines = [*between, *lines] if contrast_first else [*lines, *between]
     if len(query.chromosomes) != 2:
         lines.append((None, "To compare two chromosomes, choose them above, or Ctrl+click them."))
@@ -185,9 +185,11 @@ def facts(query: Query) -> list[tuple[Row, dict[str, str]]]:
     for row in query.rows:
         assert row.part is not None
         if (summary := row.part.summary) is not None:
-            own = study_sentences.facts(summary, query.question)
+            own = study_text.facts(summary, query.question)
         else:
-            own = {k: with_controls(v) for k, v in sentences.facts(row.part.statistics).items()}
+            own = {
+                k: with_controls(v) for k, v in population_text.facts(row.part.statistics).items()
+            }
         found.append((row, own | ({"Note": " ".join(row.kept.notes)} if row.kept.notes else {})))
     return found
 
@@ -211,9 +213,9 @@ def all_tables(query: Query) -> dict[str, list[NamedRow]]:
         own: dict[str, Sequence[NamedRow]] = {}
         if row.findings and row.findings.study and series.summary:
             leaf = row.findings.study.leaves[row.place]
-            own |= tables.all_tables(leaf, [series.summary], query.question)
+            own |= study_tables.all_tables(leaf, [series.summary], query.question)
         else:
-            own["chromosomes"] = tables.chromosome_table(series.statistics)
+            own["chromosomes"] = study_tables.chromosome_table(series.statistics)
         if series in subject.pairs:
             own["pair"] = subject.pairs[series].rows()
         for name, lines in own.items():

@@ -13,17 +13,19 @@ from ellipsoid_gui.analysis import territories
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.base.progress import Progress
-from ellipsoid_gui.formats import destinations, files, measured
+from ellipsoid_gui.formats import destinations, files
 from ellipsoid_gui.formats.exporters import npz
 from ellipsoid_gui.formats.exporters.spreadsheets import write_csv
 from ellipsoid_gui.formats.native import configuration
-from ellipsoid_gui.formats.native.populations import Kept
+from ellipsoid_gui.measured import gathering, sources
+from ellipsoid_gui.model.chromosomes import name_key
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.history import History
-from ellipsoid_gui.model.karyotype import name_key
 from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.problem import check_drawable
-from ellipsoid_gui.studies import keeping, sources, tables
+from ellipsoid_gui.project.populations import SavedPopulation
+from ellipsoid_gui.report import study_tables
+from ellipsoid_gui.studies import archive, recipes
 from ellipsoid_gui.studies.folder import Study
 from ellipsoid_gui.studies.gaps import INCOMPLETE
 from ellipsoid_gui.studies.trials import Trials
@@ -35,7 +37,7 @@ from ellipsoid_gui.views.dialogs.choosers import (
 )
 from ellipsoid_gui.views.dialogs.progress import in_background
 from ellipsoid_gui.views.documents import Documents
-from ellipsoid_gui.views.many import answers, recipes
+from ellipsoid_gui.views.many import answers
 from ellipsoid_gui.views.many.answers import Query
 from ellipsoid_gui.views.many.rows import Row
 from ellipsoid_gui.views.many.state import Populations
@@ -72,14 +74,14 @@ class PopulationFiles:
             return
         taken = self._populations.size()
 
-        def read(_: object) -> tuple[Kept, list[str]]:
+        def read(_: object) -> tuple[SavedPopulation, list[str]]:
             study = Study.open(folder)
             check_drawable(study.plan.scenario.problem)
             notes = (note for leaf in study.leaves for note in leaf.population().notes)
             gaps: list[str] = [n for n in notes if isinstance(n, Note) and n.code == INCOMPLETE]
-            return Kept(keeping.files_in(study, taken), source=study.name), gaps
+            return SavedPopulation(archive.files_in(study, taken), source=study.name), gaps
 
-        def add(found: tuple[Kept, list[str]]) -> None:
+        def add(found: tuple[SavedPopulation, list[str]]) -> None:
             self._populations.add(found[0])
             self._documents.tell(found[1])
 
@@ -89,12 +91,12 @@ class PopulationFiles:
         destinations.opened.add(*paths)
 
         def read(progress: Progress) -> Population:
-            return measured.read(paths, progress=progress)
+            return gathering.read(paths, progress=progress)
 
         in_background(self._window, "Reading the cells…", read, self._add_measured)
 
     def _add_measured(self, population: Population) -> None:
-        self._populations.add(Kept(population=population, source=population.name))
+        self._populations.add(SavedPopulation(population=population, source=population.name))
         # What was selected in other cells must not hide these.
         names = territories.chromosomes(population.scenario.problem)[0]
         chosen, known = self._populations.survey.chromosomes, set(map(name_key, names))
@@ -146,7 +148,7 @@ class PopulationFiles:
             folder = (
                 next(chosen / n for n in names if not (chosen / n).exists()) if taken else chosen
             )
-            tables.write_all(keeping.unpack(row.kept.files, folder))
+            study_tables.write_all(archive.unpack(row.kept.files, folder))
             return folder
 
         ask_for_folder(self._window, "Save the population in a folder", self._writer(write))

@@ -10,9 +10,9 @@ from PyQt6.QtWidgets import QCheckBox, QLineEdit, QWidget
 from ellipsoid_gui.sampling.model import Model
 from ellipsoid_gui.sampling.terms import STRENGTHS, TERMS
 from ellipsoid_gui.sampling.terms.homologs import USUAL_PUSH
+from ellipsoid_gui.studies import recipes
 from ellipsoid_gui.studies.plan import Parameter
 from ellipsoid_gui.studies.runner import MAX_JOBS
-from ellipsoid_gui.views.many import recipes
 from ellipsoid_gui.views.many.state import Populations
 from ellipsoid_gui.views.state.session import Session
 from ellipsoid_gui.views.widgets.fields import Advanced, Choice, Number, add_row, new_form

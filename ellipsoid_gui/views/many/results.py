@@ -18,8 +18,8 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
-from ellipsoid_gui.analysis.populations.quantities import Quantity
 from ellipsoid_gui.formats.exporters.spreadsheets import NamedRow
+from ellipsoid_gui.model.quantities import Quantity
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.views.many import answers
 from ellipsoid_gui.views.many.answers import Canvas, Picture, Query

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import starmap
 
-from ellipsoid_gui.analysis.populations import sentences
-from ellipsoid_gui.formats.native.populations import Kept
 from ellipsoid_gui.model.population import Origin, Population
-from ellipsoid_gui.studies.keeping import Findings, Part
+from ellipsoid_gui.project.populations import SavedPopulation
+from ellipsoid_gui.report import population_text
+from ellipsoid_gui.studies.archive import Findings, Part
 from ellipsoid_gui.studies.plan import Plan
 
 
@@ -16,7 +16,7 @@ class Row:
     """A population of the list; a sweep has one a value. Until it is read, it has no `part`."""
 
     number: int
-    kept: Kept
+    kept: SavedPopulation
     place: int  # among the parts of `kept`
     findings: Findings | None
     name: str
@@ -47,11 +47,11 @@ class Row:
         return self.place not in self.kept.unplotted
 
 
-def rows_of(populations: Sequence[tuple[Kept, Findings | None]]) -> list[Row]:
+def rows_of(populations: Sequence[tuple[SavedPopulation, Findings | None]]) -> list[Row]:
     places = [(kept, k, f) for kept, f in populations for k in range(len(f.parts) if f else 1)]
-    names = iter(sentences.names([f.parts[k].population for _, k, f in places if f]))
+    names = iter(population_text.names([f.parts[k].population for _, k, f in places if f]))
 
-    def row(number: int, entry: tuple[Kept, int, Findings | None]) -> Row:
+    def row(number: int, entry: tuple[SavedPopulation, int, Findings | None]) -> Row:
         kept, place, found = entry
         name = next(names) if found else kept.source or "New population"
         if kept.name:

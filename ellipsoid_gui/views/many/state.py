@@ -11,20 +11,19 @@ from weakref import WeakKeyDictionary
 from PyQt6.QtCore import QObject, pyqtSlot
 
 from ellipsoid_gui.analysis import territories
-from ellipsoid_gui.analysis.populations.quantities import Quantity
-from ellipsoid_gui.analysis.populations.significance import Comparison
 from ellipsoid_gui.base.cores import core_count
 from ellipsoid_gui.base.limits import MAX_TRIALS
-from ellipsoid_gui.formats.native.populations import Kept, Key, Recipe, Survey
-from ellipsoid_gui.model import human
-from ellipsoid_gui.model.karyotype import all_names
+from ellipsoid_gui.measured.significance import Comparison
+from ellipsoid_gui.model.chromosomes import all_names
+from ellipsoid_gui.model.genome import human
+from ellipsoid_gui.model.quantities import Quantity
+from ellipsoid_gui.project.populations import Key, Recipe, SavedPopulation, Survey
 from ellipsoid_gui.rendering.scene.crowds import copies_of
-from ellipsoid_gui.studies import keeping
+from ellipsoid_gui.studies import archive, recipes
+from ellipsoid_gui.studies.archive import Findings
 from ellipsoid_gui.studies.folder import PLAN_FILE, plan_file
-from ellipsoid_gui.studies.keeping import Findings
 from ellipsoid_gui.studies.plan import Plan
 from ellipsoid_gui.studies.runner import Progress
-from ellipsoid_gui.views.many import recipes
 from ellipsoid_gui.views.many.rows import Row, rows_of
 from ellipsoid_gui.views.many.work import Order, PopulationThread
 from ellipsoid_gui.views.state.session import Session
@@ -46,7 +45,7 @@ class Populations(QObject):
         self._tests: WeakKeyDictionary[Key, dict[Quantity, Comparison]] = WeakKeyDictionary()
         self._threads: dict[Key, PopulationThread] = {}
         self._waiting: dict[Key, Order] = {}
-        self._seen: tuple[Kept, ...] | None = None
+        self._seen: tuple[SavedPopulation, ...] | None = None
         self._file = session.file
         session.changed.connect(self._follow)
         session.replaced.connect(self._follow_setup)
@@ -164,12 +163,12 @@ class Populations(QObject):
         self.begin(plan, notes)
 
     def begin(self, plan: Plan, notes: tuple[str, ...], name: str = "") -> None:
-        keeping.check_room(self.size() + keeping.expected_size(plan))
-        kept = Kept({PLAN_FILE: plan_file(plan)}, name=name, notes=notes)
+        archive.check_room(self.size() + archive.expected_size(plan))
+        kept = SavedPopulation({PLAN_FILE: plan_file(plan)}, name=name, notes=notes)
         self.add(kept, Order(plan.trials, self.jobs, self.scheduler))
 
-    def add(self, kept: Kept, order: Order | None = None) -> None:
-        """Any population, such as `Kept(population=...)`. Undo takes it back."""
+    def add(self, kept: SavedPopulation, order: Order | None = None) -> None:
+        """Any population, such as `SavedPopulation(population=...)`. Undo takes it back."""
         project, self.previewing = self._session.project, False
         if order is not None:
             self._waiting[kept.key] = order
@@ -183,7 +182,7 @@ class Populations(QObject):
         assert row.plan is not None and row.findings is not None
         cells = row.plan.trials + ((more or row.plan.trials) if row.findings.complete else 0)
         plan = replace(row.plan, trials=min(cells, MAX_TRIALS))
-        keeping.check_room(self.size() - row.kept.size + keeping.expected_size(plan))
+        archive.check_room(self.size() - row.kept.size + archive.expected_size(plan))
         self._waiting[row.kept.key] = Order(plan.trials, self.jobs, self.scheduler)
         self._renew()
 
@@ -210,7 +209,7 @@ class Populations(QObject):
         """In bytes, once all that is under way has been made."""
         plans = {row.kept.key: row.plan for row in self.rows if self.is_busy(row)}
         return sum(
-            keeping.expected_size(plan) if (plan := plans.get(kept.key)) else kept.size
+            archive.expected_size(plan) if (plan := plans.get(kept.key)) else kept.size
             for kept in self._session.project.populations
         )
 
@@ -228,7 +227,7 @@ class Populations(QObject):
         self._session.project = replace(self._session.project, **changes)
         self._session.changed.emit()
 
-    def _with(self, row: Row, **changes: Any) -> tuple[Kept, ...]:
+    def _with(self, row: Row, **changes: Any) -> tuple[SavedPopulation, ...]:
         return tuple(
             replace(kept, **changes) if kept.key is row.kept.key else kept
             for kept in self._session.project.populations
@@ -268,11 +267,11 @@ class Populations(QObject):
                 self._start(kept, self._waiting.pop(kept.key, None))
         self.rows = rows_of([(kept, self._found.get(kept.key)) for kept in latest])
 
-    def _latest(self, kept: Kept) -> Kept:
+    def _latest(self, kept: SavedPopulation) -> SavedPopulation:
         found = self._found.get(kept.key)
         return replace(kept, files=found.files) if found and found.files is not kept.files else kept
 
-    def _start(self, kept: Kept, order: Order | None) -> None:
+    def _start(self, kept: SavedPopulation, order: Order | None) -> None:
         self._threads[kept.key] = thread = PopulationThread(self, kept, order)
         self._tried.pop(kept.key, None)
         thread.found.connect(self._receive)

@@ -6,14 +6,15 @@ from weakref import WeakKeyDictionary
 
 from PyQt6.QtWidgets import QHBoxLayout, QPushButton, QWidget
 
-from ellipsoid_gui.analysis.populations.significance import Comparison
 from ellipsoid_gui.base.progress import Progress
-from ellipsoid_gui.formats.native.populations import Key
-from ellipsoid_gui.model import genomes, karyotype
+from ellipsoid_gui.measured import null_model
+from ellipsoid_gui.measured.significance import Comparison
+from ellipsoid_gui.model.chromosomes import name_key
+from ellipsoid_gui.model.genome import genomes, karyotype
+from ellipsoid_gui.project.populations import Key
 from ellipsoid_gui.sampling.model import Model
-from ellipsoid_gui.studies import testing
+from ellipsoid_gui.studies import recipes
 from ellipsoid_gui.views.dialogs.progress import in_background
-from ellipsoid_gui.views.many import recipes
 from ellipsoid_gui.views.many.rows import Row
 from ellipsoid_gui.views.many.state import Populations
 from ellipsoid_gui.views.state.session import Session
@@ -85,10 +86,10 @@ class Tester(QWidget):
         for field in (self.genome, self.fill):
             field.setEnabled(self._against in _MODELS)
 
-    def _hypothesis(self, model: Model) -> testing.Hypothesis:
+    def _hypothesis(self, model: Model) -> null_model.Hypothesis:
         """With the strengths and the seed of the set-up."""
         session, own = self._session, self.genome.value == _SET_UP
-        return testing.Hypothesis(
+        return null_model.Hypothesis(
             sampling=replace(recipes.sampling(session.project), model=model),
             genome=None if own else self.genome.value,
             chromosomes=karyotype.karyotype_of(session.problem.bodies) if own else None,
@@ -107,15 +108,15 @@ class Tester(QWidget):
             else self._others()[against].named_population
         )
         assert row.part is not None
-        known = set(map(karyotype.name_key, row.part.statistics.chromosomes))
-        chosen = [name for name in survey.chromosomes if karyotype.name_key(name) in known]
+        known = set(map(name_key, row.part.statistics.chromosomes))
+        chosen = [name for name in survey.chromosomes if name_key(name) in known]
         pairs = [(chosen[0], chosen[1])] if len(chosen) > 1 else None
 
         def test(progress: Progress) -> Comparison:
             def told(share: float, _: str) -> None:
                 progress(share)
 
-            return testing.compare(
+            return null_model.compare(
                 row.named_population, other, survey.quantity, pairs, told, populations.jobs, seed
             )
 

@@ -10,12 +10,12 @@ from pathlib import Path
 
 from PyQt6.QtCore import QLockFile, QObject, pyqtSignal
 
-from ellipsoid_gui.analysis.populations.statistics import Statistics
 from ellipsoid_gui.formats import files
-from ellipsoid_gui.formats.native.populations import Kept
-from ellipsoid_gui.studies import keeping
+from ellipsoid_gui.populations.statistics import Statistics
+from ellipsoid_gui.project.populations import SavedPopulation
+from ellipsoid_gui.studies import archive
+from ellipsoid_gui.studies.archive import Findings, Part
 from ellipsoid_gui.studies.folder import Study
-from ellipsoid_gui.studies.keeping import Findings, Part
 from ellipsoid_gui.studies.runner import Progress, run_studies
 from ellipsoid_gui.views.state import preferences
 from ellipsoid_gui.views.state.redraw import give_way
@@ -62,7 +62,7 @@ class PopulationThread(Worker):
 
     found = pyqtSignal(object, arguments=["findings"])
 
-    def __init__(self, parent: QObject, kept: Kept, order: Order | None) -> None:
+    def __init__(self, parent: QObject, kept: SavedPopulation, order: Order | None) -> None:
         super().__init__(parent)
         self.kept, self.order = kept, order
         self.progress: Progress | None = None
@@ -73,14 +73,14 @@ class PopulationThread(Worker):
             self.found.emit(Findings([Part.of(Statistics.of(kept.population))], kept.files))
             return
         with working_folder() as folder:
-            study = keeping.unpack(kept.files, folder)
+            study = archive.unpack(kept.files, folder)
             if self.order is None:
                 self.found.emit(Findings.of(study, kept.files, kept.source, None))
             else:
                 self._add_cells(study, self.order)
 
     def _add_cells(self, study: Study, order: Order) -> None:
-        reader, due, findings = keeping.Reader(study.path, self.kept.files), 0.0, None
+        reader, due, findings = archive.Reader(study.path, self.kept.files), 0.0, None
         study = Study.create(replace(study.plan, trials=order.cells), study.path)
         try:
             workers = order.jobs, order.scheduler

@@ -6,9 +6,11 @@ import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtCore import Qt
 
-from ellipsoid_gui.analysis import steps, wording
+from ellipsoid_gui.analysis import steps
 from ellipsoid_gui.model.problem import Measure
+from ellipsoid_gui.model.units import length, titled
 from ellipsoid_gui.rendering.palette import Theme
+from ellipsoid_gui.report import wording
 from ellipsoid_gui.views.panels.base import Panel
 from ellipsoid_gui.views.state.session import Session
 
@@ -62,7 +64,7 @@ class OverlapPanel(_HistoryPanel):
         text = ""
         if (shown := self.session.history.shown) is not None:
             largest, median = (
-                wording.length(value, "", 4) for value in (shown.max_overlap, shown.overlaps.median)
+                length(value, "", 4) for value in (shown.max_overlap, shown.overlaps.median)
             )
             text = f"┄ median {median}    ● {largest}"
         self.remark.setText(text)
@@ -70,7 +72,7 @@ class OverlapPanel(_HistoryPanel):
     def draw_steps(self) -> None:
         problem = self.session.problem
         kind = "Max depth" if problem.measure is Measure.DEPTH else "Max overlap"
-        self.title.setText(wording.titled(kind, problem.units))
+        self.title.setText(titled(kind, problem.units))
         largest, median = steps.overlap_curves(self.session.history)
         for item, values in ((self.curve, largest), (self.dots, largest), (self.median, median)):
             item.setData(np.arange(len(values)), values)
@@ -92,7 +94,7 @@ class RadiusPanel(_HistoryPanel):
     def draw_steps(self) -> None:
         problem, history = self.session.problem, self.session.history
         x, values, accepted, is_radius = sizes = steps.sizes(history)
-        self.title.setText(wording.titled(sizes.title, problem.units))
+        self.title.setText(titled(sizes.title, problem.units))
         y = np.log10(values)
         for item, rows in (
             (self.curve, is_radius),

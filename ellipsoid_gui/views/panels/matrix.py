@@ -3,7 +3,8 @@
 import numpy as np
 import pyqtgraph as pg
 
-from ellipsoid_gui.analysis import colors, wording
+from ellipsoid_gui.analysis import colors
+from ellipsoid_gui.model.units import titled
 from ellipsoid_gui.rendering.palette import Theme
 from ellipsoid_gui.views.panels.base import Panel
 from ellipsoid_gui.views.state.session import Session
@@ -34,7 +35,7 @@ class MatrixPanel(Panel):
     def refresh(self) -> None:
         problem, shown = self.session.problem, self.session.history.shown
         count = len(problem.bodies)
-        self.title.setText(wording.titled("Overlaps", problem.units))
+        self.title.setText(titled("Overlaps", problem.units))
         self.plot.setVisible(count <= _MOST_BODIES)
         if count > _MOST_BODIES:
             self.remark.setText(f"drawn for up to {_MOST_BODIES:,}")

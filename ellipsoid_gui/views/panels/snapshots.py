@@ -3,8 +3,9 @@
 import numpy as np
 import pyqtgraph as pg
 
-from ellipsoid_gui.analysis import colors, spheres, territories, wording
+from ellipsoid_gui.analysis import colors, spheres, territories
 from ellipsoid_gui.model.problem import Measure
+from ellipsoid_gui.model.units import titled
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.views.panels.base import Panel
 from ellipsoid_gui.views.state.session import Session
@@ -30,7 +31,7 @@ class HomologPanel(Panel):
         problem = session.problem
         self._pairs = problem.homolog_pairs[:_MAX_BARS]
         self._colored_for: object = None
-        self.title.setText(wording.titled("Homolog distances", problem.units))
+        self.title.setText(titled("Homolog distances", problem.units))
         self.plot.setXRange(-0.7, len(self._pairs) - 0.3, padding=0)
         # On two lines by turns, so that all 23 names fit.
         every = -(-len(self._pairs) // _MAX_LABELS)

@@ -7,9 +7,10 @@ from PyQt6.QtCore import QItemSelection, QItemSelectionModel
 from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import QHeaderView
 
-from ellipsoid_gui.analysis import colors, shared, territories, wording
+from ellipsoid_gui.analysis import colors, intersections, territories
 from ellipsoid_gui.geometry.placement import ellipsoid_volume
 from ellipsoid_gui.model.iterate import Iterate
+from ellipsoid_gui.model.units import volume_units
 from ellipsoid_gui.views.state.session import Activity, Session
 from ellipsoid_gui.views.widgets.common import tip
 from ellipsoid_gui.views.widgets.rows import AnyRow, RowsView
@@ -105,16 +106,14 @@ class TerritoryTable(_Table):
         problem, display, placement = self._session.problem, self._session.display, shown.placement
         size = "Volume" if problem.dimension == 3 else "Area"
         numbers = {
-            _title_with_units(size, wording.volume_units(problem)): ellipsoid_volume(
-                placement.semi_axes
-            ),
+            _title_with_units(size, volume_units(problem)): ellipsoid_volume(placement.semi_axes),
             _title_with_units("Overlap", problem.units): territories.largest_overlaps(
                 shown.overlaps, len(problem.bodies)
             ),
             "Radial\nposition": problem.nucleus.radial(placement.centers),
         }
         if self._session.activity is not Activity.RUNNING:
-            numbers[_title_with_units("Shared", wording.volume_units(problem))] = shared.by_body(
+            numbers[_title_with_units("Shared", volume_units(problem))] = intersections.by_body(
                 placement, shown.overlaps
             )
         if (changes := territories.shape_changes(problem, placement).round(3)).any():
@@ -148,7 +147,9 @@ class PairTable(_Table):
         pairs = overlaps.pairs[worst]
         running = self._session.activity is Activity.RUNNING  # volumes would hold up every frame
         volumes = (
-            [None] * len(pairs) if running else shared.volumes(shown.placement, pairs).tolist()
+            [None] * len(pairs)
+            if running
+            else intersections.volumes(shown.placement, pairs).tolist()
         )
         rows: list[AnyRow] = [
             {"bodies": pair, "name": problem.pair_name(pair), "overlap": overlap, "volume": volume}
@@ -162,5 +163,5 @@ class PairTable(_Table):
         return rows, {
             "name": "Pair",
             "overlap": _title_with_units("Overlap", problem.units),
-            "volume": _title_with_units("Shared", wording.volume_units(problem)),
+            "volume": _title_with_units("Shared", volume_units(problem)),
         }

@@ -8,11 +8,12 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QAction, QResizeEvent
 from PyQt6.QtWidgets import QHBoxLayout, QLabel, QWidget
 
-from ellipsoid_gui.analysis import shared, territories, wording
+from ellipsoid_gui.analysis import intersections, territories
 from ellipsoid_gui.base.errors import some
 from ellipsoid_gui.geometry.placement import ellipsoid_volume
 from ellipsoid_gui.model.iterate import Iterate
 from ellipsoid_gui.model.problem import Measure
+from ellipsoid_gui.model.units import length, titled, volume_units
 from ellipsoid_gui.views.state.session import Session
 from ellipsoid_gui.views.widgets.common import button_for
 from ellipsoid_gui.views.widgets.fields import Choice, add_row, new_form
@@ -88,7 +89,7 @@ class Inspector(QWidget):
         self.setMinimumHeight(self.details.y() + height)
 
     def _length(self, *values: float) -> str:
-        numbers = ", ".join(wording.length(value, "") for value in values)
+        numbers = ", ".join(length(value, "") for value in values)
         return f"{numbers} {self._session.problem.units}".strip()
 
     def _of_body(self, shown: Iterate, body: int) -> dict[str, str]:
@@ -98,7 +99,7 @@ class Inspector(QWidget):
         )
         volume, usual = ellipsoid_volume(np.array([actual, prescribed]))
         size = "Volume" if problem.dimension == 3 else "Area"
-        rows = {size: wording.length(volume, wording.volume_units(problem))}
+        rows = {size: length(volume, volume_units(problem))}
         if abs(volume / usual - 1) > 0.005:
             rows[size] += f" ({volume / usual - 1:+.0%})"
         if problem.measure is Measure.DEPTH:
@@ -126,10 +127,10 @@ class Inspector(QWidget):
         """Under the table, where it has the whole width."""
         problem = self._session.problem
         listed = [
-            f"{problem.bodies[other].name}\u00a0({wording.length(value, '')})"
+            f"{problem.bodies[other].name}\u00a0({length(value, '')})"
             for other, value in shown.overlaps.of(body)
         ]
-        title = wording.titled("Overlaps", problem.units)
+        title = titled("Overlaps", problem.units)
         return f"{title}: {some(listed, _MOST_NEIGHBOURS)}" if listed else "Overlaps: none"
 
     def _of_several(self, shown: Iterate, selection: tuple[int, ...]) -> dict[str, str]:
@@ -140,7 +141,7 @@ class Inspector(QWidget):
         overlapping = np.isin(shown.overlaps.pairs, selection).all(axis=1).sum()
         return {
             "Names": some([problem.bodies[body].name for body in selection], _LISTED),
-            size: f"{wording.length(volume, wording.volume_units(problem))} in all",
+            size: f"{length(volume, volume_units(problem))} in all",
             "Radial position": f"{radial.min():.2f} to {radial.max():.2f}",
             "Overlaps": f"{overlapping:,} among them",
         }
@@ -149,8 +150,8 @@ class Inspector(QWidget):
         problem, pair = self._session.problem, np.array([[first, second]])
         rows = {
             "Overlap": self._length(dict(shown.overlaps.of(first)).get(second, 0.0)),
-            "Shared": wording.length(
-                shared.volumes(shown.placement, pair)[0], wording.volume_units(problem)
+            "Shared": length(
+                intersections.volumes(shown.placement, pair)[0], volume_units(problem)
             ),
             "Centres": f"{self._length(*shown.placement.distances(pair))} apart",
         }

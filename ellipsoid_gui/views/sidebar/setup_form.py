@@ -10,13 +10,14 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QAction
 from PyQt6.QtWidgets import QCheckBox, QHBoxLayout, QWidget
 
-from ellipsoid_gui.analysis import karyotypes, wording
 from ellipsoid_gui.base import limits
 from ellipsoid_gui.base.errors import InputError
-from ellipsoid_gui.model import human, presets, settings
+from ellipsoid_gui.model import presets, settings
+from ellipsoid_gui.model.genome import human, karyotype_titles
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.problem import Container, Measure
 from ellipsoid_gui.model.settings import Engine, Norm, Start
+from ellipsoid_gui.model.units import titled, volume_units
 from ellipsoid_gui.views.state import edits
 from ellipsoid_gui.views.state.session import Session
 from ellipsoid_gui.views.widgets.common import box_for, button_for, plain_label, show_message, tip
@@ -44,7 +45,7 @@ def _title(history: History) -> str:
     if source in presets.SCENARIOS or source in presets.CELLS or not source:
         usual = source and presets.preset(source, start.settings.seed).problem.bodies
         if not usual or [b.name for b in usual] != [b.name for b in start.problem.bodies]:
-            title = karyotypes.title(start.problem.bodies)
+            title = karyotype_titles.title(start.problem.bodies)
             return f"{title}, edited" if title in _CELLS.values() else title
     path = Path(source)
     if path.parent.name == "trials" and path.stem.isdecimal():
@@ -287,11 +288,11 @@ class SetupForm(QWidget):
         for field in (self.volume, self.flatness, *self.axes):
             field.setEnabled(image is None)
         self.nucleus.display(named[0] if named else None)
-        self.volume.setSuffix(f" {wording.volume_units(problem)}".rstrip())
+        self.volume.setSuffix(f" {volume_units(problem)}".rstrip())
         self.volume.setSingleStep(10 ** np.floor(np.log10(container.volume / 5)))
         self.volume.display(container.volume)
         self.flatness.display(axes.max() / axes.min())
-        self.axes_title.setText(wording.titled("Semi-axes of the nucleus", problem.units))
+        self.axes_title.setText(titled("Semi-axes of the nucleus", problem.units))
         self.axes[2].setVisible(len(axes) == 3)
         for field, axis in zip(self.axes, axes, strict=False):
             field.display(axis)

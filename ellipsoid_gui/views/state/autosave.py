@@ -10,8 +10,8 @@ from PyQt6.QtCore import QLockFile, QObject, QTimer, pyqtSignal
 
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.formats import files
-from ellipsoid_gui.formats.native import project
-from ellipsoid_gui.formats.native.project import Project
+from ellipsoid_gui.formats.native import project_file
+from ellipsoid_gui.project.document import Project
 from ellipsoid_gui.views.state import preferences
 from ellipsoid_gui.views.state.tasks import Task, end_all
 
@@ -28,7 +28,7 @@ def _lock_for(path: Path) -> QLockFile:
 def abandoned() -> list[Path]:
     """The copies of windows that no longer run, the newest first."""
     with suppress(OSError):
-        found = (preferences.folder() / "autosave").glob(f"*{project.SUFFIX}")
+        found = (preferences.folder() / "autosave").glob(f"*{project_file.SUFFIX}")
         return sorted(
             (p for p in found if _lock_for(p).tryLock(0)), key=lambda p: -p.stat().st_mtime
         )
@@ -62,7 +62,9 @@ class Autosave(QObject):
 
     def __init__(self, parent: QObject, unsaved: Callable[[], Unsaved | None]) -> None:
         super().__init__(parent)  # type: ignore[arg-type]  # the stubs ask for Self
-        self.path = preferences.folder() / "autosave" / f"{secrets.token_hex(6)}{project.SUFFIX}"
+        self.path = (
+            preferences.folder() / "autosave" / f"{secrets.token_hex(6)}{project_file.SUFFIX}"
+        )
         self._unsaved, self._lock = unsaved, _lock_for(self.path)
         self._superseded: list[Path] = []
         self._timer = QTimer(self)
@@ -105,7 +107,7 @@ class Autosave(QObject):
             work, origin = unsaved
             name = os.fsencode(origin.absolute()) if origin else b""
             files.write_bytes(_origin_file(self.path), name)
-            if project.save(work, self.path):
+            if project_file.save(work, self.path):
                 self.noted.emit("The autosaved copy has a thinned history, to fit its file.")
         while self._superseded:
             discard(self._superseded.pop())

@@ -8,11 +8,11 @@ from PyQt6.QtCore import QObject, Qt, pyqtSignal
 
 from ellipsoid_gui.analysis import territories
 from ellipsoid_gui.base.progress import Progress
-from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.look import Coloring, Isolation, Look
 from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.model.problem import Problem
+from ellipsoid_gui.project.document import Project
 from ellipsoid_gui.rendering.scene import free_space
 from ellipsoid_gui.rendering.scene.free_space import FreeSpace
 from ellipsoid_gui.views.state.tasks import Task

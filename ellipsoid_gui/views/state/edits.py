@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from ellipsoid_gui.analysis import remedies, spheres
+from ellipsoid_gui.analysis import spheres
 from ellipsoid_gui.geometry.placement import Placement
-from ellipsoid_gui.model import human, karyotype, presets
+from ellipsoid_gui.model import presets
 from ellipsoid_gui.model.configuration import Configuration
+from ellipsoid_gui.model.genome import human, karyotype
 from ellipsoid_gui.model.problem import Container
 from ellipsoid_gui.model.settings import MAX_SEED
 from ellipsoid_gui.model.starts import start_of
+from ellipsoid_gui.project import remedies
 from ellipsoid_gui.sampling.starts import new_start
 from ellipsoid_gui.views.state.session import Activity, Session
 

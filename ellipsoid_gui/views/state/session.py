@@ -9,7 +9,6 @@ from pathlib import Path
 
 from PyQt6.QtCore import QObject, pyqtSignal, pyqtSlot
 
-from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.history import History
@@ -17,6 +16,7 @@ from ellipsoid_gui.model.iterate import Iterate, Status
 from ellipsoid_gui.model.look import Camera
 from ellipsoid_gui.model.problem import Problem
 from ellipsoid_gui.model.settings import Engine, Settings
+from ellipsoid_gui.project.document import Project
 from ellipsoid_gui.solver import warmup
 from ellipsoid_gui.solver.engines.remote import RemoteReference
 from ellipsoid_gui.solver.run import Run, measure

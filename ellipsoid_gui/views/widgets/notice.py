@@ -6,11 +6,12 @@ from functools import partial
 from PyQt6.QtGui import QAction
 from PyQt6.QtWidgets import QFrame, QHBoxLayout, QProgressBar, QPushButton, QVBoxLayout
 
-from ellipsoid_gui.analysis import remedies, wording
 from ellipsoid_gui.formats.opening import unmatched
 from ellipsoid_gui.model import presets
 from ellipsoid_gui.model.look import Coloring
+from ellipsoid_gui.project import remedies
 from ellipsoid_gui.rendering.scene.frame import Frame
+from ellipsoid_gui.report import wording
 from ellipsoid_gui.views.state import edits
 from ellipsoid_gui.views.state.advice import with_controls
 from ellipsoid_gui.views.state.session import Activity, Session

@@ -6,7 +6,7 @@ from typing import Any
 from PyQt6.QtCore import QAbstractTableModel, QModelIndex, Qt
 from PyQt6.QtWidgets import QHeaderView, QTableView
 
-from ellipsoid_gui.model.karyotype import natural_order
+from ellipsoid_gui.model.chromosomes import natural_order
 
 _TOP = QModelIndex()
 _Role = Qt.ItemDataRole

@@ -2,10 +2,10 @@
 
 from PyQt6.QtWidgets import QSizePolicy, QStatusBar
 
-from ellipsoid_gui.analysis import wording
 from ellipsoid_gui.model.iterate import Status
 from ellipsoid_gui.model.problem import Measure
 from ellipsoid_gui.model.settings import Shapes
+from ellipsoid_gui.report import wording
 from ellipsoid_gui.views.state.session import Activity, Session
 from ellipsoid_gui.views.widgets.common import plain_label, tip
 

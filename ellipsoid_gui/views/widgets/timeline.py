@@ -11,6 +11,7 @@ from PyQt6.QtWidgets import QHBoxLayout, QLabel, QSizePolicy, QSlider, QStyle, Q
 from ellipsoid_gui.analysis import steps
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.rendering.scene.frame import between
+from ellipsoid_gui.report.step_text import story
 from ellipsoid_gui.views.state.session import Session
 from ellipsoid_gui.views.widgets.common import button_for, theme_of, tinted, tip
 
@@ -184,4 +185,4 @@ class Timeline(QWidget):
             self._marked = history, len(history.steps)
             self.slider.rejected = steps.rejected_places(history)
             self.slider.update()
-        self.story.tell(steps.story(history) or [_BEFORE_ANY_STEP])
+        self.story.tell(story(history) or [_BEFORE_ANY_STEP])

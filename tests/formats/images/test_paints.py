@@ -6,11 +6,11 @@ import pytest
 import tifffile
 from masks import write
 
-from ellipsoid_gui.formats import measured
 from ellipsoid_gui.formats.images import painted
 from ellipsoid_gui.formats.images.nuclei import Choices
 from ellipsoid_gui.formats.tables.reading import Reading
-from ellipsoid_gui.model import genomes
+from ellipsoid_gui.measured import gathering
+from ellipsoid_gui.model.genome import genomes
 
 IMAGES = masks.ASSETS.parent / "tests" / "fixtures" / "images"
 SHAPE, VOXEL = (16, 64, 80), (0.25, 0.25, 0.5)
@@ -71,7 +71,7 @@ def test_the_nucleus_s_channel_is_no_paint(hole, background, read):
 @pytest.mark.parametrize("beside", [None, IMAGES / "nucleus-and-paints.tif"])
 def test_one_file_may_hold_nuclei_and_paints(beside):
     path, reading = IMAGES / "nucleus-and-paints.tif", Reading(names={2: "18", 3: "19"})
-    found = measured.read([path], reading, nuclei=beside, choices=Choices(channel=1))
+    found = gathering.read([path], reading, nuclei=beside, choices=Choices(channel=1))
     assert [body.group for body in found.scenario.problem.bodies] == ["18", "18", "19", "19"]
 
 

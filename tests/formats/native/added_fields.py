@@ -80,11 +80,12 @@ def main(folder):
     SourceFileLoader.exec_module = with_lines
     import ellipsoid_gui as eg
     from ellipsoid_gui.analysis import fits
-    from ellipsoid_gui.formats.native import configuration, project
-    from ellipsoid_gui.model import human, karyotype
+    from ellipsoid_gui.formats.native import configuration, project_file
+    from ellipsoid_gui.model.genome import human, karyotype
     from ellipsoid_gui.model.history import History
     from ellipsoid_gui.model.look import Look
     from ellipsoid_gui.model.measurements import Measurement
+    from ellipsoid_gui.project.document import Project
     from ellipsoid_gui.solver.units import Units
 
     bodies = (
@@ -99,11 +100,11 @@ def main(folder):
     start = History(cell).start
     look = Look(new_labels=[[1, "Aa"], (0, "b")], new_size=2)
     cloud = Cloud("Aa", np.arange(6.0).reshape(2, 3).T, np.arange(3))
-    made = project.Project(History(cell), look, new_clouds=(cloud, replace(cloud, title="b")))
+    made = Project(History(cell), look, new_clouds=(cloud, replace(cloud, title="b")))
 
     notes = configuration.save(replace(cell, placement=start), folder / "a.json")
-    notes += project.save(made.showing(History(cell)), folder / "a.ellipsoid")
-    opened = project.decode((folder / "a.ellipsoid").read_bytes(), notes)
+    notes += project_file.save(made.showing(History(cell)), folder / "a.ellipsoid")
+    opened = project_file.decode((folder / "a.ellipsoid").read_bytes(), notes)
     copies = [
         configuration.decode((folder / "a.json").read_bytes(), notes),
         opened.history.configuration,

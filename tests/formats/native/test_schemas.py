@@ -3,8 +3,8 @@ import sys
 from pathlib import Path
 
 from ellipsoid_gui.base import schema
-from ellipsoid_gui.formats.native.project import Project
 from ellipsoid_gui.model.history import History
+from ellipsoid_gui.project.document import Project
 
 
 def test_a_field_added_in_one_line_survives_every_copy(tmp_path):

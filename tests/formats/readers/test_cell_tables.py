@@ -8,14 +8,15 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import ellipsoid_gui as eg
-from ellipsoid_gui.analysis.populations.quantities import Quantity
-from ellipsoid_gui.analysis.populations.statistics import Statistics
-from ellipsoid_gui.formats import measured
-from ellipsoid_gui.formats.native import project
-from ellipsoid_gui.formats.native.populations import Kept
+from ellipsoid_gui.formats.native import project_file
 from ellipsoid_gui.formats.tables.reading import Reading
-from ellipsoid_gui.model import genomes
+from ellipsoid_gui.measured import gathering
+from ellipsoid_gui.model.genome import genomes
 from ellipsoid_gui.model.history import History
+from ellipsoid_gui.model.quantities import Quantity
+from ellipsoid_gui.populations.statistics import Statistics
+from ellipsoid_gui.project.document import Project
+from ellipsoid_gui.project.populations import SavedPopulation
 
 AXES = np.array([[8.0, 6.0, 3.0], [5.0, 7.0, 4.0], [6.0, 6.0, 6.0]])
 UNIT = np.random.default_rng(0).uniform(-0.55, 0.55, (3, 4, 3))  # centres in the unit ball
@@ -30,7 +31,7 @@ def folder(tmp_path, monkeypatch):
 
 def read(header, rows, name="cells.csv", **choices):
     Path(name).write_text("\n".join([header, *(",".join(map(str, row)) for row in rows)]), "utf-8")
-    return measured.read([name], Reading(**choices))
+    return gathering.read([name], Reading(**choices))
 
 
 def centres(factor=1.0, names=NAMES):
@@ -144,7 +145,7 @@ def structures(tmp_path):
 
 
 def test_a_folder_of_structures_agrees_with_each_cell_alone(structures):
-    population = measured.read([structures])
+    population = gathering.read([structures])
     first, second = population
     assert [c.observation.name for c in population] == ["cell2", "cell10"]
     assert "README.txt" in " ".join(population.notes)
@@ -159,21 +160,21 @@ def test_a_folder_of_structures_agrees_with_each_cell_alone(structures):
     statistics = Statistics.of(population)
     assert list(statistics.means(Quantity.HOMOLOG).count) == [1, 2, 2, 2]
     assert np.nanmax(statistics.contacts) <= 1
-    scaled = measured.read([structures], Reading(volume=500))
+    scaled = gathering.read([structures], Reading(volume=500))
     assert [cells.container.volume for cells in scaled] == pytest.approx([500, 500])
     assert radial(scaled) == pytest.approx(radial(population))
 
 
 def test_measured_cells_are_exported_and_kept_in_a_project(structures):
-    population = measured.read([structures])
+    population = gathering.read([structures])
     eg.export(population, "cells.npz")
     arrays = np.load("cells.npz", allow_pickle=False)
     assert list(arrays["cell_names"]) == ["cell2", "cell10"]
     assert arrays["nucleus_semi_axes"].shape == (2, 3)
     assert (np.isnan(arrays["centers"][..., 0]) == (arrays["point_counts"] == 0)).all()
-    kept = Kept(population=population)
-    project.save(project.Project(History(eg.human_cell()), populations=(kept,)), "a.ellipsoid")
-    again = project.decode(Path("a.ellipsoid").read_bytes(), []).populations[0].population
+    kept = SavedPopulation(population=population)
+    project_file.save(Project(History(eg.human_cell()), populations=(kept,)), "a.ellipsoid")
+    again = project_file.decode(Path("a.ellipsoid").read_bytes(), []).populations[0].population
     assert again.notes == population.notes
     np.testing.assert_array_equal(radial(again), radial(population))
     for old, new in zip(population, again, strict=True):
@@ -190,6 +191,6 @@ def test_a_genome_is_chosen_by_its_names():
 
 
 def test_all_of_paynes_cells_are_accounted_for(public_data):
-    population = measured.read([public_data / "structures" / "payne2021_fibroblast_reads.txt"])
+    population = gathering.read([public_data / "structures" / "payne2021_fibroblast_reads.txt"])
     left_out = sum(note.count("pgp1_") for note in population.notes if note.startswith("Left out"))
     assert (len(population), left_out) == (146, 11)

@@ -6,7 +6,7 @@ import pytest
 
 import ellipsoid_gui as eg
 from ellipsoid_gui.formats import opening
-from ellipsoid_gui.model import karyotype, organisms
+from ellipsoid_gui.model.genome import karyotype, organisms
 
 MB = 10**6
 

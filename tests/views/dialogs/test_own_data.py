@@ -9,9 +9,9 @@ from PyQt6.QtWidgets import QApplication
 from support import measured_cell, small_cell
 
 import ellipsoid_gui as eg
+from ellipsoid_gui.studies import recipes
 from ellipsoid_gui.views.dialogs.importing import ImportDialog
 from ellipsoid_gui.views.dialogs.karyotype import KaryotypeDialog
-from ellipsoid_gui.views.many import recipes
 
 
 def preview(app, path, text=None):

@@ -12,11 +12,11 @@ from support import FIXTURES, small_cell
 
 import ellipsoid_gui as eg
 from ellipsoid_gui.analysis.colors import rgb
-from ellipsoid_gui.formats.native import project
-from ellipsoid_gui.formats.native.populations import Kept, held
-from ellipsoid_gui.model import traits
+from ellipsoid_gui.formats.native import project_file
+from ellipsoid_gui.model.genome import traits
 from ellipsoid_gui.model.measurements import Values
-from ellipsoid_gui.model.population import Cells, Origin, Population
+from ellipsoid_gui.model.population import Cells, Origin, Population, held
+from ellipsoid_gui.project.populations import SavedPopulation
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.sampling.chain import Chain
 from ellipsoid_gui.sampling.model import Sampling
@@ -255,7 +255,9 @@ def test_an_old_study_and_any_other_population_share_every_plot(open_app, tmp_pa
     points = np.random.default_rng(0).normal(0, 0.5, (9, len(scenario.problem.bodies), 3))
     points[0, 0] = np.nan
     cells = Cells(scenario.problem.container, points)
-    state.add(Kept(population=Population("<b>seen", Origin.MEASURED, scenario, (held(cells),))))
+    state.add(
+        SavedPopulation(population=Population("<b>seen", Origin.MEASURED, scenario, (held(cells),)))
+    )
     answered(app)
     many, pictures = app.window.many, set()
     assert app.scene.frame.look.hidden == (0,)
@@ -280,8 +282,8 @@ def test_an_old_study_and_any_other_population_share_every_plot(open_app, tmp_pa
     app.qtbot.keyClicks(editor, "mine")
     app.qtbot.keyClick(editor, Qt.Key.Key_Return)
     app.wait(lambda: state.current.kept.name == "mine")
-    project.save(app.window.documents.project, path := tmp_path / "all.ellipsoid")
-    opened = project.decode(path.read_bytes())
+    project_file.save(app.window.documents.project, path := tmp_path / "all.ellipsoid")
+    opened = project_file.decode(path.read_bytes())
     np.testing.assert_array_equal(next(iter(opened.populations[1].population)).centers, points)
     assert (opened.populations[0].name, opened.populations[0].unplotted) == ("mine", (0,))
 
@@ -289,7 +291,7 @@ def test_an_old_study_and_any_other_population_share_every_plot(open_app, tmp_pa
         for name in good.namelist():
             bad.writestr(name, good.read(name).replace(b'"study.json"', b'"../study.json"'))
     with pytest.raises(eg.InputError, match="is no file of a population"):
-        project.decode((tmp_path / "bad").read_bytes())
+        project_file.decode((tmp_path / "bad").read_bytes())
 
 
 def test_too_many_cells_are_refused_and_quitting_ends_the_sampling(open_app, tmp_path):

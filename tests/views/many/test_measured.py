@@ -10,7 +10,7 @@ from support import measured_cell, small_cell
 from test_many_cells import answered, listed, plot_pixels, press
 
 import ellipsoid_gui as eg
-from ellipsoid_gui.formats.native import project
+from ellipsoid_gui.formats.native import project_file
 from ellipsoid_gui.model.measurements import Measurement
 from ellipsoid_gui.views.dialogs.figure import FigureDialog
 from ellipsoid_gui.views.dialogs.image import ImageDialog
@@ -162,5 +162,5 @@ def test_all_painted_nuclei_of_an_image_open_as_one_population(open_app, tmp_pat
     assert listed(app) == [("made-up-painted", "4")]
     app.menu("save_project_as")
     app.answer(tmp_path / "painted.ellipsoid")
-    (kept,) = project.decode((tmp_path / "painted.ellipsoid").read_bytes(), []).populations
+    (kept,) = project_file.decode((tmp_path / "painted.ellipsoid").read_bytes(), []).populations
     assert [cells.container.image.label for cells in kept.population] == [1, 2, 3, 4]

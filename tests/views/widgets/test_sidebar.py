@@ -3,7 +3,7 @@
 import numpy as np
 
 import ellipsoid_gui as eg
-from ellipsoid_gui.model import karyotype
+from ellipsoid_gui.model.genome import karyotype
 from ellipsoid_gui.views.state import edits
 
 

@@ -1,1 +1,0 @@
-"""One set of statistics for every population, whether sampled, packed or measured."""

@@ -1,0 +1,1 @@
+"""The public functions. `ellipsoid_gui` itself exports them."""

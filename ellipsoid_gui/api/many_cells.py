@@ -1,0 +1,212 @@
+"""The functions of the public API about many cells."""
+
+import os
+import tempfile
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, replace
+from functools import partial
+from typing import Any
+
+from ellipsoid_gui.api.one_cell import reading_of
+from ellipsoid_gui.base.checks import choice, whole
+from ellipsoid_gui.base.errors import InputError, some
+from ellipsoid_gui.base.notes import advising, keyword
+from ellipsoid_gui.formats import destinations
+from ellipsoid_gui.formats.files import PathLike
+from ellipsoid_gui.measured import null_model, sources
+from ellipsoid_gui.measured.significance import Comparison, Topic
+from ellipsoid_gui.model.configuration import Configuration
+from ellipsoid_gui.model.genome import traits
+from ellipsoid_gui.model.genome.karyotype import Changes, karyotype_of
+from ellipsoid_gui.model.population import Block, Origin, Population
+from ellipsoid_gui.model.quantities import Quantity
+from ellipsoid_gui.populations.differences import Contrast, Pair
+from ellipsoid_gui.populations.statistics import Statistics
+from ellipsoid_gui.report import study_tables
+from ellipsoid_gui.report.population_text import convergence
+from ellipsoid_gui.sampling.model import Affinity, Model, Sampling
+from ellipsoid_gui.studies import workers
+from ellipsoid_gui.studies.folder import Study
+from ellipsoid_gui.studies.plan import Plan
+from ellipsoid_gui.studies.runner import MAX_JOBS, run_studies
+from ellipsoid_gui.studies.summary import Summary
+
+
+def sample(
+    configuration: Configuration | Sequence[Configuration],
+    cells: int,
+    folder: PathLike | None = None,
+    *,
+    affinity: Mapping[str, float] | None = None,
+    organisers: Sequence[str] | None = None,
+    seed: int | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    overwrite: bool = False,
+    **model: Any,
+) -> Population:
+    """Draw cells. Further keywords are `model`, `start`, `genome` and the strengths.
+
+    A list of configurations is the same territories in several nuclei. In a `folder`, the cells can
+    be resumed and extended; without one they are held in memory. Doubts come as warnings.
+    """
+    scenarios = list(configuration) if isinstance(configuration, Sequence) else [configuration]
+    if not scenarios or not all(isinstance(each, Configuration) for each in scenarios):
+        raise InputError("sample takes a Configuration, such as load(path) or human_cell() returns")
+    if seed is not None:
+        scenarios = [each.with_settings(seed=seed) for each in scenarios]
+    if organisers is not None:
+        names = [organisers] if isinstance(organisers, str) else list(map(str, organisers))
+        scenarios = [
+            replace(c, problem=traits.with_organisers(c.problem, names)) for c in scenarios
+        ]
+    choices = {key: model.pop(key) for key in ("model", "start", "genome") if key in model}
+    own = None if affinity is None else Affinity("affinity", affinity)
+    sampling = Sampling(strengths=model, affinity=own, **choices)
+    plan = Plan(scenarios[0], cells, sampling=sampling, others=tuple(scenarios[1:]))
+    if folder is not None:
+        destinations.Guard(overwrite=overwrite).check_study(folder)
+    with tempfile.TemporaryDirectory() as scratch:
+        results = study(plan, folder or scratch, jobs, scheduler, overwrite)[0].results
+        population, verdict = results.population, convergence(results)
+        if folder is None:
+            blocks = tuple(Block(len(each), partial(replace, each)) for each in population)
+            population = replace(population, name="sample", blocks=blocks)
+    for note in (*population.notes, *([] if verdict.settled else [verdict.text])):
+        warnings.warn(advising(note, keyword), stacklevel=2)
+    return population
+
+
+def load_cells(
+    paths: PathLike | Sequence[PathLike],
+    nuclei: PathLike | None = None,
+    *,
+    population: int | str | None = None,
+    **choices: Any,
+) -> Population:
+    """Measured cells, from a table, a folder or several files; or the folder of a population.
+
+    Of a project with several, `population` chooses one by its number, from 1, or by its name.
+    Painted images have their `nuclei` in an image or a folder.
+    Keywords say how to read them, as for `load`. Notes, as on cells left out, come as warnings.
+    """
+    listed = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+    if not listed:
+        raise InputError("load_cells needs at least one file")
+    found = sources.population(listed, reading_of(choices), nuclei=nuclei, which=population)
+    destinations.opened.add(*listed, nuclei, choices.get("eigenvectors"))
+    for note in found.notes:
+        warnings.warn(f"{found.name}: {advising(note, keyword)}", stacklevel=2)
+    return found
+
+
+def _population(source: Population | PathLike) -> Population:
+    return source if isinstance(source, Population) else load_cells(source)
+
+
+def statistics(population: Population | PathLike) -> list[dict[str, object]]:
+    """A row for each chromosome, with the columns of chromosomes.csv."""
+    return study_tables.chromosome_table(Statistics.of(_population(population)))
+
+
+def compare(
+    a: Population | PathLike,
+    b: Population | PathLike | None = None,
+    *,
+    chromosomes: tuple[str, str] | None = None,
+    quantity: str = "radial",
+    **model: Any,
+) -> list[dict[str, object]]:
+    """The rows of comparison.csv; or for two `chromosomes` of `a`, that of pair.csv.
+
+    Measured cells are tested, with further keywords as for `compare_measured`, which gives more.
+    """
+    wanted = choice(Quantity, quantity, "quantity")
+    if isinstance(chromosomes, str):
+        raise InputError('chromosomes takes two names, such as ("19", "18")')
+    if chromosomes is not None and (b is not None or len(chromosomes) != 2):
+        raise InputError("compare takes a second population, or two chromosomes")
+    first, second = _population(a), None if b is None else _population(b)
+    if Origin.MEASURED in (first.origin, second and second.origin):
+        pairs = None if chromosomes is None else [chromosomes]
+        found = compare_measured(first, second, pairs=pairs, quantity=quantity, **model)
+        if chromosomes is not None and Topic.ORDER not in found.topics:
+            raise InputError(f"no cell has both {chromosomes[0]} and {chromosomes[1]}")
+        return found.rows(Topic.POSITION if chromosomes is None else Topic.ORDER)
+    if model:
+        raise InputError(f"{some(list(model))}: only for measured cells against a model")
+    if second is not None:
+        return Contrast.of(Statistics.of(first), Statistics.of(second), wanted).rows()
+    if chromosomes is None:
+        raise InputError("compare takes a second population, or two chromosomes")
+    return Pair.of(first, str(chromosomes[0]), str(chromosomes[1]), wanted).rows()
+
+
+def compare_measured(
+    a: Population | PathLike,
+    b: Population | PathLike | None = None,
+    *,
+    pairs: Sequence[tuple[str, str]] | None = None,
+    quantity: str = "radial",
+    seed: int = 1,
+    jobs: int | None = None,
+    **model: Any,
+) -> Comparison:
+    """Test measured cells against `b`, or else against a model in their own nuclei.
+
+    That has the keywords `model` ("crowding" or "full"), `genome`, `karyotype` (a `Configuration`),
+    `sex`, `ploidy`, `copies`, `fill`, `affinity` and the strengths. Notes come as warnings.
+    """
+    if b is not None and model:
+        raise InputError(f"{some(list(model))}: only for measured cells against a model")
+    first, second = _population(a), _hypothesis(seed, model) if b is None else _population(b)
+    if first.origin is not Origin.MEASURED and getattr(second, "origin", "") is not Origin.MEASURED:
+        raise InputError("there are no measured cells to test; `compare` takes any populations")
+    named = None if pairs is None else [(str(one), str(other)) for one, other in pairs]
+    wanted = choice(Quantity, quantity, "quantity")
+    found = null_model.compare(first, second, wanted, named, jobs=jobs, seed=seed)
+    for note in found.notes:
+        warnings.warn(advising(note, keyword), stacklevel=2)
+    return found
+
+
+def _hypothesis(seed: int, model: dict[str, Any]) -> null_model.Hypothesis:
+    changes = {f.name: model.pop(f.name) for f in fields(Changes) if f.name in model}
+    choices = {key: model.pop(key) for key in ("genome", "fill", "organisers") if key in model}
+    cell, affinity = model.pop("karyotype", None), model.pop("affinity", None)
+    sampling = Sampling(
+        model=model.pop("model", Model.CROWDING),
+        affinity=None if affinity is None else Affinity("affinity", affinity),
+        strengths=model,
+    )
+    own = None if cell is None else karyotype_of(cell.problem.bodies)
+    return null_model.Hypothesis(
+        sampling=sampling, chromosomes=own, changes=Changes(**changes), seed=seed, **choices
+    )
+
+
+def study(
+    plan: Plan,
+    folder: PathLike,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    overwrite: bool = False,
+) -> list[Summary]:
+    """Run or resume a study, and write its tables. Returns a summary for each value of its sweep.
+
+    `overwrite` replaces another study in the folder, and others' files that have a table's name.
+    Workers are started afresh, so a script calls this under `if __name__ == "__main__":`.
+    """
+    if jobs is not None:
+        whole(jobs, "jobs", 1, MAX_JOBS)
+    if scheduler:  # before the folder is touched
+        with workers.cluster(scheduler):
+            pass
+    with Study.create(plan, folder, overwrite, plots=()) as created:
+        for _ in run_studies([created], jobs, scheduler):
+            pass
+        summaries = study_tables.write_all(created)
+    for note in created.notes.values():
+        warnings.warn(note, stacklevel=2)
+    return summaries

@@ -1,0 +1,156 @@
+"""The functions of the public API that join several parts of the package."""
+
+import warnings
+from dataclasses import fields
+from typing import Any
+
+from ellipsoid_gui.base.checks import choice
+from ellipsoid_gui.base.errors import InputError, at, quoted
+from ellipsoid_gui.base.limits import MAX_TABLE_BYTES
+from ellipsoid_gui.base.notes import Note, advising, keyword
+from ellipsoid_gui.formats import destinations, exports, files, opening
+from ellipsoid_gui.formats.destinations import Guard
+from ellipsoid_gui.formats.exporters import npz
+from ellipsoid_gui.formats.images import nuclei
+from ellipsoid_gui.formats.native import project_file
+from ellipsoid_gui.formats.native.configuration import save as save_json
+from ellipsoid_gui.formats.tables.reading import Reading
+from ellipsoid_gui.model.configuration import Configuration
+from ellipsoid_gui.model.genome.karyotype import Changes
+from ellipsoid_gui.model.history import History
+from ellipsoid_gui.model.population import Population
+from ellipsoid_gui.model.problem import Container
+from ellipsoid_gui.project.document import Project
+from ellipsoid_gui.solver.run import Run, history_of
+
+
+def reading_of(choices: dict[str, Any]) -> Reading:
+    changes = {f.name: choices.pop(f.name) for f in fields(Changes) if f.name in choices}
+    for key in choices.keys() - {f.name for f in fields(Reading)}:
+        raise InputError(f"there is no choice {quoted(key)} for reading a file")
+    return Reading(**choices, changes=Changes(**changes))
+
+
+def load(path: files.PathLike, **choices: Any) -> Configuration:
+    """A configuration, project, genome, table or measured cell. Keywords say how to read it.
+
+    Each note on the reading, such as what was left out, comes as a `UserWarning`.
+    """
+    opened = opening.read(path, reading := reading_of(choices))
+    destinations.opened.add(path, reading.eigenvectors)
+    for note in opened.notes:
+        warnings.warn(f"{path}: {advising(note, keyword)}", stacklevel=2)
+    return opened.cell
+
+
+def load_nuclei(path: files.PathLike, **choices: Any) -> list[Container]:
+    """Every whole nucleus of a label image.
+
+    Keywords: `label`, `voxel_size`, `obstacles`, `holes`, `channel` and `time_point`.
+    """
+    return _nuclei(path, choices, every=True)
+
+
+def load_nucleus(path: files.PathLike, **choices: Any) -> Container:
+    """The nucleus of a label image that has this `label`, or its only one."""
+    return _nuclei(path, choices, every=False)[0]
+
+
+def _nuclei(path: files.PathLike, choices: dict[str, Any], every: bool) -> list[Container]:
+    for key in choices.keys() - {f.name for f in fields(nuclei.Choices)}:
+        raise InputError(f"there is no choice {quoted(key)} for reading an image")
+    notes: list[Note] = []
+    found = nuclei.read(path, nuclei.Choices(**choices), notes, every)
+    destinations.opened.add(path, choices.get("obstacles"))
+    for note in notes:
+        warnings.warn(f"{path}: {advising(note, keyword)}", stacklevel=3)
+    return found
+
+
+def save(configuration: Configuration, path: files.PathLike, *, overwrite: bool = False) -> None:
+    """As JSON, or as a project if the name ends in .ellipsoid. One that is there keeps the rest.
+
+    An input, a study's own file or a project with other work is replaced only with `overwrite`.
+    """
+    notes: list[str] = []
+    guard = Guard(overwrite=overwrite)
+    if str(path).lower().endswith(project_file.SUFFIX):
+        guard.check_project(path, None)  # all its runs and populations are carried along
+        placed = configuration.placement is not None
+        history = history_of(configuration) if placed else History(configuration)
+        old = _project_at(path, notes, overwrite)
+        if old is not None and history.has_bodies_of(old.history):
+            history.measured = history.measured or old.history.measured
+        notes += project_file.save(old.showing(history) if old else Project(history), path)
+    else:
+        guard.check_configuration(path)
+        notes += save_json(configuration, path)
+    for note in notes:
+        warnings.warn(advising(note, keyword), stacklevel=2)
+
+
+def _project_at(path: files.PathLike, notes: list[str], overwrite: bool) -> Project | None:
+    if not project_file.is_at(path):
+        return None
+    try:
+        with at(path):
+            return project_file.decode(files.read_bytes(path, MAX_TABLE_BYTES), notes)
+    except InputError as error:
+        if overwrite:
+            return None
+        raise destinations.WouldReplace(error.note) from None
+
+
+def solve(configuration: Configuration, **settings: Any) -> Configuration:
+    """Run to the end, from the configuration's placement if it has one. Keywords are `Settings`."""
+    if not isinstance(configuration, Configuration):
+        raise InputError("solve takes a Configuration, such as load(path) or human_cell() returns")
+    return Run(configuration.with_settings(**settings)).finish()
+
+
+def export(
+    configuration: Configuration | Population,
+    path: files.PathLike,
+    content: str = "territories",
+    *,
+    overwrite: bool = False,
+) -> None:
+    """In the format that the name ends in. `content` is also "pairs" (CSV) or "labels" (TIFF).
+
+    A population goes into .npz. `overwrite` is as for `save`.
+    """
+    if isinstance(configuration, Population):
+        files.suffix_of(path, ".npz")
+        Guard(overwrite=overwrite).check(path)
+        return npz.write(configuration, path)
+    if not isinstance(configuration, Configuration):
+        raise InputError("export takes a Configuration or a Population; see load and load_cells")
+    wanted = choice(exports.Content, content, "content")
+    files.suffix_of(path, *exports.suffixes(wanted))
+    Guard(overwrite=overwrite).check(path)
+    exports.export(Project(history_of(configuration)), path, wanted)
+    destinations.opened.exported(path)
+
+
+def render(
+    configuration: Configuration,
+    path: files.PathLike,
+    size: tuple[int, int] = (1500, 1000),
+    transparent: bool = False,
+    *,
+    overwrite: bool = False,
+) -> None:
+    """The scene as the window draws it, as PNG or TIFF. Needs OpenGL, but no display."""
+    from ellipsoid_gui.model.problem import check_drawable
+    from ellipsoid_gui.rendering import graphics
+    from ellipsoid_gui.rendering.publish.layout import PICTURES, Background, Layout
+
+    layout = Layout(size, background=Background.TRANSPARENT if transparent else Background.WHITE)
+    check_drawable(configuration.problem)
+    configuration.placed()
+    files.suffix_of(path, *PICTURES)
+    Guard(overwrite=overwrite).check(path)
+    graphics.prepare_offscreen()
+    from ellipsoid_gui.rendering.publish import pictures  # VTK, now that it is known to work
+
+    pictures.save(Project(History(configuration)), layout, path)

@@ -1,0 +1,1 @@
+"""Real cells: reading them, how each was observed, the null model, and their tests."""

@@ -1,0 +1,1 @@
+"""Karyotypes, the built-in organisms, and what is known of their chromosomes."""

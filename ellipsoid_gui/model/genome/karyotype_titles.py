@@ -1,0 +1,53 @@
+"""A cell called by its karyotype, as a cytogeneticist writes it: Human, 47,XY,+21."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from ellipsoid_gui.model.chromosomes import short_name
+from ellipsoid_gui.model.genome import human, karyotype
+from ellipsoid_gui.model.genome.organisms import ORGANISMS, diploid
+from ellipsoid_gui.model.problem import Body
+
+_MOST_CHANGES = 6  # that are spelt out
+
+
+def title(bodies: Sequence[Body]) -> str:
+    """Gains and losses are counted from the commonest number of copies."""
+    copies = Counter(body.group or body.name for body in bodies)
+    organism, names = _organism(bodies) or ("Custom", list(copies))
+    chromosomes = [karyotype.Chromosome(name, (1, 1, 1), copies[name]) for name in names]
+    first, second = karyotype.sex_chromosomes(chromosomes)
+    sex = [names[k] for k in first + second]
+    autosomes = {name: copies[name] for name in names if name not in sex}
+    ploidy = max(Counter(autosomes.values()).items(), key=lambda each: each[1], default=(2, 0))[0]
+    changes = [
+        f"{'+' if count > ploidy else '−'}{short_name(name)}"
+        for name, count in autosomes.items()
+        for _ in range(abs(count - ploidy))
+    ]
+    if len(changes) > _MOST_CHANGES:
+        changes[_MOST_CHANGES:] = ["…"]
+    letters = "".join(short_name(name) * copies[name] for name in sex)
+    if letters:
+        return f"{organism}, {','.join([str(len(bodies)), letters, *changes])}"
+    return ", ".join([organism, f"{len(bodies):,} territories", *changes])
+
+
+def _organism(bodies: Sequence[Body]) -> tuple[str, list[str]] | None:
+    """The built-in one whose chromosomes these are, by name and mean size; and all its names."""
+    known = {"Human": human.territories(human.Sex.XY)} | {
+        each.title.partition(",")[0]: karyotype.bodies_of(diploid(each.base_pairs))
+        for each in ORGANISMS.values()
+    }
+    for organism, usual in known.items():
+        sizes = {str(body.group): np.prod(body.semi_axes) for body in usual}
+        if all(
+            np.isclose(
+                np.prod(b.mean_semi_axes or b.semi_axes), sizes.get(b.group or b.name, 0), atol=0
+            )
+            for b in bodies
+        ):
+            return organism, list(sizes)
+    return None

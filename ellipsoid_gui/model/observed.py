@@ -1,0 +1,48 @@
+"""A real cell as its file has it: the copies of its chromosomes, and its nucleus."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple
+
+from ellipsoid_gui.base.arrays import Floats, Ints
+from ellipsoid_gui.model.problem import Container
+
+
+class Copy(NamedTuple):
+    """Of one chromosome, as its file has it."""
+
+    name: str
+    chromosome: str
+    points: Floats  # or its centre alone
+    stretch: Floats | None = None  # takes the unit ball to its shape, if that was measured
+
+
+class Pose(NamedTuple):
+    """Of a nucleus. The columns of `frame` are its axes."""
+
+    container: Container
+    center: Floats
+    frame: Floats
+
+
+class Detail(StrEnum):
+    """What was measured of each copy."""
+
+    POINTS = "points"
+    CENTERS = "centres"
+    SHAPES = "shapes"
+
+
+@dataclass(frozen=True, eq=False)
+class Observation:
+    """How one real cell was seen, so that a model cell can be seen in the same way."""
+
+    name: str
+    detail: Detail
+    fitted: bool  # whether its nucleus was fitted to its chromosomes, for want of a measured one
+    counts: Ints  # of each territory's points: 0 if the cell lacks it, 1 for a centre or a shape
+    loose: Mapping[str, int]  # points of no copy, by chromosome; "?" if that is unknown too
+    scatter: Floats  # the mean square of a point about its copy's centre, along each axis
+    points: Floats  # some of them, to show
+    owners: Ints  # the territory of each of those

@@ -1,0 +1,1 @@
+"""Quantities, means and differences over many cells, whether sampled, packed or measured."""

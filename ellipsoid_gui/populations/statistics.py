@@ -1,0 +1,154 @@
+"""All that is said of one population. Cells are added block by block, and not kept."""
+
+from copy import deepcopy
+from dataclasses import replace
+
+import numpy as np
+
+from ellipsoid_gui.analysis import territories
+from ellipsoid_gui.analysis.territories import slope
+from ellipsoid_gui.base.arrays import Floats, Ints
+from ellipsoid_gui.model.population import Cells, Origin, Population
+from ellipsoid_gui.model.quantities import Quantity
+from ellipsoid_gui.populations.measuring import Measurer, by_chromosome
+from ellipsoid_gui.populations.tally import Means, Tally
+
+RADIAL_EDGES = np.linspace(0, 1, 101)
+MAX_CHROMOSOMES = 300  # beyond this there is no table of contacts
+_MAX_POINTS = 5000  # of the scatter plot; the line is fitted to all
+_MAX_EXAMPLES = 48_000  # cells times chromosomes
+_DISTANCE_BINS = 40
+
+
+class Statistics:
+    def __init__(self, population: Population) -> None:
+        """With no cells yet; see `of` and `updated`."""
+        self.population, self.problem = replace(population, blocks=()), population.scenario.problem
+        self.chromosomes, self.chromosome_of = territories.chromosomes(self.problem)
+        count, independent = len(self.chromosomes), population.origin is not Origin.SAMPLED
+        self.cells = 0
+        self._tallies = {quantity: Tally(count, independent) for quantity in Quantity}
+        self._slopes = Tally(1, independent)
+        self._means: dict[Quantity, Means] = {}
+        # The first cells, a column a chromosome, for plots of distributions.
+        self.examples = {quantity: np.empty((0, count)) for quantity in Quantity}
+        self.radial_counts = np.zeros((count, len(RADIAL_EDGES) - 1))  # of every copy
+        self.distance_edges = np.linspace(0, self.problem.container.diameter, _DISTANCE_BINS + 1)
+        self.distance_counts = np.zeros((2, _DISTANCE_BINS))  # homologs, heterologs
+        self._distance_sums = np.zeros(2)
+        self._contacts = np.zeros((count, count)) if count <= MAX_CHROMOSOMES else None
+        self._chances: Floats = np.zeros(())  # for each pair, the cells that have both
+        self._totals = np.zeros(3)  # of 1, volume and distance from the centre
+        self.points = np.empty((0, 2))
+
+    @classmethod
+    def of(cls, population: Population) -> "Statistics":
+        return cls(population).updated(population)
+
+    def updated(self, population: Population) -> "Statistics":
+        """A copy for the same population with further blocks, of which only those are read."""
+        copy = deepcopy(self, {id(each): each for each in (self.population, self.problem)})
+        for block in population.blocks[len(self.population.blocks) :]:
+            copy.add(block.read())
+        copy.population = population
+        return copy
+
+    def add(self, cells: Cells, volumes: Floats | None = None) -> None:
+        """`volumes` are the prescribed ones of each cell, where those are not its actual ones."""
+        measurer, self._means = Measurer(self.problem, cells), {}
+        self.cells += len(cells)
+        for quantity, tally in self._tallies.items():
+            values = by_chromosome(measurer[quantity], self.chromosome_of)
+            tally.add(values, cells.chain, cells.nucleus_key)
+            room = max(_MAX_EXAMPLES // len(self.chromosomes), 50) - len(self.examples[quantity])
+            self.examples[quantity] = np.vstack([self.examples[quantity], values[:room]])
+        radial = measurer[Quantity.RADIAL]
+        cell, body = np.nonzero(~np.isnan(radial))
+        bins = (radial[cell, body] * (len(RADIAL_EDGES) - 1)).clip(0, len(RADIAL_EDGES) - 2)
+        np.add.at(self.radial_counts, (self.chromosome_of[body], bins.astype(int)), 1)
+        self._add_sizes(cells, cells.volumes if volumes is None else volumes)
+        self._add_distances(cells.centers, measurer.homolog_distances)
+        if self._contacts is not None and measurer.touching is not None:
+            for pairs in measurer.touching:
+                self._contacts += self._touched(pairs)
+            had = by_chromosome(cells.shaped.astype(float), self.chromosome_of) > 0
+            self._chances = self._chances + had.T.astype(float) @ had
+
+    def means(self, quantity: Quantity = Quantity.RADIAL) -> Means:
+        """A column a chromosome."""
+        if quantity not in self._means:
+            self._means[quantity] = self._tallies[quantity].means()
+        return self._means[quantity]
+
+    def has(self, quantity: Quantity) -> bool:
+        return bool(self.means(quantity).count.any())
+
+    def r_hat(self) -> Floats:
+        """Of each chromosome's radial position."""
+        return self._tallies[Quantity.RADIAL].r_hat()
+
+    @property
+    def slope(self) -> Means:
+        """Of the distance from the centre on volume, in each cell."""
+        return self._slopes.means()[0]
+
+    @property
+    def contacts(self) -> Floats | None:
+        """Of the cells that have two chromosomes, the share in which any copies overlap."""
+        if self._contacts is None or not self._chances.any():
+            return None
+        return self._contacts / np.where(self._chances > 0, self._chances, np.nan)
+
+    @property
+    def volumes(self) -> Floats:
+        return np.asarray(by_chromosome(self.problem.volumes[None], self.chromosome_of)[0])
+
+    @property
+    def middle(self) -> tuple[float, float]:
+        """Mean volume and mean distance from the centre: the regression line passes here."""
+        return self._totals[1] / self._totals[0], self._totals[2] / self._totals[0]
+
+    @property
+    def mean_radial(self) -> Floats:
+        return np.nan_to_num(self.means().mean)
+
+    @property
+    def mean_projected(self) -> Floats:
+        return np.nan_to_num(self.means(Quantity.PROJECTED).mean)
+
+    def mean_distance(self, homologs: bool) -> float | None:
+        count = self.distance_counts[1 - homologs].sum()
+        return float(self._distance_sums[1 - homologs] / count) if count else None
+
+    def _add_sizes(self, cells: Cells, volumes: Floats | None) -> None:
+        distances = np.linalg.norm(cells.centers, axis=2)
+        volumes = np.broadcast_to(
+            self.problem.volumes if volumes is None else volumes, distances.shape
+        )
+        points, slopes = np.stack([volumes, distances], axis=2), []
+        for each in points:
+            each = each[~np.isnan(each).any(axis=1)]
+            slopes.append(slope(*each.T) if len(each) else None)
+            self._totals += len(each), *each.sum(axis=0)
+            if len(self.points) < _MAX_POINTS:
+                self.points = np.vstack([self.points, each])
+        self._slopes.add(np.array(slopes, float)[:, None], cells.chain, cells.nucleus_key)
+
+    def _add_distances(self, centers: Floats, homologs: Floats) -> None:
+        from scipy.spatial.distance import pdist  # slow to import
+
+        def binned(distances: Floats) -> tuple[Ints, float]:
+            distances = distances[~np.isnan(distances)]
+            bins = (distances / self.distance_edges[1]).astype(int).clip(0, _DISTANCE_BINS - 1)
+            return np.bincount(bins, minlength=_DISTANCE_BINS), float(distances.sum())
+
+        for cell, own in zip(centers, homologs, strict=True) if homologs.size else ():
+            (counts, total), (all_counts, all_total) = binned(own), binned(pdist(cell))
+            self.distance_counts += counts, all_counts - counts
+            self._distance_sums += total, all_total - total
+
+    def _touched(self, pairs: Ints) -> Floats:
+        touched = np.zeros((len(self.chromosomes),) * 2)
+        i, j = self.chromosome_of[pairs].T
+        touched[i, j] = touched[j, i] = 1.0
+        return touched

@@ -1,0 +1,1 @@
+"""Where numbers become words: sentences, verdicts, methods and result tables."""
