@@ -16,7 +16,7 @@ from scipy.stats import binomtest
 
 import ellipsoid_gui as eg
 from ellipsoid_gui.measured import gathering, null_model
-from ellipsoid_gui.measured.significance import Topic
+from ellipsoid_gui.measured.questions import Topic
 from ellipsoid_gui.sampling.chain import Chain
 from ellipsoid_gui.sampling.model import Sampling
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from common import eg, main, row, seconds, table, target
 
 from ellipsoid_gui.report import paper as published
+from ellipsoid_gui.report.paper import Reproduction
 from ellipsoid_gui.studies.runner import run_studies
 from ellipsoid_gui.studies.summary import summarise
 
@@ -56,9 +57,7 @@ def memory():
 def paper():
     studies = published.create(Path(os.environ.get("REPRODUCE", "reproduce")), 30, seed=1)
     list(run_studies(list(studies.values())))
-    comparisons = [
-        published.Comparison(name, summarise(study)) for (name, _), study in studies.items()
-    ]
+    comparisons = [Reproduction(name, summarise(study)) for (name, _), study in studies.items()]
     for start in ("uniform", "central"):
         table(
             f"Start: {start}",

@@ -61,7 +61,7 @@ def on_scale(shares: Floats) -> Ints:
 
 def chromosome_colors(problem: Problem, safe: bool = False) -> Ints:
     """A row of RGB for each body. Homologs share a hue; later copies are lighter."""
-    _, chromosome_of = territories.chromosomes(problem)
+    chromosome_of = problem.chromosomes.of_body
     if safe:
         return _SAFE[chromosome_of % len(_SAFE)]
     copies = np.zeros(len(chromosome_of))
@@ -101,7 +101,7 @@ def colored(
         counts = spheres.neighbour_counts(problem, placement)
         return count_colors(counts, problem.dimension), None
     colors = chromosome_colors(problem, look.coloring is Coloring.SAFE)
-    names, chromosome_of = territories.chromosomes(problem)
+    names, chromosome_of = problem.chromosomes.names, problem.chromosomes.of_body
     if look.names or len(names) > _MOST_SWATCHES:
         return colors, None
     return colors, Legend("", colors[np.unique(chromosome_of, return_index=True)[1]], names)

@@ -1,10 +1,8 @@
 """What can be said of each territory of one arrangement."""
 
-from collections.abc import Iterable
-
 import numpy as np
 
-from ellipsoid_gui.base.arrays import Floats, Ints, Mask
+from ellipsoid_gui.base.arrays import Floats, Mask
 from ellipsoid_gui.geometry.neighbours import Overlaps
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.chromosomes import name_key
@@ -35,23 +33,9 @@ def largest_overlaps(overlaps: Overlaps, count: int) -> Floats:
     return largest
 
 
-def chromosomes(problem: Problem) -> tuple[list[str], Ints]:
-    """The names of the groups, a body without one being its own, and each body's place in them."""
-    keys = [i if body.group is None else body.group for i, body in enumerate(problem.bodies)]
-    places = {key: place for place, key in enumerate(dict.fromkeys(keys))}
-    names = [problem.bodies[key].name if isinstance(key, int) else key for key in places]
-    return names, np.array([places[key] for key in keys])
-
-
-def chromosomes_of(problem: Problem, bodies: Iterable[int]) -> list[str]:
-    """The names of the chromosomes that these bodies are copies of, each once."""
-    chosen = (problem.bodies[index] for index in bodies)
-    return list(dict.fromkeys(body.group or body.name for body in chosen))
-
-
 def named(problem: Problem, name: str) -> list[int]:
     """A chromosome's name stands for all its copies. Only failing that is chr1 the same as 1."""
-    names = [(body.name, body.group or body.name) for body in problem.bodies]
+    names = [(body.name, body.chromosome) for body in problem.bodies]
     return [i for i, both in enumerate(names) if name in both] or [
         i for i, both in enumerate(names) if name_key(name) in map(name_key, both)
     ]

@@ -8,29 +8,42 @@ from dataclasses import fields, replace
 from functools import partial
 from typing import Any
 
+from ellipsoid_gui.api import sources
 from ellipsoid_gui.api.one_cell import reading_of
 from ellipsoid_gui.base.checks import choice, whole
 from ellipsoid_gui.base.errors import InputError, some
 from ellipsoid_gui.base.notes import advising, keyword
 from ellipsoid_gui.formats import destinations
 from ellipsoid_gui.formats.files import PathLike
-from ellipsoid_gui.measured import null_model, sources
-from ellipsoid_gui.measured.significance import Comparison, Topic
+from ellipsoid_gui.measured import comparing, null_model
+from ellipsoid_gui.measured.comparing import Comparison
+from ellipsoid_gui.measured.questions import Topic
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.genome import traits
 from ellipsoid_gui.model.genome.karyotype import Changes, karyotype_of
-from ellipsoid_gui.model.population import Block, Origin, Population
+from ellipsoid_gui.model.population import Block, Population
 from ellipsoid_gui.model.quantities import Quantity
-from ellipsoid_gui.populations.differences import Contrast, Pair
+from ellipsoid_gui.populations.convergence import convergence
 from ellipsoid_gui.populations.statistics import Statistics
-from ellipsoid_gui.report import study_tables
-from ellipsoid_gui.report.population_text import convergence
+from ellipsoid_gui.report import comparison_tables, study_tables
 from ellipsoid_gui.sampling.model import Affinity, Model, Sampling
 from ellipsoid_gui.studies import workers
 from ellipsoid_gui.studies.folder import Study
 from ellipsoid_gui.studies.plan import Plan
 from ellipsoid_gui.studies.runner import MAX_JOBS, run_studies
 from ellipsoid_gui.studies.summary import Summary
+
+
+class Tested(Comparison):
+    """What `compare_measured` found."""
+
+    def rows(self, topic: str = Topic.POSITION) -> list[dict[str, object]]:
+        """The rows of comparison.csv, or of the file with this other name."""
+        return comparison_tables.tested(self, Topic(topic))
+
+    def tables(self) -> dict[str, list[dict[str, object]]]:
+        """The rows of each file that the command writes, by its name."""
+        return comparison_tables.tables(self)
 
 
 def sample(
@@ -128,7 +141,7 @@ def compare(
     if chromosomes is not None and (b is not None or len(chromosomes) != 2):
         raise InputError("compare takes a second population, or two chromosomes")
     first, second = _population(a), None if b is None else _population(b)
-    if Origin.MEASURED in (first.origin, second and second.origin):
+    if first.observations or (second is not None and second.observations):
         pairs = None if chromosomes is None else [chromosomes]
         found = compare_measured(first, second, pairs=pairs, quantity=quantity, **model)
         if chromosomes is not None and Topic.ORDER not in found.topics:
@@ -136,11 +149,9 @@ def compare(
         return found.rows(Topic.POSITION if chromosomes is None else Topic.ORDER)
     if model:
         raise InputError(f"{some(list(model))}: only for measured cells against a model")
-    if second is not None:
-        return Contrast.of(Statistics.of(first), Statistics.of(second), wanted).rows()
-    if chromosomes is None:
-        raise InputError("compare takes a second population, or two chromosomes")
-    return Pair.of(first, str(chromosomes[0]), str(chromosomes[1]), wanted).rows()
+    named = None if chromosomes is None else [(str(chromosomes[0]), str(chromosomes[1]))]
+    both = comparing.compare(first, second, wanted, named)
+    return comparison_tables.described(both.pairs[0][1] if named else both.topics[Topic.POSITION])
 
 
 def compare_measured(
@@ -152,7 +163,7 @@ def compare_measured(
     seed: int = 1,
     jobs: int | None = None,
     **model: Any,
-) -> Comparison:
+) -> Tested:
     """Test measured cells against `b`, or else against a model in their own nuclei.
 
     That has the keywords `model` ("crowding" or "full"), `genome`, `karyotype` (a `Configuration`),
@@ -161,14 +172,14 @@ def compare_measured(
     if b is not None and model:
         raise InputError(f"{some(list(model))}: only for measured cells against a model")
     first, second = _population(a), _hypothesis(seed, model) if b is None else _population(b)
-    if first.origin is not Origin.MEASURED and getattr(second, "origin", "") is not Origin.MEASURED:
+    if not (first.observations or getattr(second, "observations", None)):
         raise InputError("there are no measured cells to test; `compare` takes any populations")
     named = None if pairs is None else [(str(one), str(other)) for one, other in pairs]
     wanted = choice(Quantity, quantity, "quantity")
-    found = null_model.compare(first, second, wanted, named, jobs=jobs, seed=seed)
+    found = comparing.compare(first, second, wanted, named, jobs=jobs, seed=seed)
     for note in found.notes:
         warnings.warn(advising(note, keyword), stacklevel=2)
-    return found
+    return Tested(**vars(found))
 
 
 def _hypothesis(seed: int, model: dict[str, Any]) -> null_model.Hypothesis:

@@ -73,23 +73,24 @@ def save(configuration: Configuration, path: files.PathLike, *, overwrite: bool 
     An input, a study's own file or a project with other work is replaced only with `overwrite`.
     """
     notes: list[str] = []
+    read: list[Note] = []
     guard = Guard(overwrite=overwrite)
     if str(path).lower().endswith(project_file.SUFFIX):
         guard.check_project(path, None)  # all its runs and populations are carried along
         placed = configuration.placement is not None
         history = history_of(configuration) if placed else History(configuration)
-        old = _project_at(path, notes, overwrite)
+        old = _project_at(path, read, overwrite)
         if old is not None and history.has_bodies_of(old.history):
             history.measured = history.measured or old.history.measured
         notes += project_file.save(old.showing(history) if old else Project(history), path)
     else:
         guard.check_configuration(path)
         notes += save_json(configuration, path)
-    for note in notes:
+    for note in (*read, *notes):
         warnings.warn(advising(note, keyword), stacklevel=2)
 
 
-def _project_at(path: files.PathLike, notes: list[str], overwrite: bool) -> Project | None:
+def _project_at(path: files.PathLike, notes: list[Note], overwrite: bool) -> Project | None:
     if not project_file.is_at(path):
         return None
     try:

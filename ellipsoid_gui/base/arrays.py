@@ -23,3 +23,12 @@ def rounded(values: Floats) -> Floats:
     """Without the last digits, in which the same lengths in other units differ."""
     mantissa, exponent = np.frexp(values)
     return np.asarray(np.ldexp(np.round(np.ldexp(mantissa, BITS)), exponent - BITS))
+
+
+def group_means(values: Floats, groups: Ints) -> Floats:
+    """In each row, the mean over the columns of each group. NaN is passed over."""
+    known = ~np.isnan(values)
+    sums, counts = np.zeros((2, len(values), groups.max() + 1))
+    np.add.at(sums.T, groups, np.where(known, values, 0.0).T)
+    np.add.at(counts.T, groups, known.T)
+    return np.divide(sums, counts, out=np.full(sums.shape, np.nan), where=counts > 0)

@@ -25,6 +25,14 @@ class Note(str):
     def __getnewargs__(self) -> tuple[str, str]:  # type: ignore[override]
         return self.code, str(self)
 
+    def to_text(self) -> str:
+        """A saved note keeps only its words, since nothing can be answered any more."""
+        return str(self)
+
+    @classmethod
+    def from_text(cls, text: str) -> Self:
+        return cls("saved", text)
+
     def within(self, before: str, after: str = "") -> "Note":
         """The same note, with more text around it."""
         return Note(self.code, f"{before}{self}{after}", **self.options)

@@ -1,8 +1,7 @@
 """The command that compares populations, and tests measured cells."""
 
 import argparse
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,22 +13,22 @@ from ellipsoid_gui.cli.advice import about, with_flags
 from ellipsoid_gui.cli.commands import command
 from ellipsoid_gui.cli.options import words
 from ellipsoid_gui.cli.populations import add_model_options, organisers_from, sampling_from
-from ellipsoid_gui.cli.progress import say
+from ellipsoid_gui.cli.progress import progress_bar, say
 from ellipsoid_gui.cli.reading import add_reading_options, changes_from
 from ellipsoid_gui.cli.writing import add_overwrite_option, guard_from
 from ellipsoid_gui.formats import files, opening, unrecorded
-from ellipsoid_gui.formats.exporters.spreadsheets import NamedRow, write_csv
+from ellipsoid_gui.formats.exporters.spreadsheets import write_csv
 from ellipsoid_gui.formats.results import ResultFolder
 from ellipsoid_gui.model.genome import genomes, karyotype
-from ellipsoid_gui.model.population import Origin, Population
+from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.quantities import Quantity
 from ellipsoid_gui.sampling.model import Model
 from ellipsoid_gui.sampling.terms import STRENGTHS
 
 if TYPE_CHECKING:
+    from ellipsoid_gui.measured.comparing import Comparison
     from ellipsoid_gui.measured.null_model import Hypothesis
 
-_PLOTS = {"comparison": "difference", "pair": "selected"}  # beside each table
 _OF_THE_MODEL = (
     "model", *STRENGTHS, "affinity", "organisers", "genome", "karyotype", "fill", "sex", "ploidy",
     "copies", "ratios",
@@ -76,9 +75,9 @@ def _second(options: argparse.Namespace) -> Population:
 
 
 def _results(options: argparse.Namespace) -> ResultFolder:
-    from ellipsoid_gui.measured.significance import Topic
+    from ellipsoid_gui.measured.questions import Topic
 
-    plotted = [*Topic, *_PLOTS]
+    plotted = [*Topic, "pair"]
     names = [f"{stem}.{suffix}" for stem in plotted for suffix in ("csv", options.plots)]
     names += ["cells.csv", "comparison.txt"]
     return ResultFolder(options.out, "compare", names, guard_from(options), unrecorded.of_compare)
@@ -106,18 +105,45 @@ def _compare(options: argparse.Namespace) -> int:
     given = [
         f"--{key.replace('_', '-')}" for key in _OF_THE_MODEL if vars(options)[key] is not None
     ]
-    if given and (options.other or populations[0].origin is not Origin.MEASURED):
+    if given and (options.other or not first.observations):
         raise InputError(f"{some(given)}: only for measured cells against a model, with no B")
-    measured = any(each.origin is Origin.MEASURED for each in populations)
+
+    from ellipsoid_gui.measured.comparing import compare
+    from ellipsoid_gui.report import comparison_tables, population_text, verdicts
+    from ellipsoid_gui.studies.runner import MAX_JOBS
+
+    jobs = options.jobs if options.jobs is None else whole(options.jobs, "--jobs", 1, MAX_JOBS)
+    other = populations[1] if options.other else _hypothesis(options)
+    read = [about(each.name, line) for each in populations for line in each.notes]
+    if measured := any(each.observations for each in populations):
+        say(*read)
+    with progress_bar() if measured else nullcontext(lambda *_: None) as update:
+        quantity = Quantity(options.quantity)
+        found = compare(first, other, quantity, pairs or None, update, jobs, options.seed)
+        update(1, "Tested")
+    if measured:
+        said = [*map(with_flags, found.notes), "", *verdicts.lines(found)]
+    else:
+        said = population_text.of_simulated(found)
     with results.replacing() as folder:
-        said = (_test if measured else _contrast)(populations, pairs, options, folder)
+        for name, rows in comparison_tables.tables(found).items():
+            write_csv(folder / f"{name}.csv", rows, dict.fromkeys(k for row in rows for k in row))
+        if measured:
+            files.write_bytes(folder / "comparison.txt", "\n".join([*read, *said, ""]).encode())
+        _plot(found, folder, options)
     say(*said)
     return 0
 
 
-def _write(tables: Mapping[str, Sequence[NamedRow]], folder: Path) -> None:
-    for name, rows in tables.items():
-        write_csv(folder / f"{name}.csv", rows, dict.fromkeys(key for row in rows for key in row))
+def _plot(found: "Comparison", folder: Path, options: argparse.Namespace) -> None:
+    """Write a plot beside each table."""
+    from ellipsoid_gui.rendering.figures import catalogue
+
+    scenario = found.population.scenario
+    if not found.simulated:
+        scenario = scenario.with_settings(seed=options.seed)
+    for name, figure in catalogue.of_comparison(found):
+        catalogue.save(figure, folder / f"{name}.{options.plots}", scenario)
 
 
 def _hypothesis(options: argparse.Namespace) -> "Hypothesis":
@@ -135,77 +161,3 @@ def _hypothesis(options: argparse.Namespace) -> "Hypothesis":
         fill=options.fill,
         seed=options.seed,
     )
-
-
-def _test(
-    populations: list[Population], pairs: list[tuple[str, str]], options: argparse.Namespace,
-    folder: Path,
-) -> list[str]:  # fmt: skip
-    from ellipsoid_gui.cli.progress import progress_bar
-    from ellipsoid_gui.measured import null_model
-    from ellipsoid_gui.rendering.figures import catalogue
-    from ellipsoid_gui.rendering.figures.subject import Subject
-    from ellipsoid_gui.report import verdicts
-    from ellipsoid_gui.studies import runner
-
-    jobs = (
-        options.jobs if options.jobs is None else whole(options.jobs, "--jobs", 1, runner.MAX_JOBS)
-    )
-    other = populations[1] if options.other else _hypothesis(options)
-    lines = [about(each.name, line) for each in populations for line in each.notes]
-    say(*lines)
-    with progress_bar() as update:
-        quantity = Quantity(options.quantity)
-        found = null_model.compare(
-            populations[0], other, quantity, pairs or None, update, jobs, options.seed
-        )
-        update(1, "Tested")
-    said = [*map(with_flags, found.notes), "", *verdicts.lines(found)]
-    _write(found.tables(), folder)
-    files.write_bytes(folder / "comparison.txt", "\n".join([*lines, *said, ""]).encode())
-    scenario = found.population.scenario
-    scenario = replace(scenario, settings=replace(scenario.settings, seed=options.seed))
-    for topic in found.topics:
-        path = folder / f"{topic}.{options.plots}"
-        figure = catalogue.PLOTS[topic.tested].drawn(Subject((), comparison=found))
-        catalogue.save(figure, path, scenario)
-    return said
-
-
-def _contrast(
-    populations: list[Population], pairs: list[tuple[str, str]], options: argparse.Namespace,
-    folder: Path,
-) -> list[str]:  # fmt: skip
-    from ellipsoid_gui.populations.differences import Contrast, Pair
-    from ellipsoid_gui.populations.statistics import Statistics
-    from ellipsoid_gui.rendering.figures import catalogue
-    from ellipsoid_gui.rendering.figures.subject import Subject
-    from ellipsoid_gui.report import population_text
-
-    if not (options.other or pairs):
-        raise InputError("name a second population, or two chromosomes as in --chromosomes 19,18")
-    statistics, titles = list(map(Statistics.of, populations)), population_text.names(populations)
-    quantity = Quantity(options.quantity)
-    tables: dict[str, list[dict[str, object]]] = {}
-    lines = [
-        f"{t}: {population_text.convergence(s).text}"
-        for t, s in zip(titles, statistics, strict=True)
-    ]
-    lines += dict.fromkeys(line for population in populations for line in population.notes)
-    if options.other:
-        contrast = Contrast.of(statistics[0], statistics[1], quantity)
-        tables["comparison"] = [
-            row | {"a_is": titles[0], "b_is": titles[1]} for row in contrast.rows()
-        ]
-        lines.append(population_text.contrast(contrast))
-    for names in pairs:
-        for title, population in zip(titles, populations, strict=True):
-            pair = Pair.of(population, *names, quantity)
-            tables.setdefault("pair", []).append({"population": title} | pair.rows()[0])
-            lines.append(f"{title}: {population_text.pair(pair)}")
-    _write(tables, folder)
-    subject = Subject.of(statistics, quantity=quantity, chromosomes=pairs[0] if pairs else ())
-    for name in tables.keys() & _PLOTS.keys():
-        figure = catalogue.PLOTS[_PLOTS[name]].drawn(subject)
-        catalogue.save(figure, folder / f"{name}.{options.plots}", populations[0].scenario)
-    return lines

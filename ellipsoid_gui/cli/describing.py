@@ -2,18 +2,19 @@
 
 import argparse
 
+from ellipsoid_gui.api import sources
 from ellipsoid_gui.cli.progress import note, say
 from ellipsoid_gui.cli.sources import open_population
-from ellipsoid_gui.measured import sources
 from ellipsoid_gui.populations.statistics import Statistics
 from ellipsoid_gui.project.document import Project
 from ellipsoid_gui.report import population_text, study_methods, study_text
-from ellipsoid_gui.studies.folder import Study
+from ellipsoid_gui.report.naming import summaries_in
+from ellipsoid_gui.studies.folder import Study, is_study
 from ellipsoid_gui.studies.summary import Summary, summarise
 
 
 def folder(options: argparse.Namespace) -> None:
-    if sources.is_study(options.file) and options.population is None:
+    if is_study(options.file) and options.population is None:
         study = Study.open(options.file)
         summaries = list(map(summarise, study.leaves))
         _report(summaries)
@@ -25,12 +26,12 @@ def folder(options: argparse.Namespace) -> None:
 
 def populations(project: Project, which: str | None) -> None:
     """All, or the chosen one; each under the number that chooses it."""
-    named = sources.parts_of(project)
-    chosen = None if which is None else sources.place_of([name for name, _ in named], which)
-    for place, (name, part) in enumerate(named):
+    found = summaries_in(project)
+    chosen = None if which is None else sources.place_of([each.name for each in found], which)
+    for place, each in enumerate(found):
         if chosen in (None, place):
-            print(f"\nPopulation {place + 1}: {name}")
-            _report([part.summary]) if part.summary else _facts(part.statistics)
+            print(f"\nPopulation {place + 1}: {each.name}")
+            _report([each]) if each.study else _facts(each.results)
 
 
 def _report(summaries: list[Summary]) -> None:

@@ -233,7 +233,7 @@ def _render(options: argparse.Namespace) -> int:
     composition = _composition(project, specimen, figure, options)
     shown = {each: each.series for panel in composition.panels for each in panel.specimens}
     for each, series in shown.items():
-        notes = series.statistics.population.notes if series else ()
+        notes = series.population.notes if series else ()
         note(*(about(each.name, line) for line in notes))
     if any(KINDS[panel.kind].is_scene for panel in composition.panels):
         graphics.prepare_offscreen()

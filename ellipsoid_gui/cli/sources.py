@@ -98,7 +98,7 @@ def open_population(
     path: str, options: argparse.Namespace, nuclei: str | None = None, which: str | None = None
 ) -> Population:
     """All its cells, whatever --cell says. The caller prints its notes."""
-    from ellipsoid_gui.measured import sources
+    from ellipsoid_gui.api import sources
 
     reading, choices = replace(reading_from(options), cell=None), images.choices_from(options)
     with images.reading(path) as progress:
@@ -116,7 +116,7 @@ def side_file() -> Iterator[None]:
 
 def open_values(path: str, options: argparse.Namespace) -> Values:
     """Numbers for each chromosome. The reading options apply to them unless FILE is a table."""
-    from ellipsoid_gui.measured.sources import is_study
+    from ellipsoid_gui.studies.folder import is_study
 
     file, reading = options.file, Reading(kind=Kind.VALUES)
     if file and not (file.lower().endswith(".json") or is_at(file) or is_study(file)):

@@ -161,16 +161,16 @@ def _reproduce(options: argparse.Namespace) -> int:
     """Redo the paper's twelve scenarios, and write an HTML report."""
     from ellipsoid_gui.rendering.figures import report
     from ellipsoid_gui.report import paper, study_tables
+    from ellipsoid_gui.report.paper import Reproduction
 
     _check_workers(options)
     folder = Path(options.out)
     guard = guard_from(options)
     results = ResultFolder(folder, "reproduce", ["report.html"], guard, unrecorded.of_reproduce)
-    studies = paper.create(folder, options.trials, options.seed)
+    studies = paper.create(folder, options.trials, options.seed, options.overwrite)
     complete = _run(list(studies.values()), options)
     comparisons = [
-        paper.Comparison(name, study_tables.write_all(study)[0])
-        for (name, _), study in studies.items()
+        Reproduction(name, study_tables.write_all(study)[0]) for (name, _), study in studies.items()
     ]
     note(*(line for study in studies.values() for line in study.notes.values()))
     with results.replacing() as new:

@@ -16,8 +16,8 @@ from ellipsoid_gui.base.limits import MAX_TABLE_BYTES
 from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.files import PathLike
+from ellipsoid_gui.formats.folders import files_in
 from ellipsoid_gui.formats.native import configuration, losses, project_file
-from ellipsoid_gui.measured import gathering
 from ellipsoid_gui.project.document import Project
 
 _PLAN, _WORK = "study.json", ("blocks", "trials")
@@ -163,7 +163,7 @@ def _read_from(path: Path) -> list[Path]:
     found: list[Path] = []
     for only_images in () if _holds_study(path) else (False, True):
         with suppress(InputError):
-            found += gathering._files_in(path, [], only_images)
+            found += files_in(path, [], only_images)
     return found
 
 

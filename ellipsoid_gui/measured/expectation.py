@@ -9,9 +9,9 @@ import numpy as np
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.base.randomness import Purpose, stream
 from ellipsoid_gui.measured import proportions
-from ellipsoid_gui.measured.model_cells import BLOCK, Library, Node
+from ellipsoid_gui.measured.model_cells import BLOCK, ModelCells, Node
 from ellipsoid_gui.measured.observing import Observer
-from ellipsoid_gui.measured.significance import Expectation, Questions
+from ellipsoid_gui.measured.questions import Questions
 from ellipsoid_gui.model.genome.karyotype import USUAL_FILL
 from ellipsoid_gui.model.observed import Detail
 from ellipsoid_gui.model.population import Cells
@@ -25,6 +25,16 @@ _PER_CELL, _FEWEST, _MOST = 10, 400, 8000  # model cells: for each real one, and
 _EXAMPLES = 4000
 _FILL_STEP, _FILL_STEPS = 1.15, (-8, 5)  # the model is run from 29% to 179% full
 _ENOUGH_POINTS = 100  # beyond the first of each copy, to tell how large the territories are
+
+
+@dataclass(frozen=True, eq=False)
+class Expectation:
+    """What a model expects of measured cells. All arrays have the columns of the `Questions`."""
+
+    means: Floats  # for each measured cell
+    variances: Floats  # of one model cell seen like it
+    error: Floats  # of the mean over all, for having only so many model cells
+    examples: Floats  # some model cells, as they were seen
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +69,9 @@ class Matcher:
     """
 
     def __init__(
-        self, real: Sequence[Cells], questions: Questions, library: Library, progress: Progress
+        self, real: Sequence[Cells], questions: Questions, source: ModelCells, progress: Progress
     ) -> None:
-        self._real, self._questions, self._library = real, questions, library
+        self._real, self._questions, self._source = real, questions, source
         self._seen = [cell.observation for cell in real if cell.observation]
         self._progress, self._fitted = progress, self._seen[0].fitted
         self._axes = np.array([cell.container.semi_axes for cell in real])
@@ -93,8 +103,8 @@ class Matcher:
         total = np.clip(_PER_CELL * len(self._real), _FEWEST, _MOST)
         nodes = [Node(container, fill or USUAL_FILL) for container in self._containers]
         wanted_cells = dict(zip(nodes, total * weights.mean(axis=0), strict=True))
-        cells = self._library.cells(wanted_cells, self._told("Drawing model cells", 0.4, 0.45))
-        problem = self._library.problem(nodes[int(weights.sum(axis=0).argmax())])
+        cells = self._source.cells(wanted_cells, self._told("Drawing model cells", 0.4, 0.45))
+        problem = self._source.problem(nodes[int(weights.sum(axis=0).argmax())])
         return Match(problem, [cells[node] for node in nodes], weights, widening, shown)
 
     def _fill(self, fill: float, roughly: bool) -> tuple[float, Floats, float]:
@@ -126,12 +136,12 @@ class Matcher:
             own = proportions.of_axes(np.array([node.container.semi_axes for node in nodes]))
             gaps = np.linalg.norm(own - np.median(self._proportions, axis=0), axis=1)
             nodes, weights = [nodes[int(gaps.argmin())]], np.ones((len(self._real), 1))
-        library, projected = self._library, self._questions.quantity.is_projected
-        cells = library.cells(dict.fromkeys(nodes, BLOCK), self._told("Trying nuclei", 0, 0.25))
+        source, projected = self._source, self._questions.quantity.is_projected
+        cells = source.cells(dict.fromkeys(nodes, BLOCK), self._told("Trying nuclei", 0, 0.25))
         means, variances = np.zeros((2, len(self._real), len(nodes), 2))
         shares, every = np.zeros(weights.shape), np.arange(BLOCK)
-        problems = self._questions.problem, library.problem(nodes[0])
-        observers = _observers(self._real, *problems, BLOCK, library.settings.seed)
+        problems = self._questions.problem, source.problem(nodes[0])
+        observers = _observers(self._real, *problems, BLOCK, source.settings.seed)
         for i, (observer, _) in enumerate(observers):
             self._told("Matching nuclei", 0.25, 0.15)(i / len(self._real))
             for k in np.flatnonzero(weights[i]):

@@ -11,6 +11,7 @@ from ellipsoid_gui.base.errors import InputError, at, some
 from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.formats import files
+from ellipsoid_gui.formats.folders import files_in, stem_of
 from ellipsoid_gui.formats.images import fields, stacks
 from ellipsoid_gui.formats.images.nuclei import Choices
 from ellipsoid_gui.formats.opening import Source
@@ -20,13 +21,9 @@ from ellipsoid_gui.formats.tables.reading import Kind, Opened, Reading
 from ellipsoid_gui.measured import pooling
 from ellipsoid_gui.measured.cell_checks import check_population
 from ellipsoid_gui.measured.pooling import Found
-from ellipsoid_gui.model.chromosomes import natural_order
 from ellipsoid_gui.model.observed import Detail
 from ellipsoid_gui.model.population import Population
 
-_STRUCTURES = (".3dg", ".n3d", ".nucle3d", ".cmm")
-_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".ecsv")
-_IMAGES = (".tif", ".tiff", ".btf")
 _MOST_NAMED = 200  # of the cells that are left out
 
 
@@ -78,7 +75,7 @@ class _Gathering:
         for path, label, cell in fields.cells(
             images, nuclei, self._reading, choices, notes, progress
         ):
-            name = f"{_stem(path)}/{label}"[-limits.MAX_NAME_LENGTH :]
+            name = f"{stem_of(path)}/{label}"[-limits.MAX_NAME_LENGTH :]
             self._found.append(pooling.of_shapes(name, cell))
             self._units.setdefault("µm", str(path))
             self._check_count()
@@ -169,40 +166,13 @@ def _remarks(found: Sequence[Found]) -> list[Note]:
     return notes
 
 
-def _files_in(folder: Path, notes: list[Note], only_images: bool) -> list[Path]:
-    """Its structures, or else its tables, or else its images."""
-    try:
-        inside = [p for p in folder.iterdir() if p.is_file() and not p.name.startswith((".", "~$"))]
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
-    inside.sort(key=lambda path: natural_order(path.name))
-    for endings in [_IMAGES] if only_images else [_STRUCTURES, _TABLES, _IMAGES]:
-        if chosen := [p for p in inside if set(endings) & {s.lower() for s in p.suffixes}]:
-            if others := [path.name for path in inside if path not in chosen]:
-                notes.append(
-                    Note(
-                        "other-files",
-                        f"Other files in the folder were not read: {some(others, 20)}.",
-                    )
-                )
-            return chosen
-    raise InputError(f"{folder}: holds no study, and no .3dg files, tables or images of cells")
-
-
-def _stem(path: Path) -> str:
-    """Without endings such as .3dg.txt.gz."""
-    while path.suffix.lower() in (*_STRUCTURES, *_TABLES, *_IMAGES, ".ome", ".gz"):
-        path = path.with_suffix("")
-    return path.name
-
-
 def of_source(
     source: Source, reading: Reading, opened: Opened, progress: Progress = lambda _: None
 ) -> Population:
     gathering = _Gathering(reading, opened)
     gathering.add(source, "", progress)
     with at(source.name):
-        return gathering.population(_stem(Path(source.name)))
+        return gathering.population(stem_of(Path(source.name)))
 
 
 def one_or_all(
@@ -234,7 +204,7 @@ def read(
     opened, reading, given = Opened(), reading or Reading(), list(map(Path, paths))
 
     def listed(path: Path) -> list[Path]:
-        return _files_in(path, opened.notes, nuclei is not None) if path.is_dir() else [path]
+        return files_in(path, opened.notes, nuclei is not None) if path.is_dir() else [path]
 
     found, gathering = (
         [file for path in given for file in listed(path)],
@@ -251,14 +221,14 @@ def read(
     elif found == given[:1]:
         return of_source(Source.of_file(found[0]), reading, opened, progress)
     else:
-        stems = Counter(map(_stem, found))
+        stems = Counter(map(stem_of, found))
         for k, path in enumerate(found):
             progress(k / len(found))
-            name = _stem(path) if stems[_stem(path)] == 1 else f"{path.parent.name}/{path.name}"
+            name = stem_of(path) if stems[stem_of(path)] == 1 else f"{path.parent.name}/{path.name}"
             gathering.add(Source.of_file(path), name, _part(progress, k, len(found)))
     whole = given[0] if len(given) == 1 else given[0].parent
     with at(whole):
-        return gathering.population(_stem(whole.resolve()))
+        return gathering.population(stem_of(whole.resolve()))
 
 
 def _part(progress: Progress, done: int, count: int) -> Progress:

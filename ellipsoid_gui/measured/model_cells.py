@@ -34,7 +34,7 @@ def joined(blocks: Sequence[Cells]) -> Cells:
     return Cells(blocks[0].container, centers, rotations, semi_axes)
 
 
-class Library:
+class ModelCells:
     """Each node has one chain, whose cells do not depend on what was asked before."""
 
     def __init__(

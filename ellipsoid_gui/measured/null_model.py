@@ -1,30 +1,25 @@
-"""Measured cells against a model in their own nuclei, a sampled population, or a second group."""
+"""The model that measured cells are tested against: its genome, and its cells in their nuclei."""
 
-from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ellipsoid_gui.analysis import territories
+from ellipsoid_gui.base.arrays import Ints
 from ellipsoid_gui.base.checks import number
 from ellipsoid_gui.base.errors import InputError, quoted, some
-from ellipsoid_gui.measured import significance
-from ellipsoid_gui.measured.expectation import Match, Matcher, Progress, expect
-from ellipsoid_gui.measured.model_cells import Library, joined
-from ellipsoid_gui.measured.observing import copies_by_key
-from ellipsoid_gui.measured.significance import Comparison, Pairs, Questions
+from ellipsoid_gui.base.notes import Note
+from ellipsoid_gui.formats.images import painted
+from ellipsoid_gui.measured.model_cells import ModelCells
 from ellipsoid_gui.model.chromosomes import name_key
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.genome import genomes, human, karyotype, traits
 from ellipsoid_gui.model.genome.karyotype import Changes, Chromosome
-from ellipsoid_gui.model.population import Cells, Origin, Population
-from ellipsoid_gui.model.problem import Body, Container, Problem
-from ellipsoid_gui.model.quantities import Quantity
+from ellipsoid_gui.model.population import Population
+from ellipsoid_gui.model.problem import Problem
 from ellipsoid_gui.sampling.model import Model, Sampling
 
 _USUAL = 0.25  # of the cells must show a further copy for the model to have it
-_FEWEST_GIVEN, _MOST_GIVEN = 16, 20_000  # cells of a population that stands for the model
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,166 +42,103 @@ class Hypothesis:
         if self.fill is not None:
             number(self.fill, "the fill", 0.01, 3.0)
 
-    def library(self, measured: Population, notes: list[str], jobs: int | None = None) -> Library:
-        """The whole cell, of which the measured chromosomes are part."""
-        names = territories.chromosomes(measured.scenario.problem)[0]
+    def model_cells(
+        self, measured: Population, notes: list[Note], jobs: int | None = None
+    ) -> ModelCells:
+        """The source of whole cells, of which the measured chromosomes are part."""
+        names = measured.scenario.problem.chromosomes.names
+        if unnamed := list(filter(painted.is_unnamed, names)):
+            raise InputError(
+                f"{measured.name}: the images do not say which chromosome is {some(unnamed)}; "
+                "name each paint", names="1=18,2=19",
+            )  # fmt: skip
         sampling, chromosomes, source = self.sampling, self.chromosomes, "as given"
         if chromosomes is None:
-            if (genome := self.genome or genomes.recognised(names, measured.assembly)) is None:
-                raise InputError(
-                    f"{measured.name}: no genome is known with the chromosomes {some(names)}, and "
-                    "the model needs all of them, painted or not. Name them as 1, 2, X, or give "
-                    "their lengths (--karyotype FILE)"
-                )
+            genome = self.genome or _genome_of(measured)
             chromosomes, source = _as_seen(genomes.chromosomes(genome), measured), genome
             if self.genome is None:
-                source += ", going by the chromosomes' names (--genome chooses another)"
+                source += f", going by {measured.assembly or 'the names of the chromosomes'}"
             if sampling.genome is None:
                 sampling = replace(sampling, genome=genome if genome in traits.GENOMES else "none")
-        bodies: Sequence[Body] = karyotype.bodies_of(self.changes.applied(chromosomes))
-        problem = Problem(karyotype.fitting_nucleus(bodies), tuple(bodies))
+        chromosomes = self.changes.applied(chromosomes)
+        bodies = karyotype.bodies_of(chromosomes)
+        problem = Problem(karyotype.fitting_nucleus(bodies), bodies)
         if self.organisers is not None:
             problem = traits.with_organisers(problem, self.organisers)
-        sex = "".join(sorted(b.group for b in bodies if b.group in ("X", "Y", "Z", "W")))
+        sexed = [
+            chromosomes[k] for places in karyotype.sex_chromosomes(chromosomes) for k in places
+        ]
+        sex = "".join(each.name * each.copies for each in sexed)
+        text = f"All {len(bodies)} territories{f' ({sex})' if sex else ''} crowd the nucleus, "
+        text += f"painted or not. The model's genome is {source}."
         notes.append(
-            f"The model's genome is {source}. All its {len(bodies)} territories"
-            f"{f' ({sex})' if sex else ''} crowd the nucleus, painted or not."
+            Note("genome", text, **{} if self.genome or self.chromosomes else {"genome": ""})
         )
         notes += sampling.notes(Configuration(problem))
-        return Library(problem.bodies, sampling, self.seed, jobs)
+        return ModelCells(problem.bodies, sampling, self.seed, jobs)
 
 
-def _copies_seen(measured: Population) -> dict[str, np.ndarray]:
-    """For each chromosome, how many copies each cell has."""
+def _genome_of(measured: Population) -> str:
+    names = measured.scenario.problem.chromosomes.names
+    if genome := genomes.recognised(names, measured.assembly):
+        return genome
+    needs = "and the model needs all of its chromosomes, painted or not"
+    if measured.assembly:
+        raise InputError(
+            f"{measured.name}: its genome is {quoted(measured.assembly)}, which is not built in, "
+            f"{needs}. Give their lengths",
+            karyotype="FILE",
+        )
+    raise InputError(
+        f"{measured.name}: no genome is known with the chromosomes {some(names)}, {needs}. Name "
+        "them as 1, 2, X, or give their lengths",
+        karyotype="FILE",
+    )
+
+
+def _copies_seen(measured: Population, model: Sequence[str]) -> dict[str, Ints]:
+    """For each of the `model`'s chromosomes that was measured, how many copies each cell has."""
     present = np.vstack([cells.present for cells in measured])
-    copies = copies_by_key(measured.scenario.problem)
-    return {key: present[:, bodies].sum(axis=1) for key, bodies in copies.items()}
+    chromosomes, found = measured.scenario.problem.chromosomes, dict[str, Ints]()
+    for name, key in genomes.counterparts(chromosomes.names, model).items():
+        counts = present[:, chromosomes.copies(name)].sum(axis=1)
+        before = found.get(key, 0)  # two arms are of the same copies
+        found[key] = np.maximum(before, counts) if genomes.is_arm(name) else before + counts
+    return found
 
 
 def _as_seen(chromosomes: list[Chromosome], measured: Population) -> list[Chromosome]:
     """With a second X, or a third copy, if many cells show one. Fewer may just have been missed."""
     usual = {
         key: int(np.quantile(counts[counts > 0], 1 - _USUAL, method="lower"))
-        for key, counts in _copies_seen(measured).items()
+        for key, counts in _copies_seen(measured, [each.name for each in chromosomes]).items()
+        if counts.any()
     }
-    if usual.get("x", 0) > 1 and "y" not in usual and karyotype.sex_chromosomes(chromosomes)[1]:
+    inactive = "xi" in map(name_key, measured.scenario.problem.chromosomes.names)
+    two_x = usual.get("x", 0) > 1 or inactive
+    if two_x and "y" not in usual and karyotype.sex_chromosomes(chromosomes)[1]:
         chromosomes = karyotype.with_sets(chromosomes, sex=human.Sex.XX)
     return [replace(c, copies=max(c.copies, usual.get(name_key(c.name), 0))) for c in chromosomes]
 
 
-def _lacking(measured: Population, model: Problem) -> list[str]:
-    """Notes on what the cells have, and the model has not."""
-    names = territories.chromosomes(measured.scenario.problem)[0]
-    have = Counter({key: len(bodies) for key, bodies in copies_by_key(model).items()})
-    seen, notes = _copies_seen(measured), []
-    if len(unknown := [name for name in names if not have[name_key(name)]]) == len(names):
+def mismatches(measured: Population, model: Problem) -> list[Note]:
+    """Notes on what the cells have and the model has not; an error if they share nothing."""
+    names, own = measured.scenario.problem.chromosomes.names, model.chromosomes
+    keys, seen = genomes.counterparts(names, own.names), _copies_seen(measured, own.names)
+    if len(unknown := [name for name in names if not own.copies(keys[name])]) == len(names):
         raise InputError(
             f"the two have no chromosome in common: the cells have {some(names)}, the model "
-            f"{some(territories.chromosomes(model)[0])}"
+            f"{some(own.names)}"
         )
+    known, notes = [name for name in names if name not in unknown], []
     if unknown:
-        notes.append(f"Not tested, since the model has no such chromosome: {some(unknown, 30)}.")
-    extra = {n: (seen[name_key(n)] > have[name_key(n)]).sum() for n in names if n not in unknown}
+        text = f"Not tested, since the model has no such chromosome: {some(unknown, 30)}."
+        notes.append(Note("not-in-model", text))
+    if parts := [f"{n} as {keys[n].upper()}" for n in known if keys[n] != name_key(n)]:
+        text = f"Each is tested as a whole chromosome of the model: {some(parts, 30)}."
+        notes.append(Note("tested-as", text))
+    extra = {n: (seen[keys[n]] > len(own.copies(keys[n]))).sum() for n in known}
     if over := [f"{name} in {count:,}" for name, count in extra.items() if count]:
-        notes.append(f"Some cells have more copies than the model, and are kept: {some(over, 30)}.")
+        text = f"Some cells have more copies than the model, and are kept: {some(over, 30)}."
+        notes.append(Note("extra-copies", text))
     return notes
-
-
-def _questions(measured: Population, quantity: Quantity, pairs: Pairs | None) -> Questions:
-    if not quantity.is_radial:
-        raise InputError(
-            "against a model, the quantity must be radial, projected, material or "
-            "material_projected; distances between homologs are always tested"
-        )
-    if quantity.needs_shape and not any(cells.shaped.any() for cells in measured):
-        raise InputError(f"{measured.name} has only centres, and so no {quantity.label.lower()}")
-    return Questions(measured.scenario.problem, quantity, pairs)
-
-
-def against_model(
-    measured: Population,
-    hypothesis: Hypothesis,
-    quantity: Quantity = Quantity.RADIAL,
-    pairs: Pairs | None = None,
-    progress: Progress = lambda *_: None,
-    jobs: int | None = None,
-    library: Library | None = None,
-) -> Comparison:
-    """A `library` from an earlier test of the same genome saves drawing its cells again."""
-    questions, real, notes = _questions(measured, quantity, pairs), list(measured), list[str]()
-    library = library or hypothesis.library(measured, notes, jobs)
-    notes += _lacking(measured, Problem(Container((1.0, 1.0, 1.0)), library.bodies))
-    match = Matcher(real, questions, library, progress).match(hypothesis.fill)
-    notes.append(_fill_note(match, hypothesis))
-    expectation = expect(real, questions, match, hypothesis.seed, progress)
-    topics = significance.against_model(questions, questions.of(measured), expectation)
-    title = library.sampling.title
-    against = title if library.sampling.model is Model.CROWDING else f"the {title}"
-    return Comparison(measured, against, quantity, topics, tuple(notes))
-
-
-def _fill_note(match: Match, hypothesis: Hypothesis) -> str:
-    text = (
-        f"{sum(map(len, match.cells)):,} model cells were drawn (seed {hypothesis.seed}). "
-        f"Their territories fill {match.problem.fill:.0%} of each nucleus"
-    )
-    if match.fill is None:
-        return text + ("." if hypothesis.fill else ", as in the paper (--fill sets another share).")
-    if abs(np.log(match.fill / match.problem.fill)) < 0.25:
-        return f"{text}, which makes them as wide as the measured ones."
-    return (
-        f"{text}. To be as wide as the measured ones they would have to fill {match.fill:.0%}, so "
-        "all chromosomes may seem shifted alike. Check that the points are of single, whole copies."
-    )
-
-
-def against_population(
-    measured: Population,
-    model: Population,
-    quantity: Quantity = Quantity.RADIAL,
-    pairs: Pairs | None = None,
-    progress: Progress = lambda *_: None,
-    seed: int = 1,
-) -> Comparison:
-    """The cells of `model` stay in their own nuclei, but are seen as the measured ones were."""
-    questions, real = _questions(measured, quantity, pairs), list(measured)
-    problem = model.scenario.problem
-    if problem.dimension != 3 or len(model) < _FEWEST_GIVEN:
-        raise InputError(
-            f"{model.name}: a test needs {_FEWEST_GIVEN} or more cells in 3 dimensions"
-        )
-    notes = _lacking(measured, problem)
-    by_nucleus: dict[Container, list[Cells]] = defaultdict(list)
-    used = 0
-    for block in model:
-        by_nucleus[block.container].append(block)
-        if (used := used + len(block)) >= _MOST_GIVEN:
-            break
-    cells = [joined(sorted(own, key=lambda each: each.chain)) for own in by_nucleus.values()]
-    weights = np.tile([len(each) / used for each in cells], (len(real), 1))
-    expectation = expect(real, questions, Match(problem, cells, weights), seed, progress)
-    topics = significance.against_model(questions, questions.of(measured), expectation)
-    notes.append(
-        f"{used:,} cells of “{model.name}” were seen as the measured ones were, and scaled to "
-        "their size. They keep the shape of their own nucleus, which may alone make a difference."
-    )
-    return Comparison(measured, f"“{model.name}”", quantity, topics, (*notes, *model.notes))
-
-
-def compare(
-    a: Population,
-    b: Population | Hypothesis,
-    quantity: Quantity = Quantity.RADIAL,
-    pairs: Pairs | None = None,
-    progress: Progress = lambda *_: None,
-    jobs: int | None = None,
-    seed: int = 1,
-) -> Comparison:
-    """At least one of the two is measured. A hypothesis has its own seed."""
-    if isinstance(b, Hypothesis):
-        return against_model(a, b, quantity, pairs, progress, jobs)
-    if a.origin is not Origin.MEASURED:
-        return replace(against_population(b, a, quantity, pairs, progress, seed), reversed=True)
-    if b.origin is Origin.MEASURED:
-        return significance.between_groups(a, b, quantity, pairs)
-    return against_population(a, b, quantity, pairs, progress, seed)

@@ -7,19 +7,13 @@ import numpy as np
 
 from ellipsoid_gui.base.arrays import Floats, Ints
 from ellipsoid_gui.model.chromosomes import name_key
+from ellipsoid_gui.model.genome import genomes
 from ellipsoid_gui.model.observed import Detail
 from ellipsoid_gui.model.population import Cells
 from ellipsoid_gui.model.problem import Container, Problem
 
 _MANY = 100  # points, beyond which their mean is normal and their covariance exact
 _UNIT_BALL = Container((1.0, 1.0, 1.0))
-
-
-def copies_by_key(problem: Problem) -> dict[str, list[int]]:
-    found: dict[str, list[int]] = {}
-    for k, body in enumerate(problem.bodies):
-        found.setdefault(name_key(body.group or body.name), []).append(k)
-    return found
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,21 +44,23 @@ class Observer:
         assert real.observation is not None
         self._seen, self._shaped = real.observation, real.shaped[0]
         self._territories = np.flatnonzero(real.present[0])
-        copies, shares = copies_by_key(model), model.volumes / model.volumes.sum()
+        copies, shares = model.chromosomes.copies_by_key, model.volumes / model.volumes.sum()
         bodies, laps, counts, known = [], [], [], []
         turn, taken = random.integers(720720, size=draws), Counter[str]()  # 720720 = lcm(1 … 16)
 
-        def add(key: str, count: int) -> None:
-            own = copies.get(key) or random.choice(len(shares), draws, p=shares)
+        keys = genomes.counterparts(measured.chromosomes.names, model.chromosomes.names)
+
+        def add(name: str, count: int) -> None:
+            own = copies.get(keys[name]) or random.choice(len(shares), draws, p=shares)
+            key = name if genomes.is_arm(name) else keys[name]  # two arms share their copies
             bodies.append(np.take(own, (turn + taken[key]) % len(own)))
             laps.append(taken[key] // len(own))  # a copy too many comes from another model cell
             counts.append(count)
             taken[key] += 1
 
         for k in self._territories:
-            body = measured.bodies[k]
-            add(key := name_key(body.group or body.name), self._seen.counts[k])
-            known.append(key in copies)
+            add(name := measured.bodies[k].chromosome, self._seen.counts[k])
+            known.append(keys[name] in copies)
         for name, count in self._seen.loose.items() if self._seen.fitted else ():
             own = copies.get(name_key(name), list(range(len(shares))))
             parts = random.multinomial(count, shares[own] / shares[own].sum())

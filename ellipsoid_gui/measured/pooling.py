@@ -11,6 +11,7 @@ from ellipsoid_gui.analysis import fits
 from ellipsoid_gui.base import limits
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.geometry.placement import Placement, ellipsoid_volume, with_volume
 from ellipsoid_gui.model.chromosomes import name_key, natural_order
 from ellipsoid_gui.model.configuration import Configuration
@@ -106,12 +107,12 @@ def of_shapes(name: str, cell: Configuration) -> Found:
     """A cell whose territories and nucleus were both measured whole."""
     placement: Placement = cell.placed()
     parts = zip(cell.problem.bodies, placement.centers, placement.stretches, strict=True)
-    copies = [Copy(b.name, b.group or b.name, center[None], shape) for b, center, shape in parts]
+    copies = [Copy(b.name, b.chromosome, center[None], shape) for b, center, shape in parts]
     return framed(name, Detail.SHAPES, copies, Pose(cell.problem.container, np.zeros(3), np.eye(3)))
 
 
 def pooled(
-    name: str, found: Sequence[Found], units: str, notes: Sequence[str], assembly: str = ""
+    name: str, found: Sequence[Found], units: str, notes: Sequence[Note], assembly: str = ""
 ) -> Population:
     """Its scenario has the median nucleus, and territories as large as their genome says."""
     slots = _slots(found)
@@ -144,7 +145,7 @@ def pooled(
 
 
 def population_of(
-    name: str, scenario: Configuration, cells: Sequence[Cells], notes: Sequence[str], assembly: str
+    name: str, scenario: Configuration, cells: Sequence[Cells], notes: Sequence[Note], assembly: str
 ) -> Population:
     blocks = tuple(Block(1, partial(replace, each)) for each in cells)
     return Population(name, Origin.MEASURED, scenario, blocks, "measured", tuple(notes), assembly)

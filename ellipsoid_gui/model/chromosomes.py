@@ -2,6 +2,12 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from ellipsoid_gui.base.arrays import Floats, group_means
+from ellipsoid_gui.base.errors import InputError, quoted, some
 
 _PREFIX = re.compile(r"^(chromosome|chrom|chr|super(?=_))[ _.-]?(?=.)", re.I)
 
@@ -30,3 +36,52 @@ def natural_order(name: str) -> tuple[tuple[int, int, str], ...]:
     """Sorts 2 before 10, and numbers before X."""
     parts = re.findall(r"[0-9]{1,18}|[^0-9]+", name.casefold())
     return tuple((0, int(part), "") if "0" <= part[0] <= "9" else (1, 0, part) for part in parts)
+
+
+def place_of(names: Sequence[str], name: str) -> int | None:
+    """The place of a name among others. Only if it is not there as spelt is chr1 the same as 1."""
+    if name in names:
+        return names.index(name)
+    keys = list(map(name_key, names))
+    return keys.index(name_key(name)) if name_key(name) in keys else None
+
+
+def index_of(names: Sequence[str], name: str) -> int:
+    """The place of a chromosome that the user has named; an error if there is none."""
+    if (place := place_of(names, name)) is None:
+        raise InputError(f"there is no chromosome {quoted(name)}; there are {some(names, 30)}")
+    return place
+
+
+class Chromosomes:
+    """The chromosomes of a cell, and which territories are the copies of each.
+
+    `names` has each chromosome once, and `of_body` the place in it of each territory's.
+    """
+
+    def __init__(self, bodies: Sequence[tuple[str, str | None]]) -> None:
+        """From each territory's name and group. One without a group is a chromosome by itself."""
+        keys = [k if group is None else group for k, (_, group) in enumerate(bodies)]
+        places = {key: place for place, key in enumerate(dict.fromkeys(keys))}
+        self.names = [bodies[key][0] if isinstance(key, int) else key for key in places]
+        self.of_body = np.array([places[key] for key in keys])
+
+    @cached_property
+    def copies_by_key(self) -> dict[str, list[int]]:
+        """The territories of each chromosome, under its `name_key`."""
+        found: dict[str, list[int]] = {}
+        for body, place in enumerate(self.of_body):
+            found.setdefault(name_key(self.names[place]), []).append(body)
+        return found
+
+    def copies(self, *names: str) -> list[int]:
+        """The territories of these chromosomes, in their order. An unknown one has none."""
+        return [body for name in names for body in self.copies_by_key.get(name_key(name), ())]
+
+    def having(self, bodies: Iterable[int]) -> list[str]:
+        """The names of the chromosomes that these territories are copies of, each once."""
+        return list(dict.fromkeys(self.names[self.of_body[body]] for body in bodies))
+
+    def means(self, values: Floats) -> Floats:
+        """From (cells, territories) to (cells, chromosomes): copies in one nucleus count as one."""
+        return group_means(values, self.of_body)

@@ -47,6 +47,6 @@ class Values:
 
     def unmatched(self, problem: Problem) -> list[str]:
         """The rows that name none of these bodies."""
-        known = {name_key(name) for b in problem.bodies for name in (b.name, b.group or b.name)}
+        known = {name_key(name) for b in problem.bodies for name in (b.name, b.chromosome)}
         names = dict.fromkeys(name for column in self.columns.values() for name in column)
         return [name for name in names if name_key(name) not in known]

@@ -10,7 +10,7 @@ from ellipsoid_gui.model.problem import Container
 
 
 class Copy(NamedTuple):
-    """Of one chromosome, as its file has it."""
+    """One copy of a chromosome, as its file has it."""
 
     name: str
     chromosome: str
@@ -19,7 +19,7 @@ class Copy(NamedTuple):
 
 
 class Pose(NamedTuple):
-    """Of a nucleus. The columns of `frame` are its axes."""
+    """A nucleus, and where it lies. The columns of `frame` are its axes."""
 
     container: Container
     center: Floats
@@ -46,3 +46,7 @@ class Observation:
     scatter: Floats  # the mean square of a point about its copy's centre, along each axis
     points: Floats  # some of them, to show
     owners: Ints  # the territory of each of those
+    projected: bool = False  # seen from above, along the nucleus's third axis: no copy has a z
+    condition: str = ""
+    replicate: str = ""
+    source: str = ""  # the name of its file

@@ -3,13 +3,14 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ellipsoid_gui.base.arrays import Floats, Ints, Mask
 from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.geometry.placement import Placement, ellipsoid_volume
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.measurements import Measurement
@@ -77,6 +78,16 @@ class Cells:
         return balls.taking(shaped, self.placement(cell)) if shaped.any() else balls
 
 
+class CellRow(NamedTuple):
+    """A line of a population's table of cells. What was not recorded is empty."""
+
+    name: str
+    condition: str
+    replicate: str
+    source: str  # the file that it came from
+    nucleus: Container
+
+
 class Block(NamedTuple):
     """Cells that are read only when they are wanted, so that memory does not grow with them."""
 
@@ -86,14 +97,18 @@ class Block(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Population:
-    """`scenario` names the territories. The blocks of one chain are in its order."""
+    """Many cells with the same territories, which `scenario` names.
+
+    `len()` counts the cells, and `cells()` gives them one by one. Iterating gives fewer items:
+    blocks of cells as arrays, those of one chain in its order.
+    """
 
     name: str
     origin: Origin
     scenario: Configuration
     blocks: tuple[Block, ...] = ()
     model: str = ""  # a few words that tell it from a population of the same cell
-    notes: tuple[str, ...] = field(default=(), repr=False)  # what its reader must know
+    notes: tuple[Note, ...] = field(default=(), repr=False)  # what its reader must know
     assembly: str = ""  # of measured cells, if their file names one, such as hg38
 
     def __len__(self) -> int:
@@ -101,6 +116,34 @@ class Population:
 
     def __iter__(self) -> Iterator[Cells]:
         return (block.read() for block in self.blocks)
+
+    @property
+    def independent(self) -> bool:
+        """Whether each cell is a draw of its own. Successive cells of a chain are alike."""
+        return self.origin is not Origin.SAMPLED
+
+    @cached_property
+    def observations(self) -> list[Observation]:
+        """How each cell was seen. Empty for simulated cells, which are known whole."""
+        if self.origin is not Origin.MEASURED:  # without reading them all from their files
+            return []
+        return [cells.observation for cells in self if cells.observation]
+
+    @cached_property
+    def table(self) -> list[CellRow]:
+        """A line for each cell. Simulated ones are numbered from 1."""
+        rows: list[CellRow] = []
+        for cells in self:
+            if (seen := cells.observation) is not None:
+                labels = [(seen.name, seen.condition, seen.replicate, seen.source)]
+            else:
+                labels = [(str(len(rows) + k + 1), "", "", "") for k in range(len(cells))]
+            rows += [CellRow(*each, cells.container) for each in labels]
+        return rows
+
+    def cells(self) -> Iterator[Configuration]:
+        """Every cell in turn, as `cell` gives it."""
+        return (self._cell(cells, place) for cells in self for place in range(len(cells)))
 
     def locate(self, number: int) -> tuple[Cells, int]:
         """The block that holds a cell, counted from 0, and its place there."""
@@ -114,13 +157,16 @@ class Population:
         )
 
     def name_of(self, number: int) -> str:
-        """A measured cell's own; any other is counted from 1."""
-        seen = self.locate(number)[0].observation if self.origin is Origin.MEASURED else None
-        return str(number + 1) if seen is None else seen.name.removeprefix(f"{self.name}/")
+        """A cell's name, without the population's. Simulated cells are counted from 1."""
+        if not self.observations:
+            return str(number + 1)
+        return self.observations[number].name.removeprefix(f"{self.name}/")
 
     def cell(self, number: int) -> Configuration:
         """One cell, counted from 0, to look at or to pack. Its nucleoli are not part of it."""
-        cells, place = self.locate(number)
+        return self._cell(*self.locate(number))
+
+    def _cell(self, cells: Cells, place: int) -> Configuration:
         if cells.observation is not None:
             return self._measured_cell(cells, cells.observation)
         problem, placement = self.scenario.problem, cells.placement(place)
@@ -150,5 +196,5 @@ class Population:
 
 
 def held(cells: Cells) -> Block:
-    """In memory."""
+    """A block whose cells are in memory."""
     return Block(len(cells), partial(replace, cells))

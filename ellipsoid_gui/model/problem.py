@@ -24,6 +24,7 @@ from ellipsoid_gui.geometry.nuclei.image import Image
 from ellipsoid_gui.geometry.nuclei.interface import FIT_TOLERANCE
 from ellipsoid_gui.geometry.placement import ellipsoid_volume
 from ellipsoid_gui.geometry.voxels.mask import Voxels
+from ellipsoid_gui.model.chromosomes import Chromosomes
 
 _KEEPS_ITS_SIZE = Note(
     "image-keeps-its-size",
@@ -175,6 +176,11 @@ class Body:
     def traits(self) -> dict[str, Any]:
         """The fields after `color` that are set. They belong to its chromosome, in any units."""
         return {f.name: value for f in _TRAITS if (value := getattr(self, f.name)) != f.default}
+
+    @property
+    def chromosome(self) -> str:
+        """The name of the chromosome that it is a copy of."""
+        return self.group or self.name
 
     @property
     def is_sphere(self) -> bool:
@@ -332,6 +338,10 @@ class Problem:
             for body in self.bodies
         )
         return replace(self, bodies=tuple(bodies))
+
+    @cached_property
+    def chromosomes(self) -> Chromosomes:
+        return Chromosomes([(body.name, body.group) for body in self.bodies])
 
     @cached_property
     def groups(self) -> dict[str, list[int]]:

@@ -1,52 +1,87 @@
-"""The little statistics that studies need."""
+"""A mean with its uncertainty."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
 from ellipsoid_gui.base.arrays import Floats
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Estimate:
-    """A mean over independent trials. One trial has no spread, and so no interval."""
+    """One mean, or an array with a mean for each column. What the data cannot tell is NaN."""
 
-    count: int
-    mean: float
-    sd: float | None
+    mean: Floats
+    sd: Floats  # from one value to the next
+    count: Floats
+    effective: Floats  # the independent values that they are worth
+    error: Floats  # the standard error of the mean
+
+    @classmethod
+    def of_columns(cls, values: Floats) -> "Estimate":
+        """The mean of each column of independent rows. NaN is passed over."""
+        known = ~np.isnan(values)
+        count = known.sum(axis=0).astype(float)
+        mean = np.where(known, values, 0.0).sum(axis=0) / np.maximum(count, 1)
+        return cls.of_sums(count, mean, (np.where(known, values - mean, 0.0) ** 2).sum(axis=0))
+
+    @classmethod
+    def of_sums(cls, count: Floats, mean: Floats, squares: Floats) -> "Estimate":
+        """Of independent values, given their sum of squared deviations from the mean."""
+        sd = np.where(count > 1, np.sqrt(squares / np.maximum(count - 1, 1)), np.nan)
+        error = sd / np.sqrt(np.maximum(count, 1))
+        return cls(np.where(count > 0, mean, np.nan), sd, count, count, error)
 
     @classmethod
     def of(cls, values: Iterable[float | None]) -> "Estimate | None":
-        known = np.array([value for value in values if value is not None], dtype=float)
-        if not len(known):
-            return None
-        return cls(
-            len(known), float(known.mean()), float(known.std(ddof=1)) if len(known) > 1 else None
-        )
+        """The mean of independent numbers; None if there are none."""
+        found = cls.of_columns(np.array(list(values), float).reshape(-1, 1))[0]
+        return replace(found, count=found.count.astype(int)) if found.count else None
 
     @property
-    def error(self) -> float | None:
-        """The standard error of the mean."""
-        return None if self.sd is None else float(self.sd / np.sqrt(self.count))
-
-    @property
-    def margin(self) -> float | None:
+    def margin(self) -> Floats:
         """Half the width of Student's 95% interval."""
         from scipy.special import stdtrit  # slow to import, and the window starts without it
 
-        return None if self.error is None else float(stdtrit(self.count - 1, 0.975) * self.error)
+        return stdtrit(np.maximum(self.effective - 1, 1), 0.975) * self.error  # type: ignore[no-any-return]
+
+    @property
+    def low(self) -> Floats:
+        return self.mean - self.margin
+
+    @property
+    def high(self) -> Floats:
+        return self.mean + self.margin
+
+    @property
+    def p(self) -> Floats:
+        """Two-sided, against zero, by the t that gives the interval."""
+        from scipy.special import stdtr
+
+        t = np.abs(self.mean) / np.maximum(self.error, 1e-300)
+        return np.asarray(2 * stdtr(np.maximum(self.effective - 1, 1), -t))
 
     @property
     def sign(self) -> int:
-        """+1 or −1 if the interval excludes zero, else 0."""
-        return (
-            0 if self.margin is None or abs(self.mean) <= self.margin else int(np.sign(self.mean))
-        )
+        """Of one mean: +1 or −1 if its interval excludes zero, else 0."""
+        return int(np.sign(self.mean)) if abs(self.mean) > self.margin else 0
 
     def text(self, style: str = ".4g") -> str:
-        margin = "" if self.margin is None else f" ± {self.margin:{style.lstrip('+')}}"
+        """One mean, with its margin if it has one."""
+        margin = "" if np.isnan(self.margin) else f" ± {self.margin:{style.lstrip('+')}}"
         return f"{self.mean:{style}}{margin}"
+
+    def less(self, other: "Estimate") -> "Estimate":
+        """The difference to an independent estimate, with Welch's degrees of freedom."""
+        variance = self.error**2 + other.error**2
+        parts = sum(m.error**4 / np.maximum(m.effective - 1, 1) for m in (self, other))
+        freedom = (variance**2 + 1e-300) / (parts + 1e-300)
+        sd, count = np.hypot(self.sd, other.sd), self.count + other.count
+        return Estimate(self.mean - other.mean, sd, count, freedom + 1, np.sqrt(variance))
+
+    def __getitem__(self, columns: int | slice | list[int]) -> "Estimate":
+        return Estimate(*(getattr(self, each.name)[columns] for each in fields(self)))
 
 
 def histogram_quantiles(counts: Floats, edges: Floats, shares: Iterable[float]) -> Floats:

@@ -6,7 +6,7 @@ from functools import cache, cached_property
 import numpy as np
 
 from ellipsoid_gui.analysis.intersections import even_directions
-from ellipsoid_gui.base.arrays import Floats, Ints
+from ellipsoid_gui.base.arrays import Floats, Ints, group_means
 from ellipsoid_gui.model.population import Cells
 from ellipsoid_gui.model.problem import Problem
 from ellipsoid_gui.model.quantities import Quantity
@@ -20,15 +20,6 @@ def _material(dimension: int) -> Floats:
     radii = ((np.arange(_POINTS) * 7 % _POINTS + 0.5) / _POINTS) ** (1 / dimension)
     half = even_directions(dimension, 2 * _POINTS)[:_POINTS] * radii[:, None]
     return np.vstack([half, -half])
-
-
-def by_chromosome(values: Floats, chromosome_of: Ints) -> Floats:
-    """The mean over the copies in each cell, since copies in one nucleus are one observation."""
-    known = ~np.isnan(values)
-    sums, counts = np.zeros((2, len(values), chromosome_of.max() + 1))
-    np.add.at(sums.T, chromosome_of, np.where(known, values, 0.0).T)
-    np.add.at(counts.T, chromosome_of, known.T)
-    return np.divide(sums, counts, out=np.full(sums.shape, np.nan), where=counts > 0)
 
 
 def _whole(cells: Cells) -> Cells:
@@ -141,5 +132,5 @@ class Measurer:
         pairs = self._problem.homolog_pairs
         if not len(pairs):
             return self._unknown
-        means = by_chromosome(np.repeat(self.homolog_distances, 2, axis=1), pairs.ravel())
+        means = group_means(np.repeat(self.homolog_distances, 2, axis=1), pairs.ravel())
         return np.hstack([means, self._unknown[:, means.shape[1] :]])

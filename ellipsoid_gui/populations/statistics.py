@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ellipsoid_gui.analysis import territories
 from ellipsoid_gui.analysis.territories import slope
-from ellipsoid_gui.base.arrays import Floats, Ints
-from ellipsoid_gui.model.population import Cells, Origin, Population
+from ellipsoid_gui.base.arrays import Floats, Ints, group_means
+from ellipsoid_gui.model.population import Cells, Population
 from ellipsoid_gui.model.quantities import Quantity
-from ellipsoid_gui.populations.measuring import Measurer, by_chromosome
-from ellipsoid_gui.populations.tally import Means, Tally
+from ellipsoid_gui.populations.estimates import Estimate
+from ellipsoid_gui.populations.measuring import Measurer
+from ellipsoid_gui.populations.tally import Tally
 
 RADIAL_EDGES = np.linspace(0, 1, 101)
 MAX_CHROMOSOMES = 300  # beyond this there is no table of contacts
@@ -21,15 +21,18 @@ _DISTANCE_BINS = 40
 
 
 class Statistics:
+    """The means, distributions and contacts of one population."""
+
     def __init__(self, population: Population) -> None:
-        """With no cells yet; see `of` and `updated`."""
+        """Empty statistics, to be filled by `updated` or `add`."""
         self.population, self.problem = replace(population, blocks=()), population.scenario.problem
-        self.chromosomes, self.chromosome_of = territories.chromosomes(self.problem)
-        count, independent = len(self.chromosomes), population.origin is not Origin.SAMPLED
+        self.chromosomes = self.problem.chromosomes.names
+        self.chromosome_of = self.problem.chromosomes.of_body
+        count, independent = len(self.chromosomes), population.independent
         self.cells = 0
         self._tallies = {quantity: Tally(count, independent) for quantity in Quantity}
         self._slopes = Tally(1, independent)
-        self._means: dict[Quantity, Means] = {}
+        self._means: dict[Quantity, Estimate] = {}
         # The first cells, a column a chromosome, for plots of distributions.
         self.examples = {quantity: np.empty((0, count)) for quantity in Quantity}
         self.radial_counts = np.zeros((count, len(RADIAL_EDGES) - 1))  # of every copy
@@ -58,7 +61,7 @@ class Statistics:
         measurer, self._means = Measurer(self.problem, cells), {}
         self.cells += len(cells)
         for quantity, tally in self._tallies.items():
-            values = by_chromosome(measurer[quantity], self.chromosome_of)
+            values = group_means(measurer[quantity], self.chromosome_of)
             tally.add(values, cells.chain, cells.nucleus_key)
             room = max(_MAX_EXAMPLES // len(self.chromosomes), 50) - len(self.examples[quantity])
             self.examples[quantity] = np.vstack([self.examples[quantity], values[:room]])
@@ -71,11 +74,11 @@ class Statistics:
         if self._contacts is not None and measurer.touching is not None:
             for pairs in measurer.touching:
                 self._contacts += self._touched(pairs)
-            had = by_chromosome(cells.shaped.astype(float), self.chromosome_of) > 0
+            had = group_means(cells.shaped.astype(float), self.chromosome_of) > 0
             self._chances = self._chances + had.T.astype(float) @ had
 
-    def means(self, quantity: Quantity = Quantity.RADIAL) -> Means:
-        """A column a chromosome."""
+    def means(self, quantity: Quantity = Quantity.RADIAL) -> Estimate:
+        """The mean of a quantity, with a column for each chromosome."""
         if quantity not in self._means:
             self._means[quantity] = self._tallies[quantity].means()
         return self._means[quantity]
@@ -84,12 +87,12 @@ class Statistics:
         return bool(self.means(quantity).count.any())
 
     def r_hat(self) -> Floats:
-        """Of each chromosome's radial position."""
+        """R̂ of each chromosome's radial position: 1 where the chains agree."""
         return self._tallies[Quantity.RADIAL].r_hat()
 
     @property
-    def slope(self) -> Means:
-        """Of the distance from the centre on volume, in each cell."""
+    def slope(self) -> Estimate:
+        """The mean slope, in a cell, of the distance from the centre on volume."""
         return self._slopes.means()[0]
 
     @property
@@ -101,7 +104,7 @@ class Statistics:
 
     @property
     def volumes(self) -> Floats:
-        return np.asarray(by_chromosome(self.problem.volumes[None], self.chromosome_of)[0])
+        return np.asarray(group_means(self.problem.volumes[None], self.chromosome_of)[0])
 
     @property
     def middle(self) -> tuple[float, float]:

@@ -1,51 +1,14 @@
 """Means over cells with their 95% intervals, in memory that does not grow with the cells."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, fields
 
 import numpy as np
 
 from ellipsoid_gui.base.arrays import Floats
+from ellipsoid_gui.populations.estimates import Estimate
 from ellipsoid_gui.sampling import diagnostics
 
 _MOST_BATCHES, _MOST_NUMBERS = 1024, 250_000  # of one chain
-
-
-@dataclass(frozen=True, eq=False)
-class Means:
-    """An entry for each column. What the cells cannot tell is NaN."""
-
-    mean: Floats
-    sd: Floats  # from cell to cell
-    count: Floats
-    effective: Floats  # the independent cells that they are worth
-    error: Floats  # the standard error of the mean
-
-    @property
-    def margin(self) -> Floats:
-        """Half the width of Student's interval."""
-        from scipy.special import stdtrit  # slow to import, and the window starts without it
-
-        return np.asarray(stdtrit(np.maximum(self.effective - 1, 1), 0.975) * self.error)
-
-    @property
-    def low(self) -> Floats:
-        return self.mean - self.margin
-
-    @property
-    def high(self) -> Floats:
-        return self.mean + self.margin
-
-    def less(self, other: "Means") -> "Means":
-        """Of unpaired cells, with Welch's degrees of freedom from their effective numbers."""
-        variance = self.error**2 + other.error**2
-        parts = sum(m.error**4 / np.maximum(m.effective - 1, 1) for m in (self, other))
-        freedom = (variance**2 + 1e-300) / (parts + 1e-300)
-        sd, count = np.hypot(self.sd, other.sd), self.count + other.count
-        return Means(self.mean - other.mean, sd, count, freedom + 1, np.sqrt(variance))
-
-    def __getitem__(self, columns: int | slice | list[int]) -> "Means":
-        return Means(*(getattr(self, each.name)[columns] for each in fields(self)))
 
 
 class _Batches:
@@ -78,7 +41,7 @@ class _Batches:
 
 
 class Tally:
-    """Of (cells, columns). Unless they are `independent`, the cells of a chain come in order."""
+    """Running means of columns. Unless rows are `independent`, those of a chain come in order."""
 
     def __init__(self, columns: int, independent: bool) -> None:
         self._independent = independent
@@ -99,21 +62,19 @@ class Tally:
                 self._chains[chain] = _Batches(len(mean), nucleus)
             self._chains[chain].add(np.nan_to_num(values))
 
-    def means(self) -> Means:
-        count = self._count
-        mean = np.where(count > 0, self._mean, np.nan)
-        sd = np.where(count > 1, np.sqrt(self._squares / np.maximum(count - 1, 1)), np.nan)
+    def means(self) -> Estimate:
+        plain = Estimate.of_sums(self._count, self._mean, self._squares)
         if self._independent:
-            return Means(mean, sd, count, count, sd / np.sqrt(np.maximum(count, 1)))
-        draws, size = self._draws()
+            return plain
+        (draws, size), count, mean, sd = self._draws(), plain.count, plain.mean, plain.sd
         if draws is None:
-            return Means(mean, sd, count, np.nan * count, np.nan * count)
+            return Estimate(mean, sd, count, np.nan * count, np.nan * count)
         variance = draws.var(axis=(0, 1), ddof=1) * size / np.maximum(count, 1)
         variance /= diagnostics.effective_share(draws)
         moves = (variance > 0) & (sd > 1e-12 * np.abs(mean))
         effective = np.minimum(sd**2 / np.where(moves, variance, np.inf), count)
         error = np.where(count > 1, np.sqrt(variance), np.nan)
-        return Means(mean, sd, count, np.where(moves, effective, count), error)
+        return Estimate(mean, sd, count, np.where(moves, effective, count), error)
 
     def r_hat(self) -> Floats:
         draws, _ = self._draws()

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Annotated
 
 from ellipsoid_gui.base.limits import MAX_TRIALS
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.base.schema import Count, Range
 from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.quantities import Quantity
@@ -33,7 +34,7 @@ class SavedPopulation:
     name: str = ""  # the user's; without one it is named by what tells it from the others
     source: str = ""  # the folder that it came from
     unplotted: tuple[Count, ...] = ()  # its parts: a sweep has one a value, all else has part 0
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     key: Key = field(default_factory=Key)
 
     @property

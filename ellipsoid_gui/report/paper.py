@@ -48,7 +48,9 @@ PUBLISHED = {
 }
 
 
-def create(folder: Path, trials: int, seed: int) -> dict[tuple[str, Start], Study]:
+def create(
+    folder: Path, trials: int, seed: int, overwrite: bool = False
+) -> dict[tuple[str, Start], Study]:
     """The twelve scenarios from both starts, with the paper's own stopping rules and screening."""
     return {
         (name, start): Study.create(
@@ -58,6 +60,8 @@ def create(folder: Path, trials: int, seed: int) -> dict[tuple[str, Start], Stud
                 screen=True,
             ),
             folder / f"{name}-{start}",
+            overwrite,
+            plots=(),
         )
         for name in PUBLISHED
         for start in (Start.UNIFORM, Start.CENTRAL)
@@ -65,7 +69,9 @@ def create(folder: Path, trials: int, seed: int) -> dict[tuple[str, Start], Stud
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class Reproduction:
+    """Our trials of one of the paper's scenarios, beside its published figures."""
+
     scenario: str
     summary: Summary
 
@@ -90,13 +96,13 @@ class Comparison:
         ours = self.summary.estimate("objective") if screened else self.summary.before
         theirs = self.published.after if screened else self.published.before
         before = self.summary.before
-        if ours is None or before is None or before.sd is None:
+        if ours is None or before is None or before.count < 2:
             return None
         # A single survivor of screening has no spread of its own: use that of all trials.
-        our_sd = before.sd if ours.sd is None else ours.sd
+        our_sd = before.sd if ours.count < 2 else ours.sd
         their_sd = self.published.before.sd if theirs.trials == 1 else theirs.sd
         error = math.hypot(our_sd / math.sqrt(ours.count), their_sd / math.sqrt(theirs.trials))
-        return (ours.mean - theirs.mean) / error
+        return float(ours.mean - theirs.mean) / error
 
     def disagreements(self) -> list[str]:
         found = [f"{len(self.summary.failed)} of the trials failed."] if self.summary.failed else []
@@ -126,7 +132,7 @@ class Comparison:
         if ours is None:
             return []
         both = f"{ours.text('+.4f')} µm per µm³ against {theirs:+.4f}"
-        if ours.margin is None:
+        if ours.count < 2:
             return [f"The slope rests on one trial, so its sign is not established: {both}."]
         if self.sign == "unclear":
             return [f"The slope cannot be told from zero: {both}."]
@@ -138,6 +144,6 @@ class Comparison:
 
     def _of_shapes(self) -> list[str]:
         ours, theirs = self.summary.estimate("distorted"), self.published.distorted
-        if ours is None or ours.margin is None or abs(ours.mean - theirs) <= ours.margin + 0.5:
+        if ours is None or ours.count < 2 or abs(ours.mean - theirs) <= ours.margin + 0.5:
             return []
         return [f"Shapes changed by over 10%: {ours.text('.1f')} against about {theirs}."]

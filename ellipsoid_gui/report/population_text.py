@@ -1,61 +1,23 @@
 """What a population shows, in words that the window and the command line share."""
 
-from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from ellipsoid_gui.base.errors import some
-from ellipsoid_gui.model.population import Origin, Population
-from ellipsoid_gui.model.problem import Problem
+from ellipsoid_gui.measured.comparing import Comparison
+from ellipsoid_gui.model.chromosomes import index_of
+from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.quantities import Quantity
-from ellipsoid_gui.model.units import nucleus_volume
-from ellipsoid_gui.populations.differences import Contrast, Pair, chromosome_named
+from ellipsoid_gui.populations.convergence import convergence
+from ellipsoid_gui.populations.differences import Difference
+from ellipsoid_gui.populations.estimates import Estimate
+from ellipsoid_gui.populations.planning import nuclei_needed
 from ellipsoid_gui.populations.statistics import Statistics
-from ellipsoid_gui.populations.tally import Means
-
-_AGREED = 1.05  # R̂
-_ENOUGH = 100  # effective cells, below which neither R̂ nor an interval is to be trusted
-_COPIES = {0: "no", 1: "monosomy", 3: "trisomy", 4: "tetrasomy"}
+from ellipsoid_gui.report import naming
 
 
-@dataclass(frozen=True)
-class Convergence:
-    settled: bool  # if not, more cells are needed
-    text: str
-    effective: float = np.nan  # of the slowest chromosome's radial position
-    r_hat: float = np.nan  # of the worst
-
-
-def convergence(statistics: Statistics) -> Convergence:
-    cells = statistics.cells
-    if statistics.population.origin is not Origin.SAMPLED:
-        return Convergence(True, f"{cells:,} independent cells.", cells)
-    effective, r_hat = statistics.means().effective, statistics.r_hat()
-    if np.isnan(r_hat).any():
-        return Convergence(False, f"Too few cells ({cells:,}) to give intervals. Sample more.")
-    slowest, worst = int(effective.argmin()), int(r_hat.argmax())
-    worth = (
-        f"The {cells:,} cells are worth at least {effective[slowest]:,.0f} independent ones "
-        f"(chromosome {statistics.chromosomes[slowest]} moves slowest)"
-    )
-    if r_hat[worst] > _AGREED and (cells >= 4 * _ENOUGH or r_hat[worst] > 1.2):
-        text = (
-            f"The chains disagree on where chromosome {statistics.chromosomes[worst]} lies "
-            f"(R-hat {r_hat[worst]:.2f}; it should be under {_AGREED}). The result still depends "
-            "on the start, so do not quote it. Sample more cells."
-        )
-    elif r_hat[worst] > _AGREED or effective[slowest] < _ENOUGH:
-        text = f"{worth}: too few to tell whether the start matters. Sample more cells."
-    else:
-        shown = np.floor(1000 * r_hat[worst]) / 1000  # so that it reads as under the limit
-        text = f"The result does not depend on the start (R-hat {shown:.3f}). {worth}."
-        return Convergence(True, text, effective[slowest], r_hat[worst])
-    return Convergence(False, text, effective[slowest], r_hat[worst])
-
-
-def interval(means: Means, style: str = ".3f", units: str = "") -> str:
+def interval(means: Estimate, style: str = ".3f", units: str = "") -> str:
     text = f"{means.mean:{style}}{' ' if units not in ('', '°') else ''}{units}"
     if np.isnan(means.margin):
         return text
@@ -77,42 +39,51 @@ def order(statistics: Statistics) -> str:
     return f"Furthest in: {listed(ranked[:few])}. Furthest out: {listed(ranked[::-1][:few])}."
 
 
-def pair(found: Pair) -> str:
-    (first, second), quantity, d = found.names, found.quantity, found.difference
+def facts(statistics: Statistics) -> dict[str, str]:
+    """What is known of any population, by title."""
+    found = {"Cells": convergence(statistics).text}
+    found |= {f"Note {k + 1}": note for k, note in enumerate(statistics.population.notes)}
+    if ranked := order(statistics):
+        found[Quantity.RADIAL.label] = f"{ranked} 0 is the middle, 1 the envelope."
+    return found
+
+
+def pair(found: Difference, population: Population) -> str:
+    """Which of two chromosomes lies further in, and how many nuclei it takes to see that."""
+    (first, second), quantity, d = found.sides, found.quantity, found.difference[0]
     if not d.count:
         return f"No cell has a {quantity.label.lower()} for both {first} and {second}."
-    share, low, high = found.share
+    share, low, high = found.share_lower()
     relation = "lies inside" if quantity.is_radial else f"has a lower {quantity.label.lower()} than"
     within = "" if np.isnan(low) else f" ({low:.0%} to {high:.0%}; chance alone gives 50%)"
     cells = f"{d.count:,.0f} cells"
-    if d.count < len(found.population):
+    if d.count < len(population):
         cells = f"the {cells} that have both"
-    units = quantity.units(found.population.scenario.problem)
-    text = (
+    return (
         f"{first} {relation} {second} in {share:.0%} of {cells}{within}. "
-        f"{quantity.label}: {found.first.mean:.3f} against {found.second.mean:.3f}, "
-        f"a difference of {interval(d, '+.3f', units)}."
+        f"{quantity.label}: {found.a.mean[0]:.3f} against {found.b.mean[0]:.3f}, "
+        f"a difference of {interval(d, '+.3f', found.units)}. {_effort(d, 1)}{_source(population)}"
     )
-    if found.nuclei is None:
-        text += " These cells cannot tell the two apart."
-    else:
-        text += f" An experiment would need about {found.nuclei:,} nuclei to see it."
-    return text + _source(found.population)
+
+
+def _effort(difference: Estimate, groups: int) -> str:
+    if (nuclei := nuclei_needed(difference, groups)) is None:
+        return "These cells cannot tell the two apart."
+    return f"An experiment would need about {nuclei:,} nuclei{' of each' * (groups - 1)} to see it."
 
 
 def _source(population: Population) -> str:
     """So that nobody takes the full model for geometry, or a model for a measurement."""
-    if population.origin is Origin.MEASURED or not population.model:
+    if population.observations or not population.model:
         return ""
-    plain = any("crowding alone" in note for note in population.notes)
+    plain = any(note.code == "crowding-alone" for note in population.notes)
     more = ", not geometry alone" if population.model.startswith("full") and not plain else ""
     return f" Simulated: {population.model}{more}."
 
 
-def contrast(found: Contrast, chromosome: str | None = None, titles: Sequence[str] = ()) -> str:
-    """Of one chromosome, or else of the one that differs most."""
-    a, b = titles or names([found.a.population, found.b.population])
-    d, quantity = found.difference, found.quantity
+def contrast(found: Difference, sides: Mapping[Statistics, str], chromosome: str = "") -> str:
+    """How two named populations differ in one chromosome, or else in the one that differs most."""
+    d, quantity, (a, b) = found.difference, found.quantity, sides.values()
     k = int(np.abs(d.mean).argmax())
     text = f"{(np.abs(d.mean) > d.margin).sum()} of {len(d.mean)} chromosomes differ by more than "
     text += (
@@ -120,103 +91,33 @@ def contrast(found: Contrast, chromosome: str | None = None, titles: Sequence[st
     )
     if np.isnan(d.margin).all():
         text = "There are too few cells for intervals. The largest difference is in chromosome"
-    if chromosome is not None:
-        k, text = chromosome_named(found.chromosomes, chromosome), "Chromosome"
+    if chromosome:
+        k, text = index_of(found.labels, chromosome), "Chromosome"
     relation = "more central" if quantity.is_radial else "lower"
     text += (
-        f" {found.chromosomes[k]}. {quantity.label}: {found.first.mean[k]:.3f} in “{a}” against "
-        f"{found.second.mean[k]:.3f} in “{b}”, a difference of "
-        f"{interval(d[k], '+.3f', quantity.units(found.a.problem))}. Take one cell of each: "
-        f"{found.lower[k]:.0%} of the time it is {relation} in the first."
+        f" {found.labels[k]}. {quantity.label}: {found.a.mean[k]:.3f} in “{a}” against "
+        f"{found.b.mean[k]:.3f} in “{b}”, a difference of {interval(d[k], '+.3f', found.units)}. "
+        f"Take one cell of each: {found.share_lower(k)[0]:.0%} of the time it is {relation} in the "
+        f"first. {_effort(d[k], 2)}"
     )
-    if (nuclei := found.nuclei(k)) is None:
-        text += " These cells cannot tell the two apart."
-    else:
-        text += f" An experiment would need about {nuclei:,} nuclei of each to see it."
-    if _other_genomes(found):
+    if _other_genomes(found, list(sides)):
         text += " The genomes differ: chromosomes are paired by name alone, and may be unrelated."
     return text + (f" Only one of the two has {some(found.left_out)}." if found.left_out else "")
 
 
-def _other_genomes(found: Contrast) -> bool:
-    """Measured sizes are too rough to tell."""
-    if Origin.MEASURED in (found.a.population.origin, found.b.population.origin):
+def _other_genomes(found: Difference, sides: Sequence[Statistics]) -> bool:
+    if any(each.population.observations for each in sides):  # their sizes are too rough to tell
         return False
-    a, b = (
-        each.volumes[[chromosome_named(each.chromosomes, name) for name in found.chromosomes]]
-        for each in (found.a, found.b)
-    )
-    return bool(np.log(a / b).std() > 0.1 or len(found.left_out) > len(found.chromosomes))
+    a, b = (s.volumes[[index_of(s.chromosomes, name) for name in found.labels]] for s in sides)
+    return bool(np.log(a / b).std() > 0.1 or len(found.left_out) > len(found.labels))
 
 
-def names(populations: list[Population]) -> list[str]:
-    """By what differs between them; by their own names where that does not tell them apart."""
-    facets = [_facets(population) for population in populations]
-    # Measured cells go by their own name, their first facet.
-    models = [
-        f for f, p in zip(facets, populations, strict=True) if p.origin is not Origin.MEASURED
-    ]
-    differing = [k for k, values in enumerate(zip(*models, strict=True)) if len(set(values)) > 1]
-    if len(models) < len(facets):
-        differing = sorted({0, *differing})
-    differing = (
-        differing[:-1] if len(differing) > 1 and differing[-1] == len(facets[0]) - 1 else differing
-    )
-    found = [", ".join(filter(None, (each[k] for k in differing[:3]))) for each in facets]
-    for candidates in (found, [each.name for each in populations]):
-        if all(candidates) and len(set(candidates)) == len(candidates):
-            return candidates
-    return [f"{each.name} ({k + 1})" for k, each in enumerate(populations)]
-
-
-def shape(problem: Problem) -> str:
-    """Of the nucleus."""
-    if not problem.container.is_ellipsoid:
-        return problem.nucleus.title.lower()
-    axes = np.sort(problem.nucleus.axes)[::-1]
-    kind = "flat" if axes[-2:].min() < 0.8 * axes[-2:].max() else "long"
-    proportions = ":".join(f"{float(f'{axis:.2g}'):g}" for axis in axes / axes[-1])
-    return "round" if axes[0] < 1.1 * axes[-1] else f"{kind} ({proportions})"
-
-
-def _facets(population: Population) -> list[str]:
-    if population.origin is Origin.MEASURED:
-        return [population.name, *[""] * 7]
-    problem = population.scenario.problem
-    copies = Counter(body.group or body.name for body in problem.bodies)
-    usual = Counter(copies.values()).most_common(1)[0][0]
-    odd = [
-        f"{_COPIES.get(n, f'{n} ×') if usual == 2 else f'{n} ×'} {name}"
-        for name, n in copies.items()
-        if n != usual and name not in "XYZW"
-    ]
-    sex = "".join(name * n for name, n in sorted(copies.items()) if name in ("X", "Y", "Z", "W"))
-    sex = "" if "IX" in copies else sex  # in yeast, X is the tenth
-    sets = "normal" if usual == 2 else f"{usual}n"
-    size = f"{nucleus_volume(problem)}"
-    pinned = some([body.name for body in problem.bodies if body.pinned], 3)
-    marked = [body.group or body.name for body in problem.bodies if body.organiser]
-    organisers = (
-        f"organisers {some(list(dict.fromkeys(marked)), 5)}" if marked else "usual organisers"
-    )
-    pins = f"{pinned} pinned" if pinned else "none pinned"
-    # The fill is last: most other differences change it a little, and it is then left unsaid.
+def of_simulated(comparison: Comparison) -> list[str]:
+    """All that a comparison of simulated cells says."""
+    titles = naming.titles(comparison.simulated)
     return [
-        shape(problem),
-        some(odd, 3) or sets,
-        sex,
-        population.model,
-        size,
-        pins,
-        organisers,
-        f"{problem.fill:.0%} full",
+        *(f"{title}: {convergence(side).text}" for side, title in titles.items()),
+        *(note.at(title) for side, title in titles.items() for note in side.population.notes),
+        *(contrast(found, titles) for found in comparison.topics.values()),
+        *(f"{titles[side]}: {pair(found, side.population)}" for side, found in comparison.pairs),
     ]
-
-
-def facts(statistics: Statistics) -> dict[str, str]:
-    """Of any population."""
-    found = {"Cells": convergence(statistics).text}
-    found |= {f"Note {k + 1}": note for k, note in enumerate(statistics.population.notes)}
-    if ranked := order(statistics):
-        found[Quantity.RADIAL.label] = f"{ranked} 0 is the middle, 1 the envelope."
-    return found

@@ -7,8 +7,8 @@ from ellipsoid_gui.base.errors import some
 from ellipsoid_gui.model.genome import human
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.settings import Settings
+from ellipsoid_gui.populations.convergence import convergence
 from ellipsoid_gui.report import run_methods, study_text
-from ellipsoid_gui.report.population_text import convergence
 from ellipsoid_gui.sampling.model import Model, Sampling
 from ellipsoid_gui.studies.plan import Plan
 from ellipsoid_gui.studies.summary import Summary

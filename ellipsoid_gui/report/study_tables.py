@@ -1,7 +1,6 @@
 """A study's CSV tables."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict
 from functools import partial
 from itertools import combinations_with_replacement, starmap, zip_longest
 
@@ -10,55 +9,30 @@ import numpy as np
 from ellipsoid_gui.formats.exporters.spreadsheets import NamedRow, write_csv
 from ellipsoid_gui.formats.native import provenance
 from ellipsoid_gui.model.genome.human import UM3_PER_MBP
-from ellipsoid_gui.model.population import Origin
 from ellipsoid_gui.model.quantities import Quantity
 from ellipsoid_gui.populations.estimates import Estimate, histogram_quantiles
 from ellipsoid_gui.populations.statistics import RADIAL_EDGES, Statistics
-from ellipsoid_gui.report import population_text
+from ellipsoid_gui.report import baseline_text
 from ellipsoid_gui.sampling.model import Sampling
-from ellipsoid_gui.studies.baselines import Agreement, Question
+from ellipsoid_gui.studies.baselines import Question
 from ellipsoid_gui.studies.folder import Study
-from ellipsoid_gui.studies.standing import standings
 from ellipsoid_gui.studies.summary import Summary, summarise
-from ellipsoid_gui.studies.trials import Trials
+from ellipsoid_gui.studies.trial_table import by_part, trial_table
 
 QUANTILES = {"q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95}
 
 
-def _by_part(study: Study, tables: Sequence[list[NamedRow]]) -> list[NamedRow]:
-    """The tables of a study's leaves as one; in a sweep, the parameter is the first column."""
-    if study.plan.sweep is None:
-        return tables[0]
-    parameter = study.plan.sweep.parameter
-    return [
-        {parameter: value, **row}
-        for value, table in zip(study.parts, tables, strict=True)
-        for row in table
-    ]
-
-
-def trial_table(study: Study) -> list[NamedRow]:
-    tables: list[list[NamedRow]] = []
-    for leaf in study.leaves:
-        rows, kept = leaf.work.screened() if isinstance(leaf.work, Trials) else ([], [])
-        numbers = {row.trial for row in kept}
-        tables.append([asdict(row) | {"kept": row.trial in numbers} for row in rows])
-    return _by_part(study, tables)
-
-
 def _columns(name: str, estimate: Estimate | None, factor: float = 1.0) -> NamedRow:
-    values: list[float | None] = [None] * 4
+    numbers = [np.nan] * 4
     if estimate is not None:
-        values[0] = factor * estimate.mean
-        if estimate.sd is not None and estimate.margin is not None:
-            low, high = estimate.mean - estimate.margin, estimate.mean + estimate.margin
-            values[1:] = factor * estimate.sd, factor * low, factor * high
+        numbers = [float(x) for x in (estimate.mean, estimate.sd, estimate.low, estimate.high)]
+    values = [None if np.isnan(x) else factor * x for x in numbers]
     return dict(zip((name, f"{name}_sd", f"{name}_low", f"{name}_high"), values, strict=True))
 
 
 def _sampled_summary(summary: Summary, sampling: Sampling) -> NamedRow:
     results, slope = summary.results, summary.results.slope
-    convergence = population_text.convergence(results)
+    convergence = summary.convergence
     return {
         "cells": results.cells,
         "chains": summary.plan.chains,
@@ -128,7 +102,7 @@ def chromosome_table(statistics: Statistics) -> list[dict[str, object]]:
     columns |= dict(
         zip((f"radial_{key}" for key in QUANTILES), np.round(quantiles, 3).T, strict=True)
     )
-    if statistics.population.origin is Origin.SAMPLED:
+    if not statistics.population.independent:
         columns |= {"effective_cells": statistics.means().effective, "r_hat": statistics.r_hat()}
     return [
         {"chromosome": name} | {title: float(values[k]) for title, values in columns.items()}
@@ -179,19 +153,13 @@ def all_tables(
         "chromosomes": _chromosomes,
         "contacts": _contacts,
         "homologs": _homologs,
-        "measured-cell": lambda summary: [each.row() for each in standings(summary)],
-        "agreement": lambda summary: Agreement.of(summary, question).rows() if question else [],
+        "measured-cell": baseline_text.measured_cell_rows,
+        "agreement": partial(baseline_text.agreement_rows, question=question),
     }
     return {"trials": trial_table(study)} | {
-        name: _by_part(study, [make(summary) for summary in summaries])
+        name: by_part(study, [make(summary) for summary in summaries])
         for name, make in makers.items()
     }
-
-
-def write_trials(study: Study) -> None:
-    """While the study runs."""
-    if table := trial_table(study):
-        study.draft(study.path / "trials.csv", partial(write_csv, rows=table))
 
 
 def write_all(

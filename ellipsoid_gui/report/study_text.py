@@ -8,11 +8,11 @@ from ellipsoid_gui.model.problem import Measure
 from ellipsoid_gui.model.settings import Shapes
 from ellipsoid_gui.model.units import length, nucleus_volume, volume_units
 from ellipsoid_gui.populations.estimates import Estimate
-from ellipsoid_gui.report import population_text
+from ellipsoid_gui.report import baseline_text, population_text
+from ellipsoid_gui.report.naming import origin
 from ellipsoid_gui.report.wording import unreachable
 from ellipsoid_gui.sampling.model import Sampling
-from ellipsoid_gui.studies.baselines import Agreement, Question
-from ellipsoid_gui.studies.standing import standings
+from ellipsoid_gui.studies.baselines import Question
 from ellipsoid_gui.studies.summary import Summary
 
 _WHERE = {
@@ -60,6 +60,14 @@ def counted(summary: Summary) -> str:
     return ", ".join([trials(len(summary.kept)), *(f"{n} {why}" for why, n in others.items() if n)])
 
 
+def caption(summary: Summary) -> str:
+    """A population's name, with all that a figure of it rests on."""
+    if summary.has_trials:
+        return f"{summary.name}: {counted(summary)}"
+    doubt = "" if summary.convergence.settled else ", not yet settled"
+    return f"{summary.name}: {summary.results.cells:,} {origin(summary.population)} cells{doubt}"
+
+
 def size_and_position(summary: Summary) -> str:
     """First where the large territories are, and only then what packing has changed."""
     slope, change = summary.estimate("slope"), summary.slope_change
@@ -72,8 +80,8 @@ def size_and_position(summary: Summary) -> str:
 
 
 def _mean_and_sd(estimate: Estimate, units: str) -> str:
-    sd = "" if estimate.sd is None else f", sd {estimate.sd:.3g}"
-    return f"{length(estimate.mean, units, 5)}{sd} ({trials(estimate.count)})"
+    sd = "" if estimate.count < 2 else f", sd {estimate.sd:.3g}"
+    return f"{length(float(estimate.mean), units, 5)}{sd} ({trials(int(estimate.count))})"
 
 
 def _sampled_facts(
@@ -92,11 +100,13 @@ def _sampled_facts(
         found["Slope of distance on volume"] = population_text.interval(
             results.slope, "+.4f", units
         )
-    return found | (Agreement.of(summary, question).facts() if question else {})
+    return found | baseline_text.agreement_facts(summary, question)
 
 
 def facts(summary: Summary, question: Question | None = None) -> dict[str, str]:
-    """± is half of a 95% interval, taken over trials."""
+    """What is known of a population, by title. ± is half of a 95% interval, taken over trials."""
+    if summary.study is None:
+        return population_text.facts(summary.results)
     if (sampling := summary.plan.sampling) is not None:
         return _sampled_facts(summary, sampling, question)
     problem, units = summary.plan.scenario.problem, summary.plan.scenario.problem.units
@@ -123,7 +133,7 @@ def facts(summary: Summary, question: Question | None = None) -> dict[str, str]:
         found[f"Largest overlap ({problem.measure})"] = _mean_and_sd(overlap, units)
     if problem.measure is Measure.TRACE and (distorted := summary.estimate("distorted")):
         found["Shapes changed by over 10%"] = (
-            f"{round(distorted.mean, 1):g} of {len(problem.bodies)}"
+            f"{round(float(distorted.mean), 1):g} of {len(problem.bodies)}"
         )
     if summary.slope_change:
         found["Size and position"] = size_and_position(summary)
@@ -140,8 +150,8 @@ def facts(summary: Summary, question: Question | None = None) -> dict[str, str]:
     same, other = (summary.results.mean_distance(homologs) for homologs in (True, False))
     if same is not None and other is not None:
         found["Mean distance"] = f"homologs {length(same, units)}, others {length(other, units)}"
-    found |= {f"The measured cell: {each.title}": str(each) for each in standings(summary)}
-    return found | (Agreement.of(summary, question).facts() if question else {})
+    found |= baseline_text.measured_cell_facts(summary)
+    return found | baseline_text.agreement_facts(summary, question)
 
 
 def report(summaries: Sequence[Summary], question: Question | None = None) -> str:

@@ -3,8 +3,11 @@
 import numpy as np
 
 from ellipsoid_gui.base.errors import some
-from ellipsoid_gui.measured.significance import LEVEL, Comparison, Differences, Topic
+from ellipsoid_gui.measured.comparing import Comparison
+from ellipsoid_gui.measured.questions import Topic
+from ellipsoid_gui.populations.differences import LEVEL, Difference
 from ellipsoid_gui.report.population_text import interval
+from ellipsoid_gui.sampling.model import Model
 
 _WORDS = {  # for a difference below zero, and above
     Topic.HOMOLOGS: ("Homologs closer together", "Homologs further apart"),
@@ -45,7 +48,7 @@ def finding(comparison: Comparison, topic: Topic = Topic.POSITION) -> str:
     return f"{text} The {which} is {labels[k]}: {_numbers(found, k)}"
 
 
-def _numbers(found: Differences, k: int) -> str:
+def _numbers(found: Difference, k: int) -> str:
     return (
         f"{found.a.mean[k]:.3f} against {found.b.mean[k]:.3f} in {found.a.count[k]:,.0f} "
         f"cell{'' if found.a.count[k] == 1 else 's'}, a difference of "
@@ -53,7 +56,7 @@ def _numbers(found: Differences, k: int) -> str:
     )
 
 
-def _still_possible(found: Differences) -> str:
+def _still_possible(found: Difference) -> str:
     """The far ends of the intervals."""
     d, tested = found.difference, np.flatnonzero(np.isfinite(found.p))
     if not len(tested):
@@ -72,7 +75,7 @@ def meaning(comparison: Comparison, topic: Topic = Topic.POSITION) -> str:
         text = f"This does not show that they are alike: {_still_possible(found)}."
     elif not comparison.is_to_model:
         text = "So the groups differ. This does not say why: their nuclei may differ in shape."
-    elif comparison.against.startswith("crowding alone"):
+    elif comparison.model is Model.CROWDING:
         text = (
             "So size and crowding, as modelled, do not explain these cells. This does not say what "
             "does: territories of other shapes, or a bias in detection, would also show here."

@@ -1,19 +1,20 @@
 """A study as a project keeps it: its files in memory, and what they say."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import zip_longest
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.base.limits import MAX_TABLE_BYTES
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.model.genome import karyotype_titles
-from ellipsoid_gui.model.population import Population, held
+from ellipsoid_gui.model.genome.karyotype_titles import nucleus_title
+from ellipsoid_gui.model.population import held
 from ellipsoid_gui.model.quantities import Quantity
 from ellipsoid_gui.populations.statistics import Statistics
-from ellipsoid_gui.project.populations import STUDY_FILE, Files
-from ellipsoid_gui.report import population_text
+from ellipsoid_gui.project.populations import STUDY_FILE, Files, SavedPopulation
 from ellipsoid_gui.studies.folder import PLAN_FILE, Study
 from ellipsoid_gui.studies.plan import Plan
 from ellipsoid_gui.studies.summary import Summary, summarise
@@ -38,7 +39,7 @@ def expected_size(plan: Plan) -> int:
 
 
 def files_in(study: Study, taken: int = 0) -> Files:
-    """If they fit into a project beside so many bytes."""
+    """The files of a study, if they fit into a project that has `taken` so many bytes."""
     paths = [each.path / PLAN_FILE for each in {study, *study.leaves}]
     paths += [path for leaf in study.leaves for path in (leaf.path / leaf.work.folder).glob("*")]
     names = {path.relative_to(study.path).as_posix(): path for path in sorted(paths)}
@@ -55,59 +56,42 @@ def unpack(kept: Files, folder: Path) -> Study:
     return Study.open(folder)
 
 
-@dataclass(frozen=True, eq=False)
-class Part:
-    """A population whose cells are in memory. `summary` is there for a study's."""
+def summaries(study: Study, name: str, earlier: Sequence[Summary] = ()) -> list[Summary]:
+    """A summary for each part of a study, with its cells in memory, so that it outlasts the folder.
 
-    statistics: Statistics
-    verdict: population_text.Convergence
-    summary: Summary | None = None
+    `name` serves where nothing tells it from another population.
+    """
+    found, sweep = [], study.plan.sweep
+    # A trial that failed has been run: it is counted, and tried again with any further ones.
+    lacking = any(set(leaf.missing()) - leaf.rows.keys() for leaf in study.leaves)
+    for leaf, value, before in zip_longest(study.leaves, study.parts, earlier):
+        summary, problem = summarise(leaf, before), leaf.plan.scenario.problem
+        population = summary.population
+        known = before is not None and not (summary.has_trials or before.gaps)
+        blocks = before.population.blocks if known else ()
+        blocks += tuple(held(block.read()) for block in population.blocks[len(blocks) :])
+        title = name or f"{karyotype_titles.title(problem.bodies)}, {nucleus_title(problem)}"
+        if sweep is not None:
+            title = f"{name}{', ' if name else ''}{sweep.parameter.replace('_', ' ')} {value:g}"
+        summary.results.population = replace(population, name=title, blocks=blocks)
+        found.append(_ready(replace(summary, name=title, whole=study, complete=not lacking)))
+    return found
 
-    @classmethod
-    def of(cls, statistics: Statistics, summary: Summary | None = None) -> "Part":
-        for quantity in Quantity:  # now, so that other threads only read
-            statistics.means(quantity)
-        return cls(statistics, population_text.convergence(statistics), summary)
 
-    @property
-    def population(self) -> Population:
-        return self.statistics.population
+def summaries_of(saved: SavedPopulation) -> list[Summary]:
+    """A summary for each part of a project's population."""
+    if saved.population is not None:
+        return [_ready(Summary.of(Statistics.of(saved.population)))]
+    with TemporaryDirectory() as folder:
+        return summaries(unpack(saved.files, Path(folder)), saved.source)
 
 
-@dataclass(frozen=True, eq=False)
-class Findings:
-    """A study at one moment. They outlast its folder."""
-
-    parts: Sequence[Part]
-    files: Files
-    study: Study | None = None
-    complete: bool = True
-
-    @classmethod
-    def of(cls, study: Study, kept: Files, name: str, earlier: "Findings | None") -> "Findings":
-        """`name` serves where nothing tells it from another population."""
-        parts, sweep = [], study.plan.sweep
-        for leaf, value, before in zip_longest(
-            study.leaves, study.parts, earlier.parts if earlier else ()
-        ):
-            summary, problem = (
-                summarise(leaf, before.summary if before else None),
-                leaf.plan.scenario.problem,
-            )
-            population = summary.results.population
-            blocks = before.population.blocks if before and leaf.plan.sampling else ()
-            blocks += tuple(held(block.read()) for block in population.blocks[len(blocks) :])
-            title = (
-                name
-                or f"{karyotype_titles.title(problem.bodies)}, {population_text.shape(problem)}"
-            )
-            if sweep is not None:
-                title = f"{name}{', ' if name else ''}{sweep.parameter.replace('_', ' ')} {value:g}"
-            summary.results.population = replace(population, name=title, blocks=blocks)
-            parts.append(Part.of(summary.results, replace(summary, name=title)))
-        # A trial that failed has been run: it is counted, and tried again with any further ones.
-        lacking = any(set(leaf.missing()) - leaf.rows.keys() for leaf in study.leaves)
-        return cls(parts, kept, study, not lacking)
+def _ready(summary: Summary) -> Summary:
+    """With all its means worked out, so that other threads only read."""
+    for quantity in Quantity:
+        summary.results.means(quantity)
+    assert summary.convergence
+    return summary
 
 
 class Reader:

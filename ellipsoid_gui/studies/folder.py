@@ -9,6 +9,7 @@ from typing import Self
 from ellipsoid_gui.base.errors import InputError, some
 from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.formats import files
+from ellipsoid_gui.formats.files import PathLike
 from ellipsoid_gui.formats.scratch import clear_abandoned
 from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.studies.chains import Chains
@@ -297,3 +298,7 @@ def _refusal(text: str) -> InputError:
 
 def _is_empty(folder: Path) -> bool:
     return folder.is_dir() and not any(folder.iterdir())
+
+
+def is_study(path: PathLike) -> bool:
+    return Path(path).name == PLAN_FILE or (Path(path) / PLAN_FILE).is_file()

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 
 from ellipsoid_gui.base.errors import InputError, quoted
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.genome import human
 from ellipsoid_gui.model.settings import Settings
@@ -11,7 +12,10 @@ from ellipsoid_gui.project.document import Project
 from ellipsoid_gui.sampling.model import Affinity, Sampling
 from ellipsoid_gui.studies.plan import Plan, Sweep, varies_by_default
 
-_MEANS = "Sampled with the mean territories, not the randomly varied ones of the single cell."
+_MEANS = Note(
+    "mean-territories",
+    "Sampled with the mean territories, not the randomly varied ones of the single cell.",
+)
 
 
 def scenario(project: Project) -> Configuration:
@@ -41,7 +45,7 @@ def sampling(project: Project) -> Sampling:
     return replace(recipe.sampling, affinity=own)
 
 
-def plan(project: Project) -> tuple[Plan, tuple[str, ...]]:
+def plan(project: Project) -> tuple[Plan, tuple[Note, ...]]:
     """And what its reader must be told."""
     recipe, cell = project.recipe, scenario(project)
     sweep = Sweep.parse(recipe.swept, recipe.sweep_values) if recipe.swept else None
@@ -50,7 +54,7 @@ def plan(project: Project) -> tuple[Plan, tuple[str, ...]]:
     return _sampled(project, [cell], sweep)
 
 
-def plan_in(project: Project, cells: Sequence[Configuration]) -> tuple[Plan, tuple[str, ...]]:
+def plan_in(project: Project, cells: Sequence[Configuration]) -> tuple[Plan, tuple[Note, ...]]:
     """Of the same territories in several nuclei, each of which needs two cells."""
     recipe = replace(project.recipe, cells=max(project.recipe.cells, 2 * len(cells)))
     return _sampled(replace(project, recipe=recipe), cells, None)
@@ -58,7 +62,7 @@ def plan_in(project: Project, cells: Sequence[Configuration]) -> tuple[Plan, tup
 
 def _sampled(
     project: Project, cells: Sequence[Configuration], sweep: Sweep | None
-) -> tuple[Plan, tuple[str, ...]]:
+) -> tuple[Plan, tuple[Note, ...]]:
     model = sampling(project)
     first, *others = (_with_means(cell, model) for cell in cells)
     made = Plan(first, project.recipe.cells, sweep=sweep, sampling=model, others=tuple(others))

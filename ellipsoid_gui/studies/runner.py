@@ -12,9 +12,9 @@ from typing import Any
 from ellipsoid_gui.base.checks import whole
 from ellipsoid_gui.base.cores import core_count
 from ellipsoid_gui.base.errors import InputError
-from ellipsoid_gui.report import study_tables
 from ellipsoid_gui.studies import workers
 from ellipsoid_gui.studies.folder import Study
+from ellipsoid_gui.studies.trial_table import write_trials
 from ellipsoid_gui.studies.workers import SCHEDULER_GONE, Cluster
 
 MAX_JOBS = 1024
@@ -87,7 +87,7 @@ def _run(
                 left -= study.work.size(number)
                 if (now := time.monotonic()) >= next_table:
                     for each in studies:
-                        study_tables.write_trials(each)
+                        write_trials(each)
                     next_table = now + 20 * (time.monotonic() - now)  # a twentieth of the time
                 seconds_left = (now - began) * left / (at_first - left)
                 yield Progress(total - left, failed, total, seconds_left, kind.unit)

@@ -5,6 +5,8 @@ from functools import cached_property
 
 from ellipsoid_gui.base.arrays import Floats, Ints
 from ellipsoid_gui.base.notes import Note
+from ellipsoid_gui.model.population import Population
+from ellipsoid_gui.populations.convergence import Convergence, convergence
 from ellipsoid_gui.populations.estimates import Estimate
 from ellipsoid_gui.populations.statistics import Statistics
 from ellipsoid_gui.studies.folder import Study
@@ -15,17 +17,44 @@ from ellipsoid_gui.studies.trials import Outcome, Trials
 
 @dataclass(frozen=True, eq=False)
 class Summary:
-    """All but `before` is over the `kept` trials: all that did not fail, unless screened.
+    """A population under a name, with its statistics, and the study that made it if one did.
 
-    A sampled study has no trials and no starts, but only `results`.
+    Only a study of packings has `rows`, `kept` and `starts`. All but `before` is then over the
+    `kept` trials: all that did not fail, unless they were screened.
     """
 
     name: str
-    plan: Plan
+    study: Study | None
     rows: list[Outcome]
     kept: list[Outcome]
     results: Statistics
     starts: Statistics
+    whole: Study | None = None  # that study, or the sweep that it is one value of
+    complete: bool = True  # the whole has all the cells that it was asked for
+
+    @classmethod
+    def of(cls, results: Statistics) -> "Summary":
+        """Of cells that no study is known for."""
+        population = results.population
+        return cls(population.name, None, [], [], results, Statistics(population))
+
+    @property
+    def plan(self) -> Plan:
+        assert self.study is not None
+        return self.study.plan
+
+    @property
+    def population(self) -> Population:
+        return self.results.population
+
+    @property
+    def has_trials(self) -> bool:
+        """Whether each cell was packed from a start of its own."""
+        return self.study is not None and isinstance(self.study.work, Trials)
+
+    @cached_property
+    def convergence(self) -> Convergence:
+        return convergence(self.results)
 
     @property
     def chromosomes(self) -> list[str]:
@@ -75,7 +104,7 @@ class Summary:
 
 
 def summarise(study: Study, earlier: Summary | None = None) -> Summary:
-    """Of a study without a sweep, or of one part of a sweep.
+    """Sum up a study without a sweep, or one part of a sweep.
 
     Given an `earlier` summary of the same sampling, only the new cells are read.
     """
@@ -84,11 +113,11 @@ def summarise(study: Study, earlier: Summary | None = None) -> Summary:
     if not isinstance(study.work, Trials):
         if earlier is not None and earlier.plan is study.plan and not earlier.gaps:
             results = earlier.results
-        return Summary(study.name, study.plan, [], [], results.updated(population), starts)
+        return Summary(study.name, study, [], [], results.updated(population), starts)
     rows, kept = study.work.screened()
     for row in kept:
         record = study.work.record(row.trial)
         results.add(record.result, record.volumes)
         starts.add(record.start, record.volumes)
     results.population = population
-    return Summary(study.name, study.plan, rows, kept, results, starts)
+    return Summary(study.name, study, rows, kept, results, starts)

@@ -128,9 +128,8 @@ class Exporting:
     def _copy_methods_of_populations(self) -> None:
         texts = {}
         for row in self._populations.plotted:
-            if row.plan and row.findings:
-                summaries = [part.summary for part in row.findings.parts if part.summary]
-                text = study_methods.text(row.plan, summaries, None)
+            if row.plan:
+                text = study_methods.text(row.plan, row.parts, None)
                 texts[row.kept.key] = text if row.plan.sweep else f"{row.name}\n\n{text}"
         if not texts:
             raise InputError("Tick a sampled or packed population first.")
@@ -149,11 +148,10 @@ class Exporting:
         return ImageQt.fromqpixmap(self._window.grab())
 
     def _specimen(self, row: Row) -> "Specimen":
-        from ellipsoid_gui.rendering.figures.subject import Series
         from ellipsoid_gui.rendering.publish.panels import Specimen
 
-        assert row.part is not None
-        series = Series(row.name, row.part.statistics, row.part.summary)
+        assert row.summary is not None
+        series = replace(row.summary, name=row.name)
         specimen = Specimen.of_population(series, keeps_name=True)
         return replace(specimen, comparison=self._populations.test_of(row))
 

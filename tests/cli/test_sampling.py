@@ -64,9 +64,9 @@ def test_cancelling_ends_the_threads_and_a_damaged_block_is_sampled_again():
     study = Study.create(eg.Plan(small_cell(), 400, sampling=Sampling()), "cut")
     seen.extend(run_studies([study], 2, cancelled=lambda: len(seen) > 5))
     assert threading.active_count() == threads
-    assert 0 < len(study.population()) < 400
+    assert 0 < (kept := len(study.population())) < 400
     Path("cut/blocks/000002.npz").write_bytes(b"PK")
-    assert len(Study.open("cut").population()) == 25
+    assert len(Study.open("cut").population()) == kept - 25
     assert run("sample small.json --cells 400 --out cut") == 0
     np.testing.assert_array_equal(arrays("cut")["centers"], arrays("whole")["centers"])
 

@@ -116,6 +116,6 @@ def test_no_two_human_chromosomes_have_nearly_one_colour():
     lab = np.cbrt(linear(colors.chromosome_colors(cell)) @ np.transpose(to_cones)) @ np.transpose(
         to_lab
     )
-    names = np.array([body.group or body.name for body in cell.bodies])
+    names = np.array([body.chromosome for body in cell.bodies])
     apart = np.linalg.norm(lab[:, None] - lab, axis=2)
     assert apart[names[:, None] != names].min() > 0.07 > apart[names[:, None] == names].max()

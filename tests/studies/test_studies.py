@@ -24,6 +24,7 @@ from ellipsoid_gui.populations.estimates import histogram_quantiles
 from ellipsoid_gui.rendering.figures import catalogue
 from ellipsoid_gui.rendering.figures.subject import Subject
 from ellipsoid_gui.report import paper, study_tables, study_text
+from ellipsoid_gui.report.paper import Reproduction
 from ellipsoid_gui.solver.run import measure
 from ellipsoid_gui.studies.folder import Study
 from ellipsoid_gui.studies.runner import run_studies
@@ -235,7 +236,7 @@ def test_a_slope_of_the_other_sign_is_stated(finished):
     summary = summarise(Study.open(finished))
     rows = [replace(row, slope=-0.03 + 1e-4 * row.trial) for row in summary.kept]
     comparisons = {
-        name: paper.Comparison(name, replace(summary, kept=rows)) for name in paper.PUBLISHED
+        name: Reproduction(name, replace(summary, kept=rows)) for name in paper.PUBLISHED
     }
     assert comparisons["flat-1000"].sign == "same"
     assert any("opposite sign" in line for line in comparisons["flat-1000-apart"].disagreements())

@@ -38,7 +38,7 @@ def parts(population: Population) -> Iterator[tuple[str, tuple[int, ...], Iterat
     problem, first = population.scenario.problem, next(iter(population))
     whole = {
         "names": np.array([body.name for body in problem.bodies]),
-        "groups": np.array([body.group or body.name for body in problem.bodies]),
+        "groups": np.array([body.chromosome for body in problem.bodies]),
         "units": np.array(problem.units),
         "origin": np.array(f"{population.origin}: {population.model}"),
         "made_with": np.array(provenance.line(population.scenario)),

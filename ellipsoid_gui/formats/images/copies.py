@@ -58,7 +58,7 @@ def doubts(cells: Sequence[Configuration]) -> Iterator[Note]:
     for cell in cells:
         assert cell.problem.container.image is not None
         for body in cell.problem.bodies:
-            own = volumes[body.group or body.name][cell.problem.container.image.label]
+            own = volumes[body.chromosome][cell.problem.container.image.label]
             own.append(float(np.prod(body.semi_axes)))
     single, many = [], []
     for name, by_nucleus in volumes.items():

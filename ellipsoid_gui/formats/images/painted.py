@@ -106,7 +106,7 @@ def in_nuclei(
         notes.append(Note("no-paint", f"Left out for holding no paint: nucleus {some(empty, 20)}."))
     if not paints.are_territories:
         notes += copies.doubts(cells)
-    groups = dict.fromkeys(b.group or b.name for cell in cells for b in cell.problem.bodies)
+    groups = dict.fromkeys(b.chromosome for cell in cells for b in cell.problem.bodies)
     if unnamed := list(filter(is_unnamed, groups)):
         example = ",".join(f"{name.removeprefix(_UNNAMED)}=NAME" for name in unnamed[:3])
         said = (

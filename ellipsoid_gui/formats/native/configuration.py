@@ -11,6 +11,7 @@ from ellipsoid_gui.base import limits, schema
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.base.checks import described, flag, members, numbers, text
 from ellipsoid_gui.base.errors import InputError, at, quoted
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.native import json_text
 from ellipsoid_gui.formats.native.versions import Migrations, check_format, header, upgraded
@@ -69,7 +70,7 @@ def _compact(document: dict[str, Any]) -> bytes:
     return json.dumps(document, ensure_ascii=False, separators=(",", ":")).encode()
 
 
-def decode(data: bytes, notes: list[str]) -> Configuration:
+def decode(data: bytes, notes: list[Note]) -> Configuration:
     document = json_text.decode(data)
     read = from_document(document)
     notes += json_text.not_kept(document, to_document(read), IMPLIED)

@@ -7,6 +7,7 @@ from typing import Any
 
 from ellipsoid_gui.base.checks import members, numbers
 from ellipsoid_gui.base.errors import InputError, quoted, some
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.formats.tables.encodings import decoded
 
 __all__ = ["decode", "encode", "members", "not_kept", "numbers"]
@@ -66,7 +67,7 @@ def _without_repeats(items: list[tuple[str, Any]]) -> dict[str, Any]:
     return members
 
 
-def not_kept(read: Any, written: Any, implied: Collection[str] = ()) -> list[str]:
+def not_kept(read: Any, written: Any, implied: Collection[str] = ()) -> list[Note]:
     """A note on the keys, at any depth, that were `read` and would not be `written` again.
 
     The `implied` keys are left out of what is written only where nothing is lost by it.
@@ -85,4 +86,5 @@ def not_kept(read: Any, written: Any, implied: Collection[str] = ()) -> list[str
                 yield from places(*pair, within)
 
     lost = list(dict.fromkeys(places(read, written, "")))
-    return [f"These keys are not used, and are not saved again: {some(lost, 40)}."] if lost else []
+    text = f"These keys are not used, and are not saved again: {some(lost, 40)}."
+    return [Note("keys-not-kept", text)] if lost else []

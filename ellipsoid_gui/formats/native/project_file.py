@@ -14,6 +14,7 @@ import numpy as np
 from ellipsoid_gui.base import limits, schema
 from ellipsoid_gui.base.checks import flag, numbers, require, text, whole
 from ellipsoid_gui.base.errors import InputError, at
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.native import configuration, json_text, populations
 from ellipsoid_gui.formats.native.versions import Migrations, header, upgraded
@@ -169,7 +170,7 @@ def is_at(path: files.PathLike) -> bool:
     return recognises(start) or (start[:2] == b"PK" and str(path).lower().endswith(SUFFIX))
 
 
-def decode(data: bytes, notes: list[str] | None = None) -> Project:
+def decode(data: bytes, notes: list[Note] | None = None) -> Project:
     """What the user must be told is added to `notes`."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -233,8 +234,8 @@ def _project(document: dict[str, Any], archive: zipfile.ZipFile) -> Project:
 def _without_flags(kept: SavedPopulation) -> SavedPopulation:
     """Version 0.1 saved its notes with their hints for the command line."""
 
-    def cleaned(notes: tuple[str, ...]) -> tuple[str, ...]:
-        return tuple(re.sub(r" \(--[^)]*\)", "", note) for note in notes)
+    def cleaned(notes: tuple[Note, ...]) -> tuple[Note, ...]:
+        return tuple(Note.from_text(re.sub(r" \(--[^)]*\)", "", note)) for note in notes)
 
     if (population := kept.population) is not None:
         population = replace(population, notes=cleaned(population.notes))

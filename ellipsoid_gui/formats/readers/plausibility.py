@@ -11,21 +11,19 @@ from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.formats.readers import homologs
 from ellipsoid_gui.formats.tables.reading import Opened
 
-_MOST_CHROMOSOMES = 150
-_MOST_COPIES = 12
+MOST_CHROMOSOMES = 150
+MOST_COPIES = 12
 _GENOME_SIZES = 1e5, 2e11  # bp
-_LONGEST_NUCLEUS, _SHORTEST_NUCLEUS = 60, 0.1  # µm from end to end
+LONGEST_NUCLEUS, SHORTEST_NUCLEUS = 60, 0.1  # µm from end to end
 _IMPOSSIBLE_FILL, _ODD_FILL = (0.02, 4), (0.05, 2.5)
-_MOST_OUTSIDE = 0.2  # of the centres, in nuclei that were measured
-_FEW_COPIES = 10  # to fit a nucleus to
-_UNITS = "nm|um|mm"
-_WHICH_CELL = "say which column tells the cells apart"
+UNITS = "nm|um|mm"
+WHICH_CELL = "say which column tells the cells apart"
 
 
 def check_genome(lengths: Mapping[str, float], listed: float, opened: Opened) -> None:
     """`listed` is the length of all that the file lists, kept or not."""
-    count = len({each.group or each.name for each in opened.karyotype})
-    if count > _MOST_CHROMOSOMES:
+    count = len({each.chromosome for each in opened.karyotype})
+    if count > MOST_CHROMOSOMES:
         opened.doubt(
             f"{count:,} chromosomes are too many for a genome: these are probably contigs, bins "
             f"or genes ({some(list(lengths), 3)}); open a list of the assembled chromosomes"
@@ -52,41 +50,41 @@ def check_genome(lengths: Mapping[str, float], listed: float, opened: Opened) ->
 def check_cell(opened: Opened, sparse: bool = False, in_micrometres: bool = False) -> None:
     """`sparse` if its copies have so few points that their ellipsoids come out too small."""
     problem = opened.cell.problem
-    copies = Counter(body.group or body.name for body in problem.bodies)
+    copies = Counter(body.chromosome for body in problem.bodies)
     name, most = copies.most_common(1)[0]
     length, full = 2 * max(problem.container.semi_axes), f"{problem.fill:.1%} full"
-    if len(copies) > _MOST_CHROMOSOMES:
+    if len(copies) > MOST_CHROMOSOMES:
         opened.doubt(
             f"{len(copies):,} chromosomes are too many for one cell: {some(list(copies), 3)} are "
             "probably loci, or objects of many cells; say which columns hold the chromosome and "
             "the cell",
             column="HEADER=ROLE",
         )
-    elif most > _MOST_COPIES:
+    elif most > MOST_COPIES:
         opened.doubt(
             f"{most:,} copies of {quoted(name)} are too many for one cell: the rows are probably "
-            f"of many cells, or are points; {_WHICH_CELL}",
+            f"of many cells, or are points; {WHICH_CELL}",
             kind="points",
             column="HEADER=cell",
         )
-    elif in_micrometres and length > _LONGEST_NUCLEUS:
+    elif in_micrometres and length > LONGEST_NUCLEUS:
         opened.doubt(
             f"the nucleus would be {length:,.0f} µm long: the points are probably not of one "
-            f"cell, or the unit is wrong; {_WHICH_CELL}",
-            unit=_UNITS,
+            f"cell, or the unit is wrong; {WHICH_CELL}",
+            unit=UNITS,
             column="HEADER=cell",
         )
-    elif in_micrometres and length < _SHORTEST_NUCLEUS:
+    elif in_micrometres and length < SHORTEST_NUCLEUS:
         opened.doubt(
             f"the nucleus would be {length:.2g} µm long: the unit or the decimal mark is "
             "probably wrong",
-            unit=_UNITS,
+            unit=UNITS,
             decimal="point or comma",
         )
     elif problem.fill < _IMPOSSIBLE_FILL[0] and not sparse:
         opened.doubt(
             f"the nucleus would be {full}: the territories are probably of several cells, or "
-            f"their centres are in voxels; {_WHICH_CELL}",
+            f"their centres are in voxels; {WHICH_CELL}",
             voxel_size="X,Y,Z",
             column="HEADER=cell",
         )
@@ -108,7 +106,7 @@ def check_cell(opened: Opened, sparse: bool = False, in_micrometres: bool = Fals
         opened.notes.append(
             Note("overfull", f"The nucleus is {full}. Check that no homologs or cells are merged.")
         )
-    if 2 < most <= _MOST_COPIES:
+    if 2 < most <= MOST_COPIES:
         opened.notes.append(
             Note("many-copies", f"{quoted(name)} has {most} copies. Check that this is one cell.")
         )

@@ -64,9 +64,7 @@ def _paired(chromosomes: list[Chromosome], homologs: list[str]) -> list[Chromoso
         seen[each.name] += 1
         name = f"{each.name}({homolog or seen[each.name]})"
         paired.append(
-            each
-            if counts[each.name] == 1
-            else replace(each, name=name, group=each.group or each.name)
+            each if counts[each.name] == 1 else replace(each, name=name, group=each.chromosome)
         )
     return paired
 

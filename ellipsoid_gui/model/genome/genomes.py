@@ -1,20 +1,26 @@
 """The whole cell behind some measured chromosomes, since those that were not painted crowd too."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from ellipsoid_gui.geometry.placement import with_volume
-from ellipsoid_gui.model.chromosomes import name_key
+from ellipsoid_gui.model.chromosomes import name_key, short_name
 from ellipsoid_gui.model.genome import human, karyotype
 from ellipsoid_gui.model.genome.karyotype import Chromosome
 from ellipsoid_gui.model.genome.organisms import ORGANISMS, diploid
 from ellipsoid_gui.model.problem import Body, Container, Problem
 
 NAMES = ("human", *ORGANISMS)
-_ASSEMBLIES = {"human": r"grch|hg\d|chm13|hs1|human", "mouse": r"grcm|mm\d|mouse"}
+_ASSEMBLIES = {
+    "human": r"grch|hg\d|chm13|hs1|hs37|b37|ncbi3[456]|human|sapiens",
+    "mouse": r"grcm|mm\d|ncbim3|mouse|musculus",
+    "fly": r"dm\d|bdgp|dmel|melanogaster|fly",
+    "yeast": r"saccer|r64|s288c|cerevisiae|budding",
+}
+_ARM = re.compile(r"(\d)[lr]")  # as the fly's are named
 _MOST = 0.8  # of the names must be the genome's
 _SNUG = 0.97  # of the nucleus's axes, that a territory's may reach
 
@@ -27,18 +33,45 @@ def chromosomes(genome: str) -> list[Chromosome]:
 
 
 def recognised(names: Collection[str], assembly: str = "") -> str | None:
-    """By the assembly, or else by the names. Those that a mouse has too are taken as human,
-    unless they are all of a mouse's autosomes and no more."""
-    for genome, pattern in _ASSEMBLIES.items():
-        if re.search(rf"(?<![a-z])(?:{pattern})", assembly, re.I):
-            return genome
-    keys = set(map(name_key, names))
+    """The built-in genome of measured chromosomes, or None. A declared assembly alone decides.
+
+    Without one, names that a mouse has too are taken as human, unless they are all of a mouse's
+    autosomes and no more.
+    """
+    if assembly:
+        patterns = ((name, rf"(?<![a-z])(?:{each})") for name, each in _ASSEMBLIES.items())
+        return next((name for name, each in patterns if re.search(each, assembly, re.I)), None)
+    if any(map(is_arm, names)) and set(counterparts(names, "234XY").values()) <= set("234xy"):
+        return "fly"
+    inactive = "xa" in map(name_key, names) or "Xi" in map(short_name, names)
+    keys = set(counterparts(names, ["X"] if inactive else []).values())
     if {key for key in keys if key.isdecimal()} == {str(k) for k in range(1, 20)}:
         return "mouse"
     for genome in ("human", "yeast"):
         if len(keys & {name_key(each.name) for each in chromosomes(genome)}) >= _MOST * len(keys):
             return genome
     return None
+
+
+def is_arm(name: str) -> bool:
+    return bool(_ARM.fullmatch(name_key(name)))
+
+
+def are_arms_of_one(first: str, second: str) -> bool:
+    return is_arm(first) and is_arm(second) and name_key(first)[0] == name_key(second)[0]
+
+
+def counterparts(names: Iterable[str], model: Iterable[str]) -> dict[str, str]:
+    """For each measured chromosome, the `name_key` of the model's that stands for it.
+
+    Xa and Xi, the active and the inactive X, are each an X; and the arm 2L is of chromosome 2.
+    """
+    known, found = set(map(name_key, model)), {}
+    for name in names:
+        key = name_key(name)
+        is_part = key not in known and (key in ("xa", "xi") or is_arm(name))
+        found[name] = key[0] if is_part and key[0] in known else key
+    return found
 
 
 def filling(bodies: Sequence[Body], container: Container, fill: float) -> Problem:

@@ -38,6 +38,11 @@ class Chromosome:
         Body(self.name, self.semi_axes, self.group, color=self.color, **self.traits)
 
     @property
+    def chromosome(self) -> str:
+        """The name that it shares with its homologs."""
+        return self.group or self.name
+
+    @property
     def volume(self) -> float:
         return float(ellipsoid_volume(self.semi_axes))
 

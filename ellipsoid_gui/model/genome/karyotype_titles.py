@@ -8,14 +8,14 @@ import numpy as np
 from ellipsoid_gui.model.chromosomes import short_name
 from ellipsoid_gui.model.genome import human, karyotype
 from ellipsoid_gui.model.genome.organisms import ORGANISMS, diploid
-from ellipsoid_gui.model.problem import Body
+from ellipsoid_gui.model.problem import Body, Problem
 
 _MOST_CHANGES = 6  # that are spelt out
 
 
 def title(bodies: Sequence[Body]) -> str:
     """Gains and losses are counted from the commonest number of copies."""
-    copies = Counter(body.group or body.name for body in bodies)
+    copies = Counter(body.chromosome for body in bodies)
     organism, names = _organism(bodies) or ("Custom", list(copies))
     chromosomes = [karyotype.Chromosome(name, (1, 1, 1), copies[name]) for name in names]
     first, second = karyotype.sex_chromosomes(chromosomes)
@@ -44,10 +44,18 @@ def _organism(bodies: Sequence[Body]) -> tuple[str, list[str]] | None:
     for organism, usual in known.items():
         sizes = {str(body.group): np.prod(body.semi_axes) for body in usual}
         if all(
-            np.isclose(
-                np.prod(b.mean_semi_axes or b.semi_axes), sizes.get(b.group or b.name, 0), atol=0
-            )
+            np.isclose(np.prod(b.mean_semi_axes or b.semi_axes), sizes.get(b.chromosome, 0), atol=0)
             for b in bodies
         ):
             return organism, list(sizes)
     return None
+
+
+def nucleus_title(problem: Problem) -> str:
+    """The shape of the nucleus in a word or two, such as round or flat (4:2:1)."""
+    if not problem.container.is_ellipsoid:
+        return problem.nucleus.title.lower()
+    axes = np.sort(problem.nucleus.axes)[::-1]
+    kind = "flat" if axes[-2:].min() < 0.8 * axes[-2:].max() else "long"
+    proportions = ":".join(f"{float(f'{axis:.2g}'):g}" for axis in axes / axes[-1])
+    return "round" if axes[0] < 1.1 * axes[-1] else f"{kind} ({proportions})"

@@ -56,7 +56,7 @@ GENOMES = {
 
 def genome_of(problem: Problem) -> Genome | None:
     """The one whose names and relative sizes most chromosomes have, so also after an edit."""
-    keys = (name_key(body.group or body.name) for body in problem.bodies)
+    keys = (name_key(body.chromosome) for body in problem.bodies)
     volumes = dict(zip(keys, problem.volumes, strict=True))
     for genome in GENOMES.values():
         shared = [name for name in genome.sizes if name_key(name) in volumes]
@@ -72,7 +72,7 @@ def organisers(problem: Problem, genome: Genome | None) -> Mask:
     usual = genome.organisers if genome else ()
     return np.array(
         [
-            name_key(body.group or body.name) in usual if body.organiser is None else body.organiser
+            name_key(body.chromosome) in usual if body.organiser is None else body.organiser
             for body in problem.bodies
         ]
     )
@@ -80,7 +80,7 @@ def organisers(problem: Problem, genome: Genome | None) -> Mask:
 
 def with_organisers(problem: Problem, names: Sequence[str]) -> Problem:
     """These chromosomes organise nucleoli, and no others."""
-    keys = [name_key(body.group or body.name) for body in problem.bodies]
+    keys = [name_key(body.chromosome) for body in problem.bodies]
     for name in names:
         if name_key(name) not in keys:
             raise InputError(f"there is no chromosome {quoted(name)} to organise a nucleolus")

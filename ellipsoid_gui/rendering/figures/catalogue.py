@@ -1,7 +1,7 @@
 """The plots of populations by name, and writing any figure to a file."""
 
 import io
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -10,12 +10,14 @@ from matplotlib.figure import Figure
 
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.native import provenance
-from ellipsoid_gui.measured.significance import Topic
+from ellipsoid_gui.measured.comparing import Comparison
+from ellipsoid_gui.measured.questions import Topic
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.figures import chromosomes, comparisons, measured, plots, sweeps
 from ellipsoid_gui.rendering.figures.style import finish, new_figure
 from ellipsoid_gui.rendering.figures.subject import Subject, Swept
+from ellipsoid_gui.report.comparison_tables import TITLES
 from ellipsoid_gui.studies.baselines import Question
 from ellipsoid_gui.studies.folder import Study
 from ellipsoid_gui.studies.summary import Summary
@@ -43,7 +45,7 @@ class Plot(NamedTuple):
 
 
 def _packed(subject: Subject) -> bool:
-    return any(each.packed for each in subject.series)
+    return any(each.has_trials for each in subject.series)
 
 
 def _tested(topic: Topic) -> Plot:
@@ -51,7 +53,7 @@ def _tested(topic: Topic) -> Plot:
         return subject.comparison is not None and topic in subject.comparison.topics
 
     return Plot(
-        topic.label, partial(measured.cells_over_band, topic=topic), applies, size=(7.5, 5.5)
+        TITLES[topic], partial(measured.cells_over_band, topic=topic), applies, size=(7.5, 5.5)
     )
 
 
@@ -68,13 +70,13 @@ PLOTS = {
     AGREEMENT: Plot(
         "Against your values",
         comparisons.agreement,
-        lambda s: s.question and any(each.summary for each in s.series),
+        lambda s: s.question and any(each.study for each in s.series),
         size=(9.0, 5.0),
     ),
     "measured-cell": Plot(
         "Where the measured cell lies",
         comparisons.measured_cell,
-        lambda s: any(each.packed and each.packed.plan.measured for each in s.series),
+        lambda s: any(each.has_trials and each.plan.measured for each in s.series),
     ),
     "distance-volume": Plot("Distance from the centre against volume", plots.distance_and_volume),
     "homologs": Plot("Distances of homologs and of others", plots.homolog_distances),
@@ -86,6 +88,20 @@ PLOTS = {
 
 def plots_for(subject: Subject) -> dict[str, Plot]:
     return {name: plot for name, plot in PLOTS.items() if subject.series and plot.applies(subject)}
+
+
+def of_comparison(found: Comparison) -> Iterator[tuple[str, Figure]]:
+    """A plot for each table of a comparison, under that table's name."""
+    if not found.simulated:
+        subject = Subject((), comparison=found)
+        yield from ((topic, PLOTS[topic.tested].drawn(subject)) for topic in found.topics)
+        return
+    pair = found.pairs[0][1].names[0] if found.pairs else ()
+    sides = list(map(Summary.of, found.simulated))
+    subject = Subject.of(sides, quantity=found.quantity, chromosomes=pair)
+    for name, plot, wanted in (("comparison", DIFFERENCE, found.topics), ("pair", SELECTED, pair)):
+        if wanted:
+            yield name, PLOTS[plot].drawn(subject)
 
 
 def encoded(figure: Figure, kind: str, dpi: float = 300, **options: Any) -> bytes:

@@ -7,14 +7,17 @@ from matplotlib.figure import Figure
 
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.base.errors import InputError, some
-from ellipsoid_gui.model.chromosomes import all_names, name_key
+from ellipsoid_gui.model.chromosomes import all_names, name_key, place_of
 from ellipsoid_gui.model.units import titled
-from ellipsoid_gui.populations.differences import Contrast
+from ellipsoid_gui.populations.differences import of_two_populations
 from ellipsoid_gui.populations.statistics import MAX_CHROMOSOMES
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.figures import style
 from ellipsoid_gui.rendering.figures.style import Inks, literal, say, wrapped
-from ellipsoid_gui.rendering.figures.subject import NO_CELLS, Series, Subject
+from ellipsoid_gui.rendering.figures.subject import NO_CELLS, Subject
+from ellipsoid_gui.rendering.names import columns, shortened
+from ellipsoid_gui.report.study_text import caption
+from ellipsoid_gui.studies.summary import Summary
 
 _MARKERS = "osD^vP"  # so that a print in grey still tells populations apart
 _TICKS_PER_INCH = 7
@@ -22,22 +25,22 @@ _TICKS_PER_INCH = 7
 
 def quantity_label(subject: Subject, inches: float) -> str:
     quantity = subject.quantity
-    text = titled(quantity.label, quantity.units(subject.series[0].statistics.problem))
+    text = titled(quantity.label, quantity.units(subject.series[0].results.problem))
     return wrapped(f"{text}\n0 middle, 1 envelope" if quantity.is_radial else text, inches)
 
 
 def _obstacle(subject: Subject) -> str:
-    if not any(each.statistics.cells for each in subject.series):
+    if not any(each.results.cells for each in subject.series):
         return NO_CELLS
     if not subject.having:
         return f"These cells have no {subject.quantity.label.lower()}."
-    units = {subject.quantity.units(each.statistics.problem) for each in subject.having}
+    units = {subject.quantity.units(each.results.problem) for each in subject.having}
     return "These populations measure length in different units." if len(units) > 1 else ""
 
 
 def _footnote(figure: Figure, subject: Subject, text: str) -> None:
-    simulated = [each for each in subject.series if each.origin == "simulated"]
-    models = {each.statistics.population.model for each in simulated} - {""}
+    simulated = [each for each in subject.series if not each.population.observations]
+    models = {each.population.model for each in simulated} - {""}
     if len(models) == 1:  # several are told apart in the names
         text += f" Simulated: {models.pop()}."
     if lacking := [each.name for each in subject.series if each not in subject.having]:
@@ -49,7 +52,7 @@ def _footnote(figure: Figure, subject: Subject, text: str) -> None:
 def _chromosome_axis(axes: Any, names: list[str], subject: Subject) -> None:
     """With the selected ones on a band of their colour."""
     inches = axes.figure.get_figwidth() - 0.9
-    letters = sum(max(len(name[:12]), 2) + 0.4 for name in names) / inches
+    letters = sum(max(columns(name), 2) + 0.4 for name in shortened(names)) / inches
     style.name_ticks(
         axes.xaxis, names, max(int(inches * _TICKS_PER_INCH), 1),
         rotation=90 if letters > 17 else 0, fontsize="small" if letters < 13 else "x-small",
@@ -68,7 +71,7 @@ def _known(values: Floats) -> Floats:
 
 def means(figure: Figure, subject: Subject) -> None:
     axes, series = figure.subplots(), subject.having
-    names = all_names(each.statistics.chromosomes for each in series)
+    names = all_names(each.results.chromosomes for each in series)
     many = f"There are more than {MAX_CHROMOSOMES} chromosomes." * (len(names) > MAX_CHROMOSOMES)
     if obstacle := _obstacle(subject) or many:
         say(axes, obstacle)
@@ -76,27 +79,31 @@ def means(figure: Figure, subject: Subject) -> None:
     width, handles = 0.76 / len(series), []
     note = "Means with 95% intervals. A pale bar holds the middle half of the cells."
     for k, each in enumerate(series):
-        pairs = [(x, at) for x, name in enumerate(names) if (at := each.place_of(name)) is not None]
+        pairs = [
+            (x, at)
+            for x, name in enumerate(names)
+            if (at := place_of(each.chromosomes, name)) is not None
+        ]
         places, color = [at for _, at in pairs], subject.color(figure, each)
         x = np.array([x for x, _ in pairs]) + (k - (len(series) - 1) / 2) * width
-        found = each.statistics.means(subject.quantity)[places]
+        found = each.results.means(subject.quantity)[places]
         low, high = np.transpose(
             [
                 np.quantile(known, (0.25, 0.75)) if len(known := _known(column)) else (np.nan,) * 2
-                for column in each.statistics.examples[subject.quantity].T[places]
+                for column in each.results.examples[subject.quantity].T[places]
             ]
         )
         points = min(0.8 * width * 60 * figure.get_figwidth() / len(names), 12)
         axes.vlines(x, low, high, color=color, alpha=0.28, linewidth=points)
         axes.vlines(x, found.low, found.high, color=color, linewidth=1.3)
         handles += axes.plot(x, found.mean, _MARKERS[k % len(_MARKERS)], color=color, markersize=4)
-        if each.packed and each.packed.starts.has(subject.quantity):
-            starts = each.packed.starts.means(subject.quantity).mean[places]
+        if each.has_trials and each.starts.has(subject.quantity):
+            starts = each.starts.means(subject.quantity).mean[places]
             axes.plot(x, starts, "x", color=color, markersize=4, markeredgewidth=0.8)
             note = note if "×" in note else f"{note} × is the mean of the random starts."
     _chromosome_axis(axes, names, subject)
     axes.set_ylabel(quantity_label(subject, figure.get_figheight() - 1.2), fontsize="small")
-    style.legend_above(figure, handles, [each.title for each in series])
+    style.legend_above(figure, handles, [caption(each) for each in series])
     _footnote(figure, subject, note)
 
 
@@ -104,11 +111,11 @@ def difference(figure: Figure, subject: Subject) -> None:
     """Of the first two populations."""
     axes, (a, b) = figure.subplots(), subject.series[:2]
     try:
-        found = Contrast.of(a.statistics, b.statistics, subject.quantity)
+        found = of_two_populations(a.results, b.results, subject.quantity)
     except InputError as error:
-        say(axes, f"They cannot be compared: {error}.")
+        say(axes, f"They cannot be compared: {error.note}.")
         return
-    d, theme, x = found.difference, Inks.of(figure).theme, np.arange(len(found.chromosomes))
+    d, theme, x = found.difference, Inks.of(figure).theme, np.arange(len(found.labels))
     axes.axhline(0, color=theme.faint, linewidth=0.8)
     handles, way = [], "further out" if subject.quantity.is_radial else "higher"
     for chosen, color, face in (
@@ -118,12 +125,12 @@ def difference(figure: Figure, subject: Subject) -> None:
     ):
         axes.vlines(x[chosen], d.low[chosen], d.high[chosen], color=color, linewidth=1.3)
         handles += axes.plot(x[chosen], d.mean[chosen], "o", color=color, mfc=face, markersize=4.5)
-    _chromosome_axis(axes, found.chromosomes, subject)
-    units = subject.quantity.units(a.statistics.problem)
+    _chromosome_axis(axes, found.labels, subject)
+    units = subject.quantity.units(a.results.problem)
     text = f"{titled(subject.quantity.label, units)}:\n{a.name} minus {b.name}"
     axes.set_ylabel(wrapped(text, figure.get_figheight() - 1.2))
     style.legend_above(figure, handles, [f"{way} in {a.name}", f"{way} in {b.name}", "cannot tell"])
-    note = f"Differences of means, with 95% intervals. {a.title}; {b.title}."
+    note = f"Differences of means, with 95% intervals. {caption(a)}; {caption(b)}."
     _footnote(
         figure, subject, note + f" Only one has {some(found.left_out)}." * any(found.left_out)
     )
@@ -150,7 +157,7 @@ def selected(figure: Figure, subject: Subject) -> None:
     axes.set_ylabel(quantity_label(subject, 0.66 * figure.get_figheight()), fontsize="small")
     axes.set_xlim(-0.55, len(series) - 0.45)
     inches = (figure.get_figwidth() - 0.9) / len(series)
-    titles = [wrapped("\n".join(each.title.rsplit(": ", 1)), inches) for each in series]
+    titles = [wrapped("\n".join(caption(each).rsplit(": ", 1)), inches) for each in series]
     lowest.set_xticks(range(len(series)), titles, fontsize="small")
     style.legend_above(figure, handles, [f"Chromosome {name}" for name in names])
     note = "Width shows how many cells have a value. Dots are means; all intervals are 95%."
@@ -160,11 +167,11 @@ def selected(figure: Figure, subject: Subject) -> None:
 
 
 def _violin(
-    axes: Any, subject: Subject, series: Series, name: str, x: float, half: float, color: str
+    axes: Any, subject: Subject, series: Summary, name: str, x: float, half: float, color: str
 ) -> None:
-    if (place := series.place_of(name)) is None:
+    if (place := place_of(series.chromosomes, name)) is None:
         return
-    values = _known(series.statistics.examples[subject.quantity][:, place])
+    values = _known(series.results.examples[subject.quantity][:, place])
     if len(values) >= 20 and np.ptp(values):
         # A Gaussian kernel with Silverman's width, cut off at the values that occur.
         grid = np.linspace(values.min(), values.max(), 60)
@@ -174,14 +181,14 @@ def _violin(
         axes.fill_betweenx(grid, x - reach, x + reach, color=color, alpha=0.6, linewidth=0)
     else:
         axes.plot(x + half * np.linspace(-0.4, 0.4, len(values)), values, ".", color=color)
-    found, ink = series.statistics.means(subject.quantity)[place], Inks.of(axes).theme.text
+    found, ink = series.results.means(subject.quantity)[place], Inks.of(axes).theme.text
     axes.errorbar(x, found.mean, found.margin, fmt="o", color=ink, markersize=3.5, capsize=4)
 
 
 def _shares(axes: Any, subject: Subject) -> None:
     theme, (first, second) = Inks.of(axes).theme, subject.chromosomes
     for each, pair in subject.pairs.items():
-        x, (share, low, high) = subject.having.index(each), 100 * np.array(pair.share)
+        x, (share, low, high) = subject.having.index(each), 100 * np.array(pair.share_lower())
         width = min(0.2 * len(subject.having), 0.5)
         axes.bar(x, share, width, color=subject.color(axes.figure, each), alpha=0.85)
         axes.plot([x, x], [low, high], "-_", color=theme.text, linewidth=1.2, markersize=7)
@@ -196,5 +203,5 @@ def _shares(axes: Any, subject: Subject) -> None:
     )  # fmt: skip
     relation = "inside" if subject.quantity.is_radial else "below"
     axes.set(ylim=(0, 120), yticks=(0, 50, 100))
-    text = f"{first[:12]} {relation} {second[:12]}\n(% of cells)"
+    text = f" {relation} ".join(shortened([first, second])) + "\n(% of cells)"
     axes.set_ylabel(literal(text), fontsize="small")

@@ -5,11 +5,13 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ellipsoid_gui.measured.significance import LEVEL, Differences, Topic
-from ellipsoid_gui.model.units import titled
+from ellipsoid_gui.measured.questions import Topic
+from ellipsoid_gui.populations.differences import LEVEL, Difference
 from ellipsoid_gui.rendering.figures import style
 from ellipsoid_gui.rendering.figures.style import Inks, literal, wrapped
 from ellipsoid_gui.rendering.figures.subject import Subject
+from ellipsoid_gui.rendering.names import shortened
+from ellipsoid_gui.report.comparison_tables import measure
 
 _FEW = 8  # columns, which have room for their q
 _MOST_POINTS = 600  # of a column
@@ -17,14 +19,14 @@ _GOLDEN = 0.6180339887
 
 
 def cells_over_band(figure: Figure, subject: Subject, topic: Topic) -> None:
-    """And beneath them, each difference with its interval."""
+    """The cells over what is expected of them, and beneath, each difference with its interval."""
     comparison = subject.comparison
     assert comparison is not None
     found, inks = comparison.topics[topic], Inks.of(figure)
     grid: Any = figure.subplots(2, sharex=True, height_ratios=(5, 2))
     handles, height = _cells(grid[0], found, inks), figure.get_figheight()
     _differences(grid[1], found, inks)
-    text = titled(found.title, found.units)
+    text = measure(topic, found)
     if topic is Topic.POSITION and comparison.quantity.is_radial:
         text += "\n0 middle, 1 envelope"
     grid[0].set_ylabel(wrapped(text, 0.66 * height), fontsize="small")
@@ -34,7 +36,7 @@ def cells_over_band(figure: Figure, subject: Subject, topic: Topic) -> None:
     crowded = sum(len(label) + 1 for label in found.labels) > 16 * (width - 0.9)
     if count <= _FEW and not crowded:
         qs = [f"\nq = {q:.2g}" if np.isfinite(q) else "" for q in found.q]
-        labels = [literal(label[:12]) + q for label, q in zip(found.labels, qs, strict=True)]
+        labels = [literal(label) + q for label, q in zip(shortened(found.labels), qs, strict=True)]
         grid[1].set_xticks(range(count), labels, fontsize="small" if count < 6 else "x-small")
     else:
         style.name_ticks(grid[1].xaxis, found.labels, rotation=90 if crowded else 0)
@@ -48,7 +50,8 @@ def cells_over_band(figure: Figure, subject: Subject, topic: Topic) -> None:
     figure.supxlabel(wrapped(note, 1.12 * width), fontsize="small", color=inks.theme.faint)
 
 
-def _cells(axes: Any, found: Differences, inks: Inks) -> list[Any]:
+def _cells(axes: Any, found: Difference, inks: Inks) -> list[Any]:
+    assert found.values is not None and found.others is not None
     color, grey, size = inks.population(0), inks.theme.faint, 12 if len(found.names) <= _FEW else 4
     for k, (values, others) in enumerate(zip(found.values.T, found.others.T, strict=True)):
         for low, high in np.nanquantile(others, [(0.05, 0.95), (0.25, 0.75)]):
@@ -63,7 +66,7 @@ def _cells(axes: Any, found: Differences, inks: Inks) -> list[Any]:
     return [points, band]
 
 
-def _differences(axes: Any, found: Differences, inks: Inks) -> None:
+def _differences(axes: Any, found: Difference, inks: Inks) -> None:
     d, theme, x = found.difference, inks.theme, np.arange(len(found.names))
     axes.axhline(0, color=theme.faint, linewidth=0.8)
     for chosen, color, face in (

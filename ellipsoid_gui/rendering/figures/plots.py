@@ -9,20 +9,21 @@ from matplotlib.ticker import MaxNLocator
 from ellipsoid_gui.model.units import volume_units
 from ellipsoid_gui.populations.statistics import MAX_CHROMOSOMES
 from ellipsoid_gui.rendering.figures.style import Inks, label, legend_below, name_ticks, say
-from ellipsoid_gui.rendering.figures.subject import Series, Subject
+from ellipsoid_gui.rendering.figures.subject import Subject
+from ellipsoid_gui.studies.summary import Summary
 
 
-def draw_scatter(axes: Any, series: Series, color: str) -> None:
-    results, theme = series.statistics, Inks.of(axes).theme
+def draw_scatter(axes: Any, series: Summary, color: str) -> None:
+    results, theme = series.results, Inks.of(axes).theme
     problem, points = results.problem, results.points
     few = len(points) < 500
     axes.scatter(
         *points.T, s=14 if few else 6, color=color, alpha=0.7 if few else 0.4, linewidths=0
     )
     ends = np.array([points[:, 0].min(), points[:, 0].max()])
-    lines = [(results, "packed: slope" if series.packed else "slope", theme.text, "-")]
-    if series.packed:
-        lines.append((series.packed.starts, "starts: slope", theme.faint, "--"))
+    lines = [(results, "packed: slope" if series.has_trials else "slope", theme.text, "-")]
+    if series.has_trials:
+        lines.append((series.starts, "starts: slope", theme.faint, "--"))
     for cloud, name, ink, dashes in lines:
         if (slope := cloud.slope).count:
             (x, y), margin = cloud.middle, f" ± {slope.margin:.3f}" if slope.margin >= 0 else ""
@@ -40,10 +41,10 @@ def distance_and_volume(figure: Figure, subject: Subject) -> None:
 
 
 def homolog_distances(figure: Figure, subject: Subject) -> None:
-    widest = max(each.statistics.distance_edges[-1] for each in subject.series)
+    widest = max(each.results.distance_edges[-1] for each in subject.series)
     theme = Inks.of(figure).theme
     for axes, series, color in subject.side_by_side(figure):
-        results = series.statistics
+        results = series.results
         axes.set_xlim(0, widest)
         if not results.distance_counts.any():
             say(axes, "There are no homologs.")
@@ -52,9 +53,9 @@ def homolog_distances(figure: Figure, subject: Subject) -> None:
             (results, True, "homologs", {"color": color, "fill": True, "alpha": 0.7}),
             (results, False, "other pairs", {"color": theme.text}),
         ]
-        if series.packed:
+        if series.has_trials:
             dashed = {"color": theme.faint, "linestyle": "--"}
-            curves.append((series.packed.starts, True, "homologs at the start", dashed))
+            curves.append((series.starts, True, "homologs at the start", dashed))
         for cloud, homologs, name, look in curves:
             if (mean := cloud.mean_distance(homologs)) is not None:
                 counts, text = cloud.distance_counts[1 - homologs], f"{name}: mean {mean:.3g}"
@@ -66,7 +67,7 @@ def homolog_distances(figure: Figure, subject: Subject) -> None:
 def contacts(figure: Figure, subject: Subject) -> None:
     image, most = None, int(8 * figure.get_figwidth() / min(len(subject.series), 3) - 4)
     for axes, series, _ in subject.side_by_side(figure, share=False):
-        names, shares = series.statistics.chromosomes, series.statistics.contacts
+        names, shares = series.results.chromosomes, series.results.contacts
         if len(names) > MAX_CHROMOSOMES:
             say(axes, f"There are more than {MAX_CHROMOSOMES} chromosomes.")
         elif shares is None:
@@ -82,31 +83,28 @@ def contacts(figure: Figure, subject: Subject) -> None:
 
 def objectives(figure: Figure, subject: Subject) -> None:
     for axes, series, color in subject.side_by_side(figure, _packed(subject)):
-        summary = series.packed
-        assert summary is not None
-        numbers = {row.trial for row in summary.kept}
-        dropped = [row for row in summary.rows if not row.error and row.trial not in numbers]
+        numbers = {row.trial for row in series.kept}
+        dropped = [row for row in series.rows if not row.error and row.trial not in numbers]
         for rows, name, marker, shade in (
-            (summary.kept, "counted", "o", color),
+            (series.kept, "counted", "o", color),
             (dropped, "dropped by screening", "x", Inks.of(figure).theme.faint),
         ):
             x, y = [row.trial for row in rows], [row.objective for row in rows]
             if rows:
                 axes.plot(x, y, marker, color=shade, markersize=4, label=f"{name}: {len(rows)}")
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-        axes.set(xlabel="Trial", ylabel=label("Final objective", series.statistics.problem.units))
+        axes.set(xlabel="Trial", ylabel=label("Final objective", series.results.problem.units))
         legend_below(axes)
 
 
 def distortion(figure: Figure, subject: Subject) -> None:
     for axes, series, color in subject.side_by_side(figure, _packed(subject)):
-        assert series.packed is not None
-        counts = np.bincount([row.distorted or 0 for row in series.packed.kept], minlength=5)
+        counts = np.bincount([row.distorted or 0 for row in series.kept], minlength=5)
         axes.bar(np.arange(len(counts)), counts, color=color)
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_locator(MaxNLocator(integer=True))
         axes.set(xlabel="Shapes changed by over 10%", ylabel="Trials")
 
 
-def _packed(subject: Subject) -> list[Series]:
-    return [each for each in subject.series if each.packed]
+def _packed(subject: Subject) -> list[Summary]:
+    return [each for each in subject.series if each.has_trials]

@@ -11,8 +11,7 @@ from ellipsoid_gui.model.presets import SCENARIOS
 from ellipsoid_gui.model.settings import Start
 from ellipsoid_gui.populations.estimates import Estimate
 from ellipsoid_gui.rendering.figures import catalogue, plots, style
-from ellipsoid_gui.rendering.figures.subject import Series
-from ellipsoid_gui.report.paper import Comparison, Sample
+from ellipsoid_gui.report.paper import Reproduction, Sample
 from ellipsoid_gui.report.study_text import counted
 from ellipsoid_gui.version import __version__
 
@@ -62,7 +61,7 @@ def _text(estimate: Estimate | None, form: str) -> str:
     return "none" if estimate is None else estimate.text(form)
 
 
-def _objectives(comparisons: Sequence[Comparison]) -> str:
+def _objectives(comparisons: Sequence[Reproduction]) -> str:
     header = (
         "Scenario", "Paper, all trials", "Ours, all trials", "Paper, screened", "Ours, screened",
         "Failed",
@@ -78,7 +77,7 @@ def _objectives(comparisons: Sequence[Comparison]) -> str:
     return "<h3>Final objective: mean, sd (trials)</h3>" + _table(header, rows)
 
 
-def _slopes(comparisons: Sequence[Comparison]) -> str:
+def _slopes(comparisons: Sequence[Reproduction]) -> str:
     header = (
         "Scenario", "Paper", "Ours, µm per µm³", "Ours, µm per Mbp", "Our starts, µm per µm³",
         "Sign", "Shapes changed, paper", "Shapes changed, ours",
@@ -98,14 +97,14 @@ def _slopes(comparisons: Sequence[Comparison]) -> str:
     return title + _table(header, rows)
 
 
-def _scatter_plots(comparisons: Sequence[Comparison]) -> str:
+def _scatter_plots(comparisons: Sequence[Reproduction]) -> str:
     figure = style.new_figure(13, 13)
     ours, theirs = map(style.Inks.of(figure).population, range(2))
     for axes, c in zip(figure.subplots(4, 3).ravel(), _by_shape(comparisons), strict=True):
         axes.set_title(f"{c.scenario} ({counted(c.summary)})", fontsize="medium")
         if not c.summary.kept:
             continue
-        plots.draw_scatter(axes, Series(c.scenario, c.summary.results, c.summary), ours)
+        plots.draw_scatter(axes, c.summary, ours)
         (x, y), ends = c.summary.results.middle, np.array(axes.get_xlim())
         for unit, name, dashes in ((1.0, "µm³", "-"), (UM3_PER_MBP, "Mbp", ":")):
             line = y + c.published.slope / unit * (ends - x)
@@ -120,14 +119,14 @@ def _scatter_plots(comparisons: Sequence[Comparison]) -> str:
     )
 
 
-def _by_shape(comparisons: Sequence[Comparison]) -> list[Comparison]:
+def _by_shape(comparisons: Sequence[Reproduction]) -> list[Reproduction]:
     """So that a row of plots holds the three volumes of one kind of nucleus."""
     return sorted(
         comparisons, key=lambda c: (c.scenario.endswith("apart"), c.scenario.startswith("flat"))
     )
 
 
-def _disagreements(comparisons: Sequence[Comparison]) -> str:
+def _disagreements(comparisons: Sequence[Reproduction]) -> str:
     items = [
         f"<li><b>{escape(SCENARIOS[c.scenario].title)}.</b> {escape(' '.join(found))}</li>\n"
         for c in comparisons
@@ -138,7 +137,7 @@ def _disagreements(comparisons: Sequence[Comparison]) -> str:
     )
 
 
-def html(comparisons: Sequence[Comparison]) -> str:
+def html(comparisons: Sequence[Reproduction]) -> str:
     plan = comparisons[0].summary.plan
     done, seed = sum(len(c.summary.rows) for c in comparisons), plan.scenario.settings.seed
     parts = [

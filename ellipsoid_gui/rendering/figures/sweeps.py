@@ -6,18 +6,16 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from ellipsoid_gui.model.chromosomes import place_of
 from ellipsoid_gui.model.units import titled, volume_units
 from ellipsoid_gui.populations.estimates import Estimate
-from ellipsoid_gui.populations.tally import Means
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.figures.chromosomes import quantity_label
 from ellipsoid_gui.rendering.figures.style import Inks, label, legend_below, literal, wrapped
-from ellipsoid_gui.rendering.figures.subject import Series, Subject, Swept
+from ellipsoid_gui.rendering.figures.subject import Subject, Swept
 
 
-def _errorbars(
-    axes: Any, swept: Swept, found: Sequence[Means | Estimate | None], **look: Any
-) -> None:
+def _errorbars(axes: Any, swept: Swept, found: Sequence[Estimate | None], **look: Any) -> None:
     means, margins = np.array([(e.mean, e.margin) if e else (None, None) for e in found], float).T
     axes.errorbar(swept.sweep.values, means, margins, marker="o", markersize=4, capsize=3, **look)
     for x, y in zip(swept.sweep.values, np.where(np.isnan(margins), means, np.nan), strict=True):
@@ -27,13 +25,13 @@ def _errorbars(
 
 def _chromosomes(axes: Any, subject: Subject, swept: Swept, dashes: str) -> None:
     """The selected ones; or else the two that lie furthest apart at the last value."""
-    series = [Series("", each.results) for each in swept.summaries]
-    last = series[-1].statistics
+    series = swept.summaries
+    last = series[-1].results
     order = np.argsort(np.nan_to_num(last.means(subject.quantity).mean))
     names = subject.chromosomes or dict.fromkeys(last.chromosomes[k] for k in order[[0, -1]])
     for name, color in zip(names, palette.CHOSEN, strict=False):
-        if (place := series[0].place_of(name)) is not None:
-            found = [each.statistics.means(subject.quantity)[place] for each in series]
+        if (place := place_of(series[0].chromosomes, name)) is not None:
+            found = [each.results.means(subject.quantity)[place] for each in series]
             text = f"chromosome {name}" + (f", {swept.name}" if len(subject.sweeps) > 1 else "")
             _errorbars(axes, swept, found, color=color, linestyle=dashes, label=literal(text))
 
@@ -42,7 +40,7 @@ def along(figure: Figure, subject: Subject) -> None:
     """The slope; beside it the overlap of packings, or else where chromosomes lie."""
     slopes, other = figure.subplots(1, 2)
     inks, everything = Inks.of(figure), [s for each in subject.sweeps for s in each.summaries]
-    title, packed = "Means with 95% intervals", all(s.plan.sampling is None for s in everything)
+    title, packed = "Estimate with 95% intervals", all(s.has_trials for s in everything)
     if dropped := sum(summary.screened_out for summary in everything):
         title += f"; screening dropped {dropped} of {sum(len(s.rows) for s in everything)} trials"
     figure.suptitle(wrapped(title, figure.get_figwidth()), fontsize="medium")
@@ -50,7 +48,7 @@ def along(figure: Figure, subject: Subject) -> None:
     for k, swept in enumerate(subject.sweeps):
         color, summaries, name = inks.population(k), swept.summaries, wrapped(swept.name, 2)
         _errorbars(slopes, swept, [s.results.slope for s in summaries], color=color, label=name)
-        if summaries[0].plan.sampling is None:
+        if summaries[0].has_trials:
             _errorbars(
                 slopes, swept, [s.starts.slope for s in summaries], color=color, alpha=0.5,
                 linestyle="--", mfc=inks.theme.background, label="its starts",

@@ -209,7 +209,7 @@ def frames_of(composition: Composition, panel: Panel) -> list[Frame]:
     if series is None:
         project = composition.project_of(panel)
         return pictures.frames_of(replace(project, look=replace(project.look, inside=inside)))
-    population, paints = series.statistics.population, composition.chosen
+    population, paints = series.population, composition.chosen
     frame, names = (
         crowds.cell_frame(population, composition.cell_of(panel)),
         [p.name for p in paints],

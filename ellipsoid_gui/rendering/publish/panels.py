@@ -4,30 +4,26 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
-from ellipsoid_gui.analysis import territories
 from ellipsoid_gui.base.errors import InputError, at, quoted
 from ellipsoid_gui.formats import files, opening
 from ellipsoid_gui.formats.tables.reading import Opened, Reading
-from ellipsoid_gui.measured.significance import Comparison, Topic
+from ellipsoid_gui.measured.comparing import Comparison
+from ellipsoid_gui.measured.questions import Topic
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.look import Coloring, Inside, Look, Paint, View
 from ellipsoid_gui.model.population import Origin, Population
 from ellipsoid_gui.model.problem import Measure, Problem, check_drawable
-from ellipsoid_gui.populations.statistics import Statistics
 from ellipsoid_gui.project.document import Project
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.figures import catalogue, run_plots
-from ellipsoid_gui.rendering.figures.subject import Series, Subject
+from ellipsoid_gui.rendering.figures.subject import Subject
 from ellipsoid_gui.rendering.palette import Theme
-from ellipsoid_gui.report import population_text
+from ellipsoid_gui.report.naming import distinct_names, origin, summaries_in
 from ellipsoid_gui.solver.run import history_of
-from ellipsoid_gui.studies import archive
-from ellipsoid_gui.studies.archive import Part
 from ellipsoid_gui.studies.folder import Study
-from ellipsoid_gui.studies.summary import summarise
+from ellipsoid_gui.studies.summary import Summary, summarise
 
 MAX_PANELS = 26  # one for each letter
 SCENE, CLOUD = "scene", "cloud"
@@ -41,13 +37,13 @@ class Specimen:
 
     name: str
     history: History
-    series: Series | None = None
+    series: Summary | None = None
     keeps_name: bool = False  # or a figure names it by what tells it from the others
     comparison: Comparison | None = None  # the last test of measured cells
 
     @classmethod
-    def of_population(cls, series: Series, keeps_name: bool = False) -> "Specimen":
-        population = series.statistics.population
+    def of_population(cls, series: Summary, keeps_name: bool = False) -> "Specimen":
+        population = series.population
         if not len(population):
             raise InputError(f"{series.name} has no cells yet")
         return cls(series.name, History(population.scenario), series, keeps_name)
@@ -55,20 +51,10 @@ class Specimen:
     @classmethod
     def kept_in(cls, project: Project, number: int) -> "Specimen":
         """One of its populations, counted from 1. A sweep has one for each value."""
-        parts: list[Part] = []
-        for kept in project.populations:
-            if len(parts) >= number:
-                break
-            if kept.population is not None:
-                parts.append(Part.of(Statistics.of(kept.population)))
-                continue
-            with TemporaryDirectory() as folder:
-                study = archive.unpack(kept.files, Path(folder))
-                parts += archive.Findings.of(study, kept.files, kept.name, None).parts
-        if not 1 <= number <= len(parts):
+        summaries = summaries_in(project)
+        if not 1 <= number <= len(summaries):
             raise InputError(f"the project has no population {number}")
-        part = parts[number - 1]
-        return cls.of_population(Series(part.population.name, part.statistics, part.summary))
+        return cls.of_population(summaries[number - 1])
 
     @classmethod
     def of_path(cls, path: files.PathLike) -> "Specimen":
@@ -76,8 +62,7 @@ class Specimen:
         if Path(path).is_dir():
             study = Study.open(path)
             study.population()  # which refuses a sweep
-            summary = summarise(study)
-            return cls.of_population(Series(study.name, summary.results, summary))
+            return cls.of_population(summarise(study))
         source = opening.Source.of_file(path)
         cell = source.read_cell(Reading(), Opened()).cell
         history = source.project.history if source.project else History(cell)
@@ -124,7 +109,7 @@ class Composition:
             project.survey.open and project.survey.chromosomes
         ):
             return look.paints
-        names = territories.chromosomes_of(project.history.configuration.problem, look.selection)
+        names = project.history.configuration.problem.chromosomes.having(look.selection)
         if project.survey.open or not names:
             names = list(project.survey.chromosomes)
         return tuple(map(Paint, names, palette.CHOSEN))
@@ -143,7 +128,7 @@ class Composition:
     def names(self) -> dict[Specimen, str]:
         """By what differs between the specimens, as "round" and "flat"."""
         specimens = list(dict.fromkeys(each for panel in self.panels for each in panel.specimens))
-        names = population_text.names([_as_population(each) for each in specimens])
+        names = distinct_names([_as_population(each) for each in specimens])
         pairs = zip(specimens, names, strict=True)
         return {each: each.name if each.keeps_name else name for each, name in pairs}
 
@@ -154,7 +139,7 @@ class Composition:
         """Of a population: the one that the window shows, or would."""
         series = panel.specimens[0].series
         assert series is not None
-        return min(self.project.survey.cell, series.statistics.cells - 1)
+        return min(self.project.survey.cell, series.results.cells - 1)
 
     def titles(self) -> list[str]:
         """A plot of populations names them itself."""
@@ -163,9 +148,10 @@ class Composition:
             specimen = panel.specimens[0]
             name = self.names[specimen] if len(self.names) > 1 else ""
             if specimen.series is not None:
-                cells = specimen.series.statistics.cells
-                what = f"{specimen.series.origin} cell {self.cell_of(panel) + 1:,} of {cells:,}"
-                what = f"{specimen.series.origin} cells" if self.is_cloud(panel) else what
+                cells = specimen.series.results.cells
+                kind = origin(specimen.series.population)
+                what = f"{kind} cell {self.cell_of(panel) + 1:,} of {cells:,}"
+                what = f"{kind} cells" if self.is_cloud(panel) else what
                 name = ": ".join(filter(None, (name, what))) if KINDS[panel.kind].is_scene else ""
             titles.append(name[:1].upper() + name[1:] if panel.title is None else panel.title)
         return titles
@@ -173,24 +159,19 @@ class Composition:
     def subject_of(self, panel: Panel) -> Subject:
         """A population has one name and one colour throughout the figure."""
         populations = [each for each in self.names if each.series]
-        series = [
-            replace(each.series, name=self.names[each], color=populations.index(each))
-            for each in panel.specimens
-            if each.series
-        ]
+        series = [replace(e.series, name=self.names[e]) for e in panel.specimens if e.series]
         names, colors = [paint.name for paint in self.chosen], [each.color for each in self.chosen]
         return Subject(
             series, self.project.survey.quantity, names,
             comparison=panel.specimens[0].comparison, colors=colors or palette.CHOSEN,
+            inks=[populations.index(each) for each in panel.specimens if each.series],
         )  # fmt: skip
 
 
 def _as_population(specimen: Specimen) -> Population:
     if specimen.series is not None:
-        return replace(specimen.series.statistics.population, name=specimen.name)
-    cell = specimen.history.configuration
-    origin = Origin.PACKED if cell.measurement is None else Origin.MEASURED
-    return Population(specimen.name, origin, cell)
+        return replace(specimen.series.population, name=specimen.name)
+    return Population(specimen.name, Origin.PACKED, specimen.history.configuration)
 
 
 class Kind(NamedTuple):
@@ -251,7 +232,7 @@ def tested(specimen: Specimen) -> list[Panel]:
 def specimens_of(project: Project, others: Sequence[History] = ()) -> list[Specimen]:
     """The present cell, and then its earlier runs and those `others`, the latest first."""
     runs = list(dict.fromkeys([*reversed(project.earlier), *others]))[:_MOST_RUNS]
-    names = population_text.names(
+    names = distinct_names(
         [_as_population(Specimen("Cell", run)) for run in (project.history, *runs)]
     )
     return [Specimen("This cell", project.history)] + [
@@ -300,7 +281,7 @@ def _of_populations(
 
 def _population_kind(name: str, inches: tuple[float, float], packed: bool = False) -> Kind:
     def suits(specimen: Specimen) -> bool:
-        return specimen.series is not None and (not packed or specimen.series.packed is not None)
+        return specimen.series is not None and (not packed or specimen.series.has_trials)
 
     return Kind(
         catalogue.PLOTS[name].title,

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ellipsoid_gui.model.chromosomes import name_key
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.look import Coloring, Look, Paint, Shared
 from ellipsoid_gui.model.measurements import Measurement
@@ -18,12 +17,6 @@ _MOST_DOTS = 6000
 _PLAIN = Coloring.CHROMOSOME, Coloring.SAFE, Coloring.PAINT
 
 
-def copies_of(problem: Problem, chromosomes: Sequence[str]) -> list[int]:
-    """In the order of the chromosomes."""
-    keys = [name_key(body.group or body.name) for body in problem.bodies]
-    return [k for name in chromosomes for k, key in enumerate(keys) if key == name_key(name)]
-
-
 def look_for(problem: Problem, look: Look, own: Problem, chromosomes: Sequence[str]) -> Look:
     """A look that is of the problem `own`. The selected chromosomes are painted as in the plots."""
     places = {body.name: k for k, body in enumerate(problem.bodies)}
@@ -31,16 +24,20 @@ def look_for(problem: Problem, look: Look, own: Problem, chromosomes: Sequence[s
     def same(bodies: Sequence[int]) -> tuple[int, ...]:
         return tuple(places[own.bodies[k].name] for k in bodies if own.bodies[k].name in places)
 
-    hidden, faded, chosen = same(look.hidden), same(look.faded), copies_of(problem, chromosomes)
+    hidden, faded, chosen = (
+        same(look.hidden),
+        same(look.faded),
+        problem.chromosomes.copies(*chromosomes),
+    )
     look = replace(
         look.for_other_bodies(), hidden=hidden, faded=faded, shared=Shared.NONE, space=False
     )
     if look.coloring not in _PLAIN or not chosen:
         return replace(look, selection=tuple(chosen))
     paints = (
-        Paint(problem.bodies[k].group or problem.bodies[k].name, color)
+        Paint(problem.bodies[k].chromosome, color)
         for name, color in zip(chromosomes, palette.CHOSEN, strict=False)
-        for k in copies_of(problem, [name])[:1]
+        for k in problem.chromosomes.copies(name)[:1]
     )
     return replace(look, coloring=Coloring.PAINT, paints=tuple(paints))
 
@@ -73,7 +70,7 @@ def as_cloud(frame: Frame, population: Population, chromosomes: Sequence[str]) -
 
 def cloud(population: Population, problem: Problem, chromosomes: Sequence[str]) -> Crowd:
     """A dot for the centre of each copy in each cell. Other nuclei are stretched to this one."""
-    chosen = copies_of(problem, chromosomes[: len(palette.CHOSEN)])
+    chosen = problem.chromosomes.copies(*chromosomes[: len(palette.CHOSEN)])
     bodies = np.array(chosen) if chosen else np.arange(len(problem.bodies))
     parts, room = [], max(_MOST_DOTS // len(bodies), 1)
     for cells in population:

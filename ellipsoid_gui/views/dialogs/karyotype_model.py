@@ -133,7 +133,7 @@ class KaryotypeModel(QAbstractTableModel):
         self.put(karyotype)
 
     def _usually_organises(self, chromosome: Chromosome) -> bool:
-        return name_key(chromosome.group or chromosome.name) in self._usual
+        return name_key(chromosome.chromosome) in self._usual
 
     def _mark(self, row: int, organises: bool) -> None:
         karyotype, each = list(self.karyotype), self.karyotype[row]
@@ -186,7 +186,9 @@ class KaryotypeModel(QAbstractTableModel):
                 Numerals([], "\t", "," if "," in value else "."),
             )
         except InputError as error:
-            self.refused.emit(f"{self._titles[index.column()]} of {karyotype[k].name}: {error}.")
+            self.refused.emit(
+                f"{self._titles[index.column()]} of {karyotype[k].name}: {error.note}."
+            )
             return False
         self.put(karyotype)
         return True

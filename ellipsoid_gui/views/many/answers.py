@@ -8,12 +8,19 @@ from PyQt6.QtGui import QImage
 
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.formats.exporters.spreadsheets import NamedRow
-from ellipsoid_gui.measured.significance import Comparison, Topic
+from ellipsoid_gui.measured.comparing import Comparison
+from ellipsoid_gui.measured.questions import Topic
 from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.model.quantities import Quantity
-from ellipsoid_gui.populations.differences import Contrast
+from ellipsoid_gui.populations.differences import Difference, of_two_populations
 from ellipsoid_gui.rendering.palette import Theme
-from ellipsoid_gui.report import population_text, study_tables, study_text, verdicts
+from ellipsoid_gui.report import (
+    comparison_tables,
+    population_text,
+    study_tables,
+    study_text,
+    verdicts,
+)
 from ellipsoid_gui.studies.baselines import Question
 from ellipsoid_gui.studies.plan import Plan
 from ellipsoid_gui.views.many.rows import Row
@@ -25,7 +32,7 @@ if TYPE_CHECKING:
 
     from ellipsoid_gui.rendering.figures.subject import Subject
 
-TABLES = {topic.tested: topic.label for topic in Topic} | {
+TABLES = {topic.tested: comparison_tables.TITLES[topic] for topic in Topic} | {
     "tested-cells": "Test: every cell",
     "chromosomes": "Every chromosome", "pair": "The two selected chromosomes",
     "comparison": "One population minus the other", "summary": "Summary", "trials": "Trials",
@@ -62,26 +69,28 @@ class Query:
         return Question(self.values, self.column, projected, material) if self.column else None
 
     def subject(self) -> "Subject":
-        from ellipsoid_gui.rendering.figures.subject import Series, Subject, Swept  # Matplotlib
+        from ellipsoid_gui.rendering.figures.subject import Subject, Swept  # Matplotlib
 
-        series = [
-            Series(row.name, row.part.statistics, row.part.summary, row.number)
-            for row in self.rows
-            if row.part
-        ]
+        series = [replace(row.summary, name=row.name) for row in self.rows if row.summary]
         sweeps = {
             row.kept.key: Swept(
                 row.kept.name or row.kept.source or _model(row.plan),
                 row.plan.sweep,
-                [part.summary for part in row.findings.parts if part.summary],
+                row.parts,
             )
             for row in self.rows
-            if row.findings and row.plan and row.plan.sweep
+            if row.plan and row.plan.sweep
         }
         last = [each.sweep.parameter for each in sweeps.values()][-1:]
         alike = [each for each in sweeps.values() if each.sweep.parameter in last]
         return Subject(
-            series, self.quantity, self.chromosomes, self.question, alike, self.comparison
+            series,
+            self.quantity,
+            self.chromosomes,
+            self.question,
+            alike,
+            self.comparison,
+            inks=[row.number for row in self.rows],
         )
 
 
@@ -154,28 +163,26 @@ def _lines(query: Query, subject: "Subject", contrast_first: bool) -> list[tuple
     lines: list[tuple[Row | None, str]] = []
     for row, series in zip(query.rows, subject.series, strict=True):
         if series in subject.pairs:
-            lines.append((row, population_text.pair(subject.pairs[series])))
-        elif series.statistics.cells:
-            lines.append((row, population_text.order(series.statistics)))
+            lines.append((row, population_text.pair(subject.pairs[series], series.population)))
+        elif series.results.cells:
+            lines.append((row, population_text.order(series.results)))
     if (contrast := _contrast(subject)) is not None:
-        names = subject.series[0].name, subject.series[1].name
-        common = [name for name in query.chromosomes[:2] if name in contrast.chromosomes]
-        texts = [population_text.contrast(contrast, each, names) for each in common]
-        between = [
-            (None, text) for text in texts or [population_text.contrast(contrast, None, names)]
-        ]
+        names = {each.results: each.name for each in subject.series}
+        common = [name for name in query.chromosomes[:2] if name in contrast.labels]
+        texts = [population_text.contrast(contrast, names, each) for each in common]
+        between = [(None, text) for text in texts or [population_text.contrast(contrast, names)]]
         lines = [*between, *lines] if contrast_first else [*lines, *between]
     if len(query.chromosomes) != 2:
         lines.append((None, "To compare two chromosomes, choose them above, or Ctrl+click them."))
     return lines
 
 
-def _contrast(subject: "Subject") -> Contrast | None:
+def _contrast(subject: "Subject") -> Difference | None:
     if len(subject.series) != 2:
         return None
     try:
         a, b = subject.series
-        return Contrast.of(a.statistics, b.statistics, subject.quantity)
+        return of_two_populations(a.results, b.results, subject.quantity)
     except InputError:  # the plot of the difference says why
         return None
 
@@ -183,13 +190,10 @@ def _contrast(subject: "Subject") -> Contrast | None:
 def facts(query: Query) -> list[tuple[Row, dict[str, str]]]:
     found = []
     for row in query.rows:
-        assert row.part is not None
-        if (summary := row.part.summary) is not None:
-            own = study_text.facts(summary, query.question)
-        else:
-            own = {
-                k: with_controls(v) for k, v in population_text.facts(row.part.statistics).items()
-            }
+        assert row.summary is not None
+        own = {
+            k: with_controls(v) for k, v in study_text.facts(row.summary, query.question).items()
+        }
         found.append((row, own | ({"Note": " ".join(row.kept.notes)} if row.kept.notes else {})))
     return found
 
@@ -211,18 +215,19 @@ def all_tables(query: Query) -> dict[str, list[NamedRow]]:
     subject = query.subject()
     for row, series in zip(query.rows, subject.series, strict=True):
         own: dict[str, Sequence[NamedRow]] = {}
-        if row.findings and row.findings.study and series.summary:
-            leaf = row.findings.study.leaves[row.place]
-            own |= study_tables.all_tables(leaf, [series.summary], query.question)
+        if series.study is not None:
+            own |= study_tables.all_tables(series.study, [series], query.question)
         else:
-            own["chromosomes"] = study_tables.chromosome_table(series.statistics)
+            own["chromosomes"] = study_tables.chromosome_table(series.results)
         if series in subject.pairs:
-            own["pair"] = subject.pairs[series].rows()
+            own["pair"] = comparison_tables.described(subject.pairs[series])
         for name, lines in own.items():
             found[name] += [{"population": row.name, **line} for line in lines]
     if (contrast := _contrast(subject)) is not None:
         names = {"a_is": query.rows[0].name, "b_is": query.rows[1].name}
-        found["comparison"] = [line | names for line in contrast.rows()]
-    for name, rows in query.comparison.tables().items() if query.comparison else ():
+        found["comparison"] = [line | names for line in comparison_tables.described(contrast)]
+    for name, rows in (
+        comparison_tables.tables(query.comparison).items() if query.comparison else ()
+    ):
         found[f"tested-{name}"] = list(rows)
     return {name: lines for name, lines in found.items() if lines}

@@ -9,7 +9,6 @@ from pathlib import Path
 
 from PyQt6.QtWidgets import QWidget
 
-from ellipsoid_gui.analysis import territories
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.base.progress import Progress
@@ -17,7 +16,7 @@ from ellipsoid_gui.formats import destinations, files
 from ellipsoid_gui.formats.exporters import npz
 from ellipsoid_gui.formats.exporters.spreadsheets import write_csv
 from ellipsoid_gui.formats.native import configuration
-from ellipsoid_gui.measured import gathering, sources
+from ellipsoid_gui.measured import gathering
 from ellipsoid_gui.model.chromosomes import name_key
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.history import History
@@ -26,7 +25,7 @@ from ellipsoid_gui.model.problem import check_drawable
 from ellipsoid_gui.project.populations import SavedPopulation
 from ellipsoid_gui.report import study_tables
 from ellipsoid_gui.studies import archive, recipes
-from ellipsoid_gui.studies.folder import Study
+from ellipsoid_gui.studies.folder import Study, is_study
 from ellipsoid_gui.studies.gaps import INCOMPLETE
 from ellipsoid_gui.studies.trials import Trials
 from ellipsoid_gui.views.dialogs.choosers import (
@@ -69,7 +68,7 @@ class PopulationFiles:
 
     def open(self, folder: Path) -> None:
         """A copy joins the project. The folder itself is never changed."""
-        if not sources.is_study(folder):
+        if not is_study(folder):
             self.open_measured([folder])
             return
         taken = self._populations.size()
@@ -98,13 +97,13 @@ class PopulationFiles:
     def _add_measured(self, population: Population) -> None:
         self._populations.add(SavedPopulation(population=population, source=population.name))
         # What was selected in other cells must not hide these.
-        names = territories.chromosomes(population.scenario.problem)[0]
+        names = population.scenario.problem.chromosomes.names
         chosen, known = self._populations.survey.chromosomes, set(map(name_key, names))
         if not known.issuperset(map(name_key, chosen)):
             kept = [name for name in chosen if name_key(name) in known]
             self._populations.select(names if len(names) <= _PAINTED else kept)
 
-    def _sample_in(self, cells: list[Configuration], notes: list[str]) -> None:
+    def _sample_in(self, cells: list[Configuration], notes: list[Note]) -> None:
         """The same territories in each nucleus of an image."""
         project, image = self._session.project, cells[0].problem.container.image
         assert image is not None
@@ -118,16 +117,16 @@ class PopulationFiles:
 
     def open_cell(self) -> None:
         row, number = self._populations.shown, self._populations.cell
-        assert row is not None and row.part is not None
-        summary, study = row.part.summary, row.findings and row.findings.study
-        if study and summary and isinstance(work := study.leaves[row.place].work, Trials):
-            name = work.file(summary.kept[number].trial).relative_to(study.path).as_posix()
+        assert row is not None and row.summary is not None
+        summary = row.summary
+        if summary.study and summary.whole and isinstance(work := summary.study.work, Trials):
+            name = work.file(summary.kept[number].trial).relative_to(summary.whole.path).as_posix()
             cell, measured = configuration.decode(row.kept.files[name], []), summary.plan.measured
         else:
-            cell, measured = row.part.population.cell(number), None
+            cell, measured = row.summary.population.cell(number), None
         history = History(
             cell,
-            f"{row.name}, cell {row.part.population.name_of(number)}".replace("/", "∕"),
+            f"{row.name}, cell {row.summary.population.name_of(number)}".replace("/", "∕"),
             measured,
         )
         project = self._session.project
@@ -155,8 +154,8 @@ class PopulationFiles:
 
     def save_cells(self) -> None:
         row = self._populations.current
-        assert row is not None and row.part is not None
-        population, kinds = row.part.population, ["NumPy arrays (*.npz)"]
+        assert row is not None and row.summary is not None
+        population, kinds = row.summary.population, ["NumPy arrays (*.npz)"]
         write = self._writer(lambda path: npz.write(population, path))
         ask_for_file(self._window, "Save the cells", kinds, write, _file_name(row))
 
@@ -164,9 +163,9 @@ class PopulationFiles:
         def write(query: Query, path: Path) -> None:
             from ellipsoid_gui.rendering.figures import catalogue
 
-            if not query.rows or query.rows[0].part is None:
+            if not query.rows or query.rows[0].summary is None:
                 raise InputError("Tick a population first.")
-            catalogue.save(answers.figure(query), path, query.rows[0].part.population.scenario)
+            catalogue.save(answers.figure(query), path, query.rows[0].summary.population.scenario)
 
         kinds = DRAWING_KINDS + PICTURE_KINDS
         ask_for_file(self._window, "Save the plot", kinds, self._of_screen(write), "plot")

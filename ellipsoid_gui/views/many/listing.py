@@ -121,7 +121,7 @@ class Listing(QWidget):
     def _describe(self, item: QTreeWidgetItem, row: Row) -> None:
         populations, swatch = self._populations, QPixmap(10, 10)
         swatch.fill(QColor(palette.population(theme_of(self), row.number)))
-        doubt = row.part is not None and not row.part.verdict.settled
+        doubt = row.summary is not None and not row.summary.convergence.settled
         mark = " …" if populations.is_busy(row) else " ?" if doubt else ""
         item.setFlags(item.flags() | _Flag.ItemIsUserCheckable | _Flag.ItemIsEditable)
         item.setIcon(0, QIcon(swatch))
@@ -131,4 +131,6 @@ class Listing(QWidget):
         item.setCheckState(0, _Check.Checked if row.is_ticked else _Check.Unchecked)
         usage = f"Tick up to {MOST_PLOTTED} to plot them. Double-click to rename."
         item.setToolTip(0, tip(f"{row.name}. {usage}"))
-        item.setToolTip(1, tip(row.part.verdict.text if row.part else populations.failure(row)))
+        item.setToolTip(
+            1, tip(row.summary.convergence.text if row.summary else populations.failure(row))
+        )

@@ -31,6 +31,6 @@ class ManySide:
             return "Preparing the sampler. This takes up to a minute, the first time only."
         if populations.busy:
             return str(populations.progress or "Preparing…")
-        if row is None or row.part is None:
+        if row is None or row.summary is None:
             return "Ready."
-        return f"{row.name}: {row.part.verdict.text}"
+        return f"{row.name}: {row.summary.convergence.text}"

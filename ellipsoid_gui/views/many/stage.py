@@ -30,12 +30,12 @@ class Stage:
     def frame(self) -> Frame:
         session, survey, row = self._session, self._populations.survey, self._populations.shown
         display, number = session.display, self._populations.cell
-        if row is None or row.part is None:
+        if row is None or row.summary is None:
             look = self._look(session.problem)
             title = "Not sampled yet"
             cell = session.history.configuration
             return Frame(cell, session.history.start, None, look, display.values, title=title)
-        population = row.part.population
+        population = row.summary.population
         # Trials can arrive out of order, and a cloud grows; a sampled cell stays what it is.
         growth = row.cells if survey.cloud or not (row.plan and row.plan.sampling) else 0
         state = (
@@ -57,7 +57,7 @@ class Stage:
     def pick(self, problem: Problem, body: int | None, keys: _Key) -> None:
         """A click selects a whole chromosome. Ctrl or Shift adds or removes it."""
         chosen = self._populations.survey.chromosomes
-        names = [] if body is None else [problem.bodies[body].group or problem.bodies[body].name]
+        names = [] if body is None else [problem.bodies[body].chromosome]
         if keys & (_Key.ControlModifier | _Key.ShiftModifier):
             names = [name for name in (*chosen, *names) if not (name in chosen and name in names)]
         if names or not self._populations.survey.cloud:  # a cloud has nothing to click on
@@ -95,11 +95,11 @@ class Advice(QFrame):
     def _doubt(self, row: Row) -> str:
         if self._populations.is_busy(row):
             return ""
-        if not (row.findings and row.part):
+        if row.summary is None:
             return self._populations.failure(row)
-        if row.plan and not row.findings.complete:
+        if row.plan and not row.summary.complete:
             return f"It has {row.cells:,} of its {row.plan.trials:,} cells."
-        return "" if row.part.verdict.settled else row.part.verdict.text
+        return "" if row.summary.convergence.settled else row.summary.convergence.text
 
     def refresh(self) -> None:
         populations, current = self._populations, self._populations.current
@@ -108,17 +108,17 @@ class Advice(QFrame):
         lines = [f"{row.name}: {self._doubt(row)}"] if row else []
         if populations.previewing and rows:
             lines.append("The set-up has changed. Make a population of it, to compare.")
-        elif current and current.part and current.is_measured:
-            first, *others = current.part.population.notes or ("Measured cells.",)
+        elif current and current.summary and current.is_measured:
+            first, *others = current.summary.population.notes or ("Measured cells.",)
             lines.append(f"{first} Summary has the notes on reading them." if others else first)
-        elif current and current.part:
-            lines += [*current.part.population.notes, *current.kept.notes]
+        elif current and current.summary:
+            lines += [*current.summary.population.notes, *current.kept.notes]
         if sum(each.is_ticked for each in populations.rows) > MOST_PLOTTED:
             lines.append(f"Only the last {MOST_PLOTTED} ticked populations are plotted.")
         self._wanting = row
         self.label.setText("\n".join(lines))
         self.go_on.setText(
-            "Sample more" if row and row.findings and row.findings.complete else "Go on"
+            "Sample more" if row and row.summary and row.summary.complete else "Go on"
         )
         self.go_on.setVisible(populations.can_grow(row))
         self.setVisible(bool(lines))

@@ -10,20 +10,19 @@ from weakref import WeakKeyDictionary
 
 from PyQt6.QtCore import QObject, pyqtSlot
 
-from ellipsoid_gui.analysis import territories
 from ellipsoid_gui.base.cores import core_count
 from ellipsoid_gui.base.limits import MAX_TRIALS
-from ellipsoid_gui.measured.significance import Comparison
+from ellipsoid_gui.base.notes import Note
+from ellipsoid_gui.measured.comparing import Comparison
 from ellipsoid_gui.model.chromosomes import all_names
 from ellipsoid_gui.model.genome import human
 from ellipsoid_gui.model.quantities import Quantity
-from ellipsoid_gui.project.populations import Key, Recipe, SavedPopulation, Survey
-from ellipsoid_gui.rendering.scene.crowds import copies_of
+from ellipsoid_gui.project.populations import Files, Key, Recipe, SavedPopulation, Survey
 from ellipsoid_gui.studies import archive, recipes
-from ellipsoid_gui.studies.archive import Findings
 from ellipsoid_gui.studies.folder import PLAN_FILE, plan_file
 from ellipsoid_gui.studies.plan import Plan
 from ellipsoid_gui.studies.runner import Progress
+from ellipsoid_gui.studies.summary import Summary
 from ellipsoid_gui.views.many.rows import Row, rows_of
 from ellipsoid_gui.views.many.work import Order, PopulationThread
 from ellipsoid_gui.views.state.session import Session
@@ -40,7 +39,8 @@ class Populations(QObject):
         self.rows: list[Row] = []
         self.jobs, self.scheduler = max(core_count() - 1, 1), ""  # a core is left to the window
         self.previewing = False  # the scene shows a set-up of which there is no population yet
-        self._found: WeakKeyDictionary[Key, Findings] = WeakKeyDictionary()
+        self._found: WeakKeyDictionary[Key, list[Summary]] = WeakKeyDictionary()
+        self._files: WeakKeyDictionary[Key, Files] = WeakKeyDictionary()  # the latest of each
         self._tried: WeakKeyDictionary[Key, str] = WeakKeyDictionary()  # and why it failed
         self._tests: WeakKeyDictionary[Key, dict[Quantity, Comparison]] = WeakKeyDictionary()
         self._threads: dict[Key, PopulationThread] = {}
@@ -78,7 +78,7 @@ class Populations(QObject):
 
     @property
     def plotted(self) -> list[Row]:
-        return [row for row in self.rows if row.is_ticked and row.part][-MOST_PLOTTED:]
+        return [row for row in self.rows if row.is_ticked and row.summary][-MOST_PLOTTED:]
 
     @property
     def comparison(self) -> Comparison | None:
@@ -119,9 +119,9 @@ class Populations(QObject):
 
     def chromosomes(self) -> list[str]:
         """All that can be selected."""
-        problems = [row.part.statistics.problem for row in self.rows if row.part]
+        problems = [row.summary.results.problem for row in self.rows if row.summary]
         problems = problems or [self._session.problem]
-        names = all_names(territories.chromosomes(problem)[0] for problem in problems)
+        names = all_names(problem.chromosomes.names for problem in problems)
         return list(dict.fromkeys([*names, *self.survey.chromosomes]))
 
     # What the user does
@@ -137,7 +137,7 @@ class Populations(QObject):
 
     def select(self, names: Sequence[str]) -> None:
         names = tuple(dict.fromkeys(filter(None, names)))
-        self._session.display.select(*copies_of(self._session.problem, names))
+        self._session.display.select(*self._session.problem.chromosomes.copies(*names))
         self.look_at(chromosomes=names)  # also those that the single cell lacks
 
     def tested(self, row: Row, found: Comparison) -> None:
@@ -162,7 +162,7 @@ class Populations(QObject):
                 return
         self.begin(plan, notes)
 
-    def begin(self, plan: Plan, notes: tuple[str, ...], name: str = "") -> None:
+    def begin(self, plan: Plan, notes: tuple[Note, ...], name: str = "") -> None:
         archive.check_room(self.size() + archive.expected_size(plan))
         kept = SavedPopulation({PLAN_FILE: plan_file(plan)}, name=name, notes=notes)
         self.add(kept, Order(plan.trials, self.jobs, self.scheduler))
@@ -179,8 +179,8 @@ class Populations(QObject):
 
     def grow(self, row: Row, more: int | None = None) -> None:
         """Make the cells that it lacks. If it lacks none, `more`, or as many again."""
-        assert row.plan is not None and row.findings is not None
-        cells = row.plan.trials + ((more or row.plan.trials) if row.findings.complete else 0)
+        assert row.plan is not None and row.summary is not None
+        cells = row.plan.trials + ((more or row.plan.trials) if row.summary.complete else 0)
         plan = replace(row.plan, trials=min(cells, MAX_TRIALS))
         archive.check_room(self.size() - row.kept.size + archive.expected_size(plan))
         self._waiting[row.kept.key] = Order(plan.trials, self.jobs, self.scheduler)
@@ -239,7 +239,7 @@ class Populations(QObject):
 
     def _follow_setup(self) -> None:
         session, means = self._session, human.undrawn(self._session.problem)
-        known = any(row.part and row.part.statistics.problem == means for row in self.rows)
+        known = any(row.summary and row.summary.results.problem == means for row in self.rows)
         self.previewing = session.file is self._file and not known
         self._file = session.file
 
@@ -265,11 +265,11 @@ class Populations(QObject):
             unread = kept.key not in self._found and kept.key not in self._tried
             if kept.key not in self._threads and (unread or kept.key in self._waiting):
                 self._start(kept, self._waiting.pop(kept.key, None))
-        self.rows = rows_of([(kept, self._found.get(kept.key)) for kept in latest])
+        self.rows = rows_of([(kept, self._found.get(kept.key, [])) for kept in latest])
 
     def _latest(self, kept: SavedPopulation) -> SavedPopulation:
-        found = self._found.get(kept.key)
-        return replace(kept, files=found.files) if found and found.files is not kept.files else kept
+        files = self._files.get(kept.key, kept.files)
+        return kept if files is kept.files else replace(kept, files=files)
 
     def _start(self, kept: SavedPopulation, order: Order | None) -> None:
         self._threads[kept.key] = thread = PopulationThread(self, kept, order)
@@ -286,9 +286,10 @@ class Populations(QObject):
         assert isinstance(thread, PopulationThread)
         return thread.kept.key
 
-    @pyqtSlot(object)
-    def _receive(self, findings: Findings) -> None:
-        self._found[self._senders_key()] = findings
+    @pyqtSlot(object, object)
+    def _receive(self, files: Files, parts: list[Summary]) -> None:
+        key = self._senders_key()
+        self._files[key], self._found[key] = files, parts
         self._renew()
 
     @pyqtSlot(str)

@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QHBoxLayout, QPushButton, QWidget
 
 from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.measured import null_model
-from ellipsoid_gui.measured.significance import Comparison
+from ellipsoid_gui.measured.comparing import Comparison, compare
 from ellipsoid_gui.model.chromosomes import name_key
 from ellipsoid_gui.model.genome import genomes, karyotype
 from ellipsoid_gui.project.populations import Key
@@ -107,8 +107,8 @@ class Tester(QWidget):
             if isinstance(against, Model)
             else self._others()[against].named_population
         )
-        assert row.part is not None
-        known = set(map(name_key, row.part.statistics.chromosomes))
+        assert row.summary is not None
+        known = set(map(name_key, row.summary.results.chromosomes))
         chosen = [name for name in survey.chromosomes if name_key(name) in known]
         pairs = [(chosen[0], chosen[1])] if len(chosen) > 1 else None
 
@@ -116,7 +116,7 @@ class Tester(QWidget):
             def told(share: float, _: str) -> None:
                 progress(share)
 
-            return null_model.compare(
+            return compare(
                 row.named_population, other, survey.quantity, pairs, told, populations.jobs, seed
             )
 

@@ -11,12 +11,11 @@ from pathlib import Path
 from PyQt6.QtCore import QLockFile, QObject, pyqtSignal
 
 from ellipsoid_gui.formats import files
-from ellipsoid_gui.populations.statistics import Statistics
 from ellipsoid_gui.project.populations import SavedPopulation
 from ellipsoid_gui.studies import archive
-from ellipsoid_gui.studies.archive import Findings, Part
 from ellipsoid_gui.studies.folder import Study
 from ellipsoid_gui.studies.runner import Progress, run_studies
+from ellipsoid_gui.studies.summary import Summary
 from ellipsoid_gui.views.state import preferences
 from ellipsoid_gui.views.state.redraw import give_way
 from ellipsoid_gui.views.state.worker import Worker
@@ -60,7 +59,7 @@ def working_folder() -> Iterator[Path]:
 class PopulationThread(Worker):
     """Without an `order` it only reads."""
 
-    found = pyqtSignal(object, arguments=["findings"])
+    found = pyqtSignal(object, object, arguments=["files", "summaries"])
 
     def __init__(self, parent: QObject, kept: SavedPopulation, order: Order | None) -> None:
         super().__init__(parent)
@@ -70,25 +69,28 @@ class PopulationThread(Worker):
     def work(self) -> None:
         kept = self.kept
         if kept.population is not None:
-            self.found.emit(Findings([Part.of(Statistics.of(kept.population))], kept.files))
+            self.found.emit(kept.files, archive.summaries_of(kept))
             return
         with working_folder() as folder:
             study = archive.unpack(kept.files, folder)
             if self.order is None:
-                self.found.emit(Findings.of(study, kept.files, kept.source, None))
+                self.found.emit(kept.files, archive.summaries(study, kept.source))
             else:
                 self._add_cells(study, self.order)
 
     def _add_cells(self, study: Study, order: Order) -> None:
-        reader, due, findings = archive.Reader(study.path, self.kept.files), 0.0, None
-        study = Study.create(replace(study.plan, trials=order.cells), study.path)
-        try:
-            workers = order.jobs, order.scheduler
-            for progress in run_studies([study], *workers, self.must_end, give_way):
-                self.progress = progress
-                if (now := time.monotonic()) >= due and progress.seconds_left:
-                    findings = Findings.of(study, reader.files(), self.kept.source, findings)
-                    self.found.emit(findings)
-                    due = now + max(_NEWS_SECONDS, 5 * (time.monotonic() - now))
-        finally:  # the finished cells are kept, whatever has ended it
-            self.found.emit(Findings.of(study, reader.files(), self.kept.source, findings))
+        reader, due, parts = archive.Reader(study.path, self.kept.files), 0.0, list[Summary]()
+        with Study.create(replace(study.plan, trials=order.cells), study.path) as study:
+            try:
+                workers = order.jobs, order.scheduler
+                for progress in run_studies([study], *workers, self.must_end, give_way):
+                    self.progress = progress
+                    if (now := time.monotonic()) >= due and progress.seconds_left:
+                        files, parts = (
+                            reader.files(),
+                            archive.summaries(study, self.kept.source, parts),
+                        )
+                        self.found.emit(files, parts)
+                        due = now + max(_NEWS_SECONDS, 5 * (time.monotonic() - now))
+            finally:  # the finished cells are kept, whatever has ended it
+                self.found.emit(reader.files(), archive.summaries(study, self.kept.source, parts))

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from ellipsoid_gui.analysis import territories
 from ellipsoid_gui.views.many.rows import Row
 from ellipsoid_gui.views.widgets.actions import Command, Menu, Menus
 from ellipsoid_gui.views.workspace import Workspace
@@ -28,20 +27,22 @@ def populations(window: Workspace) -> Menu:
         if not {"18", "19"} <= set(names):  # then the smallest and the largest
             problem = session.problem
             ends = problem.volumes.argsort(kind="stable")[[0, -1]].tolist()
-            names = territories.chromosomes_of(problem, ends)
+            names = problem.chromosomes.having(ends)
         state.switch(True)
         state.select(["19", "18"] if {"18", "19"} <= set(names) else names)
         state.look_at(plot="")
 
     def lacking() -> bool:
         row = state.current
-        return bool(row and row.findings and not row.findings.complete and not state.is_busy(row))
+        return bool(row and row.summary and not row.summary.complete and not state.is_busy(row))
 
     def packable() -> bool:
         row = state.shown
-        if row is None or row.part is None:
+        if row is None or row.summary is None:
             return False
-        return not row.is_measured or bool(row.part.population.locate(state.cell)[0].shaped.any())
+        return not row.is_measured or bool(
+            row.summary.population.locate(state.cell)[0].shaped.any()
+        )
 
     def on_current(act: Callable[[Row], object]) -> Callable[[], object]:
         return lambda: state.current and act(state.current)

@@ -6,7 +6,6 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QAction, QColor, QIcon, QPixmap
 from PyQt6.QtWidgets import QColorDialog, QGridLayout, QMenu, QPushButton, QSizePolicy, QWidget
 
-from ellipsoid_gui.analysis import territories
 from ellipsoid_gui.model.look import PAINTS, Paint
 from ellipsoid_gui.views.state.session import Session
 from ellipsoid_gui.views.widgets.common import button_for, tip
@@ -42,7 +41,7 @@ class Paints(QWidget):
         self._offer()
 
     def _offer(self) -> None:
-        names = territories.chromosomes(self._session.problem)[0]
+        names = self._session.problem.chromosomes.names
         self.chooser.offer({None: "Chromosome…"} | {name: name for name in names})
 
     def _add(self, name: str | None) -> None:

@@ -19,6 +19,7 @@ from ellipsoid_gui.model.problem import Container, Measure
 from ellipsoid_gui.model.settings import Engine, Norm, Start
 from ellipsoid_gui.model.units import titled, volume_units
 from ellipsoid_gui.views.state import edits
+from ellipsoid_gui.views.state.advice import with_controls
 from ellipsoid_gui.views.state.session import Session
 from ellipsoid_gui.views.widgets.common import box_for, button_for, plain_label, show_message, tip
 from ellipsoid_gui.views.widgets.fields import Advanced, Choice, Number, add_row, new_form
@@ -81,7 +82,7 @@ class SetupForm(QWidget):
             edit(self._session, *arguments, **changes)
         except InputError as error:
             self.display()
-            show_message(self, f"This was left as it is, because {error}.")
+            show_message(self, f"This was left as it is, because {with_controls(error.note)}.")
 
     def _setting(self, key: str) -> Callable[[Any], None]:
         return lambda value: self._edit(edits.change_settings, **{key: value})

@@ -115,7 +115,7 @@ class Display(QObject):
     @property
     def chromosomes(self) -> list[str]:
         """Those of which a copy is selected, in the order of selection."""
-        return territories.chromosomes_of(self._session.problem, self.selection)
+        return self._session.problem.chromosomes.having(self.selection)
 
     def paint(self, *names: str, color: str | None = None) -> None:
         """The selection ends, so that its rings do not lie over the paint."""

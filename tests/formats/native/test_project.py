@@ -13,9 +13,9 @@ import pytest
 from support import FIXTURES, small_cell
 
 import ellipsoid_gui as eg
+from ellipsoid_gui.api import sources
 from ellipsoid_gui.base import limits
 from ellipsoid_gui.formats.native import project_file
-from ellipsoid_gui.measured import sources
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.look import Camera, Look
 from ellipsoid_gui.model.measurements import Values

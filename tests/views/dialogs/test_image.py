@@ -75,9 +75,9 @@ def test_one_population_is_sampled_in_all_whole_nuclei(app, qtbot, tmp_path):
     app.wait(lambda: populations.rows and not populations.busy)
     (row,) = populations.rows
     assert (row.name, row.cells) == ("2 nuclei of two.tif", 8)
-    volumes = {cells.container.volume for cells in row.part.population}
+    volumes = {cells.container.volume for cells in row.summary.population}
     assert sorted(volumes) == pytest.approx([0.016 * second.sum(), 0.016 * first.sum()])
-    for cells in row.part.population:
+    for cells in row.summary.population:
         assert cells.volumes[0].sum() / cells.container.volume == pytest.approx(0.3, rel=0.05)
 
 

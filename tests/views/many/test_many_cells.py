@@ -60,7 +60,7 @@ def listed(app):
 
 
 def centers(row):
-    return np.concatenate([cells.centers for cells in row.part.population])
+    return np.concatenate([cells.centers for cells in row.summary.population])
 
 
 def plot_pixels(app):
@@ -251,7 +251,7 @@ def test_an_old_study_and_any_other_population_share_every_plot(open_app, tmp_pa
     app.window.open_dropped([tmp_path / "$old$"])
     app.idle()
     answered(app)
-    scenario = state.rows[0].part.population.scenario
+    scenario = state.rows[0].summary.population.scenario
     points = np.random.default_rng(0).normal(0, 0.5, (9, len(scenario.problem.bodies), 3))
     points[0, 0] = np.nan
     cells = Cells(scenario.problem.container, points)

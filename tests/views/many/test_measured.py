@@ -97,7 +97,7 @@ def test_the_fill_is_chosen_and_a_null_result_says_how_much_it_allows(open_app):
 def test_several_dropped_structures_are_one_population(open_app, tmp_path):
     app = open_app(small_cell(shapes="exact"))
     measured_cell(tmp_path)
-    (tmp_path / "other.3dg").write_bytes((tmp_path / "cell.3dg").read_bytes())
+    (tmp_path / "other.3dg").write_text((tmp_path / "cell.3dg").read_text().replace("\t-", "\t"))
     app.window.open_dropped([tmp_path / "cell.3dg", tmp_path / "other.3dg"])
     app.idle()
     answered(app)

@@ -10,11 +10,14 @@ import ellipsoid_gui as eg
 from ellipsoid_gui.model.genome import karyotype
 from ellipsoid_gui.model.population import Block, Cells, Origin, Population
 from ellipsoid_gui.model.quantities import Quantity
-from ellipsoid_gui.populations.differences import Contrast, Pair, nuclei_needed
+from ellipsoid_gui.populations.differences import of_two_chromosomes, of_two_populations
+from ellipsoid_gui.populations.estimates import Estimate
 from ellipsoid_gui.populations.measuring import Measurer
+from ellipsoid_gui.populations.planning import nuclei_needed
 from ellipsoid_gui.populations.statistics import Statistics
 from ellipsoid_gui.populations.tally import Tally
 from ellipsoid_gui.report import population_text
+from ellipsoid_gui.report.naming import names
 from ellipsoid_gui.sampling.chain import Chain
 from ellipsoid_gui.sampling.model import Sampling
 from ellipsoid_gui.solver.run import measure
@@ -74,11 +77,11 @@ def test_independent_cells_get_students_interval_and_may_lack_values():
 
 @pytest.mark.parametrize("groups", [1, 2])
 def test_the_stated_number_of_nuclei_sees_a_difference_four_times_in_five(groups):
-    count = nuclei_needed(0.6, 0.1, variance=groups, groups=groups)
+    count = nuclei_needed(_difference(0.6, 0.05, groups**0.5), groups)
     a, b = np.random.default_rng(2).normal(size=(2, count, 4000))
     test = stats.ttest_1samp(a + 0.6, 0) if groups == 1 else stats.ttest_ind(a + 0.6, b)
     assert 0.78 < (test.pvalue < 0.05).mean() < 0.85
-    assert nuclei_needed(0.05, 0.1, 1, groups) is None
+    assert nuclei_needed(_difference(0.05, 0.05, 1.0), groups) is None
 
 
 def test_quantities_of_a_cell_that_can_be_worked_out_by_hand():
@@ -129,14 +132,16 @@ def test_19_lies_inside_18_by_the_cell_and_not_by_the_copy(human):
     centers = np.concatenate([cells.centers for cells in human])
     radial = np.linalg.norm(centers / human.scenario.problem.nucleus.axes, axis=2)
     a, b = radial[:, 36:38].mean(axis=1), radial[:, 34:36].mean(axis=1)
-    pair = Pair.of(human, "chr19", "18")
-    assert (pair.difference.mean, pair.share[0]) == pytest.approx(((a - b).mean(), (a < b).mean()))
-    assert 0.7 < pair.share[1] < pair.share[0] < pair.share[2] < 1
-    assert population_text.pair(pair).startswith(
+    pair = of_two_chromosomes(human, "chr19", "18")
+    assert (pair.difference.mean[0], pair.share_lower()[0]) == pytest.approx(
+        ((a - b).mean(), (a < b).mean())
+    )
+    assert 0.7 < pair.share_lower()[1] < pair.share_lower()[0] < pair.share_lower()[2] < 1
+    assert population_text.pair(pair, human).startswith(
         f"19 lies inside 18 in {(a < b).mean():.0%} of 160 cells"
     )
     with pytest.raises(eg.InputError, match="no chromosome '99'"):
-        Pair.of(human, "99", "18")
+        of_two_chromosomes(human, "99", "18")
 
 
 def test_statistics_do_not_depend_on_how_cells_arrive(human):
@@ -144,10 +149,12 @@ def test_statistics_do_not_depend_on_how_cells_arrive(human):
     late, whole = early.updated(human), Statistics.of(human)
     assert (early.cells, late.cells) == (80, 160)
     np.testing.assert_array_equal(late.means().high, whole.means().high)
-    same = Contrast.of(late, whole)
+    same = of_two_populations(late, whole)
     assert not same.difference.mean.any()
-    np.testing.assert_allclose(same.lower, 0.5)
-    assert "cannot tell the two apart" in population_text.contrast(same, "19")
+    np.testing.assert_allclose(same.lower.mean, 0.5)
+    assert "cannot tell the two apart" in population_text.contrast(
+        same, {late: "a", whole: "b"}, "19"
+    )
 
 
 def test_chains_that_disagree_are_said_to():
@@ -171,4 +178,24 @@ def test_populations_are_named_by_what_differs():
         (population(flat), population(flat, "crowding alone"), ["full model", "crowding alone"]),
         (population(flat), population(flat), ["x (1)", "x (2)"]),
     ):
-        assert population_text.names([first, second]) == expected
+        assert names([first, second]) == expected
+
+
+def _difference(mean, error, sd):
+    return Estimate(*np.array([mean, sd, 1000, 1000, error]))
+
+
+@pytest.mark.parametrize("effect", [0.05, 0.2, 0.5, 0.8, 1.0, 1.3, 1.6, 2.0, 2.5, 3.0])
+def test_the_nuclei_needed_are_those_of_statsmodels(effect):
+    from statsmodels.stats.power import TTestIndPower, TTestPower
+
+    for groups, test in ((1, TTestPower()), (2, TTestIndPower())):
+        count = nuclei_needed(_difference(effect, 1e-3, groups**0.5), groups)
+        assert test.power(effect, count, 0.05) >= 0.8 > test.power(effect, count - 1, 0.05)
+
+
+def test_a_population_gives_its_cells_one_by_one_and_as_a_table(human):
+    cells = list(human.cells())
+    assert len(cells) == len(human) == len(human.table) == 160 > len(list(human))
+    np.testing.assert_array_equal(cells[57].placement.centers, human.cell(57).placement.centers)
+    assert human.table[57] == ("58", "", "", "", human.scenario.problem.container)

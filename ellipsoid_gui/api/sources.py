@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from ellipsoid_gui.base.errors import InputError, at, quoted, some
 from ellipsoid_gui.base.progress import Progress
@@ -14,17 +12,8 @@ from ellipsoid_gui.formats.opening import Source
 from ellipsoid_gui.formats.tables.reading import Reading
 from ellipsoid_gui.measured import gathering
 from ellipsoid_gui.model.population import Population
-from ellipsoid_gui.populations.statistics import Statistics
-from ellipsoid_gui.project.document import Project
-from ellipsoid_gui.project.populations import SavedPopulation
-from ellipsoid_gui.report import population_text
-from ellipsoid_gui.studies import archive
-from ellipsoid_gui.studies.archive import Part
-from ellipsoid_gui.studies.folder import PLAN_FILE, Study
-
-
-def is_study(path: PathLike) -> bool:
-    return Path(path).name == PLAN_FILE or (Path(path) / PLAN_FILE).is_file()
+from ellipsoid_gui.report.naming import summaries_in
+from ellipsoid_gui.studies.folder import Study, is_study
 
 
 def population(
@@ -35,39 +24,19 @@ def population(
     choices: Choices | None = None,
     which: int | str | None = None,
 ) -> Population:
-    """That of a study's folder; `which` of a project's; or measured cells, in files or a folder."""
+    """Open a study's folder, one population of a project, or measured cells."""
     if len(paths) == 1 and project_file.is_at(paths[0]):
         project = Source.of_file(paths[0]).project
         assert project is not None
         with at(paths[0]):
-            named = parts_of(project)
-            name, part = named[place_of([name for name, _ in named], which)]
-        return replace(part.population, name=name)
+            found = summaries_in(project)
+            chosen = found[place_of([each.name for each in found], which)]
+        return replace(chosen.population, name=chosen.name)
     if which is not None:
         raise InputError(f"{paths[0]}: is no project, so there is no population to choose")
     if len(paths) == 1 and is_study(paths[0]):
         return Study.open(paths[0]).population()
     return gathering.read(paths, reading, progress, nuclei, choices)
-
-
-def parts_of(project: Project) -> list[tuple[str, Part]]:
-    """Its populations, named and ordered as in the window. A sweep has one for each value."""
-    found = [(kept, parts) for kept in project.populations if (parts := _parts(kept))]
-    names = iter(population_text.names([part.population for _, parts in found for part in parts]))
-    named = []
-    for kept, parts in found:
-        for part, name in zip(parts, names, strict=False):
-            own = f"{kept.name}, {name}" if len(parts) > 1 else kept.name
-            named.append((own if kept.name else name, part))
-    return named
-
-
-def _parts(kept: SavedPopulation) -> Sequence[Part]:
-    if kept.population is not None:
-        return [Part.of(Statistics.of(kept.population))]
-    with TemporaryDirectory() as folder:
-        study = archive.unpack(kept.files, Path(folder))
-        return archive.Findings.of(study, kept.files, kept.source, None).parts
 
 
 def place_of(names: Sequence[str], which: int | str | None) -> int:

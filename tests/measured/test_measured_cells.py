@@ -14,7 +14,7 @@ import ellipsoid_gui as eg
 from ellipsoid_gui.cli.main import main
 from ellipsoid_gui.measured import null_model, pooling, proportions
 from ellipsoid_gui.measured.observing import Observer
-from ellipsoid_gui.measured.significance import Topic
+from ellipsoid_gui.measured.questions import Topic
 from ellipsoid_gui.model.genome.karyotype import karyotype_of
 from ellipsoid_gui.model.observed import Copy, Detail, Pose
 from ellipsoid_gui.model.population import Cells
