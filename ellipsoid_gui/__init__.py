@@ -15,14 +15,8 @@ from typing import TYPE_CHECKING
 from ellipsoid_gui.version import __version__
 
 if TYPE_CHECKING:
-    from ellipsoid_gui.api.many_cells import (
-        compare,
-        compare_measured,
-        load_cells,
-        sample,
-        statistics,
-        study,
-    )
+    from ellipsoid_gui.api.comparing import compare, compare_measured
+    from ellipsoid_gui.api.many_cells import load_cells, sample, statistics, study
     from ellipsoid_gui.api.one_cell import (
         export,
         load,

@@ -4,46 +4,29 @@ import os
 import tempfile
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from ellipsoid_gui.api import sources
 from ellipsoid_gui.api.one_cell import reading_of
-from ellipsoid_gui.base.checks import choice, whole
-from ellipsoid_gui.base.errors import InputError, some
+from ellipsoid_gui.base.checks import whole
+from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.base.notes import advising, keyword
 from ellipsoid_gui.formats import destinations
 from ellipsoid_gui.formats.files import PathLike
-from ellipsoid_gui.measured import comparing, null_model
-from ellipsoid_gui.measured.comparing import Comparison
-from ellipsoid_gui.measured.questions import Topic
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.genome import traits
-from ellipsoid_gui.model.genome.karyotype import Changes, karyotype_of
 from ellipsoid_gui.model.population import Block, Population
-from ellipsoid_gui.model.quantities import Quantity
 from ellipsoid_gui.populations.convergence import convergence
 from ellipsoid_gui.populations.statistics import Statistics
-from ellipsoid_gui.report import comparison_tables, study_tables
-from ellipsoid_gui.sampling.model import Affinity, Model, Sampling
+from ellipsoid_gui.report import study_tables
+from ellipsoid_gui.sampling.model import Affinity, Sampling
 from ellipsoid_gui.studies import workers
 from ellipsoid_gui.studies.folder import Study
 from ellipsoid_gui.studies.plan import Plan
 from ellipsoid_gui.studies.runner import MAX_JOBS, run_studies
 from ellipsoid_gui.studies.summary import Summary
-
-
-class Tested(Comparison):
-    """What `compare_measured` found."""
-
-    def rows(self, topic: str = Topic.POSITION) -> list[dict[str, object]]:
-        """The rows of comparison.csv, or of the file with this other name."""
-        return comparison_tables.tested(self, Topic(topic))
-
-    def tables(self) -> dict[str, list[dict[str, object]]]:
-        """The rows of each file that the command writes, by its name."""
-        return comparison_tables.tables(self)
 
 
 def sample(
@@ -114,87 +97,14 @@ def load_cells(
     return found
 
 
-def _population(source: Population | PathLike) -> Population:
+def population_of(source: Population | PathLike) -> Population:
+    """A population as it is, or else loaded from its files."""
     return source if isinstance(source, Population) else load_cells(source)
 
 
 def statistics(population: Population | PathLike) -> list[dict[str, object]]:
     """A row for each chromosome, with the columns of chromosomes.csv."""
-    return study_tables.chromosome_table(Statistics.of(_population(population)))
-
-
-def compare(
-    a: Population | PathLike,
-    b: Population | PathLike | None = None,
-    *,
-    chromosomes: tuple[str, str] | None = None,
-    quantity: str = "radial",
-    **model: Any,
-) -> list[dict[str, object]]:
-    """The rows of comparison.csv; or for two `chromosomes` of `a`, that of pair.csv.
-
-    Measured cells are tested, with further keywords as for `compare_measured`, which gives more.
-    """
-    wanted = choice(Quantity, quantity, "quantity")
-    if isinstance(chromosomes, str):
-        raise InputError('chromosomes takes two names, such as ("19", "18")')
-    if chromosomes is not None and (b is not None or len(chromosomes) != 2):
-        raise InputError("compare takes a second population, or two chromosomes")
-    first, second = _population(a), None if b is None else _population(b)
-    if first.observations or (second is not None and second.observations):
-        pairs = None if chromosomes is None else [chromosomes]
-        found = compare_measured(first, second, pairs=pairs, quantity=quantity, **model)
-        if chromosomes is not None and Topic.ORDER not in found.topics:
-            raise InputError(f"no cell has both {chromosomes[0]} and {chromosomes[1]}")
-        return found.rows(Topic.POSITION if chromosomes is None else Topic.ORDER)
-    if model:
-        raise InputError(f"{some(list(model))}: only for measured cells against a model")
-    named = None if chromosomes is None else [(str(chromosomes[0]), str(chromosomes[1]))]
-    both = comparing.compare(first, second, wanted, named)
-    return comparison_tables.described(both.pairs[0][1] if named else both.topics[Topic.POSITION])
-
-
-def compare_measured(
-    a: Population | PathLike,
-    b: Population | PathLike | None = None,
-    *,
-    pairs: Sequence[tuple[str, str]] | None = None,
-    quantity: str = "radial",
-    seed: int = 1,
-    jobs: int | None = None,
-    **model: Any,
-) -> Tested:
-    """Test measured cells against `b`, or else against a model in their own nuclei.
-
-    That has the keywords `model` ("crowding" or "full"), `genome`, `karyotype` (a `Configuration`),
-    `sex`, `ploidy`, `copies`, `fill`, `affinity` and the strengths. Notes come as warnings.
-    """
-    if b is not None and model:
-        raise InputError(f"{some(list(model))}: only for measured cells against a model")
-    first, second = _population(a), _hypothesis(seed, model) if b is None else _population(b)
-    if not (first.observations or getattr(second, "observations", None)):
-        raise InputError("there are no measured cells to test; `compare` takes any populations")
-    named = None if pairs is None else [(str(one), str(other)) for one, other in pairs]
-    wanted = choice(Quantity, quantity, "quantity")
-    found = comparing.compare(first, second, wanted, named, jobs=jobs, seed=seed)
-    for note in found.notes:
-        warnings.warn(advising(note, keyword), stacklevel=2)
-    return Tested(**vars(found))
-
-
-def _hypothesis(seed: int, model: dict[str, Any]) -> null_model.Hypothesis:
-    changes = {f.name: model.pop(f.name) for f in fields(Changes) if f.name in model}
-    choices = {key: model.pop(key) for key in ("genome", "fill", "organisers") if key in model}
-    cell, affinity = model.pop("karyotype", None), model.pop("affinity", None)
-    sampling = Sampling(
-        model=model.pop("model", Model.CROWDING),
-        affinity=None if affinity is None else Affinity("affinity", affinity),
-        strengths=model,
-    )
-    own = None if cell is None else karyotype_of(cell.problem.bodies)
-    return null_model.Hypothesis(
-        sampling=sampling, chromosomes=own, changes=Changes(**changes), seed=seed, **choices
-    )
+    return study_tables.chromosome_table(Statistics.of(population_of(population)))
 
 
 def study(

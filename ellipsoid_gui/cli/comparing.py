@@ -19,6 +19,7 @@ from ellipsoid_gui.cli.writing import add_overwrite_option, guard_from
 from ellipsoid_gui.formats import files, opening, unrecorded
 from ellipsoid_gui.formats.exporters.spreadsheets import write_csv
 from ellipsoid_gui.formats.results import ResultFolder
+from ellipsoid_gui.model.assumptions import Assume, Assumptions
 from ellipsoid_gui.model.genome import genomes, karyotype
 from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.quantities import Quantity
@@ -31,7 +32,7 @@ if TYPE_CHECKING:
 
 _OF_THE_MODEL = (
     "model", *STRENGTHS, "affinity", "organisers", "genome", "karyotype", "fill", "sex", "ploidy",
-    "copies", "ratios",
+    "copies", "ratios", "assume", "thickness", "z_error", "outline_error", "merged",
 )  # fmt: skip
 
 
@@ -53,12 +54,19 @@ def add_to(subparsers: Any) -> None:
     add("--nucleus", metavar="IMAGE|FOLDER", help="the nuclei of A, if it is painted images")
     add("--nucleus-b", metavar="IMAGE|FOLDER", help="those of B")
     add("--volume", type=float, metavar="V", help="scale each cell to a nucleus of V µm³")
-    add(
-        "--fill", type=float, metavar="F", help="of the model (default: as the cells show, or 0.89)"
-    )
+    add("--control", metavar="CONDITION", help="set the others against it (default: all pairs)")
+    add("--paired", action="store_true", help="replicates of one name belong together")
     add("--karyotype", metavar="FILE", help="the model's genome, if it is not a built-in one")
     add("--seed", type=int, default=1, metavar="N", help="(default 1)")
     add("--jobs", type=int, metavar="N", help="threads (default: all cores)")
+    add = parser.add_argument_group("the range of geometries; each option narrows it").add_argument
+    add("--assume", choices=words(Assume), help="(default range; paper is one geometry alone)")
+    add("--fill", metavar="F[,F]", help="of the nucleus (default: as the cells show, or 0.6,1.2)")
+    add("--thickness", metavar="S[,S]", help="of a 2D nucleus, over its width (default 0.3,1)")
+    add("--z-error", type=float, metavar="UM", help="at most (default 0.5)")
+    add("--outline-error", type=float, metavar="UM", help="at most, either way (default 0.2)")
+    add("--merged", action=argparse.BooleanOptionalAction,
+        help="whether homologs that touch may have been seen as one (default: yes)")  # fmt: skip
     add_model_options(parser, Model.CROWDING, genomes.NAMES)
     add_reading_options(parser)
 
@@ -75,11 +83,10 @@ def _second(options: argparse.Namespace) -> Population:
 
 
 def _results(options: argparse.Namespace) -> ResultFolder:
-    from ellipsoid_gui.measured.questions import Topic
+    from ellipsoid_gui.report.comparison_tables import NAMES
 
-    plotted = [*Topic, "pair"]
-    names = [f"{stem}.{suffix}" for stem in plotted for suffix in ("csv", options.plots)]
-    names += ["cells.csv", "comparison.txt"]
+    names = [f"{stem}.{suffix}" for stem in NAMES for suffix in ("csv", options.plots)]
+    names += ["comparison.txt"]
     return ResultFolder(options.out, "compare", names, guard_from(options), unrecorded.of_compare)
 
 
@@ -119,10 +126,20 @@ def _compare(options: argparse.Namespace) -> int:
         say(*read)
     with progress_bar() if measured else nullcontext(lambda *_: None) as update:
         quantity = Quantity(options.quantity)
-        found = compare(first, other, quantity, pairs or None, update, jobs, options.seed)
+        found = compare(
+            first,
+            other,
+            quantity,
+            pairs or None,
+            update,
+            jobs,
+            options.seed,
+            control=options.control,
+            paired=options.paired,
+        )
         update(1, "Tested")
     if measured:
-        said = [*map(with_flags, found.notes), "", *verdicts.lines(found)]
+        said = [*map(with_flags, found.notes), "", *map(with_flags, verdicts.lines(found))]
     else:
         said = population_text.of_simulated(found)
     with results.replacing() as folder:
@@ -146,6 +163,15 @@ def _plot(found: "Comparison", folder: Path, options: argparse.Namespace) -> Non
         catalogue.save(figure, folder / f"{name}.{options.plots}", scenario)
 
 
+def _numbers(options: argparse.Namespace, key: str) -> tuple[float, ...]:
+    """One number, or the lowest and the highest."""
+    text = vars(options)[key]
+    try:
+        return () if text is None else tuple(map(float, text.split(",")))
+    except ValueError:
+        raise InputError(f"--{key} must look like 0.8 or 0.7,0.9, not {quoted(text)}") from None
+
+
 def _hypothesis(options: argparse.Namespace) -> "Hypothesis":
     from ellipsoid_gui.measured.null_model import Hypothesis
 
@@ -158,6 +184,15 @@ def _hypothesis(options: argparse.Namespace) -> "Hypothesis":
         chromosomes=karyotype.karyotype_of(own) if own else None,
         changes=changes_from(options),
         organisers=organisers_from(options.organisers),
-        fill=options.fill,
+        assumptions=Assumptions(
+            assume=options.assume or Assume.RANGE,
+            ratios=changes_from(options).ratios,
+            fill=_numbers(options, "fill"),
+            stiffness=options.stiffness,
+            thickness=_numbers(options, "thickness"),
+            z_error=options.z_error,
+            outline_error=options.outline_error,
+            merged=options.merged,
+        ),
         seed=options.seed,
     )

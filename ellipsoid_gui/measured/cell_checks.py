@@ -7,6 +7,7 @@ import numpy as np
 
 from ellipsoid_gui.base.errors import InputError, some
 from ellipsoid_gui.base.notes import Note
+from ellipsoid_gui.formats.images import painted
 from ellipsoid_gui.formats.readers.plausibility import (
     LONGEST_NUCLEUS,
     MOST_CHROMOSOMES,
@@ -17,9 +18,12 @@ from ellipsoid_gui.formats.readers.plausibility import (
 )
 from ellipsoid_gui.formats.tables.reading import Opened
 from ellipsoid_gui.measured.pooling import Found
-from ellipsoid_gui.model.observed import Detail
+from ellipsoid_gui.model.observed import Detail, Observation
 from ellipsoid_gui.model.population import Population
+from ellipsoid_gui.model.quantities import Quantity
 
+# The codes of the faults that rule out a model, but not a comparison of conditions.
+NO_MODEL = "no-nucleus", "no-position", "no-genome"
 _MOST_REPEATS = 0.02  # of the cells; coarse coordinates can agree by chance
 _FEWEST_CENTERS = 10  # four always lie at √(3/5) in their own ellipsoid, and a few more nearly so
 
@@ -88,30 +92,111 @@ def check_population(found: Sequence[Found], in_micrometres: bool, opened: Opene
         )
 
 
-def check_testable(measured: Population) -> None:
-    """Refuse cells that cannot bear a test, since its result would only seem exact."""
-    firsts: dict[bytes, str] = {}
-    repeats = []
-    for cells, seen in zip(measured, measured.observations, strict=True):
-        key = np.nan_to_num(cells.centers).round(9).tobytes() + cells.present.tobytes()
-        if (first := firsts.setdefault(key, seen.name)) != seen.name:
-            repeats.append(f"{seen.name} repeats {first}")
-    if len(repeats) > _MOST_REPEATS * len(measured):
-        raise InputError(
-            f"{measured.name}: {len(repeats):,} of its {len(measured):,} cells are identical to "
-            f"others ({some(repeats, 3)}), so no test can be made. Give each cell once"
-        )
-    seen = measured.observations[0]
-    copies = np.median([(each.counts > 0).sum() for each in measured.observations])
-    if seen.fitted and seen.detail is Detail.CENTERS and copies < _FEWEST_CENTERS:
-        raise InputError(
-            f"{measured.name}: {copies:.0f} centres in a cell are too few to fit its nucleus, so "
-            "they say nothing of radial positions, and no test can be made. Add each nucleus to "
-            "the table, as nucleus_semi_axis_1, nucleus_semi_axis_2 and nucleus_semi_axis_3"
-        )
-
-
 MOST_OUTSIDE = 0.2  # of the centres, in nuclei that were measured
 
 
 FEW_COPIES = 10  # to fit a nucleus to
+
+
+def check_varied(measured: Population) -> None:
+    """Refuse cells that repeat each other, since their test would only seem exact."""
+    firsts: dict[bytes, str] = {}
+    repeats = []
+    for cells, seen in zip(measured, measured.observations, strict=True):
+        key = np.nan_to_num(cells.centers).round(9).tobytes() + cells.present.tobytes()
+        key += b"" if seen.shells is None else seen.shells.tobytes()
+        if key in firsts:
+            repeats.append(f"{seen.name} repeats {firsts[key]}")
+        firsts.setdefault(key, seen.name)
+    # A few rounded radial positions often agree by chance, and coarse coordinates now and then.
+    located = measured.observations[0].is_located
+    if len(repeats) > (_MOST_REPEATS * len(measured) if located else max(len(measured) - 2, 0)):
+        raise InputError(
+            f"{measured.name}: {len(repeats):,} of its {len(measured):,} cells are identical to "
+            f"others ({some(repeats, 3)}), so no test can be made. Give each cell once"
+        )
+
+
+def check_named(measured: Population) -> None:
+    """Refuse paints that have only a number, which would pass for a chromosome's."""
+    if unnamed := list(filter(painted.is_unnamed, measured.scenario.problem.chromosomes.names)):
+        raise InputError(
+            f"{measured.name}: the images do not say which chromosome is {some(unnamed)}; "
+            "name each paint", names="1=18,2=19",
+        )  # fmt: skip
+
+
+def _no_nucleus(measured: Population) -> Note | None:
+    """Why the nuclei of these cells are not known, if they are not."""
+    seen = measured.observations[0]
+    add = "Add each nucleus's axes to the table, or give one outline for all"
+    if not seen.known_axes:
+        return Note("no-nucleus", f"the nuclei are not known. {add}", nucleus="A,B[,C]")
+    copies = np.median([(each.counts > 0).sum() for each in measured.observations])
+    if seen.fitted and seen.detail is Detail.CENTERS and copies < _FEWEST_CENTERS:
+        text = (
+            f"{copies:.0f} centres in a cell are too few to fit its nucleus, so they say nothing "
+            f"of radial positions, and no test of those can be made. {add}"
+        )
+        return Note("no-nucleus", text, nucleus="A,B[,C]")
+    return None
+
+
+def holds_positions(measured: Population, notes: list[Note]) -> bool:
+    """Whether the cells say how far in their chromosomes lie."""
+    if measured.observations[0].is_located and (reason := _no_nucleus(measured)):
+        notes.append(reason.within(f"{measured.name}: only distances are compared: ", "."))
+        return False
+    return True
+
+
+def check_modelled(measured: Population, quantity: Quantity) -> None:
+    """Raise unless a model can be seen as these cells were. See `NO_MODEL`."""
+    if reason := _no_nucleus(measured):
+        raise InputError(reason.at(measured.name))
+    if not quantity.is_position:
+        names = some([each for each in Quantity if each.is_position], 20)
+        text = f"against a model, the quantity must be {names}; distances are always tested"
+        raise InputError(Note("no-position", text, quantity="WHAT"))
+
+
+def quantity_for(groups: Sequence[Population], wanted: Quantity) -> Quantity:
+    """The wanted quantity as these cells hold it: in projection, if any were seen from above."""
+    seen = [each.observations[0] for each in groups]
+    shells = [each.detail is Detail.SHELLS for each in seen]
+    if all(shells) and wanted in (Quantity.RADIAL, Quantity.SHELL_PROJECTED):
+        return Quantity.SHELL_PROJECTED
+    if any(shells):
+        raise InputError("erosion shells give only the mean shell, and compare only with others")
+    quantity = wanted.in_projection if any(each.projected for each in seen) else wanted
+    if quantity is None:
+        raise InputError(f"cells that were seen from above have no {wanted.label.lower()}")
+    for population, own in zip(groups, seen, strict=True):
+        held = Quantity.PROJECTED if own.projected else Quantity.RADIAL
+        if own.detail is Detail.RADII and quantity is not held:
+            raise InputError(f"{population.name} holds nothing but the {held.label.lower()}")
+        if quantity.needs_shape and not any(cells.shaped.any() for cells in population):
+            raise InputError(
+                f"{population.name} has only centres, and so no {quantity.label.lower()}"
+            )
+    return quantity
+
+
+def seen_unlike(groups: Sequence[Sequence[Observation]]) -> list[Note]:
+    """A note if groups of cells were not seen alike.
+
+    Fewer points put a centre further out, and a fitted nucleus is smaller than the real one.
+    """
+    ways, amounts = set(), []
+    for seen in groups:
+        counts = np.array([each.counts for each in seen])
+        copies = (counts > 0).sum(axis=1).mean() if seen[0].fitted else 1.0
+        ways.add((seen[0].detail, seen[0].fitted))
+        amounts.append((1 + (1 / counts[counts > 0]).mean(), copies))
+    if len(ways) == 1 and (np.ptp(np.log(amounts), axis=0) < (0.05, 0.2)).all():
+        return []
+    text = (
+        "The groups were not seen alike: they differ in their points, their copies, or how the "
+        "nucleus was found. That alone can move radial positions. Test each against the model too."
+    )
+    return [Note("seen-unlike", text)]

@@ -1,27 +1,23 @@
 """`compare`: the one place that chooses how populations are set against each other."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.base.notes import Note
-from ellipsoid_gui.measured import cell_checks, significance
-from ellipsoid_gui.measured.expectation import Match, Matcher, Progress, expect
-from ellipsoid_gui.measured.model_cells import ModelCells, joined
-from ellipsoid_gui.measured.null_model import Hypothesis, mismatches
-from ellipsoid_gui.measured.questions import Pairs, Questions, Topic
-from ellipsoid_gui.model.population import Cells, Population
-from ellipsoid_gui.model.problem import Container, Problem
+from ellipsoid_gui.measured import cell_checks, prediction, significance
+from ellipsoid_gui.measured.expectation import Progress
+from ellipsoid_gui.measured.experiment import Experiment
+from ellipsoid_gui.measured.geometries import Geometry, GeometryRange
+from ellipsoid_gui.measured.model_cells import ModelCells
+from ellipsoid_gui.measured.null_model import Hypothesis
+from ellipsoid_gui.measured.prediction import Prediction
+from ellipsoid_gui.measured.questions import Pairs, Topic
+from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.quantities import Quantity
 from ellipsoid_gui.populations import differences
 from ellipsoid_gui.populations.differences import Difference
 from ellipsoid_gui.populations.statistics import Statistics
-from ellipsoid_gui.sampling.model import Model
-
-_FEWEST_GIVEN, _MOST_GIVEN = 16, 20_000  # cells of a population that stands for the model
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -34,21 +30,30 @@ class Comparison:
 
     population: Population  # the measured one, or else the first
     quantity: Quantity
-    topics: Mapping[Topic, Difference]  # against the other side
+    topics: Mapping[Topic, Difference]  # against the other side: a model, or a second population
     notes: tuple[Note, ...] = ()
-    model: Model | None = None  # the other side, if it was drawn for the test
+
+    # Of measured cells
+    experiment: Experiment | None = None
+    between: Mapping[Topic, Difference] = field(default_factory=dict)  # its conditions
+    nuclei: Difference | None = None  # between its conditions: in size and flatness
+    hypothesis: Hypothesis | None = None  # if a model was run for the test
+    span: GeometryRange | None = None  # of that model, unless it had one geometry
+    geometries: Sequence[Geometry] = ()  # of that model: the rows of each `Band`
     reversed: bool = False  # the measured cells were given second, and are b in the tables
-    simulated: Sequence[Statistics] = ()  # both sides, if neither is measured
-    pairs: Sequence[tuple[Statistics, Difference]] = field(default=())  # within each of those
+
+    # Of simulated cells
+    simulated: Sequence[Statistics] = ()
+    pairs: Sequence[tuple[Statistics, Difference]] = ()  # two chromosomes, within each of those
 
     @property
     def against(self) -> str:
-        """The other side in a sentence, such as "crowding alone"."""
-        return self.topics[Topic.POSITION].sides[1]
+        """The other side in a sentence, such as "crowding alone"; empty if there is none."""
+        return next((found.sides[0][1] for found in self.topics.values()), "")
 
     @property
     def is_to_model(self) -> bool:
-        return self.topics[Topic.POSITION].expected is not None
+        return any(found.expected is not None for found in self.topics.values())
 
 
 def compare(
@@ -59,24 +64,74 @@ def compare(
     progress: Progress = lambda *_: None,
     jobs: int | None = None,
     seed: int = 1,
+    *,
+    control: str | None = None,
+    paired: bool = False,
+    source: ModelCells | None = None,
 ) -> Comparison:
     """Set `a` against a second population or a model; by default, measured cells against crowding.
 
-    `pairs` of chromosomes are also set against each other. A hypothesis has its own seed.
+    Conditions are set against each other, and so are `pairs` of chromosomes. What the cells cannot
+    tell is left out, with a note. A hypothesis has its own seed, and the `source` of an earlier
+    test of the same one saves drawing its cells again.
     """
     populations = [each for each in (a, b) if isinstance(each, Population)]
-    for each in populations:
-        if each.observations:
-            cell_checks.check_testable(each)
-    if not any(each.observations for each in populations):
+    if not (groups := [each for each in populations if each.observations]):
+        if control is not None or paired:
+            raise InputError("simulated cells have no conditions", control="", paired="")
         return _of_simulated(populations, quantity, pairs)
-    if not isinstance(b, Population):
-        return against_model(a, b or Hypothesis(seed=seed), quantity, pairs, progress, jobs)
-    if a.observations and b.observations:
-        notes: list[Note] = []
-        topics = significance.between_groups(a, b, quantity, pairs, notes)
-        return Comparison(population=a, quantity=quantity, topics=topics, notes=tuple(notes))
-    return _against_population(a, b, quantity, pairs, progress, seed)
+    notes: list[Note] = []
+    experiment = Experiment.of(groups, quantity, pairs, control, paired, notes)
+    predicted, hypothesis = None, None
+    if len(groups) == 2:
+        notes += cell_checks.seen_unlike([each.observations for each in groups])
+    elif isinstance(b, Population):
+        cell_checks.check_modelled(experiment.groups[0], experiment.questions.quantity)
+        model = b if a.observations else a
+        predicted = prediction.of_population(experiment, model, seed, notes, progress)
+    else:
+        hypothesis = b or Hypothesis(seed=seed)
+        predicted = _predicted(experiment, hypothesis, source, notes, progress, jobs)
+    between = significance.between_conditions(experiment, predicted)
+    if predicted is not None:
+        topics = significance.against_model(experiment, predicted)
+    else:
+        topics = between if len(groups) == 2 else significance.of_like_sized(experiment)
+    if len(groups) == 2 and not topics:
+        raise InputError(f"no chromosome has a {quantity.label.lower()} on both sides")
+    return Comparison(
+        population=groups[0], quantity=experiment.questions.quantity, topics=topics,
+        notes=tuple(dict.fromkeys(notes)), experiment=experiment, between=between,
+        nuclei=significance.of_nuclei(experiment), hypothesis=hypothesis if predicted else None,
+        span=predicted.span if predicted else None, reversed=not a.observations,
+        geometries=predicted.shifts.geometries if predicted and hypothesis else (),
+    )  # fmt: skip
+
+
+def _predicted(
+    experiment: Experiment,
+    hypothesis: Hypothesis,
+    source: ModelCells | None,
+    notes: list[Note],
+    progress: Progress,
+    jobs: int | None,
+) -> Prediction | None:
+    """What the model says; or None, with a note, if it cannot be run and the rest is of use."""
+    measured = experiment.groups[0]
+    try:
+        cell_checks.check_modelled(measured, experiment.questions.quantity)
+        source = source or hypothesis.model_cells(measured, notes, jobs)
+    except InputError as error:
+        reduced = not measured.observations[0].is_located
+        if error.note.code not in cell_checks.NO_MODEL or not (experiment.contrasts or reduced):
+            raise
+        notes.append(error.note.within("Not tested against a model: ", "."))
+        return None
+    if experiment.contrasts:
+        seen = measured.observations
+        groups = [[s for s, own in zip(seen, m, strict=True) if own] for m in experiment.members]
+        notes += cell_checks.seen_unlike(groups)
+    return prediction.of_model(experiment, hypothesis, source, notes, progress)
 
 
 def _of_simulated(
@@ -93,96 +148,5 @@ def _of_simulated(
         for side in sides
     ]
     return Comparison(
-        population=populations[0], quantity=quantity, topics=topics, simulated=sides,
-        pairs=within,
-    )  # fmt: skip
-
-
-def _questions(measured: Population, quantity: Quantity, pairs: Pairs | None) -> Questions:
-    if not quantity.is_radial:
-        raise InputError(
-            "against a model, the quantity must be radial, projected, material or "
-            "material_projected; distances between homologs are always tested"
-        )
-    if quantity.needs_shape and not any(cells.shaped.any() for cells in measured):
-        raise InputError(f"{measured.name} has only centres, and so no {quantity.label.lower()}")
-    return Questions(measured.scenario.problem, quantity, pairs)
-
-
-def against_model(
-    measured: Population,
-    hypothesis: Hypothesis,
-    quantity: Quantity = Quantity.RADIAL,
-    pairs: Pairs | None = None,
-    progress: Progress = lambda *_: None,
-    jobs: int | None = None,
-    source: ModelCells | None = None,
-) -> Comparison:
-    """Test cells against a model in their own nuclei. An earlier test's `source` saves time."""
-    questions, real, notes = _questions(measured, quantity, pairs), list(measured), list[Note]()
-    source = source or hypothesis.model_cells(measured, notes, jobs)
-    notes += mismatches(measured, Problem(Container((1.0, 1.0, 1.0)), source.bodies))
-    match = Matcher(real, questions, source, progress).match(hypothesis.fill)
-    notes.append(_fill_note(match, hypothesis))
-    expectation = expect(real, questions, match, hypothesis.seed, progress)
-    model, title = source.sampling.model, source.sampling.title
-    against = title if model is Model.CROWDING else f"the {title}"
-    topics = significance.against_expectation(questions, measured, expectation, against)
-    return Comparison(
-        population=measured, quantity=quantity, topics=topics, notes=tuple(notes), model=model
+        population=populations[0], quantity=quantity, topics=topics, simulated=sides, pairs=within
     )
-
-
-def _fill_note(match: Match, hypothesis: Hypothesis) -> Note:
-    text = (
-        f"{sum(map(len, match.cells)):,} model cells were drawn (seed {hypothesis.seed}). "
-        f"Their territories fill {match.problem.fill:.0%} of each nucleus"
-    )
-    if match.fill is None and hypothesis.fill:
-        return Note("fill", f"{text}.")
-    if match.fill is None:
-        return Note("fill", f"{text}, as in the paper.", fill="")
-    if abs(np.log(match.fill / match.problem.fill)) < 0.25:
-        return Note("fill", f"{text}, which makes them as wide as the measured ones.")
-    return Note(
-        "fill",
-        f"{text}. To be as wide as the measured ones they would have to fill {match.fill:.0%}, so "
-        "all chromosomes may seem shifted alike. Check that the points are of whole copies.",
-    )
-
-
-def _against_population(
-    a: Population,
-    b: Population,
-    quantity: Quantity,
-    pairs: Pairs | None,
-    progress: Progress,
-    seed: int,
-) -> Comparison:
-    """The simulated cells stay in their own nuclei, but are seen as the measured ones were."""
-    measured, model = (a, b) if a.observations else (b, a)
-    questions, real = _questions(measured, quantity, pairs), list(measured)
-    problem = model.scenario.problem
-    if problem.dimension != 3 or len(model) < _FEWEST_GIVEN:
-        raise InputError(
-            f"{model.name}: a test needs {_FEWEST_GIVEN} or more cells in 3 dimensions"
-        )
-    notes = mismatches(measured, problem)
-    by_nucleus: dict[Container, list[Cells]] = defaultdict(list)
-    used = 0
-    for block in model:
-        by_nucleus[block.container].append(block)
-        if (used := used + len(block)) >= _MOST_GIVEN:
-            break
-    cells = [joined(sorted(own, key=lambda each: each.chain)) for own in by_nucleus.values()]
-    weights = np.tile([len(each) / used for each in cells], (len(real), 1))
-    expectation = expect(real, questions, Match(problem, cells, weights), seed, progress)
-    topics = significance.against_expectation(questions, measured, expectation, f"“{model.name}”")
-    text = (
-        f"{used:,} cells of “{model.name}” were seen as the measured ones were, and scaled to "
-        "their size. They keep the shape of their own nucleus, which may alone make a difference."
-    )
-    return Comparison(
-        population=measured, quantity=quantity, topics=topics, reversed=model is a,
-        notes=(*notes, Note("own-nucleus", text), *model.notes),
-    )  # fmt: skip

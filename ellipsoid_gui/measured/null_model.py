@@ -6,11 +6,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ellipsoid_gui.base.arrays import Ints
-from ellipsoid_gui.base.checks import number
 from ellipsoid_gui.base.errors import InputError, quoted, some
 from ellipsoid_gui.base.notes import Note
-from ellipsoid_gui.formats.images import painted
 from ellipsoid_gui.measured.model_cells import ModelCells
+from ellipsoid_gui.model.assumptions import Assumptions
 from ellipsoid_gui.model.chromosomes import name_key
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.genome import genomes, human, karyotype, traits
@@ -31,7 +30,7 @@ class Hypothesis:
     chromosomes: Sequence[Chromosome] | None = None  # of any other genome
     changes: Changes = field(default_factory=Changes)
     organisers: Sequence[str] | None = None
-    fill: float | None = None
+    assumptions: Assumptions = field(default_factory=Assumptions)
     seed: int = 1
 
     def __post_init__(self) -> None:
@@ -39,19 +38,11 @@ class Hypothesis:
             raise InputError(
                 f"the genome must be one of {', '.join(genomes.NAMES)}, not {quoted(self.genome)}"
             )
-        if self.fill is not None:
-            number(self.fill, "the fill", 0.01, 3.0)
 
     def model_cells(
         self, measured: Population, notes: list[Note], jobs: int | None = None
     ) -> ModelCells:
         """The source of whole cells, of which the measured chromosomes are part."""
-        names = measured.scenario.problem.chromosomes.names
-        if unnamed := list(filter(painted.is_unnamed, names)):
-            raise InputError(
-                f"{measured.name}: the images do not say which chromosome is {some(unnamed)}; "
-                "name each paint", names="1=18,2=19",
-            )  # fmt: skip
         sampling, chromosomes, source = self.sampling, self.chromosomes, "as given"
         if chromosomes is None:
             genome = self.genome or _genome_of(measured)
@@ -60,7 +51,9 @@ class Hypothesis:
                 source += f", going by {measured.assembly or 'the names of the chromosomes'}"
             if sampling.genome is None:
                 sampling = replace(sampling, genome=genome if genome in traits.GENOMES else "none")
-        chromosomes = self.changes.applied(chromosomes)
+        chromosomes = replace(self.changes, ratios=self.assumptions.ratios).applied(chromosomes)
+        if (stiffness := self.assumptions.stiffness) is not None:
+            sampling = replace(sampling, strengths={**sampling.strengths, "stiffness": stiffness})
         bodies = karyotype.bodies_of(chromosomes)
         problem = Problem(karyotype.fitting_nucleus(bodies), bodies)
         if self.organisers is not None:
@@ -83,17 +76,12 @@ def _genome_of(measured: Population) -> str:
     if genome := genomes.recognised(names, measured.assembly):
         return genome
     needs = "and the model needs all of its chromosomes, painted or not"
+    text = f"no genome is known with the chromosomes {some(names)}, {needs}. Name them as 1, 2, X, "
+    text += "or give their lengths"
     if measured.assembly:
-        raise InputError(
-            f"{measured.name}: its genome is {quoted(measured.assembly)}, which is not built in, "
-            f"{needs}. Give their lengths",
-            karyotype="FILE",
-        )
-    raise InputError(
-        f"{measured.name}: no genome is known with the chromosomes {some(names)}, {needs}. Name "
-        "them as 1, 2, X, or give their lengths",
-        karyotype="FILE",
-    )
+        text = f"its genome is {quoted(measured.assembly)}, which is not built in, {needs}. "
+        text += "Give their lengths"
+    raise InputError(Note("no-genome", text, karyotype="FILE").at(measured.name))
 
 
 def _copies_seen(measured: Population, model: Sequence[str]) -> dict[str, Ints]:

@@ -1,11 +1,12 @@
 """A model cell, seen as one real cell was: the same copies, as many points, the same fit."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ellipsoid_gui.base.arrays import Floats, Ints
+from ellipsoid_gui.base.arrays import Floats, Ints, Mask
+from ellipsoid_gui.measured.geometries import FLAWLESS, Flaws
 from ellipsoid_gui.model.chromosomes import name_key
 from ellipsoid_gui.model.genome import genomes
 from ellipsoid_gui.model.observed import Detail
@@ -24,6 +25,40 @@ class Sight:
     centers: Floats  # for distances
     axes: Floats  # (cells, 3): each nucleus as it appears, the longest axis first
     scatter: Floats  # (cells, 3), as in an `Observation`, along those axes
+
+
+@dataclass(frozen=True, eq=False)
+class Merging:
+    """How homologs would be seen, if those that touch cannot be told apart.
+
+    A pair that touches gives one signal; one that does not loses a copy with the chance `missed`.
+    So a real cell with two signals is set against pairs that do not touch, and one with a single
+    signal against those that do, or that lost a copy.
+    """
+
+    touching: Mask  # (model cells, territories): whether it touches its homolog
+    partners: Ints  # of each territory; itself, unless it has exactly one homolog
+    missed: Floats  # of each territory
+
+    @classmethod
+    def of(cls, model: Cells, problem: Problem, alone: dict[str, float], flat: bool) -> "Merging":
+        """`alone` is, by `name_key`, the share of the real cells that show one copy only."""
+        assert model.rotations is not None and model.semi_axes is not None
+        partners, shares = np.arange(len(problem.bodies)), np.zeros(len(problem.bodies))
+        for key, copies in problem.chromosomes.copies_by_key.items():
+            if len(copies) == 2 and key in alone:
+                partners[copies], shares[copies] = copies[::-1], alone[key]
+        own = np.flatnonzero(partners != np.arange(len(partners)))
+        seen = np.argsort(np.negative(model.container.semi_axes), kind="stable")[: 3 - flat]
+        stretches = (model.rotations * model.semi_axes[..., None, :])[..., seen, :]
+        sigmas, other = stretches @ stretches.mT, partners[own]
+        gaps = (model.centers[:, own] - model.centers[:, other])[..., seen, None]
+        # Perram and Wertheim's contact function, at λ = ½ as for two bodies of one size.
+        form = gaps.mT @ np.linalg.solve(sigmas[:, own] + sigmas[:, other], gaps)
+        touching = np.zeros(model.centers.shape[:2], bool)
+        touching[:, own] = form[..., 0, 0] < 2
+        chance = touching.mean(axis=0)
+        return cls(touching, partners, ((shares - chance) / np.maximum(1 - chance, 1e-9)).clip(0))
 
 
 class Observer:
@@ -47,20 +82,16 @@ class Observer:
         copies, shares = model.chromosomes.copies_by_key, model.volumes / model.volumes.sum()
         bodies, laps, counts, known = [], [], [], []
         turn, taken = random.integers(720720, size=draws), Counter[str]()  # 720720 = lcm(1 … 16)
-
         keys = genomes.counterparts(measured.chromosomes.names, model.chromosomes.names)
-
-        def add(name: str, count: int) -> None:
+        names = [measured.bodies[k].chromosome for k in self._territories]
+        for k, name in zip(self._territories, names, strict=True):
             own = copies.get(keys[name]) or random.choice(len(shares), draws, p=shares)
             key = name if genomes.is_arm(name) else keys[name]  # two arms share their copies
             bodies.append(np.take(own, (turn + taken[key]) % len(own)))
             laps.append(taken[key] // len(own))  # a copy too many comes from another model cell
-            counts.append(count)
-            taken[key] += 1
-
-        for k in self._territories:
-            add(name := measured.bodies[k].chromosome, self._seen.counts[k])
+            counts.append(self._seen.counts[k])
             known.append(keys[name] in copies)
+            taken[key] += 1
         for name, count in self._seen.loose.items() if self._seen.fitted else ():
             own = copies.get(name_key(name), list(range(len(shares))))
             parts = random.multinomial(count, shares[own] / shares[own].sum())
@@ -68,31 +99,60 @@ class Observer:
             counts += list(parts[parts > 0])
         self._bodies, self._known = np.transpose(bodies), np.array(known)
         self._laps = np.pad(laps, (0, len(counts) - len(laps)))
-        self._weights = np.tile(np.array(counts, float), (draws, 1))
+        self._alone = np.array([names.count(name) == 1 for name in names])
+        self._counts = np.array(counts, float)
+        self._weights = np.tile(self._counts, (draws, 1))
         self._means: Floats = np.zeros((draws, len(counts), 3))
         self._covariances: Floats | None = None
         if self._seen.detail is Detail.POINTS:
             self._means, self._covariances = _ball_moments(np.array(counts), draws, random)
-        elif self._seen.detail is Detail.SHAPES:
+        elif self._seen.detail in (Detail.SHAPES, Detail.SHELLS):
             self._weights = shares[self._bodies]
             self._covariances = np.broadcast_to(np.eye(3) / 5, (*self._means.shape, 3))
+            self._shaped = real.present[0]
         self._weights /= self._weights.sum(axis=1, keepdims=True)
+        aside = random.spawn(1)[0]  # so that the other numbers are the same with or without flaws
+        self._slips, self._lots = aside.normal(size=self._weights.shape), aside.random(draws)
 
     def see(
-        self, model: Cells, picks: Ints, draws: Ints, widening: float = 1.0, shapes: bool = False
+        self,
+        model: Cells,
+        picks: Ints,
+        draws: Ints,
+        widening: float = 1.0,
+        shapes: bool = False,
+        flaws: Flaws = FLAWLESS,
+        merging: Merging | None = None,
     ) -> Sight:
-        """The cell `picks[k]` in the way `draws[k]`, with territories that look so much wider."""
+        """See the cell `picks[k]` in the way `draws[k]`, with territories that look so much wider.
+
+        The lengths of `flaws` are in the model's units. Where `merging` says that a chromosome
+        cannot have been seen as the real one was, it is lacking.
+        """
         assert model.rotations is not None and model.semi_axes is not None
         where = (
             (picks[:, None] + self._laps * (len(model) // 2 - 1)) % len(model),
             self._bodies[draws],
         )
+        order = np.argsort(np.negative(model.container.semi_axes), kind="stable")
         stretches = widening * model.rotations[where] * model.semi_axes[where][..., None, :]
         centers = model.centers[where] + np.einsum("cpij,cpj->cpi", stretches, self._means[draws])
         own, weights = np.zeros_like(stretches), self._weights[draws]
         if self._covariances is not None:
             own = stretches @ self._covariances[draws] @ stretches.mT
         copies = slice(len(self._territories))
+        lacking = np.zeros((len(picks), len(self._territories)), bool)
+        if flaws.merged and merging is not None:
+            lacking = self._merge(centers, own, model, where, merging, self._lots[draws])
+        if flaws.z_error:
+            z = order[2]
+            centers[..., z] += flaws.z_error * self._slips[draws] / np.sqrt(self._counts)
+            own[..., z, z] += flaws.z_error**2 * (1 - 1 / self._counts)
+        if flaws.outline_error:  # the true nucleus lies that far inside the one that was drawn
+            shrink = (1 - flaws.outline_error / np.array(model.container.semi_axes)).clip(0.5, 1.5)
+            centers, own = centers * shrink, own * np.outer(shrink, shrink)
+        if self._seen.projected:
+            centers[..., order[2]] = 0.0
         within = np.einsum("cp,cpij->cij", weights[:, copies], own[:, copies])
         if self._seen.fitted:
             centers = centers - np.einsum("cp,cpi->ci", weights, centers)[:, None]
@@ -102,20 +162,44 @@ class Observer:
             frames = frames[:, :, ::-1]
             container, into = _UNIT_BALL, frames / axes[:, None]
         else:
-            order = np.argsort(np.negative(model.container.semi_axes), kind="stable")
             axes = np.tile(np.take(model.container.semi_axes, order), (len(picks), 1))
             container, into, frames = model.container, np.eye(3)[None], np.eye(3)[None, :, order]
-        cells = Cells(container, self._padded(centers[:, copies] @ into))
+        centers = np.where(lacking[..., None], np.nan, centers[:, copies])
+        cells = Cells(container, self._padded(centers @ into))
         if shapes:
             variances, turns = np.linalg.eigh(into.mT[:, None] @ own[:, copies] @ into[:, None])
             semi_axes = self._padded(np.sqrt(5 * variances.clip(0)))
-            semi_axes[:, ~self._shaped] = np.nan
-            cells = Cells(container, cells.centers, self._padded(turns), semi_axes)
+            semi_axes[~(self._shaped & cells.present)] = np.nan
+            cells = replace(cells, rotations=self._padded(turns), semi_axes=semi_axes)
         scatter = np.diagonal(frames.mT @ within @ frames, axis1=1, axis2=2)
-        return Sight(cells, self._padded(centers[:, copies]), axes, scatter)
+        return Sight(cells, self._padded(centers), axes, scatter)
+
+    def _merge(
+        self,
+        centers: Floats,
+        own: Floats,
+        model: Cells,
+        where: tuple[Ints, Ints],
+        merging: Merging,
+        lots: Floats,
+    ) -> Mask:
+        """Move each single signal that touches its homolog between the two, and widen it.
+
+        Returns the copies that cannot have been seen as the real ones were.
+        """
+        count = len(self._territories)
+        cells, bodies = (each[:, :count] for each in where)
+        touching, partners = merging.touching[cells, bodies], merging.partners[bodies]
+        half = (model.centers[cells, partners] - model.centers[cells, bodies]) / 2
+        half *= (touching & self._alone)[..., None]
+        centers[:, :count] += half
+        if self._covariances is not None:
+            own[:, :count] += half[..., None] * half[..., None, :]
+        missed = (lots[:, None] < merging.missed[bodies]) | (partners == bodies)
+        return np.where(self._alone, ~(touching | missed), touching)
 
     def _padded(self, of_copies: Floats) -> Floats:
-        """NaN for what the real cell lacks, or the model."""
+        """With a place for every territory: NaN for what the real cell lacks, or the model."""
         padded = np.full((len(of_copies), len(self._shaped), *of_copies.shape[2:]), np.nan)
         padded[:, self._territories[self._known]] = of_copies[:, self._known]
         return padded

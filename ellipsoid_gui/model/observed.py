@@ -8,6 +8,10 @@ from typing import NamedTuple
 from ellipsoid_gui.base.arrays import Floats, Ints
 from ellipsoid_gui.model.problem import Container
 
+USUAL_THICKNESS = (
+    0.5  # of its width: the third axis of a nucleus of which only the outline is known
+)
+
 
 class Copy(NamedTuple):
     """One copy of a chromosome, as its file has it."""
@@ -32,6 +36,8 @@ class Detail(StrEnum):
     POINTS = "points"
     CENTERS = "centres"
     SHAPES = "shapes"
+    RADII = "radial positions"  # each stands on the nucleus's first axis, for want of a direction
+    SHELLS = "shells"  # one territory stands for all copies of a chromosome
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +53,15 @@ class Observation:
     points: Floats  # some of them, to show
     owners: Ints  # the territory of each of those
     projected: bool = False  # seen from above, along the nucleus's third axis: no copy has a z
+    known_axes: int = (
+        3  # of its nucleus: 2 for an outline alone; with 0 its container is a stand-in
+    )
+    shells: Floats | None = None  # (territories, shells): each paint's shares, from the outside in
     condition: str = ""
     replicate: str = ""
     source: str = ""  # the name of its file
+
+    @property
+    def is_located(self) -> bool:
+        """Whether its copies have coordinates, and so distances and a picture."""
+        return self.detail not in (Detail.RADII, Detail.SHELLS)

@@ -16,6 +16,7 @@ class Quantity(StrEnum):
     NEIGHBOURS = "neighbours"
     AXIS = "axis_angle"
     TILT = "tilt"
+    SHELL_PROJECTED = "shell_projected"
 
     @property
     def label(self) -> str:
@@ -28,7 +29,37 @@ class Quantity(StrEnum):
 
     @property
     def is_projected(self) -> bool:
-        return self in (Quantity.PROJECTED, Quantity.MATERIAL_PROJECTED)
+        return self.endswith("projected")
+
+    @property
+    def in_projection(self) -> "Quantity | None":
+        """The same quantity as a microscope sees it from above, if it can."""
+        name = "projected" if self is Quantity.RADIAL else f"{self}_projected"
+        return self if self.is_projected else next((q for q in Quantity if q == name), None)
+
+    @property
+    def runs_inwards(self) -> bool:
+        """Whether it is a position that grows from the envelope to the middle."""
+        return self in (Quantity.DEPTH, Quantity.SHELL_PROJECTED)
+
+    @property
+    def is_position(self) -> bool:
+        """Whether it says how far in a territory lies."""
+        return self.is_radial or self.runs_inwards
+
+    @property
+    def scale(self) -> float | None:
+        """How far it runs from the middle to the envelope, if that is the same in any nucleus."""
+        return 1.0 if self.is_radial else 4.0 if self is Quantity.SHELL_PROJECTED else None
+
+    @property
+    def ends(self) -> str:
+        """Which way a position runs, for its axis; empty for any other quantity."""
+        if self is Quantity.SHELL_PROJECTED:
+            return "1 outermost, 5 innermost"
+        return (
+            "0 middle, 1 envelope" if self.is_radial else "0 envelope" if self.runs_inwards else ""
+        )
 
     @property
     def needs_shape(self) -> bool:
@@ -59,5 +90,6 @@ _LABELS = {
     Quantity.HOMOLOG: "Distance between homologs",
     Quantity.NEIGHBOURS: "Number of neighbours",
     Quantity.AXIS: "Angle of the long axis to the outward direction",
+    Quantity.SHELL_PROJECTED: "Mean shell of the material, of five with equal area",
     Quantity.TILT: "Tilt of the long axis out of the plane of the nucleus",
 }

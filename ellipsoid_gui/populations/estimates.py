@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from ellipsoid_gui.base.arrays import Floats
+from ellipsoid_gui.base.arrays import Floats, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +79,11 @@ class Estimate:
         freedom = (variance**2 + 1e-300) / (parts + 1e-300)
         sd, count = np.hypot(self.sd, other.sd), self.count + other.count
         return Estimate(self.mean - other.mean, sd, count, freedom + 1, np.sqrt(variance))
+
+    def where(self, chosen: Mask, other: "Estimate") -> "Estimate":
+        """This one in the `chosen` columns, and the other in the rest."""
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return Estimate(*(np.where(chosen, *pair) for pair in pairs))
 
     def __getitem__(self, columns: int | slice | list[int]) -> "Estimate":
         return Estimate(*(getattr(self, each.name)[columns] for each in fields(self)))

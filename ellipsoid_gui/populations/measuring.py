@@ -7,8 +7,8 @@ import numpy as np
 
 from ellipsoid_gui.analysis.intersections import even_directions
 from ellipsoid_gui.base.arrays import Floats, Ints, group_means
-from ellipsoid_gui.model.population import Cells
-from ellipsoid_gui.model.problem import Problem
+from ellipsoid_gui.model.population import Cells, Population
+from ellipsoid_gui.model.problem import Container, Problem
 from ellipsoid_gui.model.quantities import Quantity
 
 _POINTS = 24  # and their mirror images stand for a territory's material
@@ -36,7 +36,9 @@ def _whole(cells: Cells) -> Cells:
 class Measurer:
     """`measurer[quantity]` is an array of (cells, territories)."""
 
-    def __init__(self, problem: Problem, cells: Cells) -> None:
+    def __init__(self, problem: Problem, cells: Cells, over_stain: bool = False) -> None:
+        """`over_stain` divides a territory's share in each shell by that of the whole nucleus."""
+        self._over_stain = over_stain
         self._present, self._shaped = cells.present, cells.shaped
         self._problem, self._cells, self._nucleus = problem, _whole(cells), cells.container.nucleus
         self._unknown = np.full(cells.centers.shape[:2], np.nan)
@@ -134,3 +136,16 @@ class Measurer:
             return self._unknown
         means = group_means(np.repeat(self.homolog_distances, 2, axis=1), pairs.ravel())
         return np.hstack([means, self._unknown[:, means.shape[1] :]])
+
+
+def of_every_cell(population: Population, quantity: Quantity) -> Floats:
+    """A quantity as (cells, territories). It is quick even if each cell has its own nucleus."""
+    problem, blocks = population.scenario.problem, list(population)
+    if quantity in (Quantity.RADIAL, Quantity.PROJECTED) and all(
+        each.container.is_ellipsoid for each in blocks
+    ):  # all at once, with each nucleus stretched to the unit ball
+        axes = np.vstack([[each.container.semi_axes] * len(each) for each in blocks])[:, None]
+        centers = np.vstack([each.centers for each in blocks]) / axes
+        centers = np.take_along_axis(centers, np.argsort(-axes, kind="stable"), axis=2)
+        blocks = [Cells(Container((1.0,) * problem.dimension), centers)]
+    return np.vstack([Measurer(problem, each)[quantity] for each in blocks])

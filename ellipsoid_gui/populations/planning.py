@@ -8,6 +8,12 @@ from ellipsoid_gui.populations.estimates import Estimate
 
 _LEVEL, _POWER = 0.05, 0.8
 _FEWEST, _EXACT_BELOW = 3, 10_000
+_LIKE_SIZE = 1.25  # the larger volume over the smaller, at most; human 18 and 19 have 1.21
+
+
+def are_like_sized(first: float, second: float) -> bool:
+    """Whether two chromosomes of these volumes lie alike under crowding, in any geometry."""
+    return max(first, second) <= _LIKE_SIZE * min(first, second)
 
 
 def nuclei_needed(difference: Estimate, groups: int) -> int | None:

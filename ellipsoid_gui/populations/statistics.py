@@ -1,5 +1,6 @@
 """All that is said of one population. Cells are added block by block, and not kept."""
 
+from collections.abc import Iterable
 from copy import deepcopy
 from dataclasses import replace
 
@@ -23,14 +24,14 @@ _DISTANCE_BINS = 40
 class Statistics:
     """The means, distributions and contacts of one population."""
 
-    def __init__(self, population: Population) -> None:
+    def __init__(self, population: Population, quantities: Iterable[Quantity] = Quantity) -> None:
         """Empty statistics, to be filled by `updated` or `add`."""
         self.population, self.problem = replace(population, blocks=()), population.scenario.problem
         self.chromosomes = self.problem.chromosomes.names
         self.chromosome_of = self.problem.chromosomes.of_body
         count, independent = len(self.chromosomes), population.independent
         self.cells = 0
-        self._tallies = {quantity: Tally(count, independent) for quantity in Quantity}
+        self._tallies = {quantity: Tally(count, independent) for quantity in quantities}
         self._slopes = Tally(1, independent)
         self._means: dict[Quantity, Estimate] = {}
         # The first cells, a column a chromosome, for plots of distributions.
@@ -45,8 +46,8 @@ class Statistics:
         self.points = np.empty((0, 2))
 
     @classmethod
-    def of(cls, population: Population) -> "Statistics":
-        return cls(population).updated(population)
+    def of(cls, population: Population, quantities: Iterable[Quantity] = Quantity) -> "Statistics":
+        return cls(population, quantities).updated(population)
 
     def updated(self, population: Population) -> "Statistics":
         """A copy for the same population with further blocks, of which only those are read."""

@@ -1,16 +1,18 @@
 """The tables of a comparison, as rows by column name."""
 
-from dataclasses import replace
-
 import numpy as np
 
+from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.measured.comparing import Comparison
+from ellipsoid_gui.measured.experiment import Experiment
 from ellipsoid_gui.measured.questions import Topic
+from ellipsoid_gui.measured.significance import SIZE
 from ellipsoid_gui.model.quantities import Quantity
 from ellipsoid_gui.model.units import titled
 from ellipsoid_gui.populations.differences import Difference
+from ellipsoid_gui.populations.estimates import Estimate
 from ellipsoid_gui.populations.planning import nuclei_needed
-from ellipsoid_gui.report import naming
+from ellipsoid_gui.report import geometry_text, naming
 
 Row = dict[str, object]
 TITLES = {
@@ -19,81 +21,174 @@ TITLES = {
     Topic.PAIRS: "Test: distances between two chromosomes",
     Topic.ORDER: "Test: one chromosome less another",
 }
+NAMES = (*Topic, *(t.of_conditions for t in Topic), "replicates", "nuclear-shape", "cells", "pair")
 
 
-def measure(topic: Topic, found: Difference) -> str:
+def measure(topic: Topic, quantity: Quantity, units: str) -> str:
     """What the numbers of a topic are, with their units: the title of its axis."""
     title = {
-        Topic.POSITION: found.quantity.label,
+        Topic.POSITION: quantity.label,
         Topic.HOMOLOGS: Quantity.HOMOLOG.label,
         Topic.PAIRS: "Distance between the nearest copies",
-        Topic.ORDER: f"{found.quantity.label}: first less second",
+        Topic.ORDER: f"{quantity.label}: first less second",
     }[topic]
-    return titled(title, found.units)
+    return titled(title, units)
+
+
+def _numbers(**columns: np.ndarray | np.floating) -> Row:
+    """As plain numbers; NaN is an empty cell."""
+    return {key: None if np.isnan(value) else float(value) for key, value in columns.items()}
+
+
+def _names(found: Difference, k: int) -> Row:
+    return dict(zip(("chromosome", "other"), found.names[k], strict=False))
 
 
 def _sides(found: Difference, k: int) -> Row:
-    """The columns that every table of differences begins with."""
-    d = found.difference[k]
-    numbers = {"a": found.a.mean[k], "b": found.b.mean[k], "difference": d.mean}
-    numbers |= {"low": d.low, "high": d.high}
-    names: Row = dict(zip(("chromosome", "other"), found.names[k], strict=False))
-    return names | {key: float(x) for key, x in numbers.items()}
+    """The numbers that every table of differences has."""
+    a, b, difference = found.a.mean[k], found.b.mean[k], found.difference.mean[k]
+    return _numbers(a=a, b=b, difference=difference, low=found.low[k], high=found.high[k])
 
 
 def described(found: Difference) -> list[Row]:
     """A difference between simulated cells: its size, and what it would take to see it."""
     rows = []
     for k in range(len(found.names)):
-        shares = dict(
-            zip(("share_lower", "share_low", "share_high"), found.share_lower(k), strict=True)
-        )
-        row = _sides(found, k) | (
-            shares if found.paired else {"share_lower": shares["share_lower"]}
-        )
+        share, low, high = found.share_lower(k)
+        row = _names(found, k) | _sides(found, k) | {"share_lower": share}
+        row |= {"share_low": low, "share_high": high} if found.paired else {}
         row["nuclei_needed"] = nuclei_needed(found.difference[k], 1 if found.paired else 2)
         row |= {"cells": int(found.difference.count[k])} if found.paired else {}
-        rows.append(row | {"quantity": found.quantity})
-    return rows
+        rows.append(
+            {key: np.nan if x is None and key != "nuclei_needed" else x for key, x in row.items()}
+        )
+    return [row | {"quantity": found.quantity} for row in rows]
 
 
 def tested(comparison: Comparison, topic: Topic = Topic.POSITION) -> list[Row]:
-    """One topic of a test of measured cells."""
-    found = comparison.topics[topic]
-    if comparison.reversed:
-        opposite = replace(found.difference, mean=-found.difference.mean)
-        found = replace(found, a=found.b, b=found.a, difference=opposite, sides=found.sides[::-1])
-    rows = []
-    for k in range(len(found.names)):
-        row = _sides(found, k) | {"p": float(found.p[k]), "q": float(found.q[k])}
-        row["cells"] = int(found.a.count[k])
-        row |= {"cells_b": int(found.b.count[k])} if found.expected is None else {}
-        row |= {"quantity": measure(topic, found), "a_is": found.sides[0], "b_is": found.sides[1]}
-        rows.append({key: None if x != x else x for key, x in row.items()})  # NaN is an empty cell
+    """One topic of a test against the other side. It has no rows if that could not be made."""
+    if topic not in comparison.topics:
+        return []
+    found, rows = comparison.topics[topic], []
+    assert found.counts is not None
+    for k, sides in enumerate(found.sides):
+        row = _names(found, k) | _sides(found, k) | _numbers(p=found.p[k], q=found.q[k])
+        cells, cells_b, replicates, _ = map(int, found.counts[:, k])
+        row |= {"cells": cells} | ({"cells_b": cells_b} if found.expected is None else {})
+        row |= {"quantity": measure(topic, found.quantity, found.units)}
+        row |= {"a_is": sides[0], "b_is": sides[1]}
+        if found.expected is not None and found.band is not None:
+            row |= {"condition": sides[0], "replicates": replicates}
+            row |= _numbers(b_low=found.band.low[k], b_high=found.band.high[k])
+            row["verdict"] = found.verdicts[k]
+        rows.append(_reversed(row) if comparison.reversed else row)
     return rows
 
 
-def _cells(comparison: Comparison) -> list[Row]:
-    """Every value that went into the tests."""
-    names, rows = [each.name for each in comparison.population.table], []
-    for topic, found in comparison.topics.items():
-        assert found.values is not None
-        for i, k in np.argwhere(~np.isnan(found.values)):
-            row: Row = {"cell": names[i], "table": topic, "chromosome": found.names[k][0]}
-            row |= {"other": "".join(found.names[k][1:]), "measured": found.values[i, k]}
-            rows.append(row if found.expected is None else row | {"expected": found.expected[i, k]})
+def _reversed(row: Row) -> Row:
+    """With the model as side a."""
+    opposite = {
+        key: -x if isinstance(x := row[key], float) else x for key in ("difference", "low", "high")
+    }
+    swapped = {"a": row["b"], "b": row["a"], "a_is": row["b_is"], "b_is": row["a_is"]}
+    swapped |= {"b_low": row["a"], "b_high": row["a"]}
+    return row | opposite | swapped | {"low": opposite["high"], "high": opposite["low"]}
+
+
+def _between(found: Difference, k: int) -> Row:
+    assert found.counts is not None
+    cells_a, cells_b, replicates_a, replicates_b = map(int, found.counts[:, k])
+    unit = "replicate" if max(replicates_a, replicates_b) > 1 else "cell"
+    return (
+        {"a_is": found.sides[k][0], "b_is": found.sides[k][1]}
+        | _sides(found, k)
+        | _numbers(p=found.p[k], q=found.q[k])
+        | {"replicates_a": replicates_a, "replicates_b": replicates_b}
+        | {"cells_a": cells_a, "cells_b": cells_b, "unit": unit, "paired": found.paired}
+    )
+
+
+def between(comparison: Comparison, topic: Topic = Topic.POSITION) -> list[Row]:
+    """One topic between conditions, with what their nuclei alone would give."""
+    found, rows = comparison.between[topic], []
+    for k in range(len(found.names)):
+        row = _names(found, k) | _between(found, k)
+        if found.band is not None:
+            row |= _numbers(by_nuclei_low=found.band.low[k], by_nuclei_high=found.band.high[k])
+        rows.append(row | {"quantity": measure(topic, found.quantity, found.units)})
+    return rows
+
+
+def _nuclear_shape(comparison: Comparison) -> list[Row]:
+    found, flat = comparison.nuclei, comparison.population.observations[0].known_axes == 2
+    if found is None:
+        return []
+    size, flatness = geometry_text.nuclear_titles(flat)
+    size = titled(size, comparison.population.scenario.problem.units + ("²" if flat else "³"))
+    return [
+        {"measure": size if name == SIZE else flatness} | _between(found, k)
+        for k, (name,) in enumerate(found.names)
+    ]
+
+
+def _replicates(experiment: Experiment) -> list[Row]:
+    """Each chromosome's mean position in each replicate."""
+    questions, rows = experiment.questions, []
+    title = measure(Topic.POSITION, questions.quantity, questions.units(Topic.POSITION))
+    places = questions.places(Topic.POSITION)
+    for condition, names, cells in zip(
+        experiment.conditions, experiment.replicates, experiment.members, strict=True
+    ):
+        for r, name in enumerate(names):
+            own = Estimate.of_columns(experiment.values[cells & (experiment.replicate_of == r)])
+            rows += [
+                {
+                    "condition": condition,
+                    "replicate": name,
+                    "chromosome": questions.columns[k][1][0],
+                }
+                | {"cells": int(own.count[k])}
+                | _numbers(mean=own.mean[k], sd=own.sd[k])
+                | {"quantity": title}
+                for k in places
+                if own.count[k]
+            ]
+    return rows
+
+
+def _cells(comparison: Comparison, experiment: Experiment) -> list[Row]:
+    """Every value of every cell, and what was expected of it. Of two groups, those of the first."""
+    rows, cells = [], experiment.table[: len(comparison.population)]
+    for topic in Topic:
+        places, expected = experiment.questions.places(topic), dict[tuple[str, ...], Floats]()
+        names = [experiment.questions.columns[k][1] for k in places]
+        if (found := comparison.topics.get(topic)) is not None and found.expected is not None:
+            for name, column in zip(found.names, found.expected.T, strict=True):
+                expected[name] = np.fmax(expected.get(name, np.nan), column)  # over conditions
+        values = experiment.values[: len(cells), places]
+        for i, k in np.argwhere(~np.isnan(values)).tolist():
+            row: Row = {"cell": cells[i].name, "table": topic, "chromosome": names[k][0]}
+            row |= {"other": "".join(names[k][1:]), "measured": values[i, k]}
+            row |= {"expected": expected[names[k]][i]} if names[k] in expected else {}
+            rows.append(row | {"condition": cells[i].condition, "replicate": cells[i].replicate})
     return rows
 
 
 def tables(comparison: Comparison) -> dict[str, list[Row]]:
     """All tables that have rows, by the name of their file."""
-    if not comparison.simulated:
+    if (experiment := comparison.experiment) is None:
+        titles = naming.titles(comparison.simulated)
+        sides = dict(zip(("a_is", "b_is"), titles.values(), strict=False))
+        found = {
+            "comparison": [row | sides for d in comparison.topics.values() for row in described(d)],
+            "pair": [{"population": titles[s]} | described(d)[0] for s, d in comparison.pairs],
+        }
+    else:
         found = {str(topic): tested(comparison, topic) for topic in comparison.topics}
-        return found | {"cells": _cells(comparison)}
-    titles = naming.titles(comparison.simulated)
-    sides = dict(zip(("a_is", "b_is"), titles.values(), strict=False))
-    found = {
-        "comparison": [row | sides for d in comparison.topics.values() for row in described(d)],
-        "pair": [{"population": titles[side]} | described(d)[0] for side, d in comparison.pairs],
-    }
+        found |= {topic.of_conditions: between(comparison, topic) for topic in comparison.between}
+        found |= {
+            "replicates": _replicates(experiment),
+            "nuclear-shape": _nuclear_shape(comparison),
+        }
+        found["cells"] = _cells(comparison, experiment)
     return {name: rows for name, rows in found.items() if rows}

@@ -50,7 +50,7 @@ def facts(statistics: Statistics) -> dict[str, str]:
 
 def pair(found: Difference, population: Population) -> str:
     """Which of two chromosomes lies further in, and how many nuclei it takes to see that."""
-    (first, second), quantity, d = found.sides, found.quantity, found.difference[0]
+    (first, second), quantity, d = found.sides[0], found.quantity, found.difference[0]
     if not d.count:
         return f"No cell has a {quantity.label.lower()} for both {first} and {second}."
     share, low, high = found.share_lower()

@@ -74,6 +74,14 @@ def counterparts(names: Iterable[str], model: Iterable[str]) -> dict[str, str]:
     return found
 
 
+def volumes(names: Collection[str], assembly: str = "") -> dict[str, float]:
+    """The volume of each measured chromosome whose size its genome tells."""
+    genome = recognised(names, assembly)
+    sizes = {name_key(each.name): each.volume for each in chromosomes(genome)} if genome else {}
+    keys = counterparts(names, sizes).items()
+    return {name: sizes[key] for name, key in keys if key in sizes and not is_arm(name)}
+
+
 def filling(bodies: Sequence[Body], container: Container, fill: float) -> Problem:
     """The bodies, scaled to hold this share. One that would not fit is reshaped until it does."""
     problem = Problem(container, tuple(bodies)).filled(fill)

@@ -20,6 +20,8 @@ VOLUMES = {
     "X": 23.25, "Y": 8.70,
 }  # fmt: skip
 AXIS_RATIOS = (4.4, 2.9, 1.0)
+# "measured" is that of whole chromosomes in the structures of Tan et al. 2018.
+TERRITORY_SHAPES = {"paper": AXIS_RATIOS, "measured": (2.2, 1.4, 1.0), "round": (1.0, 1.0, 1.0)}
 VOLUME_SPREAD, RATIO_SPREAD = 0.02, 0.10  # standard deviations, as shares of the mean
 NUCLEUS_RATIOS = {"sphere": (1.0, 1.0, 1.0), "flat": (4.0, 2.0, 1.0)}
 DEFAULT_VOLUME = 1000.0

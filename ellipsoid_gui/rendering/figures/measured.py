@@ -26,7 +26,7 @@ def cells_over_band(figure: Figure, subject: Subject, topic: Topic) -> None:
     grid: Any = figure.subplots(2, sharex=True, height_ratios=(5, 2))
     handles, height = _cells(grid[0], found, inks), figure.get_figheight()
     _differences(grid[1], found, inks)
-    text = measure(topic, found)
+    text = measure(topic, found.quantity, found.units)
     if topic is Topic.POSITION and comparison.quantity.is_radial:
         text += "\n0 middle, 1 envelope"
     grid[0].set_ylabel(wrapped(text, 0.66 * height), fontsize="small")
@@ -73,7 +73,7 @@ def _differences(axes: Any, found: Difference, inks: Inks) -> None:
         (found.found, inks.population(1), None),
         (~found.found, theme.faint, theme.background),
     ):
-        axes.vlines(x[chosen], d.low[chosen], d.high[chosen], color=color, linewidth=1.3)
+        axes.vlines(x[chosen], found.low[chosen], found.high[chosen], color=color, linewidth=1.3)
         axes.plot(x[chosen], d.mean[chosen], "o", color=color, mfc=face, markersize=4.5)
     # The interval of a chromosome that two cells have would flatten all others.
     reach = np.abs(d.mean) + np.fmin(

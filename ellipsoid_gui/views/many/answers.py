@@ -155,7 +155,11 @@ def picture(query: Query, canvas: Canvas) -> Picture | None:
 def _verdict(query: Query, topic: Topic) -> list[tuple[Row | None, str]]:
     found = query.comparison
     assert found is not None
-    texts = verdicts.finding(found, topic), verdicts.meaning(found, topic), *found.notes
+    texts = (
+        *(f.text for f in verdicts.findings(found) if f.table == topic),
+        *verdicts.caveats(found),
+        *found.notes,
+    )
     return [(None, with_controls(text, OF_A_TEST)) for text in texts]
 
 

@@ -9,6 +9,7 @@ from PyQt6.QtWidgets import QHBoxLayout, QPushButton, QWidget
 from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.measured import null_model
 from ellipsoid_gui.measured.comparing import Comparison, compare
+from ellipsoid_gui.model.assumptions import Assumptions
 from ellipsoid_gui.model.chromosomes import name_key
 from ellipsoid_gui.model.genome import genomes, karyotype
 from ellipsoid_gui.project.populations import Key
@@ -93,7 +94,7 @@ class Tester(QWidget):
             sampling=replace(recipes.sampling(session.project), model=model),
             genome=None if own else self.genome.value,
             chromosomes=karyotype.karyotype_of(session.problem.bodies) if own else None,
-            fill=self.fill.value,
+            assumptions=Assumptions(fill=(self.fill.value,) if self.fill.value else ()),
             seed=session.settings.seed,
         )
 
