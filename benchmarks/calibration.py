@@ -15,7 +15,8 @@ from scipy.spatial.transform import Rotation
 from scipy.stats import binomtest
 
 import ellipsoid_gui as eg
-from ellipsoid_gui.measured import gathering, null_model
+from ellipsoid_gui.measured import gathering
+from ellipsoid_gui.measured.null import hypothesis
 from ellipsoid_gui.measured.questions import Topic
 from ellipsoid_gui.sampling.chain import Chain
 from ellipsoid_gui.sampling.model import Sampling
@@ -79,9 +80,9 @@ def _experiments(design, batch, inwards):
     with tempfile.TemporaryDirectory() as folder:
         for index in range(SHARING):
             _table(path := Path(folder, "cells.csv"), design, chains, index, random, inwards)
-            cells, hypothesis = gathering.read([path]), null_model.Hypothesis(seed=1 + batch)
+            cells, hypothesis = gathering.read([path]), hypothesis.Hypothesis(seed=1 + batch)
             library = library or hypothesis.library(cells, [], jobs=1)
-            found.append(null_model.against_model(cells, hypothesis, library=library).topics)
+            found.append(hypothesis.against_model(cells, hypothesis, library=library).topics)
     return found
 
 

@@ -11,13 +11,13 @@ from ellipsoid_gui.base.notes import advising, keyword
 from ellipsoid_gui.formats.files import PathLike
 from ellipsoid_gui.measured import comparing
 from ellipsoid_gui.measured.comparing import Comparison
-from ellipsoid_gui.measured.null_model import Hypothesis
+from ellipsoid_gui.measured.null.hypothesis import Hypothesis
 from ellipsoid_gui.measured.questions import Topic
-from ellipsoid_gui.model.assumptions import Assume, Assumptions
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.genome.karyotype import Changes, karyotype_of
 from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.quantities import Quantity
+from ellipsoid_gui.project.assumptions import Assumptions
 from ellipsoid_gui.report import comparison_tables, verdicts
 from ellipsoid_gui.sampling.model import Affinity, Model, Sampling
 
@@ -128,7 +128,7 @@ def compare_measured(
         chromosomes=None if karyotype is None else karyotype_of(karyotype.problem.bodies),
         changes=Changes(**changes),
         organisers=organisers,
-        assumptions=Assumptions(**geometry | {"assume": assume or Assume.RANGE}),
+        assumptions=Assumptions(**{key: x for key, x in geometry.items() if x is not None}),
         seed=seed,
     )
     found = comparing.compare(

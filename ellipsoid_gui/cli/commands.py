@@ -11,12 +11,12 @@ from typing import Any
 
 from ellipsoid_gui.analysis import space, spheres
 from ellipsoid_gui.base.errors import InputError, at, some
-from ellipsoid_gui.cli import images, sources
 from ellipsoid_gui.cli.exit_codes import INTERRUPTED
-from ellipsoid_gui.cli.options import add_problem_options, project_from
+from ellipsoid_gui.cli.options import images, sources
+from ellipsoid_gui.cli.options.problem import add_problem_options, project_from
+from ellipsoid_gui.cli.options.reading import describe
+from ellipsoid_gui.cli.options.writing import add_overwrite_option, guard_from
 from ellipsoid_gui.cli.progress import note, progress_bar, say
-from ellipsoid_gui.cli.reading import describe
-from ellipsoid_gui.cli.writing import add_overwrite_option, guard_from
 from ellipsoid_gui.formats import destinations, exports, opening
 from ellipsoid_gui.formats.exporters import spreadsheets
 from ellipsoid_gui.formats.images import stacks

@@ -8,27 +8,27 @@ from typing import TYPE_CHECKING, Any
 from ellipsoid_gui.base.checks import whole
 from ellipsoid_gui.base.errors import InputError, quoted, some
 from ellipsoid_gui.base.notes import Note
-from ellipsoid_gui.cli import sources
 from ellipsoid_gui.cli.advice import about, with_flags
 from ellipsoid_gui.cli.commands import command
-from ellipsoid_gui.cli.options import words
+from ellipsoid_gui.cli.options import sources
+from ellipsoid_gui.cli.options.problem import words
+from ellipsoid_gui.cli.options.reading import add_reading_options, changes_from
+from ellipsoid_gui.cli.options.writing import add_overwrite_option, guard_from
 from ellipsoid_gui.cli.populations import add_model_options, organisers_from, sampling_from
 from ellipsoid_gui.cli.progress import progress_bar, say
-from ellipsoid_gui.cli.reading import add_reading_options, changes_from
-from ellipsoid_gui.cli.writing import add_overwrite_option, guard_from
 from ellipsoid_gui.formats import files, opening, unrecorded
 from ellipsoid_gui.formats.exporters.spreadsheets import write_csv
 from ellipsoid_gui.formats.results import ResultFolder
-from ellipsoid_gui.model.assumptions import Assume, Assumptions
 from ellipsoid_gui.model.genome import genomes, karyotype
 from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.quantities import Quantity
+from ellipsoid_gui.project.assumptions import Assume, Assumptions
 from ellipsoid_gui.sampling.model import Model
 from ellipsoid_gui.sampling.terms import STRENGTHS
 
 if TYPE_CHECKING:
     from ellipsoid_gui.measured.comparing import Comparison
-    from ellipsoid_gui.measured.null_model import Hypothesis
+    from ellipsoid_gui.measured.null.hypothesis import Hypothesis
 
 _OF_THE_MODEL = (
     "model", *STRENGTHS, "affinity", "organisers", "genome", "karyotype", "fill", "sex", "ploidy",
@@ -173,7 +173,7 @@ def _numbers(options: argparse.Namespace, key: str) -> tuple[float, ...]:
 
 
 def _hypothesis(options: argparse.Namespace) -> "Hypothesis":
-    from ellipsoid_gui.measured.null_model import Hypothesis
+    from ellipsoid_gui.measured.null.hypothesis import Hypothesis
 
     with sources.side_file():
         own = options.karyotype and opening.read(options.karyotype).cell.problem.bodies

@@ -3,8 +3,8 @@
 import argparse
 
 from ellipsoid_gui.api import sources
+from ellipsoid_gui.cli.options.sources import open_population
 from ellipsoid_gui.cli.progress import note, say
-from ellipsoid_gui.cli.sources import open_population
 from ellipsoid_gui.populations.statistics import Statistics
 from ellipsoid_gui.project.document import Project
 from ellipsoid_gui.report import population_text, study_methods, study_text

@@ -7,12 +7,12 @@ from typing import Any
 
 from ellipsoid_gui.base.errors import InputError, at
 from ellipsoid_gui.base.notes import Note
-from ellipsoid_gui.cli import sources
 from ellipsoid_gui.cli.commands import command
-from ellipsoid_gui.cli.options import words
+from ellipsoid_gui.cli.options import sources
+from ellipsoid_gui.cli.options.problem import words
+from ellipsoid_gui.cli.options.writing import guard_from
 from ellipsoid_gui.cli.outputs import add_output_options, colored
 from ellipsoid_gui.cli.progress import note, say
-from ellipsoid_gui.cli.writing import guard_from
 from ellipsoid_gui.formats import exports, files
 from ellipsoid_gui.formats.images import stacks
 from ellipsoid_gui.formats.native import configuration, project_file

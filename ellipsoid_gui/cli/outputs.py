@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 from ellipsoid_gui.analysis import territories
 from ellipsoid_gui.base.errors import InputError, quoted, some
-from ellipsoid_gui.cli import sources
 from ellipsoid_gui.cli.advice import about
 from ellipsoid_gui.cli.commands import command
-from ellipsoid_gui.cli.options import words
+from ellipsoid_gui.cli.options import sources
+from ellipsoid_gui.cli.options.problem import words
+from ellipsoid_gui.cli.options.writing import add_overwrite_option, guard_from
 from ellipsoid_gui.cli.progress import note
-from ellipsoid_gui.cli.writing import add_overwrite_option, guard_from
 from ellipsoid_gui.formats import files, opening
 from ellipsoid_gui.model.look import (
     PAINTS,

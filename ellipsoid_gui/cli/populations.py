@@ -7,9 +7,9 @@ from typing import Any
 
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.cli.commands import command
-from ellipsoid_gui.cli.options import add_problem_options, configurations_from, words
+from ellipsoid_gui.cli.options.problem import add_problem_options, configurations_from, words
+from ellipsoid_gui.cli.options.sources import open_values
 from ellipsoid_gui.cli.progress import note
-from ellipsoid_gui.cli.sources import open_values
 from ellipsoid_gui.cli.studies import add_study_options, carry_out, column_of, repeat, sweep_from
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.genome import traits

@@ -10,10 +10,10 @@ from ellipsoid_gui.base.checks import whole
 from ellipsoid_gui.base.errors import InputError, quoted
 from ellipsoid_gui.cli.commands import command, interruption
 from ellipsoid_gui.cli.exit_codes import INTERRUPTED
-from ellipsoid_gui.cli.options import add_problem_options, configuration_from
+from ellipsoid_gui.cli.options.problem import add_problem_options, configuration_from
+from ellipsoid_gui.cli.options.sources import open_values
+from ellipsoid_gui.cli.options.writing import add_overwrite_option, guard_from
 from ellipsoid_gui.cli.progress import note, progress_bar
-from ellipsoid_gui.cli.sources import open_values
-from ellipsoid_gui.cli.writing import add_overwrite_option, guard_from
 from ellipsoid_gui.formats import files, opening, unrecorded
 from ellipsoid_gui.formats.results import ResultFolder
 from ellipsoid_gui.model.measurements import Values

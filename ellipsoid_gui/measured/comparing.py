@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.base.notes import Note
-from ellipsoid_gui.measured import cell_checks, prediction, significance
-from ellipsoid_gui.measured.expectation import Progress
+from ellipsoid_gui.measured import cell_checks, significance
 from ellipsoid_gui.measured.experiment import Experiment
-from ellipsoid_gui.measured.geometries import Geometry, GeometryRange
-from ellipsoid_gui.measured.model_cells import ModelCells
-from ellipsoid_gui.measured.null_model import Hypothesis
-from ellipsoid_gui.measured.prediction import Prediction
+from ellipsoid_gui.measured.null import prediction
+from ellipsoid_gui.measured.null.expectation import Progress
+from ellipsoid_gui.measured.null.geometries import Geometry, GeometryRange
+from ellipsoid_gui.measured.null.hypothesis import Hypothesis
+from ellipsoid_gui.measured.null.model_cells import ModelCells
+from ellipsoid_gui.measured.null.prediction import Prediction
 from ellipsoid_gui.measured.questions import Pairs, Topic
 from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.quantities import Quantity

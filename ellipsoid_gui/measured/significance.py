@@ -12,7 +12,7 @@ import numpy as np
 
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.measured.experiment import Experiment
-from ellipsoid_gui.measured.prediction import Prediction
+from ellipsoid_gui.measured.null.prediction import Prediction
 from ellipsoid_gui.measured.questions import Topic
 from ellipsoid_gui.model.genome import genomes
 from ellipsoid_gui.populations.differences import Band, Difference, side_by_side

@@ -6,7 +6,7 @@ import numpy as np
 
 from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.measured.comparing import Comparison
-from ellipsoid_gui.measured.geometries import Flaws, Geometry, GeometryRange, Ratios
+from ellipsoid_gui.measured.null.geometries import Flaws, Geometry, GeometryRange, Ratios
 from ellipsoid_gui.model.genome.human import AXIS_RATIOS
 from ellipsoid_gui.populations.differences import Difference, Verdict
 

@@ -250,13 +250,11 @@ def caveats(comparison: Comparison) -> list[str]:
     if comparison.is_to_model and any(each.found.any() for each in comparison.topics.values()):
         model = comparison.hypothesis.sampling.model if comparison.hypothesis else None
         if model is not Model.CROWDING and comparison.against != "crowding alone":
-            texts.append(
-                "So this model does not explain these cells. This does not say which part fails."
-            )
+            texts.append("So this model does not explain these cells. This does not say why.")
         elif comparison.hypothesis is not None and comparison.span is None:
             texts.append(
                 "So crowding in this one geometry does not explain these cells. This does not say "
-                "that they are more than geometry: territories of other shapes would also show here."
+                "that they are more than geometry: other shapes would show here too."
             )
         else:
             texts.append(

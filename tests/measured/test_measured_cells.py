@@ -12,8 +12,9 @@ from scipy.spatial.transform import Rotation
 
 import ellipsoid_gui as eg
 from ellipsoid_gui.cli.main import main
-from ellipsoid_gui.measured import null_model, pooling, proportions
-from ellipsoid_gui.measured.observing import Observer
+from ellipsoid_gui.measured import pooling
+from ellipsoid_gui.measured.null import hypothesis, proportions
+from ellipsoid_gui.measured.null.observing import Observer
 from ellipsoid_gui.measured.questions import Topic
 from ellipsoid_gui.model.genome.karyotype import karyotype_of
 from ellipsoid_gui.model.observed import Copy, Detail, Pose
@@ -71,7 +72,7 @@ def seen(placements, random, detail, inwards=0.0):
 def hypothesis(detail):
     """Points show how full the nucleus is; centres do not."""
     fill = 0.6 if detail is Detail.CENTERS else None
-    return null_model.Hypothesis(chromosomes=karyotype_of(BODIES), fill=fill)
+    return hypothesis.Hypothesis(chromosomes=karyotype_of(BODIES), fill=fill)
 
 
 @pytest.mark.parametrize("detail", [Detail.POINTS, Detail.CENTERS])
@@ -80,7 +81,7 @@ def test_cells_of_the_null_model_seldom_give_a_discovery(null_cells, detail):
     for k in range(EXPERIMENTS):
         cells = seen(null_cells[k * CELLS : (k + 1) * CELLS], random, detail)
         library = library or hypothesis(detail).library(cells, [])
-        found.append(null_model.against_model(cells, hypothesis(detail), library=library).topics)
+        found.append(hypothesis.against_model(cells, hypothesis(detail), library=library).topics)
     for topic in (Topic.POSITION, Topic.HOMOLOGS):
         assert sum(each[topic].found.any() for each in found) <= 3  # 98% sure, at a rate of 5%
         d = [each[topic].difference for each in found]
@@ -90,12 +91,12 @@ def test_cells_of_the_null_model_seldom_give_a_discovery(null_cells, detail):
 @pytest.mark.parametrize("detail", [Detail.POINTS, Detail.CENTERS])
 def test_many_cells_show_no_bias_and_a_planted_shift_is_found(null_cells, detail):
     random = np.random.default_rng(2)
-    plain = null_model.against_model(seen(null_cells, random, detail), hypothesis(detail))
+    plain = hypothesis.against_model(seen(null_cells, random, detail), hypothesis(detail))
     assert np.abs(plain.topics[Topic.POSITION].difference.mean).max() < 0.02
     assert not plain.topics[Topic.POSITION].found.any()
     assert any("fill 5" in note or "fill 6" in note for note in plain.notes)
     moved = seen(null_cells[:80], random, detail, inwards=0.3)
-    *others, row = null_model.against_model(moved, hypothesis(detail)).rows()
+    *others, row = hypothesis.against_model(moved, hypothesis(detail)).rows()
     assert row["q"] < 0.001 and row["high"] < 0
     assert all(other["p"] > row["p"] and other["high"] > 0 for other in others)
 

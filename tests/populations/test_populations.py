@@ -17,7 +17,7 @@ from ellipsoid_gui.populations.planning import nuclei_needed
 from ellipsoid_gui.populations.statistics import Statistics
 from ellipsoid_gui.populations.tally import Tally
 from ellipsoid_gui.report import population_text
-from ellipsoid_gui.report.naming import names
+from ellipsoid_gui.report.naming import distinct_names
 from ellipsoid_gui.sampling.chain import Chain
 from ellipsoid_gui.sampling.model import Sampling
 from ellipsoid_gui.solver.run import measure
@@ -178,7 +178,7 @@ def test_populations_are_named_by_what_differs():
         (population(flat), population(flat, "crowding alone"), ["full model", "crowding alone"]),
         (population(flat), population(flat), ["x (1)", "x (2)"]),
     ):
-        assert names([first, second]) == expected
+        assert distinct_names([first, second]) == expected
 
 
 def _difference(mean, error, sd):

@@ -22,8 +22,8 @@ from ellipsoid_gui.rendering.publish import movies
 from ellipsoid_gui.rendering.publish.layout import Layout, Motion
 from ellipsoid_gui.rendering.publish.pictures import PictureRenderer
 from ellipsoid_gui.rendering.scene import free_space
-from ellipsoid_gui.rendering.scene.flats import sections
 from ellipsoid_gui.rendering.scene.frame import Frame, between
+from ellipsoid_gui.rendering.scene.layers.flats import sections
 from ellipsoid_gui.rendering.scene.offscreen import OffscreenScene
 from ellipsoid_gui.solver.run import history_of, measure
 

@@ -10,8 +10,9 @@ import ellipsoid_gui as eg
 from ellipsoid_gui.analysis import colors
 from ellipsoid_gui.model.look import VIEWS, Look, View
 from ellipsoid_gui.rendering import palette
-from ellipsoid_gui.rendering.scene import framing, occlusion, outlines
+from ellipsoid_gui.rendering.scene import framing
 from ellipsoid_gui.rendering.scene.frame import Frame
+from ellipsoid_gui.rendering.scene.layers import occlusion, outlines
 from ellipsoid_gui.rendering.scene.offscreen import OffscreenScene
 from ellipsoid_gui.solver.run import measure
 

@@ -8,14 +8,14 @@ import pyvista as pv
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.model.look import Camera, Inside
 from ellipsoid_gui.rendering import palette
-from ellipsoid_gui.rendering.scene.annotations import Annotations
 from ellipsoid_gui.rendering.scene.camera import SceneCamera, usual_camera
-from ellipsoid_gui.rendering.scene.extras import Extras
-from ellipsoid_gui.rendering.scene.flats import Flats
 from ellipsoid_gui.rendering.scene.frame import Frame
+from ellipsoid_gui.rendering.scene.layers.annotations import Annotations
+from ellipsoid_gui.rendering.scene.layers.extras import Extras
+from ellipsoid_gui.rendering.scene.layers.flats import Flats
+from ellipsoid_gui.rendering.scene.layers.solids import Solids
 from ellipsoid_gui.rendering.scene.overlay import Overlay
 from ellipsoid_gui.rendering.scene.rays import Rays
-from ellipsoid_gui.rendering.scene.solids import Solids
 
 
 class Scene:

@@ -7,11 +7,11 @@ from weakref import WeakKeyDictionary
 from PyQt6.QtWidgets import QHBoxLayout, QPushButton, QWidget
 
 from ellipsoid_gui.base.progress import Progress
-from ellipsoid_gui.measured import null_model
 from ellipsoid_gui.measured.comparing import Comparison, compare
-from ellipsoid_gui.model.assumptions import Assumptions
+from ellipsoid_gui.measured.null import hypothesis
 from ellipsoid_gui.model.chromosomes import name_key
 from ellipsoid_gui.model.genome import genomes, karyotype
+from ellipsoid_gui.project.assumptions import Assumptions
 from ellipsoid_gui.project.populations import Key
 from ellipsoid_gui.sampling.model import Model
 from ellipsoid_gui.studies import recipes
@@ -87,10 +87,10 @@ class Tester(QWidget):
         for field in (self.genome, self.fill):
             field.setEnabled(self._against in _MODELS)
 
-    def _hypothesis(self, model: Model) -> null_model.Hypothesis:
+    def _hypothesis(self, model: Model) -> hypothesis.Hypothesis:
         """With the strengths and the seed of the set-up."""
         session, own = self._session, self.genome.value == _SET_UP
-        return null_model.Hypothesis(
+        return hypothesis.Hypothesis(
             sampling=replace(recipes.sampling(session.project), model=model),
             genome=None if own else self.genome.value,
             chromosomes=karyotype.karyotype_of(session.problem.bodies) if own else None,

@@ -14,8 +14,8 @@ from itertools import product
 import numpy as np
 
 from ellipsoid_gui.base.arrays import Floats, Mask
-from ellipsoid_gui.measured import proportions
-from ellipsoid_gui.measured.expectation import (
+from ellipsoid_gui.measured.null import proportions
+from ellipsoid_gui.measured.null.expectation import (
     Expectation,
     Match,
     Progress,
@@ -23,9 +23,9 @@ from ellipsoid_gui.measured.expectation import (
     representatives,
     stage,
 )
-from ellipsoid_gui.measured.geometries import FLAWLESS, Flaws, Geometry, GeometryRange, Ratios
-from ellipsoid_gui.measured.matching import FILL_LIMITS, scatter_ratio
-from ellipsoid_gui.measured.model_cells import BLOCK, ModelCells, Node
+from ellipsoid_gui.measured.null.geometries import FLAWLESS, Flaws, Geometry, GeometryRange, Ratios
+from ellipsoid_gui.measured.null.matching import FILL_LIMITS, scatter_ratio
+from ellipsoid_gui.measured.null.model_cells import BLOCK, ModelCells, Node
 from ellipsoid_gui.measured.questions import Questions
 from ellipsoid_gui.model.chromosomes import name_key
 from ellipsoid_gui.model.population import Cells

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ellipsoid_gui.base.arrays import Floats
-from ellipsoid_gui.measured import proportions
-from ellipsoid_gui.measured.expectation import Match, Progress, observers, stage
-from ellipsoid_gui.measured.model_cells import BLOCK, ModelCells, Node
+from ellipsoid_gui.measured.null import proportions
+from ellipsoid_gui.measured.null.expectation import Match, Progress, observers, stage
+from ellipsoid_gui.measured.null.model_cells import BLOCK, ModelCells, Node
 from ellipsoid_gui.measured.questions import Questions
 from ellipsoid_gui.model.genome.karyotype import USUAL_FILL
 from ellipsoid_gui.model.observed import Detail

@@ -8,8 +8,8 @@ import numpy as np
 
 from ellipsoid_gui.base.arrays import Floats, Ints, Mask
 from ellipsoid_gui.base.randomness import Purpose, stream
-from ellipsoid_gui.measured.geometries import FLAWLESS, Flaws
-from ellipsoid_gui.measured.observing import Merging, Observer
+from ellipsoid_gui.measured.null.geometries import FLAWLESS, Flaws
+from ellipsoid_gui.measured.null.observing import Merging, Observer
 from ellipsoid_gui.measured.questions import Questions
 from ellipsoid_gui.model.population import Cells
 from ellipsoid_gui.model.problem import Container, Problem

@@ -13,11 +13,11 @@ from ellipsoid_gui.geometry import surfaces
 from ellipsoid_gui.geometry.placement import half_widths
 from ellipsoid_gui.model.problem import Container
 from ellipsoid_gui.rendering import palette
-from ellipsoid_gui.rendering.scene import occlusion
 from ellipsoid_gui.rendering.scene.frame import Frame
 from ellipsoid_gui.rendering.scene.free_space import FreeSpace
-from ellipsoid_gui.rendering.scene.meshes import Mesh, on_surfaces
-from ellipsoid_gui.rendering.scene.outlines import Outlines
+from ellipsoid_gui.rendering.scene.layers import occlusion
+from ellipsoid_gui.rendering.scene.layers.meshes import Mesh, on_surfaces
+from ellipsoid_gui.rendering.scene.layers.outlines import Outlines
 
 _SHARED_OPACITY = 0.3
 _DARKEST = 0.46  # of its colour, where no light arrives

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ellipsoid_gui.base.notes import Note
-from ellipsoid_gui.model.assumptions import Assume, Assumptions
 from ellipsoid_gui.model.genome.human import TERRITORY_SHAPES
 from ellipsoid_gui.model.genome.karyotype import USUAL_FILL
 from ellipsoid_gui.model.observed import USUAL_THICKNESS, Detail
 from ellipsoid_gui.model.population import Population
+from ellipsoid_gui.project.assumptions import Assume, Assumptions
 
 Ratios = tuple[float, ...]
 

@@ -13,8 +13,8 @@ from ellipsoid_gui.geometry.surfaces import CIRCLE
 from ellipsoid_gui.model.look import Inside
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.scene.frame import Frame
-from ellipsoid_gui.rendering.scene.meshes import Mesh
-from ellipsoid_gui.rendering.scene.solids import with_opacity
+from ellipsoid_gui.rendering.scene.layers.meshes import Mesh
+from ellipsoid_gui.rendering.scene.layers.solids import with_opacity
 
 _DISC = surfaces.unit_disc(96)
 _LAYER = 2e-4  # of the nucleus's diameter: how far one layer lies above the last

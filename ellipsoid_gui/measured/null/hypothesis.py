@@ -8,14 +8,14 @@ import numpy as np
 from ellipsoid_gui.base.arrays import Ints
 from ellipsoid_gui.base.errors import InputError, quoted, some
 from ellipsoid_gui.base.notes import Note
-from ellipsoid_gui.measured.model_cells import ModelCells
-from ellipsoid_gui.model.assumptions import Assumptions
+from ellipsoid_gui.measured.null.model_cells import ModelCells
 from ellipsoid_gui.model.chromosomes import name_key
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.genome import genomes, human, karyotype, traits
 from ellipsoid_gui.model.genome.karyotype import Changes, Chromosome
 from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.problem import Problem
+from ellipsoid_gui.project.assumptions import Assumptions
 from ellipsoid_gui.sampling.model import Model, Sampling
 
 _USUAL = 0.25  # of the cells must show a further copy for the model to have it

@@ -12,7 +12,7 @@ from ellipsoid_gui.geometry import surfaces
 from ellipsoid_gui.model.look import Inside
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.scene.frame import Frame
-from ellipsoid_gui.rendering.scene.meshes import Mesh
+from ellipsoid_gui.rendering.scene.layers.meshes import Mesh
 
 _DISC = surfaces.unit_disc(96)
 _SLAB = 0.12  # of the nucleus's semi-axis, on each side of a section: the dots that it shows

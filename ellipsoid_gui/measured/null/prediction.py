@@ -9,8 +9,9 @@ import numpy as np
 from ellipsoid_gui.base.arrays import Floats, Mask
 from ellipsoid_gui.base.errors import InputError, some
 from ellipsoid_gui.base.notes import Note
-from ellipsoid_gui.measured import geometries, proportions
-from ellipsoid_gui.measured.expectation import (
+from ellipsoid_gui.measured.experiment import Experiment
+from ellipsoid_gui.measured.null import geometries, proportions
+from ellipsoid_gui.measured.null.expectation import (
     Match,
     Progress,
     expect,
@@ -18,12 +19,11 @@ from ellipsoid_gui.measured.expectation import (
     representatives,
     stage,
 )
-from ellipsoid_gui.measured.experiment import Experiment
-from ellipsoid_gui.measured.geometries import Geometry, GeometryRange
-from ellipsoid_gui.measured.matching import Matcher, shows_fill
-from ellipsoid_gui.measured.model_cells import ModelCells, Node, joined
-from ellipsoid_gui.measured.null_model import Hypothesis, mismatches
-from ellipsoid_gui.measured.shifts import Shifter, Shifts
+from ellipsoid_gui.measured.null.geometries import Geometry, GeometryRange
+from ellipsoid_gui.measured.null.hypothesis import Hypothesis, mismatches
+from ellipsoid_gui.measured.null.matching import Matcher, shows_fill
+from ellipsoid_gui.measured.null.model_cells import ModelCells, Node, joined
+from ellipsoid_gui.measured.null.shifts import Shifter, Shifts
 from ellipsoid_gui.model.genome import genomes
 from ellipsoid_gui.model.population import Cells, Population
 from ellipsoid_gui.model.problem import Container, Problem

@@ -4,7 +4,7 @@ import argparse
 from dataclasses import replace
 
 from ellipsoid_gui.base.errors import InputError, quoted
-from ellipsoid_gui.cli.images import add_image_options
+from ellipsoid_gui.cli.options.images import add_image_options
 from ellipsoid_gui.formats.images.painted import names_from
 from ellipsoid_gui.formats.tables import columns, units
 from ellipsoid_gui.formats.tables.reading import DECIMAL_MARKS, Kind, Opened, Reading

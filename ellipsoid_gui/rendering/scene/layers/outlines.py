@@ -12,7 +12,7 @@ from ellipsoid_gui.geometry import surfaces
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.scene.frame import Frame
-from ellipsoid_gui.rendering.scene.meshes import Mesh
+from ellipsoid_gui.rendering.scene.layers.meshes import Mesh
 
 _WIDTH = 1.2  # pixels, before scaling
 _INK = rgb(palette.LIGHT.text)

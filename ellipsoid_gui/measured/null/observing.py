@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ellipsoid_gui.base.arrays import Floats, Ints, Mask
-from ellipsoid_gui.measured.geometries import FLAWLESS, Flaws
+from ellipsoid_gui.measured.null.geometries import FLAWLESS, Flaws
 from ellipsoid_gui.model.chromosomes import name_key
 from ellipsoid_gui.model.genome import genomes
 from ellipsoid_gui.model.observed import Detail

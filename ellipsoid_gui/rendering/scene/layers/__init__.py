@@ -1,0 +1,1 @@
+"""What a scene is drawn from: solids, lines, marks and the key."""
