@@ -10,8 +10,8 @@ import numpy as np
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.geometry import surfaces
 from ellipsoid_gui.model.look import Camera
+from ellipsoid_gui.rendering.scene import key
 from ellipsoid_gui.rendering.scene.frame import Frame
-from ellipsoid_gui.rendering.scene.layers import key
 
 _COUNT = 64
 _DIRECTIONS = surfaces.unit_disc(_COUNT)[0][:, :2]

@@ -1,1 +1,1 @@
-"""What a scene is drawn from: solids, lines, marks and the key."""
+"""What a scene is drawn from: solids, lines and marks."""

@@ -9,11 +9,11 @@ from ellipsoid_gui.model.look import Inside
 from ellipsoid_gui.model.problem import Measure
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.names import shortened
+from ellipsoid_gui.rendering.scene import arrows
 from ellipsoid_gui.rendering.scene.camera import SceneCamera
 from ellipsoid_gui.rendering.scene.frame import TRANSLUCENT, Frame
-from ellipsoid_gui.rendering.scene.layers import arrows
+from ellipsoid_gui.rendering.scene.key import LONGEST_NAME, Key
 from ellipsoid_gui.rendering.scene.layers.flats import sections
-from ellipsoid_gui.rendering.scene.layers.key import LONGEST_NAME, Key
 from ellipsoid_gui.rendering.scene.overlay import Overlay
 from ellipsoid_gui.rendering.scene.rays import Rays, clear_spots
 

@@ -10,8 +10,8 @@ from ellipsoid_gui.base.arrays import Floats, Ints
 from ellipsoid_gui.model.look import Inside
 from ellipsoid_gui.rendering import fonts, palette
 from ellipsoid_gui.rendering.names import columns, shortened
+from ellipsoid_gui.rendering.scene import arrows
 from ellipsoid_gui.rendering.scene.frame import Frame
-from ellipsoid_gui.rendering.scene.layers import arrows
 from ellipsoid_gui.rendering.scene.overlay import Box, Sheet
 
 MARGIN = 8  # pixels, before scaling
