@@ -11,8 +11,9 @@ from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.cli.advice import about, with_flags
 from ellipsoid_gui.cli.commands import command
 from ellipsoid_gui.cli.options import sources
+from ellipsoid_gui.cli.options.karyotype import changes_from
 from ellipsoid_gui.cli.options.problem import words
-from ellipsoid_gui.cli.options.reading import add_reading_options, changes_from
+from ellipsoid_gui.cli.options.reading import add_reading_options
 from ellipsoid_gui.cli.options.writing import add_overwrite_option, guard_from
 from ellipsoid_gui.cli.populations import add_model_options, organisers_from, sampling_from
 from ellipsoid_gui.cli.progress import progress_bar, say

@@ -10,7 +10,8 @@ from pathlib import Path
 from ellipsoid_gui.base.checks import number
 from ellipsoid_gui.base.errors import InputError, at
 from ellipsoid_gui.cli.options.images import nuclei_from
-from ellipsoid_gui.cli.options.reading import add_reading_options, changes_from, reading_from
+from ellipsoid_gui.cli.options.karyotype import changes_from
+from ellipsoid_gui.cli.options.reading import add_reading_options, reading_from
 from ellipsoid_gui.cli.options.sources import cell_of, open_population
 from ellipsoid_gui.cli.progress import note
 from ellipsoid_gui.formats import opening

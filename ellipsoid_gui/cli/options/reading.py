@@ -3,25 +3,17 @@
 import argparse
 from dataclasses import replace
 
-from ellipsoid_gui.base.errors import InputError, quoted
 from ellipsoid_gui.cli.options.images import add_image_options
+from ellipsoid_gui.cli.options.karyotype import add_karyotype_options, assignments, changes_from
 from ellipsoid_gui.formats.images.painted import names_from
 from ellipsoid_gui.formats.tables import columns, units
 from ellipsoid_gui.formats.tables.reading import DECIMAL_MARKS, Kind, Opened, Reading
 from ellipsoid_gui.formats.tables.roles import IGNORED
-from ellipsoid_gui.model.genome import human
-from ellipsoid_gui.model.genome.karyotype import Changes
 from ellipsoid_gui.model.problem import Container
-
-_SEXES = {"xy": human.Sex.XY, "xx": human.Sex.XX, "zw": human.Sex.XY, "zz": human.Sex.XX}
 
 
 def add_reading_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("the karyotype").add_argument
-    add("--sex", type=str.lower, choices=_SEXES, help="(default: one of each sex chromosome)")
-    add("--ploidy", type=int, metavar="N", help="copies of every chromosome (default 2)")
-    add("--copies", metavar="NAME=N,…", help="of single chromosomes, such as 21=3")
-    add("--ratios", metavar="A,B,C", help="of every territory's axes (default 4.4,2.9,1)")
+    add = add_karyotype_options(parser).add_argument
     add("--density", type=float, metavar="D", help="µm³ per Mbp (default 0.15)")
     add("--keep", metavar="NAME,…|all", help="contigs or traces that would be left out")
 
@@ -46,35 +38,6 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     add_image_options(parser)
 
 
-def _assignments(items: list[str], flag: str, example: str) -> dict[str, str]:
-    pairs = [item.rpartition("=") for item in items]
-    for item, (key, _, value) in zip(items, pairs, strict=True):
-        if not key.strip() or not value.strip():
-            raise InputError(f"{flag} must look like {example}, not {quoted(item)}")
-    return {key.strip(): value.strip() for key, _, value in pairs}
-
-
-def changes_from(options: argparse.Namespace) -> Changes:
-    copies = _assignments(
-        options.copies.split(",") if options.copies else [], "--copies", "21=3,X=1"
-    )
-    try:
-        counts = {name: int(count) for name, count in copies.items()}
-    except ValueError:
-        raise InputError(f"--copies needs whole numbers, not {quoted(options.copies)}") from None
-    try:
-        ratios = (
-            tuple(map(float, options.ratios.replace(":", ",").split(",")))
-            if options.ratios
-            else None
-        )
-    except ValueError:
-        raise InputError(f"--ratios must look like 2,1.4,1, not {quoted(options.ratios)}") from None
-    return Changes(
-        ploidy=options.ploidy, sex=_SEXES.get(options.sex), copies=counts or None, ratios=ratios
-    )
-
-
 def reading_from(
     options: argparse.Namespace, nucleus: str | list[float] | Container | None = None
 ) -> Reading:
@@ -94,7 +57,7 @@ def reading_from(
     )
     return replace(
         Reading(**{key: getattr(options, key) for key in plain}),
-        columns=_assignments(options.column or [], "--column", "Size=volume"),
+        columns=assignments(options.column or [], "--column", "Size=volume"),
         keep=tuple(name.strip() for name in options.keep.split(",")) if options.keep else (),
         volume=options.volume,
         voxel_size=units.voxel_size(options.voxel_size or ""),

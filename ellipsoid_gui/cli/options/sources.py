@@ -9,7 +9,8 @@ from ellipsoid_gui.base.errors import InputError, at
 from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.cli.advice import about
 from ellipsoid_gui.cli.options import images
-from ellipsoid_gui.cli.options.reading import add_reading_options, changes_from, reading_from
+from ellipsoid_gui.cli.options.karyotype import changes_from
+from ellipsoid_gui.cli.options.reading import add_reading_options, reading_from
 from ellipsoid_gui.cli.progress import note
 from ellipsoid_gui.formats import opening
 from ellipsoid_gui.formats.native.project_file import is_at
