@@ -90,6 +90,17 @@ def plots_for(subject: Subject) -> dict[str, Plot]:
     return {name: plot for name, plot in PLOTS.items() if subject.series and plot.applies(subject)}
 
 
+def plots_of(comparison: Comparison) -> dict[str, Plot]:
+    """The plots of a test of measured cells, by the name of their table; the leading one first."""
+    return {str(topic): PLOTS[topic.tested] for topic in comparison.topics}
+
+
+def for_print(plot: Plot, subject: Subject, width_mm: float) -> Figure:
+    """A plot as wide as a journal's column."""
+    width = width_mm / 25.4
+    return plot.drawn(subject, (width, width * plot.size[1] / plot.size[0]))
+
+
 def of_comparison(found: Comparison) -> Iterator[tuple[str, Figure]]:
     """A plot for each table of a comparison, under that table's name."""
     if not found.simulated:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from ellipsoid_gui.base.arrays import Floats, Ints
 from ellipsoid_gui.measured.questions import Topic
 from ellipsoid_gui.populations.differences import LEVEL, Difference
 from ellipsoid_gui.rendering.figures import style
@@ -16,6 +17,17 @@ from ellipsoid_gui.report.comparison_tables import measure
 _FEW = 8  # columns, which have room for their q
 _MOST_POINTS = 600  # of a column
 _GOLDEN = 0.6180339887
+
+
+def cell_positions(figure: Figure) -> tuple[Ints, Floats]:
+    """Each drawn cell's row in the experiment's table, and its place in pixels from lower left."""
+    rows, places = [np.zeros(0, int)], [np.zeros((0, 2))]
+    for axes in figure.axes:
+        for points in axes.collections:
+            if (own := getattr(points, "rows", None)) is not None:
+                rows.append(own)
+                places.append(axes.transData.transform(points.get_offsets()))
+    return np.concatenate(rows), np.vstack(places)
 
 
 def cells_over_band(figure: Figure, subject: Subject, topic: Topic) -> None:
