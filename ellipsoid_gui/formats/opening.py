@@ -27,7 +27,7 @@ from ellipsoid_gui.formats.tables.encodings import decoded
 from ellipsoid_gui.formats.tables.grids import Grid
 from ellipsoid_gui.formats.tables.reading import Kind, Opened, Reading, Table
 from ellipsoid_gui.formats.tables.sheets import Sheet
-from ellipsoid_gui.formats.tables.workbooks import Workbook
+from ellipsoid_gui.formats.tables.workbooks import SIGNATURES, Workbook
 from ellipsoid_gui.model.configuration import Configuration, settings_for
 from ellipsoid_gui.model.genome import human, karyotype
 from ellipsoid_gui.model.history import History
@@ -35,8 +35,6 @@ from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.model.problem import Container, Problem
 from ellipsoid_gui.model.settings import Settings
 from ellipsoid_gui.project.document import Project
-
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 class Source:
@@ -145,7 +143,7 @@ class Source:
         key = reading.encoding, reading.sheet
         if self._sheet is None or self._sheet[0] != key:
             notes: list[Note] = []
-            if self._data.startswith(_WORKBOOKS):
+            if self._data.startswith(SIGNATURES):
                 book = Workbook(self._data)
                 opened.sheets = book.names
                 sheet = _from_workbook(book, reading.sheet, notes)

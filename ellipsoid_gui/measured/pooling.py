@@ -1,27 +1,30 @@
 """Measured cells, each in the frame of its own nucleus, as one population."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from typing import Any
 
 import numpy as np
 
 from ellipsoid_gui.analysis import fits
-from ellipsoid_gui.base import limits
-from ellipsoid_gui.base.arrays import Floats
-from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.base import checks, limits
+from ellipsoid_gui.base.arrays import Floats, Ints
+from ellipsoid_gui.base.errors import InputError, some
 from ellipsoid_gui.base.notes import Note
+from ellipsoid_gui.formats.tables import assemblies
 from ellipsoid_gui.geometry.placement import Placement, ellipsoid_volume, with_volume
 from ellipsoid_gui.model.chromosomes import name_key, natural_order
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.genome import genomes, human, karyotype
 from ellipsoid_gui.model.observed import Copy, Detail, Observation, Pose
-from ellipsoid_gui.model.population import Block, Cells, Origin, Population
+from ellipsoid_gui.model.population import Cells, Origin, Population, held
 from ellipsoid_gui.model.problem import Body, Container
 
 FEWEST_COPIES = 4  # to fit a nucleus to
 _SHOWN_POINTS = 2000  # of each cell
+Copies = tuple[tuple[str, str], ...]  # the chromosome and the name of each copy in a cell
+Slots = dict[str, tuple[str, list[str]]]  # by key: a chromosome's name, and those of its copies
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +35,10 @@ class Found:
     chromosomes: list[str]
     cells: Cells
     observation: Observation = field(repr=False)
+
+    @property
+    def copies(self) -> Copies:
+        return tuple(zip(self.chromosomes, self.names, strict=True))
 
 
 def framed(
@@ -115,19 +122,12 @@ def pooled(
     name: str, found: Sequence[Found], units: str, notes: Sequence[Note], assembly: str = ""
 ) -> Population:
     """Its scenario has the median nucleus, and territories as large as their genome says."""
-    slots = _slots(found)
+    kinds = dict.fromkeys(each.copies for each in found)  # few, however many the cells are
+    slots = _slots(kinds)
     names = [(chromosome, name) for chromosome, own in slots.values() for name in own]
     first = {key: names.index((c, own[0])) for key, (c, own) in slots.items()}
-    cells = []
-    for each in found:
-        places, taken = [], Counter[str]()
-        keys = list(map(name_key, each.chromosomes))
-        strangers = {k for k, n in zip(keys, each.names, strict=True) if n not in slots[k][1]}
-        for key, copy in zip(keys, each.names, strict=True):
-            own = taken[key] if key in strangers else slots[key][1].index(copy)
-            places.append(first[key] + own)
-            taken[key] += 1
-        cells.append(_padded(each, places, len(names)))
+    places = {kind: _places(kind, slots, first) for kind in kinds}
+    cells = [_padded(each, places[each.copies], len(names)) for each in found]
 
     genome = genomes.recognised([chromosome for chromosome, _ in slots.values()], assembly)
     sizes = {name_key(c.name): c.volume for c in genomes.chromosomes(genome)} if genome else {}
@@ -136,7 +136,7 @@ def pooled(
         Body(name, with_volume(human.AXIS_RATIOS, volume), chromosome)
         for (chromosome, name), volume in zip(names, volumes, strict=True)
     ]
-    axes = np.median([np.sort(c.container.fitted().semi_axes)[::-1] for c in cells], axis=0)
+    axes = np.median(np.sort([c.container.fitted().semi_axes for c in cells]), axis=0)[::-1]
     whole = 2 * sum(sizes.values()) or max(46.0, len(bodies))
     share = float(ellipsoid_volume([b.semi_axes for b in bodies]).sum()) / whole
     problem = genomes.filling(bodies, Container(tuple(axes)), karyotype.USUAL_FILL * min(share, 1))
@@ -147,20 +147,126 @@ def pooled(
 def population_of(
     name: str, scenario: Configuration, cells: Sequence[Cells], notes: Sequence[Note], assembly: str
 ) -> Population:
-    blocks = tuple(Block(1, partial(replace, each)) for each in cells)
+    blocks = tuple(map(held, cells))
     return Population(name, Origin.MEASURED, scenario, blocks, "measured", tuple(notes), assembly)
 
 
-def _slots(found: Sequence[Found]) -> dict[str, tuple[str, list[str]]]:
+def check_alike(seen: Iterable[Observation]) -> None:
+    """Raise unless all these cells were measured in one way."""
+    kinds = {(each.detail, each.fitted, each.projected, each.known_axes): each for each in seen}
+    if len(kinds) > 1:
+        mixed = " and ".join(f"{each.name} has {each.way}" for each in kinds.values())
+        raise InputError(f"the cells were not measured alike: {mixed}; open them apart")
+
+
+def check_placed(seen: Sequence[Observation]) -> None:
+    """Raise if only some cells have a condition, or only some of one condition a replicate."""
+    replicated = {each.condition for each in seen if each.replicate}
+    conditioned = any(each.condition for each in seen)
+    for what, blank in (
+        ("condition", [each for each in seen if conditioned and not each.condition]),
+        ("replicate", [s for s in seen if s.condition in replicated and not s.replicate]),
+    ):
+        if blank:
+            sources = list(dict.fromkeys(each.source or each.name for each in blank))
+            raise InputError(
+                f"the cells of {some(sources)} have no {what}, though others have; give them one",
+                layout="TABLE",
+            )
+
+
+def relabelled(
+    population: Population, condition: str | None = None, replicate: str | None = None
+) -> Population:
+    """The same measured cells in another condition or replicate. None keeps each cell's own."""
+    given = {"condition": condition, "replicate": replicate}
+    labels: dict[str, Any] = {
+        key: checks.text(label, f"the {key}") for key, label in given.items() if label is not None
+    }
+    cells = [replace(c, observation=replace(seen, **labels)) for c, seen in _measured(population)]
+    return replace(population, blocks=tuple(map(held, cells)))
+
+
+def joined(populations: Sequence[Population], name: str) -> Population:
+    """One population of the measured cells of several, which must have been measured alike.
+
+    Where cells of different populations share a name, each gets its population's before it.
+    """
+    if not populations:
+        raise InputError("there are no cells to join")
+    parts = [list(_unpadded(each)) for each in populations]
+    names = Counter(each.observation.name for part in parts for each in part)
+    if len(parts) > 1 and max(names.values(), default=0) > 1:
+        titles = [each.name for each in populations]
+        titles = [t if titles.count(t) == 1 else f"{t} ({k})" for k, t in enumerate(titles, 1)]
+        parts = [[_within(t, each) for each in part] for t, part in zip(titles, parts, strict=True)]
+    found = [each for part in parts for each in part]
+    check_count(len(found))
+    check_alike(each.observation for each in found)
+    check_placed([each.observation for each in found])
+    units = {each.scenario.problem.units: each.name for each in populations}
+    if len(units) > 1:
+        mixed = " and ".join(f"{own} is in {unit}" for unit, own in units.items())
+        raise InputError(f"the cells were not measured alike: {mixed}; give each its unit")
+    assembly = assemblies.agreed({each.name: each.assembly for each in populations})
+    notes = [n.at(each.name) if parts[1:] else n for each in populations for n in each.notes]
+    return pooled(name, found, next(iter(units)), list(dict.fromkeys(notes)), assembly)
+
+
+def check_count(cells: int) -> None:
+    if cells > limits.MAX_MEASURED_CELLS:
+        raise InputError(f"there are more cells than the limit of {limits.MAX_MEASURED_CELLS:,}")
+
+
+def _measured(population: Population) -> Iterable[tuple[Cells, Observation]]:
+    if not population.observations:
+        raise InputError(f"{population.name} holds no measured cells")
+    return zip(population, population.observations, strict=True)
+
+
+def _within(title: str, found: Found) -> Found:
+    name = f"{title}/{found.observation.name}"[-limits.MAX_NAME_LENGTH :]
+    return replace(found, observation=replace(found.observation, name=name))
+
+
+def _unpadded(population: Population) -> Iterable[Found]:
+    bodies = population.scenario.problem.bodies
+    for cells, seen in _measured(population):
+        own = np.flatnonzero(cells.present[0])
+        shapes = [None if a is None else a[:, own] for a in (cells.rotations, cells.semi_axes)]
+        yield Found(
+            [bodies[k].name for k in own],
+            [bodies[k].chromosome for k in own],
+            Cells(cells.container, cells.centers[:, own], shapes[0], shapes[1]),
+            replace(
+                seen,
+                counts=seen.counts[own],
+                owners=np.searchsorted(own, seen.owners),
+                shells=None if seen.shells is None else seen.shells[own],
+            ),
+        )
+
+
+def _places(copies: Copies, slots: Slots, first: Mapping[str, int]) -> Ints:
+    """Which of the population's territories each copy is."""
+    keyed = [(name_key(chromosome), name) for chromosome, name in copies]
+    strangers = {key for key, name in keyed if name not in slots[key][1]}
+    places, taken = [], Counter[str]()
+    for key, name in keyed:
+        places.append(first[key] + (taken[key] if key in strangers else slots[key][1].index(name)))
+        taken[key] += 1
+    return np.array(places)
+
+
+def _slots(kinds: Iterable[Copies]) -> Slots:
     """Each chromosome's name, and those of its copies: their own, if the cells agree on them."""
     spelled: dict[str, str] = {}
     names, most, repeated = defaultdict(set), Counter[str](), set()
-    for each in found:
-        keys = list(map(name_key, each.chromosomes))
-        most |= Counter(keys)
-        pairs = Counter(zip(keys, each.names, strict=True))
-        repeated |= {key for (key, _), count in pairs.items() if count > 1}
-        for key, chromosome, name in zip(keys, each.chromosomes, each.names, strict=True):
+    for copies in kinds:
+        keyed = [(name_key(chromosome), name) for chromosome, name in copies]
+        most |= Counter(key for key, _ in keyed)
+        repeated |= {key for (key, _), count in Counter(keyed).items() if count > 1}
+        for (key, name), (chromosome, _) in zip(keyed, copies, strict=True):
             spelled.setdefault(key, chromosome)
             names[key].add(name)
     return {
@@ -174,7 +280,7 @@ def _slots(found: Sequence[Found]) -> dict[str, tuple[str, list[str]]]:
     }
 
 
-def _padded(found: Found, places: list[int], count: int) -> Cells:
+def _padded(found: Found, places: Ints, count: int) -> Cells:
     def spread(array: Floats | None) -> Floats | None:
         if array is None:
             return None
@@ -186,10 +292,16 @@ def _padded(found: Found, places: list[int], count: int) -> Cells:
     counts[places] = seen.counts
     centers = spread(cells.centers)
     assert centers is not None
+    shells = None if seen.shells is None else spread(seen.shells[None])
     return Cells(
         cells.container,
         centers,
         spread(cells.rotations),
         spread(cells.semi_axes),
-        observation=replace(seen, counts=counts, owners=np.array(places)[seen.owners]),
+        observation=replace(
+            seen,
+            counts=counts,
+            owners=places[seen.owners],
+            shells=None if shells is None else shells[0],
+        ),
     )

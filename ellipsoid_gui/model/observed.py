@@ -6,11 +6,11 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from ellipsoid_gui.base.arrays import Floats, Ints
+from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.model.problem import Container
 
-USUAL_THICKNESS = (
-    0.5  # of its width: the third axis of a nucleus of which only the outline is known
-)
+USUAL_THICKNESS = 0.5  # of its width: the third axis of a nucleus with only an outline
 
 
 class Copy(NamedTuple):
@@ -20,6 +20,7 @@ class Copy(NamedTuple):
     chromosome: str
     points: Floats  # or its centre alone
     stretch: Floats | None = None  # takes the unit ball to its shape, if that was measured
+    shells: Floats | None = None  # its shares of the erosion shells, from the outside in
 
 
 class Pose(NamedTuple):
@@ -28,6 +29,7 @@ class Pose(NamedTuple):
     container: Container
     center: Floats
     frame: Floats
+    known_axes: int = 3  # 2 if the third is only assumed
 
 
 class Detail(StrEnum):
@@ -53,15 +55,32 @@ class Observation:
     points: Floats  # some of them, to show
     owners: Ints  # the territory of each of those
     projected: bool = False  # seen from above, along the nucleus's third axis: no copy has a z
-    known_axes: int = (
-        3  # of its nucleus: 2 for an outline alone; with 0 its container is a stand-in
-    )
+    known_axes: int = 3  # of its nucleus: 2 for an outline; with 0 its container is a stand-in
     shells: Floats | None = None  # (territories, shells): each paint's shares, from the outside in
     condition: str = ""
     replicate: str = ""
-    source: str = ""  # the name of its file
+    source: str = ""  # the name of its file; after a colon its field, if a column gives that
 
     @property
     def is_located(self) -> bool:
         """Whether its copies have coordinates, and so distances and a picture."""
         return self.detail not in (Detail.RADII, Detail.SHELLS)
+
+    @property
+    def way(self) -> str:
+        """How it was measured, in words. Only cells that agree in this can be pooled."""
+        nucleus = {0: "no nucleus", 2: "the nucleus's outline", 3: "a measured nucleus"}
+        within = "a fitted nucleus" if self.fitted else nucleus[self.known_axes]
+        seen = f"{self.detail} in 2D" if self.projected else self.detail
+        return f"{seen} {'in' if self.known_axes else 'and'} {within}"
+
+    def check_located(self) -> None:
+        """Raise unless the cell has coordinates to draw or to export."""
+        if not self.is_located:
+            raise InputError(
+                Note(
+                    "no-coordinates",
+                    f"these cells have only {self.detail} and no coordinates, so they cannot be "
+                    "drawn, packed or exported; they can be compared",
+                )
+            )

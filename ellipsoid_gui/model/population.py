@@ -71,6 +71,8 @@ class Cells:
 
     def marked(self, cell: int) -> Placement:
         """With a small ball for each that has no shape, at the origin if it is lacking."""
+        if self.observation is not None:
+            self.observation.check_located()
         centers, shaped = np.nan_to_num(self.centers[cell]), self.shaped[cell]
         balls = Placement.unturned(
             centers, np.full(centers.shape, _MARKER * self.container.diameter)
@@ -128,6 +130,11 @@ class Population:
         if self.origin is not Origin.MEASURED:  # without reading them all from their files
             return []
         return [cells.observation for cells in self if cells.observation]
+
+    @property
+    def is_located(self) -> bool:
+        """Whether its cells have coordinates, and so can be drawn and exported."""
+        return all(seen.is_located for seen in self.observations[:1])
 
     @cached_property
     def table(self) -> list[CellRow]:

@@ -18,7 +18,7 @@ from ellipsoid_gui.formats.tables.numerals import MISSING
 from ellipsoid_gui.formats.tables.reading import Table
 from ellipsoid_gui.formats.tables.sheets import label_of, text_of
 
-ROLES = ("name", "x", "y", "z", "homolog", "cell", "field", "position", "start", "end")
+ROLES = ("name", "x", "y", "z", "homolog", *roles.NAMING_CELLS, "position", "start", "end")
 _MOST_LABELS = 100_000  # a column with more names single points, not cells
 
 

@@ -8,6 +8,8 @@ from ellipsoid_gui.formats.tables.headers import Row
 from ellipsoid_gui.formats.tables.roles import NAMING_CELLS, Roles
 from ellipsoid_gui.formats.tables.sheets import Sheet, label_of
 
+# Fewer than for a number: "none", "null" and "-" are names of conditions.
+NO_LABEL = {"", "na", "n/a", "nan", "#n/a", "<na>"}
 _WHICH = r"(?:_?(?:id|name|index|idx|number|num|no|nr|label))?"
 _HOLDS_CELLS = re.compile(
     r"metadata_\w+|(?:well|plate|slide|scene|coverslip|dish|chamber|time_?point|condition|treatment"

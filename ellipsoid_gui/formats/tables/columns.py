@@ -23,6 +23,8 @@ ROLES = {
     "homolog": "Which homolog",
     "cell": "Which cell",
     "field": "Which field or well",
+    "condition": "Which condition",
+    "replicate": "Which replicate",
     "phi": "Angle phi",
     "theta": "Angle theta",
     "psi": "Angle psi",
@@ -40,6 +42,7 @@ ROLES = {
     "nucleus_theta": "Nucleus: angle theta",
     "nucleus_psi": "Nucleus: angle psi",
 }
+GROUPING = ("condition", "replicate")  # the roles that arrange cells into an experiment
 
 _FIJI = r"(?:ellipsoid_|elli_)?"
 _SEMI = r"(?:semi_?ax[ie]s|half_?axis|halbachsen?|radius|radii|r)"
@@ -80,8 +83,11 @@ _PATTERNS = {
     "homolog": r"(?:(?:chr|chrom|chromosome|parental|h?dbscan\w*|k_?means)_)?"
     rf"(?:homolog(?:ue)?|copy|cluster|haplotype|hap|allele|parent|trace){_WHICH}",
     "cell": rf"(?:cell|nucleus|model){_WHICH}|parent_?(?:cells?|nucle(?:us|i)){_WHICH}",
-    "field": r"(?:fov|field(?:_of_view)?|image|sample|embryo|replicate|dataset|run|batch"
-    rf"|(?:x_)?exp(?:eriment)?){_WHICH}",
+    "field": r"(?:fov|field(?:_of_view)?|image|sample|embryo|dataset|run|batch|x_exp(?:eriment)?"
+    rf"|tech(?:nical)?_?rep(?:licate)?){_WHICH}",
+    "condition": r"(?:(?:exp(?:erimental)?_)?(?:conditions?|treatments?)|genotype|cell_?line"
+    rf"|(?:exp(?:erimental)?|treatment)_group|bedingung|behandlung){_WHICH}",
+    "replicate": rf"(?:(?:bio(?:l|logical)?_?)?rep(?:licates?|likat)?|exp(?:eriment)?){_WHICH}",
     "assembly": r"(?:ref(?:erence)?_)?(?:genome(?:_?(?:assembly|build|version))?|assembly)",
     "phi": rf"{_FIJI}(?:phi|azim)",
     "theta": rf"{_FIJI}(?:theta|elev)",
@@ -139,7 +145,7 @@ def role_of(header: str) -> str | None:
         return key
     if key.startswith("metadata_"):  # CellProfiler's, which describes an image
         role = role_of(key.removeprefix("metadata_"))
-        return role if role in ("chromosome", "cell", "assembly") else None
+        return role if role in ("chromosome", "cell", "assembly", *GROUPING) else None
     role = role_of(part) if (part := _part_of_nucleus(key)) != key else None
     if role and re.fullmatch(r"semi_axis_[123]|axis_[123]_[xyz]|radius|[xyz]|phi|theta|psi", role):
         return f"nucleus_{role.removeprefix('semi_')}"

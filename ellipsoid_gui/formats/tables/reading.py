@@ -24,7 +24,7 @@ from ellipsoid_gui.model.problem import Container
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 _TEXTS = (
-    "name", "group", "cell", "field", "homolog", "color", "unit", "assembly", "settings",
+    "name", "group", *roles.NAMING_CELLS, "homolog", "color", "unit", "assembly", "settings",
     roles.IGNORED,
 )  # fmt: skip
 
@@ -50,6 +50,9 @@ class Reading:
     sheet: str | None = None
     cell: str | None = None
     chromosome: str | None = None  # of all rows; or by parts of file names, as red=18,green=19
+    condition: str | None = None  # of all cells, whatever their files say
+    replicate: str | None = None  # likewise
+    layout: files.PathLike | None = None  # a table of each file's condition and replicate
     density: float | None = None  # µm³ per Mbp
     keep: tuple[str, ...] = ()  # what the rules would leave out, or "all"
     volume: float | None = None  # of the nucleus
@@ -66,6 +69,9 @@ class Reading:
         object.__setattr__(self, "keep", tuple(map(str, keep)))
         object.__setattr__(self, "columns", {str(key): role for key, role in self.columns.items()})
         object.__setattr__(self, "cell", None if self.cell is None else str(self.cell))
+        for key in columns.GROUPING:
+            if (label := getattr(self, key)) is not None:
+                object.__setattr__(self, key, checks.text(label, f"the {key}") or None)
         if self.chromosome is not None:
             object.__setattr__(self, "chromosome", str(self.chromosome))
             chromosome_option.parsed(self.chromosome)

@@ -9,7 +9,7 @@ from ellipsoid_gui.formats.tables.numerals import readings
 from ellipsoid_gui.formats.tables.sheets import Sheet
 
 IGNORED = "ignore"
-NAMING_CELLS = ("cell", "field")  # any number of columns can have these roles
+NAMING_CELLS = ("cell", "field", *columns.GROUPING)  # any number of columns can have these roles
 Roles = list[str | None]
 LOCUS = re.compile(r"([^:\s]+):(\d{1,15})(?:-(\d{1,15}))?")  # chr1:100-200
 

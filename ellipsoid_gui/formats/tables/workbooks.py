@@ -10,6 +10,8 @@ from ellipsoid_gui.formats.tables.grids import Grid
 
 _WORKBOOK_CELLS = 5_000_000
 
+SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # with which their files begin
+
 
 class Workbook:
     def __init__(self, data: bytes) -> None:
