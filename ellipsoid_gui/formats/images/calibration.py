@@ -109,7 +109,8 @@ def _placeholder(size: float, side: float) -> str:
     return ""
 
 
-def _calibrated(x: Length, y: Length, z: Length) -> Description:
+def calibrated(x: Length, y: Length, z: Length) -> Description:
+    """The sides of a voxel in µm, without those that are placeholders."""
     found, doubts = zip(*(_side(*length) for length in (x, y, z)), strict=True)
     for (size, _), side in zip((x, y), found, strict=False):
         if side and (doubt := _placeholder(abs(float(size)), side)):
@@ -129,7 +130,7 @@ def describe(tiff: Any) -> Description:
     if any(found.sides[:2]) or found.doubt:
         return found
     unit = _TAG_UNITS.get(page.tags.valueof("ResolutionUnit", 2))  # inches are TIFF's default
-    plain = _calibrated((_pixel(page, "X"), unit), (_pixel(page, "Y"), unit), (None, None))
+    plain = calibrated((_pixel(page, "X"), unit), (_pixel(page, "Y"), unit), (None, None))
     if max(side or 0 for side in plain.sides) > _COARSEST:
         return replace(found, doubt="its resolution is that of a print, not of a microscope")
     return replace(found, sides=(*plain.sides[:2], found.sides[2]), doubt=plain.doubt)
@@ -139,7 +140,7 @@ def _from_text(tiff: Any) -> Description:
     text = tiff.pages.first.description
     if tiff.is_ome and "<!DOCTYPE" not in text:
         with suppress(ElementTree.ParseError):
-            return _from_ome(ElementTree.fromstring(text))
+            return _from_ome(ElementTree.fromstring(text).find("{*}Image"))
     if tiff.is_imagej:
         entries = tiff.imagej_metadata or {}
         return _from_imagej(tiff.pages.first, entries, entries.get("slices"), entries.get("images"))
@@ -150,8 +151,15 @@ def _from_text(tiff: Any) -> Description:
     return Description()
 
 
-def _from_ome(root: ElementTree.Element) -> Description:
-    if (pixels := root.find("{*}Image/{*}Pixels")) is None:
+def of_ome_images(tiff: Any) -> list[Description]:
+    """One for each image of an OME-TIFF, since each has its own voxels and channels."""
+    if "<!DOCTYPE" in (text := tiff.pages.first.description):
+        return []
+    return list(map(_from_ome, ElementTree.fromstring(text).findall("{*}Image")))
+
+
+def _from_ome(image: ElementTree.Element | None) -> Description:
+    if image is None or (pixels := image.find("{*}Pixels")) is None:
         return Description()
     lengths = (
         (pixels.get(f"PhysicalSize{axis}"), pixels.get(f"PhysicalSize{axis}Unit", "µm"))
@@ -159,11 +167,11 @@ def _from_ome(root: ElementTree.Element) -> Description:
     )
     labels, is_export = {}, False
     with suppress(ValueError, TypeError, KeyError, AttributeError):
-        record = json.loads(root.findtext("{*}Image/{*}Description", ""))
+        record = json.loads(image.findtext("{*}Description", ""))
         is_export = not record.keys().isdisjoint({"first_voxel_center", "labels"})
         labels = {int(value): str(name) for value, name in record["labels"].items()}
     return replace(
-        _calibrated(*lengths),
+        calibrated(*lengths),
         shape=tuple(int(pixels.get(f"Size{axis}", 1)) for axis in "XYZ"),
         channels=[channel.get("Name", "") for channel in pixels.findall("{*}Channel")],
         labels=labels,
@@ -175,7 +183,7 @@ def _from_ome(root: ElementTree.Element) -> Description:
 def _from_imagej(page: Any, entries: dict[str, Any], slices: Any, planes: Any) -> Description:
     """A missing spacing is not taken to be 1."""
     unit = entries.get("unit")
-    found = _calibrated(
+    found = calibrated(
         (_pixel(page, "X"), unit),
         (_pixel(page, "Y"), entries.get("yunit", unit)),
         (entries.get("spacing"), entries.get("zunit", unit)),

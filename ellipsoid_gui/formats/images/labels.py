@@ -13,9 +13,8 @@ from ellipsoid_gui.base.arrays import Ints, Mask
 from ellipsoid_gui.base.errors import InputError
 
 _RAW = (
-    "looks like a raw image, not like labels. Segment it first, with Cellpose, StarDist or a "
-    "threshold in Fiji, and save the labels or the mask as TIFF. If it is a probability map, "
-    "threshold it at half of its range"
+    "looks like a raw image, not like labels. Segment it first: `segment` finds its nuclei and "
+    "territories. If it is a probability map, threshold it at half of its range"
 )
 _ENOUGH_TO_JUDGE = 200  # runs
 _FEW_VALUES = 8
@@ -60,7 +59,7 @@ class Labels:
             if (count := count + len(parts[-1][0])) > limits.MAX_RUNS:
                 raise InputError(
                     f"its labels change more than {limits.MAX_RUNS:,} times along its rows. If it "
-                    "is a raw image, segment it first; otherwise crop it"
+                    "is a raw image, give it to `segment`; otherwise crop it"
                 )
             progress((z + 1) / shape[2])
         return cls(shape, *map(np.concatenate, zip(*parts, strict=True)))
@@ -187,7 +186,8 @@ def _runs(plane: np.ndarray, z: int) -> tuple[Ints, Ints, Ints, Ints]:
     if len(values) and not 0 < float(values.min()) <= float(values.max()) < 2**32:
         raise InputError(
             "holds numbers that are negative or above 2³², and labels are neither. If it is a raw "
-            "image, segment it first; otherwise save it with 0 as the background and labels from 1"
+            "image, give it to `segment`; otherwise save it with 0 as the background and labels "
+            "from 1"
         )
     y, x = np.divmod(firsts, width)
     kinds, which = np.unique(values, return_inverse=True)
@@ -198,6 +198,19 @@ def _runs(plane: np.ndarray, z: int) -> tuple[Ints, Ints, Ints, Ints]:
         raise InputError(_RAW)
     rows, starts, ends = (each.astype(np.int32) for each in (y + z * height, x, x + lengths))
     return rows, starts, ends, values.astype(np.uint32)
+
+
+def looks_raw(plane: np.ndarray) -> bool:
+    """Whether a plane holds brightness, and not labels."""
+    if plane.dtype.kind == "f":
+        plane = np.nan_to_num(plane)
+        if (plane != np.floor(plane)).any():
+            return True
+    try:
+        _runs(plane, 0)
+    except InputError:
+        return True
+    return False
 
 
 def _is_raw(rows: Ints, firsts: Ints, lengths: Ints, values: Ints) -> bool:

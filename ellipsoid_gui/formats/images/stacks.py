@@ -18,7 +18,7 @@ from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.images import calibration
 
 _SIGNATURES = b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"
-_DAMAGED = "the image is damaged or cut short; save or copy it again"
+DAMAGED = "the image is damaged or cut short; save or copy it again"
 _MOST_CHANNELS = 4  # where a file names no z, a longer axis is taken for it
 
 
@@ -31,8 +31,8 @@ def is_tiff(path: files.PathLike) -> bool:
 
 
 @contextmanager
-def _strictly() -> Iterator[None]:
-    """tifffile logs damage and reads on, and its codecs raise all kinds of error."""
+def strictly() -> Iterator[None]:
+    """Turns damage into an `InputError`: tifffile logs it and reads on, others raise anything."""
     thread, faults = threading.get_ident(), []
 
     def collect(record: logging.LogRecord) -> bool:
@@ -44,14 +44,14 @@ def _strictly() -> Iterator[None]:
     logger.addFilter(collect)
     try:
         yield
-    except (InputError, MemoryError):
+    except (InputError, MemoryError, ImportError):
         raise
     except Exception as error:
-        raise InputError(f"{_DAMAGED} ({str(error)[:80]})") from None
+        raise InputError(f"{DAMAGED} ({str(error)[:80]})") from None
     finally:
         logger.removeFilter(collect)
     if faults:
-        raise InputError(_DAMAGED)
+        raise InputError(DAMAGED)
 
 
 @contextmanager
@@ -69,7 +69,7 @@ def opened(path: files.PathLike) -> Iterator["Stack"]:
     with at(path):
         tiff = None
         try:
-            with _strictly():
+            with strictly():
                 tiff = tifffile.TiffFile(path, _multifile=False)
                 stack = Stack(tiff)
             if stack.shape[2] < 2:  # only now: a file that is cut short may look so
@@ -80,7 +80,8 @@ def opened(path: files.PathLike) -> Iterator["Stack"]:
                     what = f"is a single plane at {stack.count('T')} times"
                 raise InputError(
                     f"{what}, so it has no volume: a nucleus needs a z-stack. Segment the whole "
-                    "stack, or measure the nucleus and give its semi-axes in place of an image"
+                    "stack, or measure the nucleus and give its semi-axes in place of an image. "
+                    "For positions in 2D, give the raw image to `segment`"
                 )
             yield stack
         finally:
@@ -119,11 +120,12 @@ class Stack:
                 self.notes.append(Note("first-image-only", text))
         if first.dtype is None or first.dtype.kind not in "buif":
             raise InputError("holds no plain numbers; save the labels as 16-bit TIFF")
-        axes, sizes = _squeezed(axes, sizes)
+        axes, sizes = squeezed(axes, sizes)
         if axes.endswith("S") or (len(sizes) > 3 and sizes[-1] <= _MOST_CHANNELS):
             raise InputError(
                 f"holds {sizes[-1]} values for each voxel, as an RGB picture or ilastik's "
-                "probabilities do. Save the labels or the mask alone, as 8, 16 or 32 bits"
+                "probabilities do. Save the labels or the mask alone, as 8, 16 or 32 bits; or "
+                "give a raw picture to `segment`"
             )
         if not axes.endswith("YX"):
             raise InputError(f"has the axes {axes}; save it with y and x last")
@@ -162,7 +164,7 @@ class Stack:
             )
         planes = voxels // (self.shape[0] * self.shape[1])
         if not complete or planes < self.description.planes:
-            raise InputError(_DAMAGED)
+            raise InputError(DAMAGED)
 
     def count(self, axis: str) -> int:
         return self._sizes[self._axes.index(axis)] if axis in self._axes else 1
@@ -179,7 +181,7 @@ class Stack:
         for z in range(self.shape[2]):
             place = [chosen.get(axis, z) for axis in self._axes]
             number = int(np.ravel_multi_index(place, self._sizes))
-            with _strictly():
+            with strictly():
                 if self._offset is not None:
                     plane = self._stored_plane(number)
                 else:
@@ -210,7 +212,7 @@ class Stack:
         return 0 if given is None else whole(given, f"the {title}", 1, count) - 1
 
 
-def _squeezed(axes: str, sizes: tuple[int, ...]) -> tuple[str, tuple[int, ...]]:
+def squeezed(axes: str, sizes: tuple[int, ...]) -> tuple[str, tuple[int, ...]]:
     """Without the axes of length 1, such as the last one that ilastik and Keras add."""
     kept = [(axis, size) for axis, size in zip(axes, sizes, strict=True) if size > 1]
     if len(kept) < 2 or (len(kept) < 3 and axes.endswith("YX") and 1 in sizes[-2:]):

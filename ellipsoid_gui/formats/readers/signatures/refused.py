@@ -8,8 +8,12 @@ _POINTS = "save a table of chromosome, x, y and z from it"
 _LABELS = "if it holds a label image, save that as TIFF"
 _EITHER = f"{_LABELS}; if it holds positions, {_POINTS}"
 _MASKS = "if it is Cellpose's _seg.npy, save the masks as TIFF from Cellpose, and open that"
-_SEGMENT = "open it in Fiji, segment the nuclei if it is raw, and save the labels as TIFF"
-_PICTURE = "if it shows labels, save their whole z-stack as one TIFF; else open a table of numbers"
+_SEGMENT = "give it to `segment`, which finds its nuclei and territories, and open that folder"
+_CONVERT = "save it as TIFF in Fiji; if it is raw, give that to `segment`"
+_PICTURE = (
+    "if it shows stained nuclei, give it to `segment` as PNG, JPEG or TIFF; if labels, save their "
+    "whole z-stack as one TIFF; else open a table of numbers"
+)
 _SIZES = "open the genome's chrom.sizes, .fai or .dict instead"
 _CONTACTS = "it holds contacts, not positions; open a structure made from them, such as a .3dg"
 _MEANS = "save it as bedGraph, or as a table with a row a chromosome"
@@ -20,7 +24,8 @@ _BINARY = (
     (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|%PDF-", "a picture or a PDF", _PICTURE),
     (rb"ZISRAWFILE|\xda\xce\xbe\x0a", "a microscope's own file (.czi, .nd2)", _SEGMENT),
     (rb"(?s)p\0\0\0.{4}\*.{4}<\0L\0M\0S\0", "a microscope's own file (.lif)", _SEGMENT),
-    (rb"(?s)NRRD000\d|.{344}n\+1\0|.{208}MAP \x44", "an NRRD, NIfTI or MRC image", _SEGMENT),
+    (rb"(?s)(?=.{0,15}\0).{96}(\xa0\xc0|\xc0\xa0)", "a microscope's own file (.dv)", _SEGMENT),
+    (rb"(?s)NRRD000\d|.{344}n\+1\0|.{208}MAP \x44", "an NRRD, NIfTI or MRC image", _CONVERT),
     (rb"BAM\x01|CRAM[\x01-\x04]", "a BAM or CRAM file", "open what `samtools view -H` prints"),
     (rb"HIC\0", "a .hic file", _CONTACTS),
     (rb"\x26\xfc\x8f\x88|\xeb\xf2\x89\x87", "a bigWig or bigBed file", _MEANS),
@@ -50,7 +55,8 @@ _TEXT = (
 
 
 def _refusal(name: str, remedy: str) -> InputError:
-    return InputError(f"this is {name}, which is not read; {remedy}")
+    where = " as a table" if remedy == _SEGMENT else ""
+    return InputError(f"this is {name}, which is not read{where}; {remedy}")
 
 
 def check_bytes(data: bytes) -> None:
