@@ -25,7 +25,7 @@ from ellipsoid_gui.measured.null.expectation import (
 )
 from ellipsoid_gui.measured.null.geometries import FLAWLESS, Flaws, Geometry, GeometryRange, Ratios
 from ellipsoid_gui.measured.null.matching import FILL_LIMITS, scatter_ratio
-from ellipsoid_gui.measured.null.model_cells import BLOCK, ModelCells, Node
+from ellipsoid_gui.measured.null.model_cells import BLOCK, ModelCells, Node, joined
 from ellipsoid_gui.measured.questions import Questions
 from ellipsoid_gui.model.chromosomes import name_key
 from ellipsoid_gui.model.population import Cells
@@ -96,8 +96,9 @@ class _Condition:
         return dict(zip(self.nodes(geometry), total * shares, strict=True))
 
     def match(self, geometry: Geometry, source: ModelCells, cells: Mapping[Node, Cells]) -> Match:
-        nodes, weights = self.nodes(geometry), np.repeat(self.weights / 2, 2, axis=1)
-        return Match(source.problem(nodes[0]), [cells[node] for node in nodes], weights)
+        nodes = self.nodes(geometry)
+        twins = [joined([cells[a], cells[b]]) for a, b in zip(nodes[::2], nodes[1::2], strict=True)]
+        return Match(source.problem(nodes[0]), twins, self.weights)
 
 
 def _clusters(shapes: Floats, depth: int = 2) -> list[Mask]:
