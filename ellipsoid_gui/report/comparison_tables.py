@@ -7,6 +7,7 @@ from ellipsoid_gui.measured.comparing import Comparison
 from ellipsoid_gui.measured.experiment import Experiment
 from ellipsoid_gui.measured.questions import Topic
 from ellipsoid_gui.measured.significance import SIZE
+from ellipsoid_gui.model.chromosomes import name_key
 from ellipsoid_gui.model.quantities import Quantity
 from ellipsoid_gui.model.units import titled
 from ellipsoid_gui.populations.differences import Difference
@@ -15,13 +16,21 @@ from ellipsoid_gui.populations.planning import nuclei_needed
 from ellipsoid_gui.report import geometry_text, naming
 
 Row = dict[str, object]
-TITLES = {
+REPLICATES, NUCLEI, SHELLS = "replicates", "nuclear-shape", "shells"
+TITLES: dict[str, str] = {
     Topic.POSITION: "Test: every chromosome",
     Topic.HOMOLOGS: "Test: distances between homologs",
     Topic.PAIRS: "Test: distances between two chromosomes",
     Topic.ORDER: "Test: one chromosome less another",
+    Topic.POSITION.of_conditions: "Conditions: every chromosome",
+    Topic.HOMOLOGS.of_conditions: "Conditions: distances between homologs",
+    Topic.PAIRS.of_conditions: "Conditions: distances between two chromosomes",
+    Topic.ORDER.of_conditions: "Conditions: one chromosome less another",
+    REPLICATES: "Each replicate",
+    NUCLEI: "Size and shape of the nuclei",
+    SHELLS: "Erosion shells",
 }
-NAMES = (*Topic, *(t.of_conditions for t in Topic), "replicates", "nuclear-shape", "cells", "pair")
+NAMES = (*TITLES, "cells", "pair")
 
 
 def measure(topic: Topic, quantity: Quantity, units: str) -> str:
@@ -119,12 +128,18 @@ def between(comparison: Comparison, topic: Topic = Topic.POSITION) -> list[Row]:
     return rows
 
 
-def _nuclear_shape(comparison: Comparison) -> list[Row]:
-    found, flat = comparison.nuclei, comparison.population.observations[0].known_axes == 2
-    if found is None:
-        return []
+def nuclear_columns(comparison: Comparison) -> tuple[str, str]:
+    """What the size and the flatness of these nuclei are, with the size's units."""
+    flat = comparison.population.observations[0].known_axes == 2
     size, flatness = geometry_text.nuclear_titles(flat)
-    size = titled(size, comparison.population.scenario.problem.units + ("²" if flat else "³"))
+    units = comparison.population.scenario.problem.units
+    return titled(size, units and units + ("²" if flat else "³")), flatness
+
+
+def _nuclear_shape(comparison: Comparison) -> list[Row]:
+    if (found := comparison.nuclei) is None:
+        return []
+    size, flatness = nuclear_columns(comparison)
     return [
         {"measure": size if name == SIZE else flatness} | _between(found, k)
         for k, (name,) in enumerate(found.names)
@@ -152,6 +167,39 @@ def _replicates(experiment: Experiment) -> list[Row]:
                 | {"quantity": title}
                 for k in places
                 if own.count[k]
+            ]
+    return rows
+
+
+def shell_shares(experiment: Experiment) -> dict[str, Floats]:
+    """Each chromosome's shares as (cells, shells), from the outside in; empty without shells."""
+    found: dict[str, tuple[str, Floats]] = {}
+    start = 0
+    for group in experiment.groups:
+        shells = [seen.shells for seen in group.observations if seen.shells is not None]
+        if len(shells) < len(group):
+            return {}
+        chromosomes, every = group.scenario.problem.chromosomes, np.array(shells)
+        means = np.stack([chromosomes.means(shell) for shell in every.transpose(2, 0, 1)], axis=2)
+        for k, name in enumerate(chromosomes.names):
+            empty = np.full((len(experiment.table), means.shape[2]), np.nan)
+            _, shares = found.setdefault(name_key(name), (name, empty))
+            shares[start : start + len(group)] = means[:, k]
+        start += len(group)
+    return dict(found.values())
+
+
+def _shells(experiment: Experiment) -> list[Row]:
+    """Each chromosome's mean share in each shell, in each condition."""
+    rows = []
+    for name, shares in shell_shares(experiment).items():
+        for c, condition in enumerate(experiment.conditions):
+            own, counts = experiment.estimate(shares, c), experiment.replicate_counts(shares, c)
+            rows += [
+                {"condition": condition, "chromosome": name, "shell": k + 1}
+                | _numbers(mean=own.mean[k], low=own.low[k], high=own.high[k])
+                | {"cells": int(counts[:, k].sum()), "replicates": int((counts[:, k] > 0).sum())}
+                for k in np.flatnonzero(own.count).tolist()
             ]
     return rows
 
@@ -187,8 +235,9 @@ def tables(comparison: Comparison) -> dict[str, list[Row]]:
         found = {str(topic): tested(comparison, topic) for topic in comparison.topics}
         found |= {topic.of_conditions: between(comparison, topic) for topic in comparison.between}
         found |= {
-            "replicates": _replicates(experiment),
-            "nuclear-shape": _nuclear_shape(comparison),
+            REPLICATES: _replicates(experiment),
+            NUCLEI: _nuclear_shape(comparison),
+            SHELLS: _shells(experiment),
         }
         found["cells"] = _cells(comparison, experiment)
     return {name: rows for name, rows in found.items() if rows}

@@ -8,21 +8,33 @@ from typing import Any, NamedTuple
 import matplotlib
 from matplotlib.figure import Figure
 
+from ellipsoid_gui.base.checks import number
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.native import provenance
 from ellipsoid_gui.measured.comparing import Comparison
 from ellipsoid_gui.measured.questions import Topic
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.rendering import palette
-from ellipsoid_gui.rendering.figures import chromosomes, comparisons, measured, plots, sweeps
+from ellipsoid_gui.rendering.figures import (
+    chromosomes,
+    comparisons,
+    measured,
+    plots,
+    strips,
+    sweeps,
+)
 from ellipsoid_gui.rendering.figures.style import finish, new_figure
 from ellipsoid_gui.rendering.figures.subject import Subject, Swept
-from ellipsoid_gui.report.comparison_tables import TITLES
+from ellipsoid_gui.report import verdicts
+from ellipsoid_gui.report.comparison_tables import NUCLEI, REPLICATES, SHELLS, TITLES
 from ellipsoid_gui.studies.baselines import Question
 from ellipsoid_gui.studies.folder import Study
 from ellipsoid_gui.studies.summary import Summary
 
 SWEEP, AGREEMENT, SELECTED, DIFFERENCE = "sweep", "agreement", "selected", "difference"
+WIDTHS = 80.0, 500.0  # mm, of a plot for print
+_MM, _PAGE = 25.4, 240.0  # mm: an inch, and the height of a journal's page
+_OF_A_TEST = 6.3, 4.2
 
 
 class Plot(NamedTuple):
@@ -31,6 +43,7 @@ class Plot(NamedTuple):
     applies: Callable[[Subject], object] = lambda _: True
     by_quantity: bool = False
     size: tuple[float, float] = 7.5, 5.0  # inches, in a file
+    height: Callable[[Subject, float], float] | None = None  # that it needs at a width, in inches
 
     def drawn(
         self,
@@ -48,17 +61,37 @@ def _packed(subject: Subject) -> bool:
     return any(each.has_trials for each in subject.series)
 
 
+def _of_topic(title: str, function: Any, height: Any, topic: Topic) -> Plot:
+    drawn, tall = partial(function, topic=topic), partial(height, topic=topic)
+    return Plot(title, drawn, size=_OF_A_TEST, height=tall)
+
+
 def _tested(topic: Topic) -> Plot:
     def applies(subject: Subject) -> bool:
         return subject.comparison is not None and topic in subject.comparison.topics
 
-    return Plot(
-        TITLES[topic], partial(measured.cells_over_band, topic=topic), applies, size=(7.5, 5.5)
-    )
+    plot = _of_topic(TITLES[topic], measured.against_model, measured.against_model_height, topic)
+    return plot._replace(applies=applies)
 
 
+def _of_tables() -> dict[str, Plot]:
+    """The plots of an experiment, by the name of their table."""
+    found = {str(topic): _tested(topic) for topic in Topic}
+    for topic in Topic:
+        name = topic.of_conditions
+        found[name] = _of_topic(TITLES[name], measured.cells, measured.cells_height, topic)
+    for name, function, height in (
+        (REPLICATES, measured.replicates, measured.replicates_height),
+        (NUCLEI, measured.nuclei, measured.nuclei_height),
+        (SHELLS, measured.shells, measured.shells_height),
+    ):
+        found[name] = Plot(TITLES[name], function, size=_OF_A_TEST, height=height)
+    return found
+
+
+OF_TABLES = _of_tables()
 PLOTS = {
-    **{topic.tested: _tested(topic) for topic in Topic},
+    **{topic.tested: OF_TABLES[topic] for topic in Topic},
     SELECTED: Plot(
         "The selected chromosomes", chromosomes.selected, lambda s: s.chromosomes, True, (5.5, 5.0)
     ),
@@ -92,32 +125,45 @@ def plots_for(subject: Subject) -> dict[str, Plot]:
 
 def plots_of(comparison: Comparison) -> dict[str, Plot]:
     """The plots of a test of measured cells, by the name of their table; the leading one first."""
-    return {str(topic): PLOTS[topic.tested] for topic in comparison.topics}
+    if (experiment := comparison.experiment) is None:
+        return {}
+    names = [each.table for each in verdicts.findings(comparison)]
+    names += [REPLICATES] if strips.asked(experiment, Topic.POSITION) else []
+    if all(each.observations[0].shells is not None for each in experiment.groups):
+        names.insert(1, SHELLS)
+    return {str(name): OF_TABLES[name] for name in names if name in OF_TABLES}
 
 
 def for_print(plot: Plot, subject: Subject, width_mm: float) -> Figure:
-    """A plot as wide as a journal's column."""
-    width = width_mm / 25.4
-    return plot.drawn(subject, (width, width * plot.size[1] / plot.size[0]))
+    """A plot as wide as a journal's column, and as tall as it needs, up to a page."""
+    width = number(width_mm, "the width in mm", *WIDTHS) / _MM
+    if plot.height is None:
+        return plot.drawn(subject, (width, max(width * plot.size[1] / plot.size[0], 3.0)))
+    height = max(plot.height(subject, width), 0.6 * width)
+    return plot.drawn(subject, (width, min(height, max(_PAGE / _MM, width))))
 
 
-def of_comparison(found: Comparison) -> Iterator[tuple[str, Figure]]:
+def of_comparison(found: Comparison, width_mm: float | None = None) -> Iterator[tuple[str, Figure]]:
     """A plot for each table of a comparison, under that table's name."""
     if not found.simulated:
         subject = Subject((), comparison=found)
-        yield from ((topic, PLOTS[topic.tested].drawn(subject)) for topic in found.topics)
+        plots = plots_of(found) | {str(topic): OF_TABLES[topic] for topic in found.topics}
+        for name, plot in plots.items():
+            yield name, for_print(plot, subject, width_mm or plot.size[0] * _MM)
         return
     pair = found.pairs[0][1].names[0] if found.pairs else ()
     sides = list(map(Summary.of, found.simulated))
     subject = Subject.of(sides, quantity=found.quantity, chromosomes=pair)
     for name, plot, wanted in (("comparison", DIFFERENCE, found.topics), ("pair", SELECTED, pair)):
         if wanted:
-            yield name, PLOTS[plot].drawn(subject)
+            own = PLOTS[plot]
+            yield name, for_print(own, subject, width_mm) if width_mm else own.drawn(subject)
 
 
 def encoded(figure: Figure, kind: str, dpi: float = 300, **options: Any) -> bytes:
     data = io.BytesIO()
-    with matplotlib.rc_context({"pdf.fonttype": 42}):  # journals refuse Type 3 fonts
+    # Journals refuse Type 3 fonts, and letters that were turned into outlines.
+    with matplotlib.rc_context({"pdf.fonttype": 42, "svg.fonttype": "none"}):
         figure.savefig(data, format=kind, dpi=dpi, **options)
     return data.getvalue()
 

@@ -1,4 +1,4 @@
-"""Measured cells as points, over what a model expects of them or what a second group shows."""
+"""The plots of a test of measured cells: which kind shows what, and how tall it must be."""
 
 from typing import Any
 
@@ -6,21 +6,21 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ellipsoid_gui.base.arrays import Floats, Ints
+from ellipsoid_gui.measured.comparing import Comparison
 from ellipsoid_gui.measured.questions import Topic
-from ellipsoid_gui.populations.differences import LEVEL, Difference
-from ellipsoid_gui.rendering.figures import style
-from ellipsoid_gui.rendering.figures.style import Inks, literal, wrapped
+from ellipsoid_gui.rendering.figures import profiles, strip_labels, superplot
+from ellipsoid_gui.rendering.figures.strip_labels import Labels
+from ellipsoid_gui.rendering.figures.strips import Strips
+from ellipsoid_gui.rendering.figures.style import Lettering
 from ellipsoid_gui.rendering.figures.subject import Subject
-from ellipsoid_gui.rendering.names import shortened
-from ellipsoid_gui.report.comparison_tables import measure
-
-_FEW = 8  # columns, which have room for their q
-_MOST_POINTS = 600  # of a column
-_GOLDEN = 0.6180339887
+from ellipsoid_gui.report import comparison_tables
 
 
 def cell_positions(figure: Figure) -> tuple[Ints, Floats]:
-    """Each drawn cell's row in the experiment's table, and its place in pixels from lower left."""
+    """Each drawn cell's row in the experiment's table, and its place in pixels from lower left.
+
+    The places are those of the figure's last drawing. A cell comes once for each of its strips.
+    """
     rows, places = [np.zeros(0, int)], [np.zeros((0, 2))]
     for axes in figure.axes:
         for points in axes.collections:
@@ -30,66 +30,104 @@ def cell_positions(figure: Figure) -> tuple[Ints, Floats]:
     return np.concatenate(rows), np.vstack(places)
 
 
-def cells_over_band(figure: Figure, subject: Subject, topic: Topic) -> None:
-    """The cells over what is expected of them, and beneath, each difference with its interval."""
-    comparison = subject.comparison
-    assert comparison is not None
-    found, inks = comparison.topics[topic], Inks.of(figure)
-    grid: Any = figure.subplots(2, sharex=True, height_ratios=(5, 2))
-    handles, height = _cells(grid[0], found, inks), figure.get_figheight()
-    _differences(grid[1], found, inks)
-    text = measure(topic, found.quantity, found.units)
-    if topic is Topic.POSITION and comparison.quantity.is_radial:
-        text += "\n0 middle, 1 envelope"
-    grid[0].set_ylabel(wrapped(text, 0.66 * height), fontsize="small")
-    reference = "expected" if comparison.is_to_model else "second"
-    grid[1].set_ylabel(f"Measured −\n{reference}", fontsize="small")
-    count, width = len(found.names), figure.get_figwidth()
-    crowded = sum(len(label) + 1 for label in found.labels) > 16 * (width - 0.9)
-    if count <= _FEW and not crowded:
-        qs = [f"\nq = {q:.2g}" if np.isfinite(q) else "" for q in found.q]
-        labels = [literal(label) + q for label, q in zip(shortened(found.labels), qs, strict=True)]
-        grid[1].set_xticks(range(count), labels, fontsize="small" if count < 6 else "x-small")
+def _comparison(subject: Subject) -> Comparison:
+    assert subject.comparison is not None
+    return subject.comparison
+
+
+def cells(figure: Figure, subject: Subject, topic: Topic) -> None:
+    """The SuperPlot of a topic, with the test of each two conditions."""
+    strips, letters = Strips.of(_comparison(subject), topic), Lettering(figure.get_figwidth())
+    labels = Labels(strips, letters, figure.get_figheight(), chosen=tuple(subject.chromosomes))
+    superplot.draw(figure, strips, labels)
+
+
+def cells_height(subject: Subject, inches: float, topic: Topic) -> float:
+    """The height at which a SuperPlot of this width has all its chromosomes."""
+    strips, letters = Strips.of(_comparison(subject), topic), Lettering(inches)
+    across = max(strip_labels.per_row(strips, letters, verdicts=False), 1)
+    more = min(
+        0.3 * max(len(strips.experiment.conditions) - 2, 0), 1.2
+    )  # for their names and brackets
+    return strip_labels.height_for(letters, -(-len(strips.titles) // across)) + 0.5 + more
+
+
+def _has_room_for_cells(strips: Strips, letters: Lettering) -> bool:
+    return len(strips.titles) <= strip_labels.per_row(strips, letters, verdicts=True)
+
+
+def against_model(figure: Figure, subject: Subject, topic: Topic) -> None:
+    """Each verdict over its band: with the cells if there is room, or else with the means alone.
+
+    Two groups of measured cells have no model, and get their SuperPlot.
+    """
+    strips, letters = Strips.of(_comparison(subject), topic), Lettering(figure.get_figwidth())
+    if not strips.expected:
+        cells(figure, subject, topic)
+    elif _has_room_for_cells(strips, letters):
+        superplot.draw(figure, strips, Labels(strips, letters, figure.get_figheight(), True))
     else:
-        style.name_ticks(grid[1].xaxis, found.labels, rotation=90 if crowded else 0)
-    grid[1].set(xlabel="Chromosome", xlim=(-0.6, count - 0.4))
-    population = comparison.population
-    own = f"{population.name}: {len(population):,} measured cells, and their mean"
-    style.legend_above(figure, handles, [own, f"{comparison.against}: 90%, 50% and mean"])
-    note = f"Differences have 95% intervals, and are filled where q < {LEVEL}."
-    if (found.a.count > _MOST_POINTS).any():
-        note += f" The first {_MOST_POINTS} cells are drawn."
-    figure.supxlabel(wrapped(note, 1.12 * width), fontsize="small", color=inks.theme.faint)
+        profiles.means(figure, strips, verdicts=True)
 
 
-def _cells(axes: Any, found: Difference, inks: Inks) -> list[Any]:
-    assert found.values is not None and found.others is not None
-    color, grey, size = inks.population(0), inks.theme.faint, 12 if len(found.names) <= _FEW else 4
-    for k, (values, others) in enumerate(zip(found.values.T, found.others.T, strict=True)):
-        for low, high in np.nanquantile(others, [(0.05, 0.95), (0.25, 0.75)]):
-            band = axes.bar(k, high - low, 0.84, low, color=grey, alpha=0.22, linewidth=0)
-        values = values[~np.isnan(values)][:_MOST_POINTS]
-        aside = 0.6 * ((0.5 + _GOLDEN * np.arange(len(values))) % 1 - 0.5)
-        points = axes.scatter(k + aside, values, size, color, alpha=0.55, linewidths=0, zorder=2)
-    x = np.arange(len(found.names))
-    axes.hlines(found.b.mean, x - 0.42, x + 0.42, inks.theme.text, linewidth=1.2, zorder=3)
-    axes.plot(x, found.a.mean, "D", color=color, mec=inks.theme.text, ms=size**0.5 + 3, zorder=4)
-    axes.use_sticky_edges = False
-    return [points, band]
+def against_model_height(subject: Subject, inches: float, topic: Topic) -> float:
+    if not _comparison(subject).is_to_model:
+        return cells_height(subject, inches, topic)
+    return _means_height(Strips.of(_comparison(subject), topic), Lettering(inches))
 
 
-def _differences(axes: Any, found: Difference, inks: Inks) -> None:
-    d, theme, x = found.difference, inks.theme, np.arange(len(found.names))
-    axes.axhline(0, color=theme.faint, linewidth=0.8)
-    for chosen, color, face in (
-        (found.found, inks.population(1), None),
-        (~found.found, theme.faint, theme.background),
-    ):
-        axes.vlines(x[chosen], found.low[chosen], found.high[chosen], color=color, linewidth=1.3)
-        axes.plot(x[chosen], d.mean[chosen], "o", color=color, mfc=face, markersize=4.5)
-    # The interval of a chromosome that two cells have would flatten all others.
-    reach = np.abs(d.mean) + np.fmin(
-        np.nan_to_num(d.margin), 3 * np.median(np.nan_to_num(d.margin))
+def _means_height(strips: Strips, letters: Lettering) -> float:
+    rows = int(np.ceil(profiles.rows_needed(strips, letters) / 1.6))
+    return strip_labels.height_for(letters, rows) + 0.7
+
+
+def replicates(figure: Figure, subject: Subject) -> None:
+    """The replicates' means of every chromosome. One condition has the room for its cells too."""
+    if _comparison(subject).between:
+        profiles.means(figure, Strips.of(_comparison(subject), Topic.POSITION), verdicts=False)
+    else:
+        cells(figure, subject, Topic.POSITION)
+
+
+def replicates_height(subject: Subject, inches: float) -> float:
+    if not _comparison(subject).between:
+        return cells_height(subject, inches, Topic.POSITION)
+    return _means_height(Strips.of(_comparison(subject), Topic.POSITION), Lettering(inches))
+
+
+def _nuclei_stacked(subject: Subject, inches: float) -> bool:
+    first = Strips.of_nuclei(_comparison(subject))[0]
+    return not strip_labels.per_row(first, Lettering(inches, 2), verdicts=False)
+
+
+def nuclei(figure: Figure, subject: Subject) -> None:
+    """The size and the flatness of the nuclei in each condition."""
+    both, width = Strips.of_nuclei(_comparison(subject)), figure.get_figwidth()
+    stacked = _nuclei_stacked(subject, width)
+    grid: Any = figure.subplots(*((2, 1) if stacked else (1, 2)))
+    letters, remarks = Lettering(width, 1 if stacked else 2), []
+    for axes, strips in zip(grid, both, strict=True):
+        labels = Labels(strips, letters, 0)
+        remarks += superplot.one_row(axes, strips, labels, [0])
+        title = letters.axis_title(strips.axis, (18 if stacked else 38) * figure.get_figheight())
+        axes.set_ylabel(title, fontsize=letters.size)
+    superplot.explain(figure, strips, labels, remarks)
+
+
+def nuclei_height(subject: Subject, inches: float) -> float:
+    return strip_labels.height_for(Lettering(inches), 1 + _nuclei_stacked(subject, inches)) + 0.6
+
+
+def shells(figure: Figure, subject: Subject) -> None:
+    experiment = _comparison(subject).experiment
+    assert experiment is not None
+    profiles.shells(figure, experiment, comparison_tables.shell_shares(experiment))
+
+
+def shells_height(subject: Subject, inches: float) -> float:
+    count, letters = (
+        len(_comparison(subject).population.scenario.problem.chromosomes.names),
+        Lettering(inches),
     )
-    if reach.max() > 0:
-        axes.set_ylim(-1.15 * reach.max(), 1.15 * reach.max())
+    rows = -(-count // profiles.shells_across(count, letters))
+    return strip_labels.height_for(letters, -(-rows // 2))

@@ -1,6 +1,7 @@
 """What all plots share: their colours on light and dark, and plain text."""
 
 import logging
+import re
 import textwrap
 import warnings
 from collections.abc import Sequence
@@ -9,11 +10,15 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import matplotlib
+import numpy as np
 from matplotlib import font_manager
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.lines import Line2D
 from matplotlib.text import Text
+from matplotlib.transforms import ScaledTranslation
 
 from ellipsoid_gui.model.units import titled
 from ellipsoid_gui.rendering import fonts, palette
@@ -21,6 +26,8 @@ from ellipsoid_gui.rendering.names import columns, shortened
 
 _MAX_TICKS = 48
 _LETTERS_PER_INCH = 13.5  # at the usual ten points
+_NARROW = 5.6  # inches, below which all letters have 7 points, as journals ask
+_THIN = set("ijlt.,:;()fr |")
 
 
 @dataclass(frozen=True)
@@ -148,3 +155,105 @@ def name_ticks(axis: Any, names: Sequence[str], most: int = _MAX_TICKS, **style:
     every = -(-len(names) // most)
     labels = list(map(literal, shortened(names)[::every]))
     axis.set_ticks(range(0, len(names), every), labels, **{"fontsize": "x-small"} | style)
+
+
+@dataclass(frozen=True)
+class Lettering:
+    """One size of letters for a figure of so many inches, and words fitted to their room.
+
+    Lengths are in points of a figure whose usual letters have ten. A composed figure scales them.
+    """
+
+    inches: float
+    across: int = 1  # axes side by side, each with its own title and numbers
+
+    @property
+    def size(self) -> str:
+        return "x-small" if self.inches < _NARROW else "small"
+
+    @property
+    def points(self) -> float:
+        return 6.94 if self.inches < _NARROW else 8.33
+
+    @property
+    def line(self) -> float:
+        return 1.25 * self.points
+
+    @property
+    def room(self) -> float:
+        """The width of the axes, beside a title of three lines and the numbers."""
+        return max(72 * self.inches / self.across - 7.5 * self.points - 8, 20)
+
+    def width(self, text: str) -> float:
+        """A little more than the longest line takes in DejaVu Sans."""
+
+        def ems(letter: str) -> float:
+            if letter in "mwMW…%<=−@" or columns(letter) > 1:
+                return 1.0
+            return 0.38 if letter in _THIN else 0.74 if letter.isupper() else 0.63
+
+        return self.points * max(sum(map(ems, line)) for line in text.split("\n"))
+
+    def fits(self, texts: Sequence[str], room: float) -> bool:
+        return all(self.width(text) <= room - 2 for text in texts)
+
+    def wrapped(self, text: str, room: float) -> str:
+        """Broken between words, and within a word that is longer than a line."""
+        lines = []
+        for paragraph in text.split("\n"):
+            lines.append("")
+            for word in re.findall("[^ ]+ ?", paragraph):
+                for part in [word] if self.width(word.strip()) <= room else word:
+                    if lines[-1] and self.width((lines[-1] + part).strip()) > room:
+                        lines.append("")
+                    lines[-1] += part
+        return "\n".join(line.strip() for line in lines)
+
+    def caption(self, figure: Any, sentences: Sequence[str]) -> None:
+        text = self.wrapped(" ".join(filter(None, sentences)), 72 * self.inches - 8)
+        figure.supxlabel(literal(text), x=0.012, ha="left", ma="left", fontsize=self.size)
+
+    def axis_title(self, text: str, room: float) -> str:
+        return literal(self.wrapped(text, room))
+
+    def legends(self, figure: Any, entries: Sequence[tuple[Any, str]]) -> None:
+        """One legend above the plot, in as few rows as hold it."""
+        handles, names = [each[0] for each in entries], [each[1] for each in entries]
+        room = 72 * self.inches - 8
+        names = [self.wrapped(name, room - 3 * self.points) for name in names]
+        widths = np.array([self.width(name) + 2.6 * self.points for name in names])
+        across = next(
+            count
+            for count in range(len(names), 0, -1)
+            if count == 1 or sum(part.max() for part in np.array_split(widths, count)) <= room
+        )
+        figure.legend(
+            handles, list(map(literal, names)), loc="outside upper center", ncols=across,
+            frameon=False, fontsize=self.size, handlelength=1.2, handletextpad=0.4,
+            columnspacing=1.0, labelspacing=0.25, borderaxespad=0.1, borderpad=0.2,
+        )  # fmt: skip
+
+    def above(self, axes: Any, x: float, lines: float, text: str, **style: Any) -> None:
+        """A text that stands so many lines above the axes."""
+        axes.text(
+            x, 1, literal(text), transform=self._raised(axes, lines), ha="center", va="bottom",
+            fontsize=self.size, **style,
+        )  # fmt: skip
+
+    def bracket(self, axes: Any, left: float, right: float, lines: float) -> None:
+        axes.add_artist(
+            Line2D(
+                [left, right], [1, 1], transform=self._raised(axes, lines), clip_on=False,
+                color=Inks.of(axes).theme.text, linewidth=0.6, marker=3, markersize=2, mew=0.6,
+            )
+        )  # fmt: skip
+
+    def _raised(self, axes: Any, lines: float) -> Any:
+        inches = (2 + lines * self.line) * scale() / 72
+        shift = ScaledTranslation(0, inches, axes.figure.dpi_scale_trans)
+        return axes.get_xaxis_transform() + shift
+
+
+def scale() -> float:
+    """How much smaller than usual the letters are, as in a panel of a composed figure."""
+    return float(matplotlib.rcParams["font.size"]) / 10

@@ -1,0 +1,39 @@
+"""Measured cells in conditions and replicates, made up in no time and with no model."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ellipsoid_gui.measured import pooling
+from ellipsoid_gui.model.observed import Copy, Detail, Pose
+from ellipsoid_gui.model.problem import Container
+
+HUMAN = [*map(str, range(1, 23)), "X", "Y"]
+
+
+def cells(
+    chromosomes=("18", "19"),
+    conditions=("control", "treated"),
+    replicates=("day 1", "day 2", "day 3"),
+    count=20,
+    seed=0,
+):
+    """The last chromosome lies far inside at first, and further out in each later condition."""
+    random, found = np.random.default_rng(seed), []
+    for c, condition in enumerate(conditions):
+        for replicate in replicates:
+            reach = np.full(len(chromosomes), 0.62) + random.normal(0, 0.008)
+            reach[-1] += 0.2 * c / max(len(conditions) - 1, 1) - 0.25
+            for _ in range(count):
+                axes = np.array([7.0, 5.8, 4.2]) * random.lognormal(0, 0.02, 3)
+                copies = []
+                for name, mean in zip(chromosomes, reach, strict=True):
+                    for copy in "ab":
+                        way = random.normal(size=(1, 3))
+                        way *= np.clip(random.normal(mean, 0.1), 0.02, 0.97) / np.linalg.norm(way)
+                        copies.append(Copy(name + copy, name, way * axes))
+                pose = Pose(Container(tuple(axes)), np.zeros(3), np.eye(3))
+                cell = pooling.framed(str(len(found) + 1), Detail.CENTERS, copies, pose)
+                seen = replace(cell.observation, condition=condition, replicate=replicate)
+                found.append(replace(cell, observation=seen))
+    return pooling.pooled("made up", found, "µm", [])
