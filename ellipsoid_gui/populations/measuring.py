@@ -1,25 +1,56 @@
 """What is measured of each territory in each cell. It is NaN where a cell cannot tell."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache, cached_property
+from itertools import groupby, islice
 
 import numpy as np
 
 from ellipsoid_gui.analysis.intersections import even_directions
 from ellipsoid_gui.base.arrays import Floats, Ints, group_means
+from ellipsoid_gui.geometry.nuclei import Nucleus
+from ellipsoid_gui.geometry.nuclei.erosion import SHELLS, shell_of
+from ellipsoid_gui.geometry.nuclei.stack import Stack
+from ellipsoid_gui.model.observed import Detail, Observation
 from ellipsoid_gui.model.population import Cells, Population
-from ellipsoid_gui.model.problem import Container, Problem
+from ellipsoid_gui.model.problem import Problem
 from ellipsoid_gui.model.quantities import Quantity
 
-_POINTS = 24  # and their mirror images stand for a territory's material
+_POINTS, _STRIDE = 24, 7  # these and their mirror images stand for a territory's material
+_FINE_POINTS, _FINE_STRIDE = 64, 45  # the same for shells, whose edges cut through it
+_AT_ONCE = 8000  # points, whose arrays stay in the processor's cache
+_STACKED = 256  # measured cells
 
 
 @cache
-def _material(dimension: int) -> Floats:
-    """Spread evenly through the unit ball."""
-    radii = ((np.arange(_POINTS) * 7 % _POINTS + 0.5) / _POINTS) ** (1 / dimension)
-    half = even_directions(dimension, 2 * _POINTS)[:_POINTS] * radii[:, None]
+def _material(dimension: int, count: int = _POINTS, stride: int = _STRIDE) -> Floats:
+    """Twice `count` points, spread evenly through the unit ball. `stride` shuffles their radii."""
+    radii = ((np.arange(count) * stride % count + 0.5) / count) ** (1 / dimension)
+    half = even_directions(dimension, 2 * count)[:count] * radii[:, None]
     return np.vstack([half, -half])
+
+
+def holds(seen: Observation | None, quantity: Quantity) -> bool:
+    """Whether a cell that was seen in this way can tell a quantity. None is a simulated one."""
+    if seen is None:
+        return True
+    if seen.shells is not None and quantity is Quantity.SHELL_PROJECTED:
+        return True
+    if not seen.is_located:
+        own = Quantity.PROJECTED if seen.projected else Quantity.RADIAL
+        return seen.detail is Detail.RADII and quantity is own
+    if quantity is Quantity.HOMOLOG:  # which in projection is the distance in the plane
+        return True
+    if seen.projected and not quantity.is_projected:
+        return False
+    return bool(seen.known_axes) or quantity is Quantity.NEIGHBOURS
+
+
+def _given_shells(blocks: Sequence[Cells]) -> Floats | None:
+    """The shares that a table gave, as (cells, territories, shells)."""
+    given = [each.observation and each.observation.shells for each in blocks]
+    return None if given[0] is None else np.array(given)
 
 
 def _whole(cells: Cells) -> Cells:
@@ -38,15 +69,65 @@ class Measurer:
 
     def __init__(self, problem: Problem, cells: Cells, over_stain: bool = False) -> None:
         """`over_stain` divides a territory's share in each shell by that of the whole nucleus."""
-        self._over_stain = over_stain
+        self._over_stain, self._seen = over_stain, cells.observation
         self._present, self._shaped = cells.present, cells.shaped
-        self._problem, self._cells, self._nucleus = problem, _whole(cells), cells.container.nucleus
+        self._problem, self._cells = problem, _whole(cells)
+        self._nucleus: Nucleus | Stack = cells.container.nucleus
         self._unknown = np.full(cells.centers.shape[:2], np.nan)
         self._has_shapes = cells.rotations is not None and problem.dimension in (2, 3)
+        self._shells = _given_shells([cells])
+        self._fractions: dict[bool, Floats] = {}
+
+    @classmethod
+    def of_many(cls, problem: Problem, alike: Sequence[Cells]) -> "Measurer":
+        """Of measured cells that were seen alike, each in its own ellipsoid."""
+        arrays = {
+            key: np.concatenate([getattr(each, key) for each in alike])
+            for key in ("centers", "rotations", "semi_axes")
+            if getattr(alike[0], key) is not None
+        }
+        found = cls(problem, replace(alike[0], **arrays))  # type: ignore[arg-type]
+        found._nucleus = Stack(np.array([each.container.semi_axes for each in alike]))
+        found._shells = _given_shells(alike)
+        return found
+
+    @property
+    def has_shells(self) -> bool:
+        """Whether a table gave each paint's share in each shell."""
+        return self._shells is not None
 
     def __getitem__(self, quantity: Quantity) -> Floats:
+        if quantity.is_shell:
+            return np.asarray(self.shell_shares(quantity.is_projected) @ np.arange(1.0, SHELLS + 1))
+        if not holds(self._seen, quantity):
+            return self._unknown.copy()
         known = self._shaped if quantity.needs_shape else self._present
         return np.where(known, self._of_all(quantity), np.nan)
+
+    def shell_shares(self, projected: bool) -> Floats:
+        """(cells, territories, shells): the share in each, from the outside in.
+
+        Shells are of equal volume, or in projection of equal area. A copy without a shape lies
+        wholly in the shell of its centre.
+        """
+        quantity = Quantity.SHELL_PROJECTED if projected else Quantity.SHELL
+        if not holds(self._seen, quantity) or self._problem.dimension not in (2, 3):
+            return np.full((*self._unknown.shape, SHELLS), np.nan)
+        erosion, shells = self._nucleus.erosion(projected), np.arange(SHELLS)
+        if projected and self._shells is not None:
+            shares = self._shells
+        else:
+            shares = (erosion.shell(self._cells.centers)[..., None] == shells) * 1.0
+            if self._has_shapes and self._shaped.any():
+                own = shell_of(self._material_fractions(projected))
+                of_material = np.stack([(own == k).mean(axis=-1) for k in shells], axis=-1)
+                shares = np.where(self._shaped[..., None], of_material, shares)
+        if self._over_stain:
+            shares = shares / erosion.stain
+        totals = shares.sum(axis=-1, keepdims=True)
+        return np.asarray(
+            shares / np.where(self._present[..., None] & (totals > 0), totals, np.nan)
+        )
 
     def _of_all(self, quantity: Quantity) -> Floats:
         nucleus, centers = self._nucleus, self._cells.centers
@@ -71,19 +152,50 @@ class Measurer:
             case Quantity.MATERIAL_PROJECTED if self._has_shapes:
                 return np.asarray(nucleus.projected(self._points).mean(axis=-1))
             case Quantity.AXIS if self._has_shapes:
-                steps = 1e-3 * np.diag(nucleus.axes)
+                steps = 1e-3 * nucleus.axes[..., None] * np.eye(centers.shape[2])
                 ahead, behind = (nucleus.radial(centers[..., None, :] + s) for s in (steps, -steps))
                 return np.degrees(np.arccos(self._along((ahead - behind) / nucleus.axes)))
             case Quantity.TILT if self._has_shapes:
-                across = np.eye(len(nucleus.axes))[-1 - np.argmin(nucleus.axes[::-1])]
+                across = np.eye(centers.shape[2])[-1 - np.argmin(nucleus.axes[..., ::-1], axis=-1)]
                 return np.degrees(np.arcsin(self._along(across)))
+            case _ if quantity.runs_inwards and self._problem.dimension in (2, 3):
+                return self._by_erosion(quantity)
         return self._unknown
+
+    def _by_erosion(self, quantity: Quantity) -> Floats:
+        erosion, centers = self._nucleus.erosion(quantity.is_projected), self._cells.centers
+        match quantity.in_space:
+            case Quantity.DEPTH:
+                return erosion.depth(centers)
+            case Quantity.RELATIVE_DEPTH:
+                return erosion.relative_depth(centers)
+            case Quantity.ERODED:
+                return erosion.fraction(centers)
+            case Quantity.ERODED_MATERIAL if self._has_shapes:
+                return np.asarray(self._material_fractions(quantity.is_projected).mean(axis=-1))
+        return self._unknown
+
+    def _material_fractions(self, projected: bool) -> Floats:
+        """(cells, territories, points): the eroded fraction all through each territory."""
+        if projected not in self._fractions:
+            ball = _material(self._problem.dimension, _FINE_POINTS, _FINE_STRIDE)
+            erosion, centers = self._nucleus.erosion(projected), self._cells.centers
+            found = np.zeros((*centers.shape[:2], len(ball)))
+            shaped = np.flatnonzero(self._shaped.any(axis=0))
+            every = max(_AT_ONCE // (len(centers) * len(ball)), 1)
+            for k in range(0, len(shaped), every):
+                some = shaped[k : k + every]
+                points = centers[:, some, None] + ball @ self._stretches[:, some].mT
+                found[:, some] = erosion.fraction(points)
+            self._fractions[projected] = found
+        return self._fractions[projected]
 
     @cached_property
     def touching(self) -> list[Ints] | None:
         """For each cell, the pairs that overlap."""
         cells = self._cells
-        if cells.touching is not None or not self._has_shapes or self._problem.dimension != 3:
+        solid = self._has_shapes and holds(self._seen, Quantity.NEIGHBOURS)
+        if cells.touching is not None or not solid or self._problem.dimension != 3:
             return cells.touching
         from ellipsoid_gui.geometry.kernels.touching import touching  # loads numba
 
@@ -98,7 +210,8 @@ class Measurer:
         """(cells, pairs)"""
         i, j = self._problem.homolog_pairs.T
         distances = np.linalg.norm(self._cells.centers[:, i] - self._cells.centers[:, j], axis=2)
-        return np.where(self._present[:, i] & self._present[:, j], distances, np.nan)
+        known = self._present[:, i] & self._present[:, j] & holds(self._seen, Quantity.HOMOLOG)
+        return np.where(known, distances, np.nan)
 
     @cached_property
     def _stretches(self) -> Floats:
@@ -138,14 +251,27 @@ class Measurer:
         return np.hstack([means, self._unknown[:, means.shape[1] :]])
 
 
+def measurers(population: Population) -> Iterator[tuple[list[Cells], Measurer]]:
+    """All cells in their order, as runs of blocks with the measurer of each run.
+
+    Measured cells have a nucleus each, and are still measured many at a time.
+    """
+
+    def kind(cells: Cells) -> object:
+        if (seen := cells.observation) is None or not cells.container.is_ellipsoid:
+            return object()  # like no other
+        lacks = cells.rotations is None, seen.shells is None
+        return seen.detail, seen.projected, seen.known_axes, lacks
+
+    problem = population.scenario.problem
+    for _, run in groupby(population, kind):
+        while blocks := list(islice(run, _STACKED)):
+            if len(blocks) > 1:
+                yield blocks, Measurer.of_many(problem, blocks)
+            else:
+                yield blocks, Measurer(problem, blocks[0])
+
+
 def of_every_cell(population: Population, quantity: Quantity) -> Floats:
     """A quantity as (cells, territories). It is quick even if each cell has its own nucleus."""
-    problem, blocks = population.scenario.problem, list(population)
-    if quantity in (Quantity.RADIAL, Quantity.PROJECTED) and all(
-        each.container.is_ellipsoid for each in blocks
-    ):  # all at once, with each nucleus stretched to the unit ball
-        axes = np.vstack([[each.container.semi_axes] * len(each) for each in blocks])[:, None]
-        centers = np.vstack([each.centers for each in blocks]) / axes
-        centers = np.take_along_axis(centers, np.argsort(-axes, kind="stable"), axis=2)
-        blocks = [Cells(Container((1.0,) * problem.dimension), centers)]
-    return np.vstack([Measurer(problem, each)[quantity] for each in blocks])
+    return np.vstack([measurer[quantity] for _, measurer in measurers(population)])

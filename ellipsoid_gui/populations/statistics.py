@@ -1,17 +1,17 @@
 """All that is said of one population. Cells are added block by block, and not kept."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from copy import deepcopy
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ellipsoid_gui.analysis.territories import slope
 from ellipsoid_gui.base.arrays import Floats, Ints, group_means
 from ellipsoid_gui.model.population import Cells, Population
-from ellipsoid_gui.model.quantities import Quantity
+from ellipsoid_gui.model.quantities import USUAL, Quantity
 from ellipsoid_gui.populations.estimates import Estimate
-from ellipsoid_gui.populations.measuring import Measurer
+from ellipsoid_gui.populations.measuring import Measurer, holds, measurers
 from ellipsoid_gui.populations.tally import Tally
 
 RADIAL_EDGES = np.linspace(0, 1, 101)
@@ -21,21 +21,45 @@ _MAX_EXAMPLES = 48_000  # cells times chromosomes
 _DISTANCE_BINS = 40
 
 
-class Statistics:
-    """The means, distributions and contacts of one population."""
+class _Record:
+    """One quantity: its running means, and its first cells. Each chromosome has a column."""
 
-    def __init__(self, population: Population, quantities: Iterable[Quantity] = Quantity) -> None:
+    def __init__(self, columns: int, independent: bool) -> None:
+        self.tally, self.examples = Tally(columns, independent), np.empty((0, columns))
+
+    def add(self, values: Floats, cells: Cells) -> None:
+        self.tally.add(values, cells.chain, cells.nucleus_key)
+        if (room := max(_MAX_EXAMPLES // values.shape[1], 50) - len(self.examples)) > 0:
+            self.examples = np.vstack([self.examples, values[:room]])
+
+
+@dataclass(frozen=True)
+class _Examples:
+    record: Callable[[Quantity], _Record]
+
+    def __getitem__(self, quantity: Quantity) -> Floats:
+        return self.record(quantity).examples
+
+
+class Statistics:
+    """The means, distributions and contacts of one population.
+
+    Its `quantities` are measured as cells are added. Any other is measured when it is first asked
+    for, on the blocks of `population`; so cells that were only added, as starts are, lack it.
+    """
+
+    def __init__(self, population: Population, quantities: Iterable[Quantity] = USUAL) -> None:
         """Empty statistics, to be filled by `updated` or `add`."""
         self.population, self.problem = replace(population, blocks=()), population.scenario.problem
         self.chromosomes = self.problem.chromosomes.names
         self.chromosome_of = self.problem.chromosomes.of_body
         count, independent = len(self.chromosomes), population.independent
         self.cells = 0
-        self._tallies = {quantity: Tally(count, independent) for quantity in quantities}
+        self.position = _position(population)
+        self.quantities = tuple(dict.fromkeys([*quantities, self.position]))
+        self._records = {quantity: _Record(count, independent) for quantity in self.quantities}
         self._slopes = Tally(1, independent)
         self._means: dict[Quantity, Estimate] = {}
-        # The first cells, a column a chromosome, for plots of distributions.
-        self.examples = {quantity: np.empty((0, count)) for quantity in Quantity}
         self.radial_counts = np.zeros((count, len(RADIAL_EDGES) - 1))  # of every copy
         self.distance_edges = np.linspace(0, self.problem.container.diameter, _DISTANCE_BINS + 1)
         self.distance_counts = np.zeros((2, _DISTANCE_BINS))  # homologs, heterologs
@@ -46,7 +70,7 @@ class Statistics:
         self.points = np.empty((0, 2))
 
     @classmethod
-    def of(cls, population: Population, quantities: Iterable[Quantity] = Quantity) -> "Statistics":
+    def of(cls, population: Population, quantities: Iterable[Quantity] = USUAL) -> "Statistics":
         return cls(population, quantities).updated(population)
 
     def updated(self, population: Population) -> "Statistics":
@@ -61,17 +85,16 @@ class Statistics:
         """`volumes` are the prescribed ones of each cell, where those are not its actual ones."""
         measurer, self._means = Measurer(self.problem, cells), {}
         self.cells += len(cells)
-        for quantity, tally in self._tallies.items():
-            values = group_means(measurer[quantity], self.chromosome_of)
-            tally.add(values, cells.chain, cells.nucleus_key)
-            room = max(_MAX_EXAMPLES // len(self.chromosomes), 50) - len(self.examples[quantity])
-            self.examples[quantity] = np.vstack([self.examples[quantity], values[:room]])
+        for quantity, record in self._records.items():
+            record.add(group_means(measurer[quantity], self.chromosome_of), cells)
         radial = measurer[Quantity.RADIAL]
         cell, body = np.nonzero(~np.isnan(radial))
         bins = (radial[cell, body] * (len(RADIAL_EDGES) - 1)).clip(0, len(RADIAL_EDGES) - 2)
         np.add.at(self.radial_counts, (self.chromosome_of[body], bins.astype(int)), 1)
-        self._add_sizes(cells, cells.volumes if volumes is None else volumes)
-        self._add_distances(cells.centers, measurer.homolog_distances)
+        if (seen := cells.observation) is None or seen.is_located:
+            self._add_distances(cells.centers, measurer.homolog_distances)
+            if seen is None or seen.known_axes:
+                self._add_sizes(cells, cells.volumes if volumes is None else volumes)
         if self._contacts is not None and measurer.touching is not None:
             for pairs in measurer.touching:
                 self._contacts += self._touched(pairs)
@@ -80,16 +103,31 @@ class Statistics:
 
     def means(self, quantity: Quantity = Quantity.RADIAL) -> Estimate:
         """The mean of a quantity, with a column for each chromosome."""
-        if quantity not in self._means:
-            self._means[quantity] = self._tallies[quantity].means()
-        return self._means[quantity]
+        if (found := self._means.get(quantity)) is None:
+            found = self._record(quantity).tally.means()
+            self._means = self._means | {quantity: found}
+        return found
+
+    @property
+    def examples(self) -> _Examples:
+        """By quantity: the first cells, a column a chromosome, for plots of distributions."""
+        return _Examples(self._record)
+
+    def _record(self, quantity: Quantity) -> _Record:
+        if (record := self._records.get(quantity)) is None:
+            record = _Record(len(self.chromosomes), self.population.independent)
+            for blocks, measurer in measurers(self.population):
+                record.add(group_means(measurer[quantity], self.chromosome_of), blocks[0])
+            # A new dictionary, since another thread may be reading or copying the old one.
+            self._records = self._records | {quantity: record}
+        return record
 
     def has(self, quantity: Quantity) -> bool:
         return bool(self.means(quantity).count.any())
 
     def r_hat(self) -> Floats:
         """R̂ of each chromosome's radial position: 1 where the chains agree."""
-        return self._tallies[Quantity.RADIAL].r_hat()
+        return self._record(Quantity.RADIAL).tally.r_hat()
 
     @property
     def slope(self) -> Estimate:
@@ -156,3 +194,10 @@ class Statistics:
         i, j = self.chromosome_of[pairs].T
         touched[i, j] = touched[j, i] = 1.0
         return touched
+
+
+def _position(population: Population) -> Quantity:
+    """The plainest measure of how far in a chromosome lies, of those that the cells hold."""
+    seen = population.observations[0] if population.observations else None
+    held = (Quantity.RADIAL, Quantity.PROJECTED, Quantity.SHELL_PROJECTED)
+    return next((each for each in held if holds(seen, each)), Quantity.RADIAL)

@@ -9,7 +9,6 @@ import numpy as np
 from ellipsoid_gui.formats.exporters.spreadsheets import NamedRow, write_csv
 from ellipsoid_gui.formats.native import provenance
 from ellipsoid_gui.model.genome.human import UM3_PER_MBP
-from ellipsoid_gui.model.quantities import Quantity
 from ellipsoid_gui.populations.estimates import Estimate, histogram_quantiles
 from ellipsoid_gui.populations.statistics import RADIAL_EDGES, Statistics
 from ellipsoid_gui.report import baseline_text
@@ -84,11 +83,11 @@ def _summary(summary: Summary) -> list[NamedRow]:
 
 
 def chromosome_table(statistics: Statistics) -> list[dict[str, object]]:
-    """Every quantity that the cells have, with its interval."""
+    """Each usual quantity that the cells have, with its interval."""
     if not statistics.cells:
         return []
     columns = {"volume": statistics.volumes}
-    for quantity in filter(statistics.has, Quantity):
+    for quantity in filter(statistics.has, statistics.quantities):
         means = statistics.means(quantity)
         parts = {"mean": means.mean, "sd": means.sd, "low": means.low, "high": means.high}
         columns |= {f"{quantity}_{key}": values for key, values in parts.items()}

@@ -8,6 +8,7 @@ import numpy as np
 
 from ellipsoid_gui.base.arrays import Floats, Mask
 from ellipsoid_gui.geometry import rotations, surfaces
+from ellipsoid_gui.geometry.nuclei.erosion import Erosion, OfBox
 from ellipsoid_gui.geometry.nuclei.interface import Outline, Planes, Symmetric
 from ellipsoid_gui.geometry.placement import Placement, half_widths
 from ellipsoid_gui.geometry.surfaces import Surface
@@ -34,6 +35,9 @@ class Box(Symmetric):
 
     def depth(self, points: Floats) -> Floats:
         return np.asarray((self.axes - np.abs(points)).min(axis=-1))
+
+    def _erosion(self, projected: bool) -> Erosion:
+        return OfBox(self.axes, projected)
 
     def random_points(self, random: np.random.Generator, count: int) -> Floats:
         return random.uniform(-1, 1, (count, len(self.axes)))

@@ -11,6 +11,7 @@ import numpy as np
 
 from ellipsoid_gui.base.arrays import Floats, Mask
 from ellipsoid_gui.geometry import surfaces
+from ellipsoid_gui.geometry.nuclei.erosion import Erosion, OfEllipsoids
 from ellipsoid_gui.geometry.nuclei.interface import HALVINGS, Outline, Symmetric
 from ellipsoid_gui.geometry.placement import Placement, ellipsoid_volume
 from ellipsoid_gui.geometry.surfaces import Surface
@@ -51,6 +52,9 @@ class Ellipsoid(Symmetric):
             s = np.where((numerators / (excess + s / factor) ** 2).sum(axis=0) < 1, s / factor, s)
         depths = (squares.min() - s) * np.linalg.norm(p / (excess + s), axis=0)
         return np.asarray(depths.reshape(np.shape(points)[:-1]))
+
+    def _erosion(self, projected: bool) -> Erosion:
+        return OfEllipsoids(self.axes[None], projected)
 
     def random_points(self, random: np.random.Generator, count: int) -> Floats:
         directions = random.normal(size=(count, len(self.axes)))

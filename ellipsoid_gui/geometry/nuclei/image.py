@@ -14,6 +14,7 @@ from ellipsoid_gui.base.arrays import Floats, Mask, frozen
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.geometry import rotations, surfaces
 from ellipsoid_gui.geometry.nuclei.ellipsoid import Ellipsoid
+from ellipsoid_gui.geometry.nuclei.erosion import Erosion, OfSamples
 from ellipsoid_gui.geometry.nuclei.interface import Nucleus, Outline, Planes
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.geometry.surfaces import Surface
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 _PLANES = 16  # around a body in a step
 _REACH = 0.4  # mean semi-axes: the wall that is farther than this has no part in a step
 _NUDGES = 200
+_SAMPLES = 40_000  # in the box around it, for its eroded shares
 _REFUGES = 48  # poses from which a body that is stuck tries to settle
 
 
@@ -74,6 +76,18 @@ class Image(Nucleus):
         return np.asarray(
             np.sqrt(field(points)) + field.beyond(points) / min(self.voxels.half_sides)
         )
+
+    def _erosion(self, projected: bool) -> Erosion:
+        smooth, scale = self._smooth, self._scale
+        field = smooth.outline_depth if projected else smooth.depth
+
+        def depth(points: Floats) -> Floats:
+            own = np.asarray(points)[..., : field.values.ndim] / scale
+            return np.asarray(scale * (field(own) - field.beyond(own)))
+
+        samples = field.inside(_SAMPLES)
+        weights = smooth.thickness(samples) if projected else None
+        return OfSamples(depth, scale * float(field.values.max()), scale * samples, weights)
 
     def contains(self, points: Floats) -> Mask:
         return self._smooth.clearance(np.asarray(points) / self._scale) > 0

@@ -8,6 +8,7 @@ import numpy as np
 
 from ellipsoid_gui.base.arrays import Floats, Mask, frozen
 from ellipsoid_gui.geometry import rotations
+from ellipsoid_gui.geometry.nuclei.erosion import Erosion
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.geometry.surfaces import Surface
 from ellipsoid_gui.geometry.wall import Wall
@@ -38,6 +39,7 @@ class Nucleus(ABC):
 
     def __init__(self, axes: Sequence[float] | Floats) -> None:
         self.axes = frozen(axes)
+        self._erosions: dict[bool, Erosion] = {}
 
     # Size and position
 
@@ -75,6 +77,15 @@ class Nucleus(ABC):
         if len(self.axes) > 2:
             flattened[..., -1 - np.argmin(self.axes[::-1])] = 0
         return self.radial(flattened)
+
+    def erosion(self, projected: bool) -> Erosion:
+        """Depths and shells: in space, or in the outline that `projected` looks at. In 2D or 3D."""
+        if projected not in self._erosions:
+            self._erosions[projected] = self._erosion(projected)
+        return self._erosions[projected]
+
+    @abstractmethod
+    def _erosion(self, projected: bool) -> Erosion: ...
 
     @abstractmethod
     def random_points(self, random: np.random.Generator, count: int) -> Floats:

@@ -36,6 +36,14 @@ class Field:
         last = self.first + (np.array(self.values.shape) - 1) * self.spacing
         return np.asarray(np.linalg.norm(points - np.clip(points, self.first, last), axis=-1))
 
+    def inside(self, tried: int) -> Floats:
+        """Points that are spread evenly where it is positive, of so many in the grid's box."""
+        # Roberts's sequence: the powers of 1/g, where g^(d + 1) = g + 1.
+        steps = {2: 1.324717957245, 3: 1.220744084606}[self.values.ndim] ** -np.arange(1.0, 4)
+        shares = (0.5 + np.arange(tried)[:, None] * steps[: self.values.ndim]) % 1
+        points = self.first + shares * (np.array(self.values.shape) - 1) * self.spacing
+        return np.asarray(points[self(points) > 0])
+
     def surface(self) -> Surface:
         """Where it is 0, in triangles that face the negative side."""
         from skimage.measure import marching_cubes

@@ -69,8 +69,30 @@ class Smooth:
     @cached_property
     def squared_projected(self) -> Field:
         """The same in the nucleus's shadow along z."""
+        return squared_radial(self._shadow)
+
+    @property
+    def _shadow(self) -> Field:
+        """Positive within the outline."""
         depth = self.depth
-        return squared_radial(Field(depth.values.max(axis=2), depth.first[:2], depth.spacing[:2]))
+        return Field(depth.values.max(axis=2), depth.first[:2], depth.spacing[:2])
+
+    @cached_property
+    def outline_depth(self) -> Field:
+        """The distance to the outline of that shadow, negative outside."""
+        from skimage.measure import find_contours
+
+        fine = _refined(self._shadow, self._spacing / 3)
+        outline = fine.first + np.vstack(find_contours(fine.values, 0.0)) * fine.spacing
+        grid = _refined(self._shadow, self._spacing / 2)
+        distances = spatial.KDTree(outline).query(grid.nodes)[0]
+        return replace(grid, values=np.copysign(distances, grid.values))
+
+    @cached_property
+    def thickness(self) -> Field:
+        """Along z, at each place of the shadow."""
+        inside = (self.depth.values / self._spacing + 0.5).clip(0, 1)  # of each node's cube
+        return replace(self._shadow, values=self._spacing * inside.sum(axis=2))
 
     @cached_property
     def envelope(self) -> Surface:
