@@ -16,7 +16,7 @@ from ellipsoid_gui.measured.null.prediction import Prediction
 from ellipsoid_gui.measured.questions import Pairs, Topic
 from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.quantities import Quantity
-from ellipsoid_gui.populations import differences
+from ellipsoid_gui.populations import differences, planning
 from ellipsoid_gui.populations.differences import Difference
 from ellipsoid_gui.populations.statistics import Statistics
 
@@ -143,11 +143,17 @@ def _of_simulated(
     sides, topics = list(map(Statistics.of, populations)), {}
     if len(sides) == 2:
         topics[Topic.POSITION] = differences.of_two_populations(sides[0], sides[1], quantity)
-    within = [
-        (side, differences.of_two_chromosomes(side.population, *names, quantity))
-        for names in pairs or ()
-        for side in sides
-    ]
+    within, notes = [], []
+    for name, other in pairs or ():
+        # "" asks for a partner of its size. That of the first population serves for both.
+        if second := other or planning.partner(sides[0], name, quantity):
+            within += [
+                (side, differences.of_two_chromosomes(side.population, name, second, quantity))
+                for side in sides
+            ]
+        else:
+            notes.append(planning.no_partner(planning.volumes_in(sides[0]), name))
     return Comparison(
-        population=populations[0], quantity=quantity, topics=topics, simulated=sides, pairs=within
-    )
+        population=populations[0], quantity=quantity, topics=topics, simulated=sides, pairs=within,
+        notes=tuple(notes),
+    )  # fmt: skip

@@ -6,15 +6,18 @@ import numpy as np
 
 from ellipsoid_gui.base.errors import some
 from ellipsoid_gui.measured.comparing import Comparison
-from ellipsoid_gui.model.chromosomes import index_of
+from ellipsoid_gui.model.chromosomes import index_of, name_key
+from ellipsoid_gui.model.genome import genomes
 from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.quantities import Quantity
+from ellipsoid_gui.populations import planning
 from ellipsoid_gui.populations.convergence import convergence
-from ellipsoid_gui.populations.differences import Difference
+from ellipsoid_gui.populations.differences import Difference, of_two_chromosomes
 from ellipsoid_gui.populations.estimates import Estimate
-from ellipsoid_gui.populations.planning import nuclei_needed
 from ellipsoid_gui.populations.statistics import Statistics
 from ellipsoid_gui.report import naming
+
+_ALIKE = "Crowding places two chromosomes of like size alike, whatever the geometry."
 
 
 def interval(means: Estimate, style: str = ".3f", units: str = "") -> str:
@@ -25,8 +28,9 @@ def interval(means: Estimate, style: str = ".3f", units: str = "") -> str:
 
 
 def order(statistics: Statistics) -> str:
-    means = statistics.means()
-    ranked = [k for k in np.argsort(means.mean) if means.count[k]]
+    means = statistics.means(statistics.position)
+    outwards = -means.mean if statistics.position.runs_inwards else means.mean
+    ranked = [k for k in np.argsort(outwards) if means.count[k]]
     few = min(3, len(ranked) // 2)
     if not few:
         return ""
@@ -44,7 +48,9 @@ def facts(statistics: Statistics) -> dict[str, str]:
     found = {"Cells": convergence(statistics).text}
     found |= {f"Note {k + 1}": note for k, note in enumerate(statistics.population.notes)}
     if ranked := order(statistics):
-        found[Quantity.RADIAL.label] = f"{ranked} 0 is the middle, 1 the envelope."
+        position = statistics.position
+        ends = "0 is the middle, 1 the envelope" if position.is_radial else position.ends
+        found[position.label] = f"{ranked} {ends}."
     return found
 
 
@@ -55,6 +61,8 @@ def pair(found: Difference, population: Population) -> str:
         return f"No cell has a {quantity.label.lower()} for both {first} and {second}."
     share, low, high = found.share_lower()
     relation = "lies inside" if quantity.is_radial else f"has a lower {quantity.label.lower()} than"
+    if quantity.runs_inwards:
+        relation = "lies outside"
     within = "" if np.isnan(low) else f" ({low:.0%} to {high:.0%}; chance alone gives 50%)"
     cells = f"{d.count:,.0f} cells"
     if d.count < len(population):
@@ -66,8 +74,50 @@ def pair(found: Difference, population: Population) -> str:
     )
 
 
+def partner(statistics: Statistics, name: str, quantity: Quantity = Quantity.RADIAL) -> str:
+    """For simulated cells: which chromosome to paint beside this one, and the nuclei needed."""
+    name = statistics.chromosomes[index_of(statistics.chromosomes, name)]
+    volumes = planning.volumes_in(statistics)
+    if (other := planning.partner(statistics, name, quantity)) is None:
+        return planning.no_partner(volumes, name)
+    found = of_two_chromosomes(statistics.population, name, other, quantity)
+    alike = planning.like_sized(volumes, name)
+    text = f"As a partner for {name}, take {other}, which has {_size(volumes, other, name)}"
+    if len(alike) > 1 and found.difference[0].sign:
+        text += f" and the clearest gap among those of its size ({some(alike, 12)})"
+    text += "."
+    if quantity.is_position:
+        text += f" {_ALIKE}"
+    return f"{text} {pair(found, statistics.population)}"
+
+
+def partner_for(measured: Population, name: str) -> str:
+    """For measured cells: which chromosomes of this one's size could be painted beside it."""
+    painted = measured.scenario.problem.chromosomes.names
+    name = painted[index_of(painted, name)]
+    genome = genomes.recognised(painted, measured.assembly)
+    volumes = {each.name: each.volume for each in genomes.chromosomes(genome)} if genome else {}
+    key = genomes.counterparts([name], volumes)[name]
+    own = next((each for each in volumes if name_key(each) == key), None)
+    if own is None or genomes.is_arm(name):
+        return f"The size of {name} is not known, so no partner of its size can be named."
+    if not (alike := planning.like_sized(volumes, own)):
+        return planning.no_partner(volumes, own)
+    if had := [each for each in alike if name_key(each) in map(name_key, painted)]:
+        return f"Compare {name} with {had[0]}, which has {_size(volumes, had[0], own)}. {_ALIKE}"
+    others = f" Also of its size: {some(alike[1:], 12)}." if alike[1:] else ""
+    return (
+        f"For an answer that needs no geometry, paint {alike[0]} beside {name}: in the {genome} "
+        f"genome it has {_size(volumes, alike[0], own)}. {_ALIKE}{others}"
+    )
+
+
+def _size(volumes: Mapping[str, float], other: str, name: str) -> str:
+    return f"{volumes[other] / volumes[name]:.0%} of its volume"
+
+
 def _effort(difference: Estimate, groups: int) -> str:
-    if (nuclei := nuclei_needed(difference, groups)) is None:
+    if (nuclei := planning.nuclei_needed(difference, groups)) is None:
         return "These cells cannot tell the two apart."
     return f"An experiment would need about {nuclei:,} nuclei{' of each' * (groups - 1)} to see it."
 
@@ -94,6 +144,8 @@ def contrast(found: Difference, sides: Mapping[Statistics, str], chromosome: str
     if chromosome:
         k, text = index_of(found.labels, chromosome), "Chromosome"
     relation = "more central" if quantity.is_radial else "lower"
+    if quantity.runs_inwards:
+        relation = "more peripheral"
     text += (
         f" {found.labels[k]}. {quantity.label}: {found.a.mean[k]:.3f} in “{a}” against "
         f"{found.b.mean[k]:.3f} in “{b}”, a difference of {interval(d[k], '+.3f', found.units)}. "
@@ -120,4 +172,5 @@ def of_simulated(comparison: Comparison) -> list[str]:
         *(note.at(title) for side, title in titles.items() for note in side.population.notes),
         *(contrast(found, titles) for found in comparison.topics.values()),
         *(f"{titles[side]}: {pair(found, side.population)}" for side, found in comparison.pairs),
+        *comparison.notes,
     ]
