@@ -7,7 +7,7 @@ from typing import Any
 
 from ellipsoid_gui.base.checks import choice, flag, number
 from ellipsoid_gui.base.errors import InputError
-from ellipsoid_gui.model.problem import lengths
+from ellipsoid_gui.model.genome.human import axis_ratios
 
 
 class Assume(StrEnum):
@@ -20,7 +20,7 @@ class Assumptions:
     """What is left as it is spans its whole range. A pair of numbers is the lowest and highest."""
 
     assume: Assume = Assume.RANGE
-    ratios: tuple[float, ...] | None = None  # of every territory's axes
+    ratios: tuple[float, ...] | None = None  # of every territory's axes; or a shape's name
     fill: tuple[float, ...] = ()
     stiffness: float | None = None
     thickness: tuple[float, ...] = ()  # of nuclei seen from above, as a share of their width
@@ -38,7 +38,7 @@ class Assumptions:
             if (value := getattr(self, key)) is not None:
                 checked[key] = number(value, f"the {key.replace('_', ' ')}", 0.0, most)
         if self.ratios is not None:
-            checked["ratios"] = lengths(self.ratios, "the axis ratios")
+            checked["ratios"] = axis_ratios(self.ratios)
             if len(checked["ratios"]) != 3:
                 raise InputError("the axis ratios need 3 numbers")
         if self.merged is not None:

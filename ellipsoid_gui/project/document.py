@@ -1,4 +1,4 @@
-"""A project: the runs, populations and look that are saved together."""
+"""A project: the runs, populations, experiment and look that are saved together."""
 
 from dataclasses import dataclass, field, replace
 
@@ -6,6 +6,7 @@ from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.look import Camera, Look
 from ellipsoid_gui.model.measurements import Values
+from ellipsoid_gui.project.experiment import SavedExperiment
 from ellipsoid_gui.project.populations import Recipe, SavedPopulation, Survey
 
 
@@ -22,6 +23,12 @@ class Project:
     populations: tuple[SavedPopulation, ...] = ()
     recipe: Recipe = field(default_factory=Recipe)
     survey: Survey = field(default_factory=Survey)
+    experiment: SavedExperiment = field(default_factory=SavedExperiment)
+
+    @property
+    def has_populations(self) -> bool:
+        """Whether it holds many cells, simulated or measured."""
+        return bool(self.populations or self.experiment.batches)
 
     @property
     def shown(self) -> Configuration:

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
 from typing import Annotated
 
 from ellipsoid_gui.base.limits import MAX_TRIALS
@@ -58,9 +59,17 @@ class Recipe:
     sweep_values: str = ""
 
 
+class Side(Enum):
+    """What the window shows."""
+
+    ONE = auto()
+    MANY = auto()
+    EXPERIMENT = auto()
+
+
 @dataclass(frozen=True)
 class Survey:
-    """How the populations are looked at."""
+    """How the populations and the experiment are looked at."""
 
     open: bool = False  # the window shows many cells, and not one
     row: Count = 0  # among the parts of all populations, the one in the scene
@@ -70,3 +79,13 @@ class Survey:
     plot: str = ""
     quantity: Quantity = Quantity.RADIAL
     column: str = ""  # of the project's values, to compare with
+    experiment: bool = False  # the window shows the experiment, unless it is `open`
+    measured_cell: Count = 0  # among the used cells of the experiment, the one in the scene
+    measured_plot: str = ""
+
+    @property
+    def side(self) -> Side:
+        return Side.MANY if self.open else Side.EXPERIMENT if self.experiment else Side.ONE
+
+    def on(self, side: Side) -> "Survey":
+        return replace(self, open=side is Side.MANY, experiment=side is Side.EXPERIMENT)

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ellipsoid_gui.base.errors import some
+from ellipsoid_gui.measured import saving
 from ellipsoid_gui.model.genome.karyotype_titles import nucleus_title
-from ellipsoid_gui.model.population import Population
+from ellipsoid_gui.model.population import Origin, Population
 from ellipsoid_gui.model.units import nucleus_volume
 from ellipsoid_gui.populations.statistics import Statistics
 from ellipsoid_gui.project.document import Project
@@ -70,7 +71,7 @@ def _facets(population: Population) -> list[str]:
 
 
 def _is_real(population: Population) -> bool:
-    return bool(population.observations or population.scenario.measurement)
+    return population.origin is Origin.MEASURED or bool(population.scenario.measurement)
 
 
 def titles(sides: Sequence[Statistics]) -> dict[Statistics, str]:
@@ -83,18 +84,55 @@ def origin(population: Population) -> str:
     return "measured" if population.observations else "simulated"
 
 
-def listed_names(populations: Sequence[tuple[SavedPopulation, Sequence[Summary]]]) -> list[str]:
+def listed_names(populations: Sequence[tuple[SavedPopulation, Sequence[Population]]]) -> list[str]:
     """A name for each part of a project's populations: the user's, or else a distinct one."""
     parts = [(saved, len(own), each) for saved, own in populations for each in own]
-    names = distinct_names([each.population for *_, each in parts])
+    names = distinct_names([each for *_, each in parts])
     return [
         name if not saved.name else f"{saved.name}, {name}" if count > 1 else saved.name
         for (saved, count, _), name in zip(parts, names, strict=True)
     ]
 
 
-def summaries_in(project: Project) -> list[Summary]:
-    """A project's populations, named and ordered as in the window. A sweep has one a value."""
-    found = [(saved, archive.summaries_of(saved)) for saved in project.populations]
+def _with_experiment(project: Project) -> list[SavedPopulation]:
+    """A project's populations, and then its experiment.
+
+    Scripts choose by number, so what was a population in version 2 keeps its place. If that was
+    one, the experiment takes it; if several, each is still there by itself.
+    """
+    found, experiment = list(project.populations), project.experiment
+    old = [batch for batch in experiment.in_use if batch.number is not None]
+    pools = [pool.cells for pool in saving.pools_of(experiment)]
+    if len(old) == 1:
+        name = old[0].name if pools[0].name == old[0].title else ""
+        found.insert(old[0].number or 0, SavedPopulation(population=pools.pop(0), name=name))
+    elif old:
+        for batch in old:
+            cells = replace(saving.cells_of(batch), name=batch.cells.name)
+            found.insert(batch.number or 0, SavedPopulation(population=cells, name=batch.name))
+        pools = [each for each in pools if each.name not in {batch.title for batch in old}]
+    return [*found, *(SavedPopulation(population=each) for each in pools)]
+
+
+def populations_in(project: Project) -> list[Population]:
+    """As `summaries_in`, without the statistics, which are slow for many measured cells."""
+
+    def parts(saved: SavedPopulation) -> list[Population]:
+        if saved.population is not None:
+            return [saved.population]
+        return [each.population for each in archive.summaries_of(saved)]
+
+    found = [(saved, parts(saved)) for saved in _with_experiment(project)]
     every = (each for _, own in found for each in own)
-    return [replace(s, name=name) for s, name in zip(every, listed_names(found), strict=True)]
+    return [replace(p, name=name) for p, name in zip(every, listed_names(found), strict=True)]
+
+
+def summaries_in(project: Project) -> list[Summary]:
+    """A project's populations as the window names them, and its experiment.
+
+    A sweep has one for each value.
+    """
+    found = [(saved, archive.summaries_of(saved)) for saved in _with_experiment(project)]
+    names = listed_names([(saved, [each.population for each in own]) for saved, own in found])
+    every = (each for _, own in found for each in own)
+    return [replace(s, name=name) for s, name in zip(every, names, strict=True)]

@@ -24,7 +24,7 @@ from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.model.problem import check_drawable
 from ellipsoid_gui.model.settings import Shapes
 from ellipsoid_gui.project.document import Project
-from ellipsoid_gui.project.populations import Recipe, Survey
+from ellipsoid_gui.project.populations import Recipe, Side, Survey
 from ellipsoid_gui.report import wording
 from ellipsoid_gui.views.dialogs.choosers import ask_for_file, guarded
 from ellipsoid_gui.views.dialogs.progress import in_background
@@ -42,6 +42,7 @@ _PROJECT = f"Project (*{project_file.SUFFIX})"
 class Documents(QObject):
     done = pyqtSignal(str, arguments=["message"])
     measured = pyqtSignal(object, arguments=["population"])  # many cells have been opened
+    cell_files = pyqtSignal(object, object, arguments=["paths", "reading"])  # for the experiment
     in_nuclei = pyqtSignal(object, object, arguments=["cells", "notes"])  # to be sampled together
 
     def __init__(
@@ -149,8 +150,8 @@ class Documents(QObject):
         """A project that has populations takes it in, so that they can be compared with its own."""
         now, cell, values = self._session.project, history.configuration, values or Values()
         to_look_at = cell.placement is not None or history.source in presets.EXAMPLES
-        survey = replace(now.survey, open=now.survey.open and not to_look_at)
-        if now.populations:
+        survey = now.survey.on(Side.ONE) if to_look_at or not now.survey.open else now.survey
+        if now.has_populations:
             merged = Values({**now.values.columns, **values.columns})
             self._session.commit(replace(now.showing(history), values=merged, survey=survey))
         else:
@@ -177,7 +178,7 @@ class Documents(QObject):
             self.tell([*source.notes, wording.thinned(project.history.left_out)])
 
         self.preferences.remember(path)
-        if self._session.project.populations and not source.is_project:
+        if self._session.project.has_populations and not source.is_project:
             self.open_cell(project.history)
             self.tell(source.notes)
         else:
@@ -224,6 +225,10 @@ class Documents(QObject):
         self.preferences.remember(path)
         if opened.population is not None:
             self.measured.emit(opened.population)
+            return
+        measured = cell is not None and cell.measurement is not None and len(opened.cells) < 2
+        if measured and opened.table and self._session.project.survey.side is Side.EXPERIMENT:
+            self.cell_files.emit([path], opened.table.reading)  # a file a cell, one at a time
             return
         if cell is None:
             display.add_values(opened.values)

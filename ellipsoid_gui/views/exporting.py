@@ -13,6 +13,9 @@ from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.formats import exports
 from ellipsoid_gui.formats.exports import Content
 from ellipsoid_gui.formats.native import configuration
+from ellipsoid_gui.model.history import History
+from ellipsoid_gui.model.look import Coloring, Paint
+from ellipsoid_gui.project.document import Project
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.publish.layout import PAGE_MM, Background, Layout, pixels
 from ellipsoid_gui.report import run_methods, study_methods
@@ -20,6 +23,8 @@ from ellipsoid_gui.views.dialogs.choosers import DRAWING_KINDS, PICTURE_KINDS, a
 from ellipsoid_gui.views.dialogs.drawing import Drawing
 from ellipsoid_gui.views.dialogs.progress import in_background
 from ellipsoid_gui.views.documents import Documents
+from ellipsoid_gui.views.experiment.review import painted
+from ellipsoid_gui.views.experiment.state import ExperimentState
 from ellipsoid_gui.views.many.rows import Row
 from ellipsoid_gui.views.many.state import Populations
 from ellipsoid_gui.views.state import diagnostics
@@ -34,11 +39,12 @@ _PICTURE_SIDE = 2000
 
 class Exporting:
     def __init__(
-        self, window: QWidget, documents: Documents, viewports: Viewports, populations: Populations
-    ) -> None:
+        self, window: QWidget, documents: Documents, viewports: Viewports, populations: Populations,
+        experiment: ExperimentState,
+    ) -> None:  # fmt: skip
         self._window, self._documents, self._viewports = window, documents, viewports
         self.drawing = Drawing(window)
-        self._populations = populations
+        self._populations, self._experiment = populations, experiment
 
     @property
     def layout(self) -> Layout:
@@ -112,6 +118,10 @@ class Exporting:
             many = {row: self._specimen(row) for row in self._rows()}
             first = self._panels_for(many) if project.survey.open and many else usual(specimens[0])
             specimens += many.values()
+            if (measured := self._measured()) is not None:
+                specimens.append(measured)
+                if self._experiment.is_shown:
+                    first, project = self._panels_of(measured), self._painted(project)
             dialog = FigureDialog(self._window, self.drawing, project, specimens, first)
         dialog.saved.connect(self._say_saved)
         dialog.open()
@@ -152,16 +162,38 @@ class Exporting:
 
         assert row.summary is not None
         series = replace(row.summary, name=row.name)
-        specimen = Specimen.of_population(series, keeps_name=True)
-        return replace(specimen, comparison=self._populations.test_of(row))
+        return Specimen.of_population(series, keeps_name=True)
 
     def _panels_for(self, specimens: dict[Row, "Specimen"]) -> list["Panel"]:
-        """The test, if the current population has one; or else the comparison."""
-        from ellipsoid_gui.rendering.publish.panels import compared, tested
+        from ellipsoid_gui.rendering.publish.panels import compared
 
-        if (row := self._populations.current) in specimens and specimens[row].comparison:
-            return tested(specimens[row])
         return compared(tuple(specimens.values())[:2])
+
+    def _measured(self) -> "Specimen | None":
+        """The experiment: the cell that it shows, and its test if that is current."""
+        from ellipsoid_gui.rendering.publish.panels import Specimen
+
+        state, result = self._experiment, self._experiment.result
+        if state.located is None and result is None:
+            return None
+        batch, place = state.experiment.locate(state.cell)
+        history = History(batch.cells.cell(place))
+        comparison = result.comparison if result else None
+        return Specimen("the experiment", history, keeps_name=True, comparison=comparison)
+
+    def _panels_of(self, measured: "Specimen") -> list["Panel"]:
+        from ellipsoid_gui.rendering.publish.panels import KINDS, tested, usual
+
+        panels = tested(measured) if measured.comparison else usual(measured)
+        plots = [panel for panel in panels if not KINDS[panel.kind].is_scene]
+        return panels if self._experiment.located else plots or panels
+
+    def _painted(self, project: Project) -> Project:
+        """With the experiment's chromosomes in the colours that the window gives them."""
+        names = painted(self._experiment, project.survey.chromosomes)
+        if not (paints := tuple(map(Paint, names, palette.CHOSEN))):
+            return project
+        return replace(project, look=replace(project.look, coloring=Coloring.PAINT, paints=paints))
 
     def _rows(self) -> list[Row]:
         """The populations that have cells; first the last two that are plotted."""
@@ -169,11 +201,14 @@ class Exporting:
         return [row for row in rows if row.cells]
 
     def _composition(self, plots: bool) -> "Composition":
-        """Of what the window shows: one cell, or many."""
+        """Of what the window shows: one cell, many, or the experiment."""
         from ellipsoid_gui.rendering.publish.panels import Composition, Specimen, usual
 
         project, shown = self._documents.project, self._populations.shown
-        if not project.survey.open or shown is None:
+        if self._experiment.is_shown and (measured := self._measured()) is not None:
+            panels = self._panels_of(measured) if plots else usual(measured)
+            project = self._painted(project)
+        elif not project.survey.open or shown is None:
             panels = usual(Specimen("", project.history), plots=plots)
         elif plots:
             panels = self._panels_for({row: self._specimen(row) for row in self._rows()})

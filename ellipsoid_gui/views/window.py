@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING
 
 from PyQt6.QtCore import QEvent, Qt, QTimer, pyqtSignal, pyqtSlot
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDragMoveEvent, QDropEvent
-from PyQt6.QtWidgets import QDialog, QSplitter, QVBoxLayout
+from PyQt6.QtWidgets import QDialog, QSplitter, QVBoxLayout, QWidget
 
 from ellipsoid_gui.project.document import Project
+from ellipsoid_gui.project.populations import Side
 from ellipsoid_gui.views import menus
+from ellipsoid_gui.views.experiment.side import ExperimentSide
 from ellipsoid_gui.views.many.side import ManySide
 from ellipsoid_gui.views.sidebar.column import Sidebar
 from ellipsoid_gui.views.state import tasks
@@ -49,7 +51,8 @@ class MainWindow(Workspace):
         self.timeline = Timeline(session, self.player, self.commands)
         self.status = StatusBar(session)
         self.column: PanelColumn | None = None
-        self._sizes_for_one: list[int] = []  # of the columns, while many cells show
+        self._sizes_for_one: list[int] = []  # of the columns, while another side shows
+        self._side = Side.ONE
         self._lay_out()
         session.changed.connect(self._schedule_refresh)
         session.replaced.connect(self.refresh)  # at once: a click must not meet the old problem
@@ -67,7 +70,8 @@ class MainWindow(Workspace):
         self.splitter = splitter = QSplitter()
         splitter.setChildrenCollapsible(False)
         self._middle = stacked(self.welcome, self.notice, self.viewports, self.timeline, stretch=2)
-        for part in (self.sidebar, self._middle, self._right):
+        self._left = stacked(self.sidebar, stretch=0)
+        for part in (self._left, self._middle, self._right):
             splitter.addWidget(part)
         splitter.setStretchFactor(1, 1)
         splitter.setSizes([self.sidebar.minimumWidth(), 640, 380])
@@ -104,12 +108,12 @@ class MainWindow(Workspace):
         """All views are drawn here and only here, so they always show the same iterate."""
         self._redraw.stop()
         theme, documents = theme_of(self), self.documents
-        many = self._side_for_many()
+        other = self._show_side()
         self.viewports.refresh(theme)
         self.sidebar.refresh()
-        if many is not None:
-            many.refresh()
-            self.status.line.setText(many.status())
+        if other is not None:
+            other.refresh()
+            self.status.line.setText(other.status())
             self.status.shapes.clear()
         else:
             self.notice.refresh(self.viewports.main.scene.frame)
@@ -122,33 +126,56 @@ class MainWindow(Workspace):
         self.setWindowModified(documents.is_unsaved)
         self._paint_once.put_off()
 
-    def _side_for_many(self) -> ManySide | None:
-        """Shows the widgets of one cell or those of many. Both share the set-up and the scene."""
-        many = self.populations.survey.open
-        if many and self.many is None:
+    def _show_side(self) -> ManySide | ExperimentSide | None:
+        """Show the widgets of one side, and return them unless they are those of one cell."""
+        side = self.populations.survey.side
+        self._build(side)
+        if side is not self._side:
+            self._turn_to(side)
+        if self.column is not None:
+            self.column.setVisible(side is Side.ONE)
+        if self.measured is not None:
+            is_empty = side is Side.EXPERIMENT and self.experiment.located is None
+            has_cells = side is Side.EXPERIMENT and bool(self.experiment.experiment.batches)
+            self.viewports.setVisible(not is_empty)
+            self.measured.review.message.setVisible(is_empty)
+            self.measured.review.setVisible(has_cells)
+        if self.many is not None:
+            self.sidebar.setup.offer_packing(side is Side.ONE or self.populations.recipe.packed)
+        return {Side.MANY: self.many, Side.EXPERIMENT: self.measured}.get(side)
+
+    def _build(self, side: Side) -> None:
+        """Make a side's widgets when it is first wanted. All share the scene."""
+        left, middle, right = map(_column_of, (self._left, self._middle, self._right))
+        if side is Side.MANY and self.many is None:
             self.many = ManySide(self.session, self.populations, self.commands)
-            middle, right = self._middle.layout(), self._right.layout()
-            assert isinstance(middle, QVBoxLayout) and right is not None
             middle.insertWidget(1, self.many.advice)
             middle.addWidget(self.many.strip)
             right.addWidget(self.many.results)
-        if self.many is None:
-            return None
-        if many != bool(self._sizes_for_one):
-            sizes = self._sizes_for_one or self.splitter.sizes()
-            self._sizes_for_one = sizes if many else []
-            self.viewports.main.pick = self.stage.pick if many else None
-            for part in (self.notice, self.timeline):
-                part.setVisible(not many)
-            for other in (self.many.advice, self.many.strip, self.many.results):
-                other.setVisible(many)
-            self.sidebar.show_many(self.many.form, self.many.listing, many)
-            half = sum(sizes[1:]) // 2
-            self.splitter.setSizes([sizes[0], half, half] if many else sizes)
-        if self.column is not None:
-            self.column.setVisible(not many)
-        self.sidebar.setup.offer_packing(not many or self.populations.recipe.packed)
-        return self.many if many else None
+        if side is Side.EXPERIMENT and self.measured is None:
+            self.measured = ExperimentSide(self.experiment, self.experiment_files, self.commands)
+            self.measured.left.setMinimumWidth(self.sidebar.minimumWidth())
+            left.addWidget(self.measured.left)
+            middle.addWidget(self.measured.review.message, 1)
+            middle.addWidget(self.measured.review)
+            right.addWidget(self.measured.results)
+
+    def _turn_to(self, side: Side) -> None:
+        sizes = self._sizes_for_one or self.splitter.sizes()
+        self._side, self._sizes_for_one = side, [] if side is Side.ONE else sizes
+        self.viewports.main.pick = None if side is Side.ONE else self.stage.pick
+        shown: dict[QWidget, bool] = dict.fromkeys((self.notice, self.timeline), side is Side.ONE)
+        shown[self.sidebar] = side is not Side.EXPERIMENT
+        if (many := self.many) is not None:
+            shown |= dict.fromkeys((many.advice, many.strip, many.results), side is Side.MANY)
+            self.sidebar.show_many(many.form, many.listing, side is Side.MANY)
+        if (measured := self.measured) is not None:
+            shown |= dict.fromkeys((measured.left, measured.results), side is Side.EXPERIMENT)
+        for part in sorted(shown, key=shown.__getitem__):  # hide first, or the window would grow
+            part.setVisible(shown[part])
+        rest = sum(sizes[1:])
+        right = round(rest * (0.58 if side is Side.EXPERIMENT else 0.5))
+        self.splitter.setSizes(sizes if side is Side.ONE else [sizes[0], rest - right, right])
 
     def changeEvent(self, event: QEvent | None) -> None:
         if event is not None and event.type() is QEvent.Type.PaletteChange and self.isVisible():
@@ -186,7 +213,8 @@ class MainWindow(Workspace):
         if self.session.signalsBlocked():
             return
         if self._sizes_for_one:  # which is what opens first
-            self.many.results.hide()  # type: ignore[union-attr]
+            for side in filter(None, (self.many, self.measured)):
+                side.results.hide()
             self.splitter.setSizes(self._sizes_for_one)
         self.preferences.save_layout(self, self.splitter)
         self.documents.autosave.close(keep_unsaved)
@@ -207,6 +235,12 @@ class MainWindow(Workspace):
         self.viewports.shut_down()
         self._collector.close()
         self.closed.emit()
+
+
+def _column_of(stack: QWidget) -> QVBoxLayout:
+    layout = stack.layout()
+    assert isinstance(layout, QVBoxLayout)
+    return layout
 
 
 def _accept_as_copies(event: QDropEvent | None) -> list[Path]:

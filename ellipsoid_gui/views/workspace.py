@@ -6,7 +6,12 @@ from typing import TYPE_CHECKING
 from PyQt6.QtWidgets import QMainWindow
 
 from ellipsoid_gui.project.document import Project
+from ellipsoid_gui.project.populations import Side
+from ellipsoid_gui.rendering.scene.frame import Frame
 from ellipsoid_gui.views.documents import Documents
+from ellipsoid_gui.views.experiment.files import ExperimentFiles
+from ellipsoid_gui.views.experiment.review import MeasuredStage
+from ellipsoid_gui.views.experiment.state import ExperimentState
 from ellipsoid_gui.views.exporting import Exporting
 from ellipsoid_gui.views.many.files import PopulationFiles
 from ellipsoid_gui.views.many.stage import Stage
@@ -19,6 +24,7 @@ from ellipsoid_gui.views.widgets.timeline import Player
 from ellipsoid_gui.views.widgets.viewports import Viewports
 
 if TYPE_CHECKING:
+    from ellipsoid_gui.views.experiment.side import ExperimentSide
     from ellipsoid_gui.views.many.side import ManySide
 
 
@@ -36,29 +42,38 @@ class Workspace(QMainWindow):
         self.viewports = Viewports(session, theme_of(self))
         self.documents = Documents(self, session, self.viewports, self.preferences)
         self.populations = populations = Populations(session)
-        self.exporting = Exporting(self, self.documents, self.viewports, populations)
+        self.experiment = experiment = ExperimentState(session, populations)
+        self.experiment_files = ExperimentFiles(self, self.documents, experiment)
+        self.exporting = Exporting(self, self.documents, self.viewports, populations, experiment)
         self.population_files = PopulationFiles(self, session, self.documents, populations)
         self.stage = Stage(session, populations)
+        self._measured_stage = MeasuredStage(session, experiment)
         self.many: ManySide | None = None  # made when it is first wanted
-        self.viewports.instead = lambda: self.stage.frame() if populations.survey.open else None
+        self.measured: ExperimentSide | None = None  # and so is this
+        self.viewports.instead = self._other_frame
         self.viewports.main.hurried = self.is_computing
+
+    def _other_frame(self) -> Frame | None:
+        if (side := self.populations.survey.side) is Side.EXPERIMENT:
+            return self._measured_stage.frame()
+        return self.stage.frame() if side is Side.MANY else None
 
     def is_running(self) -> bool:
         return self.session.activity is Activity.RUNNING
 
     def is_computing(self) -> bool:
-        """A run, a population, or the plot of one."""
-        plotting = self.many is not None and self.many.results.busy
-        return self.is_running() or self.populations.busy or plotting
+        """A run, a population, a test, or a plot."""
+        plotting = any(side and side.results.busy for side in (self.many, self.measured))
+        return self.is_running() or self.populations.busy or self.experiment.busy or plotting
 
     def choose_scheme(self, scheme: Scheme) -> None:
         self.scheme, self.preferences.theme = scheme, str(scheme)
         apply_scheme(scheme)
 
     def open_dropped(self, paths: list[Path]) -> None:
-        """A folder is a population, and so are several files."""
+        """A folder is a study or measured cells; several files or folders are measured cells."""
         if len(paths) > 1:
-            self.population_files.open_measured(paths)
+            self.experiment_files.read(paths)
         elif paths[0].is_dir():
             self.population_files.open(paths[0])
         else:

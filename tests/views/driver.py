@@ -38,6 +38,11 @@ def described(project):
             (kept.name, kept.source, kept.unplotted, kept.notes, dict(kept.files))
             for kept in project.populations
         ],
+        "experiment": (
+            [(b.title, b.labels, len(b.cells)) for b in project.experiment.batches],
+            project.experiment.design,
+            [(test.design, test.borrowed) for test in project.experiment.tests],
+        ),
         "values": project.values.columns,
         "camera": camera
         and np.round(

@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import MISSING, fields
+from dataclasses import MISSING, fields, replace
 from typing import Any
 
 import numpy as np
@@ -35,10 +35,11 @@ __all__ = [
 ]
 
 FORMAT = "ellipsoid-gui/configuration"
-MIGRATIONS: Migrations = {1: lambda old: old}  # version 2 only adds keys, which have defaults
+# Each only adds keys, which have defaults: version 3 the karyotype, and the parts of derivatives.
+MIGRATIONS: Migrations = {1: dict, 2: dict}
 _KEYS = (
     "format", "version", "made_with", "units", "container", "bodies", "settings", "result",
-    "measured", "scaled",
+    "measured", "scaled", "iscn",
 )  # fmt: skip
 _BODY_KEYS = (*schema.names(Body), "prescribed_semi_axes", "center", "rotation", "points")
 _BODY_DEFAULTS = {each.name: each.default for each in fields(Body)}
@@ -81,8 +82,11 @@ def to_document(configuration: Configuration) -> dict[str, Any]:
     problem, placement = configuration.problem, configuration.placement
     measurement = configuration.measurement
     origin, bodies = problem.container.origin, []
+    karyotypes = {body.iscn for body in problem.bodies}
+    iscn = karyotypes.pop() if len(karyotypes) == 1 else None  # written once, if all share it
+    defaults = _BODY_DEFAULTS | {"iscn": iscn}
     for i, body in enumerate(problem.bodies):
-        entry = schema.write(body, [k for k, v in _BODY_DEFAULTS.items() if getattr(body, k) == v])
+        entry = schema.write(body, [k for k, v in defaults.items() if getattr(body, k) == v])
         if placement is not None:
             entry |= {
                 "semi_axes": placement.semi_axes[i].tolist(),
@@ -100,6 +104,8 @@ def to_document(configuration: Configuration) -> dict[str, Any]:
         "container": {k: v for k, v in schema.write(problem.container).items() if v is not None},
         "settings": schema.write(configuration.settings),
     }
+    if iscn is not None:
+        document["iscn"] = iscn
     if measurement is not None:
         document |= {"measured": True, "scaled": measurement.scaled}
     if (result := configuration.result) is not None:
@@ -121,7 +127,10 @@ def from_document(document: Any) -> Configuration:
     if len(units) > 20:
         raise InputError(f"units must be a short name such as µm, not {quoted(units)}")
     units = length_unit(units) or units
-    problem = Problem(container, tuple(body for body, _ in read), units)
+    bodies = [body for body, _ in read]
+    if iscn := text(top.get("iscn", ""), "iscn"):
+        bodies = [replace(body, iscn=body.iscn or iscn) for body in bodies]
+    problem = Problem(container, tuple(bodies), units)
     placement = _placement(problem, [pose for _, pose in read])
     placement = placement and placement.shifted(-container.origin)
     with at("settings"):

@@ -1,10 +1,12 @@
-"""The runs and populations of one project that another lacks."""
+"""The runs, populations and experiment of one project that another lacks."""
 
 import numpy as np
 
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.history import History
+from ellipsoid_gui.project.arranging import are_same
 from ellipsoid_gui.project.document import Project
+from ellipsoid_gui.project.experiment import SavedExperiment
 from ellipsoid_gui.project.populations import SavedPopulation
 
 
@@ -24,8 +26,23 @@ def lacking(old: Project, new: Project | None, will_run: bool = False) -> str:
         "population": sum(
             not any(_includes(other, each) for other in kept) for each in old.populations
         ),
+        "experiment": not _keeps(new.experiment if new else SavedExperiment(), old.experiment),
     }
-    return " and ".join(f"{n} {noun}{'s' * (n > 1)}" for noun, n in counts.items() if n)
+    return " and ".join(f"{n:d} {noun}{'s' * (n > 1)}" for noun, n in counts.items() if n)
+
+
+def _keeps(whole: SavedExperiment, part: SavedExperiment) -> bool:
+    """Whether `whole` has all the cells of `part`, however it arranges them."""
+    return all(
+        any(
+            are_same(other.cells, batch.cells)
+            and all(
+                a.removed <= b.removed for a, b in zip(other.labels, batch.labels, strict=False)
+            )
+            for other in whole.batches
+        )
+        for batch in part.batches
+    )
 
 
 def _alike(a: Placement | None, b: Placement | None) -> bool:
@@ -70,11 +87,4 @@ def _includes(whole: SavedPopulation, part: SavedPopulation) -> bool:
         # A population that has grown has another plan, and all the earlier cells.
         cells = {name: data for name, data in part.files.items() if not name.endswith("study.json")}
         return all(whole.files.get(name) == data for name, data in (cells or part.files).items())
-    return (
-        whole.population is not None
-        and len(whole.population.blocks) == len(part.population.blocks)
-        and all(
-            np.array_equal(a.centers, b.centers, equal_nan=True)
-            for a, b in zip(whole.population, part.population, strict=True)
-        )
-    )
+    return whole.population is not None and are_same(whole.population, part.population)

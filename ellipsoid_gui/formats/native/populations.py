@@ -1,15 +1,21 @@
 """The populations of a project: each whole, with how they are shown and how the next is made."""
 
+import re
 from collections.abc import Callable, Sequence
-from typing import Any
+from dataclasses import replace
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ellipsoid_gui.base import schema
 from ellipsoid_gui.base.errors import InputError, quoted
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.formats.native import configuration
+from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.population import Cells, Population, held
 from ellipsoid_gui.project.populations import STUDY_FILE, Key, SavedPopulation
+
+_Noted = TypeVar("_Noted", Population, SavedPopulation)
 
 
 def to_documents(
@@ -35,11 +41,13 @@ def from_documents(
         for name in document["files"]:
             if not STUDY_FILE.fullmatch(name):
                 raise InputError(f"{quoted(name)} is no file of a population")
-        files = {name: entry(_entry(k, name)) for name in document["files"]}
-        population = _population(document["population"]) if not files else None
-        populations.append(
-            schema.build(SavedPopulation, document, files=files, population=population, key=Key())
+        place = document.get("entry", k)  # another, if measured cells have left the list
+        files = {name: entry(_entry(place, name)) for name in document["files"]}
+        population = None if files else without_flags(population_from(document["population"]))
+        kept = schema.build(
+            SavedPopulation, document, files=files, population=population, key=Key()
         )
+        populations.append(without_flags(kept))
     return tuple(populations)
 
 
@@ -54,9 +62,14 @@ def _document(population: Population) -> dict[str, Any]:
     }
 
 
-def _population(document: dict[str, Any]) -> Population:
+def population_from(document: dict[str, Any]) -> Population:
     scenario = configuration.from_document(document["scenario"])
     blocks = [schema.read(Cells, each) for each in document["blocks"]]
+    check_cells(blocks, scenario)
+    return schema.build(Population, document, scenario=scenario, blocks=tuple(map(held, blocks)))
+
+
+def check_cells(blocks: Sequence[Cells], scenario: Configuration) -> None:
     count, d = scenario.problem.semi_axes.shape
     for cells in blocks:
         for array, shape in (
@@ -65,4 +78,9 @@ def _population(document: dict[str, Any]) -> Population:
         ):  # fmt: skip
             if array is not None and (array.shape != (len(cells), *shape) or np.isinf(array).any()):
                 raise InputError("the cells of a population do not fit its territories")
-    return schema.build(Population, document, scenario=scenario, blocks=tuple(map(held, blocks)))
+
+
+def without_flags(noted: _Noted) -> _Noted:
+    """Version 0.1 saved its notes with their hints for the command line."""
+    notes = (Note.from_text(re.sub(r" \(--[^)]*\)", "", note)) for note in noted.notes)
+    return replace(noted, notes=tuple(notes))

@@ -16,7 +16,7 @@ from ellipsoid_gui.base.checks import flag, numbers, require, text, whole
 from ellipsoid_gui.base.errors import InputError, at
 from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.formats import files
-from ellipsoid_gui.formats.native import configuration, json_text, populations
+from ellipsoid_gui.formats.native import configuration, experiment, json_text, populations
 from ellipsoid_gui.formats.native.versions import Migrations, header, upgraded
 from ellipsoid_gui.geometry.neighbours import Overlaps
 from ellipsoid_gui.geometry.placement import Placement
@@ -26,15 +26,18 @@ from ellipsoid_gui.model.iterate import Iterate
 from ellipsoid_gui.model.look import Camera, Coloring, Look
 from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.project.document import Project
-from ellipsoid_gui.project.populations import SavedPopulation
 
 FORMAT, SUFFIX = "ellipsoid-gui/project", ".ellipsoid"
-MIGRATIONS: Migrations = {1: lambda old: {"earlier": [], "left_out": 0} | old}
+MIGRATIONS: Migrations = {
+    1: lambda old: {"earlier": [], "left_out": 0} | old,
+    2: experiment.from_version_2,
+}
 _INDEX = "project.json"
 _POSES = ("centers", "rotations", "semi_axes")
 _RUN_KEYS = ("source", "status", "seconds", "position", "attempt", "tried", "runs")
 _RUN_PARTS = ("configuration", "measured", "steps", "frames")
-_BY_HAND = ("history", "earlier", "values", "populations")  # the others go by their annotations
+# The other fields of a project go by their annotations.
+_BY_HAND = ("history", "earlier", "values", "populations", "experiment")
 _ARRAYS = (*_POSES, "pairs", "overlaps")
 _MARGIN, _RECORD = 2**16, 256  # bytes for the zip's own records: in all, and for each entry
 _NUMERIC = "biuf"  # NumPy's kinds: bool, signed, unsigned, float
@@ -44,7 +47,11 @@ _DAMAGED = "the project is damaged"
 def save(project: Project, path: files.PathLike) -> list[str]:
     """Thinned, if it could not be opened again otherwise. Returns what the user must be told."""
     whole_runs = runs = [*project.earlier, project.history]
-    parts = _parts(project)
+    parts, untested = _parts(project), False
+    if project.experiment.tests and _size(parts) > limits.MAX_TABLE_BYTES:
+        # A test can be run again; a run that was thinned cannot be had back.
+        project, untested = replace(project, experiment=replace(project.experiment, tests=())), True
+        parts = _parts(project)
     while (size := _size(parts)) > limits.MAX_TABLE_BYTES and (fewer := _thinned(runs)):
         runs = fewer
         parts = _parts(replace(project, history=runs[-1], earlier=tuple(runs[:-1])))
@@ -52,6 +59,8 @@ def save(project: Project, path: files.PathLike) -> list[str]:
         for name, data in parts.items():
             archive.writestr(name, data, zipfile.ZIP_DEFLATED if name == _INDEX else None)
     notes = files.too_large_to_open(path, size, limits.MAX_TABLE_BYTES)
+    if untested:
+        notes.append(f"The experiment's tests did not fit into {path}. Its cells are all there.")
     if runs is not whole_runs:
         kept, had = (sum(len(run.steps) for run in some) for some in (runs, whole_runs))
         notes.append(
@@ -101,6 +110,7 @@ def _document(project: Project, stored: dict[str, bytes]) -> dict[str, Any]:
         **_run_document(project.history),
         "earlier": [_run_document(run) for run in project.earlier],
         "populations": _stowed(populations.to_documents(project.populations, stored), stored),
+        "experiment": _stowed(experiment.to_document(project.experiment), stored),
     }
 
 
@@ -183,13 +193,14 @@ def decode(data: bytes, notes: list[Note] | None = None) -> Project:
             with at(_DAMAGED):
                 project = _project(document, archive)
         if notes is not None:
-            notes += json_text.not_kept(document, _document(project, {}), configuration.IMPLIED)
+            implied = *configuration.IMPLIED, *experiment.IMPLIED
+            notes += json_text.not_kept(document, _document(project, {}), implied)
         return project
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError):
         raise InputError(f"{_DAMAGED} or cut short") from None
-    except (KeyError, TypeError, ValueError, AttributeError):
+    except (KeyError, TypeError, ValueError, AttributeError, IndexError):
         raise InputError(f"{_DAMAGED}: a part of it is missing or of the wrong size") from None
 
 
@@ -226,20 +237,10 @@ def _project(document: dict[str, Any], archive: zipfile.ZipFile) -> Project:
     given = {"history": history, "earlier": earlier, "values": values, "look": look}
     entry = cache(archive.read)
     kept = _fetched(document.get("populations") or [], entry)
-    given["populations"] = tuple(map(_without_flags, populations.from_documents(kept, entry)))
+    given["populations"] = populations.from_documents(kept, entry)
+    given["experiment"] = experiment.from_document(_fetched(document["experiment"] or {}, entry))
     others = {key: document.get(key) for key in schema.names(Project) if key not in given}
     return schema.build(Project, _fetched(others, entry), camera=camera, **given)
-
-
-def _without_flags(kept: SavedPopulation) -> SavedPopulation:
-    """Version 0.1 saved its notes with their hints for the command line."""
-
-    def cleaned(notes: tuple[Note, ...]) -> tuple[Note, ...]:
-        return tuple(Note.from_text(re.sub(r" \(--[^)]*\)", "", note)) for note in notes)
-
-    if (population := kept.population) is not None:
-        population = replace(population, notes=cleaned(population.notes))
-    return replace(kept, population=population, notes=cleaned(kept.notes))
 
 
 def _camera(entry: dict[str, Any]) -> Camera:

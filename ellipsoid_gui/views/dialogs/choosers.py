@@ -77,6 +77,19 @@ def ask_for_file(
     dialog.open()
 
 
+def ask_for_files(parent: QWidget, title: str, then: Callable[[list[Path]], object]) -> None:
+    """Ask for one file to open, or several."""
+
+    def chosen(names: list[str]) -> None:
+        dialog.hide()
+        attempt(parent, partial(then, list(map(Path, names))))
+
+    dialog = _dialog(parent, title, lambda _: None)
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFiles)
+    dialog.filesSelected.connect(chosen)
+    dialog.open()
+
+
 def ask_for_folder(parent: QWidget, title: str, then: Then) -> None:
     dialog = _dialog(parent, title, partial(_busy, parent, then))
     dialog.setFileMode(QFileDialog.FileMode.Directory)

@@ -28,6 +28,21 @@ neighbours in human cells, so the model can keep them apart: by at least 1.25 ti
 their longest semi-axes, r (Advanced has the factor). In the plot, a bar is the distance and the
 line across it the target; a triangle marks a pair that is too close.</p>""",
 }
+_EXPERIMENT = """<h3>Experiment</h3>
+<p>This side tests the cells that you measured. <b>Add</b> their files, and check in the tree that
+each has its condition and its replicate: select some, and type a name under it. The middle shows
+one cell, and says which were left out and why. Then press <b>Test</b>.</p>
+<p><b>Conditions</b> are compared with the control, or all with each other. Cells of one coverslip
+share its accidents, so with two or more <b>replicates</b> each counts once, by its mean. The
+SuperPlot shows just that: cells small and pale, and the replicates' means large. Click a point to
+see its cell.</p>
+<p>Size and crowding alone already put some chromosomes further in. How far depends on things that
+few tables tell, such as the shape of the territories, so the test tries a whole <b>range of
+geometries</b>: the band in the plot. A chromosome is <i>beyond</i> geometry if it differs from all
+of them, <i>within</i> if from none, and otherwise it <i>depends</i>. What you know of the geometry
+narrows the band. Two chromosomes of like size, as 18 and 19, need almost no geometry.</p>
+<p><b>q</b> is a p value that is corrected for asking about several chromosomes; under 0.05 counts
+as a finding. A result goes as soon as its cells or settings change, and Undo brings it back.</p>"""
 _CONTROLS = """<h3>Mouse and keys</h3>
 <p>Drag to turn the view, scroll to zoom, and click to select. Ctrl+drag moves a territory, and
 Shift+drag turns it. Left and Right go through the steps; Alt with an arrow turns the view, and
@@ -35,7 +50,7 @@ Ctrl with + or − zooms. The menus show all other keys.</p>"""
 
 
 class HelpDialog(Dialog):
-    def __init__(self, parent: QWidget) -> None:
+    def __init__(self, parent: QWidget, experiment_first: bool = False) -> None:
         super().__init__(parent, "What am I looking at?", 860, 700, leave="Close")
         rows = "".join(
             f"<tr><td><img src='{name}.png' width=278 height=163></td>"
@@ -44,7 +59,9 @@ class HelpDialog(Dialog):
         )
         self.text = QTextBrowser()
         self.text.setSearchPaths([str(files("ellipsoid_gui") / "resources")])
-        self.text.setHtml(f"{_INTRODUCTION}<table cellspacing=8>{rows}</table>{_CONTROLS}")
+        parts = [f"<h3>One cell</h3>{_INTRODUCTION}<table cellspacing=8>{rows}</table>", _CONTROLS]
+        parts.insert(0 if experiment_first else 1, _EXPERIMENT)
+        self.text.setHtml("".join(parts))
         layout = QVBoxLayout(self)
         layout.addWidget(self.text)
         layout.addWidget(self.buttons)

@@ -8,38 +8,35 @@ from PyQt6.QtGui import QImage
 
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.formats.exporters.spreadsheets import NamedRow
-from ellipsoid_gui.measured.comparing import Comparison
-from ellipsoid_gui.measured.questions import Topic
+from ellipsoid_gui.model.chromosomes import place_of
 from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.model.quantities import Quantity
 from ellipsoid_gui.populations.differences import Difference, of_two_populations
-from ellipsoid_gui.rendering.palette import Theme
 from ellipsoid_gui.report import (
     comparison_tables,
     population_text,
     study_tables,
     study_text,
-    verdicts,
 )
 from ellipsoid_gui.studies.baselines import Question
 from ellipsoid_gui.studies.plan import Plan
+from ellipsoid_gui.studies.summary import Summary
 from ellipsoid_gui.views.many.rows import Row
 from ellipsoid_gui.views.many.state import Populations
-from ellipsoid_gui.views.state.advice import OF_A_TEST, with_controls
+from ellipsoid_gui.views.state.advice import with_controls
+from ellipsoid_gui.views.widgets.plot_view import Canvas
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from ellipsoid_gui.rendering.figures.subject import Subject
 
-TABLES = {topic.tested: comparison_tables.TITLES[topic] for topic in Topic} | {
-    "tested-cells": "Test: every cell",
+TABLES = {
     "chromosomes": "Every chromosome", "pair": "The two selected chromosomes",
     "comparison": "One population minus the other", "summary": "Summary", "trials": "Trials",
     "contacts": "Contacts", "homologs": "Distances of homologs",
     "agreement": "Against your values", "measured-cell": "The measured cell",
 }  # fmt: skip
-_DPI = 96
 
 
 @dataclass(frozen=True)
@@ -50,7 +47,6 @@ class Query:
     plot: str
     values: Values
     column: str
-    comparison: Comparison | None
 
     @classmethod
     def of(cls, populations: Populations, values: Values) -> "Query":
@@ -59,8 +55,7 @@ class Query:
             survey.column if survey.column in values.columns else next(iter(values.columns), "")
         )
         rows = tuple(populations.plotted)
-        test = populations.comparison if populations.current in rows else None
-        return cls(rows, survey.chromosomes, survey.quantity, survey.plot, values, column, test)
+        return cls(rows, survey.chromosomes, survey.quantity, survey.plot, values, column)
 
     @property
     def question(self) -> Question | None:
@@ -89,17 +84,8 @@ class Query:
             self.chromosomes,
             self.question,
             alike,
-            self.comparison,
             inks=[row.number for row in self.rows],
         )
-
-
-@dataclass(frozen=True)
-class Canvas:
-    width: int
-    height: int
-    ratio: float
-    theme: Theme
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,33 +120,15 @@ def figure(query: Query) -> "Figure":
 
 def picture(query: Query, canvas: Canvas) -> Picture | None:
     """With no population it only loads Matplotlib, so that the first plot is quick."""
-    from matplotlib.backends.backend_agg import FigureCanvasAgg
-
     from ellipsoid_gui.rendering.figures import catalogue
 
     if not query.rows:
         return None
     subject = query.subject()
-    name, inches = _plot_name(query, subject), (canvas.width / _DPI, canvas.height / _DPI)
-    drawn = catalogue.PLOTS[name].drawn(subject, inches, canvas.theme)
-    drawn.set_dpi(_DPI * canvas.ratio)
-    data, (width, height) = FigureCanvasAgg(drawn).print_to_buffer()
-    image = QImage(data, width, height, QImage.Format.Format_RGBA8888).copy()
+    name = _plot_name(query, subject)
+    image = canvas.image_of(catalogue.PLOTS[name].drawn(subject, canvas.inches, canvas.theme))
     titles = {key: plot.title for key, plot in catalogue.plots_for(subject).items()}
-    if topic := next((topic for topic in Topic if topic.tested == name), None):
-        return Picture(titles, name, image, _verdict(query, topic))
     return Picture(titles, name, image, _lines(query, subject, name == catalogue.DIFFERENCE))
-
-
-def _verdict(query: Query, topic: Topic) -> list[tuple[Row | None, str]]:
-    found = query.comparison
-    assert found is not None
-    texts = (
-        *(f.text for f in verdicts.findings(found) if f.table == topic),
-        *verdicts.caveats(found),
-        *found.notes,
-    )
-    return [(None, with_controls(text, OF_A_TEST)) for text in texts]
 
 
 def _lines(query: Query, subject: "Subject", contrast_first: bool) -> list[tuple[Row | None, str]]:
@@ -176,9 +144,20 @@ def _lines(query: Query, subject: "Subject", contrast_first: bool) -> list[tuple
         texts = [population_text.contrast(contrast, names, each) for each in common]
         between = [(None, text) for text in texts or [population_text.contrast(contrast, names)]]
         lines = [*between, *lines] if contrast_first else [*lines, *between]
+    if len(query.chromosomes) == 1:
+        for row, series in zip(query.rows, subject.series, strict=True):
+            lines.append((row, _partner(series, query)))
     if len(query.chromosomes) != 2:
         lines.append((None, "To compare two chromosomes, choose them above, or Ctrl+click them."))
     return lines
+
+
+def _partner(series: Summary, query: Query) -> str:
+    """A chromosome of like size to paint beside the chosen one, and the nuclei that takes."""
+    name, results = query.chromosomes[0], series.results
+    if place_of(series.chromosomes, name) is None or not results.has(query.quantity):
+        return ""
+    return population_text.partner(results, name, query.quantity)
 
 
 def _contrast(subject: "Subject") -> Difference | None:
@@ -202,15 +181,10 @@ def facts(query: Query) -> list[tuple[Row, dict[str, str]]]:
     return found
 
 
-def titles(table: str, rows: Sequence[NamedRow], test: Comparison | None) -> dict[str, str]:
-    """By key, for the screen. A test's verdict comes early, so that it shows without scrolling."""
+def titles(rows: Sequence[NamedRow]) -> dict[str, str]:
+    """The titles of a table's columns on the screen, by key."""
     plain = {key: key.replace("_", " ") for row in rows for key in row}
-    plain |= {key: title for key, title in (("low", "95% from"), ("high", "to")) if key in plain}
-    if test is None or table not in {topic.tested for topic in Topic}:
-        return plain
-    first = {"chromosome": "chr.", "other": "with", "a": "measured"}
-    first |= {"b": "expected" if test.is_to_model else "second", "q": "q"}
-    return {key: first.get(key, plain[key]) for key in (*first, *plain) if key in plain}
+    return plain | {k: title for k, title in (("low", "95% from"), ("high", "to")) if k in plain}
 
 
 def all_tables(query: Query) -> dict[str, list[NamedRow]]:
@@ -230,8 +204,4 @@ def all_tables(query: Query) -> dict[str, list[NamedRow]]:
     if (contrast := _contrast(subject)) is not None:
         names = {"a_is": query.rows[0].name, "b_is": query.rows[1].name}
         found["comparison"] = [line | names for line in comparison_tables.described(contrast)]
-    for name, rows in (
-        comparison_tables.tables(query.comparison).items() if query.comparison else ()
-    ):
-        found[f"tested-{name}"] = list(rows)
     return {name: lines for name, lines in found.items() if lines}

@@ -11,18 +11,14 @@ from PyQt6.QtWidgets import QWidget
 
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.base.notes import Note
-from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.formats import destinations, files
 from ellipsoid_gui.formats.exporters import npz
 from ellipsoid_gui.formats.exporters.spreadsheets import write_csv
 from ellipsoid_gui.formats.native import configuration
-from ellipsoid_gui.measured import gathering
-from ellipsoid_gui.model.chromosomes import name_key
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.history import History
-from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.problem import check_drawable
-from ellipsoid_gui.project.populations import SavedPopulation
+from ellipsoid_gui.project.populations import SavedPopulation, Side
 from ellipsoid_gui.report import study_tables
 from ellipsoid_gui.studies import archive, recipes
 from ellipsoid_gui.studies.folder import Study, is_study
@@ -42,8 +38,6 @@ from ellipsoid_gui.views.many.rows import Row
 from ellipsoid_gui.views.many.state import Populations
 from ellipsoid_gui.views.state.session import Session
 
-_PAINTED = 4  # chromosomes, at most, in an experiment that paints a few
-
 
 def _file_name(row: Row) -> str:
     name = (
@@ -60,7 +54,6 @@ class PopulationFiles:
     ) -> None:
         self._window, self._session = window, session
         self._documents, self._populations = documents, populations
-        documents.measured.connect(self._add_measured)
         documents.in_nuclei.connect(self._sample_in)
 
     def ask_to_open(self) -> None:
@@ -69,7 +62,7 @@ class PopulationFiles:
     def open(self, folder: Path) -> None:
         """A copy joins the project. The folder itself is never changed."""
         if not is_study(folder):
-            self.open_measured([folder])
+            self._documents.cell_files.emit([folder], None)
             return
         taken = self._populations.size()
 
@@ -85,23 +78,6 @@ class PopulationFiles:
             self._documents.tell(found[1])
 
         in_background(self._window, f"Opening {folder.name}…", read, add)
-
-    def open_measured(self, paths: list[Path]) -> None:
-        destinations.opened.add(*paths)
-
-        def read(progress: Progress) -> Population:
-            return gathering.read(paths, progress=progress)
-
-        in_background(self._window, "Reading the cells…", read, self._add_measured)
-
-    def _add_measured(self, population: Population) -> None:
-        self._populations.add(SavedPopulation(population=population, source=population.name))
-        # What was selected in other cells must not hide these.
-        names = population.scenario.problem.chromosomes.names
-        chosen, known = self._populations.survey.chromosomes, set(map(name_key, names))
-        if not known.issuperset(map(name_key, chosen)):
-            kept = [name for name in chosen if name_key(name) in known]
-            self._populations.select(names if len(names) <= _PAINTED else kept)
 
     def _sample_in(self, cells: list[Configuration], notes: list[Note]) -> None:
         """The same territories in each nucleus of an image."""
@@ -124,13 +100,15 @@ class PopulationFiles:
             cell, measured = configuration.decode(row.kept.files[name], []), summary.plan.measured
         else:
             cell, measured = row.summary.population.cell(number), None
-        history = History(
-            cell,
-            f"{row.name}, cell {row.summary.population.name_of(number)}".replace("/", "∕"),
-            measured,
-        )
+        self.open_alone(cell, row.name, summary.population.name_of(number), measured)
+
+    def open_alone(
+        self, cell: Configuration, whole: str, name: str, measured: Configuration | None = None
+    ) -> None:
+        """Show a cell of the population `whole` as One cell."""
+        history = History(cell, f"{whole}, cell {name}".replace("/", "∕"), measured)
         project = self._session.project
-        survey = replace(project.survey, open=False)
+        survey = project.survey.on(Side.ONE)
         self._session.commit(
             replace(project.showing(history), survey=survey, compared=measured is not None)
         )

@@ -66,7 +66,7 @@ class Listing(QWidget):
         tree.setHeaderLabels(["Population", "Cells"])
         tree.setRootIsDecorated(False)
         tree.setAccessibleName("Populations")
-        tree.setEditTriggers(QTreeWidget.EditTrigger.NoEditTriggers)
+        tree.setEditTriggers(QTreeWidget.EditTrigger.EditKeyPressed)
         tree.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         tree.setMinimumHeight(5 * self.fontMetrics().height())
         header = tree.header()
@@ -74,13 +74,13 @@ class Listing(QWidget):
         header.setStretchLastSection(False)
         header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         header.setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
-        tree.itemDoubleClicked.connect(self.rename)
+        tree.itemDoubleClicked.connect(self._rename)
         tree.itemChanged.connect(self._edited)
         tree.currentItemChanged.connect(self._chosen)
         tree.itemClicked.connect(self._chosen)
         return tree
 
-    def rename(self) -> None:
+    def _rename(self) -> None:
         self.tree.setFocus()
         self.tree.editItem(self.tree.currentItem(), 0)
 
@@ -129,7 +129,7 @@ class Listing(QWidget):
         item.setText(1, f"{row.cells:,}{mark}")
         item.setTextAlignment(1, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         item.setCheckState(0, _Check.Checked if row.is_ticked else _Check.Unchecked)
-        usage = f"Tick up to {MOST_PLOTTED} to plot them. Double-click to rename."
+        usage = f"Tick up to {MOST_PLOTTED} to plot them. Double-click or press F2 to rename."
         item.setToolTip(0, tip(f"{row.name}. {usage}"))
         item.setToolTip(
             1, tip(row.summary.convergence.text if row.summary else populations.failure(row))

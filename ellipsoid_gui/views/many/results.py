@@ -6,8 +6,8 @@ from functools import partial
 from html import escape
 from typing import Any
 
-from PyQt6.QtCore import QRect, Qt, QTimer, pyqtSignal
-from PyQt6.QtGui import QAction, QColor, QImage, QPainter
+from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtGui import QAction
 from PyQt6.QtWidgets import (
     QFrame,
     QHBoxLayout,
@@ -22,14 +22,14 @@ from ellipsoid_gui.formats.exporters.spreadsheets import NamedRow
 from ellipsoid_gui.model.quantities import Quantity
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.views.many import answers
-from ellipsoid_gui.views.many.answers import Canvas, Picture, Query
+from ellipsoid_gui.views.many.answers import Picture, Query
 from ellipsoid_gui.views.many.rows import Row
 from ellipsoid_gui.views.many.state import Populations
-from ellipsoid_gui.views.many.tester import Tester
 from ellipsoid_gui.views.state.session import Session
 from ellipsoid_gui.views.state.tasks import Task
 from ellipsoid_gui.views.widgets.common import button_for, plain_label, theme_of, tip
 from ellipsoid_gui.views.widgets.fields import Choice
+from ellipsoid_gui.views.widgets.plot_view import Canvas, PlotView
 from ellipsoid_gui.views.widgets.rows import RowsView
 
 _REST = 2  # times as long as the last plot took
@@ -76,38 +76,6 @@ def _write(browser: QTextBrowser, html: str) -> None:
     scroll.setValue(position)
 
 
-class PlotView(QWidget):
-    """An image that was drawn elsewhere. Until the next one comes, it is scaled to fit."""
-
-    resized = pyqtSignal(arguments=[])
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.image: QImage | None = None
-        self.text = ""
-        self.setMinimumSize(360, 280)
-        self.setAccessibleName("Plot")
-
-    def paintEvent(self, event: Any) -> None:
-        with QPainter(self) as painter:
-            self._paint(painter)
-
-    def _paint(self, painter: QPainter) -> None:
-        theme = theme_of(self)
-        painter.fillRect(self.rect(), QColor(theme.background))
-        if self.image is None:
-            painter.setPen(QColor(theme.text))
-            flags = Qt.AlignmentFlag.AlignCenter.value | Qt.TextFlag.TextWordWrap.value
-            painter.drawText(self.rect().adjusted(40, 0, -40, 0), flags, self.text)
-            return
-        size = self.image.size().scaled(self.size(), Qt.AspectRatioMode.KeepAspectRatio)
-        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-        painter.drawImage(QRect(self.rect().topLeft(), size), self.image)
-
-    def resizeEvent(self, event: Any) -> None:
-        self.resized.emit()
-
-
 class Results(QWidget):
     """Only the tab that shows is computed, and only for the latest question."""
 
@@ -128,7 +96,6 @@ class Results(QWidget):
             Choice({}, self._setter("plot")),
             Choice({}, self._setter("column")),
         )
-        self.tester = Tester(session, populations)
         self.table = Choice({}, self._choose_table)
         for field, name, explanation in (
             (self.pair[0], "First chromosome", "Or click it in the nucleus."),
@@ -178,7 +145,6 @@ class Results(QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(4)
         layout.addLayout(question)
-        layout.addWidget(self.tester)
         layout.addWidget(self.tabs, 1)
         self.setMinimumWidth(72 * self.fontMetrics().averageCharWidth())
 
@@ -204,7 +170,6 @@ class Results(QWidget):
             field.display(name)
         self.pair[1].setEnabled(bool(survey.chromosomes))
         self.quantity.display(survey.quantity)
-        self.tester.refresh()
         self.column.offer({name: name for name in query.values.columns} or {"": ""})
         self.column.display(query.column)
         if not query.rows:
@@ -223,9 +188,7 @@ class Results(QWidget):
             self._ask(*wanted)
 
     def _wanted(self) -> tuple[int, Query, Canvas]:
-        view = self.view
-        canvas = Canvas(view.width(), view.height(), view.devicePixelRatioF(), theme_of(self))
-        return self.tabs.currentIndex(), self.query, canvas
+        return self.tabs.currentIndex(), self.query, self.view.canvas
 
     def _ask(self, tab: int, query: Query, canvas: Canvas) -> None:
         ways: tuple[tuple[Callable[[Any], Any], Callable[[Any], None]], ...] = (
@@ -275,9 +238,7 @@ class Results(QWidget):
             self.view.text = "The first cells are on their way…" if populations.busy else idle
             self.words.clear()
             return
-        if not self.plot.view().isVisible():  # type: ignore[union-attr]  # or the list would jump
-            self.plot.offer(picture.plots)
-            self.plot.display(picture.plot)
+        self.plot.show_choice(picture.plots, picture.plot)
         self.column.setVisible(picture.plot == "agreement")
         lines = (
             f"{self._heading(row)}: {escape(text)}" if row else escape(text)
@@ -303,4 +264,4 @@ class Results(QWidget):
         self.table.display(name)
         self.table.setEnabled(bool(tables))
         rows = tables.get(name, [])
-        self.rows.rows.display(rows, answers.titles(name, rows, self._populations.comparison))
+        self.rows.rows.display(rows, answers.titles(rows))

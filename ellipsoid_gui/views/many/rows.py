@@ -33,10 +33,6 @@ class Row:
         return len(self.summary.population) if self.summary else 0
 
     @property
-    def is_measured(self) -> bool:
-        return self.summary is not None and bool(self.summary.population.observations)
-
-    @property
     def named_population(self) -> Population:
         assert self.summary is not None
         return replace(self.summary.population, name=self.name)
@@ -47,7 +43,8 @@ class Row:
 
 
 def rows_of(populations: Sequence[tuple[SavedPopulation, Sequence[Summary]]]) -> list[Row]:
-    names, rows = iter(listed_names(populations)), list[Row]()
+    cells = [(kept, [each.population for each in parts]) for kept, parts in populations]
+    names, rows = iter(listed_names(cells)), list[Row]()
     for kept, parts in populations:
         for place in range(len(parts) or 1):
             name = next(names) if parts else kept.name or kept.source or "New population"

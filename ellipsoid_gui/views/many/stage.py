@@ -108,9 +108,6 @@ class Advice(QFrame):
         lines = [f"{row.name}: {self._doubt(row)}"] if row else []
         if populations.previewing and rows:
             lines.append("The set-up has changed. Make a population of it, to compare.")
-        elif current and current.summary and current.is_measured:
-            first, *others = current.summary.population.notes or ("Measured cells.",)
-            lines.append(f"{first} Summary has the notes on reading them." if others else first)
         elif current and current.summary:
             lines += [*current.summary.population.notes, *current.kept.notes]
         if sum(each.is_ticked for each in populations.rows) > MOST_PLOTTED:

@@ -13,11 +13,9 @@ from PyQt6.QtCore import QObject, pyqtSlot
 from ellipsoid_gui.base.cores import core_count
 from ellipsoid_gui.base.limits import MAX_TRIALS
 from ellipsoid_gui.base.notes import Note
-from ellipsoid_gui.measured.comparing import Comparison
 from ellipsoid_gui.model.chromosomes import all_names
 from ellipsoid_gui.model.genome import human
-from ellipsoid_gui.model.quantities import Quantity
-from ellipsoid_gui.project.populations import Files, Key, Recipe, SavedPopulation, Survey
+from ellipsoid_gui.project.populations import Files, Key, Recipe, SavedPopulation, Side, Survey
 from ellipsoid_gui.studies import archive, recipes
 from ellipsoid_gui.studies.folder import PLAN_FILE, plan_file
 from ellipsoid_gui.studies.plan import Plan
@@ -42,7 +40,6 @@ class Populations(QObject):
         self._found: WeakKeyDictionary[Key, list[Summary]] = WeakKeyDictionary()
         self._files: WeakKeyDictionary[Key, Files] = WeakKeyDictionary()  # the latest of each
         self._tried: WeakKeyDictionary[Key, str] = WeakKeyDictionary()  # and why it failed
-        self._tests: WeakKeyDictionary[Key, dict[Quantity, Comparison]] = WeakKeyDictionary()
         self._threads: dict[Key, PopulationThread] = {}
         self._waiting: dict[Key, Order] = {}
         self._seen: tuple[SavedPopulation, ...] | None = None
@@ -79,14 +76,6 @@ class Populations(QObject):
     @property
     def plotted(self) -> list[Row]:
         return [row for row in self.rows if row.is_ticked and row.summary][-MOST_PLOTTED:]
-
-    @property
-    def comparison(self) -> Comparison | None:
-        return self.test_of(self.current) if self.current else None
-
-    def test_of(self, row: Row) -> Comparison | None:
-        """The last, by the chosen quantity."""
-        return self._tests.get(row.kept.key, {}).get(self.survey.quantity)
 
     @property
     def busy(self) -> bool:
@@ -131,18 +120,16 @@ class Populations(QObject):
             self.previewing = False
         self._put(survey=replace(self.survey, **changes))
 
-    def switch(self, many: bool) -> None:
-        chosen = tuple(self._session.display.chromosomes) if many and not self.survey.open else ()
-        self.look_at(open=many, chromosomes=chosen or self.survey.chromosomes)
+    def switch(self, side: Side) -> None:
+        leaving = self.survey.side is Side.ONE and side is not Side.ONE
+        chosen = tuple(self._session.display.chromosomes) if leaving else ()
+        survey = self.survey.on(side)
+        self._put(survey=replace(survey, chromosomes=chosen or survey.chromosomes))
 
     def select(self, names: Sequence[str]) -> None:
         names = tuple(dict.fromkeys(filter(None, names)))
         self._session.display.select(*self._session.problem.chromosomes.copies(*names))
         self.look_at(chromosomes=names)  # also those that the single cell lacks
-
-    def tested(self, row: Row, found: Comparison) -> None:
-        self._tests.setdefault(row.kept.key, {})[found.quantity] = found
-        self.look_at(plot="")
 
     def change_recipe(self, **changes: Any) -> None:
         self._put(recipe=replace(self.recipe, **changes))
@@ -150,7 +137,7 @@ class Populations(QObject):
     def sample(self) -> None:
         """A population of the present cell. If there is the same one already, more cells for it."""
         plan, notes = recipes.plan(self._session.project)
-        self.switch(True)
+        self.switch(Side.MANY)
         wanted = plan_file(plan, trials=1)
         for row in self.rows:
             if row.kept.files.get(PLAN_FILE) == plan_file(plan) and row.plan is None:
@@ -172,7 +159,7 @@ class Populations(QObject):
         project, self.previewing = self._session.project, False
         if order is not None:
             self._waiting[kept.key] = order
-        survey = replace(project.survey, open=True, row=len(self.rows), cell=0)
+        survey = replace(project.survey.on(Side.MANY), row=len(self.rows), cell=0)
         self._session.commit(
             replace(project, populations=(*project.populations, kept), survey=survey)
         )
@@ -234,7 +221,7 @@ class Populations(QObject):
         )
 
     def _follow_selection(self) -> None:
-        if self.survey.open:
+        if self.survey.side is not Side.ONE:
             self.look_at(chromosomes=tuple(self._session.display.chromosomes))
 
     def _follow_setup(self) -> None:

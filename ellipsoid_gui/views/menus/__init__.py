@@ -16,4 +16,4 @@ def of(window: Workspace) -> Menus:
         "E&xamples": files.examples(window),
         "&Help": viewing.guidance(window),
     }
-    return many.on_both_sides(window, menus)
+    return many.on_all_sides(window, menus)

@@ -38,7 +38,13 @@ def file(window: Workspace) -> Menu:
         for name, (title, kind, content) in _EXPORTS.items()
     ]
     return [
-        Command("open", "&Open…", documents.ask_to_open, "Ctrl+O"),
+        Command(
+            "open",
+            "&Open…",
+            documents.ask_to_open,
+            "Ctrl+O",
+            "A project, a genome, measured cells, or a table of values to colour by.",
+        ),
         Command("image", "Nucleus from an Ima&ge…", documents.ask_for_image),
         {"Open &Recent": [_recent(window, k) for k in range(MOST_RECENT)]},
         None,
@@ -101,4 +107,11 @@ def examples(window: Workspace) -> Menu:
         {"&Human cell, the paper's scenarios": listed(presets.SCENARIOS)},
         None,
         *listed(presets.EXAMPLES),
+        None,
+        Command(
+            "example_experiment",
+            "A made-up &FISH experiment",
+            window.experiment_files.open_example,
+            explanation="Chromosomes 18 and 19 in two conditions, with three replicates each.",
+        ),
     ]

@@ -1,10 +1,13 @@
-"""The Populations menu, and what the commands for one cell do among many."""
+"""The Populations menu, and what the commands for one cell do on the other sides."""
 
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+from ellipsoid_gui.project.experiment import OWN_GENOME
+from ellipsoid_gui.project.populations import Side
 from ellipsoid_gui.views.many.rows import Row
+from ellipsoid_gui.views.menus import experiment
 from ellipsoid_gui.views.widgets.actions import Command, Menu, Menus
 from ellipsoid_gui.views.workspace import Workspace
 
@@ -12,6 +15,7 @@ _FOR_ONE_CELL = {
     "step", "new_start", "play", "earlier", "pin", "shrink", "worst", "isolate", "shared", "points",
     "space", "repack", "relax", "compare", "movie", "paint", "arrows", "paper", "save",
 }  # fmt: skip
+_OF_THE_SCENE = {"save_scene", "copy_scene", "composed"}
 
 
 def populations(window: Workspace) -> Menu:
@@ -28,7 +32,7 @@ def populations(window: Workspace) -> Menu:
             problem = session.problem
             ends = problem.volumes.argsort(kind="stable")[[0, -1]].tolist()
             names = problem.chromosomes.having(ends)
-        state.switch(True)
+        state.switch(Side.MANY)
         state.select(["19", "18"] if {"18", "19"} <= set(names) else names)
         state.look_at(plot="")
 
@@ -36,20 +40,14 @@ def populations(window: Workspace) -> Menu:
         row = state.current
         return bool(row and row.summary and not row.summary.complete and not state.is_busy(row))
 
-    def packable() -> bool:
-        row = state.shown
-        if row is None or row.summary is None:
-            return False
-        return not row.is_measured or bool(
-            row.summary.population.locate(state.cell)[0].shaped.any()
-        )
-
     def on_current(act: Callable[[Row], object]) -> Callable[[], object]:
         return lambda: state.current and act(state.current)
 
-    def rename() -> None:
-        if window.many is not None:
-            window.many.listing.rename()
+    def side(name: str, title: str, which: Side, key: str, explanation: str) -> Command:
+        return Command(
+            name, title, partial(state.switch, which), key, explanation,
+            checked=lambda: state.survey.side is which,
+        )  # fmt: skip
 
     def save_table() -> None:
         table = window.many.results.table if window.many else None
@@ -58,10 +56,11 @@ def populations(window: Workspace) -> Menu:
         )
 
     return [
-        Command("one_cell", "&One cell", partial(state.switch, False), "Ctrl+Shift+N",
-                "Pack one cell, and look into it.", checked=lambda: not state.survey.open),
-        Command("many_cells", "&Many cells", partial(state.switch, True), "Ctrl+Shift+T",
-                "See where chromosomes tend to lie.", checked=lambda: state.survey.open),
+        side("one_cell", "&One cell", Side.ONE, "Ctrl+Shift+N", "Pack one cell, and look into it."),
+        side("many_cells", "&Many cells", Side.MANY, "Ctrl+Shift+T",
+             "See where chromosomes tend to lie."),
+        side("experiment", "E&xperiment", Side.EXPERIMENT, "Ctrl+Shift+X",
+             "Test the cells that you measured."),
         None,
         Command("compare_chromosomes", "&Compare two chromosomes", compare_chromosomes, "",
                 "Does 19 lie inside 18? Sample this cell, unless there is a population already."),
@@ -69,7 +68,6 @@ def populations(window: Workspace) -> Menu:
                 on_current(state.grow), "",
                 "Finish this population, or double its cells.",
                 many(lambda: state.can_grow(state.current))),
-        Command("rename_population", "Re&name", rename, "F2", enabled=many(lambda: state.current)),
         Command("remove_population", "&Remove", on_current(state.remove),
                 "", "Take this population out of the project. Undo brings it back.",
                 many(lambda: state.current)),
@@ -79,10 +77,10 @@ def populations(window: Workspace) -> Menu:
                 many(lambda: state.current and state.current.cells), lambda: state.survey.cloud),
         Command("open_cell", "Open as one cell", files.open_cell, "",
                 "Look into this cell on its own. Run then packs it.",
-                many(lambda: packable() and not state.survey.cloud)),
+                many(lambda: state.shown and not state.survey.cloud)),
         None,
         Command("open_folder", "&Add from a folder…", files.ask_to_open, "",
-                "Measured cells, a file each; or what the command line made."),
+                "A population that the command line made."),
         Command("save_folder", "Save as a &folder…", files.save_folder, "",
                 "With its tables. The command line can go on with it.",
                 many(lambda: state.current and state.current.plan)),
@@ -127,23 +125,44 @@ def _among_many(window: Workspace) -> dict[str, Command]:
     return {command.name: command for command in commands}
 
 
-def on_both_sides(window: Workspace, menus: Menus) -> Menus:
+def on_all_sides(window: Workspace, menus: Menus) -> Menus:
     """So that Run, Stop and the arrow keys act on what shows, and nothing acts on what does not."""
-    others, state = _among_many(window), window.populations
+    state, measured = window.populations, window.experiment
+    others = {
+        Side.MANY: _among_many(window),
+        Side.EXPERIMENT: {command.name: command for command in experiment.commands(window)},
+    }
+
+    def on(side: Side, one: Command) -> Command:
+        if one.name in others[side]:
+            return others[side][one.name]
+        if one.name in _FOR_ONE_CELL or one.name.startswith("export_"):
+            return replace(one, enabled=lambda: False)
+        if side is Side.EXPERIMENT and one.name in _OF_THE_SCENE:
+            return replace(one, enabled=lambda: one.enabled() and measured.located is not None)
+        if side is Side.EXPERIMENT and one.name == "karyotype":
+            return replace(
+                one, enabled=lambda: one.enabled() and measured.design.genome == OWN_GENOME
+            )
+        return one
 
     def either(one: Command) -> Command:
-        other = others.get(one.name)
-        if other is None and not (one.name in _FOR_ONE_CELL or one.name.startswith("export_")):
+        each = {Side.ONE: one} | {side: on(side, one) for side in others}
+        if all(command is one for command in each.values()):
             return one
-        many = other or replace(one, enabled=lambda: False)
 
         def now() -> Command:
-            return many if state.survey.open else one
+            return each[state.survey.side]
+
+        def title() -> str:
+            return text() if callable(text := now().title) else text
 
         return replace(
             one,
-            title=lambda: title() if callable(title := now().title) else title,
-            explanation=one.explanation or str(one.title).replace("&", ""),
+            title=title,
+            explanation=lambda: (
+                str(now().explanation or one.explanation) or title().replace("&", "")
+            ),
             run=lambda: now().run(),
             enabled=lambda: now().enabled(),
         )

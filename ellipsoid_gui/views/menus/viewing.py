@@ -237,13 +237,6 @@ def analyse(window: Workspace) -> Menu:
 
     return [
         Command(
-            "values",
-            "Load Measured &Values…",
-            window.documents.ask_to_open,
-            "",
-            "A table with a row for each chromosome, to colour by and to compare populations with.",
-        ),
-        Command(
             "space",
             "&Interchromatin space",
             toggle_space,
@@ -284,7 +277,7 @@ def guidance(window: Workspace) -> Menu:
     def explain() -> None:
         from ellipsoid_gui.views.dialogs.help import HelpDialog
 
-        HelpDialog(window).show()
+        HelpDialog(window, window.experiment.is_shown).show()
 
     def toggle_welcome() -> None:
         window.welcoming = not window.welcoming

@@ -64,16 +64,24 @@ def remedy(session: Session, chosen: remedies.Remedy) -> None:
     _continue_from(session, chosen.apply(_current(session)))
 
 
-def human_recipe(session: Session) -> tuple[human.Sex, bool] | None:
-    """Sex and spread, if these are the built-in territories of this seed."""
+def human_recipe(session: Session) -> human.Recipe | None:
+    """What makes the territories, if they are the built-in human ones of this seed."""
     return human.recognise(session.problem, session.settings.seed)
 
 
-def choose_human(session: Session, sex: human.Sex, spread: bool) -> None:
-    """Of a cell that is the built-in human one already."""
-    container, settings = session.problem.container, session.settings
-    problem = human.human_problem(container, sex, settings.seed, spread)
+def choose_human(session: Session, **changes: Any) -> None:
+    """Change the `Recipe` of a cell that is the built-in human one already."""
+    recipe, settings = human_recipe(session), session.settings
+    assert recipe is not None
+    problem = recipe._replace(**changes).problem(session.problem.container, settings.seed)
     session.load(Configuration(problem, settings), source="")
+
+
+def choose_shape(session: Session, name: str) -> None:
+    """Give every territory one of the named shapes, at the volume that it has."""
+    chromosomes = karyotype.karyotype_of(session.problem.bodies)
+    changes = karyotype.Changes(ratios=human.TERRITORY_SHAPES[name])
+    change_karyotype(session, changes.applied(chromosomes), False)
 
 
 def change_karyotype(session: Session, chromosomes: karyotype.Karyotype, keep_fill: bool) -> None:
@@ -81,6 +89,16 @@ def change_karyotype(session: Session, chromosomes: karyotype.Karyotype, keep_fi
     before = _current(session)
     old, settings = before.problem, before.settings
     problem = karyotype.with_karyotype(old, chromosomes, settings.seed)
+    if recipe := human.recognise(problem, settings.seed):
+        # Edits leave rounding errors, with which no command would repeat the run.
+        ratios = None if recipe.ratios == human.AXIS_RATIOS else recipe.ratios
+        made = recipe._replace(ratios=ratios).problem(old.container, settings.seed).bodies
+        shaped = zip(problem.bodies, made, strict=True)
+        bodies = (
+            replace(body, semi_axes=new.semi_axes, mean_semi_axes=new.mean_semi_axes)
+            for body, new in shaped
+        )
+        problem = replace(problem, bodies=tuple(bodies))
     if keep_fill and old.container.image is not None:  # which keeps its size
         problem = problem.filled(old.fill)
     elif keep_fill:
@@ -126,7 +144,7 @@ def restart(session: Session, **changes: Any) -> None:
     configuration = history.to_edit().with_settings(**changes)
     problem, settings = configuration.problem, configuration.settings
     if recipe is not None and not problem.pinned.any():
-        problem = human.human_problem(problem.container, recipe[0], settings.seed, recipe[1])
+        problem = recipe.problem(problem.container, settings.seed)
         configuration = Configuration(problem, settings)
     elif history.source in presets.EXAMPLES and "start" not in changes:
         example = presets.preset(history.source, settings.seed)  # it may have a start of its own

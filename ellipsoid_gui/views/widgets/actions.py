@@ -29,7 +29,7 @@ class Command:
     title: str | Callable[[], str]
     run: Callable[[], object]
     shortcut: str = ""
-    explanation: str = ""
+    explanation: str | Callable[[], str] = ""
     enabled: Callable[[], bool] = lambda: True
     checked: Callable[[], bool] | None = None
 
@@ -73,6 +73,8 @@ class Actions(dict[str, QAction]):
                 command.title() if callable(command.title) else command.title,
             )
             action.setText(title)
+            if callable(command.explanation):
+                self._explain(action, command.explanation())
             action.setVisible(bool(title))
             action.setEnabled(command.enabled())
             action.setChecked(command.checked is not None and command.checked())
@@ -96,12 +98,15 @@ class Actions(dict[str, QAction]):
         action = self[command.name] = QAction(self._window)
         action.setShortcuts([QKeySequence(key) for key in command.shortcut.split()])
         action.setCheckable(command.checked is not None)
-        keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-        explanation = command.explanation or str(command.title).replace("&", "")
-        action.setToolTip(tip(f"{explanation} ({keys})" if keys else explanation))
+        if not callable(command.explanation):
+            self._explain(action, command.explanation or str(command.title).replace("&", ""))
         action.triggered.connect(lambda: self._run(command))
         self._commands.append(command)
         return action
+
+    def _explain(self, action: QAction, explanation: str) -> None:
+        keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+        action.setToolTip(tip(f"{explanation} ({keys})" if keys else explanation))
 
     def _run(self, command: Command) -> None:
         if command.enabled():  # the action may not have caught up yet

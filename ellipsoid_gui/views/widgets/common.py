@@ -7,6 +7,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QAction, QClipboard, QGuiApplication, QIcon, QPainter
 from PyQt6.QtWidgets import (
     QCheckBox,
+    QHBoxLayout,
     QLabel,
     QMessageBox,
     QStyle,
@@ -86,6 +87,16 @@ def stacked(*parts: QWidget, stretch: int, margin: int = 0) -> QWidget:
     for index, part in enumerate(parts):
         layout.addWidget(part, index == stretch)
     return stack
+
+
+def in_a_row(*parts: QWidget, stretch: int | None = None, margin: int = 4) -> QWidget:
+    """Side by side. The part with the index `stretch` takes the spare room."""
+    row = QWidget()
+    layout = QHBoxLayout(row)
+    layout.setContentsMargins(margin, margin, margin, margin)
+    for index, part in enumerate(parts):
+        layout.addWidget(part, index == stretch)
+    return row
 
 
 def tinted(widget: QWidget, which: QStyle.StandardPixmap) -> QIcon:

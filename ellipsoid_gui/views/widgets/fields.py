@@ -10,12 +10,13 @@ from PyQt6.QtWidgets import (
     QComboBox,
     QDoubleSpinBox,
     QFormLayout,
+    QLineEdit,
     QSizePolicy,
     QToolButton,
     QWidget,
 )
 
-from ellipsoid_gui.views.widgets.common import plain_label, tip
+from ellipsoid_gui.views.widgets.common import attempt, plain_label, tip
 
 
 class Choice(QComboBox):
@@ -47,6 +48,12 @@ class Choice(QComboBox):
     def display(self, value: Any) -> None:
         self._shown = value
         self.setCurrentIndex(self._values.index(value))
+
+    def show_choice(self, options: Mapping[Any, str], value: Any) -> None:
+        """Offer these and display that, unless the list is open: it would jump."""
+        if not self.view().isVisible():  # type: ignore[union-attr]
+            self.offer(options)
+            self.display(value)
 
     def wheelEvent(self, event: QWheelEvent | None) -> None:
         if event is not None:
@@ -87,12 +94,9 @@ class Number(QDoubleSpinBox):
             self.setValue(value if self._whole else float(f"{value:.6g}"))
 
     def event(self, event: QEvent | None) -> bool:
-        """With nothing typed to take back, Undo and Redo are the window's."""
-        if isinstance(event, QKeyEvent) and event.type() is QEvent.Type.ShortcutOverride:
-            edit = self.lineEdit()
-            if event.key() == Qt.Key.Key_Z and edit is not None and not edit.isModified():
-                event.ignore()
-                return True
+        if _is_undo(event) and (edit := self.lineEdit()) is not None and not edit.isModified():
+            event.ignore()  # type: ignore[union-attr]
+            return True
         return super().event(event)
 
     def focusInEvent(self, event: QFocusEvent | None) -> None:
@@ -111,6 +115,42 @@ class Number(QDoubleSpinBox):
     def wheelEvent(self, event: QWheelEvent | None) -> None:
         if event is not None:
             event.ignore()
+
+
+class Text(QLineEdit):
+    """Reports what was typed, on Enter or on leaving. What is refused gives way to the old text."""
+
+    def __init__(self, entered: Callable[[str], object], hint: str = "") -> None:
+        super().__init__()
+        self._entered, self._shown = entered, ""
+        self.setPlaceholderText(hint)
+        self.setAcceptDrops(False)  # files are the main window's
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.editingFinished.connect(self._report)
+
+    def _report(self) -> None:
+        if self.isModified():
+            typed = self.text()
+            self.setText(self._shown)
+            attempt(self, lambda: self._entered(typed))
+
+    def display(self, text: str) -> None:
+        """What is being typed stays."""
+        self._shown = text
+        if not self.isModified() and text != self.text():
+            self.setText(text)
+
+    def event(self, event: QEvent | None) -> bool:
+        if _is_undo(event) and not self.isModified():
+            event.ignore()  # type: ignore[union-attr]
+            return True
+        return super().event(event)
+
+
+def _is_undo(event: QEvent | None) -> bool:
+    """With nothing typed to take back, Undo and Redo are the window's."""
+    asked = isinstance(event, QKeyEvent) and event.type() is QEvent.Type.ShortcutOverride
+    return asked and event.key() == Qt.Key.Key_Z  # type: ignore[union-attr]
 
 
 class Advanced(QToolButton):

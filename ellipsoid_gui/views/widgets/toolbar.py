@@ -10,7 +10,7 @@ from ellipsoid_gui.views.widgets.common import mark_when_checked
 _ICON_SIZE = QSize(20, 20)
 # Commands by name and submenus by title, with their Material Design icons.
 _LEFT = (
-    {"one_cell": "circle-slice-8", "many_cells": "chart-bubble"},
+    {"one_cell": "circle-slice-8", "many_cells": "chart-bubble", "experiment": "microscope"},
     {"open": "folder-open-outline", "save_project": "content-save-outline"},
     {"undo": "undo", "redo": "redo"},
     {"karyotype": "dna", "run": "play-circle-outline"},

@@ -84,7 +84,7 @@ BAD = [
     ("chr1\t1000", "expecting value at 'chr1"),
     ('{"version": 1, "version": 1}', "stands twice"),
     ('{"version": ' + "9" * 5000 + "}", "thousands of digits"),
-    (MINIMAL | {"version": 3}, "version 3 is newer"),
+    (MINIMAL | {"version": 4}, "version 4 is newer"),
     (MINIMAL | {"format": "other"}, "the format is 'other'"),
     (MINIMAL | {"bodies": []}, "no bodies"),
     (MINIMAL | {"bodies": [{}] * 10_001}, "limit of 10,000"),

@@ -277,7 +277,7 @@ def test_an_old_study_and_any_other_population_share_every_plot(open_app, tmp_pa
     assert len(pictures) == 9
     assert before == {path: path.stat().st_mtime_ns for path in (tmp_path / "$old$").rglob("*")}
 
-    app.menu("rename_population")
+    app.qtbot.keyClick(many.listing.tree, Qt.Key.Key_F2)
     editor = tree.findChild(type(many.form.values))
     app.qtbot.keyClicks(editor, "mine")
     app.qtbot.keyClick(editor, Qt.Key.Key_Return)

@@ -1,0 +1,1 @@
+"""The Experiment side: measured cells, their arrangement, and their test."""

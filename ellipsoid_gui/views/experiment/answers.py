@@ -1,0 +1,171 @@
+"""A test's plots, tables and files. All but the words are made off the main thread."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from PyQt6.QtGui import QImage
+
+from ellipsoid_gui.base.arrays import Floats, Ints
+from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.formats import files, unrecorded
+from ellipsoid_gui.formats.destinations import Guard
+from ellipsoid_gui.formats.exporters.spreadsheets import NamedRow, write_csv
+from ellipsoid_gui.formats.results import ResultFolder
+from ellipsoid_gui.measured.comparing import Comparison
+from ellipsoid_gui.measured.questions import Topic
+from ellipsoid_gui.model.configuration import Configuration
+from ellipsoid_gui.report import comparison_tables, copy_table, experiment_methods, verdicts
+from ellipsoid_gui.views.experiment.testing import Result
+from ellipsoid_gui.views.widgets.plot_view import Canvas
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+COLUMN_MM = 89  # of a journal
+_SUBJECTS = {
+    Topic.POSITION: "Positions",
+    Topic.HOMOLOGS: "Distances between homologs",
+    Topic.PAIRS: "Distances between two chromosomes",
+    Topic.ORDER: "Gaps between two chromosomes",
+}
+_COPIES = "copies"
+_TITLES = {**comparison_tables.TITLES, "cells": "Every cell", _COPIES: "Every chromosome copy"}
+OF_NAMES = "cell", "condition", "less", "replicate", "measure", "of", "source"  # titles of columns
+_MOST_COLUMNS = 7  # which fit side by side; the saved table has all
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    plots: Mapping[str, str]  # those that there are, with their titles
+    plot: str
+    image: QImage
+    cells: Ints  # among the used ones, for each point
+    points: Floats
+
+
+def _plots(comparison: Comparison, wanted: str) -> tuple[dict[str, Any], str]:
+    from ellipsoid_gui.rendering.figures import catalogue  # Matplotlib
+
+    if not (plots := catalogue.plots_of(comparison)):
+        raise InputError("There is nothing to plot. The tables have the means.")
+    return plots, wanted if wanted in plots else next(iter(plots))
+
+
+def picture(result: Result, wanted: str, canvas: Canvas) -> Picture:
+    from ellipsoid_gui.rendering.figures import measured
+    from ellipsoid_gui.rendering.figures.subject import Subject
+
+    plots, name = _plots(result.comparison, wanted)
+    subject = Subject((), comparison=result.comparison)
+    drawn = plots[name].drawn(subject, canvas.inches, canvas.theme)
+    image = canvas.image_of(drawn)
+    rows, points = measured.cell_positions(drawn)
+    titles = {key: plot.title for key, plot in plots.items()}
+    return Picture(titles, name, image, result.numbers[rows], points)
+
+
+def _for_print(comparison: Comparison, wanted: str, width_mm: float) -> "Figure":
+    from ellipsoid_gui.rendering.figures import catalogue
+    from ellipsoid_gui.rendering.figures.subject import Subject
+
+    plots, name = _plots(comparison, wanted)
+    return catalogue.for_print(plots[name], Subject((), comparison=comparison), width_mm)
+
+
+def _origin(comparison: Comparison) -> Configuration:
+    scenario, hypothesis = comparison.population.scenario, comparison.hypothesis
+    return scenario.with_settings(seed=hypothesis.seed) if hypothesis else scenario
+
+
+def save_plot(comparison: Comparison, wanted: str, width_mm: float, path: Path) -> None:
+    from ellipsoid_gui.rendering.figures import catalogue
+
+    catalogue.save(_for_print(comparison, wanted, width_mm), path, _origin(comparison))
+
+
+def tables(comparison: Comparison) -> dict[str, Sequence[NamedRow]]:
+    """All tables by the name of their file; first those between conditions."""
+    found: dict[str, Sequence[NamedRow]] = dict(comparison_tables.tables(comparison))
+    if _COPIES not in found and comparison.experiment is not None:
+        found[_COPIES] = copy_table.rows(comparison.experiment)
+    return {name: found[name] for name in (*_TITLES, *found) if found.get(name)}
+
+
+def title_of(table: str) -> str:
+    return _TITLES.get(table, table.replace("-", " ").capitalize())
+
+
+def save_table(rows: Sequence[NamedRow], path: Path) -> None:
+    write_csv(path, rows, dict.fromkeys(key for row in rows for key in row))
+
+
+def folder_for(path: Path, guard: Guard) -> ResultFolder:
+    """The folder of all results, as `compare` keeps it. Refuses what must not be replaced."""
+    names = [
+        f"{stem}.{end}" for stem in (*comparison_tables.NAMES, _COPIES) for end in ("csv", "pdf")
+    ]
+    names += ["comparison.txt", "methods.txt"]
+    return ResultFolder(path, "compare", names, guard, unrecorded.of_compare)
+
+
+def save_all(comparison: Comparison, width_mm: float, results: ResultFolder) -> None:
+    from ellipsoid_gui.rendering.figures import catalogue
+
+    said = [*comparison.population.notes, *comparison.notes, "", *verdicts.lines(comparison), ""]
+    with results.replacing() as folder:
+        for name, rows in tables(comparison).items():
+            save_table(rows, folder / f"{name}.csv")
+        for name in catalogue.plots_of(comparison):
+            save_plot(comparison, name, width_mm, folder / f"{name}.pdf")
+        files.write_bytes(folder / "comparison.txt", "\n".join(said).encode())
+        methods = experiment_methods.text(comparison) + "\n"
+        files.write_bytes(folder / "methods.txt", methods.encode())
+
+
+# Tables on the screen
+
+_Row = Mapping[str, Any]
+
+
+def _span(low: str, high: str) -> Callable[[_Row], object]:
+    def text(row: _Row) -> str:
+        ends = (f"{row[key]:.3g}" for key in (low, high) if row.get(key) is not None)
+        return " to ".join(dict.fromkeys(ends))
+
+    return text
+
+
+def _chromosomes(row: _Row) -> str:
+    return ", ".join(filter(None, (row["chromosome"], row.get("other"))))
+
+
+_Columns = dict[str, str | Callable[[_Row], object]]  # by title: a key, or what to make of a row
+
+
+def _columns(first: _Row) -> _Columns:
+    what: _Columns = {"measure": "measure"} if "measure" in first else {"chr.": _chromosomes}
+    if "verdict" in first:
+        expected: _Columns = {"measured": "a", "expected": _span("b_low", "b_high")}
+        return {"condition": "condition"} | what | expected | {"q": "q", "verdict": "verdict"}
+    if "a_is" in first:
+        sides: _Columns = {"condition": "a_is", "less": "b_is", "difference": "difference"}
+        return what | sides | {"95% interval": _span("low", "high"), "q": "q"}
+    if "table" in first:
+        return {"cell": "cell", "condition": "condition"} | what | {
+            "of": lambda row: _SUBJECTS[Topic(row["table"])],
+            "measured": "measured",
+            "expected": "expected",
+        }  # fmt: skip
+    keys = [key for key in first if key != "quantity"][:_MOST_COLUMNS]
+    return {"chr." if key == "chromosome" else key.replace("_", " "): key for key in keys}
+
+
+def compact(rows: Sequence[NamedRow]) -> list[dict[str, object]]:
+    """The columns that carry a table's answer, under their titles."""
+    columns = _columns(rows[0])
+    return [
+        {title: row.get(of) if isinstance(of, str) else of(row) for title, of in columns.items()}
+        for row in rows
+    ]

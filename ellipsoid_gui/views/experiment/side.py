@@ -1,0 +1,53 @@
+"""The widgets of the experiment, which the main window swaps for those of the other sides."""
+
+from collections.abc import Mapping
+
+from PyQt6.QtCore import QEvent, Qt
+from PyQt6.QtGui import QAction
+from PyQt6.QtWidgets import QApplication, QFrame, QScrollArea
+
+from ellipsoid_gui.views.experiment.arrangement import Arrangement
+from ellipsoid_gui.views.experiment.files import ExperimentFiles
+from ellipsoid_gui.views.experiment.form import DesignForm
+from ellipsoid_gui.views.experiment.results import Results
+from ellipsoid_gui.views.experiment.review import Review
+from ellipsoid_gui.views.experiment.state import ExperimentState
+from ellipsoid_gui.views.widgets.common import stacked
+
+
+class ExperimentSide:
+    def __init__(
+        self, state: ExperimentState, files: ExperimentFiles, actions: Mapping[str, QAction]
+    ) -> None:
+        self._state = state
+        self.arrangement, self.form = Arrangement(state, files, actions), DesignForm(state, actions)
+        column = stacked(self.arrangement, self.form, stretch=0, margin=6)
+        column.layout().setSpacing(8)  # type: ignore[union-attr]
+        self.left = QScrollArea()
+        self.left.setWidget(column)
+        self.left.setWidgetResizable(True)
+        self.left.setFrameShape(QFrame.Shape.NoFrame)
+        self.left.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.review, self.results = Review(state, actions), Results(state, files, actions)
+        for words in (self.review.notes, self.results.words):
+            words.asked_for.connect(self._reveal)
+
+    def _reveal(self, option: str) -> None:
+        if option == "quantity":
+            self.results.quantity.setFocus()
+            return
+        field = self.form.reveal(option)
+        QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)  # it may have just unfolded
+        self.left.ensureWidgetVisible(field)
+
+    def refresh(self) -> None:
+        for part in (self.arrangement, self.form, self.review, self.results):
+            part.refresh()
+
+    def status(self) -> str:
+        state = self._state
+        if state.testing:
+            return "Testing. The window stays usable; a change to the experiment cancels the test."
+        if state.result is not None:
+            return "Tested. Click a point of the plot to see its cell."
+        return "Not tested yet: press Test." if state.experiment.size else "No measured cells yet."
