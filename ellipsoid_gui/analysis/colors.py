@@ -107,20 +107,40 @@ def colored(
     return colors, Legend("", colors[np.unique(chromosome_of, return_index=True)[1]], names)
 
 
-def paint_of(problem: Problem, look: Look) -> Ints:
-    """For each body its place in `look.paints`, or −1."""
-    places = np.full(len(problem.bodies), -1)
+def paint_shares(problem: Problem, look: Look) -> Floats:
+    """(bodies, paints): the share of each body that each of `look.paints` lights."""
+    lit = np.zeros((len(problem.bodies), len(look.paints)))
     for place, paint in enumerate(look.paints):
-        places[territories.named(problem, paint.name)] = place
-    return places
+        shares = territories.shares(problem, paint.name)
+        # A later paint covers an earlier one, unless they lie on different parts.
+        others = lit.sum(axis=1)
+        over = others + shares > 1 + 1e-9
+        lit[over] *= ((1 - shares[over]).clip(0) / others[over])[:, None]
+        lit[:, place] = shares
+    return lit
+
+
+def paint_of(problem: Problem, look: Look) -> Ints:
+    """For each body the place in `look.paints` of the one that lights most of it, or −1."""
+    lit = paint_shares(problem, look)
+    return np.asarray(np.column_stack([np.zeros(len(lit)), lit]).argmax(axis=1) - 1)
 
 
 def _by_paint(problem: Problem, look: Look) -> tuple[Ints, Legend]:
-    places = paint_of(problem, look)
+    """A derivative has the colours of its parts, mixed in their shares; the legend gives those."""
+    lit = paint_shares(problem, look)
+    lit = np.column_stack([lit, (1 - lit.sum(axis=1)).clip(0)]).round(9)
     table = rgb(*(paint.color for paint in look.paints), hex_code(np.array(PALE)))
-    labels = [*(paint.name for paint in look.paints), "others"]
-    used = np.unique(places % len(table))[-_MOST_SWATCHES:]
-    return table[places], Legend("", table[used], [labels[k] for k in used])
+    colors, is_pure = (lit @ table).round().astype(np.uint8), lit.max(axis=1) == 1
+    names = [*(paint.name for paint in look.paints), "others"]
+    used = np.unique(lit[is_pure].argmax(axis=1))
+    swatches = [(names[k], table[k]) for k in used[-_MOST_SWATCHES:]]
+    mixed = {}
+    for i in np.flatnonzero(~is_pure):
+        parts = (f"{lit[i, k]:.0%} of it {names[k]}" for k in np.flatnonzero(lit[i, :-1]))
+        mixed[f"{problem.bodies[i].chromosome}: {', '.join(parts)}"] = colors[i]
+    swatches += [*mixed.items()][: _MOST_SWATCHES - len(swatches)]
+    return colors, Legend("", np.array([c for _, c in swatches]), [name for name, _ in swatches])
 
 
 def _quantity(

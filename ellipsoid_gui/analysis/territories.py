@@ -5,7 +5,7 @@ import numpy as np
 from ellipsoid_gui.base.arrays import Floats, Mask
 from ellipsoid_gui.geometry.neighbours import Overlaps
 from ellipsoid_gui.geometry.placement import Placement
-from ellipsoid_gui.model.chromosomes import name_key
+from ellipsoid_gui.model.chromosomes import name_key, shares_of
 from ellipsoid_gui.model.problem import Problem
 
 DISTORTED = 0.10
@@ -34,11 +34,26 @@ def largest_overlaps(overlaps: Overlaps, count: int) -> Floats:
 
 
 def named(problem: Problem, name: str) -> list[int]:
+    """A chromosome's copies; or, if no normal one is left, the derivatives with its material."""
+    return _called(problem, name) or np.flatnonzero(shares(problem, name)).tolist()
+
+
+def _called(problem: Problem, name: str) -> list[int]:
     """A chromosome's name stands for all its copies. Only failing that is chr1 the same as 1."""
     names = [(body.name, body.chromosome) for body in problem.bodies]
     return [i for i, both in enumerate(names) if name in both] or [
         i for i, both in enumerate(names) if name_key(name) in map(name_key, both)
     ]
+
+
+def shares(problem: Problem, name: str) -> Floats:
+    """How much of each territory a paint of this name lights: of a derivative, only its parts."""
+    found, key = np.zeros(len(problem.bodies)), name_key(name).upper()
+    for i, body in enumerate(problem.bodies):
+        if body.parts:
+            found[i] = shares_of(body.parts).get(key, 0.0)
+    found[_called(problem, name)] = 1.0
+    return found
 
 
 def homologs_of(problem: Problem, body: int) -> list[int]:

@@ -12,8 +12,8 @@ from typing import Any
 from ellipsoid_gui.analysis import space, spheres
 from ellipsoid_gui.base.errors import InputError, at, some
 from ellipsoid_gui.cli.exit_codes import INTERRUPTED
-from ellipsoid_gui.cli.options import images, sources
-from ellipsoid_gui.cli.options.problem import add_problem_options, project_from
+from ellipsoid_gui.cli.options import images, karyotype, sources
+from ellipsoid_gui.cli.options.problem import add_problem_options, built_in_cell, project_from
 from ellipsoid_gui.cli.options.reading import describe
 from ellipsoid_gui.cli.options.writing import add_overwrite_option, guard_from
 from ellipsoid_gui.cli.progress import note, progress_bar, say
@@ -26,10 +26,9 @@ from ellipsoid_gui.formats.tables.reading import Opened
 from ellipsoid_gui.measured.gathering import one_or_all
 from ellipsoid_gui.model import presets
 from ellipsoid_gui.model.configuration import Configuration
-from ellipsoid_gui.model.genome import karyotype
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.iterate import Iterate, Status
-from ellipsoid_gui.model.problem import Measure, listed
+from ellipsoid_gui.model.problem import Measure
 from ellipsoid_gui.project.document import Project
 from ellipsoid_gui.report import run_methods, wording
 from ellipsoid_gui.solver.run import history_of
@@ -61,7 +60,8 @@ def add_to(subparsers: Any) -> None:
 
     fit, preview = command(subparsers, "fit", _fit), command(subparsers, "preview", _preview)
     for parser in (fit, preview):
-        parser.add_argument("file", metavar="STRUCTURE" if parser is fit else "FILE")
+        name, count = ("STRUCTURE", None) if parser is fit else ("FILE", "?")
+        parser.add_argument("file", metavar=name, nargs=count)
         sources.add_cell_options(parser)
     fit.add_argument("--out", required=True, metavar="MEASURED.json")
     add_overwrite_option(fit)
@@ -232,6 +232,9 @@ def _fit(options: argparse.Namespace) -> int:
 
 def _preview(options: argparse.Namespace) -> int:
     """Show how a file is read: its columns and units, or its nuclei; and what is left out."""
+    if options.file is None:
+        say(*karyotype.preview(built_in_cell(options).problem, options))
+        return 0
     if options.nucleus is None and stacks.is_tiff(options.file):
         images.preview(options)
         return 0
@@ -243,13 +246,7 @@ def _preview(options: argparse.Namespace) -> int:
         say(*describe(opened), *opened.notes)
     sources.refuse_changes(opened, options)
     if opened.configuration is not None:
-        print(wording.cell(opened.cell.problem))
-        for each in karyotype.karyotype_of(opened.cell.problem.bodies):
-            group = f", group {each.group}" if each.group not in (None, each.name) else ""
-            print(
-                f"  {each.copies} × {each.name}: volume {each.volume:.6g}, "
-                f"semi-axes {listed(each.semi_axes)}{group}"
-            )
+        say(*karyotype.preview(opened.cell.problem, options))
     for title, column in opened.values.columns.items():
         print(f"Values, {title}: {some([f'{name} {value:g}' for name, value in column.items()])}")
     return 0

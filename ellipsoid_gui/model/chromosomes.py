@@ -2,14 +2,55 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from functools import cached_property
+from string import ascii_lowercase
+from typing import Annotated
 
 import numpy as np
 
+from ellipsoid_gui.base import schema
 from ellipsoid_gui.base.arrays import Floats, group_means
 from ellipsoid_gui.base.errors import InputError, quoted, some
+from ellipsoid_gui.base.schema import Name, Range
 
 _PREFIX = re.compile(r"^(chromosome|chrom|chr|super(?=_))[ _.-]?(?=.)", re.I)
+UNKNOWN = "?"  # in place of a chromosome, for material of unknown origin
+MAX_PARTS = 200
+
+
+@dataclass(frozen=True)
+class Part:
+    """A stretch of a normal chromosome within a derivative one, in bp of hg38."""
+
+    chromosome: Name
+    start: Annotated[int, Range(0, 10**10)]
+    end: Annotated[int, Range(0, 10**10)]
+
+    def __post_init__(self) -> None:
+        schema.check(self)
+        if self.end <= self.start:
+            raise InputError(f"a part must end after its start, {self.start}, not at {self.end}")
+
+    @property
+    def length(self) -> int:
+        return self.end - self.start
+
+
+def shares_of(parts: Sequence[Part]) -> dict[str, float]:
+    """The share of a derivative's length that comes from each chromosome."""
+    total, shares = sum(part.length for part in parts), dict[str, float]()
+    for part in parts:
+        shares[part.chromosome] = shares.get(part.chromosome, 0.0) + part.length / total
+    return shares
+
+
+def copy_names(name: str, copies: int) -> list[str]:
+    if copies == 1:
+        return [name]
+    if copies <= len(ascii_lowercase):
+        return [name + letter for letter in ascii_lowercase[:copies]]
+    return [f"{name}-{k + 1}" for k in range(copies)]
 
 
 def short_name(name: str) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ellipsoid_gui.base.arrays import Floats, Ints, frozen
 from ellipsoid_gui.geometry.placement import Placement
-from ellipsoid_gui.model.chromosomes import name_key
+from ellipsoid_gui.model.chromosomes import name_key, shares_of
 from ellipsoid_gui.model.problem import Problem
 
 
@@ -42,11 +42,19 @@ class Values:
         return found
 
     def of_bodies(self, column: str, problem: Problem) -> Floats:
+        """A derivative without a row has the mean of its parts that have one, by their lengths."""
         bodies = problem.bodies
-        return self.of_names(column, [b.name for b in bodies], [b.group for b in bodies])
+        found = self.of_names(column, [b.name for b in bodies], [b.group for b in bodies])
+        for k in np.flatnonzero(np.isnan(found)):
+            if shares := shares_of(bodies[k].parts):
+                values, weights = self.of_names(column, [*shares]), np.array([*shares.values()])
+                if (known := ~np.isnan(values)).any():
+                    found[k] = np.average(values[known], weights=weights[known])
+        return found
 
     def unmatched(self, problem: Problem) -> list[str]:
         """The rows that name none of these bodies."""
         known = {name_key(name) for b in problem.bodies for name in (b.name, b.chromosome)}
+        known |= {name_key(part.chromosome) for b in problem.bodies for part in b.parts}
         names = dict.fromkeys(name for column in self.columns.values() for name in column)
         return [name for name in names if name_key(name) not in known]

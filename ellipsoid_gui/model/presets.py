@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -16,11 +17,13 @@ from ellipsoid_gui.geometry.nuclei import Shape
 from ellipsoid_gui.geometry.placement import Placement, with_volume
 from ellipsoid_gui.model.configuration import Configuration, settings_for
 from ellipsoid_gui.model.genome import human
+from ellipsoid_gui.model.genome.karyotype import Changes
 from ellipsoid_gui.model.genome.organisms import ORGANISMS
 from ellipsoid_gui.model.problem import Body, Container, Problem
 from ellipsoid_gui.model.settings import Settings
 
 DEFAULT = "flat-1000-apart"
+PHILADELPHIA = "46,XX,t(9;22)(q34;q11.2)"
 _SEARCH: dict[str, Any] = {"restarts": 10_000, "time_limit": 60.0}
 
 
@@ -28,21 +31,28 @@ def human_cell(
     nucleus: str | Sequence[float] | Container = "flat",
     volume: float | None = None,
     *,
-    sex: str = "xy",
+    sex: str | None = None,
     spread: bool = True,
+    ratios: str | Sequence[float] | None = None,
+    iscn: str | None = None,
     **settings: Any,
 ) -> Configuration:
     """The paper's 46 territories, drawn from the seed. Further keywords are `Settings`.
 
     `nucleus` is "sphere", "flat" (4:2:1), three semi-axes in µm, or a `Container`. `volume` is in
-    µm³; a named shape has 1000 by default.
+    µm³; a named shape has 1000 by default. `sex` is "xy" (the default) or "xx". `ratios` are those
+    of every territory's axes: three numbers, "paper", "measured" or "round". `iscn` is a karyotype
+    in place of the normal one; what is assumed in reading it comes as warnings.
     """
     usual = Container((1.0, 1.0, 1.0)).resized(human.DEFAULT_VOLUME)
     container = human.nucleus(nucleus, volume, usual)
     chosen = replace(settings_for(container, Settings()), **settings)
-    return Configuration(
-        human.human_problem(container, choice(human.Sex, sex, "sex"), chosen.seed, spread), chosen
-    )
+    given = None if sex is None else choice(human.Sex, sex, "sex")
+    for note in Changes(sex=given, iscn=iscn).notes:
+        warnings.warn(note, stacklevel=2)
+    shape = None if ratios is None else human.axis_ratios(ratios)
+    recipe = human.Recipe(given or human.Sex.XY, spread, shape, iscn)
+    return Configuration(recipe.problem(container, chosen.seed), chosen)
 
 
 def equal_spheres(
@@ -162,6 +172,12 @@ CELL_TYPES = {
         "A round nucleus, at the paper's 1000 µm³. Real ones are smaller; sampled radial positions "
         "depend on the shape and the fill alone.",
         partial(human_cell, "sphere", 1000, spread=False, homologs=False),
+    ),
+    "philadelphia": Preset(
+        "Human, Philadelphia chromosome",
+        f"{PHILADELPHIA} in a round nucleus. Where does der(22) lie, beside the normal 22? Sample "
+        "many cells, and compare the two.",
+        partial(human_cell, "sphere", 1000, spread=False, homologs=False, iscn=PHILADELPHIA),
     ),
 }
 CELLS = CELL_TYPES | {name: Preset(o.title, o.source, o.cell) for name, o in ORGANISMS.items()}

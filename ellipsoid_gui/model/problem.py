@@ -24,7 +24,7 @@ from ellipsoid_gui.geometry.nuclei.image import Image
 from ellipsoid_gui.geometry.nuclei.interface import FIT_TOLERANCE
 from ellipsoid_gui.geometry.placement import ellipsoid_volume
 from ellipsoid_gui.geometry.voxels.mask import Voxels
-from ellipsoid_gui.model.chromosomes import Chromosomes
+from ellipsoid_gui.model.chromosomes import MAX_PARTS, Chromosomes, Part
 
 _KEEPS_ITS_SIZE = Note(
     "image-keeps-its-size",
@@ -152,6 +152,10 @@ class Body:
     mean_semi_axes: tuple[float, ...] | None = None
     color: Name | None = None  # as #rrggbb
     organiser: bool | None = None  # of a nucleolus; None for as its genome has it
+    parts: tuple[Part, ...] = ()  # of a derivative chromosome, in their order
+    iscn: Name | None = (
+        None  # the karyotype that it was made from, which edits may have left behind
+    )
 
     def __post_init__(self) -> None:
         axes = lengths(self.semi_axes)
@@ -171,6 +175,8 @@ class Body:
             if len(text) > limits.MAX_NAME_LENGTH:
                 raise InputError(f"a name may have at most {limits.MAX_NAME_LENGTH} characters")
         schema.check(self, self.traits)
+        if len(self.parts) > MAX_PARTS:
+            raise InputError(f"a chromosome may have at most {MAX_PARTS} parts")
 
     @property
     def traits(self) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from ellipsoid_gui.analysis import territories
 from ellipsoid_gui.model import presets
 from ellipsoid_gui.model.configuration import Configuration
-from ellipsoid_gui.model.genome import human
+from ellipsoid_gui.model.genome import human, karyotype_titles
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.iterate import Stage, Status
 from ellipsoid_gui.model.problem import Measure, Problem, listed
@@ -58,12 +58,18 @@ def nucleus(problem: Problem) -> str:
 def bodies(history: History) -> str:
     problem, seed = history.configuration.problem, history.configuration.settings.seed
     count = len(problem.bodies)
+    found = human.iscn_of(problem.bodies)
     if recipe := human.recognise(problem, seed):
+        cell = f"cell with the karyotype {found.clone}" if found else f"{recipe.sex.upper()} cell"
+        ratios = recipe.ratios or human.AXIS_RATIOS
+        source = " (as in the structures of Tan et al. 2018)" * (
+            human.shape_name(ratios) == "measured"
+        )
         spread = ", drawn with standard deviations of 2% in volume and 10% in the ratios"
         return (
-            f"The 46 chromosome territories of a human {recipe[0].upper()} cell were modelled as "
-            f"ellipsoids of {human.UM3_PER_MBP} µm³ per Mbp with axis ratios of 1 : 2.9 : 4.4"
-            f"{spread if recipe[1] else ''}."
+            f"The {count} chromosome territories of a human {cell} were modelled as ellipsoids of "
+            f"{human.UM3_PER_MBP} µm³ per Mbp with axis ratios of {_ratios(ratios)}{source}"
+            f"{spread if recipe.spread else ''}.{_derivatives(problem)}"
         )
     if (real := history.measured) is not None and real.measurement is not None:
         scaled = f", which was scaled to a nucleus of {nucleus_volume(real.problem)}"
@@ -72,7 +78,31 @@ def bodies(history: History) -> str:
             f"moments as in a measured cell{scaled if real.measurement.scaled else ''}."
         )
     kind = "spheres" if problem.measure is Measure.DEPTH else "ellipsoids"
-    return f"{count} territories were modelled as {kind} in {problem.dimension} dimensions."
+    text = f"{count} territories were modelled as {kind} in {problem.dimension} dimensions"
+    shape = human.common_ratios(problem.bodies)
+    text += f", with axis ratios of {_ratios(shape)}." if shape and kind == "ellipsoids" else "."
+    if found:
+        text += f" They were those of a human cell with the karyotype {found.clone}."
+    elif (title := karyotype_titles.title(problem.bodies)).startswith("Human, "):
+        text += f" They were those of a human cell ({title.removeprefix('Human, ')})."
+    return text + _derivatives(problem)
+
+
+def _ratios(ratios: tuple[float, ...]) -> str:
+    return " : ".join(f"{ratio:.4g}" for ratio in sorted(ratios))
+
+
+def _derivatives(problem: Problem) -> str:
+    """Further sentences: how rearranged chromosomes were made, and all that was assumed."""
+    found = human.iscn_of(problem.bodies)
+    text = "".join(f" {note}" for note in (found.notes if found else ()))
+    if any(body.parts for body in problem.bodies):
+        return (
+            " Each rearranged chromosome was one territory with the volume of its parts, broken in "
+            "the middle of the named bands (hg38, UCSC Genome Browser). Each part had the mean GC "
+            f"content of the whole chromosome that it came from.{text}"
+        )
+    return text
 
 
 def _origin(start: Configuration) -> str:
@@ -122,13 +152,25 @@ def _from_scratch(history: History) -> tuple[list[str], Settings] | None:
         preset = presets.preset(name, seed)
         if preset.problem == problem and _same_centers(preset, start):
             return ["--preset", name], preset.settings
-    recipe = human.recognise(problem, seed)
-    if recipe is None or start.placement or not problem.container.is_ellipsoid:
+    cell = cell_flags(problem, seed)
+    if cell is None or start.placement:
         return None
-    nucleus = ",".join(map(repr, problem.container.semi_axes))
-    sex, spread = recipe
-    words = ["--nucleus", nucleus, "--sex", sex]
+    words, spread = cell
     return words if spread else [*words, "--no-spread"], Settings()
+
+
+def cell_flags(problem: Problem, seed: int) -> tuple[list[str], bool] | None:
+    """The options that make this nucleus and its human territories, and whether those are drawn."""
+    recipe = human.recognise(problem, seed)
+    if recipe is None or not problem.container.is_ellipsoid:
+        return None
+    if (recipe.ratios or recipe.iscn) and not recipe.gives(problem, seed):
+        return None  # a rounding error is enough to end elsewhere
+    words = ["--nucleus", ",".join(map(repr, problem.container.semi_axes))]
+    words += ["--iscn", recipe.iscn] if recipe.iscn else ["--sex", recipe.sex]
+    if recipe.ratios:
+        words += ["--ratios", human.shape_name(recipe.ratios) or ",".join(map(repr, recipe.ratios))]
+    return words, recipe.spread
 
 
 def _same_centers(a: Configuration, b: Configuration) -> bool:

@@ -4,7 +4,6 @@ import shlex
 from collections.abc import Sequence
 
 from ellipsoid_gui.base.errors import some
-from ellipsoid_gui.model.genome import human
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.settings import Settings
 from ellipsoid_gui.populations.convergence import convergence
@@ -73,11 +72,9 @@ def _packed(plan: Plan) -> list[str]:
 def _options(plan: Plan) -> list[str] | None:
     """Those that make the plan without a file, if any do."""
     cell, sampling = plan.scenario, plan.sampling
-    recipe = human.recognise(cell.problem, cell.settings.seed)
-    plain = cell.placement is None and cell.problem.container.is_ellipsoid and not plan.others
-    if recipe is None or recipe[1] or not plain or plan.measured:
+    words, drawn = run_methods.cell_flags(cell.problem, cell.settings.seed) or ([], False)
+    if not words or drawn or cell.placement is not None or plan.others or plan.measured:
         return None
-    words = ["--nucleus", ",".join(map(repr, cell.problem.container.semi_axes)), "--sex", recipe[0]]
     if plan.sweep is not None:
         words += ["--sweep", f"{plan.sweep.parameter}={','.join(map(repr, plan.sweep.values))}"]
     if sampling is None:

@@ -1,9 +1,13 @@
 """The sentences about an arrangement that window and command line share."""
 
+from collections import Counter
+from collections.abc import Sequence
+
 from ellipsoid_gui.analysis import territories
 from ellipsoid_gui.analysis.space import Space
 from ellipsoid_gui.base.errors import some
 from ellipsoid_gui.geometry.placement import Placement
+from ellipsoid_gui.model.chromosomes import UNKNOWN, Part
 from ellipsoid_gui.model.homologs import reach
 from ellipsoid_gui.model.iterate import Iterate
 from ellipsoid_gui.model.problem import Container, Measure, Problem
@@ -91,6 +95,14 @@ def cell(problem: Problem) -> str:
         f"{len(problem.bodies):,} territories, with {pairs:,} {noun} of "
         f"homologs, fill {problem.fill:.0%} of a nucleus of {nucleus_volume(problem)}."
     )
+
+
+def made_of(parts: Sequence[Part]) -> str:
+    """What a derivative holds, such as 21.4 Mb of 22 + 5.45 Mb of 9; empty for a normal one."""
+    lengths = Counter[str]()
+    for part in parts:
+        lengths["unknown origin" if part.chromosome == UNKNOWN else part.chromosome] += part.length
+    return " + ".join(f"{float(f'{n / 1e6:.3g}'):g} Mb of {name}" for name, n in lengths.items())
 
 
 def image(container: Container) -> str:

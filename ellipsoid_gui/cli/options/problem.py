@@ -97,6 +97,16 @@ def configurations_from(
     return [cell, *(cell.with_container(container, options.fill) for container in containers)]
 
 
+def built_in_cell(options: argparse.Namespace) -> Configuration:
+    """The mean territories of --iscn, for a command that has no options of a run."""
+    if options.iscn is None:
+        raise InputError("give a file, or a karyotype with --iscn")
+    given = vars(options) | {"nucleus": nuclei_from(options)[0]}
+    run = {"preset": None, "spread": False, "shapes": None}
+    options = argparse.Namespace(**given | run)
+    return _with_options(_built_in(options, Settings().seed), options, anew=False)
+
+
 def project_from(options: argparse.Namespace) -> Project:
     """The file's whole project, with the history to go on with.
 
@@ -134,6 +144,7 @@ def _goes_on(history: History, wanted: Configuration) -> bool:
 
 def _opened(options: argparse.Namespace) -> tuple[Project | None, Configuration]:
     """All that the file holds, if there is one, and the cell to begin with."""
+    note(*changes_from(options).notes)
     if options.file is None:
         seed = Settings(**_given_settings(options)).seed  # type: ignore[arg-type]
         return None, _built_in(options, seed)
@@ -166,7 +177,7 @@ def _built_in(options: argparse.Namespace, seed: int) -> Configuration:
     configuration = presets.preset(name, seed)
     problem = configuration.problem
     if name in presets.SCENARIOS and changes.sex is not None:
-        problem = human.human_problem(problem.container, changes.sex, seed, spread=True)
+        problem = human.Recipe(changes.sex).problem(problem.container, seed)
         configuration, changes = replace(configuration, problem=problem), replace(changes, sex=None)
     if options.density is not None:
         if name not in presets.SCENARIOS and name not in ORGANISMS:

@@ -13,6 +13,7 @@ from ellipsoid_gui.model.chromosomes import name_key
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.genome import genomes, human, karyotype, traits
 from ellipsoid_gui.model.genome.karyotype import Changes, Chromosome
+from ellipsoid_gui.model.genome.signals import signals
 from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.problem import Problem
 from ellipsoid_gui.project.assumptions import Assumptions
@@ -45,9 +46,9 @@ class Hypothesis:
         """The source of whole cells, of which the measured chromosomes are part."""
         sampling, chromosomes, source = self.sampling, self.chromosomes, "as given"
         if chromosomes is None:
-            genome = self.genome or _genome_of(measured)
+            genome = self.genome or ("human" if self.changes.iscn else _genome_of(measured))
             chromosomes, source = _as_seen(genomes.chromosomes(genome), measured), genome
-            if self.genome is None:
+            if self.genome is None and self.changes.iscn is None:
                 source += f", going by {measured.assembly or 'the names of the chromosomes'}"
             if sampling.genome is None:
                 sampling = replace(sampling, genome=genome if genome in traits.GENOMES else "none")
@@ -62,10 +63,17 @@ class Hypothesis:
             chromosomes[k] for places in karyotype.sex_chromosomes(chromosomes) for k in places
         ]
         sex = "".join(each.name * each.copies for each in sexed)
+        if written := human.iscn_of(bodies):
+            sex = written.clone
+            notes += written.notes
         text = f"All {len(bodies)} territories{f' ({sex})' if sex else ''} crowd the nucleus, "
         text += f"painted or not. The model's genome is {source}."
         notes.append(
-            Note("genome", text, **{} if self.genome or self.chromosomes else {"genome": ""})
+            Note(
+                "genome",
+                text,
+                **{} if self.genome or self.chromosomes or written else {"genome": ""},
+            )
         )
         notes += sampling.notes(Configuration(problem))
         return ModelCells(problem.bodies, sampling, self.seed, jobs)
@@ -113,19 +121,24 @@ def mismatches(measured: Population, model: Problem) -> list[Note]:
     """Notes on what the cells have and the model has not; an error if they share nothing."""
     names, own = measured.scenario.problem.chromosomes.names, model.chromosomes
     keys, seen = genomes.counterparts(names, own.names), _copies_seen(measured, own.names)
-    if len(unknown := [name for name in names if not own.copies(keys[name])]) == len(names):
+    lit = signals(measured.scenario.problem, model)
+    notes = [each.note for each in lit.values() if each.note]
+    known = [name for name in names if lit[name].bodies]
+    unknown = [name for name in names if name not in known and not lit[name].note]
+    if len(unknown) == len(names):
         raise InputError(
             f"the two have no chromosome in common: the cells have {some(names)}, the model "
             f"{some(own.names)}"
         )
-    known, notes = [name for name in names if name not in unknown], []
+    if not known:
+        raise InputError(notes[0])
     if unknown:
         text = f"Not tested, since the model has no such chromosome: {some(unknown, 30)}."
         notes.append(Note("not-in-model", text))
     if parts := [f"{n} as {keys[n].upper()}" for n in known if keys[n] != name_key(n)]:
         text = f"Each is tested as a whole chromosome of the model: {some(parts, 30)}."
         notes.append(Note("tested-as", text))
-    extra = {n: (seen[keys[n]] > len(own.copies(keys[n]))).sum() for n in known}
+    extra = {n: (seen[keys[n]] > len(lit[n].bodies)).sum() for n in known}
     if over := [f"{name} in {count:,}" for name, count in extra.items() if count]:
         text = f"Some cells have more copies than the model, and are kept: {some(over, 30)}."
         notes.append(Note("extra-copies", text))

@@ -9,6 +9,7 @@ from ellipsoid_gui.base.arrays import Floats, Ints, Mask
 from ellipsoid_gui.measured.null.geometries import FLAWLESS, Flaws
 from ellipsoid_gui.model.chromosomes import name_key
 from ellipsoid_gui.model.genome import genomes
+from ellipsoid_gui.model.genome.signals import copies_by_paint, signals
 from ellipsoid_gui.model.observed import Detail
 from ellipsoid_gui.model.population import Cells
 from ellipsoid_gui.model.problem import Container, Problem
@@ -45,8 +46,8 @@ class Merging:
         """`alone` is, by `name_key`, the share of the real cells that show one copy only."""
         assert model.rotations is not None and model.semi_axes is not None
         partners, shares = np.arange(len(problem.bodies)), np.zeros(len(problem.bodies))
-        for key, copies in problem.chromosomes.copies_by_key.items():
-            if len(copies) == 2 and key in alone:
+        for key, copies in copies_by_paint(problem, alone).items():
+            if len(copies) == 2:
                 partners[copies], shares[copies] = copies[::-1], alone[key]
         own = np.flatnonzero(partners != np.arange(len(partners)))
         seen = np.argsort(np.negative(model.container.semi_axes), kind="stable")[: 3 - flat]
@@ -83,14 +84,15 @@ class Observer:
         bodies, laps, counts, known = [], [], [], []
         turn, taken = random.integers(720720, size=draws), Counter[str]()  # 720720 = lcm(1 … 16)
         keys = genomes.counterparts(measured.chromosomes.names, model.chromosomes.names)
+        lit = signals(measured, model)
         names = [measured.bodies[k].chromosome for k in self._territories]
         for k, name in zip(self._territories, names, strict=True):
-            own = copies.get(keys[name]) or random.choice(len(shares), draws, p=shares)
+            own = lit[name].bodies or random.choice(len(shares), draws, p=shares)
             key = name if genomes.is_arm(name) else keys[name]  # two arms share their copies
             bodies.append(np.take(own, (turn + taken[key]) % len(own)))
             laps.append(taken[key] // len(own))  # a copy too many comes from another model cell
             counts.append(self._seen.counts[k])
-            known.append(keys[name] in copies)
+            known.append(bool(lit[name].bodies))
             taken[key] += 1
         for name, count in self._seen.loose.items() if self._seen.fitted else ():
             own = copies.get(name_key(name), list(range(len(shares))))

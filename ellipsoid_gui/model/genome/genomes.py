@@ -9,6 +9,7 @@ import numpy as np
 from ellipsoid_gui.geometry.placement import with_volume
 from ellipsoid_gui.model.chromosomes import name_key, short_name
 from ellipsoid_gui.model.genome import human, karyotype
+from ellipsoid_gui.model.genome.iscn.complement import named_after
 from ellipsoid_gui.model.genome.karyotype import Chromosome
 from ellipsoid_gui.model.genome.organisms import ORGANISMS, diploid
 from ellipsoid_gui.model.problem import Body, Container, Problem
@@ -47,6 +48,7 @@ def recognised(names: Collection[str], assembly: str = "") -> str | None:
     keys = set(counterparts(names, ["X"] if inactive else []).values())
     if {key for key in keys if key.isdecimal()} == {str(k) for k in range(1, 20)}:
         return "mouse"
+    keys = {key for key in keys if not named_after(key)}  # ISCN's names say nothing against human
     for genome in ("human", "yeast"):
         if len(keys & {name_key(each.name) for each in chromosomes(genome)}) >= _MOST * len(keys):
             return genome
@@ -65,12 +67,15 @@ def counterparts(names: Iterable[str], model: Iterable[str]) -> dict[str, str]:
     """For each measured chromosome, the `name_key` of the model's that stands for it.
 
     Xa and Xi, the active and the inactive X, are each an X; and the arm 2L is of chromosome 2.
+    A derivative that is written out, as der(22)t(9;22), is the model's der(22).
     """
     known, found = set(map(name_key, model)), {}
     for name in names:
         key = name_key(name)
         is_part = key not in known and (key in ("xa", "xi") or is_arm(name))
         found[name] = key[0] if is_part and key[0] in known else key
+        if key not in known and (short := key[: key.find(")") + 1]) in known:
+            found[name] = short
     return found
 
 

@@ -6,16 +6,17 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby
-from string import ascii_lowercase
 from typing import Any
 
 from ellipsoid_gui.base import limits
 from ellipsoid_gui.base.checks import choice, whole
 from ellipsoid_gui.base.errors import InputError, at, quoted
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.geometry.placement import ellipsoid_volume, with_volume
-from ellipsoid_gui.model.chromosomes import name_key
+from ellipsoid_gui.model.chromosomes import copy_names, name_key
 from ellipsoid_gui.model.genome import human
-from ellipsoid_gui.model.problem import Body, Container, Problem, check_count, lengths
+from ellipsoid_gui.model.genome.iscn import complement
+from ellipsoid_gui.model.problem import Body, Container, Problem, check_count
 
 USUAL_FILL = 0.89  # of the paper's medium nucleus
 _ROOM_TO_TURN = 1.15  # a nucleus of our choice is at least this much longer than needed
@@ -56,14 +57,6 @@ class Chromosome:
 
 
 Karyotype = Sequence[Chromosome]
-
-
-def copy_names(name: str, copies: int) -> list[str]:
-    if copies == 1:
-        return [name]
-    if copies <= len(ascii_lowercase):
-        return [name + letter for letter in ascii_lowercase[:copies]]
-    return [f"{name}-{k + 1}" for k in range(copies)]
 
 
 def bodies_of(karyotype: Karyotype) -> tuple[Body, ...]:
@@ -134,11 +127,36 @@ class Changes:
     ploidy: int | None = None
     sex: human.Sex | None = None
     copies: Mapping[str, int] | None = None
-    ratios: tuple[float, ...] | None = None
+    ratios: tuple[float, ...] | None = None  # a name in `human.TERRITORY_SHAPES` becomes its own
     scale: float | None = None  # of every volume
+    iscn: str | None = None  # a human karyotype, in place of the chromosomes that there are
+
+    def __post_init__(self) -> None:
+        if self.ratios is not None:
+            object.__setattr__(self, "ratios", human.axis_ratios(self.ratios))
+        if self.iscn is not None:
+            complement.read(self.iscn)
+            if self.ploidy is not None or self.sex is not None or self.copies:
+                raise InputError(
+                    "a karyotype in ISCN states the sex, the ploidy and all copies itself, so they "
+                    "cannot be set beside it"
+                )
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """What was assumed in reading the karyotype, and what in it disagrees."""
+        return () if self.iscn is None else complement.read(self.iscn).notes
 
     def applied(self, karyotype: Karyotype) -> list[Chromosome]:
+        if self.iscn is not None:
+            one_each = bodies_of([replace(each, copies=1) for each in karyotype])
+            karyotype = karyotype_of(human.rearranged(one_each, self.iscn))
         changed, groups = list(karyotype), Counter(each.group for each in karyotype if each.group)
+        if (self.ploidy or self.sex) and any("parts" in each.traits for each in karyotype):
+            raise InputError(
+                "this cell has rearranged chromosomes; set its sex and ploidy in its karyotype",
+                iscn="KARYOTYPE",
+            )
         if (self.ploidy or self.sex or self.copies) and max(groups.values(), default=1) > 1:
             raise InputError("this cell lists homologs one by one, so their number cannot be set")
         if self.ploidy is not None or self.sex is not None:
@@ -154,7 +172,7 @@ class Changes:
             with at(f"chromosome {quoted(name)}"):
                 changed[places[0]] = replace(changed[places[0]], copies=copies)
         if self.ratios is not None:
-            ratios = lengths(self.ratios, "the axis ratios")
+            ratios = self.ratios
             if any(len(each.semi_axes) != len(ratios) for each in changed):
                 raise InputError(f"the axis ratios need {len(changed[0].semi_axes)} numbers")
             changed = [replace(c, semi_axes=with_volume(ratios, c.volume)) for c in changed]
@@ -171,11 +189,13 @@ def with_karyotype(problem: Problem, karyotype: Karyotype, seed: int) -> Problem
     changed = replace(problem, bodies=bodies_of(karyotype))
     if not any(body.mean_semi_axes for body in problem.bodies):
         return changed
-    old = {(body.name, body.group, body.mean_semi_axes): body.semi_axes for body in problem.bodies}
+
+    def key(body: Body) -> object:
+        return body.name, body.group, body.mean_semi_axes, body.iscn
+
+    old = {key(body): body.semi_axes for body in problem.bodies}
     bodies = (
-        replace(
-            body, semi_axes=old.get((body.name, body.group, body.mean_semi_axes), body.semi_axes)
-        )
+        replace(body, semi_axes=old.get(key(body), body.semi_axes))
         for body in human.drawn(changed, seed).bodies
     )
     return replace(changed, bodies=tuple(bodies))

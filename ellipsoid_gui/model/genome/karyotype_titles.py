@@ -7,6 +7,7 @@ import numpy as np
 
 from ellipsoid_gui.model.chromosomes import short_name
 from ellipsoid_gui.model.genome import human, karyotype
+from ellipsoid_gui.model.genome.iscn.complement import named_after
 from ellipsoid_gui.model.genome.organisms import ORGANISMS, diploid
 from ellipsoid_gui.model.problem import Body, Problem
 
@@ -14,8 +15,13 @@ _MOST_CHANGES = 6  # that are spelt out
 
 
 def title(bodies: Sequence[Body]) -> str:
-    """Gains and losses are counted from the commonest number of copies."""
-    copies = Counter(body.chromosome for body in bodies)
+    """As its karyotype was written; or else by gains and losses from the commonest number."""
+    if found := human.iscn_of(bodies):
+        items = found.clone.split(",")
+        if len(items) > 2 + _MOST_CHANGES:
+            items[2 + _MOST_CHANGES :] = ["…"]
+        return f"Human, {','.join(items)}"
+    copies = copies_of(bodies)
     organism, names = _organism(bodies) or ("Custom", list(copies))
     chromosomes = [karyotype.Chromosome(name, (1, 1, 1), copies[name]) for name in names]
     first, second = karyotype.sex_chromosomes(chromosomes)
@@ -27,12 +33,38 @@ def title(bodies: Sequence[Body]) -> str:
         for name, count in autosomes.items()
         for _ in range(abs(count - ploidy))
     ]
+    changes += derivatives(bodies)
     if len(changes) > _MOST_CHANGES:
         changes[_MOST_CHANGES:] = ["…"]
-    letters = "".join(short_name(name) * copies[name] for name in sex)
+    normal = Counter(body.chromosome for body in bodies)
+    letters = "".join(short_name(name) * normal[name] for name in sex)
     if letters:
         return f"{organism}, {','.join([str(len(bodies)), letters, *changes])}"
     return ", ".join([organism, f"{len(bodies):,} territories", *changes])
+
+
+def copies_of(bodies: Sequence[Body]) -> Counter[str]:
+    """The copies of each chromosome. A derivative counts for those that it is named after."""
+    return Counter(
+        name
+        for body in bodies
+        for name in (named_after(body.chromosome) if body.parts else [body.chromosome])
+    )
+
+
+def derivatives(bodies: Sequence[Body]) -> list[str]:
+    """The rearranged chromosomes and markers, such as der(22)×2."""
+    copies = Counter(body.chromosome for body in bodies if body.parts)
+    return [name if count == 1 else f"{name}×{count}" for name, count in copies.items()]
+
+
+def shape_title(bodies: Sequence[Body]) -> str:
+    """The shape of the territories in a few words, such as measured shape or axes 3:2:1."""
+    if (ratios := human.common_ratios(bodies)) is None:
+        return "own shapes"
+    if name := human.shape_name(ratios):
+        return {"paper": "paper's shape", "round": "round territories"}.get(name, f"{name} shape")
+    return f"axes {':'.join(f'{ratio:.3g}' for ratio in ratios)}"
 
 
 def _organism(bodies: Sequence[Body]) -> tuple[str, list[str]] | None:
@@ -46,6 +78,7 @@ def _organism(bodies: Sequence[Body]) -> tuple[str, list[str]] | None:
         if all(
             np.isclose(np.prod(b.mean_semi_axes or b.semi_axes), sizes.get(b.chromosome, 0), atol=0)
             for b in bodies
+            if not (b.parts and organism == "Human")
         ):
             return organism, list(sizes)
     return None

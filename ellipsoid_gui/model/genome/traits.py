@@ -2,6 +2,7 @@
 
 GC is the mean over 20 kb windows of hg19 and mm10, from the UCSC Genome Browser's sequences as
 tabulated in Dip-C (Tan et al. 2018). The organisers are UCSC's `stalk` bands.
+GC is known for whole chromosomes only, so each part of a derivative has that of its chromosome.
 """
 
 from collections.abc import Mapping, Sequence
@@ -11,8 +12,9 @@ import numpy as np
 
 from ellipsoid_gui.base.arrays import Mask
 from ellipsoid_gui.base.errors import InputError, quoted
-from ellipsoid_gui.model.chromosomes import name_key
+from ellipsoid_gui.model.chromosomes import Part, name_key
 from ellipsoid_gui.model.genome import human
+from ellipsoid_gui.model.genome.iscn import bands
 from ellipsoid_gui.model.genome.organisms import ORGANISMS
 from ellipsoid_gui.model.problem import Problem
 
@@ -56,6 +58,8 @@ GENOMES = {
 
 def genome_of(problem: Problem) -> Genome | None:
     """The one whose names and relative sizes most chromosomes have, so also after an edit."""
+    if any(body.iscn or body.parts for body in problem.bodies):
+        return GENOMES["human"]
     keys = (name_key(body.chromosome) for body in problem.bodies)
     volumes = dict(zip(keys, problem.volumes, strict=True))
     for genome in GENOMES.values():
@@ -67,12 +71,21 @@ def genome_of(problem: Problem) -> Genome | None:
     return None
 
 
+def usually_organises(chromosome: str, parts: Sequence[Part], usual: Sequence[str]) -> bool:
+    """Whether it is among the `usual` organisers; a derivative, whether it has the stalk of one."""
+    if parts:
+        return any(part.chromosome in usual and bands.has_organiser(part) for part in parts)
+    return name_key(chromosome) in usual
+
+
 def organisers(problem: Problem, genome: Genome | None) -> Mask:
     """As each body is marked, or else as its chromosome is in the genome."""
     usual = genome.organisers if genome else ()
     return np.array(
         [
-            name_key(body.chromosome) in usual if body.organiser is None else body.organiser
+            usually_organises(body.chromosome, body.parts, usual)
+            if body.organiser is None
+            else body.organiser
             for body in problem.bodies
         ]
     )

@@ -7,12 +7,17 @@ from typing import Any
 from PyQt6.QtWidgets import QCheckBox, QHBoxLayout, QHeaderView, QTableView, QVBoxLayout, QWidget
 
 from ellipsoid_gui.base import limits
+from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.geometry.placement import with_volume
 from ellipsoid_gui.model.genome import human, karyotype, traits
+from ellipsoid_gui.model.genome.iscn.complement import Complement
+from ellipsoid_gui.model.problem import Body
 from ellipsoid_gui.model.units import titled, volume_units
 from ellipsoid_gui.views.dialogs.base import Dialog
 from ellipsoid_gui.views.dialogs.importing import SEXES
-from ellipsoid_gui.views.dialogs.karyotype_model import KaryotypeModel
+from ellipsoid_gui.views.dialogs.iscn_field import IscnField
+from ellipsoid_gui.views.dialogs.karyotype_model import PARTS, KaryotypeModel
+from ellipsoid_gui.views.sidebar.setup_form import SHAPES, SHAPES_TIP
 from ellipsoid_gui.views.state import edits
 from ellipsoid_gui.views.state.session import Session
 from ellipsoid_gui.views.widgets.common import attempt, clipboard, plain_label, show_message, tip
@@ -23,7 +28,7 @@ _PLOIDIES = {None: "Mixed", 1: "Haploid", 2: "Diploid", 3: "Triploid", 4: "Tetra
 
 class KaryotypeDialog(Dialog):
     def __init__(self, parent: QWidget, session: Session) -> None:
-        super().__init__(parent, "Karyotype", 1080, 620)
+        super().__init__(parent, "Karyotype", 1240, 660)
         self._session, problem = session, session.problem
         title = titled("Volume", volume_units(problem))
         usual = genome.organisers if (genome := traits.genome_of(problem)) else ()
@@ -51,7 +56,9 @@ class KaryotypeDialog(Dialog):
         row, layout = QHBoxLayout(), QVBoxLayout(self)
         row.addWidget(self.table, 1)
         row.addWidget(self._side())
-        layout.addLayout(row)
+        layout.addWidget(self._iscn_row())
+        layout.addWidget(self.iscn.remarks)
+        layout.addLayout(row, 1)
         layout.addWidget(self.total)
         layout.addWidget(self.buttons)
         self._display()
@@ -59,17 +66,45 @@ class KaryotypeDialog(Dialog):
     def _initial_karyotype(self) -> list[karyotype.Chromosome]:
         """A human XX cell has a line for Y too, so that its sex can be changed."""
         bodies = self._session.problem.bodies
-        if (recipe := edits.human_recipe(self._session)) is None:
+        if (recipe := edits.human_recipe(self._session)) is None or recipe.iscn:
             return karyotype.karyotype_of(bodies)
-        return karyotype.with_sets(
-            karyotype.karyotype_of(human.territories(human.Sex.XY)), sex=recipe[0]
+        both = karyotype.karyotype_of(human.territories(human.Sex.XY))
+        return karyotype.Changes(sex=recipe.sex, ratios=recipe.ratios).applied(both)
+
+    def _iscn_row(self) -> QWidget:
+        row, line = QWidget(), QWidget()
+        self.iscn = IscnField(self._take_iscn)
+        self.commands["Read"] = self.button(
+            "Read &karyotype", self.iscn.enter, "Fill the table from this karyotype. (Enter)"
         )
+        self.iscn.setAccessibleName("Karyotype in ISCN")
+        layout = QHBoxLayout(line)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.iscn, 1)
+        layout.addWidget(self.commands["Read"])
+        explanation = "Gains, losses, t, der, del, dup, inv, ins, i, r, dic, rob and mar."
+        self.iscn.setToolTip(tip(explanation))
+        add_row(new_form(row), "ISCN", line, explanation)
+        return row
+
+    def _take_iscn(self, text: str) -> None:
+        changes = karyotype.Changes(iscn=text)
+        self.model.put(changes.applied(self.model.karyotype or self._initial_karyotype()))
+        self.iscn.display(self._written(), taken=True)
+
+    def _written(self) -> Complement | None:
+        """The karyotype in ISCN, for as long as the table has its chromosomes."""
+        try:
+            return human.iscn_of(karyotype.bodies_of(self.model.karyotype))
+        except InputError:  # there are none, or too many
+            return None
 
     def _side(self) -> QWidget:
         side, model = QWidget(), self.model
         side.setFixedWidth(36 * self.fontMetrics().averageCharWidth())
         form = new_form(side)
         self.commands = {}
+        self._ratios_shown: tuple[float, ...] = human.AXIS_RATIOS
         for title, key, run, explanation in (
             ("A&dd", "Ins", self._add, "Add a chromosome at the end."),
             ("&Remove", "Del", self._remove, "Remove the selected rows."),
@@ -89,6 +124,8 @@ class KaryotypeDialog(Dialog):
         add_row(form, "Ploidy", self.ploidy, "Set the copies of all chromosomes at once.")
         self.sex = Choice(SEXES, self._with_sets("sex"))
         add_row(form, "Sex", self.sex, "One of each sex chromosome, or two of the first.")
+        self.shape = Choice(SHAPES, self._choose_shape)
+        add_row(form, "Shape", self.shape, SHAPES_TIP)
         self.ratios = [Number(1, limits.MAX_ASPECT, 0.1, lambda _: None) for _ in range(2)]
         for field, name, usual in zip(
             self.ratios, ("Long", "Middle"), human.AXIS_RATIOS, strict=False
@@ -130,6 +167,23 @@ class KaryotypeDialog(Dialog):
         index = self.table.currentIndex()
         self.model.paste(clipboard().text(), max(index.row(), 0), max(index.column(), 0))
 
+    def _choose_shape(self, name: str) -> None:
+        for field, ratio in zip(self.ratios, human.TERRITORY_SHAPES[name], strict=False):
+            field.display(ratio)
+        self._shape()
+
+    def _display_shape(self) -> None:
+        bodies = [Body(each.name, each.semi_axes) for each in self.model.karyotype]
+        ratios = human.common_ratios(bodies) if bodies else None
+        name = human.shape_name(ratios or ())
+        own: dict[Any, str] = {} if name else {None: "Own"}
+        self.shape.offer(own | SHAPES)
+        self.shape.display(name)
+        if ratios and ratios[-1] == 1 and ratios != self._ratios_shown:  # or typing would be lost
+            self._ratios_shown = ratios
+            for field, ratio in zip(self.ratios, ratios, strict=False):
+                field.display(ratio)
+
     def _shape(self) -> None:
         ratios = (*(field.value() for field in self.ratios), 1.0)
         self.model.put(
@@ -141,7 +195,12 @@ class KaryotypeDialog(Dialog):
         self.commands["Undo"].setEnabled(bool(self.model.past))
         self.commands["Redo"].setEnabled(bool(self.model.future))
         first, second = karyotype.sex_chromosomes(chromosomes)
-        self.sex.setEnabled(bool(first and second))
+        rearranged = any("parts" in each.traits for each in chromosomes)
+        self.table.setColumnHidden(PARTS, not rearranged)
+        self.iscn.display(self._written())
+        self._display_shape()
+        self.sex.setEnabled(bool(first and second) and not rearranged)
+        self.ploidy.setEnabled(not rearranged)
         self.sex.display(
             human.Sex.XY if any(chromosomes[k].copies for k in second) else human.Sex.XX
         )
@@ -165,6 +224,10 @@ class KaryotypeDialog(Dialog):
 
     def _apply(self) -> None:
         self.table.setFocus()  # which enters what is being typed
+        if self.iscn.is_pending:
+            self.iscn.enter()
+            if self.iscn.remarks.toPlainText():  # a fault or an assumption is to be seen first
+                return
         if self.model.past:
             edits.change_karyotype(self._session, self.model.karyotype, self.keep_fill.isChecked())
         self.accept()

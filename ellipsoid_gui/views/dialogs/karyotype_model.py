@@ -12,12 +12,12 @@ from ellipsoid_gui.formats.opening import Source
 from ellipsoid_gui.formats.tables.numerals import Numerals, is_number
 from ellipsoid_gui.formats.tables.reading import Opened, Reading
 from ellipsoid_gui.geometry.placement import with_volume
-from ellipsoid_gui.model.chromosomes import name_key
-from ellipsoid_gui.model.genome import human
+from ellipsoid_gui.model.genome import human, traits
 from ellipsoid_gui.model.genome.karyotype import Chromosome
 from ellipsoid_gui.model.problem import lengths
+from ellipsoid_gui.report.wording import made_of
 
-NAME, COPIES, VOLUME, LONG, MIDDLE, GROUP, ORGANISER = range(7)
+NAME, COPIES, VOLUME, LONG, MIDDLE, GROUP, ORGANISER, PARTS = range(8)
 _TOP = QModelIndex()
 
 
@@ -72,6 +72,7 @@ class KaryotypeModel(QAbstractTableModel):
             "Middle axis ÷ short",
             "Homolog group",
             "Organises nucleoli",
+            "Made of",
         )
 
     def put(self, karyotype: list[Chromosome]) -> None:
@@ -91,7 +92,7 @@ class KaryotypeModel(QAbstractTableModel):
     def _show(self, karyotype: list[Chromosome]) -> None:
         if len(karyotype) == len(self.karyotype):  # the cursor stays where it is
             self.karyotype = karyotype
-            self.dataChanged.emit(self.index(0, 0), self.index(len(karyotype) - 1, ORGANISER))
+            self.dataChanged.emit(self.index(0, 0), self.index(len(karyotype) - 1, PARTS))
         else:
             self.beginResetModel()
             self.karyotype = karyotype
@@ -133,14 +134,15 @@ class KaryotypeModel(QAbstractTableModel):
         self.put(karyotype)
 
     def _usually_organises(self, chromosome: Chromosome) -> bool:
-        return name_key(chromosome.chromosome) in self._usual
+        parts = chromosome.traits.get("parts", ())
+        return traits.usually_organises(chromosome.chromosome, parts, self._usual)
 
     def _mark(self, row: int, organises: bool) -> None:
         karyotype, each = list(self.karyotype), self.karyotype[row]
-        traits = {key: value for key, value in each.traits.items() if key != "organiser"}
+        own = {key: value for key, value in each.traits.items() if key != "organiser"}
         if organises != self._usually_organises(each):
-            traits["organiser"] = organises
-        karyotype[row] = replace(each, traits=traits)
+            own["organiser"] = organises
+        karyotype[row] = replace(each, traits=own)
         self.put(karyotype)
 
     def rowCount(self, parent: QModelIndex = _TOP) -> int:
@@ -152,6 +154,8 @@ class KaryotypeModel(QAbstractTableModel):
     def flags(self, index: QModelIndex) -> Qt.ItemFlag:
         if index.column() == ORGANISER:
             return super().flags(index) | Qt.ItemFlag.ItemIsUserCheckable
+        if index.column() == PARTS:
+            return super().flags(index)
         return super().flags(index) | Qt.ItemFlag.ItemIsEditable
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
@@ -165,6 +169,9 @@ class KaryotypeModel(QAbstractTableModel):
             marked = each.traits.get("organiser", self._usually_organises(each))
             state = Qt.CheckState.Checked if marked else Qt.CheckState.Unchecked
             return state if role == Qt.ItemDataRole.CheckStateRole else None
+        if index.column() == PARTS:
+            shown = role in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole)
+            return made_of(self.karyotype[index.row()].traits.get("parts", ())) if shown else None
         if role not in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.EditRole):
             return None
         each = self.karyotype[index.row()]
@@ -175,7 +182,9 @@ class KaryotypeModel(QAbstractTableModel):
         if index.column() == ORGANISER:
             self._mark(index.row(), Qt.CheckState(value) is Qt.CheckState.Checked)
             return True
-        if value == self.data(index):  # or looking at a number would round it
+        if index.column() == PARTS or value == self.data(
+            index
+        ):  # or looking at a number would round it
             return False
         karyotype, k = list(self.karyotype), index.row()
         try:

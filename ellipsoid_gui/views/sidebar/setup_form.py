@@ -26,6 +26,14 @@ from ellipsoid_gui.views.widgets.fields import Advanced, Choice, Number, add_row
 
 _CELLS: dict[Any, str] = {human.Sex.XY: "Human, 46,XY", human.Sex.XX: "Human, 46,XX"}
 _CELLS |= {name: preset.title for name, preset in presets.CELLS.items()}
+SHAPES: dict[Any, str] = {
+    name: f"{title} ({':'.join(f'{ratio:g}' for ratio in human.TERRITORY_SHAPES[name])})"
+    for name, title in (("paper", "Paper's"), ("measured", "Measured"), ("round", "Round"))
+}
+SHAPES_TIP = (
+    "The proportions of every territory, at the volume that it has. The paper's are thinner than "
+    "those measured for whole chromosomes (Tan et al. 2018). Positions depend on the choice."
+)
 _NUCLEI = {"sphere": "Round", "flat": "Flat (4:2:1)"}
 _NORMS = {
     Norm.MAX: "Largest depth",
@@ -45,7 +53,8 @@ def _title(history: History) -> str:
     source, start = history.source, history.configuration
     if source in presets.SCENARIOS or source in presets.CELLS or not source:
         usual = source and presets.preset(source, start.settings.seed).problem.bodies
-        if not usual or [b.name for b in usual] != [b.name for b in start.problem.bodies]:
+        now = [(body.name, body.parts) for body in start.problem.bodies]
+        if not usual or [(body.name, body.parts) for body in usual] != now:
             title = karyotype_titles.title(start.problem.bodies)
             return f"{title}, edited" if title in _CELLS.values() else title
     path = Path(source)
@@ -99,7 +108,7 @@ class SetupForm(QWidget):
             "Which chromosomes are packed. File ▸ Open reads your own.",
         )
         self.spread = QCheckBox("Vary sizes")
-        self.spread.clicked.connect(lambda on: self._edit(edits.choose_human, self.cell.value, on))
+        self.spread.clicked.connect(lambda on: self._edit(edits.choose_human, spread=on))
         self.spread.setToolTip(
             tip(
                 "Draw each territory from the seed, with the paper's spread: 2% in volume and 10% "
@@ -111,12 +120,14 @@ class SetupForm(QWidget):
         row.addStretch()
         row.addWidget(button_for(karyotype))
         self._form.addRow(row)
+        self.shape = Choice(SHAPES, lambda name: self._edit(edits.choose_shape, name))
+        add_row(self._form, "Territories", self.shape, SHAPES_TIP)
 
     def _choose_cell(self, cell: human.Sex | str) -> None:
         if not isinstance(cell, human.Sex):
             self._open_cell(History(presets.preset(cell).with_settings(shapes="exact"), cell))
         elif edits.human_recipe(self._session):
-            self._edit(edits.choose_human, cell, True)
+            self._edit(edits.choose_human, sex=cell, spread=True, iscn=None)
         else:
             self._open_cell(History(presets.human_cell(sex=cell, shapes="exact")))
         self.display()  # the old cell, for as long as a question about it is open
@@ -242,11 +253,12 @@ class SetupForm(QWidget):
         title = self.fontMetrics().elidedText(
             title, Qt.TextElideMode.ElideMiddle, 27 * self.fontMetrics().averageCharWidth()
         )
-        cell = recipe[0] if recipe else source if is_organism else None
+        cell = recipe.sex if recipe and not recipe.iscn else source if is_organism else None
         self.cell.offer(_CELLS if cell else {None: title} | _CELLS)
         self.cell.display(cell)
         self.spread.setVisible(bool(recipe) and self._packing)
-        self.spread.setChecked(bool(recipe and recipe[1]))
+        self.spread.setChecked(bool(recipe and recipe.spread))
+        self._display_shape()
         self._display_container(problem.container)
         self.fill.setText(
             f"{problem.fill:.0%} full" + (": they must overlap" if problem.fill > 1 else "")
@@ -271,6 +283,15 @@ class SetupForm(QWidget):
             self.more.form.setRowVisible(field, self._packing)
         self.more.form.setRowVisible(self.factor, paired)
         self.more.form.setRowVisible(self.penalty, paired and self._packing)
+
+    def _display_shape(self) -> None:
+        """Offered for chromosomes, and not for the paper's circles or for a measured cell."""
+        problem, history = self._session.problem, self._session.history
+        name = human.shape_name(human.common_ratios(problem.bodies) or ())
+        self.shape.offer(SHAPES if name else {None: "Own shapes"} | SHAPES)
+        self.shape.display(name)
+        is_cell = problem.dimension == 3 and bool(problem.groups)
+        self._form.setRowVisible(self.shape, is_cell and history.configuration.measurement is None)
 
     def _display_container(self, container: Container) -> None:
         problem, axes = self._session.problem, np.array(container.semi_axes)

@@ -1,0 +1,1 @@
+"""Human karyotypes in ISCN: from text (`syntax`) to derivatives, and to a whole `complement`."""
