@@ -1,11 +1,15 @@
 """The command that compares populations, and tests measured cells."""
 
 import argparse
-from contextlib import nullcontext
+import re
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ellipsoid_gui.base.checks import whole
+from ellipsoid_gui.base.checks import number, whole
 from ellipsoid_gui.base.errors import InputError, quoted, some
 from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.cli.advice import about, with_flags
@@ -16,13 +20,15 @@ from ellipsoid_gui.cli.options.problem import words
 from ellipsoid_gui.cli.options.reading import add_reading_options
 from ellipsoid_gui.cli.options.writing import add_overwrite_option, guard_from
 from ellipsoid_gui.cli.populations import add_model_options, organisers_from, sampling_from
-from ellipsoid_gui.cli.progress import progress_bar, say
+from ellipsoid_gui.cli.progress import note, progress_bar, say
 from ellipsoid_gui.formats import files, opening, unrecorded
 from ellipsoid_gui.formats.exporters.spreadsheets import write_csv
 from ellipsoid_gui.formats.results import ResultFolder
+from ellipsoid_gui.model.chromosomes import index_of
 from ellipsoid_gui.model.genome import genomes, karyotype
 from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.quantities import Quantity
+from ellipsoid_gui.populations.planning import like_sized
 from ellipsoid_gui.project.assumptions import Assume, Assumptions
 from ellipsoid_gui.sampling.model import Model
 from ellipsoid_gui.sampling.terms import STRENGTHS
@@ -33,22 +39,27 @@ if TYPE_CHECKING:
 
 _OF_THE_MODEL = (
     "model", *STRENGTHS, "affinity", "organisers", "genome", "karyotype", "fill", "sex", "ploidy",
-    "copies", "ratios", "assume", "thickness", "z_error", "outline_error", "merged",
+    "copies", "iscn", "ratios", "assume", "thickness", "z_error", "outline_error", "merged",
 )  # fmt: skip
+_CHANGE_NO_TABLE = "help", "out", "overwrite", "plots", "size", "jobs", "chromosomes"
+_REPORT, _METHODS, _COPIES = "comparison.txt", "methods.txt", "copies.csv"
 
 
 def add_to(subparsers: Any) -> None:
     parser = command(subparsers, "compare", _compare)
+    parser.usage = "%(prog)s A [B] --out DIR [--control CONDITION] [--paired] [OPTIONS]"
     add = parser.add_argument
     add("file", metavar="A", help="a population's folder, a project, or measured cells")
     add("other", nargs="?", metavar="B", help="(for measured cells, by default the null model)")
-    add("--out", required=True, metavar="DIR")
+    add("--out", required=True, metavar="DIR", help="for the tables, plots and methods")
     add_overwrite_option(parser)
     sources.add_population_option(parser)
     add("--population-b", metavar="N|NAME", help="that of B; without B, a second one of A")
-    add("--chromosomes", action="append", metavar="NAME,NAME",
-        help="two to compare with each other, such as 19,18; may be repeated")  # fmt: skip
+    add("--chromosomes", action="append", metavar="NAME[,NAME]",
+        help="two to compare with each other, such as 19,18; may be repeated. For one alone, "
+             "a partner of its size is named")  # fmt: skip
     add("--plots", choices=("svg", "pdf", "png"), default="png", help="(default png)")
+    add("--size", metavar="WIDTHmm", help="of the plots, such as 89mm for a journal's column")
     add("--quantity", choices=words(Quantity), default="radial", metavar="WHAT",
         help=f"{', '.join(Quantity)} (default radial)")  # fmt: skip
     add = parser.add_argument_group("measured cells").add_argument
@@ -87,22 +98,35 @@ def _results(options: argparse.Namespace) -> ResultFolder:
     from ellipsoid_gui.report.comparison_tables import NAMES
 
     names = [f"{stem}.{suffix}" for stem in NAMES for suffix in ("csv", options.plots)]
-    names += ["comparison.txt"]
+    names += [_REPORT, _METHODS, _COPIES]
     return ResultFolder(options.out, "compare", names, guard_from(options), unrecorded.of_compare)
 
 
 def _pairs(options: argparse.Namespace) -> list[tuple[str, str]]:
+    """A chromosome that was named alone has "" for its partner."""
     pairs = []
     for text in options.chromosomes or ():
-        if len(names := text.split(",")) != 2:
-            raise InputError(f"--chromosomes needs two names, not {quoted(text)}")
-        pairs.append((names[0].strip(), names[1].strip()))
+        names = [name.strip() for name in text.split(",")]
+        if len(names) > 2 or not all(names):
+            raise InputError(f"--chromosomes needs two names, or one, not {quoted(text)}")
+        pairs.append((names[0], "".join(names[1:])))
     return pairs
 
 
+def _width(options: argparse.Namespace) -> float | None:
+    """Of the plots, in millimetres."""
+    if options.size is None:
+        return None
+    if not (size := re.fullmatch(r"(\d{1,6}(?:\.\d+)?) ?mm", options.size.strip())):
+        raise InputError(f"--size must be a width, such as 89mm, not {quoted(options.size)}")
+    from ellipsoid_gui.rendering.figures.catalogue import WIDTHS
+
+    return number(float(size[1]), "--size, in mm,", *WIDTHS)
+
+
 def _compare(options: argparse.Namespace) -> int:
-    """Test measured cells against a model or a second group, or compare two populations."""
-    pairs = _pairs(options)
+    """Test measured cells by condition and against geometry, or compare two populations."""
+    pairs, width = _pairs(options), _width(options)
     if options.cell is not None:
         raise InputError("compare takes all cells; --cell is for one")
     if options.population_b is not None:
@@ -116,51 +140,118 @@ def _compare(options: argparse.Namespace) -> int:
     if given and (options.other or not first.observations):
         raise InputError(f"{some(given)}: only for measured cells against a model, with no B")
 
-    from ellipsoid_gui.measured.comparing import compare
-    from ellipsoid_gui.report import comparison_tables, population_text, verdicts
-    from ellipsoid_gui.studies.runner import MAX_JOBS
+    from ellipsoid_gui.report import comparison_tables, population_text
 
-    jobs = options.jobs if options.jobs is None else whole(options.jobs, "--jobs", 1, MAX_JOBS)
-    other = populations[1] if options.other else _hypothesis(options)
-    read = [about(each.name, line) for each in populations for line in each.notes]
-    if measured := any(each.observations for each in populations):
-        say(*read)
-    with progress_bar() if measured else nullcontext(lambda *_: None) as update:
-        quantity = Quantity(options.quantity)
-        found = compare(
-            first,
-            other,
-            quantity,
-            pairs or None,
-            update,
-            jobs,
-            options.seed,
-            control=options.control,
-            paired=options.paired,
-        )
-        update(1, "Tested")
-    if measured:
-        said = [*map(with_flags, found.notes), "", *map(with_flags, verdicts.lines(found))]
-    else:
-        said = population_text.of_simulated(found)
-    with results.replacing() as folder:
+    advice = []
+    if (measured := next((each for each in populations if each.observations), None)) is not None:
+        advice = [population_text.partner_for(measured, a) for a, b in pairs if not b]
+        pairs = [pair for a, b in pairs for pair in ([(a, b)] if b else _partners(measured, a))]
+    found = _tested(populations, pairs, options)
+    with _replacing(results) as folder:
         for name, rows in comparison_tables.tables(found).items():
             write_csv(folder / f"{name}.csv", rows, dict.fromkeys(k for row in rows for k in row))
-        if measured:
-            files.write_bytes(folder / "comparison.txt", "\n".join([*read, *said, ""]).encode())
-        _plot(found, folder, options)
+        if measured is not None:
+            said = _report(found, populations, advice, folder, options)
+        else:
+            said = population_text.of_simulated(found)
+        _plot(found, folder, options, width)
     say(*said)
     return 0
 
 
-def _plot(found: "Comparison", folder: Path, options: argparse.Namespace) -> None:
+def _partners(measured: Population, name: str) -> list[tuple[str, str]]:
+    """The chromosome with the one nearest to its size, if a like one was measured too."""
+    names = measured.scenario.problem.chromosomes.names
+    name, volumes = names[index_of(names, name)], genomes.volumes(names, measured.assembly)
+    return [(name, other) for other in (like_sized(volumes, name) if name in volumes else ())][:1]
+
+
+def _read(populations: list[Population]) -> list[str]:
+    return [about(each.name, line) for each in populations for line in each.notes]
+
+
+def _tested(
+    populations: list[Population], pairs: list[tuple[str, str]], options: argparse.Namespace
+) -> "Comparison":
+    from ellipsoid_gui.measured.comparing import compare
+    from ellipsoid_gui.studies.runner import MAX_JOBS
+
+    jobs = options.jobs if options.jobs is None else whole(options.jobs, "--jobs", 1, MAX_JOBS)
+    other = populations[1] if options.other else _hypothesis(options)
+    measured = any(each.observations for each in populations)
+    try:
+        with progress_bar() if measured else nullcontext(lambda *_: None) as update:
+            found = compare(
+                populations[0], other, Quantity(options.quantity), pairs or None, update, jobs,
+                options.seed, control=options.control, paired=options.paired,
+            )  # fmt: skip
+            update(1, "Tested")
+    except InputError:
+        note(*_read(populations) if measured else ())  # which may explain it
+        raise
+    return found
+
+
+@contextmanager
+def _replacing(results: ResultFolder) -> Iterator[Path]:
+    """Ctrl+C keeps the last run's files, or is too late: the moment of the exchange ignores it."""
+    with ExitStack() as stack, results.replacing() as folder:
+        yield folder
+        if threading.current_thread() is threading.main_thread():
+            stack.callback(
+                signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.SIG_IGN)
+            )
+
+
+def _report(
+    found: "Comparison",
+    populations: list[Population],
+    advice: list[str],
+    folder: Path,
+    options: argparse.Namespace,
+) -> list[str]:
+    """Write the copies, all findings and the methods. Returns what is to be printed."""
+    from ellipsoid_gui.report import copy_table, experiment_methods, verdicts
+
+    assert found.experiment is not None
+    write_csv(folder / _COPIES, copy_table.rows(found.experiment))
+    paths = [path for path in (options.file, options.other) if path]
+    repeat = experiment_methods.command(found, paths, _given(options))
+    notes = ["", "Notes", *_read(populations), *found.notes]
+    report = map(with_flags, [*verdicts.lines(found), *advice, *notes])
+    for name, lines in ((_REPORT, report), (_METHODS, [experiment_methods.text(found, repeat)])):
+        files.write_bytes(folder / name, "\n".join([*lines, ""]).encode(errors="replace"))
+    first = verdicts.foremost(found)
+    more = len(verdicts.findings(found)) - len(first)
+    rest = [f"{more:,} more in {Path(options.out) / _REPORT}."] if more else []
+    texts = [f"- {with_flags(text)}" for text in [*(first or [verdicts.NOTHING]), *advice]]
+    where = f"Tables, plots and {_METHODS} are in {options.out}."
+    return [verdicts.heading(found), *texts, *rest, "", *verdicts.caveats(found), *notes, "", where]
+
+
+def _given(options: argparse.Namespace) -> list[str]:
+    """The flags that were given and bear on the tables, as the words of a command."""
+    from ellipsoid_gui.report.experiment_methods import words
+
+    found = []
+    for action in options.command._actions:
+        if action.option_strings and action.dest not in _CHANGE_NO_TABLE:
+            name, value = action.option_strings[0].removeprefix("--"), vars(options)[action.dest]
+            values = value if isinstance(value, list) else [value]
+            found += [word for x in values if x != action.default for word in words(name, x)]
+    return found
+
+
+def _plot(
+    found: "Comparison", folder: Path, options: argparse.Namespace, width: float | None
+) -> None:
     """Write a plot beside each table."""
     from ellipsoid_gui.rendering.figures import catalogue
 
     scenario = found.population.scenario
     if not found.simulated:
         scenario = scenario.with_settings(seed=options.seed)
-    for name, figure in catalogue.of_comparison(found):
+    for name, figure in catalogue.of_comparison(found, width):
         catalogue.save(figure, folder / f"{name}.{options.plots}", scenario)
 
 

@@ -65,7 +65,7 @@ def settling(text: str, comparison: Comparison, found: Difference, k: int) -> st
         return text
     options = {key: x for p in _weighty(comparison, found, k) for key, x in _FACTORS[p][2].items()}
     return (
-        Note("depends", f"{text} If you know that, narrow the range.", **options)
+        Note("depends", f"{text.removesuffix('.')}, so narrow the range if you can.", **options)
         if options
         else text
     )
@@ -106,13 +106,12 @@ def of_range(whole: GeometryRange) -> str:
     return "; ".join([*parts, *map(_flaw, whole.flaws)])
 
 
-def assumptions(comparison: Comparison) -> Note:
-    """What the model of a test was taken to be."""
+def assumed(comparison: Comparison) -> str:
+    """The geometry, or the range of them, that the model of a test had."""
     hypothesis, reference = comparison.hypothesis, comparison.geometries[0]
     assert hypothesis is not None
     if comparison.span is not None:
-        text = f"Geometry is taken as a range: {of_range(comparison.span)}."
-        return Note("geometry-range", text)
+        return f"Geometry is taken as a range: {of_range(comparison.span)}."
     ratios, stiffness = hypothesis.assumptions.ratios, hypothesis.assumptions.stiffness
     stiffness = hypothesis.sampling.strengths["stiffness"] if stiffness is None else stiffness
     axes = (
@@ -121,11 +120,19 @@ def assumptions(comparison: Comparison) -> Note:
     thick = (
         reference.thickness and f", in nuclei {reference.thickness:.0%} as thick as they are wide"
     )
+    return (
+        f"This assumes one geometry: territories with {axes} that fill {reference.fill:.0%}"
+        f"{thick or ''}, a stiffness of {stiffness:g}, and a microscope without error."
+    )
+
+
+def assumptions(comparison: Comparison) -> Note:
+    """What the model of a test was taken to be, with a warning if that is one geometry."""
+    if comparison.span is not None:
+        return Note("geometry-range", assumed(comparison))
     return Note(
         "one-geometry",
-        f"This assumes one geometry: territories with {axes} that fill {reference.fill:.0%}"
-        f"{thick or ''}, a stiffness of {stiffness:g}, and a "
-        "microscope without error. Real cells may differ from it through geometry alone, so test "
+        f"{assumed(comparison)} Real cells may differ from it through geometry alone, so test "
         "the whole range before you call a difference a discovery.",
         assume="range",
     )

@@ -12,7 +12,9 @@ from ellipsoid_gui.measured.comparing import Comparison
 from ellipsoid_gui.measured.experiment import Experiment
 from ellipsoid_gui.measured.questions import Topic
 from ellipsoid_gui.populations.differences import LEVEL, Difference, Verdict
+from ellipsoid_gui.report import finding_words as words
 from ellipsoid_gui.report import geometry_text
+from ellipsoid_gui.report.comparison_tables import NUCLEI
 from ellipsoid_gui.sampling.model import Model
 
 _PLURALS = {
@@ -22,6 +24,8 @@ _PLURALS = {
     Topic.ORDER: "gaps between two chromosomes' positions",
 }
 _FEW = 4  # findings of one kind, which each get a sentence
+_FOREMOST = 8
+NOTHING = "There is nothing to compare."
 
 
 class Finding(NamedTuple):
@@ -29,96 +33,154 @@ class Finding(NamedTuple):
     text: str  # a `Note` if the user can settle it
 
 
-def findings(comparison: Comparison) -> list[Finding]:
-    """All that was found. What needs no geometry comes first: conditions, and like-sized pairs."""
+class _Said(NamedTuple):
+    text: str
+    is_news: bool = False  # a discovery, or the count of many tests
+
+
+def _all_said(comparison: Comparison) -> Iterator[tuple[str, _Said]]:
     assert comparison.experiment is not None
-    found: list[Finding] = []
 
-    def between(*topics: Topic) -> None:
+    def between(*topics: Topic) -> Iterator[tuple[str, _Said]]:
         for topic in filter(comparison.between.__contains__, topics):
-            found.extend(Finding(topic.of_conditions, t) for t in _between(comparison, topic))
+            yield from ((topic.of_conditions, said) for said in _between(comparison, topic))
 
-    between(Topic.POSITION)
-    found += [Finding("nuclear-shape", text) for text in _nuclei(comparison)]
+    yield from between(Topic.POSITION)
     to_model = comparison.topics if comparison.is_to_model else {}
     alike = significance.like_sized_pairs(comparison.experiment)
     leading = Topic.ORDER in to_model and any(map(alike, to_model[Topic.ORDER].names))
     for topic in sorted(to_model, key=lambda topic: not (leading and topic is Topic.ORDER)):
-        found += [Finding(topic, text) for text in _against_model(comparison, topic)]
-    between(Topic.ORDER, Topic.HOMOLOGS, Topic.PAIRS)
-    return found
+        yield from ((topic, said) for said in _against_model(comparison, topic))
+    yield from between(Topic.ORDER, Topic.HOMOLOGS, Topic.PAIRS)
+    yield from ((NUCLEI, said) for said in _nuclei(comparison))
+
+
+def findings(comparison: Comparison) -> list[Finding]:
+    """All that was found. What needs no geometry comes first: conditions, and like-sized pairs."""
+    return [Finding(table, said.text) for table, said in _all_said(comparison)]
 
 
 def lines(comparison: Comparison) -> list[str]:
     """The measure, every finding, and then what they do not mean."""
+    texts = [each.text for each in findings(comparison)] or [NOTHING]
+    return [heading(comparison), *texts, *caveats(comparison)]
+
+
+def heading(comparison: Comparison) -> str:
+    """The measure, and which way it runs."""
     quantity = comparison.quantity
-    heading = quantity.label + (f" ({quantity.ends})" if quantity.ends else "") + "."
-    texts = [each.text for each in findings(comparison)] or ["There is nothing to compare."]
-    return [heading, *texts, *caveats(comparison)]
+    return quantity.label + (f" ({quantity.ends})" if quantity.ends else "") + "."
 
 
-# Words and numbers
+def foremost(comparison: Comparison) -> list[str]:
+    """The findings to read first: the leading table's, and then the others' news."""
+    every = list(_all_said(comparison))
+    chosen = [said.text for table, said in every if said.is_news or table == every[0][0]]
+    return chosen[:_FOREMOST]
 
 
-def _subject(topic: Topic, names: tuple[str, ...]) -> str:
-    return {
-        Topic.POSITION: "the position of {}",
-        Topic.HOMOLOGS: "the distance between the homologs of {}",
-        Topic.PAIRS: "the distance between {} and {}",
-        Topic.ORDER: "the gap between the positions of {} and {}",
-    }[topic].format(*names)
+# Between conditions
 
 
-def _way(topic: Topic, found: Difference, k: int) -> str:
-    """How side a lies beside side b."""
-    lower = found.difference.mean[k] < 0
-    if topic.is_distance:
-        return "closer together" if lower else "further apart"
-    if found.quantity.is_position:
-        return "further in" if lower != found.quantity.runs_inwards else "further out"
-    return "lower" if lower else "higher"
+def _summary(
+    topic: Topic, found: Difference, columns: list[int], other: str, scope: str = ""
+) -> str:
+    """How many of the columns differ from the `other` side, and then which way each does."""
+    count, tested = found.found[columns].sum(), np.isfinite(found.p[columns]).sum()
+    if not tested:
+        return f"too few values were measured to test any of the {_PLURALS[topic]} against {other}."
+    verb = "differ" if count > 1 else "differs" if count else "was found to differ"
+    claim = f"{verb} from {other}{scope}"
+    if not count and found.expected is not None and found.band and len(found.band.expected) > 1:
+        claim = f"was found to lie beyond all that {other} can give"
+    text = f"{count or 'none'} of {tested} {_PLURALS[topic]} {claim} (q < {LEVEL})."
+    return text + words.listed(topic, found, columns)
 
 
-def _claim(topic: Topic, found: Difference, k: int) -> str:
-    names, way = found.names[k], _way(topic, found, k)
-    return {
-        Topic.POSITION: f"Chromosome {names[0]} lies {way}",
-        Topic.HOMOLOGS: f"The homologs of {names[0]} lie {way}",
-        Topic.PAIRS: f"Chromosomes {names[0]} and {names[-1]} lie {way}",
-        Topic.ORDER: f"Beside {names[-1]}, chromosome {names[0]} lies {way}",
-    }[topic]
+def _between(comparison: Comparison, topic: Topic) -> Iterator[_Said]:
+    found = comparison.between[topic]
+    for columns in _groups(found):
+        a, b = (f"“{name}”" for name in found.sides[columns[0]])
+        if len(columns) > _FEW:
+            yield _Said(f"In {a}, {_summary(topic, found, columns, b)}", True)
+        for k in _told(found, columns):
+            subject = words.subject(topic, found, k)
+            lead, tail = f"No difference was found between {a} and {b} in {subject}", ""
+            if np.isnan(found.p[k]):
+                lead = f"{words.capital(subject)} cannot be tested between {a} and {b}"
+            elif found.found[k]:
+                lead = f"In {a}, {words.claim(topic, found, k)} than in {b}"
+                if found.band is not None and np.isfinite(found.band.low[k]):
+                    span = geometry_text.span(found.band.low[k], found.band.high[k], "+.3f")
+                    tail = f", where the nuclei's size and shape alone would give {span}"
+            means = f"{found.a.mean[k]:.3f} against {found.b.mean[k]:.3f} {found.units}".rstrip()
+            yield _Said(f"{lead}: {means}, {words.evidence(found, k)}{tail}.", found.found[k])
 
 
-def _capital(text: str) -> str:
-    return text[:1].upper() + text[1:]
+def _nuclei(comparison: Comparison) -> Iterator[_Said]:
+    if (found := comparison.nuclei) is None:
+        return
+    titles = geometry_text.nuclear_titles(comparison.population.observations[0].known_axes == 2)
+    for columns in _groups(found):
+        (a, b), parts = (f"“{name}”" for name in found.sides[columns[0]]), []
+        for k, title in zip(columns, titles, strict=True):
+            part = f"{title} {found.difference.mean[k] / found.b.mean[k]:+.1%}"
+            if np.isfinite(found.p[k]):
+                low, high = found.low[k] / found.b.mean[k], found.high[k] / found.b.mean[k]
+                part += f" (95% interval {low:+.1%} to {high:+.1%}; {words.q(found.q[k])})"
+            parts.append(part)
+        differ = bool(found.found[columns].any())
+        verb = "differ" if differ else "were not found to differ"
+        verb = "cannot be tested for a difference" if np.isnan(found.p[columns]).all() else verb
+        yield _Said(f"The nuclei of {a} {verb} from those of {b}: {', '.join(parts)}.", differ)
 
 
-def _plural(count: float, noun: str) -> str:
-    return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
+# Against a model
 
 
-def sample(found: Difference, k: int) -> str:
-    """What a column rests on, such as "3 and 3 replicates, 240 cells"."""
-    assert found.counts is not None
-    cells_a, cells_b, units_a, units_b = found.counts[:, k]
-    cells = _plural(cells_a + cells_b, "cell")
-    if found.paired:
-        return f"{_plural(units_a, 'pair')} of replicates, {cells}"
-    if max(units_a, units_b) < 2:
-        return f"{cells_a:,.0f} and {_plural(cells_b, 'cell')}" if cells_b else cells
-    first = f"{units_a:,.0f} and " if cells_b else ""
-    return f"{first}{_plural(units_b or units_a, 'replicate')}, {cells}"
+def _against_model(comparison: Comparison, topic: Topic) -> Iterator[_Said]:
+    found, experiment = comparison.topics[topic], comparison.experiment
+    assert experiment is not None
+    ranged = comparison.span is not None
+    scope = " in every geometry tried" if ranged else " as assumed" if comparison.hypothesis else ""
+    for columns in _groups(found):
+        where = f"in “{found.sides[columns[0]][0]}”, " if experiment.contrasts else ""
+        if counted := len(columns) > (1 if topic is Topic.POSITION else _FEW):
+            text = where + _summary(topic, found, columns, comparison.against, scope)
+            if open_ := [found.labels[k] for k in columns if found.verdicts[k] is Verdict.DEPENDS]:
+                text += f" Depends on the geometry: {some(open_, 24)}."
+            yield _Said(words.capital(text), True)
+        for k in _told(found, columns):
+            text = words.capital(where + _one_against_model(comparison, topic, k, scope))
+            is_news = found.found[k] and not (counted and experiment.contrasts)
+            yield _Said(geometry_text.settling(text, comparison, found, k), is_news)
 
 
-def _evidence(found: Difference, k: int) -> str:
-    units = f" {found.units}".rstrip()
-    text = f"a difference of {found.difference.mean[k]:+.3f}{units}"
-    if np.isnan(found.p[k]):
-        return f"{text}, which too few or identical values cannot test ({sample(found, k)})"
-    return (
-        f"{text} (95% interval {found.low[k]:+.3f} to {found.high[k]:+.3f}; "
-        f"q = {found.q[k]:.2g}; {sample(found, k)})"
-    )
+def _one_against_model(comparison: Comparison, topic: Topic, k: int, scope: str) -> str:
+    found, against, experiment = comparison.topics[topic], comparison.against, comparison.experiment
+    assert found.band is not None and experiment is not None
+    names, verdict, subject = found.names[k], found.verdicts[k], words.subject(topic, found, k)
+    like = topic is Topic.ORDER and significance.like_sized_pairs(experiment)(names)
+    if verdict is Verdict.BEYOND:
+        lead = f"{words.claim(topic, found, k)} than {against} gives{scope}"
+        # Only if the gap itself points the way in which it differs from the model's.
+        if like and found.a.mean[k] * found.difference.mean[k] > 0:
+            lead = (
+                f"chromosome {names[0]} lies {words.way(topic, found, k)} than {names[1]}, which "
+                f"is of like size, by more than {against} gives{scope}"
+            )
+    elif verdict is Verdict.DEPENDS:
+        causes = geometry_text.causes(comparison, found, k)
+        lead = f"whether {subject} differs from {against} depends on {causes}"
+    elif verdict is Verdict.WITHIN:
+        lead = f"no difference from {against} was found in {subject}"
+    else:
+        lead = f"{subject} cannot be tested against {against}"
+    span = geometry_text.span(found.band.low[k], found.band.high[k], ".3f")
+    numbers = f"{found.a.mean[k]:.3f} against {span} {found.units}".rstrip()
+    if len(found.band.expected) == 1:
+        return f"{lead}: {numbers}, {words.evidence(found, k)}."
+    return f"{lead}: {numbers} {words.support(found, k, '95% interval of the difference')}."
 
 
 def _groups(found: Difference) -> Iterator[list[int]]:
@@ -129,112 +191,11 @@ def _groups(found: Difference) -> Iterator[list[int]]:
     return iter(groups.values())
 
 
-def _listed(topic: Topic, found: Difference, columns: list[int]) -> str:
-    """The discoveries among these columns, by their direction."""
-    ways = defaultdict(list)
-    for k in filter(found.found.__getitem__, columns):
-        ways[_way(topic, found, k)].append(found.labels[k])
-    return "".join(f" {_capital(way)}: {some(ways[way], 24)}." for way in sorted(ways))
-
-
 def _told(found: Difference, columns: list[int]) -> list[int]:
     """The columns that get a sentence of their own, the clearest first."""
     size = np.abs(found.difference.mean) / np.fmax(found.difference.error, 1e-300)
     ranked = sorted(columns, key=lambda k: (np.nan_to_num(found.p[k], nan=2), -size[k]))
     return ranked if len(columns) <= _FEW else ranked[:1]
-
-
-# Between conditions
-
-
-def _between(comparison: Comparison, topic: Topic) -> Iterator[str]:
-    found = comparison.between[topic]
-    for columns in _groups(found):
-        a, b = (f"“{name}”" for name in found.sides[columns[0]])
-        if len(columns) > _FEW:
-            count, tested = found.found[columns].sum(), np.isfinite(found.p[columns]).sum()
-            yield (
-                f"In {a}, {count or 'none'} of {tested} {_PLURALS[topic]} "
-                f"{'differ' if count > 1 else 'differs'} from {b} (q < {LEVEL})."
-                + _listed(topic, found, columns)
-            )
-        for k in _told(found, columns):
-            lead = f"{_capital(_subject(topic, found.names[k]))} in {a} cannot be told from {b}"
-            if found.found[k]:
-                lead = f"{_claim(topic, found, k)} in {a} than in {b}"
-            means = f"{found.a.mean[k]:.3f} against {found.b.mean[k]:.3f}"
-            text = f"{lead}: {means}, {_evidence(found, k)}."
-            if found.found[k] and found.band is not None and np.isfinite(found.band.low[k]):
-                span = geometry_text.span(found.band.low[k], found.band.high[k], "+.3f")
-                text += f" Their nuclei's size and shape alone would give {span}."
-            yield text
-
-
-def _nuclei(comparison: Comparison) -> Iterator[str]:
-    found, flat = comparison.nuclei, comparison.population.observations[0].known_axes == 2
-    for columns in _groups(found) if found else ():
-        assert found is not None
-        (a, b), parts = found.sides[columns[0]], []
-        for k, title in zip(columns, geometry_text.nuclear_titles(flat), strict=True):
-            part = f"{found.difference.mean[k] / found.b.mean[k]:+.0%} in {title}"
-            if np.isfinite(found.p[k]):
-                low, high = found.low[k] / found.b.mean[k], found.high[k] / found.b.mean[k]
-                part += f" (95% interval {low:+.0%} to {high:+.0%})"
-            parts.append(part)
-        yield f"The nuclei of “{a}” differ from those of “{b}” by {' and by '.join(parts)}."
-
-
-# Against a model
-
-
-def _against_model(comparison: Comparison, topic: Topic) -> Iterator[str]:
-    found, experiment = comparison.topics[topic], comparison.experiment
-    assert experiment is not None
-    ranged, against = comparison.span is not None, comparison.against
-    scope = " in every geometry tried" if ranged else " as assumed" if comparison.hypothesis else ""
-    for columns in _groups(found):
-        where = f"In “{found.sides[columns[0]][0]}”: " if experiment.contrasts else ""
-        if len(columns) > (1 if topic is Topic.POSITION else _FEW):
-            count, tested = found.found[columns].sum(), np.isfinite(found.p[columns]).sum()
-            text = (
-                f"{where}{count or 'None'} of {tested} {_PLURALS[topic]} "
-                f"{'differ' if count > 1 else 'differs'} from {against}{scope} (q < {LEVEL})."
-            ) + _listed(topic, found, columns)
-            if open_ := [found.labels[k] for k in columns if found.verdicts[k] is Verdict.DEPENDS]:
-                text += f" It depends on the geometry for {some(open_, 24)}."
-            yield text
-        for k in _told(found, columns):
-            text = _one_against_model(comparison, experiment, topic, k, scope)
-            yield geometry_text.settling(where + text, comparison, found, k)
-
-
-def _one_against_model(
-    comparison: Comparison, experiment: Experiment, topic: Topic, k: int, scope: str
-) -> str:
-    found, against = comparison.topics[topic], comparison.against
-    assert found.band is not None
-    names, verdict = found.names[k], found.verdicts[k]
-    subject = _subject(topic, names)
-    if like := topic is Topic.ORDER and significance.like_sized_pairs(experiment)(names):
-        subject += ", which are of like size,"
-    if verdict is Verdict.BEYOND:
-        lead = f"{_claim(topic, found, k)} than {against} gives{scope}"
-        lead += ", though the two are of like size" if like else ""
-    elif verdict is Verdict.DEPENDS:
-        causes = geometry_text.causes(comparison, found, k)
-        lead = f"Whether {subject} differs from {against} depends on {causes}"
-    else:
-        lead = f"{_capital(subject)} cannot be told from {against}"
-    span = geometry_text.span(found.band.low[k], found.band.high[k], ".3f")
-    numbers = f"{found.a.mean[k]:.3f} against {span} {found.units}".rstrip()
-    if len(found.band.expected) == 1:
-        return f"{lead}: {numbers}, {_evidence(found, k)}."
-    if np.isnan(found.p[k]):
-        return f"{lead}: {numbers}, which too few values cannot test ({sample(found, k)})."
-    return (
-        f"{lead}: {numbers} (the difference lies from {found.low[k]:+.3f} to {found.high[k]:+.3f}, "
-        f"with 95% confidence; q = {found.q[k]:.2g}; {sample(found, k)})."
-    )
 
 
 # What it does not mean
@@ -250,7 +211,9 @@ def caveats(comparison: Comparison) -> list[str]:
     if comparison.is_to_model and any(each.found.any() for each in comparison.topics.values()):
         model = comparison.hypothesis.sampling.model if comparison.hypothesis else None
         if model is not Model.CROWDING and comparison.against != "crowding alone":
-            texts.append("So this model does not explain these cells. This does not say why.")
+            texts.append(
+                "So this model does not explain all that was measured. This does not say why."
+            )
         elif comparison.hypothesis is not None and comparison.span is None:
             texts.append(
                 "So crowding in this one geometry does not explain these cells. This does not say "
@@ -258,11 +221,17 @@ def caveats(comparison: Comparison) -> list[str]:
             )
         else:
             texts.append(
-                "So size and crowding do not explain these cells. This does not say what does."
+                "So size and crowding, as modelled, do not explain all that was measured. "
+                "This does not say what does."
             )
     if any((~each.found).any() for each in tested):
         texts.append(
-            "Where no difference is found, its interval says how large one could still be."
+            "Where no difference is found, its interval says how large one could still be. "
+            "Only q, and no interval, allows for the number of tests."
+        )
+    if comparison.population.observations[0].projected:
+        texts.append(
+            "All is as seen from above, where what seems central may lie at the top or bottom."
         )
     if comparison.is_to_model and comparison.population.observations[0].fitted:
         texts.append("With fitted nuclei, a shift of all chromosomes together cannot be seen.")

@@ -210,8 +210,8 @@ class Labels:
                 "; ".join(f"{code(k)}:\N{NO-BREAK SPACE}{name}" for k, name in enumerate(names))
                 + "."
             )
-        elif len(names) == 1 and not self._are_titled and strips.noun == "chromosomes":
-            yield "A strip for each chromosome."
+        if len(strips.titles) > 2 and not self._are_titled:
+            yield f"{'In bold' if len(names) > 1 else 'Along the axis'}: {strips.noun}."
         if not self._counted:
             yield sample(strips, self._shown)
         elif "cell" not in self._counted:
@@ -228,13 +228,13 @@ class Labels:
 
     def _test(self, control: str) -> str:
         replicated = {len(own) > 1 for own in self.strips.experiment.replicates}
-        test = "Welch's t-test" if len(replicated) == 1 else "t-test"
-        test = "paired t-test" if self.strips.experiment.paired else test
+        test = "Welch's t-test" if len(replicated) == 1 else "a t-test"
+        test = "the paired t-test" if self.strips.experiment.paired else test
         test += " of replicate means" if self.strips.is_replicated else " of cells"
         if self._by_codes:
-            return f"Above each: those from which it differs (q < {LEVEL}; {test})."
+            return f"Above each: any from which it differs (q < {LEVEL}; {test})."
         against = "" if self._bracketed else f" against {code(0) if self._names[2] else control}"
-        return f"{'q' if self._named else 'Above, q'}: {test}{against}, FDR-adjusted."
+        return f"{'q' if self._named else 'Above: q'} is the FDR-adjusted p of {test}{against}."
 
 
 def sample(strips: Strips, groups: Sequence[int]) -> str:

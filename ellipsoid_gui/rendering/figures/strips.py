@@ -74,8 +74,7 @@ class Strips:
                 tested.band.low[k], tested.band.high[k], tested.verdicts[k], tested.q[k],
                 cells[~np.isnan(cells)],
             )  # fmt: skip
-        scope = ", any geometry" if ranged else ", one geometry" if comparison.hypothesis else ""
-        scope = ", range of geometries" if comparison.span else scope
+        scope = " (range)" if ranged else " (as assumed)" if comparison.hypothesis else ""
         model = shortened([comparison.against], 40)[0] + scope
         return replace(found, expected=expected, model=model, ranged=ranged)
 

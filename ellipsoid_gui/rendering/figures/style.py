@@ -202,7 +202,7 @@ class Lettering:
         lines = []
         for paragraph in text.split("\n"):
             lines.append("")
-            for word in re.findall("[^ ]+ ?", paragraph):
+            for word in re.findall(r"(?:\(?[nq] [=<] )?[^ ]+ ?", paragraph):
                 for part in [word] if self.width(word.strip()) <= room else word:
                     if lines[-1] and self.width((lines[-1] + part).strip()) > room:
                         lines.append("")

@@ -119,7 +119,7 @@ def _cells(axes: Any, strips: Strips, labels: Labels, groups: Sequence[int], mos
             parts.append((rows, x + _CLOUD + _aside(y), y, own[experiment.replicate_of[rows]]))
     rows, xs, ys, styles = map(np.concatenate, zip(*parts, strict=True))
     crowd = max(len(part[0]) for part in parts)
-    size = np.clip(16 * labels.slot / max(crowd, 40), 2.0, 9.0) * scale() ** 2
+    size = np.clip(16 * labels.slot / max(crowd, 40), 3.0, 9.0) * scale() ** 2
     for style in np.unique(styles).tolist():
         own = styles == style
         points = axes.scatter(
