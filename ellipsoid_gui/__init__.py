@@ -26,6 +26,7 @@ if TYPE_CHECKING:
         save,
         solve,
     )
+    from ellipsoid_gui.api.segmenting import segment
     from ellipsoid_gui.base.errors import InputError
     from ellipsoid_gui.geometry.placement import Placement
     from ellipsoid_gui.model.configuration import Configuration, Result
@@ -50,6 +51,7 @@ _HOMES = {
     "model.population": ("Population",),
     "api.many_cells": ("load_cells", "sample", "statistics", "study"),
     "api.comparing": ("compare", "compare_measured"),
+    "api.segmenting": ("segment",),
     "solver.run": ("Run",),
     "solver.verify": ("verify",),
     "studies.plan": ("Plan", "Sweep"),
@@ -59,7 +61,8 @@ __all__ = [
     "Body", "Configuration", "Container", "InputError", "Iterate", "Placement", "Plan",
     "Population", "Problem", "Result", "Run", "Settings", "Status", "Sweep", "__version__",
     "compare", "compare_measured", "export", "human_cell", "load", "load_cells", "load_nuclei",
-    "load_nucleus", "preset", "render", "sample", "save", "solve", "statistics", "study", "verify",
+    "load_nucleus", "preset", "render", "sample", "save", "segment", "solve", "statistics", "study",
+    "verify",
 ]  # fmt: skip
 
 

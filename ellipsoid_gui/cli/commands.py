@@ -22,6 +22,7 @@ from ellipsoid_gui.formats.exporters import spreadsheets
 from ellipsoid_gui.formats.images import stacks
 from ellipsoid_gui.formats.native import project_file
 from ellipsoid_gui.formats.native.configuration import save
+from ellipsoid_gui.formats.raw.opening import is_raw
 from ellipsoid_gui.formats.tables.reading import Opened
 from ellipsoid_gui.measured.gathering import one_or_all
 from ellipsoid_gui.model import presets
@@ -231,7 +232,13 @@ def _fit(options: argparse.Namespace) -> int:
 
 
 def _preview(options: argparse.Namespace) -> int:
-    """Show how a file is read: its columns and units, or its nuclei; and what is left out."""
+    """Show how a file is read: its columns and units, its nuclei, or a raw image's channels."""
+    of_labels = options.nucleus, options.channel, options.time_point, options.label
+    if not any(of_labels) and is_raw(options.file):
+        from ellipsoid_gui.cli import segmenting
+
+        segmenting.preview(options)
+        return 0
     if options.file is None:
         say(*karyotype.preview(built_in_cell(options).problem, options))
         return 0

@@ -53,7 +53,15 @@ def _run(arguments: list[str], stack: ExitStack) -> int:
 
 def build_parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
     """The whole parser, and that of each command."""
-    from ellipsoid_gui.cli import commands, comparing, exporting, outputs, populations, studies
+    from ellipsoid_gui.cli import (
+        commands,
+        comparing,
+        exporting,
+        outputs,
+        populations,
+        segmenting,
+        studies,
+    )
 
     parser = argparse.ArgumentParser(
         prog="ellipsoid-gui",
@@ -67,6 +75,7 @@ def build_parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argument
     outputs.add_to(subparsers)
     exporting.add_to(subparsers)
     populations.add_to(subparsers)
+    segmenting.add_to(subparsers)
     comparing.add_to(subparsers)
     studies.add_to(subparsers)
     return parser, subparsers.choices

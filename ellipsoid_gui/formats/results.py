@@ -3,7 +3,7 @@
 import hashlib
 import json
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -23,7 +23,8 @@ class ResultFolder:
             write_csv(new / "nuclei.csv", rows)
 
     `names` are all the files that this run may write. `unrecorded` finds those that a version
-    without a record wrote for this `purpose`.
+    without a record wrote for this `purpose`. The `editable` ones are replaced even if they were
+    changed, since the caller has read those changes and carries them on.
     """
 
     def __init__(
@@ -33,9 +34,10 @@ class ResultFolder:
         names: Iterable[str],
         guard: Guard,
         unrecorded: Callable[[Path], Iterable[Path]] = lambda _: (),
+        editable: Collection[str] = (),
     ) -> None:
         self.path, self._purpose, self._guard = Path(path), purpose, guard
-        self._unrecorded = unrecorded
+        self._unrecorded, self._editable = unrecorded, editable
         guard.check_folder(path)
         with files.writing(path):
             # The folder is made only once there are results, so a refusal leaves nothing.
@@ -53,9 +55,12 @@ class ResultFolder:
                 scratch = stack.enter_context(TemporaryDirectory())
             yield Path(scratch)
             stack.enter_context(files.writing(self.path))
-            new = {path.name: _digest(path) for path in sorted(Path(scratch).iterdir())}
+            new = {path.name: digest(path) for path in sorted(Path(scratch).iterdir())}
             old = self._check(new)  # again, as the work may have taken hours
             self.path.mkdir(parents=True, exist_ok=True)
+            for name in old:  # on Windows, one that a spreadsheet has open stops us here
+                if not (self.path / name).is_symlink() and os.access(self.path / name, os.W_OK):
+                    (self.path / name).open("ab").close()
             # In this order, a kill leaves the files of one run only, and all of them on record.
             for name in {*old, *new}:
                 (self.path / name).unlink(missing_ok=True)
@@ -70,7 +75,7 @@ class ResultFolder:
             return []
         written = self._record().get(self._purpose)
         if written is None:
-            written = {path.name: _digest(path) for path in self._unrecorded(self.path)}
+            written = {path.name: digest(path) for path in self._unrecorded(self.path)}
         # Only what is listed is ever removed, whatever else the record may name.
         present = sorted(self.path.iterdir())
         old = [path for path in present if path.name in written]
@@ -79,8 +84,9 @@ class ResultFolder:
         for path in old:
             self._guard.check(path)
         self._guard.check_unnamed(others, f"was not written by `{self._purpose}`")
+        fixed = [path for path in old if path.name not in self._editable or path.is_symlink()]
         self._guard.check_unnamed(
-            (path for path in old if path.is_symlink() or _digest(path) != written[path.name]),
+            (path for path in fixed if path.is_symlink() or digest(path) != written[path.name]),
             f"has been changed since `{self._purpose}` wrote it",
         )
         return [path.name for path in old]
@@ -93,7 +99,8 @@ class ResultFolder:
         return {}
 
 
-def _digest(path: Path) -> str:
+def digest(path: Path) -> str:
+    """A file's SHA-256; empty for what is no file."""
     if not path.is_file():
         return ""
     with path.open("rb") as file:

@@ -2,8 +2,8 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import ClassVar
 from weakref import WeakValueDictionary, finalize
@@ -63,6 +63,15 @@ class Lock:
         if lock.running:
             raise in_use(folder)
         return lock
+
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        """Inside, this process's other threads are kept out too."""
+        self.running = True
+        try:
+            yield
+        finally:
+            self.running = False
 
 
 def result_names(plots: Iterable[str] = PLOT_KINDS) -> list[str]:

@@ -1,5 +1,6 @@
 """Where jobs run: in processes or threads on this machine, or on a dask.distributed cluster."""
 
+import ctypes
 import logging
 import multiprocessing
 import os
@@ -15,8 +16,9 @@ from concurrent.futures import (
     ProcessPoolExecutor,
     ThreadPoolExecutor,
 )
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -33,6 +35,7 @@ _ONE_THREAD = (
 )
 _MOST_ON_WINDOWS = 61  # Python refuses more: Windows waits on at most 63 handles
 _STACK_BYTES = 16 * 2**20  # macOS gives a thread 512 kB, too little for LLVM
+_USUAL_MEMORY = 8 * 2**30
 _CONNECT_SECONDS = 10
 _CLUSTER_QUEUE = 512  # trials handed to the scheduler at a time, at least
 _CHECK_SECONDS = 0.5  # between two looks for new workers
@@ -76,6 +79,19 @@ def threads(jobs: int, pause: Callable[[], None] = lambda: None) -> Iterator[tup
         dismissed.set()
         pool.shutdown(cancel_futures=True)
         threading.stack_size(size)
+
+
+def memory_bytes() -> int:
+    """The memory of this machine, or of the container that the program runs in."""
+    if sys.platform == "win32":
+        kilobytes = ctypes.c_ulonglong()
+        ctypes.windll.kernel32.GetPhysicallyInstalledSystemMemory(ctypes.byref(kilobytes))
+        return 1024 * kilobytes.value or _USUAL_MEMORY  # a virtual machine may not tell
+    found = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
+    for limit in ("memory.max", "memory/memory.limit_in_bytes"):
+        with suppress(OSError, ValueError):
+            found.append(int(Path("/sys/fs/cgroup", limit).read_text()))
+    return min(found)
 
 
 def checkpoint() -> None:
