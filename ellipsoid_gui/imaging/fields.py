@@ -1,15 +1,15 @@
 """One field of view, from its channels to its nuclei and territories."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import combinations
 
 import numpy as np
-from scipy import ndimage
 
-from ellipsoid_gui.base.arrays import Floats, Ints, Mask
+from ellipsoid_gui.base.arrays import Ints
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.base.progress import Progress
-from ellipsoid_gui.imaging import grids, inputs, measures, nuclei, reasons, territories
+from ellipsoid_gui.imaging import copies, inputs, measures, nuclei, reasons, territories
 from ellipsoid_gui.imaging.grids import Image
 from ellipsoid_gui.imaging.records import Field, Nucleus, Pair, Reason, Settings, Territory
 
@@ -39,70 +39,90 @@ def segment(
     """
     settings, tell = settings or Settings(), progress or (lambda share: None)
     channels = inputs.checked(stain, paints, voxel_size, labels)
-    spacing, notes = channels.spacing, list(channels.notes)
     tell(0.0)
-    diameter = settings.diameter
-    if channels.labels is None:
+    labels, diameter = channels.labels, settings.diameter
+    if labels is None:
         labels, diameter = nuclei.find(
             channels.stain,
-            spacing,
+            channels.spacing,
             diameter,
             calibrated=channels.voxel_size is not None,
             progress=lambda share: tell(_FINDING * share),
         )
-    else:
-        labels = channels.labels
-    found = reasons.judged(labels, channels.stain, spacing)
-
-    painted = {name: np.zeros(labels.shape, np.uint16) for name in channels.paints}
-    counts = dict.fromkeys(painted, 0)
-    copies: list[Territory] = []
-    pairs: list[Pair] = []
-    for i, nucleus in enumerate(found if painted else ()):
-        tell(_FINDING + (1 - _FINDING) * i / len(found))
-        box = nucleus.slices
-        mask, corner = labels[box] == nucleus.label, np.array(nucleus.box)[:, 0] * spacing
-        interior, own = None, []
-        for name, paint in channels.paints.items():
-            signal = territories.find(paint[box], mask, spacing, settings)
-            if not signal.count:
-                continue
-            interior = interior or measures.Interior(mask, channels.stain[box], spacing)
-            for copy in range(1, signal.count + 1):
-                region = signal.labels == copy
-                counts[name] += 1
-                painted[name][box][region] = counts[name]
-                shape = measures.shape_of(region, spacing, corner)
-                center = np.array(shape.center[::-1]) - corner
-                depth = interior.depth(center)
-                territory = Territory(
-                    nucleus.label,
-                    name,
-                    counts[name],
-                    copy,
-                    shape,
-                    signal.merged[copy - 1],
-                    signal.touching[copy - 1],
-                    float(interior.radial(center)),
-                    float(interior.radial(np.argwhere(region) * spacing).mean()),
-                    depth,
-                    depth / interior.deepest,
-                    interior.eroded_fraction(region),
-                    interior.shells(signal.above * region),
-                    float(signal.above[region].mean()),
-                    None,
-                )
-                own.append(territory)
-        copies += own
+    found = reasons.judged(labels, channels.stain, channels.spacing, settings.diameter)
+    painted, seen, pairs = _painted(
+        channels, labels, found, settings, lambda share: tell(_FINDING + (1 - _FINDING) * share)
+    )
+    seen = copies.with_mergers(seen, found, settings.copies)
+    if settings.copies is not None:
+        counts = Counter((each.nucleus, each.chromosome) for each in seen)
+        found = [
+            replace(each, reason=Reason.SIGNALS)
+            if each.kept and any(counts[each.label, name] != settings.copies for name in painted)
+            else each
+            for each in found
+        ]
     tell(1.0)
-    shape = np.shape(stain)
     return Field(
-        labels.reshape(shape),
-        {name: image.reshape(shape) for name, image in painted.items()},
+        labels.reshape(np.shape(stain)),
+        {name: image.reshape(np.shape(stain)) for name, image in painted.items()},
         tuple(found),
-        tuple(copies),
+        tuple(seen),
         tuple(pairs),
         channels.voxel_size,
         diameter,
-        tuple(notes),
+        (*channels.notes, *_notes(channels, found, seen)),
     )
+
+
+def _painted(
+    channels: inputs.Channels,
+    labels: Ints,
+    found: Sequence[Nucleus],
+    settings: Settings,
+    progress: Progress,
+) -> tuple[dict[str, Ints], list[Territory], list[Pair]]:
+    """The label image of each paint, the territories of all nuclei, and their pairs."""
+    painted: dict[str, Ints] = {name: np.zeros(labels.shape, np.uint16) for name in channels.paints}
+    counts, spacing = dict.fromkeys(painted, 0), channels.spacing
+    seen: list[Territory] = []
+    pairs: list[Pair] = []
+    for done, nucleus in enumerate(found if painted else ()):
+        progress(done / len(found))
+        box, signals = nucleus.slices, {}
+        mask = labels[box] == nucleus.label
+        for name, paint in channels.paints.items():
+            dark = reasons.surroundings(paint, labels, box)
+            if (signal := territories.find(paint[box], mask, spacing, dark, settings)).count:
+                signals[name] = signal
+        if not signals:
+            continue
+        dark = reasons.surroundings(channels.stain, labels, box)
+        interior, own = measures.Interior(mask, channels.stain[box], dark, spacing), []
+        for name, signal in signals.items():
+            before, region = counts[name], signal.labels > 0
+            counts[name] += signal.count
+            if counts[name] > np.iinfo(painted[name].dtype).max:
+                painted[name] = painted[name].astype(np.uint32)
+            painted[name][box][region] = signal.labels[region].astype(np.uint32) + before
+            paint = channels.paints[name][box]
+            own += copies.measured(nucleus, interior, name, paint, signal, before)
+        seen += own
+        pairs += copies.paired(own, signals, spacing)
+    return painted, seen, pairs
+
+
+def _notes(
+    channels: inputs.Channels, found: Sequence[Nucleus], seen: Sequence[Territory]
+) -> Iterator[Note]:
+    if not found and channels.labels is not None:
+        yield Note("no-nuclei", "The image of labels holds no nucleus.")
+    elif not found:
+        text = "No nucleus was found. The stain must be bright on dark; a nucleus's size may help."
+        yield Note("no-nuclei", text, diameter="D")
+    elif 2 * sum(each.reason is Reason.STACK for each in found) > len(found):
+        text = "The stack cuts most nuclei at its top or bottom. Record a deeper one, or a plane."
+        yield Note("shallow-stack", text)
+    for name in channels.paints if found else ():
+        if not any(each.chromosome == name for each in seen):
+            yield Note("no-signal", f"The paint {name} shows no territory in any nucleus.")

@@ -1,5 +1,6 @@
 """Operations on voxel grids, with lengths in µm. A `spacing` runs as the array's axes do."""
 
+from itertools import combinations
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,13 +12,15 @@ from ellipsoid_gui.base.arrays import Floats, Ints, Mask
 Image: TypeAlias = NDArray[Any]  # of any real type
 Slices: TypeAlias = tuple[slice, ...]
 
+FLATTEST = 2.5  # blocks and blurs are narrower along z by this, since nuclei on glass are flat
 _MAD_TO_SD = 1.4826  # for a normal distribution
+_BULK_SD = 0.871  # of a standard normal distribution without its outer 5%
 
 
-def blurred(image: Image, sigma: float | Floats, spacing: Floats) -> Floats:
+def blurred(image: Image, sigma: float | Floats, spacing: Floats, mode: str = "reflect") -> Floats:
     """Return the image under a Gaussian of this width, in single precision."""
     return np.asarray(
-        ndimage.gaussian_filter(image, sigma / spacing, output=np.float32, truncate=3.0)
+        ndimage.gaussian_filter(image, sigma / spacing, output=np.float32, mode=mode, truncate=3.0)
     )
 
 
@@ -27,7 +30,7 @@ def blurred_within(image: Image, mask: Mask, sigma: float | Floats, spacing: Flo
     return blurred(image * mask, sigma, spacing) / np.maximum(weights, 1e-6)
 
 
-def steps_for(side: float, spacing: Floats, shape: tuple[int, ...]) -> Ints:
+def steps_for(side: float | Floats, spacing: Floats, shape: tuple[int, ...]) -> Ints:
     """Return how many voxels to join along each axis, for blocks of at most this side."""
     return np.asarray(np.clip(side / spacing + 1e-6, 1, np.maximum(np.array(shape) // 4, 1)), int)
 
@@ -77,6 +80,14 @@ def widened(box: Slices, margins: Ints | int, shape: tuple[int, ...]) -> Slices:
     )
 
 
+def finer(box: Slices, steps: Ints, shape: tuple[int, ...]) -> Slices:
+    """Return the box of the fine grid that a box of blocks covers."""
+    return tuple(
+        slice(side.start * step, min(side.stop * step, length))
+        for side, step, length in zip(box, steps.tolist(), shape, strict=True)
+    )
+
+
 def filled(mask: Mask) -> Mask:
     """Return the mask without holes, plane by plane, as a nucleolus may reach the top."""
     in_plane = ndimage.generate_binary_structure(mask.ndim, 1)
@@ -97,3 +108,56 @@ def spread(values: Floats) -> float:
 def ball_radius(size: Floats | float, dimension: int) -> Floats:
     """Return the radius of the disc or ball of this area or volume."""
     return np.asarray((size / (np.pi if dimension == 2 else 4 * np.pi / 3)) ** (1 / dimension))
+
+
+def noise(image: Floats) -> float:
+    """Return the standard deviation of white noise, from second differences within planes."""
+    if min(image.shape[-2:]) < 2:
+        return 0.0
+    stride = max(round((image.size / 200_000) ** 0.5), 1)
+    rows = image[..., :-1:stride, :] - image[..., 1::stride, :]
+    # Not the median: it is 0 where most pixels count no photon.
+    steps = np.abs(rows[..., :-1:stride] - rows[..., 1::stride]).ravel() / 2
+    bulk = steps[steps <= np.percentile(steps, 95)]
+    return float(np.sqrt(np.mean(bulk.astype(float) ** 2))) / _BULK_SD
+
+
+def noise_gain(sigma: float | Floats, spacing: Floats) -> float:
+    """Return the factor by which a blur lowers white noise: 1 / √(2 √π σ) along each axis."""
+    return float(np.prod(np.maximum(2 * np.sqrt(np.pi) * sigma / spacing, 1)) ** -0.5)
+
+
+def main_parts(mask: Mask, share: float = 1.0) -> Mask:
+    """Return the connected parts of a mask that have at least this share of the largest's size."""
+    parts, count = ndimage.label(mask)
+    if count < 2:
+        return mask
+    sizes = np.bincount(parts[mask])
+    return np.asarray((sizes >= share * sizes.max())[parts])
+
+
+def moments(mask: Mask) -> tuple[int, Floats, Floats]:
+    """Return the count, mean and covariance of a region's voxels, each a box of side 1."""
+    axes, count = range(mask.ndim), np.count_nonzero(mask)
+    mean, covariance = np.zeros(mask.ndim), np.zeros((mask.ndim, mask.ndim))
+    for i, j in combinations(axes, 2):
+        # Sums along the third axis leave little to multiply.
+        shares = mask.sum(axis=tuple(set(axes) - {i, j}), dtype=np.int32) / count
+        rows, columns = shares.sum(axis=1), shares.sum(axis=0)
+        u, v = np.arange(len(rows)), np.arange(len(columns))
+        mean[i], mean[j] = rows @ u, columns @ v
+        u, v = u - mean[i], v - mean[j]
+        covariance[i, i], covariance[j, j] = rows @ u**2 + 1 / 12, columns @ v**2 + 1 / 12
+        covariance[i, j] = covariance[j, i] = u @ shares @ v
+    return int(count), mean, covariance
+
+
+def misfit(mask: Mask) -> float:
+    """Return 1 − IoU of a region and the ellipsoid with its centre, proportions and size."""
+    count, mean, covariance = moments(mask)
+    points = np.argwhere(mask) - mean
+    squares = np.einsum("ij,ij->i", points @ np.linalg.inv(covariance), points)
+    # The ellipsoid xᵀC⁻¹x ≤ ρ² has the size of a ball of radius ρ, times √det C.
+    radius = ball_radius(count / np.sqrt(np.linalg.det(covariance)), mask.ndim)
+    shared = float(np.mean(squares <= radius**2))
+    return 1 - shared / (2 - shared)

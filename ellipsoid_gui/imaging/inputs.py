@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage
 
 from ellipsoid_gui.base.arrays import Floats, Ints
 from ellipsoid_gui.base.errors import InputError
@@ -48,6 +49,7 @@ def checked(
     }
     if labels is not None:
         labels = _whole(_plain(labels, shape, "the image of labels"))
+        labels = _numbered(labels, notes)
     if voxel_size is None and stain.ndim == 3:
         text = "The stack has no voxel size, so its voxels are taken as cubes of side 1."
         notes.append(Note("cubic-voxels", text, voxel_size="X,Y,Z"))
@@ -93,6 +95,19 @@ def _whole(labels: Image) -> Ints:
         text = "the labels of nuclei must be whole numbers, with 0 for the background"
         raise InputError(Note("bad-labels", text))
     return labels.astype(np.uint16 if high < 2**16 else np.uint32)
+
+
+def _numbered(labels: Ints, notes: list[Note]) -> Ints:
+    """A plain mask, as a threshold or ilastik gives it, gets a number for each of its parts."""
+    top = labels.max()
+    if not top or np.count_nonzero(labels) != np.count_nonzero(labels == top):
+        return labels
+    parts, count = ndimage.label(labels, np.ones((3,) * labels.ndim))
+    if count == 1:
+        return labels
+    text = f"The labels have one value, so each of their {count:,} parts is taken as a nucleus."
+    notes.append(Note("plain-mask", text))
+    return _whole(parts)
 
 
 def _voxel_size(given: Sequence[float], dimension: int) -> Point:

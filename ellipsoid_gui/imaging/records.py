@@ -46,8 +46,8 @@ class Reason(StrEnum):
 
     BORDER = "border"  # cut by the side of the field
     STACK = "stack"  # cut by the top or bottom of the stack
-    DEBRIS = "debris"  # far smaller than the others
     DIVIDING = "dividing"  # condensed chromatin
+    DEBRIS = "debris"  # far smaller than the others
     CLUMP = "clump"  # several nuclei that could not be parted
     SIGNALS = "signals"  # not the number of territories that `Settings.copies` asks for
 
