@@ -80,7 +80,7 @@ DEPARTURES = {
 
 
 def touch(cell, pair, dimensions):
-    """By the whole contact function of Perram and Wertheim, of which the product takes one value."""
+    """By the whole contact function of Perram and Wertheim; the test takes one value of it."""
     (one, other), gap = (
         cell.sigmas[pair, :dimensions, :dimensions],
         np.subtract(*cell.centers[pair]),
@@ -102,7 +102,7 @@ def centres(truth, problem, cell, random, dimensions, painted=PAINTED):
         if truth.merged and touch(cell, pair, dimensions):
             found = found.mean(axis=0, keepdims=True)
         for center in found[random.random(len(found)) > 0.05]:
-            place = (center + [0, 0, random.normal(0, truth.z_error)])[:dimensions]
+            place = (center + np.array([0, 0, random.normal(0, truth.z_error)]))[:dimensions]
             columns = dict(zip(("x (um)", "y (um)", "z (um)"), place, strict=False))
             yield {"chromosome": name} | columns | dict(zip(AXES, axes, strict=False))
 
@@ -158,7 +158,7 @@ class Tester:
 
 
 def _batch(kinds, views, nucleus, batch):
-    """For each kind of truth and each view: the topics in the range, and in the paper's geometry."""
+    """For each truth and each view, the discoveries in the range and in the paper's geometry."""
     random, test = np.random.default_rng([batch, len(nucleus)]), Tester(1 + batch)
     found = defaultdict(list)
     drawn = cache(
@@ -221,9 +221,7 @@ def _false_discoveries(kinds, views, experiments, jobs):
         common.row(
             name, *("{} ({})".format(*h.sum(axis=0)) for h in hits), common.target(name, met)
         )
-    print(
-        f"\nExperiments of {len(hits[0])} with any q < 0.05: in the range (in the paper's geometry)."
-    )
+    print(f"\nExperiments of {len(hits[0])} with a q < 0.05: in the range (the paper's geometry).")
     for topic in Topic:
         every = [
             bool(each[0][topic])

@@ -142,9 +142,10 @@ def against_model(experiment: Experiment, prediction: Prediction) -> Topics:
     def of(k: int) -> Difference:
         floor = _floor(experiment, prediction.variances[k], k)
         found = _against(experiment, prediction.means, k, prediction.title, floor)
-        error, shifts = np.hypot(found.difference.error, prediction.errors[k]), prediction.shifts
-        band = Band(found.b.mean + shifts.means[k], np.hypot(error, shifts.errors[k]))
-        difference = replace(found.difference, error=error)
+        shifts, errors = prediction.shifts.means[k], prediction.shifts.errors[k]
+        errors = np.hypot(found.difference.error, errors)
+        band = Band(found.b.mean + shifts, errors)
+        difference = replace(found.difference, error=errors[0])
         return replace(found, difference=difference, band=band, others=prediction.examples[k])
 
     return _by_topic(experiment, map(of, range(len(experiment.conditions))))

@@ -20,7 +20,7 @@ Progress = Callable[[float, str], None]  # the share that is done, and of what. 
 DRAWS = 64  # model cells that are seen for each real one
 _BATCHES = 8  # stretches of each chain, whose means tell the error of the model's own mean
 _EXAMPLES = 4000
-_COVERED = 8  # chosen cells that answer each question, if so many do
+_COVERED = 5  # chosen cells that answer each question, if so many do
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from ellipsoid_gui.base.arrays import Floats, Mask
 from ellipsoid_gui.base.errors import InputError, some
 from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.measured.experiment import Experiment
-from ellipsoid_gui.measured.null import geometries, proportions
+from ellipsoid_gui.measured.null import geometries
 from ellipsoid_gui.measured.null.expectation import (
     Match,
     Progress,
@@ -34,6 +34,7 @@ from ellipsoid_gui.populations.statistics import Statistics
 from ellipsoid_gui.sampling.model import Model
 
 _PER_CELL, _FEWEST, _MOST = 10, 400, 8000  # model cells: for each real one, and in all
+_MOST_IN_RANGE = 1000  # where the corners decide, more of the reference's gain nothing
 _MOST_OBSERVED = 1000  # real cells; the expectation for any more is interpolated
 _FEWEST_GIVEN, _MOST_GIVEN = 16, 20_000  # cells of a population that stands for the model
 _DISAGREE = 1.2  # R̂
@@ -46,7 +47,6 @@ class Prediction:
     title: str  # in a sentence, such as "crowding alone"
     means: Floats  # for each measured cell, in the reference geometry
     variances: Floats  # for each condition: of one model cell
-    errors: Floats  # for each condition: of the mean of `means`, for having so few model cells
     examples: Sequence[Floats]  # for each condition: some model cells, as they were seen
     shifts: Shifts
     span: GeometryRange | None = None  # None if there is the reference geometry alone
@@ -79,7 +79,8 @@ def of_model(
 
     matcher = Matcher(real, questions, source, progress)
     nodes, weights, widening = matcher.nodes(geometries.reference_fill(assumed))
-    total = np.clip(_PER_CELL * len(real), _FEWEST, _MOST)
+    span = geometries.range_for(measured, assumed, shows_fill(real), notes)
+    total = np.clip(_PER_CELL * len(real), _FEWEST, _MOST_IN_RANGE if span else _MOST)
     wanted = dict(zip(nodes, total * weights.mean(axis=0), strict=True))
     told = stage(progress, "Drawing model cells", 0.1, 0.25)
     cells, r_hat = source.settled_cells([wanted], watched, told)
@@ -91,12 +92,10 @@ def of_model(
 
     reference = Geometry(None, nodes[0].fill, None, thickness)
     shifts = replace(found.shifts, geometries=[reference])
-    if span := geometries.range_for(measured, assumed, shows_fill(real), notes):
-        axes = np.array([node.container.fitted().semi_axes for node in nodes])
-        shapes, known = weights @ proportions.of_axes(axes), ~np.isnan(experiment.values[chosen])
-        members = [each[chosen] for each in experiment.members]
-        shifter = Shifter(questions, source, span, progress)
-        shifts = shifter.shifts(real, shapes, known, members, reference, watched)
+    if span:
+        known = ~np.isnan(experiment.values[chosen])
+        shifter = Shifter(real, known, questions, match, source, span, progress)
+        shifts = shifter.shifts(shifts, [each[chosen] for each in experiment.members], watched)
     drawn = {node: len(each) for node, each in cells.items()} | dict(shifts.cells)
     notes += _of_fill(matcher.shown_fill, problem.fill)
     notes += _of_chains(source, drawn, max(r_hat, shifts.r_hat))
@@ -139,13 +138,13 @@ def _expected(
     (found,) = expect([every[k] for k in chosen], questions, match, seed, told)
     members: list[Mask] = [each[chosen] for each in experiment.members]
     means, columns = extended(found.means, chosen, every, questions), len(questions.columns)
+    errors = np.array([[found.error(each)] for each in members])
     return Prediction(
         title,
         np.where(np.isnan(experiment.values), np.nan, means),
         np.array([Estimate.of_columns(found.variances[each]).mean for each in members]),
-        np.array([found.error(each) for each in members]),
         [found.examples[each].reshape(-1, columns) for each in members],
-        Shifts.none(Geometry(), len(members), columns),
+        Shifts([Geometry()], 0 * errors, errors),
     )
 
 
