@@ -1,7 +1,8 @@
 """A layout: the table that says which condition and replicate each file belongs to."""
 
 import re
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import NamedTuple
@@ -11,31 +12,26 @@ from ellipsoid_gui.base.errors import InputError, at, quoted, some
 from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.tables import columns
-from ellipsoid_gui.formats.tables.cell_names import NO_LABEL
 from ellipsoid_gui.formats.tables.encodings import decoded
 from ellipsoid_gui.formats.tables.grids import Grid
 from ellipsoid_gui.formats.tables.headers import is_comment
+from ellipsoid_gui.formats.tables.numerals import NO_LABEL
 from ellipsoid_gui.formats.tables.sheets import label_of
 from ellipsoid_gui.formats.tables.workbooks import SIGNATURES, Workbook
+from ellipsoid_gui.model.observed import Place
 
 _FILE = re.compile(r"(?:files?|images?|folder|path|datei)(?:_?(?:name|path))?")
-
-
-class Place(NamedTuple):
-    """Where a file or a cell stands in an experiment. What is not known is empty."""
-
-    condition: str = ""
-    replicate: str = ""
-
-    def over(self, other: "Place") -> "Place":
-        """This place, with what it leaves empty taken from the other."""
-        return Place(self.condition or other.condition, self.replicate or other.replicate)
 
 
 class _Entry(NamedTuple):
     line: int
     file: str
+    parts: list[str]  # of that path, in lower case
     place: Place
+
+    @property
+    def is_pattern(self) -> bool:
+        return "*" in self.file or "?" in self.file
 
 
 def places(
@@ -49,7 +45,10 @@ def places(
     data = files.read_bytes(table, limits.MAX_FILE_BYTES)
     with at(table):
         entries = _entries(data)
-        found = [_entry_for(Path(path), entries) for path in paths]
+        by_name = defaultdict(list)  # under "", the patterns
+        for entry in entries:
+            by_name["" if entry.is_pattern else "".join(entry.parts[-1:])].append(entry)
+        found = [_entry_for(Path(path), by_name) for path in paths]
         if lacking := [Path(p).name for p, entry in zip(paths, found, strict=True) if not entry]:
             raise InputError(f"has no row for {some(lacking)}; add one for each file")
     used = {entry.file for entry in found if entry}
@@ -87,7 +86,9 @@ def _entries(data: bytes) -> list[_Entry]:
             own = list(zip(roles, cells + [""] * len(roles), strict=False))
             if not (file := own[roles.index("file")][1]):
                 raise InputError("names no file")
-            entries.append(_Entry(line, file, Place(*(_label(own, r) for r in Place._fields))))
+            entries.append(
+                _Entry(line, file, _parts(file), Place(*(_label(own, r) for r in Place._fields)))
+            )
     _check_blanks(entries)
     return entries
 
@@ -108,23 +109,17 @@ def _parts(name: str) -> list[str]:
     return [part for part in re.split(r"[\\/]", label_of(name).casefold()) if part not in ("", ".")]
 
 
-def _entry_for(path: Path, entries: list[_Entry]) -> _Entry | None:
+def _entry_for(path: Path, by_name: Mapping[str, list[_Entry]]) -> _Entry | None:
     """The row that names the path most closely."""
     *folders, name = _parts(str(path.absolute()))
     dots = [len(name), *(k for k, letter in enumerate(name) if k and letter == ".")]
     ranked: dict[tuple[int, bool, int], list[_Entry]] = {}
-    for entry in entries:
-        wanted = _parts(entry.file)
-        is_pattern, count = any(mark in entry.file for mark in "*?"), len(wanted)
-        owns = [[*folders, name[:dot]] for dot in dots]
-        for own in [*owns, *(folders[:k] for k in range(len(folders), 0, -1))]:
-            if 0 < count <= len(own) and (
-                all(map(fnmatchcase, own[-count:], wanted))
-                if is_pattern
-                else own[-count:] == wanted
-            ):
-                ranked.setdefault((len(own), not is_pattern, count), []).append(entry)
-                break
+    owns = [[*folders, name[:dot]] for dot in dots]
+    for own in [*owns, *(folders[:k] for k in range(len(folders), 0, -1))]:
+        for entry in [*by_name.get(own[-1], ()), *by_name.get("", ())]:
+            count, fits = len(entry.parts), fnmatchcase if entry.is_pattern else str.__eq__
+            if 0 < count <= len(own) and all(map(fits, own[-count:], entry.parts)):
+                ranked.setdefault((len(own), not entry.is_pattern, count), []).append(entry)
     if not ranked:
         return None
     first, *others = ranked[max(ranked)]

@@ -22,7 +22,7 @@ from ellipsoid_gui.formats.readers import (
     values,
 )
 from ellipsoid_gui.formats.readers.signatures import morpholibj, ncbi, refused
-from ellipsoid_gui.formats.tables import columns, units
+from ellipsoid_gui.formats.tables import columns, planes, units
 from ellipsoid_gui.formats.tables.encodings import decoded
 from ellipsoid_gui.formats.tables.grids import Grid
 from ellipsoid_gui.formats.tables.reading import Kind, Opened, Reading, Table
@@ -35,6 +35,8 @@ from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.model.problem import Container, Problem
 from ellipsoid_gui.model.settings import Settings
 from ellipsoid_gui.project.document import Project
+
+ONLY_AS_POPULATION = "only-as-population"  # the code of the fault of such a table
 
 
 class Source:
@@ -81,6 +83,7 @@ class Source:
         opened.anyway = reading.anyway
         with at(self.name):
             table, kind = self.table(reading, opened, progress), opened.kind
+            _check_single(table, opened)
             if kind is Kind.POINTS:
                 points.read(table, self.cloud(table), opened)
             elif kind is Kind.VALUES:
@@ -176,7 +179,42 @@ def _from_workbook(book: Workbook, wanted: str | None, notes: list[Note]) -> She
     raise faults[0] if faults else InputError("the workbook has no sheets")
 
 
+def _are_positions(table: Table) -> bool:
+    """Whether radial positions or shells are those of single cells, and no chromosomes' means."""
+    if not any(role in columns.REDUCED for role in table.places):
+        return False
+    if "x" in table or "cell" in table or "name" not in table.places:
+        return True
+    names = [row[table.places["name"]] for _, row in table.sheet.sample]
+    return len(set(names)) < len(names)
+
+
+def _check_single(table: Table, opened: Opened) -> None:
+    """Raise if the table's cells give no ellipsoids, and so can only be opened together."""
+    if opened.kind is Kind.RADII:
+        what = "no coordinates, so its cells cannot be drawn, packed or exported"
+    elif opened.kind in (Kind.POINTS, Kind.TERRITORIES) and _is_2d(table):
+        what = "2D positions, which give no ellipsoids to pack"
+    elif table.sheet.format.rows_are_copies:
+        what = "only centres, which give no ellipsoids to pack"
+    else:
+        return
+    text = f"the table has {what}. Compare its cells, or open them all together"
+    raise InputError(Note(ONLY_AS_POPULATION, text))
+
+
+def _is_2d(table: Table) -> bool:
+    """Our own tables of a problem in the plane are not: they have their nucleus and all sizes."""
+    if "x" not in table or "y" not in table:
+        return False
+    if "semi_axis_1" in table or "radius" in table or "volume" in table:
+        return table.axes == "xy" and "nucleus_semi_axis_1" not in table
+    return planes.is_flat(table)
+
+
 def _kind(table: Table) -> Kind:
+    if _are_positions(table):
+        return Kind.RADII
     if table.sheet.format.kind:
         return Kind(table.sheet.format.kind)
     placed, bins = sum(axis in table for axis in "xyz") > 1, intervals.are_bins(table)
@@ -239,7 +277,7 @@ def _without_effect(reading: Reading, opened: Opened, table: Table) -> list[str]
     if "x" in table and units.length_unit(table.unit("x")):
         applies["voxel_size"] &= "volume" in table and not units.volume_unit(table.unit("volume"))
     applies["voxel_size"] |= isinstance(reading.nucleus, Container)
-    applies["names"] = False
+    applies |= dict.fromkeys(("names", "condition", "replicate", "layout"), False)
     return [key.replace("_", " ") for key in applies if getattr(reading, key) and not applies[key]]
 
 

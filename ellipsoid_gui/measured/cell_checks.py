@@ -30,10 +30,14 @@ _FEWEST_CENTERS = 10  # four always lie at √(3/5) in their own ellipsoid, and 
 
 def check_population(found: Sequence[Found], in_micrometres: bool, opened: Opened) -> None:
     """A fault of the reading shows in most cells, so one odd cell stops nothing."""
-    copies = [Counter(each.chromosomes) for each in found]
+    seen = found[0].observation
+    copies = [Counter(own) for own in dict.fromkeys(tuple(each.chromosomes) for each in found)]
     names = list(dict.fromkeys(name for each in copies for name in each))
     most = max(max(each.values()) for each in copies)
     length = 2 * float(np.median([max(each.cells.container.semi_axes) for each in found]))
+    if not seen.known_axes:  # a nucleus is at least as long as its copies are apart
+        spans = [np.ptp(each.cells.centers[0], axis=0).max() for each in found]
+        length = max(float(np.median(spans)), SHORTEST_NUCLEUS)
     if len(names) > MOST_CHROMOSOMES:
         opened.doubt(
             f"{len(names):,} chromosomes are too many: {some(names, 3)} are probably loci or "
@@ -55,7 +59,9 @@ def check_population(found: Sequence[Found], in_micrometres: bool, opened: Opene
             decimal="point or comma",
             column="HEADER=cell",
         )
-    if found[0].observation.fitted:
+    if not seen.known_axes:
+        return
+    if seen.fitted:
         if (usual := np.median([len(each.names) for each in found])) < FEW_COPIES:
             opened.notes.append(
                 Note(
@@ -65,10 +71,16 @@ def check_population(found: Sequence[Found], in_micrometres: bool, opened: Opene
                 )
             )
         return
-    radial = [each.cells.container.nucleus.radial(each.cells.centers[0]) for each in found]
-    outside = [f.observation.name for f, r in zip(found, radial, strict=True) if r.max() > 1]
-    every = np.concatenate(radial)
-    if (share := float((every > 1).mean())) > MOST_OUTSIDE:
+    owners = np.repeat(np.arange(len(found)), [len(each.names) for each in found])
+    if all(each.cells.container.is_ellipsoid for each in found):  # all at once, for speed
+        axes = np.array([each.cells.container.semi_axes for each in found])[owners]
+        every = np.linalg.norm(np.concatenate([f.cells.centers[0] for f in found]) / axes, axis=1)
+    else:
+        every = np.concatenate(
+            [f.cells.container.nucleus.radial(f.cells.centers[0]) for f in found]
+        )
+    outside = [found[k].observation.name for k in np.unique(owners[every > 1 + 1e-9])]
+    if seen.is_located and (share := float((every > 1).mean())) > MOST_OUTSIDE:
         opened.doubt(
             f"{share:.0%} of the centres lie outside their nucleus: the table probably lacks its "
             "centre (nucleus_x, nucleus_y, nucleus_z) or its rotation (nucleus_angle), or the "
@@ -81,7 +93,7 @@ def check_population(found: Sequence[Found], in_micrometres: bool, opened: Opene
                 f"A centre lies outside its nucleus, and is kept, in {some(outside)}.",
             )
         )
-    elif len(every) >= 20 and every.max() < 0.5:
+    elif seen.is_located and len(every) >= 20 and every.max() < 0.5:
         opened.notes.append(
             Note(
                 "all-central",

@@ -1,178 +1,185 @@
 """Many measured cells as one population: from tables, structures or painted images."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
 
 from ellipsoid_gui.base import limits
-from ellipsoid_gui.base.errors import InputError, at, some
-from ellipsoid_gui.base.notes import Note
+from ellipsoid_gui.base.errors import InputError, at
 from ellipsoid_gui.base.progress import Progress
-from ellipsoid_gui.formats import files
-from ellipsoid_gui.formats.folders import files_in, stem_of
+from ellipsoid_gui.formats import files, layout
+from ellipsoid_gui.formats.folders import Filed, files_in, stem_of
 from ellipsoid_gui.formats.images import fields, stacks
 from ellipsoid_gui.formats.images.nuclei import Choices
-from ellipsoid_gui.formats.opening import Source
+from ellipsoid_gui.formats.opening import ONLY_AS_POPULATION, Source
 from ellipsoid_gui.formats.readers import cells
-from ellipsoid_gui.formats.readers.collection import Collection
+from ellipsoid_gui.formats.readers.collection import Batch, Collection
+from ellipsoid_gui.formats.readers.reduced import positions
 from ellipsoid_gui.formats.tables.reading import Kind, Opened, Reading
-from ellipsoid_gui.measured import pooling
-from ellipsoid_gui.measured.cell_checks import check_population
+from ellipsoid_gui.measured import arranging, pooling, poses, remarks
+from ellipsoid_gui.measured.arranging import Provenance
+from ellipsoid_gui.measured.cell_checks import FEW_COPIES, check_population
 from ellipsoid_gui.measured.pooling import Found
-from ellipsoid_gui.model.observed import Detail
+from ellipsoid_gui.model.observed import Detail, Place
 from ellipsoid_gui.model.population import Population
-
-_MOST_NAMED = 200  # of the cells that are left out
+from ellipsoid_gui.model.problem import Container
 
 
 class _Gathering:
-    """The cells of one file after another."""
+    """The cells of one file after another. `files` says where each of them lies."""
 
-    def __init__(self, reading: Reading, opened: Opened) -> None:
-        self._reading, self._opened = reading, opened
+    def __init__(self, reading: Reading, opened: Opened, files: Mapping[Path, Filed]) -> None:
+        self._reading, self._opened, self._files = reading, opened, files
         self._found: list[Found] = []
+        self._provenance: list[tuple[Provenance, str]] = []  # of each of those, with its source
         self._left_out: dict[str, list[str]] = defaultdict(list)  # by reason
         self._units: dict[str, str] = {}  # a file that has each
         self._tables = Collection(opened)
-
-    def add(self, source: Source, prefix: str, progress: Progress) -> None:
-        opened, reading = self._opened, self._reading
+        self._waiting: list[Batch] = []  # centres, which may be too few to fit nuclei to
+        self._outlined = 0  # the cells that took the given nucleus
+        shape, self._outline = reading.nucleus, None
+        if shape is not None and not isinstance(shape, Container):
+            self._outline = poses.given(shape, reading.volume)
         opened.anyway = reading.anyway
+
+    def given(self, paths: Sequence[Path]) -> list[Place]:
+        """What the user has said of each file."""
+        reading = self._reading
+        own = Place(reading.condition or "", reading.replicate or "")
+        if reading.layout is None:
+            return [own] * len(paths)
+        return list(map(own.over, layout.places(paths, reading.layout, self._opened.notes)))
+
+    def add(self, source: Source, prefix: str, given: Place, progress: Progress) -> None:
+        opened, reading = self._opened, self._reading
         with at(source.name):
             if source.project is not None or source.is_image:
                 raise InputError("is no table of measured cells")
             table = source.table(reading, opened, progress)
-            if opened.kind not in (Kind.POINTS, Kind.TERRITORIES):
-                table.need("a table of measured cells", "x", "y", "z", "name")
-            contents = cells.read(table, source.cloud, opened)
-            complete = self._tables.add(source.name, prefix, table, contents)
+            if opened.kind is Kind.RADII:
+                contents = positions.read(table, opened)
+            else:
+                contents = cells.read(table, source.cloud, opened)
+            if isinstance(reading.nucleus, str) and contents.units != "µm":
+                raise InputError(
+                    f"a {reading.nucleus} nucleus is in µm, so the coordinates need a unit",
+                    unit="nm|um|mm",
+                    voxel_size="X,Y,Z",
+                )
+            path = Path(source.name)
+            batch = Batch(prefix, contents, path.name, self._files[path], given)
+            complete = self._tables.add(source.name, table, batch)
         self._units.setdefault(contents.units if reading.volume is None else "µm", source.name)
         opened.notes += table.notes_on_the_rest()
         for each in complete:
-            self._frame(*each)
+            self._take(each)
 
-    def _frame(self, prefix: str, contents: cells.Contents) -> None:
-        reading = self._reading
-        given = any(cell.nucleus for cell in contents.cells.values())
+    def _take(self, batch: Batch) -> None:
+        contents = batch.contents
+        has_nuclei = self._outline or any(cell.nucleus for cell in contents.cells.values())
+        if has_nuclei or contents.projected or contents.detail is Detail.RADII:
+            self._frame(batch, bool(has_nuclei), fit=False)
+        elif contents.detail is Detail.CENTERS:
+            self._waiting.append(batch)
+        else:
+            self._frame(batch, has_nuclei=False, fit=True)
+
+    def _frame(self, batch: Batch, has_nuclei: bool, fit: bool) -> None:
+        contents, volume = batch.contents, self._reading.volume
+        projected = contents.projected
         for own, cell in contents.cells.items():
-            name = "/".join(filter(None, (prefix, own))) or "unnamed"
-            name = name[-limits.MAX_NAME_LENGTH :]
+            name = "/".join(filter(None, (batch.prefix, own))) or "unnamed"
+            name, nucleus = name[-limits.MAX_NAME_LENGTH :], cell.nucleus
+            if nucleus is None and (nucleus := self._outline):
+                nucleus = nucleus if cell.middle is None else nucleus._replace(center=cell.middle)
+                self._outlined += 1
+            if (
+                volume is not None
+                and not fit
+                and (nucleus.known_axes < 3 if nucleus else not has_nuclei)
+            ):
+                raise InputError(
+                    f"{batch.file}: without all three axes of their nuclei, cells cannot be scaled "
+                    "to a volume; leave that out",
+                    volume="",
+                )
             try:
-                if given and cell.nucleus is None:
+                if has_nuclei and nucleus is None:
                     raise InputError("no axes of the nucleus")
-                parts = contents.detail, cell.copies, cell.nucleus, cell.loose, reading.volume
-                self._found.append(pooling.framed(name, *parts))
+                flat = projected or (nucleus is not None and nucleus.known_axes == 2)
+                parts = contents.detail, cell.copies, nucleus, cell.loose, volume
+                self._found.append(pooling.framed(name, *parts, projected=flat, fit=fit))
             except InputError as reason:
                 self._left_out[reason.note].append(name)
-        self._check_count()
+                continue
+            place, field = contents.labels.get(own, (Place(), ""))
+            source = f"{batch.file}: {field}" if field else batch.file
+            self._provenance.append((Provenance(batch.given, place, batch.filed), source))
+        pooling.check_count(len(self._found))
 
     def add_painted(
-        self, images: list[Path], nuclei: list[Path], choices: Choices | None, progress: Progress
+        self, pairs: Sequence[tuple[Path, Path]], choices: Choices | None, progress: Progress
     ) -> None:
-        notes = self._opened.notes
-        for path, label, cell in fields.cells(
-            images, nuclei, self._reading, choices, notes, progress
-        ):
-            name = f"{stem_of(path)}/{label}"[-limits.MAX_NAME_LENGTH :]
-            self._found.append(pooling.of_shapes(name, cell))
-            self._units.setdefault("µm", str(path))
-            self._check_count()
-
-    def _check_count(self) -> None:
-        if len(self._found) > limits.MAX_MEASURED_CELLS:
-            raise InputError(
-                f"there are more cells than the limit of {limits.MAX_MEASURED_CELLS:,}"
-            )
+        """Each image of paints is paired with that of its nuclei."""
+        reading, notes = self._reading, self._opened.notes
+        for k, given in enumerate(self.given([path for path, _ in pairs])):
+            (path, beside), part = pairs[k], _part(progress, k, len(pairs))
+            filed = self._files[path]
+            for _, label, cell in fields.cells([path], [beside], reading, choices, notes, part):
+                name = "/".join((*filed.folders, filed.name, str(label)))
+                self._found.append(pooling.of_shapes(name[-limits.MAX_NAME_LENGTH :], cell))
+                self._provenance.append((Provenance(given, Place(), filed), path.name))
+                self._units.setdefault("µm", str(path))
+                pooling.check_count(len(self._found))
 
     def population(self, name: str) -> Population:
         for each in self._tables.joined():
-            self._frame(*each)
-        found, opened = self._found, self._opened
-        reasons = [
-            Note(
-                "cells-left-out",
-                f"Left out for having {why}: {_cells(len(own))} ({some(own, _MOST_NAMED)}).",
-            )
-            for why, own in self._left_out.items()
-        ]
+            self._take(each)
+        counts = [len(c.copies) for each in self._waiting for c in each.contents.cells.values()]
+        for each in self._waiting:
+            self._frame(each, has_nuclei=False, fit=bool(np.median(counts) >= FEW_COPIES))
+        found, opened, reading = self._found, self._opened, self._reading
         if not found:
-            brief = "; ".join(f"{_cells(len(n))} with {why}" for why, n in self._left_out.items())
-            raise InputError(
-                f"no cell can be used: {brief or 'there are no rows'}. To give each nucleus, add "
-                "the columns nucleus_semi_axis_1, nucleus_semi_axis_2 and nucleus_semi_axis_3"
-            )
+            raise remarks.nothing_usable(self._left_out)
         if len(self._units) > 1:
             mixed = " and ".join(f"{file} is in {unit}" for unit, file in self._units.items())
             raise InputError(
                 f"{mixed}; give the unit or one volume for all", unit="nm|um|mm", volume="V"
             )
-        ways = {(f.observation.detail, f.observation.fitted): f.observation.name for f in found}
-        if len(ways) > 1:
-            mixed = " and ".join(f"{cell} has {_way(*way)}" for way, cell in ways.items())
-            raise InputError(f"the cells were not measured alike: {mixed}; open them apart")
-        units = next(iter(self._units))
-        check_population(found, units == "µm" and not self._reading.volume, opened)
-        total = len(found) + sum(map(len, self._left_out.values()))
-        notes = [_summary(found, total), *reasons, *_remarks(found), *dict.fromkeys(opened.notes)]
-        opened.notes[:] = notes
-        return pooling.pooled(name, found, units, notes, self._tables.assembly)
+        pooling.check_alike(each.observation for each in found)
+        found, units = self._placed(), next(iter(self._units))
+        check_population(found, units == "µm" and not reading.volume, opened)
+        notes = remarks.on(found, self._left_out)
+        if self._outline:
+            notes.append(remarks.on_outline(self._outline, self._outlined, units))
+        opened.notes[:] = dict.fromkeys([*notes, *opened.notes])
+        return pooling.pooled(name, found, units, opened.notes, self._tables.assembly)
 
-
-def _cells(count: int) -> str:
-    return "1 cell" if count == 1 else f"{count:,} cells"
-
-
-def _way(detail: Detail, fitted: bool) -> str:
-    return f"{detail} in a {'fitted' if fitted else 'measured'} nucleus"
-
-
-def _summary(found: Sequence[Found], total: int) -> Note:
-    seen, counts = found[0].observation, np.concatenate([f.observation.counts for f in found])
-    what = {
-        Detail.POINTS: f"a median of {np.median(counts):,.0f} points each",
-        Detail.CENTERS: "their centres",
-        Detail.SHAPES: "their shapes",
-    }[seen.detail]
-    used = _cells(total) if total == len(found) else f"{len(found):,} of {_cells(total)}"
-    nucleus = " Each nucleus is fitted to its cell's chromosomes." if seen.fitted else ""
-    text = f"Measured: {used}, with {len(counts):,} chromosome copies and {what}.{nucleus}"
-    return Note("population-summary", text)
-
-
-def _remarks(found: Sequence[Found]) -> list[Note]:
-    notes = []
-    if bare := sum(int((~each.cells.shaped).sum()) for each in found):
-        notes.append(
-            Note(
-                "no-shapes",
-                f"{bare:,} copies have a centre but no shape, and are drawn as small balls.",
+    def _placed(self) -> list[Found]:
+        """The cells, each with its condition, replicate and source."""
+        places = arranging.places([each for each, _ in self._provenance], self._opened)
+        seen = [
+            replace(found.observation, condition=condition, replicate=replicate, source=source)
+            for found, (condition, replicate), (_, source) in zip(
+                self._found, places, self._provenance, strict=True
             )
-        )
-    if loose := sum(sum(each.observation.loose.values()) for each in found):
-        use = "count for the nucleus only" if found[0].observation.fitted else "are not used"
-        notes.append(Note("loose-points", f"{loose:,} points belong to no copy, and {use}."))
-    most = max(max(Counter(each.chromosomes).values()) for each in found)
-    if most == 1 and found[0].observation.detail is Detail.POINTS:
-        notes.append(
-            Note(
-                "no-homologs",
-                "No chromosome has a second copy. If the points of two homologs are mixed, their "
-                "common centre says little: a column must tell them apart.",
-                column="HEADER=homolog",
-            )
-        )
-    return notes
+        ]
+        pooling.check_placed(seen)
+        return [replace(f, observation=own) for f, own in zip(self._found, seen, strict=True)]
 
 
 def of_source(
     source: Source, reading: Reading, opened: Opened, progress: Progress = lambda _: None
 ) -> Population:
-    gathering = _Gathering(reading, opened)
-    gathering.add(source, "", progress)
+    path = Path(source.name)
+    gathering = _Gathering(reading, opened, {path: Filed((), stem_of(path))})
+    gathering.add(source, "", gathering.given([path])[0], progress)
     with at(source.name):
-        return gathering.population(stem_of(Path(source.name)))
+        return gathering.population(stem_of(path))
 
 
 def one_or_all(
@@ -181,9 +188,10 @@ def one_or_all(
     """As `Source.read`; but of a table of measured cells, of which none is chosen, all of them."""
     try:
         return source.read(reading, opened, progress)
-    except InputError:
+    except InputError as error:
         placed = opened.table is not None and "x" in opened.table
-        if not (placed and len(opened.cells) > 1 and reading.cell is None):
+        many = error.note.code == ONLY_AS_POPULATION or (placed and len(opened.cells) > 1)
+        if not many or reading.cell is not None:
             raise
     opened.notes.clear()
     opened.population = of_source(source, reading, opened, progress)
@@ -202,17 +210,22 @@ def read(
     All that its reader must know is in the population's notes.
     """
     opened, reading, given = Opened(), reading or Reading(), list(map(Path, paths))
+    table = None if reading.layout is None else Path(reading.layout)
 
-    def listed(path: Path) -> list[Path]:
-        return files_in(path, opened.notes, nuclei is not None) if path.is_dir() else [path]
+    def listed(root: Path) -> dict[Path, Filed]:
+        if not root.is_dir():
+            return {root: Filed((), stem_of(root))}
+        inside = files_in(root, opened.notes, nuclei is not None, table)
+        return {p: Filed(p.relative_to(root).parts[:-1], stem_of(p)) for p in inside}
 
-    found, gathering = (
-        [file for path in given for file in listed(path)],
-        _Gathering(reading, opened),
-    )
+    each_listed = [item for root in given for item in listed(root).items()]
+    found, filed = [path for path, _ in each_listed], dict(each_listed)
+    gathering = _Gathering(reading, opened, filed)
     if all(map(stacks.is_tiff, found)):
-        beside = [] if nuclei is None else listed(Path(nuclei))
-        gathering.add_painted(found, beside, choices, progress)
+        if reading.nucleus is not None and not isinstance(reading.nucleus, Container):
+            raise InputError("painted images take their nuclei from an image", nucleus="IMAGE")
+        beside = {} if nuclei is None else listed(Path(nuclei))
+        gathering.add_painted(_pairs(filed, beside, choices), choices, progress)
     elif nuclei is not None:
         raise InputError(
             "an image of nuclei goes only with images of painted territories; leave it out",
@@ -221,14 +234,27 @@ def read(
     elif found == given[:1]:
         return of_source(Source.of_file(found[0]), reading, opened, progress)
     else:
-        stems = Counter(map(stem_of, found))
-        for k, path in enumerate(found):
+        stems = Counter(own for _, own in each_listed)
+        for k, (path, place) in enumerate(zip(found, gathering.given(found), strict=True)):
             progress(k / len(found))
-            name = stem_of(path) if stems[stem_of(path)] == 1 else f"{path.parent.name}/{path.name}"
-            gathering.add(Source.of_file(path), name, _part(progress, k, len(found)))
+            own = filed[path]
+            parts = (*own.folders, own.name) if stems[own] == 1 else (path.parent.name, path.name)
+            part = _part(progress, k, len(found))
+            gathering.add(Source.of_file(path), "/".join(parts), place, part)
     whole = given[0] if len(given) == 1 else given[0].parent
     with at(whole):
         return gathering.population(stem_of(whole.resolve()))
+
+
+def _pairs(
+    images: Mapping[Path, Filed], nuclei: Mapping[Path, Filed], choices: Choices | None
+) -> list[tuple[Path, Path]]:
+    """Paints and nuclei are paired folder by folder, since each may have its own field1."""
+    pairs = []
+    for folders, paths in groupby(images, lambda path: images[path].folders):
+        beside = [path for path, own in nuclei.items() if own.folders == folders] or list(nuclei)
+        pairs += fields.paired(list(paths), beside, choices.channel if choices else None)
+    return pairs
 
 
 def _part(progress: Progress, done: int, count: int) -> Progress:

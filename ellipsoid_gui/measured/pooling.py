@@ -1,6 +1,6 @@
 """Measured cells, each in the frame of its own nucleus, as one population."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -9,22 +9,26 @@ import numpy as np
 
 from ellipsoid_gui.analysis import fits
 from ellipsoid_gui.base import checks, limits
-from ellipsoid_gui.base.arrays import Floats, Ints
+from ellipsoid_gui.base.arrays import Floats, Ints, frozen
 from ellipsoid_gui.base.errors import InputError, some
 from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.formats.tables import assemblies
 from ellipsoid_gui.geometry.placement import Placement, ellipsoid_volume, with_volume
-from ellipsoid_gui.model.chromosomes import name_key, natural_order
+from ellipsoid_gui.measured import poses, slots
+from ellipsoid_gui.model.chromosomes import name_key
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.genome import genomes, human, karyotype
 from ellipsoid_gui.model.observed import Copy, Detail, Observation, Pose
 from ellipsoid_gui.model.population import Cells, Origin, Population, held
 from ellipsoid_gui.model.problem import Body, Container
 
-FEWEST_COPIES = 4  # to fit a nucleus to
 _SHOWN_POINTS = 2000  # of each cell
-Copies = tuple[tuple[str, str], ...]  # the chromosome and the name of each copy in a cell
-Slots = dict[str, tuple[str, list[str]]]  # by key: a chromosome's name, and those of its copies
+_UNKNOWN = poses.stand_in(np.zeros(1))
+_NO_POINTS, _NO_OWNERS, _NO_SCATTER = (
+    frozen(np.empty((0, 3))),
+    frozen([], np.int64),
+    frozen([0] * 3),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +41,7 @@ class Found:
     observation: Observation = field(repr=False)
 
     @property
-    def copies(self) -> Copies:
+    def copies(self) -> slots.Copies:
         return tuple(zip(self.chromosomes, self.names, strict=True))
 
 
@@ -48,12 +52,75 @@ def framed(
     nucleus: Pose | None,
     loose: Mapping[str, Floats] | None = None,
     volume: float | None = None,
+    *,
+    projected: bool = False,
+    fit: bool = True,
 ) -> Found:
-    """Without a `nucleus`, one is fitted to the copies and the `loose` points. Raises the reason
-    why the cell is of no use. With `volume`, it is scaled to a nucleus of that size."""
+    """The cell in the frame of its nucleus. Raises the reason why it is of no use.
+
+    Without a `nucleus`, one is fitted to the copies and the `loose` points; or where that is not
+    to be, or cannot, the cell gets a stand-in. With `volume`, it is scaled to a nucleus of that
+    size. A `projected` cell is seen from above. A radial position r is the point (r, 0, 0).
+    """
     if not copies:
         raise InputError("no chromosome copy")
-    loose, counts = loose or {}, np.array([len(copy.points) for copy in copies])
+    projected |= detail is Detail.SHELLS
+    if detail is Detail.SHAPES and projected:
+        detail = Detail.CENTERS
+    is_located = detail not in (Detail.RADII, Detail.SHELLS)
+    if nucleus is None and not is_located:
+        nucleus = _UNKNOWN
+    elif nucleus is None and (projected or not fit):
+        nucleus = poses.stand_in(np.concatenate([copy.points for copy in copies]))
+    elif nucleus is not None and projected:
+        nucleus = poses.from_above(nucleus)
+    bare = detail not in (Detail.POINTS, Detail.SHAPES)
+    if nucleus and bare and not loose and all(len(copy.points) == 1 for copy in copies):
+        cells, seen = _of_centers(name, detail, copies, nucleus, volume, projected)
+    else:
+        cells, seen = _of_moments(name, detail, copies, nucleus, loose or {}, volume, projected)
+    return Found([c.name for c in copies], [c.chromosome for c in copies], cells, seen)
+
+
+def _into(pose: Pose, volume: float | None, projected: bool) -> tuple[Container, Floats]:
+    """The cell's container, and the matrix that takes a row of coordinates into its frame."""
+    container, into = pose.container, pose.frame
+    if volume is not None:
+        container = container.resized(volume)
+        into = container.semi_axes[0] / pose.container.semi_axes[0] * into
+    return container, into * (1, 1, 0) if projected else into
+
+
+def _of_centers(
+    name: str,
+    detail: Detail,
+    copies: Sequence[Copy],
+    pose: Pose,
+    volume: float | None,
+    projected: bool,
+) -> tuple[Cells, Observation]:
+    """A point a copy, which needs none of the work of `_of_moments`."""
+    container, into = _into(pose, volume, projected)
+    points = np.concatenate([copy.points for copy in copies])
+    is_located = detail is Detail.CENTERS
+    centers = (points - pose.center) @ into if is_located else points * container.semi_axes[0]
+    shells = np.array([copy.shells for copy in copies]) if detail is Detail.SHELLS else None
+    return Cells(container, centers[None]), Observation(
+        name, detail, False, np.ones(len(copies), int), {}, _NO_SCATTER, _NO_POINTS, _NO_OWNERS,
+        projected, pose.known_axes, shells,
+    )  # fmt: skip
+
+
+def _of_moments(
+    name: str,
+    detail: Detail,
+    copies: Sequence[Copy],
+    nucleus: Pose | None,
+    loose: Mapping[str, Floats],
+    volume: float | None,
+    projected: bool,
+) -> tuple[Cells, Observation]:
+    counts = np.array([len(copy.points) for copy in copies])
     moments = [fits.moments(copy.points) for copy in copies]
     means, covariances = map(np.array, zip(*moments, strict=True))
     shaped, weights = np.array([fits.is_solid(copy.points) for copy in copies]), counts * 1.0
@@ -63,17 +130,13 @@ def framed(
         shaped[:] = True
     rest = [(len(points), *fits.moments(points)) for points in loose.values()]
     total = weights.sum() + sum(len(points) for points in loose.values())
-    pose = nucleus or _fitted([*zip(weights, means, covariances, strict=True), *rest], len(copies))
-    container, factor = pose.container, 1.0
-    if volume is not None:
-        container = container.resized(volume)
-        factor = container.semi_axes[0] / pose.container.semi_axes[0]
-
-    into = factor * pose.frame
+    parts = [*zip(weights, means, covariances, strict=True), *rest]
+    pose = nucleus or poses.fitted(parts, len(copies))
+    container, into = _into(pose, volume, projected)
     means, covariances = (means - pose.center) @ into, into.T @ covariances @ into
     bodies = fits.fitted(list(zip(means, covariances, strict=True)))
     cells = Cells(container, means[None])
-    if detail is not Detail.CENTERS:
+    if detail is not Detail.CENTERS and not projected:
         cells = replace(
             cells,
             rotations=np.where(shaped[:, None, None], bodies.rotations, np.nan)[None],
@@ -91,23 +154,10 @@ def framed(
         scatter=weights @ np.diagonal(covariances, axis1=1, axis2=2) / total,
         points=(points - pose.center) @ into,
         owners=np.repeat(np.arange(len(copies)), counts)[shown][::every].copy(),
+        projected=projected,
+        known_axes=pose.known_axes,
     )
-    return Found([c.name for c in copies], [c.chromosome for c in copies], cells, observation)
-
-
-def _fitted(parts: Sequence[tuple[float, Floats, Floats]], copies: int) -> Pose:
-    """To parts that each have a weight, a mean and a covariance."""
-    if copies < FEWEST_COPIES:
-        raise InputError(f"fewer than {FEWEST_COPIES} copies, too few to fit a nucleus to")
-    weights, means, covariances = map(np.array, zip(*parts, strict=True))
-    weights = weights / weights.sum()
-    offsets = means - weights @ means
-    covariance = np.tensordot(weights, covariances, 1) + offsets.T * weights @ offsets
-    nucleus = fits.fitted([(weights @ means, covariance)])
-    axes = nucleus.semi_axes[0]
-    if not axes[2] * limits.MAX_ASPECT > 10 * axes[0]:
-        raise InputError("all points in one plane, so that no nucleus can be fitted")
-    return Pose(Container(tuple(axes)), nucleus.centers[0], nucleus.rotations[0])
+    return cells, observation
 
 
 def of_shapes(name: str, cell: Configuration) -> Found:
@@ -122,14 +172,10 @@ def pooled(
     name: str, found: Sequence[Found], units: str, notes: Sequence[Note], assembly: str = ""
 ) -> Population:
     """Its scenario has the median nucleus, and territories as large as their genome says."""
-    kinds = dict.fromkeys(each.copies for each in found)  # few, however many the cells are
-    slots = _slots(kinds)
-    names = [(chromosome, name) for chromosome, own in slots.values() for name in own]
-    first = {key: names.index((c, own[0])) for key, (c, own) in slots.items()}
-    places = {kind: _places(kind, slots, first) for kind in kinds}
+    names, places = slots.assigned(each.copies for each in found)
     cells = [_padded(each, places[each.copies], len(names)) for each in found]
 
-    genome = genomes.recognised([chromosome for chromosome, _ in slots.values()], assembly)
+    genome = genomes.recognised(list(dict(names)), assembly)
     sizes = {name_key(c.name): c.volume for c in genomes.chromosomes(genome)} if genome else {}
     volumes = [sizes.get(name_key(c), min(sizes.values(), default=1.0)) for c, _ in names]
     bodies = [
@@ -187,7 +233,7 @@ def relabelled(
     return replace(population, blocks=tuple(map(held, cells)))
 
 
-def joined(populations: Sequence[Population], name: str) -> Population:
+def joined(populations: Sequence[Population], name: str = "experiment") -> Population:
     """One population of the measured cells of several, which must have been measured alike.
 
     Where cells of different populations share a name, each gets its population's before it.
@@ -245,39 +291,6 @@ def _unpadded(population: Population) -> Iterable[Found]:
                 shells=None if seen.shells is None else seen.shells[own],
             ),
         )
-
-
-def _places(copies: Copies, slots: Slots, first: Mapping[str, int]) -> Ints:
-    """Which of the population's territories each copy is."""
-    keyed = [(name_key(chromosome), name) for chromosome, name in copies]
-    strangers = {key for key, name in keyed if name not in slots[key][1]}
-    places, taken = [], Counter[str]()
-    for key, name in keyed:
-        places.append(first[key] + (taken[key] if key in strangers else slots[key][1].index(name)))
-        taken[key] += 1
-    return np.array(places)
-
-
-def _slots(kinds: Iterable[Copies]) -> Slots:
-    """Each chromosome's name, and those of its copies: their own, if the cells agree on them."""
-    spelled: dict[str, str] = {}
-    names, most, repeated = defaultdict(set), Counter[str](), set()
-    for copies in kinds:
-        keyed = [(name_key(chromosome), name) for chromosome, name in copies]
-        most |= Counter(key for key, _ in keyed)
-        repeated |= {key for (key, _), count in Counter(keyed).items() if count > 1}
-        for (key, name), (chromosome, _) in zip(keyed, copies, strict=True):
-            spelled.setdefault(key, chromosome)
-            names[key].add(name)
-    return {
-        key: (
-            spelled[key],
-            sorted(names[key], key=natural_order)
-            if len(names[key]) == most[key] and key not in repeated
-            else karyotype.copy_names(spelled[key], most[key]),
-        )
-        for key in sorted(spelled, key=natural_order)
-    }
 
 
 def _padded(found: Found, places: Ints, count: int) -> Cells:

@@ -29,7 +29,22 @@ class Pose(NamedTuple):
     container: Container
     center: Floats
     frame: Floats
-    known_axes: int = 3  # 2 if the third is only assumed
+    known_axes: int = 3  # 2 if the third is only assumed, 0 if all are
+
+    @classmethod
+    def of_outline(cls, a: float, b: float, center: Floats, frame: Floats) -> "Pose":
+        return cls(Container((a, b, USUAL_THICKNESS * min(a, b))), center, frame, 2)
+
+
+class Place(NamedTuple):
+    """Where a file or a cell stands in an experiment. What is not known is empty."""
+
+    condition: str = ""
+    replicate: str = ""
+
+    def over(self, other: "Place") -> "Place":
+        """This place, with what it leaves empty taken from the other."""
+        return Place(self.condition or other.condition, self.replicate or other.replicate)
 
 
 class Detail(StrEnum):

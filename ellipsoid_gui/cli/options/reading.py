@@ -32,6 +32,7 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     add("--chromosome", metavar="NAME",
         help="of all rows, where no column names it; or by parts of the files' names, as "
              "red=18,green=19")  # fmt: skip
+    add("--layout", metavar="TABLE", help="with the columns file, condition and replicate")
     add("--voxel-size", metavar="X,Y,Z", help="in µm, of an image or a table in voxels")
     add("--eigenvectors", metavar="TABLE", help="MorphoLibJ's, beside its table of ellipsoids")
     add("--anyway", action="store_true", help="open what does not look like a genome or one cell")
@@ -53,6 +54,7 @@ def reading_from(
         "chromosome",
         "density",
         "eigenvectors",
+        "layout",
         "anyway",
     )
     return replace(
@@ -73,7 +75,8 @@ def describe(opened: Opened) -> list[str]:
     if (table := opened.table) is None:
         return []
     known = table.sheet.format.name
-    lines = [f"Read as: {opened.kind or 'a table'}" + (f" ({known})" if known else "")]
+    kind = "radial positions or shells" if opened.kind is Kind.RADII else opened.kind
+    lines = [f"Read as: {kind or 'a table'}" + (f" ({known})" if known else "")]
     for k, role in enumerate(table.roles):
         examples = ", ".join(cells[k][:24] for _, cells in table.sheet.sample[:3])
         lines.append(f"  {table.sheet.title(k)[:32]:32} {role or '-':14} {examples}")

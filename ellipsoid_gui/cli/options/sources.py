@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
 
 from ellipsoid_gui.base.errors import InputError, at
 from ellipsoid_gui.base.notes import Note
@@ -20,7 +21,6 @@ from ellipsoid_gui.model.genome import karyotype
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.model.population import Population
-from ellipsoid_gui.model.problem import Container
 from ellipsoid_gui.project import remedies
 from ellipsoid_gui.project.document import Project
 from ellipsoid_gui.report import wording
@@ -31,7 +31,9 @@ def add_cell_options(parser: argparse.ArgumentParser) -> None:
     """All that the message of a reader may advise, for a command that takes a cell as it is."""
     add = parser.add_argument_group("a measured cell").add_argument
     add("--volume", type=float, metavar="V", help="scale it to a nucleus of V µm³")
-    add("--nucleus", metavar="IMAGE", help="of a painted label image")
+    add("--nucleus", metavar="IMAGE|A,B[,C]",
+        help="of a painted label image; or for many cells that lack their own, semi-axes, sphere "
+             "or flat")  # fmt: skip
     add("--fill", type=float, metavar="F", help="scale the territories to hold this share of it")
     add_reading_options(parser)
 
@@ -41,19 +43,19 @@ def add_population_option(parser: argparse.ArgumentParser) -> None:
 
 
 def cell_reading(options: argparse.Namespace) -> Reading:
-    nucleus = images.nuclei_from(options)[0]
-    if nucleus is not None and not isinstance(nucleus, Container):
-        raise InputError("here, --nucleus is for an image of painted territories")
-    return reading_from(options, nucleus)
+    """An outline as the nucleus is for many cells: `refuse_changes` says so of one."""
+    return reading_from(options, images.nuclei_from(options)[0])
 
 
 def refuse_changes(opened: Opened, options: argparse.Namespace) -> None:
-    if opened.configuration is None or opened.cell.placement is None:
+    if opened.configuration is None:
+        return
+    if options.nucleus is not None and opened.cell.problem.container.image is None:
+        raise InputError("here, --nucleus is for painted images, or for a table of many cells")
+    if opened.cell.placement is None:
         return
     if changes_from(options) != karyotype.Changes():
         raise InputError("a cell with centres is read as it is; karyotype options are for `solve`")
-    if options.nucleus is not None and opened.cell.problem.container.image is None:
-        raise InputError("here, --nucleus is for an image of painted territories")
 
 
 def fill(opened: Opened, options: argparse.Namespace) -> None:
@@ -95,13 +97,23 @@ def open_result(options: argparse.Namespace, measured: bool = True) -> Project:
     return placed(open_project(options), options.file, measured)
 
 
+def _outline(text: str | None) -> str | list[float] | None:
+    """What --nucleus says, unless that is a file or a folder."""
+    shape = None if text is None or Path(text).exists() else images.shape_of(text)
+    return None if isinstance(shape, Path) else shape
+
+
 def open_population(
     path: str, options: argparse.Namespace, nuclei: str | None = None, which: str | None = None
 ) -> Population:
     """All its cells, whatever --cell says. The caller prints its notes."""
     from ellipsoid_gui.api import sources
 
-    reading, choices = replace(reading_from(options), cell=None), images.choices_from(options)
+    # An outline for the first of two groups serves the second too, unless that has its own.
+    outline = _outline(nuclei or options.nucleus)
+    nuclei = None if outline else nuclei
+    reading = replace(reading_from(options, outline), cell=None)
+    choices = images.choices_from(options)
     with images.reading(path) as progress:
         return sources.population([path], reading, progress, nuclei, choices, which)
 

@@ -2,8 +2,10 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cache
+from itertools import islice
 
 import numpy as np
 
@@ -22,7 +24,7 @@ from ellipsoid_gui.formats.readers import (
 )
 from ellipsoid_gui.formats.readers.clouds import Cloud
 from ellipsoid_gui.formats.readers.signatures import moments
-from ellipsoid_gui.formats.tables import cell_names, columns, units
+from ellipsoid_gui.formats.tables import cell_names, columns, planes, roles, units
 from ellipsoid_gui.formats.tables.headers import Row
 from ellipsoid_gui.formats.tables.numerals import MISSING
 from ellipsoid_gui.formats.tables.reading import Kind, Opened, Table
@@ -38,6 +40,7 @@ class Cell:
     copies: list[Copy] = field(default_factory=list)
     loose: dict[str, Floats] = field(default_factory=dict)  # points of no copy, by chromosome
     nucleus: Pose | None = None
+    middle: Floats | None = None  # of its nucleus, which may be known where its size is not
 
     def take(self, other: "Cell") -> bool:
         """Add another file's chromosomes of this cell. False if it has another nucleus there."""
@@ -47,6 +50,7 @@ class Cell:
                 return False
         self.copies += other.copies
         self.nucleus = self.nucleus or other.nucleus
+        self.middle = other.middle if self.middle is None else self.middle
         for name, found in other.loose.items():
             self.loose[name] = np.concatenate([self.loose.get(name, found[:0]), found])
         return True
@@ -57,34 +61,52 @@ class Contents:
     detail: Detail
     units: str
     cells: Mapping[str, Cell]
+    labels: Mapping[str, cell_names.Labels]  # of those cells whose rows have any
+    projected: bool  # whether they were seen from above
 
 
 def read(table: Table, cloud_of: Callable[[Table], Cloud], opened: Opened) -> Contents:
-    table.need("a table of measured cells", "x", "y", "z", "name")
-    _check_names(table)
-    lengths = [*nuclei.axis_roles(table), *filter(table.__contains__, ("semi_axis_1", "radius"))]
-    others = next(filter(None, map(table.unit, lengths)), "")
-    factors, unit = points.coordinate_unit(table, opened.notes, others)
-    given = nuclei.Nuclei(table, factors, opened.notes)
-    if opened.kind is Kind.POINTS and not _are_centers(table, cloud := cloud_of(table), opened):
-        detail, cells = Detail.POINTS, _of_points(table, cloud, factors, opened)
-        for name, row in table.by_cell() if given else ():
+    table.need("a table of measured cells", "x", "y", "name")
+    check_names(table)
+    flat = planes.is_flat(table)
+    opened.notes += [planes.CONSTANT_Z] if flat and table.axes == "xyz" else []
+    sizes = [] if flat else list(filter(table.__contains__, ("semi_axis_1", "radius")))
+    others = nuclei.stated_unit(table, flat) or next(filter(None, map(table.unit, sizes)), "")
+    factors, unit = points.coordinate_unit(table, opened.notes, others, flat)
+    given = nuclei.Nuclei(table, factors, opened.notes, flat)
+    if given.are_outlines and not flat:
+        raise InputError(
+            "in 3D, a nucleus needs a column for its third axis too; name it, or leave z out to "
+            "see the cells from above",
+            column="HEADER=nucleus_axis_3 or z=ignore",
+        )
+    if opened.kind is Kind.POINTS and not _are_centers(table, cloud_of, flat, opened):
+        detail, cells = Detail.POINTS, _of_points(table, cloud_of(table), factors, opened)
+        has_labels = any(role in table for role in ("field", *columns.GROUPING, "nucleus_x"))
+        for name, row in table.by_cell() if given or has_labels else ():
             given.add(name, row)
     else:
-        detail, cells = _of_rows(table, factors, given, opened)
-    for name in given.poses.keys() & cells.keys():
-        cells[name].nucleus = given.poses[name]
+        detail, cells = _of_rows(table, factors, given, flat, opened)
+    give_nuclei(cells, given)
+    if not flat:
+        placed = ((own.place, cells[n].copies) for n, own in table.labels.items() if n in cells)
+        planes.check_unmixed(placed, opened)
+    return Contents(detail, unit, cells, table.labels, flat)
+
+
+def give_nuclei(cells: Mapping[str, Cell], given: nuclei.Nuclei) -> None:
     if given and not given.poses:
         raise InputError("the columns for the nucleus are empty")
-    return Contents(detail, unit, cells)
+    for name, cell in cells.items():
+        cell.nucleus, cell.middle = given.poses.get(name, cell.nucleus), given.centers.get(name)
 
 
-def _check_count(cells: int) -> None:
+def check_count(cells: int) -> None:
     if cells > limits.MAX_MEASURED_CELLS:
         raise InputError(f"there are more cells than the limit of {limits.MAX_MEASURED_CELLS:,}")
 
 
-def _check_names(table: Table) -> None:
+def check_names(table: Table) -> None:
     """The numbers that a segmentation gives its objects must not pass for chromosomes."""
     sheet, column = table.sheet, table.places.get("name")
     if column is None or "group" in table or table.was_chosen("name") or not any(sheet.header):
@@ -108,8 +130,15 @@ def _check_names(table: Table) -> None:
         )
 
 
-def _are_centers(table: Table, cloud: Cloud, opened: Opened) -> bool:
+def _are_centers(
+    table: Table, cloud_of: Callable[[Table], Cloud], flat: bool, opened: Opened
+) -> bool:
     """Whether each row is a copy of its own, and no point of one. Repeats do not count."""
+    has_nuclei = nuclei.axis_roles(table, flat) or table.reading.nucleus is not None
+    most = _MOST_CENTERS if flat or has_nuclei else 2
+    if table.sheet.format.rows_are_copies or _are_plainly_centers(table, most):
+        return True
+    cloud = cloud_of(table)
     as_points = table.reading.kind is Kind.POINTS or np.isfinite(cloud.starts).any()
     if table.sheet.format.objects and not as_points and "homolog" not in table:
         if (usual := np.median(list(map(len, cloud.rows_of)))) > _MOST_CENTERS:
@@ -128,14 +157,31 @@ def _are_centers(table: Table, cloud: Cloud, opened: Opened) -> bool:
         if "homolog" in table or homologs.in_structure(cloud.chromosomes):
             if sizes.max() == 1:
                 return True
-        elif np.median(sizes) <= (_MOST_CENTERS if nuclei.axis_roles(table) else 2):
+        elif np.median(sizes) <= most:
             return True
     repeats.check_points(int(repeated.sum()), len(repeated), opened)
     return False
 
 
+def _are_plainly_centers(table: Table, most: int) -> bool:
+    """A shortcut for the usual table, which saves gathering its rows as points first."""
+    name = table.places.get("name")
+    if table.reading.kind or table.sheet.format.objects or "cell" not in table or name is None:
+        return False
+    if "position" in table or "start" in table or roles.holds_loci(table.sheet, name):
+        return False
+    keys = [name, *([table.places["homolog"]] if "homolog" in table else [])]
+
+    def are_few(named: Iterable[tuple[str, Row]]) -> bool:
+        sizes = Counter((cell, *[label_of(row[1][k]) for k in keys]) for cell, row in named)
+        marked = "homolog" in table or homologs.in_structure({key[1] for key in sizes})
+        return max(sizes.values(), default=0) <= (1 if marked else most)
+
+    return are_few(islice(table.by_cell(), len(table.sheet.sample))) and are_few(table.named_rows)
+
+
 def _of_points(table: Table, cloud: Cloud, factors: Floats, opened: Opened) -> dict[str, Cell]:
-    _check_count(len(cloud.cells))
+    check_count(len(cloud.cells))
     table.use(*clouds.ROLES)
     cells, regions = {trace.cell: Cell() for trace in cloud.traces}, []
     richest = max(cloud.cells, key=lambda cell: cloud.size(cloud.cells[cell]))
@@ -172,32 +218,44 @@ def _of_points(table: Table, cloud: Cloud, factors: Floats, opened: Opened) -> d
     return cells
 
 
+def copy_namer(table: Table, rows: Iterable[Row]) -> Callable[[Row], tuple[str, str]]:
+    """The function that gives each of these rows its name as a copy, and its chromosome."""
+    written = {table.text(row, "name") for row in rows}
+    groups = homologs.in_structure({points.chromosome_name(table, name) for name in written})
+
+    @cache
+    def names(written: str, group: str, homolog: str) -> tuple[str, str]:
+        name, homolog = points.chromosome_name(table, written), label_of(homolog)
+        if name.lower() in (*MISSING, "nucleus"):
+            return name, name
+        chromosome = points.chromosome_name(table, group) or groups.get(name, name)
+        return f"{name}({homolog})" if homolog else name, chromosome
+
+    return lambda row: names(*[table.text(row, role) for role in ("name", "group", "homolog")])
+
+
 def _of_rows(
-    table: Table, factors: Floats, given: nuclei.Nuclei, opened: Opened
+    table: Table, factors: Floats, given: nuclei.Nuclei, flat: bool, opened: Opened
 ) -> tuple[Detail, dict[str, Cell]]:
-    """A row is a copy, or if it is named so, the nucleus."""
+    """A row is a copy, or if it is named so, the nucleus. In 2D, a shape counts as its centre."""
     sized = "semi_axis_1" in table or "radius" in table or moments.has_tensor(table)
-    reader = territory_rows.Rows(table, opened.notes) if sized else None
+    solid = not flat or (table.axes == "xyz" and "semi_axis_2" in table and "semi_axis_3" in table)
+    reader = territory_rows.Rows(table, opened.notes) if sized and solid else None
     rows: dict[str, list[Row]] = defaultdict(list)
-    named = list(table.by_cell())
+    named = table.named_rows
     for name, row in named:
         rows[name].append(row)
         given.add(name, row)
-        _check_count(len(rows))
-    richest = max(rows.values(), key=len, default=[])
-    merging.check_territories(table, richest, [table.text(r, "name") for r in richest], opened)
-    merging.check_groups(table, rows, opened)
-    repeats.check_rows(table, rows, opened)
-    if not opened.questioned:
-        merging.check_numbers_of_rows(table, named, opened)
-    written = {table.text(row, "name") for own in rows.values() for row in own}
-    groups = homologs.in_structure({points.chromosome_name(table, name) for name in written})
+        check_count(len(rows))
+    merging.check_rows(table, rows, named, opened)
+    copy_name, axes = copy_namer(table, (row for _, row in named)), "xy" if flat else "xyz"
     cells, skipped = {name: Cell() for name in rows}, Counter[str]()
     for cell, row in ((cells[name], row) for name, own in rows.items() for row in own):
-        name = points.chromosome_name(table, table.text(row, "name"))
-        placed, stretch = all(table.has(row, axis) for axis in "xyz"), None
-        center = factors * [table.number(row, axis) if placed else 0.0 for axis in "xyz"]
-        if np.abs(center).max() > limits.MAX_LENGTH:
+        name, chromosome = copy_name(row)
+        placed, stretch = all(table.has(row, axis) for axis in axes), None
+        written = [table.number(row, axis) if placed and axis in axes else 0.0 for axis in "xyz"]
+        center = factors * written
+        if max(map(abs, center.tolist())) > limits.MAX_LENGTH:
             raise InputError(f"line {row[0]}: a coordinate must be below {limits.MAX_LENGTH:g}")
         if reader and (fitted := reader.ellipsoid(row)):
             stretch = fitted[1] * fitted[0]
@@ -207,17 +265,12 @@ def _of_rows(
             stretch = reader.rotation(row, None) * semi_axes
         if name.lower() == "nucleus":
             cell.nucleus = None if stretch is None else _pose(center, stretch)
+            skipped["the three axes of its nucleus"] += stretch is None and not solid
         elif not placed or name.lower() in MISSING:
             skipped["a chromosome" if placed else "a coordinate"] += 1
         else:
-            group = points.chromosome_name(table, table.text(row, "group")) or groups.get(
-                name, name
-            )
-            homolog = label_of(table.text(row, "homolog"))
-            cell.copies.append(
-                Copy(f"{name}({homolog})" if homolog else name, group, center[None], stretch)
-            )
-    opened.notes += [points.passed_over(n, what) for what, n in skipped.items()]
+            cell.copies.append(Copy(name, chromosome, center[None], stretch))
+    opened.notes += [points.passed_over(n, what) for what, n in skipped.items() if n]
     if not given and _take_sizes_as_nuclei(list(cells.values())):
         opened.notes.append(
             Note(
@@ -225,6 +278,8 @@ def _of_rows(
                 "All rows of a cell have the same axes, so those are its nucleus's.",
             )
         )
+        return Detail.CENTERS, cells
+    if flat:
         return Detail.CENTERS, cells
     whole = [copy.stretch is not None for cell in cells.values() for copy in cell.copies]
     if any(whole) and not all(whole):

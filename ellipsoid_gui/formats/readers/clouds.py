@@ -104,8 +104,8 @@ class _Places:
 
 
 def gather(table: Table) -> Cloud:
-    table.need("a table of points", "x", "y", "z", "name")
-    x, y, z = (table.places[axis] for axis in "xyz")
+    table.need("a table of points", "x", "y", "name")
+    x, y, *z = (table.places[axis] for axis in table.axes)
     cell_columns = cell_names.places(table.roles)
     homolog, place_of = table.places.get("homolog"), _Places(table)
     numbers, trace_of = array("d"), array("q")
@@ -120,9 +120,9 @@ def gather(table: Table) -> Cloud:
         key = name, "" if homolog is None else cells[homolog], *[cells[k] for k in cell_columns]
         trace = traces.setdefault(key, len(traces))
         try:
-            point = table.number(row, x), table.number(row, y), table.number(row, z)
+            point = table.number(row, x), table.number(row, y), table.number(row, *z) if z else 0.0
         except InputError:
-            if all(cells[k].lower() not in MISSING for k in (x, y, z)):
+            if all(cells[k].lower() not in MISSING for k in (x, y, *z)):
                 raise
             skipped[trace] += 1
             continue

@@ -2,48 +2,68 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.base.notes import Note
+from ellipsoid_gui.formats.folders import Filed
 from ellipsoid_gui.formats.readers import repeats
 from ellipsoid_gui.formats.readers.cells import Cell, Contents
 from ellipsoid_gui.formats.tables import assemblies, chromosome_option
+from ellipsoid_gui.formats.tables.cell_names import Labels
 from ellipsoid_gui.formats.tables.reading import Opened, Table
+from ellipsoid_gui.model.observed import Detail, Place
 
-Named = tuple[str, Contents]  # with what the names of its cells begin with
+
+class Batch(NamedTuple):
+    """The cells of one file, or of several that each hold one of their chromosomes."""
+
+    prefix: str  # what the names of its cells begin with
+    contents: Contents
+    file: str
+    filed: Filed
+    given: Place  # by the user
 
 
 class Collection:
     def __init__(self, opened: Opened) -> None:
         self._opened, self._twins = opened, repeats.Twins()
         self._assemblies: dict[str, str] = {}  # by file
-        self._waiting: dict[str, list[Named]] = {}  # files, by the name that they share
+        self._waiting: dict[str, list[Batch]] = {}  # files, by the name that they share
 
     @property
     def assembly(self) -> str:
         """What the files declare, if anything. Raises if they are of different genomes."""
         return assemblies.agreed(self._assemblies)
 
-    def add(self, file: str, prefix: str, table: Table, contents: Contents) -> list[Named]:
+    def add(self, file: str, table: Table, batch: Batch) -> list[Batch]:
         """The cells that are complete. Those that another file may add to wait for `joined`."""
         self._assemblies[file] = assemblies.declared(table)
         assemblies.agreed(self._assemblies)
-        copies = {name: cell.copies for name, cell in contents.cells.items()}
-        self._twins.check(file, copies, self._opened)
-        shared = chromosome_option.shared_name(table.reading.chromosome, prefix)
-        if shared is None:
-            return [(prefix, contents)]
-        self._waiting.setdefault(shared, []).append((prefix, contents))
+        copies = {name: cell.copies for name, cell in batch.contents.cells.items()}
+        is_reduced = batch.contents.detail in (Detail.RADII, Detail.SHELLS)
+        (self._twins.check_whole if is_reduced else self._twins.check)(file, copies, self._opened)
+        option = table.reading.chromosome
+        if (shared := chromosome_option.shared_name(option, batch.prefix)) is None:
+            return [batch]
+        if is_reduced and "cell" not in table:  # rows of two files are not known to be one cell's
+            shared = batch.prefix
+        name = chromosome_option.shared_name(option, batch.filed.name) or ""
+        batch = batch._replace(filed=batch.filed._replace(name=name))
+        self._waiting.setdefault(shared.rstrip("/"), []).append(batch)
         return []
 
-    def joined(self) -> Iterator[Named]:
+    def joined(self) -> Iterator[Batch]:
         """Files whose names differ only in their chromosome's part are of the same cells."""
         for shared, files in self._waiting.items():
-            first, cells = files[0][1], dict[str, Cell]()
-            names = " and ".join(name for name, _ in files)
-            for _, contents in files:
-                if contents.detail != first.detail:
+            first, cells, labels = files[0].contents, dict[str, Cell](), dict[str, Labels]()
+            names = " and ".join(batch.prefix for batch in files)
+            if len({batch.given for batch in files}) > 1:
+                raise InputError(f"{names} hold the same cells, but the layout sets them apart")
+            for contents in (batch.contents for batch in files):
+                if (contents.detail, contents.projected) != (first.detail, first.projected):
                     raise InputError(f"{names} were not measured alike; open them apart")
+                labels |= contents.labels
                 for name, cell in contents.cells.items():
                     if not cells.setdefault(name, Cell()).take(cell):
                         raise InputError(
@@ -52,4 +72,6 @@ class Collection:
                         )
             if len(files) > 1:
                 self._opened.notes.append(Note("joined-files", f"{names} hold the same cells."))
-            yield shared, replace(first, cells=cells)
+            yield files[0]._replace(
+                prefix=shared, contents=replace(first, cells=cells, labels=labels)
+            )

@@ -10,6 +10,7 @@ import numpy as np
 
 from ellipsoid_gui.base.arrays import Floats, Ints
 from ellipsoid_gui.base.errors import quoted
+from ellipsoid_gui.formats.readers import repeats
 from ellipsoid_gui.formats.readers.clouds import Cloud
 from ellipsoid_gui.formats.tables import cell_names, columns
 from ellipsoid_gui.formats.tables.headers import Row
@@ -181,6 +182,19 @@ def check_numbers_of_rows(table: Table, named: Sequence[tuple[str, Row]], opened
         _check_blocks(table, cells, copies, opened)
 
 
+def check_rows(
+    table: Table, cells: Mapping[str, list[Row]], named: Sequence[tuple[str, Row]], opened: Opened
+) -> None:
+    """All the questions about many cells with a row a copy. `named` is in the file's order."""
+    richest = max(cells.values(), key=len, default=[])
+    check_territories(table, richest, [table.text(row, "name") for row in richest], opened)
+    check_groups(table, cells, opened)
+    if "x" in table:
+        repeats.check_rows(table, cells, opened)
+    if not opened.questioned:
+        check_numbers_of_rows(table, named, opened)
+
+
 def _gathers(labels: Ints, cells: Ints, rows: list[Row], column: int) -> bool:
     """Whether the parts into which it splits cells have several rows, in whatever order."""
     parts = _codes(cells, labels)
@@ -223,5 +237,6 @@ def _ask(table: Table, asked: list[int], what: str, opened: Opened) -> None:
     opened.doubt(
         f"{titles} could split the {what} into cells or homologs; say what such a column holds, "
         "or leave it out",
-        column=f"{number}=cell, {number}=field, {number}=homolog or {number}=ignore",
+        column=f"{number}=cell, {number}=field, {number}=condition, {number}=homolog or "
+        f"{number}=ignore",
     )

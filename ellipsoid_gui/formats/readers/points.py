@@ -20,6 +20,7 @@ from ellipsoid_gui.model.measurements import Measurement
 from ellipsoid_gui.model.problem import Body, check_count
 
 MODEL_UNITS = "model units"
+_OR_VOLUME = " or the nucleus's volume"
 _ROUGH = 10  # points
 _SPARSE = 8  # points in the median copy
 _NO_COPY = {"unassigned", "unknown", "unphased", "noise", "-1"}
@@ -101,13 +102,16 @@ def _rows_without_coordinates(cloud: Cloud, cell: str) -> int:
     return sum(count for owner, count in owners if owner == cell or owner not in cloud.cells)
 
 
-def coordinate_unit(table: Table, notes: list[Note], others: str = "") -> tuple[Floats, str]:
+def coordinate_unit(
+    table: Table, notes: list[Note], others: str = "", flat: bool = False
+) -> tuple[Floats, str]:
     """A factor for each coordinate. One unit in the header of any serves those that have none.
 
     Failing that, so does the unit of the table's `others` lengths.
     """
     reading = table.reading
-    own = [table.sheet.declared("xyz_unit") or table.unit(axis) for axis in "xyz"]
+    axes = "xyx" if flat else "xyz"
+    own = [table.sheet.declared("xyz_unit") or table.unit(axis) for axis in axes]
     stated = next(filter(None, own), others)
     factors = []
     for k, each in enumerate(own):
@@ -123,7 +127,9 @@ def coordinate_unit(table: Table, notes: list[Note], others: str = "") -> tuple[
         notes.append(
             Note(
                 "in-voxels",
-                f"The coordinates are in {stated}. Unless voxels are cubes, the shapes are "
+                f"The coordinates are in {stated}. To get µm, give the size of a pixel."
+                if flat
+                else f"The coordinates are in {stated}. Unless voxels are cubes, the shapes are "
                 "distorted: give their size.",
                 voxel_size="X,Y,Z",
             )
@@ -133,9 +139,9 @@ def coordinate_unit(table: Table, notes: list[Note], others: str = "") -> tuple[
             Note(
                 "no-unit",
                 f"The file gives no unit that is known{f' ({stated})' if stated else ''}. To get "
-                "µm, give the unit or the nucleus's volume.",
+                f"µm, give the unit{'' if flat else _OR_VOLUME}.",
                 unit="nm|um|mm",
-                volume="V",
+                **({} if flat else {"volume": "V"}),
             )
         )
     return np.ones(3), MODEL_UNITS

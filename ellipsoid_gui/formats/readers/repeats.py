@@ -13,19 +13,22 @@ from ellipsoid_gui.formats.tables.headers import Row
 from ellipsoid_gui.formats.tables.reading import Opened, Table
 from ellipsoid_gui.model.observed import Copy
 
+_FEWEST_TO_TELL = 4  # radial positions, which in two files could be equal by chance
 _BY_CHANCE = 0.1  # of the points, which can coincide where they are rounded to voxels
 
 
 def check_rows(table: Table, cells: Mapping[str, Sequence[Row]], opened: Opened) -> None:
     """A row is a copy. Two marked as homologs may share a centre, but not in most cells."""
-    repeats, fused, count = [], 0, 0
+    repeats, fused, count, axes = [], 0, 0, table.axes
     for rows in cells.values():
         first: dict[tuple[object, ...], int] = {}
         places = set()
-        for row in (row for row in rows if all(table.has(row, axis) for axis in "xyz")):
-            chromosome = table.text(row, "group") or table.text(row, "name")
-            place = chromosome, *(table.number(row, axis) for axis in "xyz")
-            key = *place, table.text(row, "name"), table.text(row, "homolog")
+        for row in rows:
+            if not all(table.has(row, axis) for axis in axes):
+                continue
+            name = table.text(row, "name")
+            place = table.text(row, "group") or name, *[table.number(row, axis) for axis in axes]
+            key = *place, name, table.text(row, "homolog")
             if key in first:
                 repeats.append((row[0], first[key]))
             fused += place in places
@@ -67,6 +70,18 @@ class Twins:
 
     def __init__(self) -> None:
         self._first: dict[bytes, tuple[str, str]] = {}  # a file and its cell
+
+    def check_whole(self, file: str, cells: Mapping[str, Sequence[Copy]], opened: Opened) -> None:
+        """For radial positions, which in single cells often agree by chance."""
+        copies = [copy for own in cells.values() for copy in own]
+        text = repr(sorted((copy.chromosome, float(copy.points[0, 0])) for copy in copies))
+        mark = hashlib.sha256(text.encode()).digest()
+        if mark in self._first and len(copies) > _FEWEST_TO_TELL:
+            opened.doubt(
+                f"it holds the same numbers as {self._first[mark][0]}, and they would count "
+                "twice; leave one of them out"
+            )
+        self._first.setdefault(mark, (file, ""))
 
     def check(self, file: str, cells: Mapping[str, Sequence[Copy]], opened: Opened) -> None:
         marks, sizes = {}, {}

@@ -1,15 +1,21 @@
 """Which columns name a row's cell: its number, and each in which the numbers start again."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import NamedTuple
 
+from ellipsoid_gui.base import checks
+from ellipsoid_gui.base.errors import quoted, some
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.formats.tables import columns
 from ellipsoid_gui.formats.tables.headers import Row
+from ellipsoid_gui.formats.tables.numerals import NO_LABEL
 from ellipsoid_gui.formats.tables.roles import NAMING_CELLS, Roles
 from ellipsoid_gui.formats.tables.sheets import Sheet, label_of
+from ellipsoid_gui.model.observed import Place
 
-# Fewer than for a number: "none", "null" and "-" are names of conditions.
-NO_LABEL = {"", "na", "n/a", "nan", "#n/a", "<na>"}
 _WHICH = r"(?:_?(?:id|name|index|idx|number|num|no|nr|label))?"
 _HOLDS_CELLS = re.compile(
     r"metadata_\w+|(?:well|plate|slide|scene|coverslip|dish|chamber|time_?point|condition|treatment"
@@ -28,7 +34,9 @@ def may_hold_cells(title: str) -> bool:
 
 
 def places(roles: Roles) -> list[int]:
-    return [k for k, role in enumerate(roles) if role in NAMING_CELLS]
+    """The condition comes first, so that the end of a name can stand for it."""
+    found = (k for k, role in enumerate(roles) if role in NAMING_CELLS)
+    return sorted(found, key=lambda k: roles[k] != "condition")
 
 
 def filled_down(rows: Iterable[Row], merged: list[int]) -> Iterator[Row]:
@@ -43,11 +51,83 @@ def filled_down(rows: Iterable[Row], merged: list[int]) -> Iterator[Row]:
         yield line, cells
 
 
-def named(rows: Iterable[Row], roles: Roles) -> Iterator[tuple[str, Row]]:
-    """Each row with the name of its cell."""
+class Labels(NamedTuple):
+    """What the columns say of a cell besides its number."""
+
+    place: Place
+    field: str
+
+
+def named(
+    rows: Iterable[Row], roles: Roles, labels: dict[str, Labels]
+) -> Iterator[tuple[str, Row]]:
+    """Each row with the name of its cell. Those of the cells that have any go into `labels`."""
     parts = places(roles)
+    groups = [[k for k in parts if roles[k] == role] for role in (*columns.GROUPING, "field")]
+    known: dict[tuple[str, ...], Labels] = {}
+    name, last = "", None
     for row in filled_down(rows, parts):
-        yield "/".join(label_of(row[1][k]) for k in parts), row
+        if (written := [row[1][k] for k in parts]) != last:
+            name, last = "/".join(map(label_of, written)), written
+            if any(own := tuple(", ".join([label_of(row[1][k]) for k in g]) for g in groups)):
+                if own not in known:
+                    condition, replicate, field = (checks.text(t, "the label") for t in own)
+                    known[own] = Labels(Place(condition, replicate), field)
+                labels[name] = known[own]
+        yield name, row
+
+
+class Blanks:
+    """Deals with the rows that have no condition or no replicate, and names them."""
+
+    def __init__(self, sheet: Sheet, roles: Roles) -> None:
+        self._sheet, self._roles = sheet, roles
+        self._columns = [k for k, role in enumerate(roles) if role in columns.GROUPING]
+        self._lines: dict[tuple[int, bool], set[int]] = defaultdict(set)  # by column, and if filled
+
+    @cached_property
+    def _merged(self) -> set[int]:
+        """The columns that are written only where a group begins, as merged cells are saved."""
+        merged, last = set(self._columns), dict.fromkeys(self._columns, "")
+        for _, cells in self._sheet.rows():
+            begins = any(cells[k] not in ("", last[k]) for k in self._columns)
+            for k in (k for k in self._columns if cells[k]):
+                last[k] = cells[k]
+                if not begins:
+                    merged.discard(k)
+        return merged
+
+    def resolved(self, rows: Iterator[Row]) -> Iterator[Row]:
+        """A blank is as above in merged cells and within one cell. Other such rows are left out."""
+        if not self._columns:
+            yield from rows
+            return
+        numbers = [k for k, role in enumerate(self._roles) if role == "cell"]
+        above: list[str] = []
+        for line, cells in rows:
+            if blank := [k for k in self._columns if cells[k].lower() in NO_LABEL]:
+                same = bool(above and numbers) and all(cells[k] in ("", above[k]) for k in numbers)
+                cells = list(cells)
+                for k in blank:
+                    known = above and above[k].lower() not in NO_LABEL
+                    fills = bool(known and not cells[k] and (same or k in self._merged))
+                    cells[k] = above[k] if fills else cells[k]
+                    self._lines[k, fills].add(line)
+            above = cells
+            if not blank or all(cells[k].lower() not in NO_LABEL for k in blank):
+                yield line, cells
+
+    def notes(self) -> list[Note]:
+        notes = []
+        for (k, filled), lines in self._lines.items():
+            count = "1 row" if len(lines) == 1 else f"{len(lines):,} rows"
+            what = "taken from the row above" if filled else "left out"
+            text = (
+                f"{quoted(self._sheet.title(k))} is blank in {count}, {what}: "
+                f"line {some(list(map(str, sorted(lines))))}."
+            )
+            notes.append(Note("label-from-above" if filled else "no-label", text))
+        return notes
 
 
 def restarting(sheet: Sheet, roles: Roles, rows: Iterable[Row]) -> list[int]:

@@ -5,6 +5,9 @@ from functools import lru_cache
 
 from ellipsoid_gui.formats.tables import units
 
+SHELLS = tuple(f"shell_{k}" for k in range(1, 6))  # from the outside in
+STAIN = tuple(f"stain_{k}" for k in range(1, 6))  # the DNA stain in each of those
+REDUCED = ("radial", "centrality", *SHELLS)  # the roles that stand for coordinates
 # The parts that the user can give to a column, with their titles.
 ROLES = {
     "name": "Name or chromosome",
@@ -25,6 +28,10 @@ ROLES = {
     "field": "Which field or well",
     "condition": "Which condition",
     "replicate": "Which replicate",
+    "radial": "Radial position: 0 middle, 1 edge",
+    "centrality": "Centrality: 1 middle, 0 edge",
+    **{role: f"Shell {k}" + " (outermost)" * (k == 1) for k, role in enumerate(SHELLS, 1)},
+    **{role: f"DNA stain in shell {k}" for k, role in enumerate(STAIN, 1)},
     "phi": "Angle phi",
     "theta": "Angle theta",
     "psi": "Angle psi",
@@ -35,6 +42,7 @@ ROLES = {
     "nucleus_axis_2": "Nucleus: axis 2",
     "nucleus_axis_3": "Nucleus: axis 3",
     "nucleus_radius": "Nucleus: radius",
+    "nucleus_area": "Nucleus: area",
     "nucleus_x": "Nucleus: centre x",
     "nucleus_y": "Nucleus: centre y",
     "nucleus_z": "Nucleus: centre z",
@@ -48,6 +56,13 @@ _FIJI = r"(?:ellipsoid_|elli_)?"
 _SEMI = r"(?:semi_?ax[ie]s|half_?axis|halbachsen?|radius|radii|r)"
 _FULL = r"(?:diameters?|durchmesser|full_axis|d)"
 _WHICH = r"(?:_?(?:id|name|index|idx|number|num|no|nr|label))?"
+_RELATIVE = r"(?:rel(?:ative)?|norm(?:ali[sz]ed)?|fractional)"
+_PERCENT = r"(?:_(?:in_)?(?:percent(?:age)?|pct))?"
+_SHELL = re.compile(
+    rf"(?:(?:erosion|signal|paint|probe|fish|share|ratio|percent|{_RELATIVE})_|(dapi|dna|hoechst)_)*"
+    r"(?:(?:shell|ring|zone)_?|(stain|dapi|dna|hoechst)_?)(\d\d?)"
+    rf"(?:_(?:signal|share|ratio|(?:out|inn)er(?:most)?)|_(dapi|dna|hoechst))?{_PERCENT}"
+)
 _UNCLEAR = r"(?:ax[ie]s|achse|axis_length)"
 
 
@@ -88,6 +103,10 @@ _PATTERNS = {
     "condition": r"(?:(?:exp(?:erimental)?_)?(?:conditions?|treatments?)|genotype|cell_?line"
     rf"|(?:exp(?:erimental)?|treatment)_group|bedingung|behandlung){_WHICH}",
     "replicate": rf"(?:(?:bio(?:l|logical)?_?)?rep(?:licates?|likat)?|exp(?:eriment)?){_WHICH}",
+    "radial": rf"(?:{_RELATIVE}_)?(?:radial(?:_?(?:pos(?:ition)?|dist(?:ance)?|location))?)"
+    rf"(?:_{_RELATIVE})?{_PERCENT}|{_RELATIVE}_(?:radius|r){_PERCENT}"
+    rf"|(?:radius|r)_{_RELATIVE}{_PERCENT}",
+    "centrality": rf"(?:{_RELATIVE}_)?centrality{_PERCENT}",
     "assembly": r"(?:ref(?:erence)?_)?(?:genome(?:_?(?:assembly|build|version))?|assembly)",
     "phi": rf"{_FIJI}(?:phi|azim)",
     "theta": rf"{_FIJI}(?:theta|elev)",
@@ -122,8 +141,11 @@ def split(header: str) -> tuple[str, str]:
         title, unit = found[1], found[2].strip().removeprefix("in ")
     elif (found := re.fullmatch(r"(?:(.*?)(?:[ _]in)?[ _./,]+)?([^ _./,]+)", title)) and (
         is_unit(found[2])
+        or (found[1] and re.fullmatch(r"([unm]m|px)\^?2", units.folded(found[2])))
         or (
-            found[1] and units.is_voxel(found[2]) and role_of(found[1]) in ("x", "y", "z", "volume")
+            found[1]
+            and units.is_voxel(found[2])
+            and role_of(found[1]) in ("x", "y", "z", "volume", "radial")
         )
     ):
         title, unit = found[1] or "size", found[2]
@@ -146,17 +168,30 @@ def role_of(header: str) -> str | None:
     if key.startswith("metadata_"):  # CellProfiler's, which describes an image
         role = role_of(key.removeprefix("metadata_"))
         return role if role in ("chromosome", "cell", "assembly", *GROUPING) else None
+    if shell := _SHELL.fullmatch(key):
+        is_stain = (shell[1] or shell[2] or shell[4]) and not re.search(
+            "/|ratio|norm", header.lower()
+        )
+        return f"{'stain' if is_stain else 'shell'}_{int(shell[3])}"
     role = role_of(part) if (part := _part_of_nucleus(key)) != key else None
+    if part != key and re.fullmatch(r"area(?:_px|_pixels?)?", part):
+        return "nucleus_area"
     if role and re.fullmatch(r"semi_axis_[123]|axis_[123]_[xyz]|radius|[xyz]|phi|theta|psi", role):
         return f"nucleus_{role.removeprefix('semi_')}"
     role = next((role for role, words in _PATTERNS.items() if re.fullmatch(words, key)), None)
     if role == "length" and units.volume_unit(unit):
         return "volume"  # a "size" in µm³
+    if role in REDUCED and (units.length_unit(unit) or units.is_voxel(unit)):
+        return None  # a distance, and no share of the radius
     if units.length_unit(unit):
         return {"length": "semi_axis_1", "width": "semi_axis_2", "height": "semi_axis_3"}.get(
             key, role
         )
     return role
+
+
+def is_percentage(header: str) -> bool:
+    return bool(re.search(r"%|percent|(?<![a-z])pct", units.folded(header)))
 
 
 def axes_kind(header: str) -> str | None:

@@ -11,6 +11,8 @@ MISSING = {
     "", "na", "n/a", "null", "none", "-", "--", ".", "#n/a", "<na>", "n.d.", "nd", "n.a.",
     "nan", "-nan", "+nan", "nan(ind)", "-nan(ind)", "1.#qnan", "-1.#ind",  # as C libraries print it
 }  # fmt: skip
+# Fewer than for a number: "none", "null" and "-" are names of conditions.
+NO_LABEL = {"", "na", "n/a", "nan", "#n/a", "<na>"}
 _TIDY = str.maketrans("−–", "--", " \u00a0\u202f\u2009'’") | NARROW
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import cached_property
 
 from ellipsoid_gui.base import checks
 from ellipsoid_gui.base.errors import InputError, quoted, some
@@ -33,6 +34,7 @@ class Kind(StrEnum):
     GENOME = "genome"
     TERRITORIES = "territories"
     POINTS = "points"
+    RADII = "radii"  # radial positions or erosion shells, of many cells
     VALUES = "values"
 
 
@@ -164,11 +166,14 @@ class Table:
         self._outside: set[int] = set()  # the lines of what lies in no cell
         if reading.chromosome:
             self._name_all_rows(chromosome_option.of_file(reading.chromosome, file))
-        if "x" in self.roles:
+        if self.has_positions:
             for k in cell_names.restarting(sheet, self.roles, self._in_cells()):
                 self.roles[k] = "field"
+        self._blanks = cell_names.Blanks(sheet, self.roles)
+        self.labels: dict[str, cell_names.Labels] = {}  # by cell, once `by_cell` has given it
+        self._texts: dict[str, str] = {}  # by what is written
         cells = [
-            cell
+            cell.removesuffix("%")
             for _, row in sheet.sample
             for cell, role in zip(row, self.roles, strict=True)
             if role not in _TEXTS
@@ -181,8 +186,18 @@ class Table:
         self.places = {role: k for k, role in enumerate(self.roles) if role}
         self._used: set[int] = set()  # the columns that have been read
 
+    @property
+    def has_positions(self) -> bool:
+        """Whether its rows say where something lies, by coordinates or without."""
+        return "x" in self.roles or any(role in columns.REDUCED for role in self.roles)
+
+    @cached_property
+    def axes(self) -> str:
+        """ "xy" if the table has no z, or none in any row; or else "xyz"."""
+        return "xyz" if "z" in self and any(self.has(row, "z") for row in self) else "xy"
+
     def _name_all_rows(self, chromosome: str) -> None:
-        if "x" not in self.roles:
+        if not self.has_positions:
             return
         for k, role in enumerate(self.roles):
             if role not in ("name", "group"):
@@ -202,7 +217,8 @@ class Table:
 
     def __iter__(self) -> Iterator[Row]:
         fields = [k for k, role in enumerate(self.roles) if role == "field"]
-        return cell_names.filled_down(self._in_cells(), fields) if fields else self._in_cells()
+        rows = cell_names.filled_down(self._in_cells(), fields) if fields else self._in_cells()
+        return self._blanks.resolved(rows) if self.has_positions else rows
 
     def _in_cells(self) -> Iterator[Row]:
         """The rows, without those that the table itself puts in no cell."""
@@ -229,7 +245,12 @@ class Table:
     def by_cell(self) -> Iterator[tuple[str, Row]]:
         """Each row with its cell's name. An empty one is that of the row above."""
         self.use(*roles.NAMING_CELLS)
-        return cell_names.named(self, self.roles)
+        return cell_names.named(self, self.roles, self.labels)
+
+    @cached_property
+    def named_rows(self) -> list[tuple[str, Row]]:
+        """All of `by_cell`, in memory: for rows that are copies, and so are few."""
+        return list(self.by_cell())
 
     def title(self, role: str) -> str:
         return self.sheet.title(self.places[role]) if role in self.places else role
@@ -240,7 +261,7 @@ class Table:
 
     def notes_on_the_rest(self) -> list[Note]:
         """Notes on the rows and columns that the reading has not used."""
-        notes = self.sheet.notes_on_skipped_rows()
+        notes = self.sheet.notes_on_skipped_rows() + self._blanks.notes()
         if lines := list(map(str, sorted(self._outside))):
             count = f"{len(lines):,} rows are" if lines[1:] else "1 row is"
             notes.append(
@@ -285,7 +306,7 @@ class Table:
                 titles = some([self.sheet.title(k) for k in range(len(self.roles))])
                 title = columns.ROLES.get(role, role).lower().replace("nucleus: ", "its ")
                 fault = f"{what} needs a column for {title}, and none was recognised among {titles}"
-                if role == "name" and "x" in self:
+                if role == "name" and self.has_positions:
                     raise InputError(
                         f"{fault}; name it, or name the chromosome of the whole file",
                         column="HEADER=name",
@@ -297,8 +318,10 @@ class Table:
         if role not in self.places:
             return self.chromosome if role == "name" else ""
         self._used.add(column := self.places[role])
-        with self.at(row, column):
-            return checks.text(text_of(row[1][column]), "the text")
+        if (written := row[1][column]) not in self._texts:
+            with self.at(row, column):
+                self._texts[written] = checks.text(text_of(written), "the text")
+        return self._texts[written]
 
     def has(self, row: Row, role: str) -> bool:
         return role in self.places and row[1][self.places[role]].lower() not in MISSING
@@ -311,6 +334,12 @@ class Table:
         except InputError:
             with self.at(row, column):
                 raise
+
+    def share(self, row: Row, role: str) -> float:
+        """A number that may end in a percent sign, which is not taken into account."""
+        cells, column = list(row[1]), self.places[role]
+        cells[column] = cells[column].removesuffix("%").rstrip()
+        return self.number((row[0], cells), role)
 
     def positive(self, row: Row, role: str) -> float:
         if not 0 < (value := self.number(row, role)) < 1e100:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from ellipsoid_gui.base.errors import InputError, quoted, some
 from ellipsoid_gui.formats.tables import columns, units
-from ellipsoid_gui.formats.tables.numerals import readings
+from ellipsoid_gui.formats.tables.numerals import NO_LABEL, readings
 from ellipsoid_gui.formats.tables.sheets import Sheet
 
 IGNORED = "ignore"
@@ -27,7 +27,7 @@ def of_sheet(sheet: Sheet, corrections: Mapping[str, str]) -> Roles:
     roles = _without_duplicates(_resolve_name_columns(roles), sheet.header)
     untitled = [k for k, title in enumerate(sheet.header) if not title and sheet.examples(k)]
     free = [k for k in (0, *untitled) if roles[k] is None]
-    if "x" in roles or columns.coordinate_titles(sheet.header):
+    if {"x", *columns.REDUCED} & set(roles) or columns.coordinate_titles(sheet.header):
         free = [k for k in free if not sheet.has_fractions(k)]
     if "name" not in roles and free:
         roles[free[0]] = "name"
@@ -59,6 +59,12 @@ def _checked_against_cells(sheet: Sheet, roles: Roles) -> Roles:
             roles[k] = None
         elif role == "unit" and "length" in roles:
             roles[k] = role if any(map(columns.is_unit, sheet.examples(k))) else None
+        elif role in columns.GROUPING and all(r[k].lower() in NO_LABEL for _, r in sheet.sample):
+            roles[k] = role if any(r[k].lower() not in NO_LABEL for _, r in sheet.rows()) else None
+    if not _is_reduced(roles):
+        roles = [None if role and is_reduced_role(role) else role for role in roles]
+    if not {"x", *columns.REDUCED} & set(roles):  # a table of one cell
+        roles = [None if role == "condition" else role for role in roles]
     thirds = [k for k, role in enumerate(roles) if role == "nucleus_axis_3"]
     if len(thirds) == 2 and "nucleus_axis_2" not in roles:  # major, minor and height
         minor = [k for k in thirds if re.search("minor|short", sheet.header[k].lower())]
@@ -69,6 +75,19 @@ def _checked_against_cells(sheet: Sheet, roles: Roles) -> Roles:
         if (loci := next((k for k in free if holds_loci(sheet, k)), None)) is not None:
             roles[loci] = "chromosome"
     return roles
+
+
+def is_reduced_role(role: str) -> bool:
+    return role in columns.REDUCED or role.startswith(("shell_", "stain_"))
+
+
+def _is_reduced(roles: Roles) -> bool:
+    """Whether a radial position would be all that is known. Beside more, it is only a result."""
+    given = set(filter(None, roles))
+    if "x" in given:
+        sizes = ("nucleus_axis", "nucleus_semi", "nucleus_radius", "nucleus_area")
+        return "cell" in given and "z" not in given and not any(r.startswith(sizes) for r in given)
+    return "cell" in given or not given & {"semi_axis_1", "radius", "volume", "length", "start"}
 
 
 def _by_place(sheet: Sheet) -> Roles:

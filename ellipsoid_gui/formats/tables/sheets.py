@@ -5,6 +5,7 @@ import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import islice
 
 from ellipsoid_gui.base import limits
@@ -44,6 +45,7 @@ class Format:
     semi_axis_share: float | None = None  # a semi-axis over the number in an axis column
     notes: Sequence[Note] = ()
     objects: bool = False  # a row is a segmented object, and never one point of a territory
+    rows_are_copies: bool = False  # for certain, however many of them a chromosome has
     no_cell: Sequence[str] = ()  # what the column of cells holds for an object outside them all
     assembly: str = ""
 
@@ -90,6 +92,14 @@ class Sheet:
         """The table that a format's own reader makes of `source`."""
         sheet = cls(Grid(rows, source.lines, source.delimiter), Header(titles, 0, 0))
         sheet.format = form
+        return sheet
+
+    def rearranged(
+        self, form: Format, titles: list[str], rows: Callable[[], Iterator[Row]]
+    ) -> "Sheet":
+        """The same table in other rows and columns, which still knows what was passed over."""
+        sheet = Sheet.of_rows(form, titles, rows, self._grid)
+        sheet._skipped, sheet.comments = self._skipped, self.comments
         return sheet
 
     def title(self, column: int) -> str:
@@ -161,6 +171,7 @@ def needs_guard(text: str) -> bool:
     return begins_badly or _is_summary(text) or bool(_WHOLE.fullmatch(text))
 
 
+@lru_cache(maxsize=4096)
 def text_of(cell: str) -> str:
     """A name as the user meant it, on one line, and with its accents composed."""
     if cell.startswith("'") and needs_guard(cell[1:]):
@@ -170,6 +181,7 @@ def text_of(cell: str) -> str:
     return unicodedata.normalize("NFC", " ".join(cell.split()))
 
 
+@lru_cache(maxsize=4096)
 def label_of(cell: str) -> str:
     """Of a cell or a homolog: 1, 1.0 and a full-width １ are the same."""
     return text_of(cell.translate(NARROW)).removesuffix(".0")

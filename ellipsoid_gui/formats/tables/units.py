@@ -68,6 +68,16 @@ def voxel_size(text: str) -> tuple[float, ...] | None:
         raise InputError(f"the voxel size must look like 0.1,0.1,0.3, not {quoted(text)}") from None
 
 
+def outline(text: str) -> str | tuple[float, ...] | None:
+    """A nucleus as a user types it: a word such as flat, or semi-axes such as 8, 6 µm."""
+    if text.strip().isalpha():
+        return text.strip().lower()
+    try:
+        return voxel_size(text)
+    except InputError:
+        raise InputError(f"the semi-axes must look like 8, 6, 3, not {quoted(text)}") from None
+
+
 def three_sides(given: Sequence[float] | float) -> tuple[float, ...]:
     """Of a voxel. One number serves for all."""
     listed = given if isinstance(given, Sequence | np.ndarray) else [given]

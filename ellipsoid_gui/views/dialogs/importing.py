@@ -36,6 +36,7 @@ _KINDS = {
     Kind.GENOME: "Genome: names and lengths",
     Kind.TERRITORIES: "Table of territories",
     Kind.POINTS: "Measured points",
+    Kind.RADII: "Radial positions or erosion shells",
     Kind.VALUES: "Values to colour by",
 }
 _AS_FOUND: dict[Any, str] = {None: "As the file says"}
@@ -50,7 +51,7 @@ _ENCODINGS = {
 SEXES = {human.Sex.XY: "XY, or ZW", human.Sex.XX: "XX, or ZZ"}
 _OPTIONS = (  # each has a control of its name
     "kind", "sheet", "cell", "chromosome", "unit", "voxel_size", "eigenvectors", "axes",
-    "length_unit", "sex", "volume", "keep", "decimal", "encoding", "anyway",
+    "length_unit", "sex", "volume", "keep", "decimal", "encoding", "anyway", "nucleus",
 )  # fmt: skip
 _ROWS, _COLUMNS, _CELLS = 12, 60, 5000  # at most so many are shown
 
@@ -117,6 +118,11 @@ class ImportDialog(Previewing):
         self.keep_all.clicked.connect(self._keep)
         self.voxel_size = self.line("x, y, z in µm", self._set_voxel_size)
         self.chromosome = self.line("Of all rows, such as 18", self._set_chromosome)
+        self.nucleus = self.line("Semi-axes in µm: 8, 6 or 8, 6, 3", self._set_nucleus)
+        self.condition, self.replicate = (
+            self.line("Of all cells; optional", partial(self._set_label, key))
+            for key in columns.GROUPING
+        )
         self.eigenvectors = QPushButton("Choose the table…")
         self.eigenvectors.setAutoDefault(False)
         self.eigenvectors.clicked.connect(self._choose_eigenvectors)
@@ -127,6 +133,9 @@ class ImportDialog(Previewing):
             ("Sheet", self.sheet, "Which sheet of the workbook."),
             ("Cell", self.cell, "All as a population, or one alone. The richest come first."),
             ("Chromosome", self.chromosome, "For a file whose rows are all of one chromosome."),
+            ("Condition", self.condition, "For a file whose cells are all of one condition."),
+            ("Replicate", self.replicate, "For a file whose cells are all of one replicate."),
+            ("Outline", self.nucleus, "For cells that lack their own nucleus; or sphere, or flat."),
             ("Unit", self.unit, "Of axes and coordinates, and cubed of volumes."),
             ("Voxel size", self.voxel_size, "For a table in voxels: 0.1, 0.1, 0.3, say."),
             ("Eigenvectors", self.eigenvectors, "MorphoLibJ's second table. Its angles mislead."),
@@ -165,6 +174,12 @@ class ImportDialog(Previewing):
 
     def _set_chromosome(self) -> None:
         self._enter(lambda: self._correct(chromosome=self.chromosome.text().strip() or None))
+
+    def _set_label(self, key: str) -> None:
+        self._enter(lambda: self._correct(**{key: getattr(self, key).text().strip() or None}))
+
+    def _set_nucleus(self) -> None:
+        self._enter(lambda: self._correct(nucleus=units.outline(self.nucleus.text())))
 
     def _enter(self, correct: Callable[[], None]) -> None:
         try:
@@ -258,15 +273,23 @@ class ImportDialog(Previewing):
         placed = kind is Kind.POINTS or (
             sized and table is not None and "x" in table and "nucleus_semi_axis_1" not in table
         )
-        has_nuclei = table is not None and "nucleus_axis_1" in table
+        has_nuclei = table is not None and any(r.startswith("nucleus_axis") for r in table.places)
+        many = opened.population is not None or kind is Kind.RADII or bool(every and cells[1:])
+        many &= self.reading.cell is None
+        places = table.places if table else {}
+        sizes = ("nucleus_axis", "nucleus_semi_axis", "nucleus_radius", "nucleus_area")
+        outlined = any(role.startswith(sizes) for role in places)
         for row, visible in (
             (self.sheet, len(opened.sheets) > 1), (self.cell, len(cells) > 1),
-            (self.unit, kind in (Kind.TERRITORIES, Kind.POINTS)),
+            (self.unit, kind in (Kind.TERRITORIES, Kind.POINTS) or outlined),
+            (self.nucleus, (many and not outlined) or bool(self.nucleus.text())),
+            (self.condition, (many and "condition" not in places) or bool(self.condition.text())),
+            (self.replicate, (many and "replicate" not in places) or bool(self.replicate.text())),
             (self.axes, kind is Kind.TERRITORIES or has_nuclei), (self.keep, genome),
             (self.length_unit, lengths), (self.density, lengths),
             (self.ploidy, genome and not opened.sex_is_chosen),
             (self.sex, genome and has_sexes), (self.volume, placed),
-            (self.keep_all, genome or kind is Kind.POINTS), (self.voxel_size, placed),
+            (self.keep_all, genome or kind is Kind.POINTS), (self.voxel_size, placed or outlined),
             (self.eigenvectors, placed and table is not None and "phi" in table),
             (self.anyway, opened.doubted), (self.chromosome, self._needs_chromosome()),
             (self.encoding, not opened.sheets),
@@ -276,7 +299,7 @@ class ImportDialog(Previewing):
     def _needs_chromosome(self) -> bool:
         """Also once it is given, so that it can be taken back."""
         table = self.opened.table
-        if table is None or "x" not in table or self.chromosome.text():
+        if table is None or not table.has_positions or self.chromosome.text():
             return bool(self.chromosome.text())
         return "name" not in table.places or columns.role_of(table.title("name")) != "chromosome"
 

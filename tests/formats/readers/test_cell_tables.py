@@ -108,8 +108,8 @@ def test_what_is_unclear_or_at_odds_is_refused():
         read(header, rows, axes="semi")
     with pytest.raises(eg.InputError, match="a nucleus needs a column"):
         read(f"{start},nucleus_a,nucleus_b", (row[:-1] for row in centres()))
-    with pytest.raises(eg.InputError, match=r"no cell can be used.*nucleus_semi_axis_1"):
-        read(start, (row[:5] for k, row in enumerate(centres()) if k % 4))
+    bare = read(start, (row[:5] for k, row in enumerate(centres()) if k % 4))
+    assert {(seen.known_axes, seen.fitted) for seen in bare.observations} == {(0, False)}
 
 
 def test_a_missing_copy_is_nan_and_a_cell_that_is_left_out_is_named():

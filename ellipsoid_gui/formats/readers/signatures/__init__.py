@@ -14,6 +14,7 @@ from ellipsoid_gui.formats.readers.signatures import (
     segmentations,
     sequence_dict,
 )
+from ellipsoid_gui.formats.tables import wide
 from ellipsoid_gui.formats.tables.grids import Grid
 from ellipsoid_gui.formats.tables.sheets import Sheet
 
@@ -26,6 +27,7 @@ _BY_SIGNATURE = (
 _BY_HEADER = (
     ncbi.describe, cellprofiler.describe, segmentations.regionprops, segmentations.imagej_suite,
     segmentations.imaris, segmentations.pyradiomics, segmentations.objects_counter,
+    segmentations.particles,
 )  # fmt: skip
 
 
@@ -39,5 +41,5 @@ def sheet_of(grid: Grid) -> Sheet:
     for describe in _BY_HEADER:
         if found := describe(sheet):
             sheet.format = found
-            break
-    return sheet
+            return sheet
+    return wide.lengthened(sheet) or sheet

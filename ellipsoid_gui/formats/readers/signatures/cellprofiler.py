@@ -14,7 +14,8 @@ from ellipsoid_gui.formats.tables.sheets import Format, Sheet
 _TITLE = re.compile(
     r"(?:(\w+?)_)??((?:area_?shape|location|parent)_\w+|(?:number_)?object_?number)"
 )
-_KEPT = ("chromosome", "cell", "field", "assembly")  # of the roles that other titles suggest
+# Of the roles that other titles suggest
+_KEPT = ("chromosome", "cell", "field", "assembly", *columns.GROUPING)
 
 
 def _measures(sheet: Sheet) -> dict[str, dict[str, int]]:
@@ -41,25 +42,33 @@ def _chosen(kinds: dict[str, dict[str, int]]) -> str:
     return (children or placed or list(kinds))[0]
 
 
+def _is_kept(role: str | None) -> bool:
+    """Columns for the nucleus are the user's own, who may have pasted them in."""
+    return role in _KEPT or (role or "").startswith("nucleus_")
+
+
 def describe(sheet: Sheet) -> Format | None:
     kinds = _measures(sheet)
     every = [measure for own in kinds.values() for measure in own]
     if not any(re.match("areashape|locationcenter", measure) for measure in every):
         return None
     own = kinds[kind := _chosen(kinds)]
-    if "areashapearea" in own and "areashapevolume" not in own:
-        raise InputError(
-            "this is a CellProfiler table without AreaShape_Volume; measure the objects in 3D"
-        )
     wanted = {
         "name": ["objectnumber", "numberobjectnumber"],
         "volume": ["areashapevolume"],
         "cell": [m for word in ("nuc", "cell") for m in own if re.match(f"parent.*{word}", m)],
     } | {axis: [f"areashapecenter{axis}", f"locationcenter{axis}"] for axis in "xyz"}
     places = {role: own[m] for role, titles in wanted.items() for m in titles[::-1] if m in own}
+    if "x" not in places and "volume" not in places:
+        raise InputError(
+            "this is a CellProfiler table without centres or volumes; export Location_Center_X "
+            "and Location_Center_Y too"
+        )
+    if "areashapearea" in own and "volume" not in places:  # a 2D image, whose z is 0 or 1
+        places.pop("z", None)
     measured = {k for each in kinds.values() for k in each.values()}
     roles = {
-        k: role if role in _KEPT and k not in measured else None
+        k: role if _is_kept(role) and k not in measured else None
         for k, role in enumerate(map(columns.role_of, sheet.header))
     } | {k: role for role, k in places.items()}
     units = {

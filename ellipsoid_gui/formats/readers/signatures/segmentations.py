@@ -73,10 +73,12 @@ def regionprops(sheet: Sheet) -> Format | None:
     centre = _places(sheet, {str(k): f"centroid{k}" for k in range(4)})
     if not {"0", "1"} <= centre.keys():
         return None
+    if len(centre) == 2:
+        return _flat_regionprops(sheet, centre["1"], centre["0"])
     if centre.keys() != set("012"):
         raise InputError(
             f"this is a table of scikit-image's regionprops with {len(centre)} axes; measure a "
-            "label image with the three axes z, y and x"
+            "label image with the axes y and x, or z, y and x"
         )
     patterns = {f"inertia_{i}{j}": f"inertiatensor{i}{j}" for i in "012" for j in "012" if i <= j}
     patterns |= {f"inertia_{k}": f"inertiatensoreigvals{k}" for k in "012"}
@@ -100,6 +102,34 @@ def regionprops(sheet: Sheet) -> Format | None:
     kind = "territories" if sizes or "inertia_00" in roles.values() else "points"
     notes = [UNIT_TAKEN] if spaced else []
     return Format("scikit-image regionprops", kind, roles, units, notes=notes, objects=True)
+
+
+def _flat_regionprops(sheet: Sheet, x: int, y: int) -> Format:
+    """In 2D only the centres count. An area with fractions shows that they are not in pixels."""
+    area = _places(sheet, {"area": "area"}).get("area")
+    spaced = area is not None and sheet.has_fractions(area)
+    units = {k: columns.split(sheet.header[k])[1] or ("µm" if spaced else "pixels") for k in (x, y)}
+    notes = [UNIT_TAKEN] if spaced else []
+    roles = {x: "x", y: "y"}
+    return Format("scikit-image regionprops, 2D", "points", roles, units, notes=notes, objects=True)
+
+
+def particles(sheet: Sheet) -> Format | None:
+    """Fiji's Results in 2D. X and Y are the centroid; XM and YM are the centre of mass."""
+    titles = _titles(sheet)
+    centre = _places(sheet, {"x": "x", "y": "y"}) or _places(sheet, {"x": "xm", "y": "ym"})
+    own = {"mean", "stddev", "xm", "perim", "circ", "feret", "intden", "major", "bx"} & set(titles)
+    is_fiji = "area" in titles and (own or not titles[0])
+    if len(centre) < 2 or not is_fiji or "z" in map(columns.role_of, sheet.header):
+        return None
+    sizes = ("major", "minor", "width", "height", "length", "angle")
+    roles: dict[int, str | None] = {k: None for k, title in enumerate(titles) if title in sizes}
+    roles |= {k: role for role, k in centre.items()}
+    if "label" in titles:  # the image's title, unless the user has written something else there
+        labels = sheet.examples(k := titles.index("label"))
+        if labels and all(re.search(r"\.[a-z][a-z\d]{1,3}$", label, re.I) for label in labels):
+            roles[k] = "field"
+    return Format("Fiji's Results", "points", roles, objects=True)
 
 
 def imaris(sheet: Sheet) -> Format | None:

@@ -1,0 +1,78 @@
+"""The condition and replicate of each measured cell: from the user, its columns, or its file."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from ellipsoid_gui.base.errors import some
+from ellipsoid_gui.base.notes import Note
+from ellipsoid_gui.formats import folders
+from ellipsoid_gui.formats.folders import Filed
+from ellipsoid_gui.formats.tables.reading import Opened
+from ellipsoid_gui.model.observed import Place
+
+
+class Provenance(NamedTuple):
+    """All that bears on where one cell stands, strongest first."""
+
+    given: Place  # by the user, for its file
+    written: Place  # in its rows
+    file: Filed
+
+
+def places(cells: Sequence[Provenance], opened: Opened) -> list[Place]:
+    """Adds notes on how they were found, and on how many cells each has."""
+    of_files, notes = folders.places_of(Counter(cell.file for cell in cells))
+    kinds = dict.fromkeys(cells)
+    known = {cell: cell.given.over(cell.written) for cell in kinds}
+    for k, key in enumerate(Place._fields):
+        if key in notes and not all(place[k] for place in known.values()):
+            is_advice = notes[key].code == "pooled-files" and any(map(any, known.values()))
+            opened.notes += [] if is_advice else [notes[key]]
+        if any(c.given[k] and c.written[k] not in ("", c.given[k]) for c in kinds):
+            text = f"The {key} that was given overrules the column of that in the table."
+            opened.notes.append(Note("overruled", text))
+    idle = sorted({of_files[c.file].condition for c in kinds if _hides_folder(c, of_files)})
+    if len(idle) > 1:
+        text = f"A column names the conditions, so the folders do not: {some(idle)}."
+        opened.notes.append(Note("idle-folders", text, layout="TABLE"))
+    final = {cell: place.over(of_files[cell.file]) for cell, place in known.items()}
+    found = [final[cell] for cell in cells]
+    _check_spelling(set(final.values()), opened)
+    opened.notes += _summary(Counter(found))
+    return found
+
+
+def _hides_folder(cell: Provenance, of_files: Mapping[Filed, Place]) -> bool:
+    written, folder = cell.written.condition, of_files[cell.file].condition
+    return bool(written and folder and not cell.given.condition and written != folder)
+
+
+def _check_spelling(places: set[Place], opened: Opened) -> None:
+    """Control and control would be two conditions, and rep 1 and Rep1 two replicates."""
+    spellings = defaultdict(set)
+    for condition, replicate in places:
+        spellings[None, "".join(condition.casefold().split())].add(condition)
+        spellings[condition, "".join(replicate.casefold().split())].add(replicate)
+    if alike := sorted(
+        " and ".join(map(repr, sorted(s))) for s in spellings.values() if len(s) > 1
+    ):
+        opened.doubt(f"{some(alike, 3)} would be groups of their own; spell them alike")
+
+
+def _summary(counts: Mapping[Place, int]) -> list[Note]:
+    conditions: dict[str, dict[str, int]] = defaultdict(dict)
+    for (condition, replicate), count in counts.items():
+        conditions[condition][replicate] = count
+    if not any(map(any, counts)):
+        return []
+    parts = []
+    for condition, own in conditions.items():
+        total, named = sum(own.values()), list(filter(None, own))
+        part = f"{total:,} cell{'s' * (total != 1)}"
+        if named:
+            part += f" in {len(named):,} replicate{'s' * (len(named) != 1)} ({some(named, 6)})"
+        parts.append(f"{condition}, {part}" if condition else part)
+    rest = f"; and {len(parts) - 12:,} more" if parts[12:] else ""
+    title = "Conditions" if any(conditions) else "One condition"
+    return [Note("arrangement", f"{title}: {'; '.join(parts[:12])}{rest}.")]
