@@ -96,7 +96,7 @@ def preview(options: argparse.Namespace) -> None:
     alike: dict[tuple[str, ...], list[Header]] = {}
     for header in headers:
         alike.setdefault(tuple(_described(header, given)), []).append(header)
-    say(f"A raw image with {len(headers):,} field{'s' * (len(headers) > 1)}.")
+    say(f"An image with {len(headers):,} field{'s' * (len(headers) > 1)}.")
     for lines, own in alike.items():
         if len(headers) > 1:
             shown = [f"{each.number + 1} ({each.title})" for each in own[:6]]
