@@ -1,0 +1,1 @@
+"""Hi-C maps, summed to whole chromosomes."""
