@@ -1,0 +1,123 @@
+"""Who lies next to whom, in sentences and as the rows of neighbours.csv."""
+
+from itertools import combinations
+
+import numpy as np
+
+from ellipsoid_gui.base.errors import some
+from ellipsoid_gui.model.chromosomes import index_of
+from ellipsoid_gui.populations.hic import Agreement
+from ellipsoid_gui.populations.neighbours import SLIGHT, Neighbours
+
+_NAMED = 4  # neighbours or pairs in a sentence
+_NOISY = 0.25  # of the map's variance
+_LEVEL_WITH = 0.02  # a difference in r that is none
+
+
+def rows(found: Neighbours, agreement: Agreement | None = None) -> list[dict[str, object]]:
+    """A row for each two chromosomes. `low` and `high` are the enrichment's; None is not known."""
+    columns = {
+        "observed": found.observed, "expected": found.expected, "enrichment": found.enrichment,
+        "low": found.low, "high": found.high,
+    }  # fmt: skip
+    if agreement is not None:
+        columns["hic_enrichment"] = agreement.measured
+    names = found.chromosomes
+    return [
+        {"chromosome": names[i], "other": names[j]}
+        | {key: None if np.isnan(x[i, j]) else float(x[i, j]) for key, x in columns.items()}
+        for i, j in combinations(range(len(names)), 2)
+    ]
+
+
+def sentence(found: Neighbours, chromosome: str = "") -> str:
+    """Who lies next to one chromosome; or without one, the pairs that stand out most."""
+    names = found.chromosomes
+    own = index_of(names, chromosome) if chromosome else None
+    whom = "whom" if own is None else names[own]
+    if own is not None and np.isnan(found.expected[own]).all():
+        return f"{whom} touches no other chromosome in these {_cells(found)}."
+    if found.too_few(own):
+        return (
+            f"Too few cells ({found.cells:,}) to tell who lies next to {whom}.{_more(found, own)}"
+        )
+    if own is None:
+        pairs = [(int(i), int(j)) for i, j in np.argwhere(np.triu(found.found()))]
+    else:
+        pairs = [(own, int(j)) for j in np.flatnonzero(found.found(own))]
+    if not pairs:
+        who = "No chromosome has a" if own is None else f"{whom} has no"
+        return (
+            f"{who} preferred neighbour in {_cells(found)}: each pair shares what its sizes give, "
+            f"to within about {np.expm1(found.margin(own)):.0%}.{_source(found)}"
+        )
+
+    def listed(sign: int) -> str:
+        chosen = [pair for pair in pairs if sign * found.logs.mean[pair] > 0]
+        parts = [
+            f"{names[p[0]] + ' with ' if own is None else ''}{names[p[1]]} "
+            f"({found.enrichment[p]:.2f}; {found.low[p]:.2f} to {found.high[p]:.2f})"
+            for p in sorted(chosen, key=lambda pair: -sign * found.logs.mean[pair])
+        ]
+        return some(parts, _NAMED)
+
+    near, far = listed(1), listed(-1)
+    if own is None:
+        parts = [
+            near and f"Closer than their sizes give: {near}.",
+            far and f"Further apart: {far}.",
+        ]
+    else:
+        parts = [
+            f"{whom} lies next to {near}." if near else f"No neighbour of {whom} stands out.",
+            far and f"It keeps away from {far}.",
+        ]
+    return (
+        f"{' '.join(filter(None, parts))} In brackets: the shared volume over what sizes alone "
+        f"give, and its 95% interval, in {_cells(found)}.{_source(found)}"
+    )
+
+
+def _cells(found: Neighbours) -> str:
+    return "1 cell" if found.cells == 1 else f"{found.cells:,} cells"
+
+
+def _more(found: Neighbours, own: int | None) -> str:
+    """An interval shrinks as the root of the number of cells."""
+    if not np.isfinite(margin := found.margin(own)):
+        return ""
+    if (found.logs.effective < found.cells / 10).any() and not found.model:
+        return " The replicates set the intervals, so it takes more of those."
+    needed = float(f"{1.05 * found.cells * (margin / SLIGHT) ** 2:.2g}")
+    return f" About {needed:,.0f} would give each pair to within {SLIGHT:.0%}."
+
+
+def _source(found: Neighbours) -> str:
+    return f" Simulated: {found.model}." if found.model else ""
+
+
+def against_hic(agreement: Agreement) -> str:
+    """How well the cells agree with a Hi-C map, beside size alone."""
+    r, size, cells, name = agreement.r, agreement.r_of_size, agreement.cells, agreement.hic.name
+    if r is None:
+        return f"No correlation with {name} can be given: too few pairs have contacts that vary."
+    text = (
+        f"Against {name}, over {agreement.pairs:,} pairs of autosomes, the log enrichments of "
+        f"{_cells(cells)} have r = {r:.2f}."
+    )
+    if size is not None:
+        verdict = "no better than" if r < size + _LEVEL_WITH else "better than"
+        verdict = "worse than" if r < size - _LEVEL_WITH else verdict
+        text += f" Size alone has r = {size:.2f}, so these cells do {verdict} size alone."
+    if cells.noise_share > _NOISY:
+        text += (
+            f" With so few cells, {cells.noise_share:.0%} of the variance in their map is chance, "
+            "which lowers r."
+        )
+    return text
+
+
+def lines(found: Neighbours, chromosome: str = "", agreement: Agreement | None = None) -> list[str]:
+    """All that is said of the neighbours. Notes stay `Note`s, with their options."""
+    compared = [] if agreement is None else [against_hic(agreement), *agreement.notes]
+    return [sentence(found, chromosome), *found.notes, *compared]
