@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ellipsoid_gui.base.errors import InputError, at, quoted, some
 from ellipsoid_gui.base.progress import Progress
+from ellipsoid_gui.batches import cells as segmented
 from ellipsoid_gui.formats.files import PathLike
 from ellipsoid_gui.formats.images.nuclei import Choices
 from ellipsoid_gui.formats.native import project_file
@@ -24,7 +25,7 @@ def population(
     choices: Choices | None = None,
     which: int | str | None = None,
 ) -> Population:
-    """Open a study's folder, one population of a project, or measured cells."""
+    """Open a study's folder, one population of a project, segmented images or measured cells."""
     if len(paths) == 1 and project_file.is_at(paths[0]):
         project = Source.of_file(paths[0]).project
         assert project is not None
@@ -36,6 +37,8 @@ def population(
         raise InputError(f"{paths[0]}: is no project, so there is no population to choose")
     if len(paths) == 1 and is_study(paths[0]):
         return Study.open(paths[0]).population()
+    if nuclei is None and (batches := segmented.batches_in(paths)):
+        return segmented.read(batches, reading, progress)
     return gathering.read(paths, reading, progress, nuclei, choices)
 
 
