@@ -14,7 +14,6 @@ from ellipsoid_gui.base.errors import InputError, at, some
 from ellipsoid_gui.cli.exit_codes import INTERRUPTED
 from ellipsoid_gui.cli.options import images, karyotype, sources
 from ellipsoid_gui.cli.options.problem import add_problem_options, built_in_cell, project_from
-from ellipsoid_gui.cli.options.reading import describe
 from ellipsoid_gui.cli.options.writing import add_overwrite_option, guard_from
 from ellipsoid_gui.cli.progress import note, progress_bar, say
 from ellipsoid_gui.formats import destinations, exports, opening
@@ -22,9 +21,8 @@ from ellipsoid_gui.formats.exporters import spreadsheets
 from ellipsoid_gui.formats.images import stacks
 from ellipsoid_gui.formats.native import project_file
 from ellipsoid_gui.formats.native.configuration import save
+from ellipsoid_gui.formats.opened import OpenedCell
 from ellipsoid_gui.formats.raw.opening import is_raw
-from ellipsoid_gui.formats.tables.reading import Opened
-from ellipsoid_gui.measured.gathering import one_or_all
 from ellipsoid_gui.model import presets
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.history import History
@@ -217,7 +215,7 @@ def _fit(options: argparse.Namespace) -> int:
         raise InputError(
             f"{options.file}: holds no measured points or centres to fit; `solve` packs it"
         )
-    sources.fill(opened, options)
+    opened = sources.filled(opened, options)
     history = history_of(opened.cell)
     assert history.shown is not None
     if as_project:
@@ -245,14 +243,9 @@ def _preview(options: argparse.Namespace) -> int:
     if options.nucleus is None and stacks.is_tiff(options.file):
         images.preview(options)
         return 0
-    opened = Opened()
-    try:
-        one_or_all(opening.Source.of_file(options.file), sources.cell_reading(options), opened)
-        sources.fill(opened, options)
-    finally:
-        say(*describe(opened), *opened.notes)
-    sources.refuse_changes(opened, options)
-    if opened.configuration is not None:
+    if (opened := sources.preview(options)) is None:
+        return 0
+    if isinstance(opened, OpenedCell):
         say(*karyotype.preview(opened.cell.problem, options))
     for title, column in opened.values.columns.items():
         print(f"Values, {title}: {some([f'{name} {value:g}' for name, value in column.items()])}")

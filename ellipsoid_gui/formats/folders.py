@@ -105,7 +105,8 @@ def places_of(cells: Mapping[Filed, int]) -> tuple[dict[Filed, Place], dict[str,
         condition, replicate = levels[1::-1] if swapped else levels[:2]
         conditions[condition][file] = (replicate,) if replicate else ()
     are_many = median(cells.values()) > 1
-    places, ways = {}, set()
+    places: dict[Filed, Place] = {}
+    ways = set()
     for condition, files in conditions.items():
         loose = [file for file, folder in files.items() if not folder]
         named = _named_replicates([file.name for file in loose])

@@ -12,6 +12,7 @@ from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.images import painted, stacks
 from ellipsoid_gui.formats.native import configuration, project_file
+from ellipsoid_gui.formats.opened import OpenedCell, OpenedKaryotype, OpenedValues
 from ellipsoid_gui.formats.readers import (
     clouds,
     genomes,
@@ -25,7 +26,7 @@ from ellipsoid_gui.formats.readers.signatures import morpholibj, ncbi, refused
 from ellipsoid_gui.formats.tables import columns, planes, units
 from ellipsoid_gui.formats.tables.encodings import decoded
 from ellipsoid_gui.formats.tables.grids import Grid
-from ellipsoid_gui.formats.tables.reading import Kind, Opened, Reading, Table
+from ellipsoid_gui.formats.tables.reading import Kind, Log, Reading, Table
 from ellipsoid_gui.formats.tables.sheets import Sheet
 from ellipsoid_gui.formats.tables.workbooks import SIGNATURES, Workbook
 from ellipsoid_gui.model.configuration import Configuration, settings_for
@@ -71,40 +72,52 @@ class Source:
         limit = limits.MAX_FILE_BYTES if is_json else limits.MAX_TABLE_BYTES
         return cls(files.read_bytes(path, limit), str(path))
 
-    def read(self, reading: Reading, opened: Opened, progress: Progress = lambda _: None) -> Opened:
-        """Into `opened`, which keeps what was found even if this raises."""
+    def read(
+        self, reading: Reading, log: Log | None = None, progress: Progress = lambda _: None
+    ) -> OpenedCell | OpenedValues:
+        """The `log` keeps what was found, even if this raises."""
+        log = log or Log()
         if self.project is not None:
-            opened.configuration, opened.values = self.project.shown, self.project.values
-            opened.notes += self.notes
-            return opened
+            log.notes += self.notes
+            shown, own = self.project.shown, self.project.values
+            return OpenedCell(cell=shown, values=own, notes=tuple(log.notes))
         if self.is_image:
-            opened.configuration = self._painted(reading, opened.notes, progress)
-            return opened
-        opened.anyway = reading.anyway
+            cell = self._painted(reading, log.notes, progress)
+            return OpenedCell(cell=cell, notes=tuple(log.notes))
+        log.anyway = reading.anyway
         with at(self.name):
-            table, kind = self.table(reading, opened, progress), opened.kind
-            _check_single(table, opened)
-            if kind is Kind.POINTS:
-                points.read(table, self.cloud(table), opened)
-            elif kind is Kind.VALUES:
-                opened.values = values.read(table, opened.notes)
-            elif kind is Kind.GENOME:
-                genomes.read(table, opened)
-            else:
-                territories.read(table, opened, _eigenvectors(reading))
-            if kind in (Kind.GENOME, Kind.TERRITORIES) and opened.configuration is None:
-                opened.configuration = _unplaced(opened, reading)
-        opened.notes += table.notes_on_the_rest()
-        if idle := _without_effect(reading, opened, table):
-            opened.notes.append(
-                Note("without-effect", f"Without effect on this file: {', '.join(idle)}.")
-            )
-        return opened
+            table = self.table(reading, log, progress)
+            opened = self._contents(table, log)
+        log.notes += table.notes_on_the_rest()
+        if idle := _without_effect(reading, log, table):
+            text = f"Without effect on this file: {', '.join(idle)}."
+            log.notes.append(Note("without-effect", text))
+        return replace(opened, notes=tuple(log.notes), table=table)
 
-    def table(self, reading: Reading, opened: Opened, progress: Progress) -> Table:
+    def _contents(self, table: Table, log: Log) -> OpenedCell | OpenedValues:
+        """What the table holds, as yet without the notes on it."""
+        _check_single(table, log)
+        if log.kind is Kind.VALUES:
+            return OpenedValues(values=values.read(table, log.notes), notes=())
+        if log.kind is Kind.POINTS:
+            cell = points.read(table, self.cloud(table), log)
+            return OpenedCell(cell=cell, is_one_of_many=len(log.cells) > 1, notes=())
+        if log.kind is Kind.GENOME:
+            found = genomes.read(table, log)
+        else:
+            found = territories.read(table, log, _eigenvectors(table.reading))
+        chromosomes, cell = (
+            (found.karyotype, found.cell) if found.cell else _unplaced(found, table.reading)
+        )
+        return OpenedKaryotype(
+            cell=cell, karyotype=tuple(chromosomes), values=found.values, notes=(),
+            sex_is_chosen=found.sex_is_chosen, is_one_of_many=len(log.cells) > 1,
+        )  # fmt: skip
+
+    def table(self, reading: Reading, log: Log, progress: Progress) -> Table:
         """Its columns and its kind, with no row read yet."""
-        opened.table = table = Table(self._sheet_for(reading, opened), reading, progress, self.name)
-        opened.kind = reading.kind or _kind(table)
+        log.table = table = Table(self._sheet_for(reading, log), reading, progress, self.name)
+        log.kind = reading.kind or _kind(table)
         return table
 
     def _painted(self, reading: Reading, notes: list[Note], progress: Progress) -> Configuration:
@@ -127,8 +140,9 @@ class Source:
             self._cloud = key, clouds.gather(table)
         return self._cloud[1]
 
-    def read_cell(self, reading: Reading, opened: Opened) -> Opened:
-        if self.read(reading, opened).configuration is None:
+    def read_cell(self, reading: Reading) -> OpenedCell:
+        """As `read`, but a table of values is a fault."""
+        if isinstance(opened := self.read(reading), OpenedValues):
             remedy = "say which column is a size"
             options = {"column": "HEADER=length or HEADER=volume"}
             if opened.table and intervals.are_given(opened.table):
@@ -142,13 +156,13 @@ class Source:
             )
         return opened
 
-    def _sheet_for(self, reading: Reading, opened: Opened) -> Sheet:
+    def _sheet_for(self, reading: Reading, log: Log) -> Sheet:
         key = reading.encoding, reading.sheet
         if self._sheet is None or self._sheet[0] != key:
             notes: list[Note] = []
             if self._data.startswith(SIGNATURES):
                 book = Workbook(self._data)
-                opened.sheets = book.names
+                log.sheets = book.names
                 sheet = _from_workbook(book, reading.sheet, notes)
             else:
                 refused.check_bytes(self._data)
@@ -156,9 +170,9 @@ class Source:
                     Grid.of_text(decoded(self._data, reading.encoding, notes))
                 )
             notes += sheet.format.notes
-            self._sheet = key, sheet, notes, opened.sheets
-        _, sheet, notes, opened.sheets = self._sheet
-        opened.notes += [n for n in notes if not any(getattr(reading, o) for o in n.options)]
+            self._sheet = key, sheet, notes, log.sheets
+        _, sheet, notes, log.sheets = self._sheet
+        log.notes += [n for n in notes if not any(getattr(reading, o) for o in n.options)]
         return sheet
 
 
@@ -189,11 +203,11 @@ def _are_positions(table: Table) -> bool:
     return len(set(names)) < len(names)
 
 
-def _check_single(table: Table, opened: Opened) -> None:
+def _check_single(table: Table, log: Log) -> None:
     """Raise if the table's cells give no ellipsoids, and so can only be opened together."""
-    if opened.kind is Kind.RADII:
+    if log.kind is Kind.RADII:
         what = "no coordinates, so its cells cannot be drawn, packed or exported"
-    elif opened.kind in (Kind.POINTS, Kind.TERRITORIES) and _is_2d(table):
+    elif log.kind in (Kind.POINTS, Kind.TERRITORIES) and _is_2d(table):
         what = "2D positions, which give no ellipsoids to pack"
     elif table.sheet.format.rows_are_copies:
         what = "only centres, which give no ellipsoids to pack"
@@ -246,25 +260,28 @@ def _eigenvectors(reading: Reading) -> dict[str, Floats] | None:
         return None
     source, plain = Source.of_file(reading.eigenvectors), Reading(decimal=reading.decimal)
     with at(source.name):
-        table = Table(source._sheet_for(plain, Opened()), plain, lambda _: None)
+        table = Table(source._sheet_for(plain, Log()), plain, lambda _: None)
         return morpholibj.frames_by_label(table)
 
 
-def _unplaced(opened: Opened, reading: Reading) -> Configuration:
-    changes = replace(reading.changes, sex=None) if opened.sex_is_chosen else reading.changes
-    opened.karyotype = changes.applied(opened.karyotype)
-    bodies = karyotype.bodies_of(opened.karyotype)
-    container = opened.nucleus or karyotype.fitting_nucleus(bodies)
+def _unplaced(
+    found: genomes.Listed, reading: Reading
+) -> tuple[list[karyotype.Chromosome], Configuration]:
+    """The chromosomes as the user has changed them, and a cell of them."""
+    changes = replace(reading.changes, sex=None) if found.sex_is_chosen else reading.changes
+    bodies = karyotype.bodies_of(chromosomes := changes.applied(found.karyotype))
+    container = found.nucleus or karyotype.fitting_nucleus(bodies)
     container = human.nucleus(reading.nucleus or container.semi_axes, reading.volume, container)
-    return Configuration(Problem(container, bodies), settings_for(container, Settings()))
+    settings = settings_for(container, Settings())
+    return chromosomes, Configuration(Problem(container, bodies), settings)
 
 
-def _without_effect(reading: Reading, opened: Opened, table: Table) -> list[str]:
-    kind = opened.kind
+def _without_effect(reading: Reading, log: Log, table: Table) -> list[str]:
+    kind = log.kind
     lengths = kind is Kind.GENOME or (kind is Kind.TERRITORIES and "length" in table)
     applies: dict[str, Any] = {
-        "sheet": opened.sheets,
-        "cell": opened.chosen_cell,
+        "sheet": log.sheets,
+        "cell": log.chosen_cell,
         "chromosome": table.chromosome,
         "axes": kind is Kind.TERRITORIES and ("semi_axis_1" in table or "radius" in table),
         "unit": kind in (Kind.TERRITORIES, Kind.POINTS),
@@ -286,13 +303,13 @@ def unmatched(loaded: Values, problem: Problem) -> str:
     return f"These rows of the values match no territory: {some(names)}." if names else ""
 
 
-def read(path: files.PathLike, reading: Reading | None = None) -> Opened:
-    return Source.of_file(path).read_cell(reading or Reading(), Opened())
+def read(path: files.PathLike, reading: Reading | None = None) -> OpenedCell:
+    return Source.of_file(path).read_cell(reading or Reading())
 
 
 def read_values(path: files.PathLike, tell: Callable[[Note], object] = lambda _: None) -> Values:
     """`tell` is given each note."""
-    opened = Source.of_file(path).read(Reading(kind=Kind.VALUES), Opened())
+    opened = Source.of_file(path).read(Reading(kind=Kind.VALUES))
     for note in opened.notes:
         tell(note.at(path))
     return opened.values

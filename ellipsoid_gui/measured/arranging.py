@@ -8,7 +8,7 @@ from ellipsoid_gui.base.errors import some
 from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.formats import folders
 from ellipsoid_gui.formats.folders import Filed
-from ellipsoid_gui.formats.tables.reading import Opened
+from ellipsoid_gui.formats.tables.reading import Log
 from ellipsoid_gui.model.observed import Place
 
 
@@ -20,7 +20,7 @@ class Provenance(NamedTuple):
     file: Filed
 
 
-def places(cells: Sequence[Provenance], opened: Opened) -> list[Place]:
+def places(cells: Sequence[Provenance], log: Log) -> list[Place]:
     """Adds notes on how they were found, and on how many cells each has."""
     of_files, notes = folders.places_of(Counter(cell.file for cell in cells))
     kinds = dict.fromkeys(cells)
@@ -28,18 +28,18 @@ def places(cells: Sequence[Provenance], opened: Opened) -> list[Place]:
     for k, key in enumerate(Place._fields):
         if key in notes and not all(place[k] for place in known.values()):
             is_advice = notes[key].code == "pooled-files" and any(map(any, known.values()))
-            opened.notes += [] if is_advice else [notes[key]]
+            log.notes += [] if is_advice else [notes[key]]
         if any(c.given[k] and c.written[k] not in ("", c.given[k]) for c in kinds):
             text = f"The {key} that was given overrules the column of that in the table."
-            opened.notes.append(Note("overruled", text))
+            log.notes.append(Note("overruled", text))
     idle = sorted({of_files[c.file].condition for c in kinds if _hides_folder(c, of_files)})
     if len(idle) > 1:
         text = f"A column names the conditions, so the folders do not: {some(idle)}."
-        opened.notes.append(Note("idle-folders", text, layout="TABLE"))
+        log.notes.append(Note("idle-folders", text, layout="TABLE"))
     final = {cell: place.over(of_files[cell.file]) for cell, place in known.items()}
     found = [final[cell] for cell in cells]
-    _check_spelling(set(final.values()), opened)
-    opened.notes += _summary(Counter(found))
+    _check_spelling(set(final.values()), log)
+    log.notes += _summary(Counter(found))
     return found
 
 
@@ -48,16 +48,16 @@ def _hides_folder(cell: Provenance, of_files: Mapping[Filed, Place]) -> bool:
     return bool(written and folder and not cell.given.condition and written != folder)
 
 
-def _check_spelling(places: set[Place], opened: Opened) -> None:
+def _check_spelling(places: set[Place], log: Log) -> None:
     """Control and control would be two conditions, and rep 1 and Rep1 two replicates."""
-    spellings = defaultdict(set)
+    spellings: dict[tuple[str | None, str], set[str]] = defaultdict(set)
     for condition, replicate in places:
         spellings[None, "".join(condition.casefold().split())].add(condition)
         spellings[condition, "".join(replicate.casefold().split())].add(replicate)
     if alike := sorted(
         " and ".join(map(repr, sorted(s))) for s in spellings.values() if len(s) > 1
     ):
-        opened.doubt(f"{some(alike, 3)} would be groups of their own; spell them alike")
+        log.doubt(f"{some(alike, 3)} would be groups of their own; spell them alike")
 
 
 def _summary(counts: Mapping[Place, int]) -> list[Note]:

@@ -16,7 +16,7 @@ from ellipsoid_gui.formats.readers.plausibility import (
     UNITS,
     WHICH_CELL,
 )
-from ellipsoid_gui.formats.tables.reading import Opened
+from ellipsoid_gui.formats.tables.reading import Log
 from ellipsoid_gui.measured.pooling import Found
 from ellipsoid_gui.model.observed import Detail, Observation
 from ellipsoid_gui.model.population import Population
@@ -28,7 +28,7 @@ _MOST_REPEATS = 0.02  # of the cells; coarse coordinates can agree by chance
 _FEWEST_CENTERS = 10  # four always lie at √(3/5) in their own ellipsoid, and a few more nearly so
 
 
-def check_population(found: Sequence[Found], in_micrometres: bool, opened: Opened) -> None:
+def check_population(found: Sequence[Found], in_micrometres: bool, log: Log) -> None:
     """A fault of the reading shows in most cells, so one odd cell stops nothing."""
     seen = found[0].observation
     copies = [Counter(own) for own in dict.fromkeys(tuple(each.chromosomes) for each in found)]
@@ -39,20 +39,20 @@ def check_population(found: Sequence[Found], in_micrometres: bool, opened: Opene
         spans = [np.ptp(each.cells.centers[0], axis=0).max() for each in found]
         length = max(float(np.median(spans)), SHORTEST_NUCLEUS)
     if len(names) > MOST_CHROMOSOMES:
-        opened.doubt(
+        log.doubt(
             f"{len(names):,} chromosomes are too many: {some(names, 3)} are probably loci or "
             "objects; say which column holds the chromosome",
             column="HEADER=name",
         )
     elif most > MOST_COPIES:
-        opened.doubt(
+        log.doubt(
             f"{most:,} copies of a chromosome are too many for one cell: the rows are probably "
             f"of many cells, or are points; {WHICH_CELL}",
             kind="points",
             column="HEADER=cell",
         )
     elif in_micrometres and not SHORTEST_NUCLEUS <= length <= LONGEST_NUCLEUS:
-        opened.doubt(
+        log.doubt(
             f"the median nucleus would be {length:,.3g} µm long: the unit or the decimal "
             f"mark is probably wrong, or cells are merged; {WHICH_CELL}",
             unit=UNITS,
@@ -63,7 +63,7 @@ def check_population(found: Sequence[Found], in_micrometres: bool, opened: Opene
         return
     if seen.fitted:
         if (usual := np.median([len(each.names) for each in found])) < FEW_COPIES:
-            opened.notes.append(
+            log.notes.append(
                 Note(
                     "few-copies-for-nucleus",
                     f"A nucleus fitted to about {usual:.0f} copies is not the real one, so radial "
@@ -81,20 +81,20 @@ def check_population(found: Sequence[Found], in_micrometres: bool, opened: Opene
         )
     outside = [found[k].observation.name for k in np.unique(owners[every > 1 + 1e-9])]
     if seen.is_located and (share := float((every > 1).mean())) > MOST_OUTSIDE:
-        opened.doubt(
+        log.doubt(
             f"{share:.0%} of the centres lie outside their nucleus: the table probably lacks its "
             "centre (nucleus_x, nucleus_y, nucleus_z) or its rotation (nucleus_angle), or the "
             "units differ"
         )
     elif outside:
-        opened.notes.append(
+        log.notes.append(
             Note(
                 "centre-outside",
                 f"A centre lies outside its nucleus, and is kept, in {some(outside)}.",
             )
         )
     elif seen.is_located and len(every) >= 20 and every.max() < 0.5:
-        opened.notes.append(
+        log.notes.append(
             Note(
                 "all-central",
                 "No centre lies even halfway to the envelope. Check that the units agree, and that "

@@ -15,11 +15,12 @@ from ellipsoid_gui.formats import files, layout
 from ellipsoid_gui.formats.folders import Filed, files_in, stem_of
 from ellipsoid_gui.formats.images import fields, stacks
 from ellipsoid_gui.formats.images.nuclei import Choices
+from ellipsoid_gui.formats.opened import Opened, OpenedPopulation
 from ellipsoid_gui.formats.opening import ONLY_AS_POPULATION, Source
 from ellipsoid_gui.formats.readers import cells
 from ellipsoid_gui.formats.readers.collection import Batch, Collection
 from ellipsoid_gui.formats.readers.reduced import positions
-from ellipsoid_gui.formats.tables.reading import Kind, Opened, Reading
+from ellipsoid_gui.formats.tables.reading import Kind, Log, Reading
 from ellipsoid_gui.measured import arranging, pooling, poses, remarks
 from ellipsoid_gui.measured.arranging import Provenance
 from ellipsoid_gui.measured.cell_checks import FEW_COPIES, check_population
@@ -32,19 +33,19 @@ from ellipsoid_gui.model.problem import Container
 class _Gathering:
     """The cells of one file after another. `files` says where each of them lies."""
 
-    def __init__(self, reading: Reading, opened: Opened, files: Mapping[Path, Filed]) -> None:
-        self._reading, self._opened, self._files = reading, opened, files
+    def __init__(self, reading: Reading, log: Log, files: Mapping[Path, Filed]) -> None:
+        self._reading, self._log, self._files = reading, log, files
         self._found: list[Found] = []
         self._provenance: list[tuple[Provenance, str]] = []  # of each of those, with its source
         self._left_out: dict[str, list[str]] = defaultdict(list)  # by reason
         self._units: dict[str, str] = {}  # a file that has each
-        self._tables = Collection(opened)
+        self._tables = Collection(log)
         self._waiting: list[Batch] = []  # centres, which may be too few to fit nuclei to
         self._outlined = 0  # the cells that took the given nucleus
         shape, self._outline = reading.nucleus, None
         if shape is not None and not isinstance(shape, Container):
             self._outline = poses.given(shape, reading.volume)
-        opened.anyway = reading.anyway
+        log.anyway = reading.anyway
 
     def given(self, paths: Sequence[Path]) -> list[Place]:
         """What the user has said of each file."""
@@ -52,18 +53,18 @@ class _Gathering:
         own = Place(reading.condition or "", reading.replicate or "")
         if reading.layout is None:
             return [own] * len(paths)
-        return list(map(own.over, layout.places(paths, reading.layout, self._opened.notes)))
+        return list(map(own.over, layout.places(paths, reading.layout, self._log.notes)))
 
     def add(self, source: Source, prefix: str, given: Place, progress: Progress) -> None:
-        opened, reading = self._opened, self._reading
+        log, reading = self._log, self._reading
         with at(source.name):
             if source.project is not None or source.is_image:
                 raise InputError("is no table of measured cells")
-            table = source.table(reading, opened, progress)
-            if opened.kind is Kind.RADII:
-                contents = positions.read(table, opened)
+            table = source.table(reading, log, progress)
+            if log.kind is Kind.RADII:
+                contents = positions.read(table, log)
             else:
-                contents = cells.read(table, source.cloud, opened)
+                contents = cells.read(table, source.cloud, log)
             if isinstance(reading.nucleus, str) and contents.units != "µm":
                 raise InputError(
                     f"a {reading.nucleus} nucleus is in µm, so the coordinates need a unit",
@@ -74,7 +75,7 @@ class _Gathering:
             batch = Batch(prefix, contents, path.name, self._files[path], given)
             complete = self._tables.add(source.name, table, batch)
         self._units.setdefault(contents.units if reading.volume is None else "µm", source.name)
-        opened.notes += table.notes_on_the_rest()
+        log.notes += table.notes_on_the_rest()
         for each in complete:
             self._take(each)
 
@@ -125,7 +126,7 @@ class _Gathering:
         self, pairs: Sequence[tuple[Path, Path]], choices: Choices | None, progress: Progress
     ) -> None:
         """Each image of paints is paired with that of its nuclei."""
-        reading, notes = self._reading, self._opened.notes
+        reading, notes = self._reading, self._log.notes
         for k, given in enumerate(self.given([path for path, _ in pairs])):
             (path, beside), part = pairs[k], _part(progress, k, len(pairs))
             filed = self._files[path]
@@ -142,7 +143,7 @@ class _Gathering:
         counts = [len(c.copies) for each in self._waiting for c in each.contents.cells.values()]
         for each in self._waiting:
             self._frame(each, has_nuclei=False, fit=bool(np.median(counts) >= FEW_COPIES))
-        found, opened, reading = self._found, self._opened, self._reading
+        found, log, reading = self._found, self._log, self._reading
         if not found:
             raise remarks.nothing_usable(self._left_out)
         if len(self._units) > 1:
@@ -152,16 +153,16 @@ class _Gathering:
             )
         pooling.check_alike(each.observation for each in found)
         found, units = self._placed(), next(iter(self._units))
-        check_population(found, units == "µm" and not reading.volume, opened)
+        check_population(found, units == "µm" and not reading.volume, log)
         notes = remarks.on(found, self._left_out)
         if self._outline:
             notes.append(remarks.on_outline(self._outline, self._outlined, units))
-        opened.notes[:] = dict.fromkeys([*notes, *opened.notes])
-        return pooling.pooled(name, found, units, opened.notes, self._tables.assembly)
+        log.notes[:] = dict.fromkeys([*notes, *log.notes])
+        return pooling.pooled(name, found, units, log.notes, self._tables.assembly)
 
     def _placed(self) -> list[Found]:
         """The cells, each with its condition, replicate and source."""
-        places = arranging.places([each for each, _ in self._provenance], self._opened)
+        places = arranging.places([each for each, _ in self._provenance], self._log)
         seen = [
             replace(found.observation, condition=condition, replicate=replicate, source=source)
             for found, (condition, replicate), (_, source) in zip(
@@ -173,29 +174,29 @@ class _Gathering:
 
 
 def of_source(
-    source: Source, reading: Reading, opened: Opened, progress: Progress = lambda _: None
+    source: Source, reading: Reading, log: Log, progress: Progress = lambda _: None
 ) -> Population:
     path = Path(source.name)
-    gathering = _Gathering(reading, opened, {path: Filed((), stem_of(path))})
+    gathering = _Gathering(reading, log, {path: Filed((), stem_of(path))})
     gathering.add(source, "", gathering.given([path])[0], progress)
     with at(source.name):
         return gathering.population(stem_of(path))
 
 
 def one_or_all(
-    source: Source, reading: Reading, opened: Opened, progress: Progress = lambda _: None
+    source: Source, reading: Reading, log: Log, progress: Progress = lambda _: None
 ) -> Opened:
     """As `Source.read`; but of a table of measured cells, of which none is chosen, all of them."""
     try:
-        return source.read(reading, opened, progress)
+        return source.read(reading, log, progress)
     except InputError as error:
-        placed = opened.table is not None and "x" in opened.table
-        many = error.note.code == ONLY_AS_POPULATION or (placed and len(opened.cells) > 1)
+        placed = log.table is not None and "x" in log.table
+        many = error.note.code == ONLY_AS_POPULATION or (placed and len(log.cells) > 1)
         if not many or reading.cell is not None:
             raise
-    opened.notes.clear()
-    opened.population = of_source(source, reading, opened, progress)
-    return opened
+    log.notes.clear()
+    population = of_source(source, reading, log, progress)
+    return OpenedPopulation(population=population, notes=population.notes, table=log.table)
 
 
 def read(
@@ -209,18 +210,18 @@ def read(
 
     All that its reader must know is in the population's notes.
     """
-    opened, reading, given = Opened(), reading or Reading(), list(map(Path, paths))
+    log, reading, given = Log(), reading or Reading(), list(map(Path, paths))
     table = None if reading.layout is None else Path(reading.layout)
 
     def listed(root: Path) -> dict[Path, Filed]:
         if not root.is_dir():
             return {root: Filed((), stem_of(root))}
-        inside = files_in(root, opened.notes, nuclei is not None, table)
+        inside = files_in(root, log.notes, nuclei is not None, table)
         return {p: Filed(p.relative_to(root).parts[:-1], stem_of(p)) for p in inside}
 
     each_listed = [item for root in given for item in listed(root).items()]
     found, filed = [path for path, _ in each_listed], dict(each_listed)
-    gathering = _Gathering(reading, opened, filed)
+    gathering = _Gathering(reading, log, filed)
     if all(map(stacks.is_tiff, found)):
         if reading.nucleus is not None and not isinstance(reading.nucleus, Container):
             raise InputError("painted images take their nuclei from an image", nucleus="IMAGE")
@@ -232,7 +233,7 @@ def read(
             nucleus="",
         )
     elif found == given[:1]:
-        return of_source(Source.of_file(found[0]), reading, opened, progress)
+        return of_source(Source.of_file(found[0]), reading, log, progress)
     else:
         stems = Counter(own for _, own in each_listed)
         for k, (path, place) in enumerate(zip(found, gathering.given(found), strict=True)):

@@ -14,8 +14,8 @@ from ellipsoid_gui.base.errors import InputError, at
 from ellipsoid_gui.formats import destinations, files
 from ellipsoid_gui.formats.destinations import Guard
 from ellipsoid_gui.formats.native import project_file
+from ellipsoid_gui.formats.opened import Opened, OpenedCell, OpenedPopulation, OpenedValues
 from ellipsoid_gui.formats.opening import Source
-from ellipsoid_gui.formats.tables.reading import Opened
 from ellipsoid_gui.model import presets
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.history import History
@@ -221,17 +221,18 @@ class Documents(QObject):
         )
 
     def _imported(self, path: Path, opened: Opened) -> None:
-        display, cell = self._session.display, opened.configuration
         self.preferences.remember(path)
-        if opened.population is not None:
+        if isinstance(opened, OpenedPopulation):
             self.measured.emit(opened.population)
             return
-        measured = cell is not None and cell.measurement is not None and len(opened.cells) < 2
+        if isinstance(opened, OpenedValues):
+            self._session.display.add_values(opened.values)
+            return
+        assert isinstance(opened, OpenedCell)
+        cell = opened.cell
+        measured = cell.measurement is not None and not opened.is_one_of_many
         if measured and opened.table and self._session.project.survey.side is Side.EXPERIMENT:
             self.cell_files.emit([path], opened.table.reading)  # a file a cell, one at a time
-            return
-        if cell is None:
-            display.add_values(opened.values)
             return
         check_drawable(cell.problem)
         if cell.placement is None:

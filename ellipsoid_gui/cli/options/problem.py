@@ -16,7 +16,7 @@ from ellipsoid_gui.cli.options.sources import cell_of, open_population
 from ellipsoid_gui.cli.progress import note
 from ellipsoid_gui.formats import opening
 from ellipsoid_gui.formats.images import stacks
-from ellipsoid_gui.formats.tables.reading import Opened
+from ellipsoid_gui.formats.opened import OpenedKaryotype
 from ellipsoid_gui.model import presets
 from ellipsoid_gui.model.configuration import Configuration, settings_for
 from ellipsoid_gui.model.genome import human, karyotype
@@ -204,12 +204,12 @@ def _from_file(options: argparse.Namespace) -> tuple[Project, Configuration]:
     if options.fill is not None:  # the territories need not fit the nucleus until they are scaled
         plain = replace(reading, nucleus=None, volume=None)
         with suppress(InputError):  # the file itself may need the nucleus
-            if source.read_cell(plain, Opened()).cell.measurement is None:
+            if source.read_cell(plain).cell.measurement is None:
                 reading = plain
-    opened = source.read_cell(reading, Opened())
+    opened = source.read_cell(reading)
     note(*opened.notes)
     found = source.project or Project(History(opened.cell, options.file), values=opened.values)
-    if opened.cell.placement is None and opened.karyotype:
+    if opened.cell.placement is None and isinstance(opened, OpenedKaryotype):
         return found, opened.cell
     if options.density is not None and opened.table is None:
         raise InputError("--density is for genomes, and the built-in cells")

@@ -7,7 +7,7 @@ from ellipsoid_gui.cli.options.images import add_image_options
 from ellipsoid_gui.cli.options.karyotype import add_karyotype_options, assignments, changes_from
 from ellipsoid_gui.formats.images.painted import names_from
 from ellipsoid_gui.formats.tables import columns, units
-from ellipsoid_gui.formats.tables.reading import DECIMAL_MARKS, Kind, Opened, Reading
+from ellipsoid_gui.formats.tables.reading import DECIMAL_MARKS, Kind, Log, Reading
 from ellipsoid_gui.formats.tables.roles import IGNORED
 from ellipsoid_gui.model.problem import Container
 
@@ -70,12 +70,12 @@ def reading_from(
     )
 
 
-def describe(opened: Opened) -> list[str]:
+def describe(log: Log) -> list[str]:
     """How each column was read."""
-    if (table := opened.table) is None:
+    if (table := log.table) is None:
         return []
     known = table.sheet.format.name
-    kind = "radial positions or shells" if opened.kind is Kind.RADII else opened.kind
+    kind = "radial positions or shells" if log.kind is Kind.RADII else log.kind
     lines = [f"Read as: {kind or 'a table'}" + (f" ({known})" if known else "")]
     for k, role in enumerate(table.roles):
         examples = ", ".join(cells[k][:24] for _, cells in table.sheet.sample[:3])

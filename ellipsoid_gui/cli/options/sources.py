@@ -11,11 +11,12 @@ from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.cli.advice import about
 from ellipsoid_gui.cli.options import images
 from ellipsoid_gui.cli.options.karyotype import changes_from
-from ellipsoid_gui.cli.options.reading import add_reading_options, reading_from
-from ellipsoid_gui.cli.progress import note
+from ellipsoid_gui.cli.options.reading import add_reading_options, describe, reading_from
+from ellipsoid_gui.cli.progress import note, say
 from ellipsoid_gui.formats import opening
 from ellipsoid_gui.formats.native.project_file import is_at
-from ellipsoid_gui.formats.tables.reading import Kind, Opened, Reading
+from ellipsoid_gui.formats.opened import Opened, OpenedCell, OpenedValues
+from ellipsoid_gui.formats.tables.reading import Kind, Log, Reading
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.genome import karyotype
 from ellipsoid_gui.model.history import History
@@ -48,7 +49,7 @@ def cell_reading(options: argparse.Namespace) -> Reading:
 
 
 def refuse_changes(opened: Opened, options: argparse.Namespace) -> None:
-    if opened.configuration is None:
+    if not isinstance(opened, OpenedCell):
         return
     if options.nucleus is not None and opened.cell.problem.container.image is None:
         raise InputError("here, --nucleus is for painted images, or for a table of many cells")
@@ -58,23 +59,45 @@ def refuse_changes(opened: Opened, options: argparse.Namespace) -> None:
         raise InputError("a cell with centres is read as it is; karyotype options are for `solve`")
 
 
-def fill(opened: Opened, options: argparse.Namespace) -> None:
+def filled(opened: OpenedCell, options: argparse.Namespace) -> OpenedCell:
+    """With its territories scaled as --fill says; or with a note, if they need that."""
     if options.fill is not None:
-        if opened.configuration is None:
-            raise InputError("--fill is for one cell, with territories")
-        opened.configuration = remedies.filled(opened.cell, options.fill)
-    elif opened.configuration is not None and (why := remedies.overfull(opened.cell)):
+        return replace(opened, cell=remedies.filled(opened.cell, options.fill))
+    if why := remedies.overfull(opened.cell):
         text = f"{why} The territories can be scaled to fill it."
-        opened.notes.append(Note("overfull", text, fill="1"))
+        return replace(opened, notes=(*opened.notes, Note("overfull", text, fill="1")))
+    return opened
+
+
+def preview(options: argparse.Namespace) -> OpenedCell | OpenedValues | None:
+    """Print how FILE was read, even if that fails. None for many cells, of which all is said."""
+    from ellipsoid_gui.measured.gathering import one_or_all
+
+    log, opened = Log(), None
+    try:
+        if Path(options.file).is_dir():
+            log.notes += open_population(options.file, options, options.nucleus).notes
+        else:
+            opened = one_or_all(opening.Source.of_file(options.file), cell_reading(options), log)
+        if isinstance(opened, OpenedCell):
+            opened = filled(opened, options)
+        elif options.fill is not None:
+            raise InputError("--fill is for one cell, with territories")
+    finally:
+        say(*describe(log), *(log.notes if opened is None else opened.notes))
+    if not isinstance(opened, OpenedCell | OpenedValues):
+        return None
+    refuse_changes(opened, options)
+    return opened
 
 
 def open_project(options: argparse.Namespace) -> Project:
     """Any file with a cell, which may have no centres yet."""
     source = opening.Source.of_file(options.file)
-    opened = source.read_cell(cell_reading(options), Opened())
+    opened = source.read_cell(cell_reading(options))
     refuse_changes(opened, options)
     if source.project is None:
-        fill(opened, options)
+        opened = filled(opened, options)
         note(*opened.notes)
         return Project(History(opened.cell, options.file), values=opened.values)
     for key in ("volume", "nucleus", "fill", "cell"):
@@ -134,12 +157,12 @@ def open_values(path: str, options: argparse.Namespace) -> Values:
     file, reading = options.file, Reading(kind=Kind.VALUES)
     if file and not (file.lower().endswith(".json") or is_at(file) or is_study(file)):
         with side_file():
-            opened = opening.Source.of_file(path).read(reading, Opened())
+            opened = opening.Source.of_file(path).read(reading)
         note(*(f"{path}: {line}" for line in opened.notes))
         return opened.values
     given = reading_from(argparse.Namespace(**vars(options) | {"names": None}))
     own = {key: getattr(given, key) for key in ("columns", "decimal", "encoding", "sheet")}
-    opened = opening.Source.of_file(path).read(replace(reading, **own), Opened())
+    opened = opening.Source.of_file(path).read(replace(reading, **own))
     note(*(about(path, line) for line in opened.notes))
     return opened.values
 

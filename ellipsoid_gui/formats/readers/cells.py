@@ -27,7 +27,7 @@ from ellipsoid_gui.formats.readers.signatures import moments
 from ellipsoid_gui.formats.tables import cell_names, columns, planes, roles, units
 from ellipsoid_gui.formats.tables.headers import Row
 from ellipsoid_gui.formats.tables.numerals import MISSING
-from ellipsoid_gui.formats.tables.reading import Kind, Opened, Table
+from ellipsoid_gui.formats.tables.reading import Kind, Log, Table
 from ellipsoid_gui.formats.tables.sheets import label_of
 from ellipsoid_gui.model.observed import Copy, Detail, Pose
 from ellipsoid_gui.model.problem import Container
@@ -65,32 +65,32 @@ class Contents:
     projected: bool  # whether they were seen from above
 
 
-def read(table: Table, cloud_of: Callable[[Table], Cloud], opened: Opened) -> Contents:
+def read(table: Table, cloud_of: Callable[[Table], Cloud], log: Log) -> Contents:
     table.need("a table of measured cells", "x", "y", "name")
     check_names(table)
     flat = planes.is_flat(table)
-    opened.notes += [planes.CONSTANT_Z] if flat and table.axes == "xyz" else []
+    log.notes += [planes.CONSTANT_Z] if flat and table.axes == "xyz" else []
     sizes = [] if flat else list(filter(table.__contains__, ("semi_axis_1", "radius")))
     others = nuclei.stated_unit(table, flat) or next(filter(None, map(table.unit, sizes)), "")
-    factors, unit = points.coordinate_unit(table, opened.notes, others, flat)
-    given = nuclei.Nuclei(table, factors, opened.notes, flat)
+    factors, unit = points.coordinate_unit(table, log.notes, others, flat)
+    given = nuclei.Nuclei(table, factors, log.notes, flat)
     if given.are_outlines and not flat:
         raise InputError(
             "in 3D, a nucleus needs a column for its third axis too; name it, or leave z out to "
             "see the cells from above",
             column="HEADER=nucleus_axis_3 or z=ignore",
         )
-    if opened.kind is Kind.POINTS and not _are_centers(table, cloud_of, flat, opened):
-        detail, cells = Detail.POINTS, _of_points(table, cloud_of(table), factors, opened)
+    if log.kind is Kind.POINTS and not _are_centers(table, cloud_of, flat, log):
+        detail, cells = Detail.POINTS, _of_points(table, cloud_of(table), factors, log)
         has_labels = any(role in table for role in ("field", *columns.GROUPING, "nucleus_x"))
         for name, row in table.by_cell() if given or has_labels else ():
             given.add(name, row)
     else:
-        detail, cells = _of_rows(table, factors, given, flat, opened)
+        detail, cells = _of_rows(table, factors, given, flat, log)
     give_nuclei(cells, given)
     if not flat:
         placed = ((own.place, cells[n].copies) for n, own in table.labels.items() if n in cells)
-        planes.check_unmixed(placed, opened)
+        planes.check_unmixed(placed, log)
     return Contents(detail, unit, cells, table.labels, flat)
 
 
@@ -130,9 +130,7 @@ def check_names(table: Table) -> None:
         )
 
 
-def _are_centers(
-    table: Table, cloud_of: Callable[[Table], Cloud], flat: bool, opened: Opened
-) -> bool:
+def _are_centers(table: Table, cloud_of: Callable[[Table], Cloud], flat: bool, log: Log) -> bool:
     """Whether each row is a copy of its own, and no point of one. Repeats do not count."""
     has_nuclei = nuclei.axis_roles(table, flat) or table.reading.nucleus is not None
     most = _MOST_CENTERS if flat or has_nuclei else 2
@@ -142,7 +140,7 @@ def _are_centers(
     as_points = table.reading.kind is Kind.POINTS or np.isfinite(cloud.starts).any()
     if table.sheet.format.objects and not as_points and "homolog" not in table:
         if (usual := np.median(list(map(len, cloud.rows_of)))) > _MOST_CENTERS:
-            opened.doubt(
+            log.doubt(
                 f"a cell has about {usual:.0f} objects of one chromosome, and each would be a copy "
                 "of it; say so if they are points of one copy, or which column tells cells apart",
                 kind="points",
@@ -159,7 +157,7 @@ def _are_centers(
                 return True
         elif np.median(sizes) <= most:
             return True
-    repeats.check_points(int(repeated.sum()), len(repeated), opened)
+    repeats.check_points(int(repeated.sum()), len(repeated), log)
     return False
 
 
@@ -180,7 +178,7 @@ def _are_plainly_centers(table: Table, most: int) -> bool:
     return are_few(islice(table.by_cell(), len(table.sheet.sample))) and are_few(table.named_rows)
 
 
-def _of_points(table: Table, cloud: Cloud, factors: Floats, opened: Opened) -> dict[str, Cell]:
+def _of_points(table: Table, cloud: Cloud, factors: Floats, log: Log) -> dict[str, Cell]:
     check_count(len(cloud.cells))
     table.use(*clouds.ROLES)
     cells, regions = {trace.cell: Cell() for trace in cloud.traces}, []
@@ -188,7 +186,7 @@ def _of_points(table: Table, cloud: Cloud, factors: Floats, opened: Opened) -> d
     for name, traces in cloud.cells.items():
         names, cell = points.copy_names(table, cloud, traces), cells[name]
         if name == richest and names:  # where merged cells or homologs show best
-            merging.check_points(table, cloud, {k: g for k, (_, g) in names.items()}, opened)
+            merging.check_points(table, cloud, {k: g for k, (_, g) in names.items()}, log)
         loose = defaultdict(list)
         for k in (*names, *(k for k in traces if k not in names)):
             if not len(found := factors * cloud.points[cloud.rows_of[k]]):
@@ -202,19 +200,19 @@ def _of_points(table: Table, cloud: Cloud, factors: Floats, opened: Opened) -> d
             else:
                 cell.copies.append(Copy(*names[k], found))
         cell.loose = {chromosome: np.concatenate(parts) for chromosome, parts in loose.items()}
-    if not opened.questioned:
-        merging.check_numbers_of_points(table, cloud, opened)
+    if not log.questioned:
+        merging.check_numbers_of_points(table, cloud, log)
     if regions:
         reason = f"{len(regions):,} traces are of a short region, not of a whole territory"
         if not any(cell.copies for cell in cells.values()):
             raise InputError(
                 f"all {reason} ({some(regions, 3)}); to use them, keep them", keep="all"
             )
-        opened.notes.append(
+        log.notes.append(
             Note("short-regions", f"{reason}, and belong to no copy: {some(regions)}.")
         )
     if skipped := sum(cloud.skipped.values()):
-        opened.notes.append(points.passed_over(skipped, "a coordinate"))
+        log.notes.append(points.passed_over(skipped, "a coordinate"))
     return cells
 
 
@@ -235,19 +233,19 @@ def copy_namer(table: Table, rows: Iterable[Row]) -> Callable[[Row], tuple[str, 
 
 
 def _of_rows(
-    table: Table, factors: Floats, given: nuclei.Nuclei, flat: bool, opened: Opened
+    table: Table, factors: Floats, given: nuclei.Nuclei, flat: bool, log: Log
 ) -> tuple[Detail, dict[str, Cell]]:
     """A row is a copy, or if it is named so, the nucleus. In 2D, a shape counts as its centre."""
     sized = "semi_axis_1" in table or "radius" in table or moments.has_tensor(table)
     solid = not flat or (table.axes == "xyz" and "semi_axis_2" in table and "semi_axis_3" in table)
-    reader = territory_rows.Rows(table, opened.notes) if sized and solid else None
+    reader = territory_rows.Rows(table, log.notes) if sized and solid else None
     rows: dict[str, list[Row]] = defaultdict(list)
     named = table.named_rows
     for name, row in named:
         rows[name].append(row)
         given.add(name, row)
         check_count(len(rows))
-    merging.check_rows(table, rows, named, opened)
+    merging.check_rows(table, rows, named, log)
     copy_name, axes = copy_namer(table, (row for _, row in named)), "xy" if flat else "xyz"
     cells, skipped = {name: Cell() for name in rows}, Counter[str]()
     for cell, row in ((cells[name], row) for name, own in rows.items() for row in own):
@@ -270,9 +268,9 @@ def _of_rows(
             skipped["a chromosome" if placed else "a coordinate"] += 1
         else:
             cell.copies.append(Copy(name, chromosome, center[None], stretch))
-    opened.notes += [points.passed_over(n, what) for what, n in skipped.items() if n]
+    log.notes += [points.passed_over(n, what) for what, n in skipped.items() if n]
     if not given and _take_sizes_as_nuclei(list(cells.values())):
-        opened.notes.append(
+        log.notes.append(
             Note(
                 "axes-of-nuclei",
                 "All rows of a cell have the same axes, so those are its nucleus's.",
@@ -283,7 +281,7 @@ def _of_rows(
         return Detail.CENTERS, cells
     whole = [copy.stretch is not None for cell in cells.values() for copy in cell.copies]
     if any(whole) and not all(whole):
-        opened.notes.append(
+        log.notes.append(
             Note("centres-only", "Some territories have no size, so only the centres are used.")
         )
     return Detail.SHAPES if whole and all(whole) else Detail.CENTERS, cells

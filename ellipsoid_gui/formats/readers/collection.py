@@ -11,7 +11,7 @@ from ellipsoid_gui.formats.readers import repeats
 from ellipsoid_gui.formats.readers.cells import Cell, Contents
 from ellipsoid_gui.formats.tables import assemblies, chromosome_option
 from ellipsoid_gui.formats.tables.cell_names import Labels
-from ellipsoid_gui.formats.tables.reading import Opened, Table
+from ellipsoid_gui.formats.tables.reading import Log, Table
 from ellipsoid_gui.model.observed import Detail, Place
 
 
@@ -26,8 +26,8 @@ class Batch(NamedTuple):
 
 
 class Collection:
-    def __init__(self, opened: Opened) -> None:
-        self._opened, self._twins = opened, repeats.Twins()
+    def __init__(self, log: Log) -> None:
+        self._log, self._twins = log, repeats.Twins()
         self._assemblies: dict[str, str] = {}  # by file
         self._waiting: dict[str, list[Batch]] = {}  # files, by the name that they share
 
@@ -42,7 +42,7 @@ class Collection:
         assemblies.agreed(self._assemblies)
         copies = {name: cell.copies for name, cell in batch.contents.cells.items()}
         is_reduced = batch.contents.detail in (Detail.RADII, Detail.SHELLS)
-        (self._twins.check_whole if is_reduced else self._twins.check)(file, copies, self._opened)
+        (self._twins.check_whole if is_reduced else self._twins.check)(file, copies, self._log)
         option = table.reading.chromosome
         if (shared := chromosome_option.shared_name(option, batch.prefix)) is None:
             return [batch]
@@ -71,7 +71,7 @@ class Collection:
                             "the same cells; open them apart"
                         )
             if len(files) > 1:
-                self._opened.notes.append(Note("joined-files", f"{names} hold the same cells."))
+                self._log.notes.append(Note("joined-files", f"{names} hold the same cells."))
             yield files[0]._replace(
                 prefix=shared, contents=replace(first, cells=cells, labels=labels)
             )

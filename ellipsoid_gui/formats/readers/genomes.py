@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import replace
 from itertools import islice
+from typing import NamedTuple
 
 from ellipsoid_gui.base import limits
 from ellipsoid_gui.base.checks import choice
@@ -11,10 +12,12 @@ from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.formats.readers import homologs, intervals, plausibility, sequences, values
 from ellipsoid_gui.formats.readers.sequences import Lengths
 from ellipsoid_gui.formats.tables import units
-from ellipsoid_gui.formats.tables.reading import Opened, Reading, Table
+from ellipsoid_gui.formats.tables.reading import Log, Reading, Table
 from ellipsoid_gui.model.chromosomes import name_key, short_name
+from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.genome import human, karyotype, organisms
-from ellipsoid_gui.model.problem import check_count
+from ellipsoid_gui.model.measurements import Values
+from ellipsoid_gui.model.problem import Container, check_count
 
 _SURELY_BASE_PAIRS = 100_000
 
@@ -33,15 +36,24 @@ def base_pairs_per_unit(table: Table, role: str = "length") -> float:
     return 1.0
 
 
-def read(table: Table, opened: Opened) -> None:
-    """Fills in the karyotype."""
-    reading, notes = table.reading, opened.notes
+class Listed(NamedTuple):
+    """The chromosomes of a genome or of a table of territories, and what else that holds."""
+
+    karyotype: list[karyotype.Chromosome]
+    values: Values
+    nucleus: Container | None = None  # from a row of that name
+    cell: Configuration | None = None  # if the table has centres, or is one of our own
+    sex_is_chosen: bool = False  # among the copies that a phased genome lists
+
+
+def read(table: Table, log: Log) -> Listed:
+    reading, notes = table.reading, log.notes
     copy_of: dict[str, str] = {}
     if "sequence_role" in table:
         listed, kept = _reported(table)
         lengths = listed
     else:
-        listed = _lengths(table, opened)
+        listed = _lengths(table, log)
         lengths = sequences.joined(listed, notes)
         copy_of = homologs.in_genome(lengths)
         if 2 * sum(lengths[name] for name in copy_of) <= sum(lengths.values()):
@@ -57,22 +69,22 @@ def read(table: Table, opened: Opened) -> None:
         )
     check_count(len(kept))
     _note_left_out([name for name in lengths if name not in kept], lengths, notes)
-    if copy_of:
-        kept -= _spare_sex_chromosomes(kept, copy_of, reading, opened)
+    spare = _spare_sex_chromosomes(kept, copy_of, reading, log) if copy_of else set()
+    kept -= spare
     short = {short_name(name): name for name in kept}
     written = short if len(short) == len(kept) else {name: name for name in kept}
     ordered = {name: lengths[written[name]] for name in sequences.ordered(list(written))}
-    opened.karyotype = organisms.diploid(ordered, reading.density)
+    chromosomes = organisms.diploid(ordered, reading.density)
     if copy_of:
         groups = {name: short_name(copy_of.get(written[name], name)) for name in written}
-        opened.karyotype = [replace(c, copies=1, group=groups[c.name]) for c in opened.karyotype]
+        chromosomes = [replace(c, copies=1, group=groups[c.name]) for c in chromosomes]
         notes.append(
             Note(
                 "phased-assembly",
                 "The assembly lists both homologs, so each sequence is one territory.",
             )
         )
-    elif not all(karyotype.sex_chromosomes(opened.karyotype)):
+    elif not all(karyotype.sex_chromosomes(chromosomes)):
         notes.append(
             Note(
                 "no-sex-chromosomes",
@@ -87,11 +99,14 @@ def read(table: Table, opened: Opened) -> None:
             f"{reading.density or human.UM3_PER_MBP:g} µm³ per Mbp.",
         ),
     )
+    found = Values()
     if "sequence_role" not in table and not intervals.are_bins(table):
         rows = ((table.text(row, "name"), row) for row in islice(table, limits.MAX_BODIES))
-        opened.values = values.spare(table, rows, notes)
+        found = values.spare(table, rows, notes)
     if not reading.keep:
-        plausibility.check_genome(ordered, sum(lengths.values()), opened)
+        count = len({each.chromosome for each in chromosomes})
+        plausibility.check_genome(ordered, count, sum(lengths.values()), log)
+    return Listed(chromosomes, found, sex_is_chosen=bool(spare))
 
 
 def _wanted(reading: Reading, lengths: Lengths, listed: Lengths) -> set[str]:
@@ -106,7 +121,7 @@ def _wanted(reading: Reading, lengths: Lengths, listed: Lengths) -> set[str]:
 
 
 def _spare_sex_chromosomes(
-    kept: set[str], copy_of: dict[str, str], reading: Reading, opened: Opened
+    kept: set[str], copy_of: dict[str, str], reading: Reading, log: Log
 ) -> set[str]:
     """A phased list may have X and Y from each parent, since it names all that could be there."""
     copies = defaultdict(list)
@@ -117,10 +132,9 @@ def _spare_sex_chromosomes(
         return set()
     if not copies["y"]:  # Z comes from the father, and W from the mother
         first, second = first[::-1], second[::-1]
-    opened.sex_is_chosen = True
     sex = choice(human.Sex, reading.changes.sex or human.Sex.XY, "sex")
     spare = [first[1], *second[:-1]] if sex is human.Sex.XY else second
-    opened.notes.append(
+    log.notes.append(
         Note(
             "spare-sex-chromosomes",
             f"The file lists more sex chromosomes than a cell has. Left out: {some(spare)}. "
@@ -131,10 +145,10 @@ def _spare_sex_chromosomes(
     return set(spare)
 
 
-def _lengths(table: Table, opened: Opened) -> dict[str, float]:
+def _lengths(table: Table, log: Log) -> dict[str, float]:
     """In bp, by name."""
     if intervals.are_given(table) and ("length" not in table or intervals.are_bins(table)):
-        return _largest_ends(table, opened)
+        return _largest_ends(table, log)
     table.need("a genome", "name", "length")
     factor, lengths = base_pairs_per_unit(table), {}
     for row in table:
@@ -144,11 +158,11 @@ def _lengths(table: Table, opened: Opened) -> dict[str, float]:
             raise InputError(f"line {row[0]}: {fault}")
         lengths[name] = factor * table.positive(row, "length")
     if intervals.are_given(table):
-        _compare_with_ends(table, lengths, opened)
+        _compare_with_ends(table, lengths, log)
     return lengths
 
 
-def _largest_ends(table: Table, opened: Opened) -> dict[str, float]:
+def _largest_ends(table: Table, log: Log) -> dict[str, float]:
     factor, spans = base_pairs_per_unit(table, "end"), defaultdict(list)
     for row in table:
         if not (name := table.text(row, "name")):
@@ -156,12 +170,12 @@ def _largest_ends(table: Table, opened: Opened) -> dict[str, float]:
         spans[name].append((intervals.of_row(table, row)[0], table.positive(row, "end")))
     ends = {name: max(end for _, end in each) for name, each in spans.items()}
     if (share := sum(map(intervals.covered, spans.values())) / sum(ends.values())) < 0.5:
-        opened.doubt(
+        log.doubt(
             f"the rows cover only {share:.1%} of their chromosomes, as genes or peaks do, so they "
             "do not tell how long those are; open the genome's chrom.sizes"
         )
     if (count := sum(map(len, spans.values()))) > len(spans):
-        opened.notes.append(
+        log.notes.append(
             Note(
                 "stretches",
                 f"The {count:,} rows are stretches of {len(spans):,} sequences, each of which is "
@@ -171,14 +185,14 @@ def _largest_ends(table: Table, opened: Opened) -> dict[str, float]:
     return {name: factor * end for name, end in ends.items()}
 
 
-def _compare_with_ends(table: Table, lengths: Lengths, opened: Opened) -> None:
+def _compare_with_ends(table: Table, lengths: Lengths, log: Log) -> None:
     rows = [row for row in table if table.has(row, "start") and table.has(row, "end")]
     factor = units.IN_BASE_PAIRS[units.sequence_unit(table.unit("end")) or "bp"]
     spanned = factor * sum(table.number(row, "end") - table.number(row, "start") for row in rows)
     stated = sum(lengths[table.text(row, "name")] for row in rows)
     length, start, end = map(table.title, ("length", "start", "end"))
     if abs(spanned - stated) > 0.01 * stated:
-        opened.notes.append(
+        log.notes.append(
             Note(
                 "contradicting-lengths",
                 f"The file contradicts itself: {length} gives {stated / 1e6:,.4g} Mbp, which was "

@@ -14,7 +14,7 @@ from ellipsoid_gui.formats.readers import repeats
 from ellipsoid_gui.formats.readers.clouds import Cloud
 from ellipsoid_gui.formats.tables import cell_names, columns
 from ellipsoid_gui.formats.tables.headers import Row
-from ellipsoid_gui.formats.tables.reading import Opened, Table
+from ellipsoid_gui.formats.tables.reading import Log, Table
 from ellipsoid_gui.formats.tables.roles import IGNORED
 
 _CELL_WORDS = re.compile(
@@ -81,7 +81,7 @@ def _splits(title: str, labels: Ints, cloud: Cloud, rows: Ints, chromosomes: Int
     return apart and not _are_stretches(starts, copies, parts)
 
 
-def check_points(table: Table, cloud: Cloud, groups: dict[int, str], opened: Opened) -> None:
+def check_points(table: Table, cloud: Cloud, groups: dict[int, str], log: Log) -> None:
     """`groups` has the chromosome of each of one cell's copies, by trace."""
     traces = list(groups)
     rows, sizes = cloud.rows(traces), [len(cloud.rows_of[k]) for k in traces]
@@ -92,16 +92,16 @@ def check_points(table: Table, cloud: Cloud, groups: dict[int, str], opened: Ope
         if _splits(_words(table, k), labels[rows], cloud, rows, chromosomes)
     ]
     if asked:
-        _ask(table, asked, "points", opened)
+        _ask(table, asked, "points", log)
     elif (share := _repeated(cloud.starts[rows], cloud.trace_of[rows])) > _REPEATED:
-        opened.doubt(
+        log.doubt(
             f"{share:.0%} of the points repeat a position of their own chromosome copy, so "
             "homologs, cells or models are probably merged; a column must tell them apart",
             column="HEADER=homolog or HEADER=cell",
         )
 
 
-def check_territories(table: Table, rows: list[Row], names: list[str], opened: Opened) -> None:
+def check_territories(table: Table, rows: list[Row], names: list[str], log: Log) -> None:
     """Rows with one name become homologs, which is wrong if a column puts them in two cells."""
     asked = []
     for k in table.label_columns(filter(None, table.roles)):
@@ -113,10 +113,10 @@ def check_territories(table: Table, rows: list[Row], names: list[str], opened: O
         if few and (parts_a_name or _CELL_WORDS.search(_words(table, k))):
             asked.append(k)
     if asked:
-        _ask(table, asked, "rows", opened)
+        _ask(table, asked, "rows", log)
 
 
-def check_groups(table: Table, cells: Mapping[str, Sequence[Row]], opened: Opened) -> None:
+def check_groups(table: Table, cells: Mapping[str, Sequence[Row]], log: Log) -> None:
     """A group is one of homologs. One that holds whole cells is that of an experiment."""
     if "group" not in table or table.was_chosen("group"):
         return
@@ -130,7 +130,7 @@ def check_groups(table: Table, cells: Mapping[str, Sequence[Row]], opened: Opene
     is_chromosome = columns.role_of(table.title("name")) == "chromosome"
     is_shared = all(len({group for _, group in each}) == 1 for each in own)
     if len(pairs) > len(names) or (is_chromosome and is_shared and len(names) > 1):
-        _ask(table, [table.places["group"]], "rows", opened)
+        _ask(table, [table.places["group"]], "rows", log)
 
 
 def _numbered(labels: Sequence[object]) -> Ints:
@@ -144,7 +144,7 @@ def _stands_between(labels: Ints, cells: Ints) -> bool:
     return bool(2 * np.count_nonzero(changes & ends) > np.count_nonzero(changes))
 
 
-def _check_blocks(table: Table, cells: Ints, copies: Ints, opened: Opened) -> None:
+def _check_blocks(table: Table, cells: Ints, copies: Ints, log: Log) -> None:
     """Numbers can also start again with no column to show it, as in files that were joined."""
     blocks = np.concatenate([[0], np.cumsum(np.diff(cells) != 0)])
     if IGNORED in table.roles or _count(cells) < 3 or blocks[-1] + 1 == _count(cells):
@@ -152,14 +152,14 @@ def _check_blocks(table: Table, cells: Ints, copies: Ints, opened: Opened) -> No
     kinds = np.bincount(blocks[np.unique(_codes(blocks, copies), return_index=True)[1]])
     whole = np.mean(kinds > 1) > 0.9 or np.mean(np.bincount(blocks) == 2) > 0.9
     if whole and _count(blocks, copies) > 1.2 * _count(cells, copies):
-        opened.doubt(
+        log.doubt(
             "the cells' numbers start again further down, with the same chromosomes, so different "
             "cells are probably merged; add a column that tells them apart",
             column="HEADER=field",
         )
 
 
-def check_numbers_of_rows(table: Table, named: Sequence[tuple[str, Row]], opened: Opened) -> None:
+def check_numbers_of_rows(table: Table, named: Sequence[tuple[str, Row]], log: Log) -> None:
     """Looks in all cells for a column under which their numbers start again. A row is a copy."""
     if not named or not cell_names.places(table.roles):
         return
@@ -177,22 +177,22 @@ def check_numbers_of_rows(table: Table, named: Sequence[tuple[str, Row]], opened
         ):
             asked.append(k)
     if asked:
-        _ask(table, asked, "rows", opened)
+        _ask(table, asked, "rows", log)
     else:
-        _check_blocks(table, cells, copies, opened)
+        _check_blocks(table, cells, copies, log)
 
 
 def check_rows(
-    table: Table, cells: Mapping[str, list[Row]], named: Sequence[tuple[str, Row]], opened: Opened
+    table: Table, cells: Mapping[str, list[Row]], named: Sequence[tuple[str, Row]], log: Log
 ) -> None:
     """All the questions about many cells with a row a copy. `named` is in the file's order."""
     richest = max(cells.values(), key=len, default=[])
-    check_territories(table, richest, [table.text(row, "name") for row in richest], opened)
-    check_groups(table, cells, opened)
+    check_territories(table, richest, [table.text(row, "name") for row in richest], log)
+    check_groups(table, cells, log)
     if "x" in table:
-        repeats.check_rows(table, cells, opened)
-    if not opened.questioned:
-        check_numbers_of_rows(table, named, opened)
+        repeats.check_rows(table, cells, log)
+    if not log.questioned:
+        check_numbers_of_rows(table, named, log)
 
 
 def _gathers(labels: Ints, cells: Ints, rows: list[Row], column: int) -> bool:
@@ -209,7 +209,7 @@ def _traces(cloud: Cloud) -> tuple[Ints, Ints]:
     return cells[cloud.trace_of], _numbered([trace[1:] for trace in cloud.traces])[cloud.trace_of]
 
 
-def check_numbers_of_points(table: Table, cloud: Cloud, opened: Opened) -> None:
+def check_numbers_of_points(table: Table, cloud: Cloud, log: Log) -> None:
     """Looks in all cells for a column under which their numbers start again."""
     if len(cloud.cells) < 2:
         return
@@ -221,20 +221,20 @@ def check_numbers_of_points(table: Table, cloud: Cloud, opened: Opened) -> None:
         and _count(cloud.trace_of, labels) > _count(cloud.trace_of)
     ]
     if asked:
-        _ask(table, asked, "points", opened)
+        _ask(table, asked, "points", log)
     else:
-        _check_blocks(table, cells, _codes(copies, np.nan_to_num(cloud.starts)), opened)
+        _check_blocks(table, cells, _codes(copies, np.nan_to_num(cloud.starts)), log)
 
 
 def _words(table: Table, column: int) -> str:
     return columns.split(table.sheet.header[column])[0]
 
 
-def _ask(table: Table, asked: list[int], what: str, opened: Opened) -> None:
-    opened.questioned = asked
+def _ask(table: Table, asked: list[int], what: str, log: Log) -> None:
+    log.questioned = asked
     titles = " and ".join(quoted(table.sheet.title(k)) for k in asked[:5])
     number = asked[0] + 1
-    opened.doubt(
+    log.doubt(
         f"{titles} could split the {what} into cells or homologs; say what such a column holds, "
         "or leave it out",
         column=f"{number}=cell, {number}=field, {number}=condition, {number}=homolog or "

@@ -14,8 +14,9 @@ from ellipsoid_gui.formats.readers import clouds, homologs, merging, plausibilit
 from ellipsoid_gui.formats.readers.clouds import Cloud
 from ellipsoid_gui.formats.tables import assemblies, columns, units
 from ellipsoid_gui.formats.tables.numerals import MISSING
-from ellipsoid_gui.formats.tables.reading import Opened, Table
+from ellipsoid_gui.formats.tables.reading import Log, Table
 from ellipsoid_gui.model.chromosomes import natural_order, short_name
+from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.measurements import Measurement
 from ellipsoid_gui.model.problem import Body, check_count
 
@@ -27,10 +28,10 @@ _NO_COPY = {"unassigned", "unknown", "unphased", "noise", "-1"}
 _MAMMALS = re.compile(r"(?<![a-z])(grc[hmr]|hg|mm|rn|chm|hs)\d|t2t|human|mouse", re.I)
 
 
-def read(table: Table, cloud: Cloud, opened: Opened) -> None:
-    """Fills in the cells, and the configuration of the chosen one."""
+def read(table: Table, cloud: Cloud, log: Log) -> Configuration:
+    """The cell that was chosen, or the only one."""
     sizes = Counter({cell: cloud.size(traces) for cell, traces in cloud.cells.items()})
-    fit_cell(table, cloud, opened.choose_cell(sizes, table.reading.cell, "points"), opened)
+    return fit_cell(table, cloud, log.choose_cell(sizes, table.reading.cell, "points"), log)
 
 
 def passed_over(rows: int, lacking: str) -> Note:
@@ -39,21 +40,21 @@ def passed_over(rows: int, lacking: str) -> Note:
     return Note("incomplete-rows", f"{rows:,} rows lack {lacking}, and were passed over.")
 
 
-def fit_cell(table: Table, cloud: Cloud, cell: str, opened: Opened) -> None:
-    """Fills in the configuration and the notes of one of `cloud.cells`."""
-    notes, traces = opened.notes, cloud.cells[cell]
+def fit_cell(table: Table, cloud: Cloud, cell: str, log: Log) -> Configuration:
+    """One of `cloud.cells`, with an ellipsoid for each of its copies."""
+    notes, traces = log.notes, cloud.cells[cell]
     table.use(*clouds.ROLES)
     names = copy_names(table, cloud, traces)
     if not names:
         raise InputError("no point is assigned to a chromosome copy")
-    merging.check_points(table, cloud, {k: group for k, (_, group) in names.items()}, opened)
+    merging.check_points(table, cloud, {k: group for k, (_, group) in names.items()}, log)
     if (
         table.chromosome
         and table.sheet.format.objects
         and len(names) == 1
         and not table.reading.kind
     ):
-        opened.doubt(
+        log.doubt(
             "all objects would be points of one copy of their chromosome; say so if they are, or "
             "which column tells cells apart",
             kind="points",
@@ -84,16 +85,18 @@ def fit_cell(table: Table, cloud: Cloud, cell: str, opened: Opened) -> None:
     every = -(-len(owners) // limits.MAX_SHOWN_POINTS)
     found = Measurement(placement, np.concatenate(points)[::every], owners[::every])
     whole = fits.moments(factor * cloud.points[cloud.rows(traces)])
-    opened.configuration = fits.measured_cell(bodies, found, whole, unit, table.reading.volume)
+    measured = fits.measured_cell(bodies, found, whole, unit, table.reading.volume)
     fitted = f"{len(copies)} chromosome copies were fitted to {len(owners):,} points."
     notes.insert(
         0, Note("cell-summary", f"Cell {cell}: {fitted}" if len(cloud.cells) > 1 else fitted)
     )
     plausibility.check_cell(
-        opened,
+        measured.problem,
+        log,
         sparse=bool(np.median([len(cloud.rows_of[k]) for k in names]) < _SPARSE),
         in_micrometres=unit != MODEL_UNITS and table.reading.volume is None,
     )
+    return measured
 
 
 def _rows_without_coordinates(cloud: Cloud, cell: str) -> int:

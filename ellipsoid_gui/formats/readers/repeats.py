@@ -10,14 +10,14 @@ from ellipsoid_gui.base.errors import quoted, some
 from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.formats.readers.clouds import Cloud
 from ellipsoid_gui.formats.tables.headers import Row
-from ellipsoid_gui.formats.tables.reading import Opened, Table
+from ellipsoid_gui.formats.tables.reading import Log, Table
 from ellipsoid_gui.model.observed import Copy
 
 _FEWEST_TO_TELL = 4  # radial positions, which in two files could be equal by chance
 _BY_CHANCE = 0.1  # of the points, which can coincide where they are rounded to voxels
 
 
-def check_rows(table: Table, cells: Mapping[str, Sequence[Row]], opened: Opened) -> None:
+def check_rows(table: Table, cells: Mapping[str, Sequence[Row]], log: Log) -> None:
     """A row is a copy. Two marked as homologs may share a centre, but not in most cells."""
     repeats, fused, count, axes = [], 0, 0, table.axes
     for rows in cells.values():
@@ -37,12 +37,12 @@ def check_rows(table: Table, cells: Mapping[str, Sequence[Row]], opened: Opened)
             places.add(place)
     if repeats:
         lines = some([f"line {line} repeats line {known}" for line, known in sorted(repeats)], 3)
-        opened.doubt(
+        log.doubt(
             f"{len(repeats):,} of {count:,} rows repeat another's cell, chromosome and centre "
             f"({lines}), and would count as homologs at no distance; delete the repeats"
         )
     elif 4 * fused > count:
-        opened.doubt(
+        log.doubt(
             f"{fused:,} of {count:,} copies have the very centre of their homolog, so rows are "
             "probably repeated; delete the repeats"
         )
@@ -57,12 +57,12 @@ def of_points(cloud: Cloud) -> NDArray[np.bool]:
     return repeated
 
 
-def check_points(repeated: int, count: int, opened: Opened) -> None:
+def check_points(repeated: int, count: int, log: Log) -> None:
     fact = f"{repeated:,} of {count:,} points repeat another of their chromosome copy"
     if repeated > _BY_CHANCE * count:
-        opened.doubt(f"{fact}, so rows probably stand twice; delete the repeats")
+        log.doubt(f"{fact}, so rows probably stand twice; delete the repeats")
     elif repeated:
-        opened.notes.append(Note("repeated-points", f"{fact}, and count twice."))
+        log.notes.append(Note("repeated-points", f"{fact}, and count twice."))
 
 
 class Twins:
@@ -71,19 +71,19 @@ class Twins:
     def __init__(self) -> None:
         self._first: dict[bytes, tuple[str, str]] = {}  # a file and its cell
 
-    def check_whole(self, file: str, cells: Mapping[str, Sequence[Copy]], opened: Opened) -> None:
+    def check_whole(self, file: str, cells: Mapping[str, Sequence[Copy]], log: Log) -> None:
         """For radial positions, which in single cells often agree by chance."""
         copies = [copy for own in cells.values() for copy in own]
         text = repr(sorted((copy.chromosome, float(copy.points[0, 0])) for copy in copies))
         mark = hashlib.sha256(text.encode()).digest()
         if mark in self._first and len(copies) > _FEWEST_TO_TELL:
-            opened.doubt(
+            log.doubt(
                 f"it holds the same numbers as {self._first[mark][0]}, and they would count "
                 "twice; leave one of them out"
             )
         self._first.setdefault(mark, (file, ""))
 
-    def check(self, file: str, cells: Mapping[str, Sequence[Copy]], opened: Opened) -> None:
+    def check(self, file: str, cells: Mapping[str, Sequence[Copy]], log: Log) -> None:
         marks, sizes = {}, {}
         for name, copies in cells.items():
             if copies:
@@ -92,7 +92,7 @@ class Twins:
                 sizes[name] = len(points)
         # One cell many times over can be looked at. It is the test that refuses it.
         if len(set(marks.values())) == 1 < len(marks):
-            opened.notes.append(Note("identical-cells", f"All cells of {file} are identical."))
+            log.notes.append(Note("identical-cells", f"All cells of {file} are identical."))
             marks = dict([marks.popitem()])
         twins = {}
         for name, mark in marks.items():
@@ -101,7 +101,7 @@ class Twins:
             self._first.setdefault(mark, (file, name))
         if any(sizes[name] > 1 for name in twins) or len(twins) > _BY_CHANCE * len(marks):
             name, (other, original) = next(iter(twins.items()))
-            opened.doubt(
+            log.doubt(
                 f"{len(twins):,} of {len(marks):,} cells repeat the coordinates of another, and "
                 f"would count twice: {quoted(name or 'the first')} is identical to "
                 f"{quoted(original or 'that')} of {other}; leave the repeats out"

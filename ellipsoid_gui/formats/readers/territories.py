@@ -13,21 +13,22 @@ from ellipsoid_gui.base.errors import InputError, at, quoted, some
 from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.formats.native import json_text
 from ellipsoid_gui.formats.readers import merging, plausibility, repeats, values
+from ellipsoid_gui.formats.readers.genomes import Listed
 from ellipsoid_gui.formats.readers.signatures import segmentations
 from ellipsoid_gui.formats.readers.territory_rows import YES, Rows
 from ellipsoid_gui.formats.tables.headers import Row
-from ellipsoid_gui.formats.tables.reading import Opened, Table
+from ellipsoid_gui.formats.tables.reading import Log, Table
 from ellipsoid_gui.geometry.nuclei import Shape
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.genome import human, karyotype
 from ellipsoid_gui.model.genome.karyotype import Chromosome
-from ellipsoid_gui.model.measurements import Measurement
+from ellipsoid_gui.model.measurements import Measurement, Values
 from ellipsoid_gui.model.problem import Body, Container, Problem
 from ellipsoid_gui.model.settings import Settings
 
 
-def _rows_of_one_cell(table: Table, opened: Opened) -> list[Row]:
+def _rows_of_one_cell(table: Table, log: Log) -> list[Row]:
     counts: Counter[str] = Counter()
     rows, wanted = [], table.reading.cell
     for cell, row in table.by_cell():
@@ -36,7 +37,7 @@ def _rows_of_one_cell(table: Table, opened: Opened) -> list[Row]:
             rows.append((cell, row))
         if counts[cell] > limits.MAX_BODIES:
             raise InputError(f"the table has more than the limit of {limits.MAX_BODIES:,} rows")
-    chosen = opened.choose_cell(counts, wanted, "rows")
+    chosen = log.choose_cell(counts, wanted, "rows")
     return [row for cell, row in rows if cell == chosen]
 
 
@@ -69,18 +70,18 @@ def _paired(chromosomes: list[Chromosome], homologs: list[str]) -> list[Chromoso
     return paired
 
 
-def read(table: Table, opened: Opened, frames: dict[str, Floats] | None = None) -> None:
-    """Fills in the karyotype; or, where the table has centres or a nucleus, the configuration.
+def read(table: Table, log: Log, frames: dict[str, Floats] | None = None) -> Listed:
+    """Its chromosomes; and where the table has centres or a nucleus, the whole cell.
 
     `frames` are the rotations from a table of eigenvectors, by name.
     """
-    reader, rows = Rows(table, opened.notes), _rows_of_one_cell(table, opened)
-    names = _names(table, rows, opened.notes)
-    opened.karyotype = list(map(reader.chromosome, rows, names))
+    reader, rows = Rows(table, log.notes), _rows_of_one_cell(table, log)
+    names = _names(table, rows, log.notes)
+    chromosomes = list(map(reader.chromosome, rows, names))
     if "copies" in table and (
         lines := [str(row[0]) for row in rows if not table.has(row, "copies")]
     ):
-        opened.notes.append(
+        log.notes.append(
             Note(
                 "one-copy-taken",
                 f"One copy was taken where no number is given: line {some(lines)}.",
@@ -91,51 +92,51 @@ def read(table: Table, opened: Opened, frames: dict[str, Floats] | None = None) 
             name for name, row in zip(names, rows, strict=True) if not table.has(row, "volume")
         ]
         if unsized:
-            opened.notes.append(
+            log.notes.append(
                 Note(
                     "volume-from-length",
                     f"Only {some(unsized)}, with no volume, took it from the length.",
                 )
             )
-    if absent := [each.name for each in opened.karyotype if not each.copies]:
-        opened.notes.append(Note("no-copies", f"Left out, with 0 copies: {some(absent)}."))
+    if absent := [each.name for each in chromosomes if not each.copies]:
+        log.notes.append(Note("no-copies", f"Left out, with 0 copies: {some(absent)}."))
+    nucleus, cell, spare = None, None, Values()
     if not reader.room:  # in our own tables, the other columns are results
-        merging.check_territories(table, rows, names, opened)
+        merging.check_territories(table, rows, names, log)
         if reader.place:
-            repeats.check_rows(table, {"": rows}, opened)
+            repeats.check_rows(table, {"": rows}, log)
         if (keys := [name.lower() for name in names]).count("nucleus") == 1 < len(rows):
             k = keys.index("nucleus")
-            opened.nucleus = _nucleus(
-                opened.karyotype.pop(k), table.has(rows.pop(k), "semi_axis_1")
-            )
+            nucleus = _nucleus(chromosomes.pop(k), table.has(rows.pop(k), "semi_axis_1"))
             used = "left out" if reader.place else "taken as the nucleus"
-            opened.notes.append(Note("nucleus-row", f"The row {quoted(names[k])} was {used}."))
-        opened.karyotype = _paired(opened.karyotype, [table.text(row, "homolog") for row in rows])
-        named = zip((each.name for each in opened.karyotype), rows, strict=True)
-        opened.values = values.spare(table, named, opened.notes)
-    bodies, placement = karyotype.bodies_of(opened.karyotype), None
+            log.notes.append(Note("nucleus-row", f"The row {quoted(names[k])} was {used}."))
+        chromosomes = _paired(chromosomes, [table.text(row, "homolog") for row in rows])
+        named = zip((each.name for each in chromosomes), rows, strict=True)
+        spare = values.spare(table, named, log.notes)
+    bodies, placement = karyotype.bodies_of(chromosomes), None
     if reader.place:
-        bodies = tuple(map(reader.body, rows, opened.karyotype))
+        bodies = tuple(map(reader.body, rows, chromosomes))
         poses = list(map(reader.center, rows)), [reader.rotation(row, frames) for row in rows]
-        placement = Placement(*map(np.array, (*poses, [c.semi_axes for c in opened.karyotype])))
+        placement = Placement(*map(np.array, (*poses, [c.semi_axes for c in chromosomes])))
     if reader.room:
-        opened.configuration = _with_own_nucleus(table, reader, rows[0], bodies, placement)
+        cell = _with_own_nucleus(table, reader, rows[0], bodies, placement)
     elif placement is not None:
-        opened.configuration = fits.measured_cell(
+        cell = fits.measured_cell(
             bodies,
             Measurement(placement),
             fits.joint_moments(placement),
             "µm",
             table.reading.volume,
         )
-        opened.notes.append(
+        log.notes.append(
             Note(
                 "fitted-nucleus",
                 "The table gives no nucleus, so one was fitted to all the territories.",
             )
         )
-        guessed = segmentations.UNIT_TAKEN in opened.notes and table.reading.volume is None
-        plausibility.check_cell(opened, in_micrometres=guessed)
+        guessed = segmentations.UNIT_TAKEN in log.notes and table.reading.volume is None
+        plausibility.check_cell(cell.problem, log, in_micrometres=guessed)
+    return Listed(chromosomes, spare, nucleus, cell)
 
 
 def _image_nucleus(table: Table) -> Container:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from ellipsoid_gui.base.errors import some
 from ellipsoid_gui.base.notes import Note
-from ellipsoid_gui.formats.tables.reading import Opened, Table
+from ellipsoid_gui.formats.tables.reading import Log, Table
 from ellipsoid_gui.model.observed import Copy, Place
 
 CONSTANT_Z = Note(
@@ -30,7 +30,7 @@ def is_flat(table: Table) -> bool:
     return rows - len(depths) > 1 or planes == {0} or (rows > 2 and len(planes) == 1)
 
 
-def check_unmixed(cells: Iterable[tuple[Place, list[Copy]]], opened: Opened) -> None:
+def check_unmixed(cells: Iterable[tuple[Place, list[Copy]]], log: Log) -> None:
     """In a 3D table, a condition or a replicate may still have been measured in 2D."""
     flat: dict[Place, int] = defaultdict(int)
     solid = set()
@@ -41,7 +41,7 @@ def check_unmixed(cells: Iterable[tuple[Place, list[Copy]]], opened: Opened) -> 
             solid |= {place} if len(set(depths)) > 1 else set()
     mixed = [place for place, count in flat.items() if place not in solid and count >= _SURELY_FLAT]
     if mixed:
-        opened.doubt(
+        log.doubt(
             f"z varies in other cells, but in none of {some([' '.join(p).strip() for p in mixed])}"
             ": 2D and 3D positions cannot be compared; leave z out, to see all from above",
             column="z=ignore",

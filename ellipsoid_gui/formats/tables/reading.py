@@ -1,4 +1,4 @@
-"""How a table is to be read, and what came of it."""
+"""How a table is to be read, the log of a reading, and the table whose columns have their roles."""
 
 import re
 from collections import Counter
@@ -17,10 +17,7 @@ from ellipsoid_gui.formats.tables import cell_names, chromosome_option, columns,
 from ellipsoid_gui.formats.tables.headers import Row
 from ellipsoid_gui.formats.tables.numerals import MISSING, Numerals
 from ellipsoid_gui.formats.tables.sheets import LineError, Sheet, label_of, text_of
-from ellipsoid_gui.model.configuration import Configuration
-from ellipsoid_gui.model.genome.karyotype import Changes, Chromosome
-from ellipsoid_gui.model.measurements import Values
-from ellipsoid_gui.model.population import Population
+from ellipsoid_gui.model.genome.karyotype import Changes
 from ellipsoid_gui.model.problem import Container
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
@@ -97,21 +94,15 @@ def _bare(cell: str) -> list[str]:
 
 
 @dataclass(eq=False)
-class Opened:
-    """Filled in as the reading goes, so that a preview has something to show even if it fails."""
+class Log:
+    """What a reading has found so far, which a preview can show even if the reading then fails."""
 
     kind: Kind | None = None
     table: "Table | None" = None
-    configuration: Configuration | None = None
-    karyotype: list[Chromosome] = field(default_factory=list)
-    population: Population | None = None  # where all its cells were read
-    values: Values = field(default_factory=Values)
     notes: list[Note] = field(default_factory=list)
     sheets: list[str] = field(default_factory=list)
     cells: dict[str, int] = field(default_factory=dict)  # each with its number of rows
     chosen_cell: str | None = None
-    nucleus: Container | None = None  # from a row of that name
-    sex_is_chosen: bool = False  # by the reader, among the copies that a phased genome lists
     anyway: bool = False  # as in the reading
     doubted: bool = False
     questioned: list[int] = field(default_factory=list)  # columns that may tell cells apart
@@ -149,11 +140,6 @@ class Opened:
             )
         self.chosen_cell = wanted
         return wanted
-
-    @property
-    def cell(self) -> Configuration:
-        assert self.configuration is not None
-        return self.configuration
 
 
 class Table:

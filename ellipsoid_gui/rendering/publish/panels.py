@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ellipsoid_gui.base.errors import InputError, at, quoted
 from ellipsoid_gui.formats import files, opening
-from ellipsoid_gui.formats.tables.reading import Opened, Reading
+from ellipsoid_gui.formats.tables.reading import Reading
 from ellipsoid_gui.measured.comparing import Comparison
 from ellipsoid_gui.measured.questions import Topic
 from ellipsoid_gui.model.history import History
@@ -64,7 +64,7 @@ class Specimen:
             study.population()  # which refuses a sweep
             return cls.of_population(summarise(study))
         source = opening.Source.of_file(path)
-        cell = source.read_cell(Reading(), Opened()).cell
+        cell = source.read_cell(Reading()).cell
         history = source.project.history if source.project else History(cell)
         with at(path):
             check_drawable(cell.problem)

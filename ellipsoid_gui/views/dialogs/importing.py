@@ -18,10 +18,17 @@ from PyQt6.QtWidgets import (
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.base.progress import Progress
+from ellipsoid_gui.formats.opened import (
+    Opened,
+    OpenedCell,
+    OpenedKaryotype,
+    OpenedPopulation,
+    OpenedValues,
+)
 from ellipsoid_gui.formats.opening import Source
 from ellipsoid_gui.formats.readers import values
 from ellipsoid_gui.formats.tables import columns, units
-from ellipsoid_gui.formats.tables.reading import Kind, Opened, Reading, Table
+from ellipsoid_gui.formats.tables.reading import Kind, Log, Reading, Table
 from ellipsoid_gui.formats.tables.roles import IGNORED
 from ellipsoid_gui.measured.gathering import one_or_all
 from ellipsoid_gui.model.genome import human
@@ -56,8 +63,8 @@ _OPTIONS = (  # each has a control of its name
 _ROWS, _COLUMNS, _CELLS = 12, 60, 5000  # at most so many are shown
 
 
-def _has_centers(opened: Opened) -> bool:
-    return opened.table is not None and "x" in opened.table
+def _has_centers(log: Log) -> bool:
+    return log.table is not None and "x" in log.table
 
 
 class ImportDialog(Previewing):
@@ -65,7 +72,8 @@ class ImportDialog(Previewing):
         title = f"Open {Path(source.name).name}"
         super().__init__(parent, title, (980, 600), "&Open", "Use the file as it is read here.")
         self._source, self._then = source, then
-        self.reading, self.opened = Reading(), Opened()
+        self.reading, self.log = Reading(), Log()
+        self.opened: Opened | None = None  # unless the reading failed
         self.preview, holder = QTableWidget(), QHBoxLayout()
         self.preview.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self.preview.setTabKeyNavigation(False)
@@ -77,6 +85,7 @@ class ImportDialog(Previewing):
         self._read()
 
     def outcome(self) -> Callable[[], object]:
+        assert self.opened is not None
         return partial(self._then, self.opened)
 
     def _add_fields(self) -> None:
@@ -186,7 +195,7 @@ class ImportDialog(Previewing):
             correct()
         except InputError as error:
             self.cancel_reading()
-            self._show(self.opened, error.note)
+            self._show(self.log, None, error.note)
         else:
             if not self.ok.isEnabled() and not self.busy:
                 self._read()  # the fault on show may be that of the text just mended
@@ -214,51 +223,52 @@ class ImportDialog(Previewing):
     def _read(self) -> None:
         source, reading = self._source, self.reading
 
-        def read(progress: Progress) -> tuple[Opened, str]:
+        def read(progress: Progress) -> tuple[Log, Opened | None, str]:
+            log = Log()
             try:
-                return one_or_all(source, reading, opened := Opened(), progress), ""
+                return log, one_or_all(source, reading, log, progress), ""
             except InputError as error:
                 note = error.note
-                return opened, Note(
-                    note.code, note.removeprefix(f"{source.name}: "), **note.options
+                return (
+                    log,
+                    None,
+                    Note(note.code, note.removeprefix(f"{source.name}: "), **note.options),
                 )
 
         self.start_reading(read, lambda result: self._show(*result), self._fail)
 
     def _fail(self, message: str) -> None:
-        self._show(Opened(), message)
+        self._show(Log(), None, message)
 
-    def _show(self, opened: Opened, fault: str) -> None:
-        self.opened, lines = opened, []
-        if opened.cells and opened.chosen_cell is None and not _has_centers(opened):
-            self._correct(cell=max(opened.cells, key=lambda cell: opened.cells[cell]))
+    def _show(self, log: Log, opened: Opened | None, fault: str) -> None:
+        self.log, self.opened, lines = log, opened, []
+        if log.cells and log.chosen_cell is None and not _has_centers(log):
+            self._correct(cell=max(log.cells, key=lambda cell: log.cells[cell]))
             return
-        if opened.configuration and not fault:
+        if isinstance(opened, OpenedCell):
             lines = [wording.cell(opened.cell.problem)]
-        elif opened.values.columns and not fault:
+        elif isinstance(opened, OpenedValues) and opened.values.columns:
             lines = [values.summary(opened.values)]
         self._show_fields()
-        self._show_rows(opened.table)
-        self.end_reading(fault, [*lines, *opened.notes])
+        self._show_rows(log.table)
+        self.end_reading(fault, [*lines, *log.notes])
 
     def _show_fields(self) -> None:
-        opened, table, kind = self.opened, self.opened.table, self.opened.kind
-        cells = sorted(opened.cells, key=lambda cell: -opened.cells[cell])[:_CELLS]
+        log, table, kind = self.log, self.log.table, self.log.kind
+        cells = sorted(log.cells, key=lambda cell: -log.cells[cell])[:_CELLS]
         nothing: dict[Any, str] = {None: ""}
-        every: dict[Any, str] = (
-            {None: f"All {len(opened.cells):,} cells"} if _has_centers(opened) else {}
-        )
+        every: dict[Any, str] = {None: f"All {len(log.cells):,} cells"} if _has_centers(log) else {}
         for field, options, value in (
             (self.kind, _KINDS if kind else nothing, kind),
             (
                 self.sheet,
-                {name: name or "The first with a table" for name in (None, *opened.sheets)},
+                {name: name or "The first with a table" for name in (None, *log.sheets)},
                 self.reading.sheet,
             ),
             (
                 self.cell,
-                every | {c: f"{c} ({opened.cells[c]:,} rows)" for c in cells} or nothing,
-                opened.chosen_cell,
+                every | {c: f"{c} ({log.cells[c]:,} rows)" for c in cells} or nothing,
+                log.chosen_cell,
             ),
         ):
             field.offer(options)
@@ -268,37 +278,44 @@ class ImportDialog(Previewing):
         self.sex.display(self.reading.changes.sex or human.Sex.XY)
         sized, genome = kind in (Kind.GENOME, Kind.TERRITORIES), kind is Kind.GENOME
         self.anyway.setChecked(self.reading.anyway)
-        has_sexes = opened.sex_is_chosen or all(sex_chromosomes(opened.karyotype))
+        listed = self.opened if isinstance(self.opened, OpenedKaryotype) else None
+        is_phased = listed is not None and listed.sex_is_chosen
+        has_sexes = is_phased or self.reading.changes.sex is not None
+        has_sexes |= listed is not None and all(sex_chromosomes(listed.karyotype))
         lengths = genome or (sized and table is not None and "length" in table)
         placed = kind is Kind.POINTS or (
             sized and table is not None and "x" in table and "nucleus_semi_axis_1" not in table
         )
         has_nuclei = table is not None and any(r.startswith("nucleus_axis") for r in table.places)
-        many = opened.population is not None or kind is Kind.RADII or bool(every and cells[1:])
+        many = (
+            isinstance(self.opened, OpenedPopulation)
+            or kind is Kind.RADII
+            or bool(every and cells[1:])
+        )
         many &= self.reading.cell is None
         places = table.places if table else {}
         sizes = ("nucleus_axis", "nucleus_semi_axis", "nucleus_radius", "nucleus_area")
         outlined = any(role.startswith(sizes) for role in places)
         for row, visible in (
-            (self.sheet, len(opened.sheets) > 1), (self.cell, len(cells) > 1),
+            (self.sheet, len(log.sheets) > 1), (self.cell, len(cells) > 1),
             (self.unit, kind in (Kind.TERRITORIES, Kind.POINTS) or outlined),
             (self.nucleus, (many and not outlined) or bool(self.nucleus.text())),
             (self.condition, (many and "condition" not in places) or bool(self.condition.text())),
             (self.replicate, (many and "replicate" not in places) or bool(self.replicate.text())),
             (self.axes, kind is Kind.TERRITORIES or has_nuclei), (self.keep, genome),
             (self.length_unit, lengths), (self.density, lengths),
-            (self.ploidy, genome and not opened.sex_is_chosen),
+            (self.ploidy, genome and not is_phased),
             (self.sex, genome and has_sexes), (self.volume, placed),
             (self.keep_all, genome or kind is Kind.POINTS), (self.voxel_size, placed or outlined),
             (self.eigenvectors, placed and table is not None and "phi" in table),
-            (self.anyway, opened.doubted), (self.chromosome, self._needs_chromosome()),
-            (self.encoding, not opened.sheets),
+            (self.anyway, log.doubted), (self.chromosome, self._needs_chromosome()),
+            (self.encoding, not log.sheets),
         ):  # fmt: skip
             self.form.setRowVisible(row, visible)
 
     def _needs_chromosome(self) -> bool:
         """Also once it is given, so that it can be taken back."""
-        table = self.opened.table
+        table = self.log.table
         if table is None or not table.has_positions or self.chromosome.text():
             return bool(self.chromosome.text())
         return "name" not in table.places or columns.role_of(table.title("name")) != "chromosome"
@@ -310,6 +327,8 @@ class ImportDialog(Previewing):
         self.preview.setColumnCount(len(roles))
         self.preview.setVerticalHeaderLabels(["holds", *(f"line {line}" for line, _ in rows)])
         del self.roles[len(roles) :]
+        opened = self.opened
+        spare = opened.values.columns if isinstance(opened, OpenedCell | OpenedValues) else {}
         for k, role in enumerate(roles):
             assert table is not None
             self.preview.setHorizontalHeaderItem(k, QTableWidgetItem(table.sheet.title(k)[:40]))
@@ -323,9 +342,9 @@ class ImportDialog(Previewing):
                 else {}
             )
             value: dict[Any, str] = {}
-            if role is None and table.sheet.title(k) in self.opened.values.columns:
+            if role is None and table.sheet.title(k) in spare:
                 value = {None: "Value"}
-            if k in self.opened.questioned:
+            if k in self.log.questioned:
                 value = {None: "Choose…"}
             self.roles[k].offer({IGNORED: "—"} | columns.ROLES | own | value)
             self.roles[k].display(None if value else role or IGNORED)

@@ -8,9 +8,10 @@ from PyQt6.QtCore import QAbstractTableModel, QModelIndex, QObject, Qt, pyqtSign
 
 from ellipsoid_gui.base import checks, limits
 from ellipsoid_gui.base.errors import InputError, at
+from ellipsoid_gui.formats.opened import OpenedKaryotype
 from ellipsoid_gui.formats.opening import Source
 from ellipsoid_gui.formats.tables.numerals import Numerals, is_number
-from ellipsoid_gui.formats.tables.reading import Opened, Reading
+from ellipsoid_gui.formats.tables.reading import Reading
 from ellipsoid_gui.geometry.placement import with_volume
 from ellipsoid_gui.model.genome import human, traits
 from ellipsoid_gui.model.genome.karyotype import Chromosome
@@ -111,14 +112,12 @@ class KaryotypeModel(QAbstractTableModel):
         if not text.strip() or len(block) > limits.MAX_BODIES:
             raise InputError(f"the clipboard must hold 1 to {limits.MAX_BODIES:,} rows of a table")
         if len(block) > 1 and len(block[0]) > 1 and not any(map(is_number, block[0])):
-            opened = Source(text.encode(errors="replace"), "the clipboard").read(
-                Reading(), Opened()
-            )
-            if not opened.karyotype or len(opened.karyotype[0].semi_axes) != 3:
+            opened = Source(text.encode(errors="replace"), "the clipboard").read(Reading())
+            if not isinstance(opened, OpenedKaryotype) or len(opened.karyotype[0].semi_axes) != 3:
                 raise InputError(
                     "the clipboard's table has no column of lengths, volumes or semi-axes"
                 )
-            self.put(opened.karyotype)
+            self.put(list(opened.karyotype))
             return
         karyotype, numerals = (
             list(self.karyotype),

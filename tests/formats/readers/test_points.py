@@ -5,7 +5,7 @@ from support import measured_points, turns
 import ellipsoid_gui as eg
 from ellipsoid_gui.cli.main import main
 from ellipsoid_gui.formats import opening
-from ellipsoid_gui.formats.tables.reading import Opened, Reading
+from ellipsoid_gui.formats.tables.reading import Log, Reading
 
 
 def write(path, rows, template, header=""):
@@ -104,7 +104,7 @@ def test_reading_reports_progress_and_can_be_cancelled(tmp_path):
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        source.read(Reading(), Opened(), progress)
+        source.read(Reading(), Log(), progress)
     assert shares == pytest.approx([5 / 16, 10 / 16], abs=1e-3)
 
 

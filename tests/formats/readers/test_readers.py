@@ -13,7 +13,7 @@ from support import measured_points
 import ellipsoid_gui as eg
 from ellipsoid_gui.formats import opening
 from ellipsoid_gui.formats.readers import points
-from ellipsoid_gui.formats.tables.reading import Opened, Reading
+from ellipsoid_gui.formats.tables.reading import Log, Reading
 
 MB = 10**6
 FIXTURES = sorted((Path(__file__).parents[2] / "fixtures" / "readings").iterdir())
@@ -21,7 +21,7 @@ FIXTURES = sorted((Path(__file__).parents[2] / "fixtures" / "readings").iterdir(
 
 def read(text, **choices):
     data = text if isinstance(text, bytes) else text.encode()
-    return opening.Source(data, "file").read(Reading(**choices), Opened())
+    return opening.Source(data, "file").read(Reading(**choices), Log())
 
 
 def groups(opened):
@@ -90,10 +90,10 @@ def test_the_arms_of_a_chromosome_are_no_question():
 def test_each_cell_of_a_cloud_can_be_fitted_in_turn():
     text = table("cell,chrom,x,y,z", "{h},{c},{x},{y},{z}")
     source = opening.Source(text.encode(), "file")
-    table_ = source.read(Reading(cell="1"), Opened()).table
+    table_ = source.read(Reading(cell="1"), Log()).table
     for cell in source.cloud(table_).cells:
-        points.fit_cell(table_, source.cloud(table_), cell, opened := Opened())
-        assert opened.cell.problem == read(text, cell=cell).cell.problem
+        fitted = points.fit_cell(table_, source.cloud(table_), cell, Log())
+        assert fitted.problem == read(text, cell=cell).cell.problem
 
 
 def sizes(names, length=50 * MB):
@@ -299,11 +299,11 @@ def test_tables_that_morpholibj_wrote(public_data):
 
 def test_sparse_real_cells_raise_no_doubt(public_data):
     source = opening.Source.of_file(public_data / "structures" / "payne2021_fibroblast_reads.txt")
-    first = source.read(Reading(cell="pgp1_001_a/1/2", unit="um"), Opened())
+    first = source.read(Reading(cell="pgp1_001_a/1/2", unit="um"), Log())
     fitted = 0
     for cell in first.cells:
         with contextlib.suppress(eg.InputError):  # where no copy has four points
-            points.fit_cell(first.table, source.cloud(first.table), cell, Opened())
+            points.fit_cell(first.table, source.cloud(first.table), cell, Log())
             fitted += 1
     assert fitted == 149
 

@@ -13,7 +13,7 @@ import ellipsoid_gui as eg
 from ellipsoid_gui.base import limits
 from ellipsoid_gui.formats import opening
 from ellipsoid_gui.formats.tables import units
-from ellipsoid_gui.formats.tables.reading import Opened, Reading
+from ellipsoid_gui.formats.tables.reading import Log, Reading
 
 CLEAN = "name,copies,volume (µm³),genes\nGröße 1,2,1234.5,12\n2,1,20.25,7\nX,3,8,\n"
 
@@ -216,7 +216,7 @@ def test_any_table_gives_a_result_or_a_plain_error(header, rows, delimiter):
     width = len(header) or 5
     text = "\n".join(delimiter.join((row * width)[:width]) for row in [header, *rows])
     with contextlib.suppress(eg.InputError):
-        opened = opening.Source(text.encode(), "t").read(Reading(), Opened())
+        opened = opening.Source(text.encode(), "t").read(Reading(), Log())
         assert opened.values.columns or np.isfinite(opened.cell.problem.fill)
 
 

@@ -13,14 +13,14 @@ from ellipsoid_gui.formats.readers.cells import Cell, Contents
 from ellipsoid_gui.formats.readers.reduced import radii, shells
 from ellipsoid_gui.formats.tables.headers import Row
 from ellipsoid_gui.formats.tables.numerals import MISSING
-from ellipsoid_gui.formats.tables.reading import Opened, Table
+from ellipsoid_gui.formats.tables.reading import Log, Table
 from ellipsoid_gui.model.chromosomes import name_key
 from ellipsoid_gui.model.observed import Copy, Detail
 
 Named = Sequence[tuple[str, Row]]  # each row with the name of its cell
 
 
-def read(table: Table, opened: Opened) -> Contents:
+def read(table: Table, log: Log) -> Contents:
     """Each copy's one point is (r, 0, 0), for its radial position r."""
     has_shells = any(role.startswith("shell_") for role in table.places)
     is_radial = "radial" in table or "centrality" in table
@@ -29,12 +29,12 @@ def read(table: Table, opened: Opened) -> Contents:
         table.need("a table of radial positions", "radial")
     table.need("a table of radial positions", "name")
     cells.check_names(table)
-    named = _named(table, opened)
+    named = _named(table, log)
     rows, found = [row for _, row in named], {name: Cell() for name, _ in named}
     cells.check_count(len(found))
-    values = (radii if is_radial else shells).read(table, rows, opened)
+    values = (radii if is_radial else shells).read(table, rows, log)
     if not is_radial:
-        named, values = _without_stain_rows(table, named, values, opened.notes)
+        named, values = _without_stain_rows(table, named, values, log.notes)
         with np.errstate(invalid="ignore"):
             values = values / values.sum(axis=1, keepdims=True)
     copy_name, skipped = cells.copy_namer(table, [row for _, row in named]), Counter[str]()
@@ -50,11 +50,11 @@ def read(table: Table, opened: Opened) -> Contents:
                 if is_radial
                 else _of_shells(chromosome, value)
             )
-    opened.notes += [points.passed_over(count, what) for what, count in skipped.items()]
+    log.notes += [points.passed_over(count, what) for what, count in skipped.items()]
     if not is_radial:
-        _merge_homologs(found, opened.notes)
-    factors, unit = nuclei.unit_without_coordinates(table, opened.notes)
-    given = nuclei.Nuclei(table, factors, opened.notes, flat=True, located=False)
+        _merge_homologs(found, log.notes)
+    factors, unit = nuclei.unit_without_coordinates(table, log.notes)
+    given = nuclei.Nuclei(table, factors, log.notes, flat=True, located=False)
     for cell, row in named:
         given.add(cell, row)
     cells.give_nuclei(found, given)
@@ -62,14 +62,14 @@ def read(table: Table, opened: Opened) -> Contents:
     return Contents(detail, unit, found, table.labels, not is_radial or given.are_outlines)
 
 
-def _named(table: Table, opened: Opened) -> Named:
+def _named(table: Table, log: Log) -> Named:
     named = table.named_rows
     if "cell" not in table:
         text = (
             "No column names the cells, so each row was taken as a cell of its own. Copies from "
             "one nucleus then count as independent, which overstates the evidence."
         )
-        opened.notes.append(Note("row-per-cell", text, column="HEADER=cell"))
+        log.notes.append(Note("row-per-cell", text, column="HEADER=cell"))
         own = [(f"{name}/line {row[0]}".removeprefix("/"), row) for name, row in named]
         for (name, _), (cell, _) in zip(named, own, strict=True):
             if name in table.labels:
@@ -78,10 +78,10 @@ def _named(table: Table, opened: Opened) -> Named:
     rows: dict[str, list[Row]] = defaultdict(list)
     for name, row in named:
         rows[name].append(row)
-    merging.check_rows(table, rows, named, opened)
+    merging.check_rows(table, rows, named, log)
     repeated = sum(len(own) - len({tuple(row) for _, row in own}) for own in rows.values())
     if 4 * repeated > len(named):  # rounded values of two homologs agree only now and then
-        opened.doubt(
+        log.doubt(
             f"{repeated:,} of {len(named):,} rows repeat another of their cell, and would count "
             "twice; delete the repeats"
         )
@@ -99,7 +99,7 @@ def _without_stain_rows(
     is_stain = np.array([table.text(row, "name").lower() in shells.STAINS for _, row in named])
     if not is_stain.any():
         return named, values
-    stains = {named[k][0]: values[k] for k in np.flatnonzero(is_stain)}
+    stains = {named[k][0]: values[k] for k in np.flatnonzero(is_stain).tolist()}
     rest = [each for each, own in zip(named, is_stain, strict=True) if not own]
     if not rest:
         raise InputError("the table has only the DNA stain, and no chromosome")

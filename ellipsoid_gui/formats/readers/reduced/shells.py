@@ -9,12 +9,12 @@ from ellipsoid_gui.base.errors import InputError, quoted, some
 from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.formats.tables import columns
 from ellipsoid_gui.formats.tables.headers import Row
-from ellipsoid_gui.formats.tables.reading import Opened, Table
+from ellipsoid_gui.formats.tables.reading import Log, Table
 
 STAINS = ("dapi", "dna", "hoechst")  # as the name of a row
 
 
-def read(table: Table, rows: Sequence[Row], opened: Opened) -> Floats:
+def read(table: Table, rows: Sequence[Row], log: Log) -> Floats:
     """(rows, shells), over the DNA stain if columns give it. NaN where a row lacks a shell."""
     given = [role for role in table.places if role.startswith("shell_")]
     if sorted(given) != list(columns.SHELLS):
@@ -28,11 +28,11 @@ def read(table: Table, rows: Sequence[Row], opened: Opened) -> Floats:
         f"{quoted(table.title('shell_1'))} was taken as the outermost of five shells of equal "
         "area. A paint's five numbers are scaled to add up to 1."
     )
-    opened.notes.append(Note("shell-order", text, column="HEADER=shell_1"))
+    log.notes.append(Note("shell-order", text, column="HEADER=shell_1"))
     if not any(role in table for role in columns.STAIN):
         return signal
     table.need("the DNA stain", *columns.STAIN)
-    return over_stain(signal, _amounts(table, rows, columns.STAIN), opened.notes)
+    return over_stain(signal, _amounts(table, rows, columns.STAIN), log.notes)
 
 
 def over_stain(signal: Floats, stain: Floats, notes: list[Note]) -> Floats:
