@@ -4,10 +4,11 @@ import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ellipsoid_gui.api.many_cells import population_of
+from ellipsoid_gui.api.many_cells import population_of, strengths_of
 from ellipsoid_gui.base.checks import choice
-from ellipsoid_gui.base.errors import InputError, some
+from ellipsoid_gui.base.errors import InputError, quoted, some
 from ellipsoid_gui.base.notes import advising, keyword
+from ellipsoid_gui.formats.destinations import Guard
 from ellipsoid_gui.formats.files import PathLike
 from ellipsoid_gui.measured import comparing
 from ellipsoid_gui.measured.comparing import Comparison
@@ -18,7 +19,7 @@ from ellipsoid_gui.model.genome.karyotype import Changes, karyotype_of
 from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.quantities import Quantity
 from ellipsoid_gui.project.assumptions import Assumptions
-from ellipsoid_gui.report import comparison_tables, verdicts
+from ellipsoid_gui.report import comparison_tables, copy_table, experiment_methods, verdicts
 from ellipsoid_gui.sampling.model import Affinity, Model, Sampling
 
 Rows = list[dict[str, object]]
@@ -33,11 +34,33 @@ class Tested(Comparison):
 
     def tables(self) -> dict[str, Rows]:
         """The rows of each file that the command writes, by its name."""
-        return comparison_tables.tables(self)
+        assert self.experiment is not None
+        return comparison_tables.tables(self) | {"copies": copy_table.rows(self.experiment)}
 
     def sentences(self) -> list[str]:
         """Each finding in words, and what the findings assume."""
         return [advising(line, keyword) for line in verdicts.lines(self)]
+
+    def methods(self) -> str:
+        """The methods for a paper, with every count, exclusion and assumption."""
+        return experiment_methods.text(self)
+
+    def plot(
+        self, path: PathLike, table: str = "", width: float = 89, *, overwrite: bool = False
+    ) -> None:
+        """Write the plot of a table, or else the leading one, `width` mm wide."""
+        from ellipsoid_gui.rendering.figures import catalogue  # Matplotlib is slow to import
+        from ellipsoid_gui.rendering.figures.subject import Subject
+
+        plots = catalogue.plots_of(self)
+        if (plot := plots.get(table or next(iter(plots), ""))) is None:
+            raise InputError(
+                f"there is no plot {quoted(table)}; there are {some([*plots], 20) or 'none'}"
+            )
+        Guard(overwrite=overwrite).check(path)
+        figure = catalogue.for_print(plot, Subject((), comparison=self), width)
+        seed = self.hypothesis.seed if self.hypothesis else 1
+        catalogue.save(figure, path, self.population.scenario.with_settings(seed=seed))
 
 
 def compare(
@@ -67,6 +90,8 @@ def compare(
     if test:
         raise InputError(f"{some(list(test))}: only for measured cells against a model")
     found = comparing.compare(first, second, wanted, pairs)
+    if pairs and not found.pairs:  # it has no partner of its size
+        raise InputError(found.notes[0])
     return comparison_tables.described(found.pairs[0][1] if pairs else found.topics[Topic.POSITION])
 
 
@@ -94,9 +119,16 @@ def compare_measured(
     sex: str | None = None,
     ploidy: int | None = None,
     copies: Mapping[str, int] | None = None,
+    iscn: str | None = None,
     scale: float | None = None,
     affinity: Mapping[str, float] | None = None,
     organisers: Sequence[str] | None = None,
+    homolog_push: float | None = None,
+    lamina: float | None = None,
+    lamina_range: float | None = None,
+    nucleoli: int | None = None,
+    nucleolus_share: float | None = None,
+    nucleolus_pull: float | None = None,
     **strengths: float,
 ) -> Tested:
     """Test measured cells against `b`, or else against a model in their own nuclei.
@@ -104,13 +136,15 @@ def compare_measured(
     Their conditions are compared too: each with the `control`, or else all with each other.
     `model` is "crowding" (the default) or "full". Its geometry spans a range, which `ratios` to
     `merged` narrow; `assume="paper"` takes one geometry alone. `genome` to `scale` say which
-    chromosomes it has. `strengths` are those of the model's other terms, as for `sample`.
+    chromosomes it has. The strengths of its other terms follow, as for `sample`.
     Notes come as warnings.
     """
+    strengths = strengths_of(locals() | {"stiffness": None})  # which is a part of the geometry
     geometry: dict[str, Any] = {"ratios": ratios, "fill": fill, "stiffness": stiffness}
     geometry |= {"thickness": thickness, "z_error": z_error, "outline_error": outline_error}
     geometry |= {"merged": merged, "assume": assume}
     changes: dict[str, Any] = {"sex": sex, "ploidy": ploidy, "copies": copies, "scale": scale}
+    changes["iscn"] = iscn
     others = {"model": model, "genome": genome, "karyotype": karyotype, "affinity": affinity}
     every = geometry | changes | others | {"organisers": organisers} | strengths
     if b is not None and (given := [key for key, value in every.items() if value is not None]):

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, Never
 
 from ellipsoid_gui.api import sources
 from ellipsoid_gui.api.one_cell import reading_of
@@ -18,15 +18,23 @@ from ellipsoid_gui.formats.files import PathLike
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.genome import traits
 from ellipsoid_gui.model.population import Block, Population
+from ellipsoid_gui.model.problem import Container
 from ellipsoid_gui.populations.convergence import convergence
 from ellipsoid_gui.populations.statistics import Statistics
 from ellipsoid_gui.report import study_tables
 from ellipsoid_gui.sampling.model import Affinity, Sampling
+from ellipsoid_gui.sampling.terms import STRENGTHS
 from ellipsoid_gui.studies import workers
 from ellipsoid_gui.studies.folder import Study
 from ellipsoid_gui.studies.plan import Plan
 from ellipsoid_gui.studies.runner import MAX_JOBS, run_studies
 from ellipsoid_gui.studies.summary import Summary
+
+
+def strengths_of(arguments: Mapping[str, Any]) -> dict[str, float]:
+    """Those given among a function's `locals()`. A term that it does not list has `strengths`."""
+    listed = {name: arguments[name] for name in STRENGTHS if arguments.get(name) is not None}
+    return listed | dict(arguments["strengths"])
 
 
 def sample(
@@ -40,13 +48,24 @@ def sample(
     jobs: int | None = None,
     scheduler: str | None = None,
     overwrite: bool = False,
-    **model: Any,
+    model: str = "full",
+    start: str | None = None,
+    genome: str | None = None,
+    stiffness: float | None = None,
+    homolog_push: float | None = None,
+    lamina: float | None = None,
+    lamina_range: float | None = None,
+    nucleoli: int | None = None,
+    nucleolus_share: float | None = None,
+    nucleolus_pull: float | None = None,
+    **strengths: float,
 ) -> Population:
-    """Draw cells. Further keywords are `model`, `start`, `genome` and the strengths.
+    """Draw cells. `model` is "full" or "crowding"; from `stiffness` on come its terms' strengths.
 
     A list of configurations is the same territories in several nuclei. In a `folder`, the cells can
     be resumed and extended; without one they are held in memory. Doubts come as warnings.
     """
+    strengths = strengths_of(locals())
     scenarios = list(configuration) if isinstance(configuration, Sequence) else [configuration]
     if not scenarios or not all(isinstance(each, Configuration) for each in scenarios):
         raise InputError("sample takes a Configuration, such as load(path) or human_cell() returns")
@@ -57,9 +76,9 @@ def sample(
         scenarios = [
             replace(c, problem=traits.with_organisers(c.problem, names)) for c in scenarios
         ]
-    choices = {key: model.pop(key) for key in ("model", "start", "genome") if key in model}
+    choices: dict[str, Any] = {"model": model, "start": start, "genome": genome}
     own = None if affinity is None else Affinity("affinity", affinity)
-    sampling = Sampling(strengths=model, affinity=own, **choices)
+    sampling = Sampling(strengths=strengths, affinity=own, **choices)
     plan = Plan(scenarios[0], cells, sampling=sampling, others=tuple(scenarios[1:]))
     if folder is not None:
         destinations.Guard(overwrite=overwrite).check_study(folder)
@@ -79,7 +98,35 @@ def load_cells(
     nuclei: PathLike | None = None,
     *,
     population: int | str | None = None,
-    **choices: Any,
+    kind: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    unit: str | None = None,
+    length_unit: str | None = None,
+    axes: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    cell: str | int | None = None,
+    chromosome: str | None = None,
+    condition: str | None = None,
+    replicate: str | None = None,
+    layout: PathLike | None = None,
+    density: float | None = None,
+    keep: str | Sequence[str] | None = None,
+    volume: float | None = None,
+    nucleus: str | Sequence[float] | Container | None = None,
+    names: Mapping[int, str] | None = None,
+    time_point: int | None = None,
+    voxel_size: float | Sequence[float] | None = None,
+    eigenvectors: PathLike | None = None,
+    ploidy: int | None = None,
+    sex: str | None = None,
+    copies: Mapping[str, int] | None = None,
+    ratios: str | Sequence[float] | None = None,
+    scale: float | None = None,
+    iscn: str | None = None,
+    anyway: bool = False,
+    **unknown: Never,
 ) -> Population:
     """Measured cells, from a table, a folder or several files; or the folder of a population.
 
@@ -87,11 +134,12 @@ def load_cells(
     Painted images have their `nuclei` in an image or a folder.
     Keywords say how to read them, as for `load`. Notes, as on cells left out, come as warnings.
     """
+    reading = reading_of(locals())
     listed = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     if not listed:
         raise InputError("load_cells needs at least one file")
-    found = sources.population(listed, reading_of(choices), nuclei=nuclei, which=population)
-    destinations.opened.add(*listed, nuclei, choices.get("eigenvectors"))
+    found = sources.population(listed, reading, nuclei=nuclei, which=population)
+    destinations.opened.add(*listed, nuclei, eigenvectors, layout)
     for note in found.notes:
         warnings.warn(f"{found.name}: {advising(note, keyword)}", stacklevel=2)
     return found

@@ -1,16 +1,18 @@
 """The functions of the public API that join several parts of the package."""
 
 import warnings
-from dataclasses import fields
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, Never
 
 from ellipsoid_gui.base.checks import choice
 from ellipsoid_gui.base.errors import InputError, at, quoted
+from ellipsoid_gui.base.keywords import UNCHANGED, given
 from ellipsoid_gui.base.limits import MAX_TABLE_BYTES
 from ellipsoid_gui.base.notes import Note, advising, keyword
 from ellipsoid_gui.formats import destinations, exports, files, opening
 from ellipsoid_gui.formats.destinations import Guard
 from ellipsoid_gui.formats.exporters import npz
+from ellipsoid_gui.formats.files import PathLike
 from ellipsoid_gui.formats.images import nuclei
 from ellipsoid_gui.formats.native import project_file
 from ellipsoid_gui.formats.native.configuration import save as save_json
@@ -20,54 +22,109 @@ from ellipsoid_gui.model.genome.karyotype import Changes
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.problem import Container
+from ellipsoid_gui.model.settings import Settings
 from ellipsoid_gui.project.document import Project
 from ellipsoid_gui.solver.run import Run, history_of
 
 
-def reading_of(choices: dict[str, Any]) -> Reading:
-    changes = {f.name: choices.pop(f.name) for f in fields(Changes) if f.name in choices}
-    for key in choices.keys() - {f.name for f in fields(Reading)}:
+def reading_of(arguments: Mapping[str, Any]) -> Reading:
+    """From the `locals()` of a function that has the keywords of `load`."""
+    for key in arguments["unknown"]:
         raise InputError(f"there is no choice {quoted(key)} for reading a file")
-    return Reading(**choices, changes=Changes(**changes))
+    return Reading(**given(arguments, Reading), changes=Changes(**given(arguments, Changes)))
 
 
-def load(path: files.PathLike, **choices: Any) -> Configuration:
+def load(
+    path: PathLike,
+    *,
+    kind: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    unit: str | None = None,
+    length_unit: str | None = None,
+    axes: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    cell: str | int | None = None,
+    chromosome: str | None = None,
+    condition: str | None = None,
+    replicate: str | None = None,
+    layout: PathLike | None = None,
+    density: float | None = None,
+    keep: str | Sequence[str] | None = None,
+    volume: float | None = None,
+    nucleus: str | Sequence[float] | Container | None = None,
+    names: Mapping[int, str] | None = None,
+    time_point: int | None = None,
+    voxel_size: float | Sequence[float] | None = None,
+    eigenvectors: PathLike | None = None,
+    ploidy: int | None = None,
+    sex: str | None = None,
+    copies: Mapping[str, int] | None = None,
+    ratios: str | Sequence[float] | None = None,
+    scale: float | None = None,
+    iscn: str | None = None,
+    anyway: bool = False,
+    **unknown: Never,
+) -> Configuration:
     """A configuration, project, genome, table or measured cell. Keywords say how to read it.
 
+    What is not given is found from the file. `kind` to `eigenvectors` correct the reading, as the
+    flags of those names do; `columns` maps titles to roles. `ploidy` to `iscn` set the karyotype.
     Each note on the reading, such as what was left out, comes as a `UserWarning`.
     """
-    opened = opening.read(path, reading := reading_of(choices))
+    opened = opening.read(path, reading := reading_of(locals()))
     destinations.opened.add(path, reading.eigenvectors)
     for note in opened.notes:
         warnings.warn(f"{path}: {advising(note, keyword)}", stacklevel=2)
     return opened.cell
 
 
-def load_nuclei(path: files.PathLike, **choices: Any) -> list[Container]:
-    """Every whole nucleus of a label image.
+def load_nuclei(
+    path: PathLike,
+    *,
+    label: int | None = None,
+    voxel_size: float | Sequence[float] | None = None,
+    obstacles: PathLike | None = None,
+    holes: str = "fill",
+    channel: int | None = None,
+    time_point: int | None = None,
+    **unknown: Never,
+) -> list[Container]:
+    """Every whole nucleus of a label image. `holes` is "fill" or "nucleoli".
 
-    Keywords: `label`, `voxel_size`, `obstacles`, `holes`, `channel` and `time_point`.
+    `voxel_size` is in µm, and overrules the file's. Channels and time points count from 1.
     """
-    return _nuclei(path, choices, every=True)
+    return _nuclei(path, locals(), every=True)
 
 
-def load_nucleus(path: files.PathLike, **choices: Any) -> Container:
+def load_nucleus(
+    path: PathLike,
+    *,
+    label: int | None = None,
+    voxel_size: float | Sequence[float] | None = None,
+    obstacles: PathLike | None = None,
+    holes: str = "fill",
+    channel: int | None = None,
+    time_point: int | None = None,
+    **unknown: Never,
+) -> Container:
     """The nucleus of a label image that has this `label`, or its only one."""
-    return _nuclei(path, choices, every=False)[0]
+    return _nuclei(path, locals(), every=False)[0]
 
 
-def _nuclei(path: files.PathLike, choices: dict[str, Any], every: bool) -> list[Container]:
-    for key in choices.keys() - {f.name for f in fields(nuclei.Choices)}:
+def _nuclei(path: PathLike, arguments: Mapping[str, Any], every: bool) -> list[Container]:
+    for key in arguments["unknown"]:
         raise InputError(f"there is no choice {quoted(key)} for reading an image")
     notes: list[Note] = []
-    found = nuclei.read(path, nuclei.Choices(**choices), notes, every)
-    destinations.opened.add(path, choices.get("obstacles"))
+    found = nuclei.read(path, nuclei.Choices(**given(arguments, nuclei.Choices)), notes, every)
+    destinations.opened.add(path, arguments["obstacles"])
     for note in notes:
         warnings.warn(f"{path}: {advising(note, keyword)}", stacklevel=3)
     return found
 
 
-def save(configuration: Configuration, path: files.PathLike, *, overwrite: bool = False) -> None:
+def save(configuration: Configuration, path: PathLike, *, overwrite: bool = False) -> None:
     """As JSON, or as a project if the name ends in .ellipsoid. One that is there keeps the rest.
 
     An input, a study's own file or a project with other work is replaced only with `overwrite`.
@@ -90,7 +147,7 @@ def save(configuration: Configuration, path: files.PathLike, *, overwrite: bool 
         warnings.warn(advising(note, keyword), stacklevel=2)
 
 
-def _project_at(path: files.PathLike, notes: list[Note], overwrite: bool) -> Project | None:
+def _project_at(path: PathLike, notes: list[Note], overwrite: bool) -> Project | None:
     if not project_file.is_at(path):
         return None
     try:
@@ -102,8 +159,25 @@ def _project_at(path: files.PathLike, notes: list[Note], overwrite: bool) -> Pro
         raise destinations.WouldReplace(error.note) from None
 
 
-def solve(configuration: Configuration, **settings: Any) -> Configuration:
+def solve(
+    configuration: Configuration,
+    *,
+    seed: int = UNCHANGED,
+    engine: str = UNCHANGED,
+    shapes: str = UNCHANGED,
+    norm: str = UNCHANGED,
+    start: str = UNCHANGED,
+    homologs: bool = UNCHANGED,
+    homolog_penalty: float = UNCHANGED,
+    homolog_lambda: float = UNCHANGED,
+    restarts: int = UNCHANGED,
+    time_limit: float | None = UNCHANGED,
+    max_iterations: int | None = UNCHANGED,
+    stopping: str = UNCHANGED,
+    **unknown: Never,
+) -> Configuration:
     """Run to the end, from the configuration's placement if it has one. Keywords are `Settings`."""
+    settings = given(locals(), Settings, unset=UNCHANGED) | unknown
     if not isinstance(configuration, Configuration):
         raise InputError("solve takes a Configuration, such as load(path) or human_cell() returns")
     return Run(configuration.with_settings(**settings)).finish()
@@ -111,7 +185,7 @@ def solve(configuration: Configuration, **settings: Any) -> Configuration:
 
 def export(
     configuration: Configuration | Population,
-    path: files.PathLike,
+    path: PathLike,
     content: str = "territories",
     *,
     overwrite: bool = False,
@@ -135,7 +209,7 @@ def export(
 
 def render(
     configuration: Configuration,
-    path: files.PathLike,
+    path: PathLike,
     size: tuple[int, int] = (1500, 1000),
     transparent: bool = False,
     *,

@@ -50,7 +50,12 @@ def add_to(subparsers: Any) -> None:
     parser.usage = "%(prog)s A [B] --out DIR [--control CONDITION] [--paired] [OPTIONS]"
     add = parser.add_argument
     add("file", metavar="A", help="a population's folder, a project, or measured cells")
-    add("other", nargs="?", metavar="B", help="(for measured cells, by default the null model)")
+    add(
+        "other",
+        nargs="?",
+        metavar="B",
+        help="a second one (by default, measured cells are tested against geometry)",
+    )
     add("--out", required=True, metavar="DIR", help="for the tables, plots and methods")
     add_overwrite_option(parser)
     sources.add_population_option(parser)
@@ -63,8 +68,9 @@ def add_to(subparsers: Any) -> None:
     add("--quantity", choices=words(Quantity), default="radial", metavar="WHAT",
         help=f"{', '.join(Quantity)} (default radial)")  # fmt: skip
     add = parser.add_argument_group("measured cells").add_argument
-    add("--nucleus", metavar="IMAGE|FOLDER", help="the nuclei of A, if it is painted images")
-    add("--nucleus-b", metavar="IMAGE|FOLDER", help="those of B")
+    add("--nucleus", metavar="A,B[,C]|IMAGE|FOLDER",
+        help="semi-axes for cells without their own; or the nuclei of painted images")  # fmt: skip
+    add("--nucleus-b", metavar="A,B[,C]|IMAGE|FOLDER", help="those of B")
     add("--volume", type=float, metavar="V", help="scale each cell to a nucleus of V µm³")
     add("--control", metavar="CONDITION", help="set the others against it (default: all pairs)")
     add("--paired", action="store_true", help="replicates of one name belong together")

@@ -4,14 +4,15 @@ import difflib
 import math
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import partial
-from typing import Any
+from typing import Any, Never
 
 import numpy as np
 
 from ellipsoid_gui.base.checks import choice
 from ellipsoid_gui.base.errors import InputError, quoted
+from ellipsoid_gui.base.keywords import UNCHANGED, given
 from ellipsoid_gui.base.randomness import Purpose, stream
 from ellipsoid_gui.geometry.nuclei import Shape
 from ellipsoid_gui.geometry.placement import Placement, with_volume
@@ -35,7 +36,19 @@ def human_cell(
     spread: bool = True,
     ratios: str | Sequence[float] | None = None,
     iscn: str | None = None,
-    **settings: Any,
+    seed: int = UNCHANGED,
+    engine: str = UNCHANGED,
+    shapes: str = UNCHANGED,
+    norm: str = UNCHANGED,
+    start: str = UNCHANGED,
+    homologs: bool = UNCHANGED,
+    homolog_penalty: float = UNCHANGED,
+    homolog_lambda: float = UNCHANGED,
+    restarts: int = UNCHANGED,
+    time_limit: float | None = UNCHANGED,
+    max_iterations: int | None = UNCHANGED,
+    stopping: str = UNCHANGED,
+    **unknown: Never,
 ) -> Configuration:
     """The paper's 46 territories, drawn from the seed. Further keywords are `Settings`.
 
@@ -44,14 +57,18 @@ def human_cell(
     of every territory's axes: three numbers, "paper", "measured" or "round". `iscn` is a karyotype
     in place of the normal one; what is assumed in reading it comes as warnings.
     """
+    settings = given(locals(), Settings, unset=UNCHANGED)
+    for key in unknown:
+        known = ", ".join(each.name for each in fields(Settings))
+        raise InputError(f"there is no setting {quoted(key)}; there are {known}")
     usual = Container((1.0, 1.0, 1.0)).resized(human.DEFAULT_VOLUME)
     container = human.nucleus(nucleus, volume, usual)
     chosen = replace(settings_for(container, Settings()), **settings)
-    given = None if sex is None else choice(human.Sex, sex, "sex")
-    for note in Changes(sex=given, iscn=iscn).notes:
+    sexed = None if sex is None else choice(human.Sex, sex, "sex")
+    for note in Changes(sex=sexed, iscn=iscn).notes:
         warnings.warn(note, stacklevel=2)
     shape = None if ratios is None else human.axis_ratios(ratios)
-    recipe = human.Recipe(given or human.Sex.XY, spread, shape, iscn)
+    recipe = human.Recipe(sexed or human.Sex.XY, spread, shape, iscn)
     return Configuration(recipe.problem(container, chosen.seed), chosen)
 
 

@@ -63,7 +63,7 @@ _OF_MODEL = {
     "genome", "tested-as", "extra-copies", "shapes-measured", "fill-measured", "model-cells",
     "chains-disagree", "reshaped", "own-nucleus",
 }  # fmt: skip
-_SAID = {"population-summary", "no-shapes"}
+_SAID = {"population-summary", "no-shapes", "arrangement", "outline-only", "unknown-nuclei"}
 
 
 def text(comparison: Comparison, command: str | None = None) -> str:

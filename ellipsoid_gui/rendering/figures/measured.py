@@ -26,7 +26,7 @@ def cell_positions(figure: Figure) -> tuple[Ints, Floats]:
         for points in axes.collections:
             if (own := getattr(points, "rows", None)) is not None:
                 rows.append(own)
-                places.append(axes.transData.transform(points.get_offsets()))
+                places.append(axes.transData.transform(np.asarray(points.get_offsets())))
     return np.concatenate(rows), np.vstack(places)
 
 
