@@ -115,8 +115,8 @@ def _by_folders(paths: Sequence[Path], request: Request) -> tuple[list[Place], d
 
 def _key(path: Path) -> str:
     """What the names of an image and of its labels have in common."""
-    name = path.stem.removesuffix(".ome")
-    return _OF_EITHER.sub("", _OF_LABELS.sub("", name)).casefold()
+    name = _OF_LABELS.sub("", path.stem.removesuffix(".ome")).removesuffix(".ome")
+    return _OF_EITHER.sub("", name).casefold()
 
 
 def label_finder(nuclei: Path, images: Sequence[Path]) -> Callable[[Path, str], tuple[Path, bool]]:

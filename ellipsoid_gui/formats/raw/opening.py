@@ -21,6 +21,7 @@ SUFFIXES = (
     ".jpeg",
 )  # fmt: skip
 FORMATS = "TIFF, OME-TIFF, LSM, CZI, ND2, LIF, DV, PNG and JPEG"
+_ENOUGH_LIT = 100  # pixels, to tell noise from specks
 _READERS: tuple[tuple[bytes, Reader], ...] = (
     (rb"II[*+]\0|MM\0[*+]", tiff.read),
     (rb"ZISRAWFILE", zeiss.read),
@@ -90,6 +91,12 @@ def headers(path: files.PathLike) -> list[Header]:
         return image.headers
 
 
+def _is_noisy(plane: np.ndarray) -> bool:
+    """Few photons give few values on a background of 0, as labels do; but they come singly."""
+    lit = plane[:, 1:] != 0
+    return bool(lit.sum() > _ENOUGH_LIT and (plane[:, 1:] != plane[:, :-1])[lit].mean() > 0.6)
+
+
 def is_raw(path: files.PathLike) -> bool:
     """Whether it is an image, and no stack of labels. A TIFF is judged by its middle planes."""
     if not stacks.is_tiff(path):
@@ -103,6 +110,6 @@ def is_raw(path: files.PathLike) -> bool:
                 return True
             middle = header.shape[0] // 2
             planes = (image.plane(0, k, middle) for k in range(len(header.channels)))
-            return any(map(labels.looks_raw, planes))
+            return any(_is_noisy(plane) or labels.looks_raw(plane) for plane in planes)
     except InputError:
         return False  # the reader of labels says what is wrong with it
