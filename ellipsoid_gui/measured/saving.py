@@ -1,5 +1,7 @@
 """A project's experiment as cells to test, and its finished tests as plain values and back."""
 
+import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import fields, is_dataclass, replace
@@ -10,16 +12,15 @@ from typing import Annotated, Any, NamedTuple, Union, get_args, get_origin, get_
 import numpy as np
 
 from ellipsoid_gui.base.arrays import Ints
-from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.base.errors import InputError, some
 from ellipsoid_gui.base.notes import Note
-from ellipsoid_gui.measured import pooling
+from ellipsoid_gui.measured import pooling, poses, remarks
 from ellipsoid_gui.measured.comparing import Comparison
 from ellipsoid_gui.measured.experiment import Experiment
 from ellipsoid_gui.measured.questions import Pairs
-from ellipsoid_gui.model.observed import USUAL_THICKNESS
+from ellipsoid_gui.model.observed import Pose
 from ellipsoid_gui.model.population import Cells, Population, held
-from ellipsoid_gui.model.problem import Container
-from ellipsoid_gui.project.experiment import Batch, Design, SavedExperiment, SavedTest
+from ellipsoid_gui.project.experiment import Batch, Design, SavedExperiment, SavedTest, groups_in
 
 _OF_THE_CELLS = "population", "experiment"  # the fields of a comparison that are made again
 
@@ -32,38 +33,53 @@ class Pool(NamedTuple):
 
 
 def cells_of(batch: Batch, outline: Sequence[float] = ()) -> Population:
-    """The used cells of a batch, under the user's conditions and replicates."""
-    blocks, every = [], batch.cells.blocks
+    """The used cells of a batch, under the user's conditions and replicates.
+
+    Cells with neither coordinates nor a nucleus get the `outline`, as if read with it.
+    """
+    pose = poses.given(outline, None) if outline and batch.lacks_nuclei else None
+    blocks, scenario, notes = [], batch.cells.scenario, batch.cells.notes
     for place in batch.used.tolist():
-        cells, label = every[place].read(), batch.labels[batch.label_of[place]]
+        cells, label = batch.cells.blocks[place].read(), batch.labels[batch.label_of[place]]
         assert cells.observation is not None
         seen = replace(cells.observation, condition=label.condition, replicate=label.replicate)
         cells = replace(cells, observation=seen)
-        blocks.append(held(_outlined(cells, outline) if outline and not seen.known_axes else cells))
+        blocks.append(held(_outlined(cells, pose) if pose else cells))
     found = replace(batch.cells, name=batch.title, blocks=tuple(blocks))
-    if outline and not batch.cells.observations[0].known_axes:
-        problem = replace(found.scenario.problem, container=_nucleus(outline), units="µm")
-        found = replace(found, scenario=replace(found.scenario, problem=problem))
-    return found
+    if pose is None:
+        return found
+    scenario = replace(scenario, problem=replace(scenario.problem, units="µm"))
+    notes += (remarks.on_outline(pose, len(blocks), "µm"),)
+    return pooling.joined([replace(found, scenario=scenario, notes=notes)], batch.title)
 
 
-def _nucleus(outline: Sequence[float]) -> Container:
-    a, b = sorted(outline[:2], reverse=True)
-    return Container((a, b, outline[2] if len(outline) > 2 else USUAL_THICKNESS * b))
-
-
-def _outlined(cells: Cells, outline: Sequence[float]) -> Cells:
+def _outlined(cells: Cells, pose: Pose) -> Cells:
     """In this nucleus instead of its stand-in, at the same radial positions."""
     assert cells.observation is not None
-    nucleus, flat = _nucleus(outline), len(outline) == 2 or cells.observation.shells is not None
-    centers = cells.centers * np.divide(nucleus.semi_axes, cells.container.semi_axes)
-    seen = replace(cells.observation, known_axes=len(outline), projected=flat)
+    flat = cells.observation.projected or pose.known_axes == 2
+    nucleus = (poses.from_above(pose) if flat else pose).container
+    centers = cells.centers * nucleus.semi_axes[0] / cells.container.semi_axes[0]
+    seen = replace(cells.observation, known_axes=pose.known_axes, projected=flat)
     return replace(cells, container=nucleus, centers=centers, observation=seen)
+
+
+def _on_the_unused(experiment: SavedExperiment) -> tuple[Note, ...]:
+    """For the methods, which must count every cell that was read and not used."""
+    counts = Counter[str]()
+    for batch in experiment.batches:
+        for group, label in zip(groups_in(batch.cells), batch.labels, strict=True):
+            if label.removed or not label.used:
+                counts[", ".join(filter(None, (label.condition, label.replicate)))] += len(
+                    group.members
+                )
+    each = some([f"{count:,} of {name}" for name, count in counts.items()], 40)
+    return (Note("cells-left-out", f"Cells left out by hand: {each}."),) if counts else ()
 
 
 def pools_of(experiment: SavedExperiment) -> list[Pool]:
     """All used cells: in one pool, or in as few as the ways in which they were measured."""
     parts = [cells_of(batch, experiment.design.outline) for batch in experiment.in_use]
+    parts[:1] = [replace(p, notes=p.notes + _on_the_unused(experiment)) for p in parts[:1]]
     starts = np.cumsum([0, *map(len, parts)])
 
     def pool(places: Sequence[int]) -> Pool:
@@ -116,7 +132,9 @@ def _plain(value: Any) -> Any:
     if isinstance(value, Note):
         return [value.code, str(value), _plain(value.options)]
     if isinstance(value, np.generic):
-        return value.item()
+        value = value.item()
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value)  # JSON has no such numbers
     if is_dataclass(value):
         return {each.name: _plain(getattr(value, each.name)) for each in fields(value) if each.init}
     if hasattr(value, "_asdict"):

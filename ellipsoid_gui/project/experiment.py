@@ -68,6 +68,12 @@ class Batch:
     def title(self) -> str:
         return self.name or self.cells.name
 
+    @property
+    def lacks_nuclei(self) -> bool:
+        """Whether its table has neither nuclei nor coordinates, so that any outline would fit."""
+        seen = self.cells.observations[0]
+        return not seen.known_axes and not seen.is_located
+
     @cached_property
     def used(self) -> Ints:
         """The places of the cells that a test sees."""

@@ -182,11 +182,15 @@ class Exporting:
         return Specimen("the experiment", history, keeps_name=True, comparison=comparison)
 
     def _panels_of(self, measured: "Specimen") -> list["Panel"]:
-        from ellipsoid_gui.rendering.publish.panels import KINDS, tested, usual
+        """Its cell, if that can be drawn, and the leading plot of its test."""
+        from ellipsoid_gui.rendering.publish.panels import Panel, kinds_for, tested, usual
 
-        panels = tested(measured) if measured.comparison else usual(measured)
-        plots = [panel for panel in panels if not KINDS[panel.kind].is_scene]
-        return panels if self._experiment.located else plots or panels
+        if measured.comparison is None:
+            return usual(measured)
+        untested, offered = kinds_for(replace(measured, comparison=None)), kinds_for(measured)
+        kinds = [*(panel.kind for panel in tested(measured)), *offered]
+        plots = [Panel(k, (measured,)) for k in kinds if k in offered and k not in untested][:1]
+        return plots if plots and not self._experiment.located else usual(measured) + plots
 
     def _painted(self, project: Project) -> Project:
         """With the experiment's chromosomes in the colours that the window gives them."""

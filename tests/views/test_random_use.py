@@ -29,7 +29,7 @@ from ellipsoid_gui.formats.native import project_file
 from ellipsoid_gui.model import presets
 from ellipsoid_gui.views.dialogs.base import Dialog
 from ellipsoid_gui.views.dialogs.choosers import ending_of
-from ellipsoid_gui.views.widgets.fields import Choice
+from ellipsoid_gui.views.widgets.fields import Choice, Text
 
 ACTIONS = int(os.environ.get("ELLIPSOID_GUI_RANDOM_ACTIONS", 120))
 OFTEN = ["run"] * 9 + ["step", "stop", "back", "undo", "open", "worst", "arrows", "play"] * 3
@@ -40,6 +40,7 @@ OFTEN += ["undo", "redo", "open", "save_project"] * 3
 def lasting(document):
     """A run goes on adding to its history until the moment that it is left."""
     growing = {"history": document["history"][:2], "earlier": len(document["earlier"])}
+    growing["experiment"] = document["experiment"][:2]  # and so a test may end
     return document | growing | {"populations": [each[:-1] for each in document["populations"]]}
 
 
@@ -59,7 +60,10 @@ class Monkey:
             self.files.append(folder / name)
         rows = [f"{k // 4},{k % 2 + 1},{k % 3},{k % 5 / 2},{k % 4 / 4},5,4,3" for k in range(12)]
         (folder / "cells").write_text("\n".join(["cell,chr,x,y,z,nuc_a,nuc_b,nuc_c", *rows]))
-        self.files.append(folder / "cells")
+        rows = [f"{'ab'[k % 2]},{k % 3},{k},18,{k * 7 % 10 / 10}" for k in range(24)]
+        (folder / "radii").write_text("\n".join(["condition,replicate,cell,chr,radial", *rows]))
+        self.tables = [folder / "cells", folder / "radii"]
+        self.files += self.tables
         blobs = np.concatenate([masks.blob(), 2 * masks.blob()], axis=1).astype(np.uint8)
         self.files.append(masks.write(folder / "nuclei.tif", blobs))
         self.command, self.left = None, []
@@ -103,10 +107,36 @@ class Monkey:
         if name not in SLOW:
             self.trigger(name)
 
-    def test_cells(self):
-        if (many := self.app.window.many) and many.results.tester.isVisible():
-            self.choose_in(many.results.tester)
-            many.results.tester.button.click()
+    def in_experiment(self):
+        """A test that runs a model is slow, and so is cancelled. One of radii ends at once."""
+        app, window = self.app, self.app.window
+        if not window.experiment.is_shown:
+            self.trigger("experiment")
+            return
+        app.drawn()
+        side, arrangement = window.measured, window.measured.arrangement
+        point = QPoint(self.pick([26, 40, 110]), int(self.random.integers(4, 70)))
+        texts = [each for each in side.left.findChildren(Text) if each.isEnabled()]
+        words = ["", "a", "<b>", "80", "9 × 6", "0.5", "-1", "nan"]
+
+        def test():
+            window.commands["run"].trigger()
+            app.qtbot.wait(self.pick([0, 400]))
+            window.commands["stop"].trigger()
+
+        self.pick(
+            [test, lambda: self.drop(self.pick(self.tables))] * 2
+            + [lambda: app.qtbot.mouseClick(arrangement.tree.viewport(), LEFT, NO_KEY, point)] * 2
+            + [lambda: app.type_in(self.pick(texts), self.pick(words))] * 2
+            + [
+                lambda: self.choose_in(side.form),
+                lambda: self.choose_in(side.results),
+                lambda: self.trigger("remove_population"),
+                lambda: self.pick([arrangement.by_file, side.form.controls["paired"]]).click(),
+                lambda: side.results.tabs.setCurrentIndex(self.random.integers(2)),
+                lambda: app.qtbot.mouseClick(side.results.view, LEFT, NO_KEY, self.somewhere()),
+            ]
+        )()
 
     def mend(self):
         offers = self.app.window.notice.remedies.values()
@@ -166,6 +196,10 @@ class Monkey:
             assert self.command == "remove_population" or all(
                 k.key in keys for k in old.populations
             )
+            held = [batch.cells for batch in session.project.experiment.batches]
+            assert self.command == "remove_population" or all(
+                batch.cells in held for batch in old.experiment.batches
+            )
             runs = [session.history, *session.project.earlier]
             if self.command != "forget_earlier":
                 assert all(run in runs for run in old.earlier)
@@ -175,7 +209,7 @@ class Monkey:
             # A command may first turn to another view, and that is no edit.
             then = described(added[0][0])
             survey = replace(
-                before["survey"], open=then["survey"].open, chromosomes=then["survey"].chromosomes
+                before["survey"].on(then["survey"].side), chromosomes=then["survey"].chromosomes
             )
             self.left.append((added[0], before | {"camera": then["camera"], "survey": survey}))
 
@@ -196,6 +230,7 @@ class Monkey:
             [lambda: self.trigger(self.pick(commands))] * 16
             + [lambda: self.choose_in(window.sidebar.look)] * 2
             + [self.among_many] * 4
+            + [self.in_experiment] * 7
             + [
                 lambda: app.qtbot.mouseClick(
                     window.viewports.main.plotter, LEFT, held, self.somewhere()
@@ -219,7 +254,6 @@ class Monkey:
                 lambda: self.try_something(),
                 lambda: self.drop(self.pick(self.files)),
                 lambda: form.paper.click(),
-                lambda: self.test_cells(),
                 lambda: self.mend(),
                 lambda: window.open_dropped([self.pick(self.files), self.pick(self.files)]),
                 lambda: window.timeline.buttons[self.pick(["arrows", "play", "back"])].click(),
@@ -288,6 +322,7 @@ def test_any_order_of_actions_keeps_the_window_sound(open_app, tmp_path, seed):
     app.idle()
     monkey.answer()
     app.window.populations.stop()
+    app.window.experiment.stop()
     app.wait(lambda: not app.window.populations.busy)
     app.menu("one_cell")
     app.session.stop()

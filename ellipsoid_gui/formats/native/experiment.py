@@ -6,6 +6,7 @@ from typing import Any
 
 from ellipsoid_gui.base import schema
 from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.formats.native import configuration, populations, stacked_cells
 from ellipsoid_gui.formats.native.versions import Document
 from ellipsoid_gui.formats.tables import columns
@@ -22,6 +23,8 @@ def to_document(experiment: SavedExperiment) -> Document:
     def cells(population: Population) -> Document:
         return schema.write(population, ("scenario", "blocks")) | {  # type: ignore[no-any-return]
             "scenario": configuration.to_document(population.scenario),
+            # With their codes, by which the methods tell exclusions from remarks.
+            "notes": [[note.code, str(note), [*note.options.items()]] for note in population.notes],
             "stacked": stacked_cells.to_document(population),
         }
 
@@ -56,7 +59,9 @@ def _batch(entry: Document, taken: Collection[str]) -> Batch:
         scenario = configuration.from_document(own["scenario"])
         blocks = stacked_cells.from_document(own["stacked"])
         populations.check_cells(blocks, scenario)
-        cells = schema.build(Population, own, scenario=scenario, blocks=tuple(map(held, blocks)))
+        notes = tuple(Note(str(code), str(text), **dict(o)) for code, text, o in own["notes"])
+        given = {"scenario": scenario, "blocks": tuple(map(held, blocks)), "notes": notes}
+        cells = schema.build(Population, own, **given)
     else:
         cells = populations.without_flags(populations.population_from(own))
         # Version 0.1 took a column's title for the genome's name. One like hg38_chr does name it.
@@ -102,8 +107,7 @@ def from_version_2(old: Document) -> Document:
             before = sum(len(each["cells"]["blocks"]) for each in batches[:-1])
             survey |= {"open": False, "experiment": True}
             survey["measured_cell"] = before + (survey.get("cell") or 0)
-        if row >= first_row and row:
-            row -= 1 if row > first_row or survey.get("experiment") else 0
+        row -= row > first_row
     design = {"quantity": survey.get("quantity")} if batches else {}
     experiment = {"batches": batches, "design": design}
     return old | {"populations": kept, "survey": survey | {"row": row}, "experiment": experiment}

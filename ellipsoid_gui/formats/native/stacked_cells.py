@@ -55,7 +55,7 @@ def _columns(records: Sequence[Any], without: Sequence[str]) -> dict[str, Any]:
         for key in keys
         if any(isinstance(value, np.ndarray) for value in columns[key])
     }
-    kinds, places, kind_of = [], dict[str, int](), []
+    kinds, places, kind_of = list[Any](), dict[str, int](), []
     for values in zip(*columns.values(), strict=True):
         if (mark := repr(values)) not in places:
             places[mark] = len(kinds)

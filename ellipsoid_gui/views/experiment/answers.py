@@ -16,7 +16,8 @@ from ellipsoid_gui.formats.results import ResultFolder
 from ellipsoid_gui.measured.comparing import Comparison
 from ellipsoid_gui.measured.questions import Topic
 from ellipsoid_gui.model.configuration import Configuration
-from ellipsoid_gui.report import comparison_tables, copy_table, experiment_methods, verdicts
+from ellipsoid_gui.model.quantities import Quantity
+from ellipsoid_gui.report import comparison_tables, copy_table, verdicts
 from ellipsoid_gui.views.experiment.testing import Result
 from ellipsoid_gui.views.widgets.plot_view import Canvas
 
@@ -31,7 +32,22 @@ _SUBJECTS = {
     Topic.ORDER: "Gaps between two chromosomes",
 }
 _COPIES = "copies"
-_TITLES = {**comparison_tables.TITLES, "cells": "Every cell", _COPIES: "Every chromosome copy"}
+# The question that a table or a plot answers, by the name of its file.
+_TITLES = {
+    Topic.POSITION.of_conditions: "Does a chromosome move between conditions?",
+    Topic.POSITION: "Does a chromosome lie where it is expected?",
+    Topic.ORDER: "Does one chromosome lie further in than another?",
+    Topic.ORDER.of_conditions: "Does the gap between two chromosomes change between conditions?",
+    Topic.HOMOLOGS: "Are homologs as far apart as expected?",
+    Topic.HOMOLOGS.of_conditions: "Does the distance of homologs change between conditions?",
+    Topic.PAIRS: "Are two chromosomes as far apart as expected?",
+    Topic.PAIRS.of_conditions: "Does the distance of two chromosomes change between conditions?",
+    comparison_tables.NUCLEI: "Do the nuclei differ in size or shape?",
+    comparison_tables.REPLICATES: "Do the replicates agree?",
+    comparison_tables.SHELLS: "How is each paint spread over the shells?",
+    "cells": "Every cell",
+    _COPIES: "Every chromosome copy",
+}
 OF_NAMES = "cell", "condition", "less", "replicate", "measure", "of", "source"  # titles of columns
 _MOST_COLUMNS = 7  # which fit side by side; the saved table has all
 
@@ -62,7 +78,7 @@ def picture(result: Result, wanted: str, canvas: Canvas) -> Picture:
     drawn = plots[name].drawn(subject, canvas.inches, canvas.theme)
     image = canvas.image_of(drawn)
     rows, points = measured.cell_positions(drawn)
-    titles = {key: plot.title for key, plot in plots.items()}
+    titles = {key: _TITLES.get(key, plot.title) for key, plot in plots.items()}
     return Picture(titles, name, image, result.numbers[rows], points)
 
 
@@ -110,18 +126,17 @@ def folder_for(path: Path, guard: Guard) -> ResultFolder:
     return ResultFolder(path, "compare", names, guard, unrecorded.of_compare)
 
 
-def save_all(comparison: Comparison, width_mm: float, results: ResultFolder) -> None:
+def save_all(comparison: Comparison, width_mm: float, methods: str, results: ResultFolder) -> None:
     from ellipsoid_gui.rendering.figures import catalogue
 
-    said = [*comparison.population.notes, *comparison.notes, "", *verdicts.lines(comparison), ""]
+    said = [*verdicts.lines(comparison), "", *comparison.population.notes, *comparison.notes, ""]
     with results.replacing() as folder:
         for name, rows in tables(comparison).items():
             save_table(rows, folder / f"{name}.csv")
         for name in catalogue.plots_of(comparison):
             save_plot(comparison, name, width_mm, folder / f"{name}.pdf")
-        files.write_bytes(folder / "comparison.txt", "\n".join(said).encode())
-        methods = experiment_methods.text(comparison) + "\n"
-        files.write_bytes(folder / "methods.txt", methods.encode())
+        files.write_bytes(folder / "comparison.txt", "\n".join(said).encode(errors="replace"))
+        files.write_bytes(folder / "methods.txt", f"{methods}\n".encode(errors="replace"))
 
 
 # Tables on the screen
@@ -158,6 +173,10 @@ def _columns(first: _Row) -> _Columns:
             "measured": "measured",
             "expected": "expected",
         }  # fmt: skip
+    if "copy" in first:
+        own = {key: key for key in ("condition", "replicate", "cell")} | what | {"copy": "copy"}
+        position = next((key for key in first if key in set(Quantity)), None)
+        return own | ({"position": position} if position else {})
     keys = [key for key in first if key != "quantity"][:_MOST_COLUMNS]
     return {"chr." if key == "chromosome" else key.replace("_", " "): key for key in keys}
 

@@ -1,11 +1,11 @@
 """The experiment's cells as a tree of conditions, replicates and files, with their edits."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
 from PyQt6.QtCore import QSignalBlocker, Qt
-from PyQt6.QtGui import QAction, QShortcut
+from PyQt6.QtGui import QAction
 from PyQt6.QtWidgets import (
     QHBoxLayout,
     QHeaderView,
@@ -26,6 +26,18 @@ from ellipsoid_gui.views.widgets.fields import Text, add_row, new_form
 
 _Check, _PATH = Qt.CheckState, Qt.ItemDataRole.UserRole
 _Path = tuple[str, ...]  # a condition, one of its replicates, and one of that one's files
+
+
+class _Tree(QTreeWidget):
+    def __init__(self, keys: Mapping[int, Callable[[], None]]) -> None:
+        super().__init__()
+        self._keys = keys
+
+    def keyPressEvent(self, event: Any) -> None:
+        if event.key() in self._keys:
+            self._keys[event.key()]()
+        else:
+            super().keyPressEvent(event)
 
 
 class Arrangement(QWidget):
@@ -57,7 +69,7 @@ class Arrangement(QWidget):
         self._lay_out()
 
     def _tree(self) -> QTreeWidget:
-        tree = QTreeWidget()
+        tree = _Tree({Qt.Key.Key_F2: self._rename, Qt.Key.Key_Delete: self.remove_selected})
         tree.setHeaderLabels(["Conditions and replicates", "Cells"])
         tree.setAccessibleName("Conditions and replicates")
         tree.setToolTip(tip("Select some to name or remove them. Untick them to set them aside."))
@@ -73,8 +85,6 @@ class Arrangement(QWidget):
         header.setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
         tree.itemChanged.connect(self._ticked)
         tree.itemSelectionChanged.connect(self._chosen)
-        for key, run in (("F2", self._rename), ("Del", self.remove.click)):
-            QShortcut(key, tree, run, context=Qt.ShortcutContext.WidgetShortcut)
         return tree
 
     def _lay_out(self) -> None:

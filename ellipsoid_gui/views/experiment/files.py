@@ -85,8 +85,25 @@ class ExperimentFiles:
             raise InputError("These cells have no result as they are now. Press Test first.")
         return result.comparison
 
+    def _methods(self) -> str:
+        """With the command that repeats the test on the saved project."""
+        found, documents, words = self._comparison(), self._documents, list[str]()
+        assert found.experiment is not None
+        project, names = documents.project, [each.name for each in found.experiment.groups]
+        model = self._state.models().get(project.experiment.design.population)
+        names += [model.name] if model and len(names) == 1 else []
+        old = sum(batch.number is not None for batch in project.experiment.batches)
+        if project.populations or len(names) > 1 or old > 1:
+            for option, name in zip(("population", "population_b"), names, strict=False):
+                words += experiment_methods.words(option, name)
+        name = documents.path.name if documents.path else "PROJECT.ellipsoid"
+        text = experiment_methods.text(found, experiment_methods.command(found, [name], words))
+        if documents.path is None or documents.is_unsaved:
+            return f"{text}\n\nFirst save the project as {name}: it holds the cells."
+        return text
+
     def copy_methods(self) -> None:
-        clipboard().setText(experiment_methods.text(self._comparison()))
+        clipboard().setText(self._methods())
         self._documents.done.emit("Copied the methods of this test.")
 
     def save_plot(self) -> None:
@@ -115,8 +132,8 @@ class ExperimentFiles:
                 results = answers.folder_for(folder, Guard())
             except WouldReplace:  # which the user has been asked about
                 results = answers.folder_for(folder, Guard(overwrite=True))
-            found = self._comparison()
-            self._write(folder, partial(answers.save_all, found, self.width_mm, results))
+            shown = self._comparison(), self.width_mm, self._methods()
+            self._write(folder, partial(answers.save_all, *shown, results))
 
         then = partial(choosers.guarded, self._window, check=answers.folder_for, then=write)
         choosers.ask_for_folder(self._window, "Save all results in a folder", then)

@@ -63,7 +63,7 @@ class DesignForm(QWidget):
             "The chromosomes that were not painted crowd the nucleus too. For any other genome, "
             "open it as One cell, or edit its karyotype.")  # fmt: skip
         self._form.addRow("", self.karyotype)
-        add("nucleus", Text(self._set_outline, "length × width (× height)"),
+        add("nucleus", Text(self._set_outline, "length × width"),
             "For tables that give no nucleus: the usual length and width, and for 3D the height. "
             "Without them conditions are compared, but no model is run.")  # fmt: skip
         self.known = Advanced(self._form, "Whatever you leave open is tried over its whole range.")
@@ -78,9 +78,8 @@ class DesignForm(QWidget):
             "may be no more than another geometry.")  # fmt: skip
         add("ratios", Choice(_SHAPES, assumed("ratios")), "The proportions of a territory's axes: "
             "the paper's, those measured in whole chromosomes, or a ball's.")  # fmt: skip
-        for key, (factor, span, explanation) in _NUMBERS.items():
-            hint = self._written([each / factor for each in span], " to ")
-            add(key, Text(partial(self._set_number, key), hint), explanation)
+        for key, (*_, explanation) in _NUMBERS.items():
+            add(key, Text(partial(self._set_number, key)), explanation)
         add("merged", Choice(_MERGED, assumed("merged")), "Two copies that touch often look like "
             "one signal.")  # fmt: skip
         add("seed", Text(self._set_seed), "Another number draws other cells of the model.")
@@ -158,20 +157,25 @@ class DesignForm(QWidget):
         controls["paired"].setChecked(design.paired)
         controls["nucleus"].display(self._written([2 * x for x in design.outline], " × "))
         controls["seed"].display(str(design.seed))
-        for key, (factor, *_) in _NUMBERS.items():
+        for key, (factor, span, _) in _NUMBERS.items():
+            whole_range = self._written([each / factor for each in span], " to ")
+            ranged = assumed.assume is Assume.RANGE
+            controls[key].setPlaceholderText(whole_range if ranged else "as usual")
             value = getattr(assumed, key)
             values = value if key in _SPANS else () if value is None else (value,)
             controls[key].display(self._written([x / factor for x in values], " to "))
         for key in ("control", "paired"):
             controls[key].setEnabled(several)
-        for key in ("genome", "assume", "ratios", "merged", *_NUMBERS):
+        for key in ("genome", "assume", "ratios", *_NUMBERS):
             controls[key].setEnabled(not design.population)
+        for key in ("z_error", "outline_error", "merged"):  # one geometry has a flawless microscope
+            controls[key].setEnabled(not design.population and assumed.assume is Assume.RANGE)
         self._show_what_applies()
 
     def _show_what_applies(self) -> None:
         experiment, design = self._state.experiment, self._state.design
         seen = [batch.cells.observations[0] for batch in experiment.in_use]
-        bare = any(not each.known_axes for each in seen)
+        bare = any(batch.lacks_nuclei for batch in experiment.in_use)
         flat = any(each.known_axes == 2 for each in seen) or (bare and len(design.outline) < 3)
         deep = not seen or not all(each.projected for each in seen)
         self._form.setRowVisible(self.controls["nucleus"], bare)

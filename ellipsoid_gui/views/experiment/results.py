@@ -6,7 +6,15 @@ from typing import Any
 
 from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtGui import QAction
-from PyQt6.QtWidgets import QHeaderView, QProgressBar, QSplitter, QTabWidget, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import (
+    QHeaderView,
+    QProgressBar,
+    QSizePolicy,
+    QSplitter,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
 
 from ellipsoid_gui.model.observed import Detail
 from ellipsoid_gui.model.quantities import Quantity
@@ -37,6 +45,7 @@ _INVITATION = (
     "chromosomes and their crowding alone would give."
 )
 _OUTDATED = "The cells or the settings have changed since the last test. Press Test again."
+_WIDTHS = 80, 500  # mm; as `catalogue.WIDTHS`, which would load Matplotlib
 _Tables = dict[str, list[dict[str, object]]]
 
 
@@ -77,9 +86,10 @@ class Results(QWidget):
         self.pair = [Choice({}, self._choose_pair) for _ in range(2)]
         self.plot = Choice({}, lambda name: state.look_at(measured_plot=name))
         self.table = Choice({}, self._choose_table)
-        self.width_mm = Number(40, 400, 1, partial(setattr, files, "width_mm"), whole=True)
+        self.width_mm = Number(*_WIDTHS, 1, partial(setattr, files, "width_mm"), whole=True)
         self.width_mm.setSuffix(" mm")
         self.width_mm.display(files.width_mm)
+        self.width_mm.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         self.width_mm.setFixedWidth(self.fontMetrics().horizontalAdvance("888 mm") + 34)
         pairs = "Two chromosomes to set against each other; best two of like size, as 18 and 19."
         for field, name, explanation in (
@@ -111,7 +121,7 @@ class Results(QWidget):
         self._pairing = in_a_row(plain_label("Pair", wrap=False), *self.pair, margin=0)
         self._running = in_a_row(self.bar, buttons["stop"], stretch=0)
         self.tabs.setDocumentMode(True)
-        self.tabs.setCornerWidget(in_a_row(buttons["methods"], buttons["save_folder"], margin=0))
+        self.tabs.setCornerWidget(in_a_row(buttons["methods"], buttons["save_folder"], margin=1))
         for title, top, body in (
             ("Plot", (self.plot, self.width_mm, buttons["save_plot"]), self.view),
             ("Table", (self.table, buttons["save_table"]), self.rows),
@@ -219,7 +229,7 @@ class Results(QWidget):
             shown = self.plot.value if self.plot.count() else None
             findings = sorted(verdicts.findings(found), key=lambda each: each.table != shown)
             texts = [paragraph(each.text) for each in findings]
-            texts = texts or [paragraph("There is nothing to compare.")]
+            texts = texts or [paragraph(verdicts.NOTHING)]
             rest = (*verdicts.caveats(found), *found.notes)
             self.words.display("".join([*texts, *(paragraph(t, color=faint) for t in rest)]))
 

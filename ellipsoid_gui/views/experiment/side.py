@@ -12,7 +12,9 @@ from ellipsoid_gui.views.experiment.form import DesignForm
 from ellipsoid_gui.views.experiment.results import Results
 from ellipsoid_gui.views.experiment.review import Review
 from ellipsoid_gui.views.experiment.state import ExperimentState
-from ellipsoid_gui.views.widgets.common import stacked
+from ellipsoid_gui.views.widgets.common import show_message, stacked
+
+_READ_AGAIN = "This is chosen as a file is read. Remove its cells, and add the file again."
 
 
 class ExperimentSide:
@@ -37,6 +39,9 @@ class ExperimentSide:
             self.results.quantity.setFocus()
             return
         field = self.form.reveal(option)
+        if field.isHidden():  # a table with coordinates takes its outline as it is read
+            show_message(self.left, _READ_AGAIN, error=False)
+            return
         QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)  # it may have just unfolded
         self.left.ensureWidgetVisible(field)
 

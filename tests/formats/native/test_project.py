@@ -68,8 +68,11 @@ def test_a_file_of_each_version_opens_whole(tmp_path, version):
     old, new = parts_of(path), parts_of(tmp_path / "again")
     before, after = (json.loads(parts.pop("project.json")) for parts in (old, new))
     assert old == new
-    assert (before["version"], after["version"], notes) == (version, 2, [])
-    assert (len(opened.earlier), after["left_out"]) == (version - 1, before.get("left_out", 0))
+    assert (before["version"], after["version"], notes) == (version, 3, [])
+    assert (len(opened.earlier), after["left_out"]) == (
+        min(version - 1, 1),
+        before.get("left_out", 0),
+    )
     for key in ("steps", "camera", "values", "position", "status", "compared"):
         assert after[key] == before[key]
     assert after["look"].items() >= before["look"].items()
@@ -85,24 +88,29 @@ def test_a_saved_image_nucleus_and_its_populations_open_whole(tmp_path):
     lump = masks.ellipsoid((14, 32, 44), (5.5, 3.1, 2.7), (0.8, 0.8, 0.8))
     assert container.volume == pytest.approx((masks.blob() & ~lump).sum() * np.prod(masks.VOXEL))
     assert eg.verify(opened.shown) and not notes
-    sampled, measured = opened.populations
+    (sampled,), (measured,) = opened.populations, opened.experiment.batches
     assert (sampled.name, opened.survey.chromosomes) == ("in the blob", ("19", "18"))
     archive.unpack(sampled.files, tmp_path / "sampled")
     eg.export(sources.population([tmp_path / "sampled"]), tmp_path / "cells.npz")
     with np.load(tmp_path / "cells.npz") as cells:
         arrays = (cells[key] for key in ("centers", "rotations", "semi_axes"))
         assert len(cells["chain"]) == 8 and masks.all_within_a_voxel(masks.blob() & ~lump, *arrays)
-    radial = {row["chromosome"]: row["radial_mean"] for row in eg.statistics(measured.population)}
+    radial = {row["chromosome"]: row["radial_mean"] for row in eg.statistics(measured.cells)}
     assert radial == pytest.approx({"18": (0.8 + 0.6) / 2, "19": (0.25 + 0.3) / 2})
     project_file.save(opened, tmp_path / "again")
     old, new = parts_of(path), parts_of(tmp_path / "again")
-    assert old.pop("project.json") and new.pop("project.json") and old == new
+    studies = [
+        {k: v for k, v in each.items() if k.startswith("populations/")} for each in (old, new)
+    ]
+    assert studies[0] and studies[0] == studies[1]
+    (again,) = project_file.decode((tmp_path / "again").read_bytes()).experiment.batches
+    np.testing.assert_equal(*([asdict(c) for c in each.cells] for each in (again, measured)))
 
 
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 3}, "version 3 is newer"),
+        ({"version": 4}, "version 4 is newer"),
         ({"position": 999}, "damaged: position"),
         ({"steps": []}, "damaged"),
         ({"look": {"selection": [99]}}, "territory that is not there"),
@@ -149,7 +157,7 @@ def test_a_full_disk_leaves_the_old_file_whole(tmp_path, monkeypatch):
 def test_a_kill_in_mid_save_leaves_the_old_file_whole(tmp_path):
     (tmp_path / "a").write_bytes(SAVED.read_bytes())
     code = (
-        "import os, sys, zipfile; from ellipsoid_gui.formats.native import project;"
+        "import os, sys, zipfile; from ellipsoid_gui.formats.native import project_file;"
         "opened = project_file.decode(open(sys.argv[1], 'rb').read());"
         "zipfile.ZipFile._write_end_record = lambda _: os._exit(9);"
         "project_file.save(opened, sys.argv[1])"
