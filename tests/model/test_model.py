@@ -38,7 +38,7 @@ def test_the_spread_is_two_percent_in_volume_and_ten_in_ratios():
 
 def test_the_built_in_cell_is_recognised_only_with_its_own_seed():
     made = eg.human_cell(sex="xx", seed=7).problem
-    assert human.recognise(made, 7) == ("xx", True)
+    assert human.recognise(made, 7) == human.Recipe(human.Sex.XX, spread=True)
     assert human.recognise(made, 8) is None
 
 

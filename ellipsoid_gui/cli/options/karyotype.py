@@ -4,6 +4,7 @@ import argparse
 
 from ellipsoid_gui.base.errors import InputError, quoted
 from ellipsoid_gui.model.genome import human
+from ellipsoid_gui.model.genome.iscn import complement
 from ellipsoid_gui.model.genome.iscn.syntax import EXAMPLE
 from ellipsoid_gui.model.genome.karyotype import Changes, karyotype_of
 from ellipsoid_gui.model.problem import Problem, listed
@@ -53,7 +54,7 @@ def changes_from(options: argparse.Namespace) -> Changes:
 def preview(problem: Problem, options: argparse.Namespace) -> list[str]:
     """A cell's chromosomes, a line each, after what was assumed in reading its karyotype."""
     written = human.iscn_of(problem.bodies)
-    if options.iscn is not None and written is None:
+    if options.iscn is not None and written != complement.read(options.iscn):
         raise InputError("--iscn is for a genome or a built-in cell; give it without this file")
     lines = [*(written.notes if written else ()), wording.cell(problem)]
     for each in karyotype_of(problem.bodies):

@@ -135,7 +135,9 @@ def mismatches(measured: Population, model: Problem) -> list[Note]:
     if unknown:
         text = f"Not tested, since the model has no such chromosome: {some(unknown, 30)}."
         notes.append(Note("not-in-model", text))
-    if parts := [f"{n} as {keys[n].upper()}" for n in known if keys[n] != name_key(n)]:
+    spelt = {name_key(body.chromosome): body.chromosome for body in model.bodies if body.parts}
+    renamed = (name for name in known if keys[name] != name_key(name))
+    if parts := [f"{n} as {spelt.get(keys[n], keys[n].upper())}" for n in renamed]:
         text = f"Each is tested as a whole chromosome of the model: {some(parts, 30)}."
         notes.append(Note("tested-as", text))
     extra = {n: (seen[keys[n]] > len(lit[n].bodies)).sum() for n in known}

@@ -17,12 +17,13 @@ from ellipsoid_gui.views.dialogs.base import Dialog
 from ellipsoid_gui.views.dialogs.importing import SEXES
 from ellipsoid_gui.views.dialogs.iscn_field import IscnField
 from ellipsoid_gui.views.dialogs.karyotype_model import PARTS, KaryotypeModel
-from ellipsoid_gui.views.sidebar.setup_form import SHAPES, SHAPES_TIP
+from ellipsoid_gui.views.sidebar.setup_form import SHAPES_TIP
 from ellipsoid_gui.views.state import edits
 from ellipsoid_gui.views.state.session import Session
 from ellipsoid_gui.views.widgets.common import attempt, clipboard, plain_label, show_message, tip
 from ellipsoid_gui.views.widgets.fields import Choice, Number, add_row, new_form
 
+_SHAPES = {"paper": "Paper's", "measured": "Measured", "round": "Round"}
 _PLOIDIES = {None: "Mixed", 1: "Haploid", 2: "Diploid", 3: "Triploid", 4: "Tetraploid"}
 
 
@@ -124,7 +125,7 @@ class KaryotypeDialog(Dialog):
         add_row(form, "Ploidy", self.ploidy, "Set the copies of all chromosomes at once.")
         self.sex = Choice(SEXES, self._with_sets("sex"))
         add_row(form, "Sex", self.sex, "One of each sex chromosome, or two of the first.")
-        self.shape = Choice(SHAPES, self._choose_shape)
+        self.shape = Choice(_SHAPES, self._choose_shape)
         add_row(form, "Shape", self.shape, SHAPES_TIP)
         self.ratios = [Number(1, limits.MAX_ASPECT, 0.1, lambda _: None) for _ in range(2)]
         for field, name, usual in zip(
@@ -177,7 +178,7 @@ class KaryotypeDialog(Dialog):
         ratios = human.common_ratios(bodies) if bodies else None
         name = human.shape_name(ratios or ())
         own: dict[Any, str] = {} if name else {None: "Own"}
-        self.shape.offer(own | SHAPES)
+        self.shape.offer(own | _SHAPES)
         self.shape.display(name)
         if ratios and ratios[-1] == 1 and ratios != self._ratios_shown:  # or typing would be lost
             self._ratios_shown = ratios

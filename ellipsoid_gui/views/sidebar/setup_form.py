@@ -250,9 +250,10 @@ class SetupForm(QWidget):
         recipe = edits.human_recipe(session)
         title = _title(session.history)
         is_organism = source in presets.CELLS and title == _CELLS[source]
-        title = self.fontMetrics().elidedText(
-            title, Qt.TextElideMode.ElideMiddle, 27 * self.fontMetrics().averageCharWidth()
-        )
+        modes, metrics = Qt.TextElideMode, self.fontMetrics()
+        # A karyotype is known by its beginning, and a file by both ends.
+        mode = modes.ElideRight if problem.bodies[0].iscn else modes.ElideMiddle
+        title = metrics.elidedText(title, mode, 27 * metrics.averageCharWidth())
         cell = recipe.sex if recipe and not recipe.iscn else source if is_organism else None
         self.cell.offer(_CELLS if cell else {None: title} | _CELLS)
         self.cell.display(cell)

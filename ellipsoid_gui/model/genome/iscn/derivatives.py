@@ -230,7 +230,8 @@ class Builder:
             ends = {each.arm: each for each in self._breaks(_need(rest[1], 1), (2,))[0]}
             if len(ends) == 2 and rest[0].chromosomes == rest[1].chromosomes == (name,):
                 twice = strands.distal(ends.pop(rest[0].bands[0]))
-                return strands.with_end(strands.whole(name), *ends.values(), twice, [name])
+                (lost,) = ends.values()
+                return strands.with_end(strands.whole(name), lost, twice, [name])
         raise InputError("rec is read only in a form like rec(6)dup(6p)inv(6)(p22.2q25.2)")
 
     def _changed(self, strand: Strand, term: Term, anchors: list[str]) -> Strand:
