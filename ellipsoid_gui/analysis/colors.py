@@ -127,7 +127,7 @@ def paint_of(problem: Problem, look: Look) -> Ints:
 
 
 def _by_paint(problem: Problem, look: Look) -> tuple[Ints, Legend]:
-    """A derivative has the colours of its parts, mixed in their shares; the legend gives those."""
+    """A derivative mixes the colours of its parts by their shares; the legend has the largest."""
     lit = paint_shares(problem, look)
     lit = np.column_stack([lit, (1 - lit.sum(axis=1)).clip(0)]).round(9)
     table = rgb(*(paint.color for paint in look.paints), hex_code(np.array(PALE)))
@@ -137,8 +137,8 @@ def _by_paint(problem: Problem, look: Look) -> tuple[Ints, Legend]:
     swatches = [(names[k], table[k]) for k in used[-_MOST_SWATCHES:]]
     mixed = {}
     for i in np.flatnonzero(~is_pure):
-        parts = (f"{lit[i, k]:.0%} of it {names[k]}" for k in np.flatnonzero(lit[i, :-1]))
-        mixed[f"{problem.bodies[i].chromosome}: {', '.join(parts)}"] = colors[i]
+        k = lit[i, :-1].argmax()  # a label has room for one share
+        mixed[f"{problem.bodies[i].chromosome}: {lit[i, k]:.0%} {names[k]}"] = colors[i]
     swatches += [*mixed.items()][: _MOST_SWATCHES - len(swatches)]
     return colors, Legend("", np.array([c for _, c in swatches]), [name for name, _ in swatches])
 

@@ -231,14 +231,14 @@ def _fit(options: argparse.Namespace) -> int:
 
 def _preview(options: argparse.Namespace) -> int:
     """Show how a file is read: its columns and units, its nuclei, or a raw image's channels."""
+    if options.file is None:
+        say(*karyotype.preview(built_in_cell(options).problem, options))
+        return 0
     of_labels = options.nucleus, options.channel, options.time_point, options.label
     if not any(of_labels) and is_raw(options.file):
         from ellipsoid_gui.cli import segmenting
 
         segmenting.preview(options)
-        return 0
-    if options.file is None:
-        say(*karyotype.preview(built_in_cell(options).problem, options))
         return 0
     if options.nucleus is None and stacks.is_tiff(options.file):
         images.preview(options)

@@ -96,7 +96,7 @@ def test_a_paint_lights_its_share():
     found, legend = colors.colored(problem, None, None, look, Values())
     mixed = lit["der(22)"] @ colors.rgb(PAINTS["green"], PAINTS["magenta"])
     assert by_name(problem, found)["der(22)"] == pytest.approx(mixed, abs=0.5)
-    assert legend.labels[-1] == "der(22): 80% of it 22, 20% of it 9"
+    assert legend.labels[-1] == "der(22): 80% 22"
     covered = colors.paint_shares(problem, look.painted("der(22)"))
     assert by_name(problem, covered)["der(22)"].tolist() == [0, 0, 1]
 
