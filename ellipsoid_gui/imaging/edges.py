@@ -22,8 +22,9 @@ _DETAIL = 0.06  # finer voxels are binned to this; the outline is interpolated b
 _STIFFNESS = 0.12  # spurs and notches narrower than this are smoothed away
 _BLURS = 0.02, 0.04, 0.06, 0.09, 0.13, 0.2  # the least is taken that makes the edge clear
 _CLEAR = 12.0  # the height of a clear edge, over the noise
-_DISTINCT = 4.0  # the least height of a nucleus, over the unevenness of the background
+_DISTINCT = 3.0  # the least height of a nucleus, over the unevenness of the background
 _DIM, _SHAPELY, _SMALL = 0.4, 0.2, 0.65  # below this height: the most misfit, the least radius
+_BLAZING, _CONDENSED = 3.0, 0.75  # above this height and below this radius, chromatin is condensed
 _SPECK = 0.4  # the radius below which a thing is not even debris
 _FEWEST = 9  # voxels
 
@@ -95,8 +96,12 @@ def _outline(
     if rise <= _DISTINCT * unevenness:
         return None
     # Haze between nuclei is dim too, but seldom has their size and shape.
-    if rise < _DIM * typical and (grids.misfit(own) > _SHAPELY or _width(own, unit) < _SMALL):
+    width = _width(own, unit)
+    if rise < _DIM * typical and (width < _SMALL or grids.misfit(own) > _SHAPELY):
         return None
+    # Condensed chromosomes have no envelope, and at half height they would pass for specks.
+    blazing = rise > _BLAZING * typical and width < _CONDENSED
+    ceiling = _BLAZING * typical / 2 if blazing else rise
 
     zone = core | ((gap <= reach) & (gap < gap_to_others))
     tight = grids.widened(ndimage.find_objects(zone.astype(np.uint8))[0], 1, zone.shape)
@@ -106,7 +111,7 @@ def _outline(
         slice(a.start + b.start, a.start + b.stop) for a, b in zip(fine, part, strict=True)
     )
     regions = (each[tight] for each in (plateau, core, zone))
-    return fine, _above_half(stain[fine], rough, rise, *regions)
+    return fine, _above_half(stain[fine], rough, rise, ceiling, *regions)
 
 
 def _distances(own: Mask, unit: Floats) -> tuple[Floats, Floats]:
@@ -121,9 +126,12 @@ def _distances(own: Mask, unit: Floats) -> tuple[Floats, Floats]:
 
 
 def _above_half(
-    raw: Image, rough: Rough, rise: float, plateau: Mask, core: Mask, zone: Mask
+    raw: Image, rough: Rough, rise: float, ceiling: float, plateau: Mask, core: Mask, zone: Mask
 ) -> Mask:
-    """The core, and what in the zone passes the half level. The three regions are coarse."""
+    """The core, and what in the zone passes the half level. The three regions are coarse.
+
+    The plateau lies `rise` above the background, and counts for no more than `ceiling`.
+    """
     side = rough.unit / rough.steps * np.array([grids.FLATTEST, 1, 1])[-raw.ndim :]
     steps = np.minimum(np.maximum(_DETAIL / side, 1).astype(int), rough.steps)
     image, side = grids.binned(raw, steps), side * steps
@@ -142,7 +150,7 @@ def _above_half(
 
     # The coarse grid knows how far the background lies below the plateau.
     smooth -= float(np.median(smooth[plateau if plateau.any() else ...])) - rise
-    level = _half_level(smooth[zone], rise)
+    level = _half_level(smooth[zone], ceiling, raw.ndim)
     # From −1 to 1, so that neither a bright spot nor a dark one pulls at the outline.
     inside = np.where(core, 1, np.where(zone, (smooth / level - 1).clip(-1, 1), -1))
     # A blur G shrinks what is curved; 2G − G² does not.
@@ -151,14 +159,16 @@ def _above_half(
     return grids.filled(grids.interpolated(inside, steps, raw.shape) > 0)
 
 
-def _half_level(heights: Floats, rise: float) -> float:
-    """The level t that is half of the stain within it: t = mean(h | h > t) / 2.
+def _half_level(heights: Floats, rise: float, dimension: int) -> float:
+    """The level t that is half of the stain within it, h > t.
 
-    The plateau's own half lies too far in where the edge is curved and blurred, or where a round
-    nucleus is seen in projection. Bright spots count for no more than the plateau.
+    Half of the plateau lies too far in where a blurred edge is curved. So in a stack, t is half of
+    the mean. A plane may show a round nucleus in projection, dimming as √(1 − ρ²) long before its
+    edge. There t is half of the lower quartile, which is the stain just within the outline.
     """
-    level, heights = rise / 2, np.minimum(heights, rise)
+    level, heights = rise / 2, np.minimum(heights, rise)  # a bright spot counts as plateau
     for _ in range(6):
-        inside = heights[heights > level]
-        level = float(inside.mean()) / 2 if inside.size else level
+        if (inside := heights[heights > level]).size:
+            within = np.percentile(inside, 25) if dimension == 2 else inside.mean()
+            level = max(float(within), rise / 2) / 2
     return level

@@ -21,13 +21,11 @@ _GRAIN = 0.08  # the blur that takes off noise, and leaves seams
 _BODY = 0.35  # the blur that takes off the texture of chromatin
 _BACKGROUND = 4.0  # what is wider than this is background
 _SIGNIFICANT = 6.0  # standard deviations of the noise, for a peak
-_TROUGHS = 1.4  # a normal distribution's σ, over its root mean square below its lower quartile
 _DIMMEST = 0.1  # of a typical nucleus's height
-_LEVEL = 0.45  # of a plateau: a little below half, since `edges` can only move so far out
 
 # Two parts stay apart if the sum of four signs is positive: a neck narrower than _NECK of the lesser
 # part, the dimming at their seam, how much better they fit ellipsoids apart than together, and size.
-_NECK = 0.9
+_NECK = {2: 1.0, 3: 0.9}  # in a plane, neighbours overlap, which fills their neck
 _SHAPE, _SIZE = 2.0, 0.6  # the weights of the last two
 _PART, _PAIR = 0.75, 1.15  # the radii of a part and of both, below which size speaks for joining
 _ELLIPTICAL = 0.06  # the misfit below which a patch of a usual size is one nucleus
@@ -71,16 +69,22 @@ def _foreground(coarse: Floats, unit: Floats) -> tuple[Floats, Mask]:
     blobs = body - grids.blurred(body, 1.5 * _BODY, unit)
     floor = max(grids.noise(coarse) * grids.noise_gain(_BODY, unit), 1e-5 * float(coarse.max()))
     peaks = (blobs == ndimage.maximum_filter(blobs, 3)) & (blobs > _SIGNIFICANT * 0.7 * floor)
-    # What lies below the background shows how uneven that is, however full the field.
-    troughs = height[height < 0]
-    uneven = _TROUGHS * float(np.sqrt(np.mean(troughs**2))) if troughs.size else 0.0
-    peaks &= body > 4 * uneven
     if not peaks.any():
         return height, peaks
     # Weighted by strength, so that many faint peaks of haze do not set what is typical.
     strength = blobs[peaks]
-    typical = np.quantile(strength, 0.5, weights=strength, method="inverted_cdf")
-    peaks &= blobs > _DIMMEST * typical
+    typical, bright = (
+        np.quantile(each, 0.5, weights=strength, method="inverted_cdf")
+        for each in (strength, body[peaks])
+    )
+    # The level of the background, and its spread on the side that no nucleus reaches.
+    sample = height[..., ::2, ::2]
+    low, ground = np.percentile(sample[sample <= max(bright / 3, sample.min())], [16, 50])
+    uneven = float(ground - low)
+    height, body = height - np.float32(ground), body - np.float32(ground)
+    peaks &= (blobs > _DIMMEST * typical) & (body > 4 * uneven)
+    if not peaks.any():
+        return height, peaks
     seeds, count = ndimage.label(peaks)
     tops = np.zeros(count + 1, np.float32)
     tops[seeds[peaks]] = body[peaks]
@@ -92,7 +96,7 @@ def _foreground(coarse: Floats, unit: Floats) -> tuple[Floats, Mask]:
     if upper.any():
         present = np.unique(zones[upper])
         plateaus[present] = ndimage.median(height[upper], zones[upper], present)
-    mask = grids.filled(height > np.maximum(_LEVEL * plateaus[zones], 2.5 * uneven))
+    mask = grids.filled(height > np.maximum(plateaus[zones] / 2, 2.5 * uneven))
     return height, mask
 
 
@@ -161,7 +165,9 @@ def _parts(mask: Mask, height: Floats, unit: Floats) -> Ints:
         seam = np.percentile(height[box][contact & (deep >= widest / 3)], 60) / max(dimmer, 1e-30)
         gain = grids.misfit(both) - (grids.misfit(first) + grids.misfit(second)) / 2
         size = min(np.log(smaller / _PART), 0) + np.log(min(_radius(both, unit), 1.6) / _PAIR)
-        return float(1 + (_NECK - neck) + (1 - min(seam, 1)) + _SHAPE * gain + _SIZE * size)
+        return float(
+            1 + (_NECK[mask.ndim] - neck) + (1 - min(seam, 1)) + _SHAPE * gain + _SIZE * size
+        )
 
     parts = basins.joined(basins.around_peaks(landscape, mask), evidence)
     # Nucleoli can cut a nucleus in three, of which no two make an ellipsoid.

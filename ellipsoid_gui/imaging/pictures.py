@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy import ndimage
@@ -20,7 +21,10 @@ KEPT: Color = (255, 255, 255)
 LEFT_OUT: Color = (230, 100, 40)
 _STAIN: Color = (110, 125, 170)
 _MARGIN = 0.12  # of a nucleus's width, around its thumbnail
-_PREVIEW_VOXELS = 1_500_000
+_PREVIEW_VOXELS = 1_000_000
+_PREVIEW_ACROSS = 24  # blocks across a nucleus, at least
+_PREVIEW_STEP = 3  # pixels in a block at most, while the size of a nucleus is unknown
+_PREVIEW_SIDE = 256  # blocks
 
 
 def preview(
@@ -32,11 +36,36 @@ def preview(
 ) -> Preview:
     """Return a quick picture of what these settings find, `side` pixels along its longer side.
 
-    It is `segment` on a binned copy, so the full result may differ a little.
+    It is `segment` on a binned copy, so the full result may differ a little. Of a large stack with
+    paints it shows the middle only.
     """
-    field = segment(stain, paints, voxel_size, settings)
+    settings, channels = settings or Settings(), inputs.checked(stain, paints, voxel_size, None)
+    stain, spacing, scale = channels.stain, channels.spacing, 1.0
+    steps = _preview_steps(stain.shape, spacing, settings.diameter)
+    # Measuring takes time for each nucleus, however it is binned.
+    reach = steps * _PREVIEW_SIDE if stain.ndim == 3 and paints else stain.shape
+    starts = np.maximum(np.subtract(stain.shape, reach) // 2, 0)
+    box = tuple(slice(start, start + length) for start, length in zip(starts, reach, strict=True))
+    stain = grids.binned(stain[box], steps)
+    paints = {name: grids.binned(paint[box], steps) for name, paint in channels.paints.items()}
+    if channels.voxel_size is None:  # lengths are in pixels, and those have grown
+        scale = float(steps[-1])
+        settings = replace(settings, diameter=settings.diameter and settings.diameter / scale)
+    field = segment(stain, paints, channels.voxel_size and (spacing * steps)[::-1], settings)
     counts = {name: sum(t.chromosome == name for t in field.territories) for name in paints}
-    return Preview(overview(stain, paints, field, side), len(field.nuclei), counts, field.diameter)
+    diameter = field.diameter and field.diameter * scale
+    return Preview(overview(stain, paints, field, side), len(field.nuclei), counts, diameter)
+
+
+def _preview_steps(shape: tuple[int, ...], spacing: Floats, diameter: float | None) -> Ints:
+    """Blocks that leave few voxels, and yet enough across a nucleus."""
+    widest = diameter / _PREVIEW_ACROSS if diameter else _PREVIEW_STEP * spacing[-1]
+    steps = np.ones(len(shape), int)
+    for step in range(2, int(widest / spacing[-1]) + 1):
+        if math.prod(shape) / steps.prod() <= _PREVIEW_VOXELS:
+            break
+        steps = grids.steps_for(step * spacing[-1], spacing, shape)
+    return steps
 
 
 def overview(stain: Image, paints: Mapping[str, Image], field: Field, side: int = 512) -> Ints:

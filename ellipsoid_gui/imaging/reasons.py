@@ -20,6 +20,7 @@ _DEBRIS = 0.3  # of the typical area
 _PAIR, _MANY = 1.5, 3.5  # the same, for a clump with notches and one without
 _NOTCHED, _BROKEN = 0.05, 0.17  # solidity below the typical one
 _CONDENSED = 1.6  # of the typical brightness
+_BLAZING = 2.5, 0.65  # brightness and area at which that alone is enough
 _PLATE = 1.35  # of the typical length over width: a metaphase plate seen from its side
 _THREADS = 2.0, 0.25  # texture, over the typical one and at least: single chromosomes show
 _FEW = 4  # nuclei, too few to tell what shape is typical
@@ -123,7 +124,9 @@ def _oddity(seen: _Looks, typical: _Looks) -> Reason | None:
     area, notches = seen.area / typical.area, typical.solidity - seen.solidity
     # Brightness alone tells nothing, since staining varies.
     condensed = seen.brightness > _CONDENSED * typical.brightness and _DEBRIS / 2 < area < 0.9
-    if condensed and (notches > _NOTCHED or seen.elongation > _PLATE * typical.elongation):
+    blazing = seen.brightness > _BLAZING[0] * typical.brightness and area < _BLAZING[1]
+    plate = seen.elongation > _PLATE * typical.elongation
+    if condensed and (notches > _NOTCHED or plate or blazing):
         return Reason.DIVIDING
     threads = seen.texture > max(_THREADS[0] * typical.texture, _THREADS[1])
     if area < _DEBRIS:
