@@ -51,6 +51,7 @@ def places(
         found = [_entry_for(Path(path), by_name) for path in paths]
         if lacking := [Path(p).name for p, entry in zip(paths, found, strict=True) if not entry]:
             raise InputError(f"has no row for {some(lacking)}; add one for each file")
+        _check_blanks(list({entry.line: entry for entry in found if entry}.values()))
     used = {entry.file for entry in found if entry}
     if notes is not None and (idle := [e.file for e in entries if e.file not in used]):
         text = f"These rows of {Path(table).name} name no file that was read: {some(idle)}."
@@ -89,7 +90,6 @@ def _entries(data: bytes) -> list[_Entry]:
             entries.append(
                 _Entry(line, file, _parts(file), Place(*(_label(own, r) for r in Place._fields)))
             )
-    _check_blanks(entries)
     return entries
 
 
@@ -99,10 +99,15 @@ def _label(cells: list[tuple[str | None, str]], role: str) -> str:
 
 
 def _check_blanks(entries: list[_Entry]) -> None:
-    """Files with no condition would otherwise pass for one of their own."""
-    blank = [f"line {e.line} ({e.file})" for e in entries if not e.place.condition]
-    if 0 < len(blank) < len(entries):
-        raise InputError(f"the condition is blank in {some(blank)}; fill it in")
+    """Files with no condition or no replicate would otherwise pass for one of their own."""
+    conditioned = any(entry.place.condition for entry in entries)
+    replicated = {entry.place.condition for entry in entries if entry.place.replicate}
+    for what, blank in (
+        ("condition", [e for e in entries if conditioned and not e.place.condition]),
+        ("replicate", [e for e in entries if e.place.condition in replicated and not e.place[1]]),
+    ):
+        if lines := [f"line {entry.line} ({entry.file})" for entry in blank]:
+            raise InputError(f"the {what} is blank in {some(lines)}; fill it in")
 
 
 def _parts(name: str) -> list[str]:

@@ -48,12 +48,16 @@ def _hides_folder(cell: Provenance, of_files: Mapping[Filed, Place]) -> bool:
     return bool(written and folder and not cell.given.condition and written != folder)
 
 
+def _plain(label: str) -> str:
+    return "".join(label.casefold().replace("_", " ").split()).rstrip(".,;:")
+
+
 def _check_spelling(places: set[Place], log: Log) -> None:
     """Control and control would be two conditions, and rep 1 and Rep1 two replicates."""
     spellings: dict[tuple[str | None, str], set[str]] = defaultdict(set)
     for condition, replicate in places:
-        spellings[None, "".join(condition.casefold().split())].add(condition)
-        spellings[condition, "".join(replicate.casefold().split())].add(replicate)
+        spellings[None, _plain(condition)].add(condition)
+        spellings[condition, _plain(replicate)].add(replicate)
     if alike := sorted(
         " and ".join(map(repr, sorted(s))) for s in spellings.values() if len(s) > 1
     ):

@@ -10,6 +10,7 @@ import numpy as np
 
 from ellipsoid_gui.base import limits
 from ellipsoid_gui.base.errors import InputError, at
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.formats import files, layout
 from ellipsoid_gui.formats.folders import Filed, files_in, stem_of
@@ -92,6 +93,9 @@ class _Gathering:
     def _frame(self, batch: Batch, has_nuclei: bool, fit: bool) -> None:
         contents, volume = batch.contents, self._reading.volume
         projected = contents.projected
+        if "" in contents.cells and len(contents.cells) > 1:
+            text = f"Rows of {batch.file} that name no cell were taken as one more cell."
+            self._log.notes.append(Note("unnamed-cell", text))
         for own, cell in contents.cells.items():
             name = "/".join(filter(None, (batch.prefix, own))) or "unnamed"
             name, nucleus = name[-limits.MAX_NAME_LENGTH :], cell.nucleus

@@ -71,6 +71,8 @@ def test_a_blank_condition_is_named_and_is_no_group():
     assert places(labelled("", "", "", "")) == {"|": 2}
     with pytest.raises(eg.InputError, match="'Ctl' and 'ctl' would be groups of their own"):
         labelled("ctl", "ctl", "Ctl", "Ctl")
+    with pytest.raises(eg.InputError, match="spell them alike"):
+        labelled("ctl.", "ctl", "ctl", "ctl")
 
 
 @pytest.mark.parametrize(
@@ -122,7 +124,7 @@ def test_a_layout_overrules_and_must_name_every_file():
         ("", "has no row for z.csv"),
         ("z;;2", r"condition is blank in line 6 \(z\)"),
         ("z;wt;2\nz.csv;ko;2", "lines 7 and 6 both name 'z.csv'"),
-        ("z;wt;", "z.csv have no replicate, though others have"),
+        ("z;wt;", "replicate is blank in line 6"),
     ):
         with pytest.raises(eg.InputError, match=fault):
             read(layout=write(table, "\n".join([*rows, last])))

@@ -298,6 +298,11 @@ class Table:
                         column="HEADER=name",
                         chromosome="NAME",
                     )
+                if role == "x" and "cell" in self:
+                    raise InputError(
+                        f"{fault}; name it, or one of radial positions",
+                        column="HEADER=x or HEADER=radial",
+                    )
                 raise InputError(f"{fault}; name it", column=f"HEADER={role}")
 
     def text(self, row: Row, role: str) -> str:

@@ -248,3 +248,17 @@ def test_a_fault_points_to_the_control_that_answers_it(open_app):
     assert "6 cells, with 24 chromosome copies" in dialog.report.toPlainText()
     assert not dialog.form.labelForField(dialog.chromosome).styleSheet()
     assert dialog.ok.isEnabled()
+
+
+def test_a_table_of_radial_positions_takes_an_outline_and_a_condition(open_app, tmp_path):
+    app = open_app(small_cell())
+    dialog = preview(app, tmp_path / "r.csv", "cell,chr,radial\n1,18,0.7\n1,19,0.4\n2,18,0.6\n")
+    assert "radial positions" in dialog.report.toPlainText()
+    assert "“Outline”" in dialog.report.toPlainText() and dialog.ok.isEnabled()
+    for field, text in ((dialog.nucleus, "8, 6 µm"), (dialog.condition, "treated")):
+        field.setText(text)
+        field.editingFinished.emit()
+        app.wait(lambda: not dialog.busy)
+    seen = dialog.opened.population.observations[0]
+    assert (seen.known_axes, seen.projected, seen.condition) == (2, True, "treated")
+    dialog.reject()

@@ -33,6 +33,7 @@ def read(table: Table, log: Log) -> Contents:
     rows, found = [row for _, row in named], {name: Cell() for name, _ in named}
     cells.check_count(len(found))
     values = (radii if is_radial else shells).read(table, rows, log)
+    _check_repeats(named, log)
     if not is_radial:
         named, values = _without_stain_rows(table, named, values, log.notes)
         with np.errstate(invalid="ignore"):
@@ -79,13 +80,16 @@ def _named(table: Table, log: Log) -> Named:
     for name, row in named:
         rows[name].append(row)
     merging.check_rows(table, rows, named, log)
-    repeated = sum(len(own) - len({tuple(row) for _, row in own}) for own in rows.values())
+    return named
+
+
+def _check_repeats(named: Named, log: Log) -> None:
+    repeated = len(named) - len({(cell, *row[1]) for cell, row in named})
     if 4 * repeated > len(named):  # rounded values of two homologs agree only now and then
         log.doubt(
             f"{repeated:,} of {len(named):,} rows repeat another of their cell, and would count "
             "twice; delete the repeats"
         )
-    return named
 
 
 def _of_shells(chromosome: str, shares: Floats) -> Copy:

@@ -45,6 +45,8 @@ def _amounts(table: Table, rows: Sequence[Row], roles: Sequence[str]) -> Floats:
     found = np.array(
         [[table.share(row, r) if table.has(row, r) else np.nan for r in roles] for row in rows]
     )
+    if len(empty := np.flatnonzero(np.isnan(found).all(axis=0))):
+        raise InputError(f"{quoted(table.title(roles[empty[0]]))} is empty")
     if len(wrong := np.argwhere((found < 0) | (found > 1e100))):
         row, shell = wrong[0]
         raise InputError(
