@@ -130,9 +130,9 @@ def population(batch: Batch, name: str, volume: float | None = None) -> Populati
     copies = sum(len(each.names) for each in found)
     notes = [
         segment_text.measured(len(found), copies),
-        *segment_text.summary(account),
+        # Without their options, which only `segment` can answer.
+        *(Note(each.code, each) for each in (*segment_text.summary(account), *batch.notes)),
         *notes,
-        *batch.notes,
         *segment_text.homologs(account),
         *segment_text.moved(_distortions(painted)),
         Note("segmentation", segment_text.paragraph(account)),
@@ -167,6 +167,8 @@ def read(
 ) -> Population:
     """One population of what `batches_in` found. A condition, replicate or layout overrules."""
     reading, parts = reading or Reading(), []
+    if reading.voxel_size or reading.names or reading.chromosome:
+        raise InputError("segmented images have their voxel size and names; `segment` changes them")
     given = Place(reading.condition or "", reading.replicate or "")
     for k, (path, place) in enumerate(batches):
         batch = folder.read(path, lambda share, k=k: progress((k + share) / len(batches)))  # type: ignore[misc]
@@ -174,6 +176,8 @@ def read(
         if reading.layout is not None:
             places = layout.places([field.source for field in batch.fields], reading.layout)
         pairs = zip(batch.fields, places, strict=True)
+        if any(given) or reading.layout is not None:  # how they were found no longer holds
+            batch = replace(batch, notes=tuple(n for n in batch.notes if "layout" not in n.options))
         batch = placed(batch, {field.name: given.over(own) for field, own in pairs})
         with at(path):
             name = "/".join(filter(None, place)) or path.resolve().name

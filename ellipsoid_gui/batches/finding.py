@@ -71,7 +71,7 @@ def images_of(request: Request, notes: list[Note]) -> list[Path]:
         text = f"These files are no raw images, and were not read: {some(skipped, 20)}."
         notes.append(Note("other-files", text))
     if not found:
-        where = some(list(map(os.fspath, request.images)))
+        where = some(list(map(str, request.images)))
         raise InputError(f"{where}: holds no raw images; those are {opening.FORMATS}")
     return list(found.values())
 

@@ -85,8 +85,8 @@ def findings_in(data: bytes) -> Findings:
         kinds = {"nuclei": Nucleus, "territories": Territory, "pairs": Pair}
         parts = {key: tuple(_built(kind, e) for e in entry[key]) for key, kind in kinds.items()}
         findings: Findings = _built(Findings, entry, notes=read_notes(entry["notes"]), **parts)
-        regions = (*findings.nuclei, *findings.territories)
-        if any(len(each.shape.center) != len(findings.shape) for each in regions):
+        shapes = [n.shape for n in findings.nuclei] + [t.shape for t in findings.territories]
+        if any(len(each.center) != len(findings.shape) for each in shapes):
             raise ValueError
         _ = findings.copies  # each territory has its nucleus
         return findings

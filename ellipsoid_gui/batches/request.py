@@ -1,6 +1,5 @@
 """What a user asks of a batch, and the command that says the same."""
 
-import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -85,7 +84,7 @@ class Request:
             "layout": self.layout,
             "out": out,
         }
-        words = ["segment", *map(os.fspath, self.images)]
+        words = ["segment", *map(str, self.images)]
         for name, value in options.items():
             if value:
                 is_plain = not str(value).startswith("-")

@@ -12,7 +12,7 @@ from typing import Any
 from ellipsoid_gui.analysis import space, spheres
 from ellipsoid_gui.base.errors import InputError, at, some
 from ellipsoid_gui.cli.exit_codes import INTERRUPTED
-from ellipsoid_gui.cli.options import images, karyotype, sources
+from ellipsoid_gui.cli.options import images, karyotype, raw, sources
 from ellipsoid_gui.cli.options.problem import add_problem_options, built_in_cell, project_from
 from ellipsoid_gui.cli.options.writing import add_overwrite_option, guard_from
 from ellipsoid_gui.cli.progress import note, progress_bar, say
@@ -236,9 +236,7 @@ def _preview(options: argparse.Namespace) -> int:
         return 0
     of_labels = options.nucleus, options.channel, options.time_point, options.label
     if not any(of_labels) and is_raw(options.file):
-        from ellipsoid_gui.cli import segmenting
-
-        segmenting.preview(options)
+        raw.preview(options)
         return 0
     if options.nucleus is None and stacks.is_tiff(options.file):
         images.preview(options)

@@ -1,5 +1,6 @@
 """From raw images to a folder of results, and from that to cells."""
 
+import ast
 import csv
 import os
 import shlex
@@ -15,7 +16,7 @@ from PIL import Image
 import ellipsoid_gui as eg
 from ellipsoid_gui.batches import counts, folder, naming, planning, records, running, work
 from ellipsoid_gui.batches.request import Request
-from ellipsoid_gui.cli.main import main
+from ellipsoid_gui.cli.main import build_parser, main
 from ellipsoid_gui.formats.raw import opening
 from ellipsoid_gui.imaging.records import Reason
 from ellipsoid_gui.model.observed import Detail, Place
@@ -364,3 +365,18 @@ def test_a_fault_in_one_field_spares_the_others(monkeypatch):
     monkeypatch.setattr(work, "do", lambda job: real(job) if job.name == "b" else 1 / 0)
     batch = segment()
     assert len(batch.fields) == 1 and "a.ome.tif" in batch.failures[0]
+
+
+def test_segment_takes_every_option_that_its_messages_advise():
+    package, flags = Path(eg.__file__).parent, build_parser()[1]["segment"]._option_string_actions
+    paths = [p for name in ("batches", "formats/raw") for p in (package / name).glob("*.py")]
+    advised = {
+        f"--{each.arg.replace('_', '-')}"
+        for path in paths
+        if path.name != "cells.py"  # which speaks to those who read the folder
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("Note", "InputError")
+        for each in node.keywords
+        if each.arg
+    }
+    assert len(advised) > 4 and advised <= flags.keys()
