@@ -129,7 +129,7 @@ class Agreement:
         used = np.triu((own > 0) & (theirs > 0), 1)
         logs, sizes = np.log(theirs[used]), enrichment.by_size(cells.volumes[autosomes])
         notes, keys = [note.at(hic.name) for note in hic.notes], set(map(name_key, names))
-        alone = [name for name, both in zip(names, shared, strict=True) if not both]
+        alone = [names[k] for k in np.flatnonzero(~shared)]
         if alone := alone + [name for name in hic.chromosomes if name_key(name) not in keys]:
             notes.append(Note("one-sided", f"Only the cells or the map have {some(alone, 30)}."))
         if empty := len(own) * (len(own) - 1) // 2 - int(used.sum()):

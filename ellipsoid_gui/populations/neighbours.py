@@ -117,7 +117,7 @@ def of(population: Population, progress: Progress = lambda _: None) -> Neighbour
     error = np.where((touching >= _FEWEST_TOUCHING) & ~np.isnan(logs), spread.error, np.nan)
     error[error < 1e-9] = np.nan  # a pair that the factors fit exactly tells nothing
     parts = logs, spread.sd, counts, spread.effective, error
-    notes = _notes(population, [name for name, own in zip(names, used, strict=True) if not own])
+    notes = _notes(population, [names[k] for k in np.flatnonzero(~used)])
     flat = any(seen.projected for seen in population.observations[:1])
     return Neighbours(
         population.name, len(population), names,

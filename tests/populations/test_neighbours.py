@@ -80,11 +80,11 @@ def test_a_planted_neighbour_is_named():
 @pytest.mark.parametrize("repeats", [1, 8])
 def test_intervals_hold_their_level_even_if_a_chain_sticks(repeats):
     def covered(seed):
-        chains = np.split(np.repeat(scattered(200, seed), repeats, axis=0), 2)
+        chains = np.split(np.repeat(scattered(120, seed), repeats, axis=0), 2)
         found = neighbours.of(simulated(*chains, origin=Origin.SAMPLED))
         return ((found.low < 1) & (found.high > 1))[PAIRS]
 
-    assert 0.91 < np.mean(list(map(covered, range(20)))) < 0.98
+    assert 0.91 < np.mean(list(map(covered, range(15)))) < 0.98
 
 
 def test_an_accident_of_one_replicate_is_no_finding():

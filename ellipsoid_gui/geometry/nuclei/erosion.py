@@ -3,8 +3,10 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ellipsoid_gui.base.arrays import Floats, Ints
 
@@ -55,7 +57,7 @@ def seen_axes(axes: Floats, projected: bool) -> Ints:
     return order[..., :-1] if projected and axes.shape[-1] > 2 else order
 
 
-def for_points(values: Floats, dimensions: int) -> Floats:
+def for_points(values: NDArray[Any], dimensions: int) -> NDArray[Any]:
     """From (nuclei, k) to (nuclei, 1, …, k), so that each nucleus meets its own points."""
     return values.reshape(len(values), *(1,) * (dimensions - 2), values.shape[-1])
 
@@ -113,7 +115,7 @@ class OfEllipsoids(Erosion):
         if len(self._seen) == 1:
             return np.asarray(points[..., self._seen[0]] / self._deepest[0])
         own = np.take_along_axis(points, for_points(self._seen, points.ndim), axis=-1)
-        return own / for_points(self._deepest, points.ndim)
+        return np.asarray(own / for_points(self._deepest, points.ndim))
 
     def fraction(self, points: Floats) -> Floats:
         places = self.relative_depth(points).clip(0, 1) * (len(_LEVELS) - 1)

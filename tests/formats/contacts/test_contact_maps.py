@@ -29,7 +29,12 @@ def maps(tmp_path_factory):
     for i, j, count in pixels.to_numpy():
         sums[own[i], own[j]] += count * (own[i] != own[j])
     cooler.create_cooler(str(folder / "a.cool"), bins, pixels)
-    cooler.zoomify_cooler(str(folder / "a.cool"), str(folder / "a.mcool"), [500, 2000], 10**6)
+    coarse, (i, j) = cooler.binnify(pd.Series(SIZES), 5000), np.nonzero(sums)
+    for size, *table in (
+        (500, bins, pixels),
+        (5000, coarse, pd.DataFrame({"bin1_id": i, "bin2_id": j, "count": sums[i, j].astype(int)})),
+    ):
+        cooler.create_cooler(f"{folder / 'a.mcool'}::/resolutions/{size}", *table, mode="a")
     writer = hictkpy.hic.FileWriter(
         folder / "a.hic", SIZES, [500, 1000], tmpdir=folder, chunk_size=1000, compression_lvl=1
     )
