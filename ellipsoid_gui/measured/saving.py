@@ -38,17 +38,18 @@ def cells_of(batch: Batch, outline: Sequence[float] = ()) -> Population:
     Cells with neither coordinates nor a nucleus get the `outline`, as if read with it.
     """
     pose = poses.given(outline, None) if outline and batch.lacks_nuclei else None
-    blocks, scenario, notes = [], batch.cells.scenario, batch.cells.notes
+    blocks, scenario, notes = [], batch.cells.scenario, batch.notes
     for place in batch.used.tolist():
         cells, label = batch.cells.blocks[place].read(), batch.labels[batch.label_of[place]]
         assert cells.observation is not None
         seen = replace(cells.observation, condition=label.condition, replicate=label.replicate)
         cells = replace(cells, observation=seen)
         blocks.append(held(_outlined(cells, pose) if pose else cells))
-    found = replace(batch.cells, name=batch.title, blocks=tuple(blocks))
+    found = replace(batch.cells, name=batch.title, blocks=tuple(blocks), notes=notes)
     if pose is None:
         return found
     scenario = replace(scenario, problem=replace(scenario.problem, units="µm"))
+    notes = tuple(note for note in notes if note.code != "unknown-nuclei")
     notes += (remarks.on_outline(pose, len(blocks), "µm"),)
     return pooling.joined([replace(found, scenario=scenario, notes=notes)], batch.title)
 

@@ -46,7 +46,10 @@ def _same_shells(a: Any, b: Any) -> bool:
 
 
 def added(experiment: SavedExperiment, cells: Population) -> SavedExperiment:
-    """With further cells. The same ones twice would pass for twice the evidence."""
+    """With further cells. A new condition that is called "control" becomes that, if none is.
+
+    The same cells twice are refused, as they would pass for twice the evidence.
+    """
     for batch in experiment.batches:
         if not any(label.removed for label in batch.labels) and are_same(batch.cells, cells):
             raise InputError(
@@ -60,7 +63,9 @@ def added(experiment: SavedExperiment, cells: Population) -> SavedExperiment:
         )
     taken = {label.condition for *_, label in experiment.groups()}
     batch = Batch(cells, labels_for(cells, cells.name, taken))
-    return _with_batches(experiment, (*experiment.batches, batch))
+    found = _with_batches(experiment, (*experiment.batches, batch))
+    named = [n for n in found.conditions if n.casefold() == "control" and n not in taken]
+    return designed(found, control=found.design.control or next(iter(named), None))
 
 
 def labelled(

@@ -11,6 +11,7 @@ import numpy as np
 
 from ellipsoid_gui.base.arrays import Ints
 from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.base.schema import Count, Range
 from ellipsoid_gui.model.chromosomes import all_names
 from ellipsoid_gui.model.population import Population
@@ -67,6 +68,16 @@ class Batch:
     @property
     def title(self) -> str:
         return self.name or self.cells.name
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """The notes on reading it, less the one on its conditions, which may have been changed."""
+        return tuple(note for note in self.cells.notes if note.code != "arrangement")
+
+    def name_of(self, place: int) -> str:
+        """A cell's name, without the condition and replicate that it was read with."""
+        seen, name = self.cells.observations[place], self.cells.name_of(place)
+        return name.removeprefix(f"{seen.condition}/").removeprefix(f"{seen.replicate}/")
 
     @property
     def lacks_nuclei(self) -> bool:

@@ -48,7 +48,7 @@ _TITLES = {
     "cells": "Every cell",
     _COPIES: "Every chromosome copy",
 }
-OF_NAMES = "cell", "condition", "less", "replicate", "measure", "of", "source"  # titles of columns
+OF_NAMES = "cell", "condition", "minus", "replicate", "measure", "of", "source"  # titles of columns
 _MOST_COLUMNS = 7  # which fit side by side; the saved table has all
 
 
@@ -165,7 +165,7 @@ def _columns(first: _Row) -> _Columns:
         expected: _Columns = {"measured": "a", "expected": _span("b_low", "b_high")}
         return {"condition": "condition"} | what | expected | {"q": "q", "verdict": "verdict"}
     if "a_is" in first:
-        sides: _Columns = {"condition": "a_is", "less": "b_is", "difference": "difference"}
+        sides: _Columns = {"condition": "a_is", "minus": "b_is", "difference": "difference"}
         return what | sides | {"95% interval": _span("low", "high"), "q": "q"}
     if "table" in first:
         return {"cell": "cell", "condition": "condition"} | what | {

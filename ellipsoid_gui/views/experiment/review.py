@@ -17,6 +17,7 @@ from ellipsoid_gui.views.state.session import Session
 from ellipsoid_gui.views.widgets.common import button_for, plain_label, tip
 
 _PAINTED = 4  # chromosomes, at most, in an experiment that paints a few
+_GUESSED = {0: " (its nucleus is not known)", 2: " (2D, so its volume is a guess)"}  # by known axes
 _INVITATION = (
     "Add the cells that you measured, or drop their files here: tables, structures or painted "
     "label images.\n\nThe Examples menu has a made-up FISH experiment to try."
@@ -50,7 +51,9 @@ class MeasuredStage:
             frame = crowds.cell_frame(*located)
             look = crowds.look_for(frame.problem, display.look, session.problem, chosen)
             frame = replace(crowds.in_look(frame, look), values=display.values)
-            title = f"Measured cell {located[0].name_of(located[1])}"
+            batch, place = self._state.experiment.locate(self._state.cell)
+            title = f"Cell {batch.name_of(place)}"
+            title += _GUESSED.get(batch.cells.observations[place].known_axes, "")
             self._key, self._frame = key, replace(frame, title=title)
         return self._frame
 
@@ -106,7 +109,7 @@ class Review(QWidget):
         experiment, number = self._state.experiment, self._state.cell
         batch, place = experiment.locate(number)
         label = batch.labels[batch.label_of[place]]
-        names = label.condition, label.replicate, f"cell {batch.cells.name_of(place)}"
+        names = label.condition, label.replicate, f"cell {batch.name_of(place)}"
         return f"{number + 1:,} of {experiment.size:,}: {', '.join(filter(None, names))}"
 
 
@@ -125,5 +128,5 @@ def _account(experiment: SavedExperiment) -> str:
     parts = [paragraph("", f"<b>{lead}</b>")]
     for batch in experiment.batches:
         heading = f"<i>{escape(batch.title)}</i>: "
-        parts += [paragraph(n, "" if k else heading) for k, n in enumerate(batch.cells.notes)]
+        parts += [paragraph(n, "" if k else heading) for k, n in enumerate(batch.notes)]
     return "".join(parts)

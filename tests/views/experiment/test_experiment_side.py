@@ -109,7 +109,7 @@ def test_from_the_example_to_a_superplot_and_back_from_the_project(
     assert answered(app).startswith("Press Test") and results.view.image is None
     assert len(listed(app)) == 2 and len(listed(app, 2)) == 6
     assert not app.window.sidebar.isVisible() and not buttons["save_plot"].isEnabled()
-    app.choose(side.form.controls["control"], "control")
+    assert side.form.controls["control"].currentText() == "control"
     assume_the_paper(app)
     words = run_test(app)
     assert "3 and 3 replicates" in words and "--" not in words and "would need" not in words
