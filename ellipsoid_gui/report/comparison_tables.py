@@ -214,10 +214,12 @@ def _cells(comparison: Comparison, experiment: Experiment) -> list[Row]:
             for name, column in zip(found.names, found.expected.T, strict=True):
                 expected[name] = np.fmax(expected.get(name, np.nan), column)  # over conditions
         values = experiment.values[: len(cells), places]
+        # As lists, since one number at a time is slow to get from an array.
+        seen, of_model = values.tolist(), {name: x.tolist() for name, x in expected.items()}
         for i, k in np.argwhere(~np.isnan(values)).tolist():
             row: Row = {"cell": cells[i].name, "table": topic, "chromosome": names[k][0]}
-            row |= {"other": "".join(names[k][1:]), "measured": values[i, k]}
-            row |= {"expected": expected[names[k]][i]} if names[k] in expected else {}
+            row |= {"other": "".join(names[k][1:]), "measured": seen[i][k]}
+            row |= {"expected": of_model[names[k]][i]} if names[k] in of_model else {}
             rows.append(row | {"condition": cells[i].condition, "replicate": cells[i].replicate})
     return rows
 

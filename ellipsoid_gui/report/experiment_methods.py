@@ -64,6 +64,12 @@ _OF_MODEL = {
     "chains-disagree", "reshaped", "own-nucleus",
 }  # fmt: skip
 _SAID = {"population-summary", "no-shapes", "arrangement", "outline-only", "unknown-nuclei"}
+# In place of notes that advise the user, which is nothing for a paper.
+_REWORDED = {
+    "no-nucleus": "Without the nuclei, nothing was tested against a model.",
+    "no-genome": "Without a known genome, nothing was tested against a model.",
+    "no-position": "No model was run, since the measure is no position.",
+}
 
 
 def text(comparison: Comparison, command: str | None = None) -> str:
@@ -74,7 +80,7 @@ def text(comparison: Comparison, command: str | None = None) -> str:
     excluded = [note for note in notes if note.code in _EXCLUSIONS]
     of_model = [note for note in notes if note.code in _OF_MODEL]
     others = [note for note in notes if note.code not in _EXCLUSIONS | _OF_MODEL | _SAID]
-    parts = {
+    parts: dict[str, Sequence[str]] = {
         "Cells": [*_cells(experiment), *excluded],
         "Measures": list(_measures(comparison, experiment, cited)),
         "Geometry": [*_model(comparison, cited), *of_model],
@@ -89,7 +95,8 @@ def text(comparison: Comparison, command: str | None = None) -> str:
 def _notes(comparison: Comparison, experiment: Experiment) -> list[Note]:
     groups = experiment.groups
     read = [note.at(each.name) if groups[1:] else note for each in groups for note in each.notes]
-    return list(dict.fromkeys([*read, *comparison.notes]))
+    own = [Note(note.code, _REWORDED.get(note.code, note)) for note in comparison.notes]
+    return list(dict.fromkeys([*read, *own]))
 
 
 def _cells(experiment: Experiment) -> Iterator[str]:
@@ -138,7 +145,7 @@ def _measures(comparison: Comparison, experiment: Experiment, cited: set[str]) -
         ways = [f"{group.name}: {_seen(group)}" for group in groups]
     yield from ways
     cited |= {"croft"} if groups[0].observations[0].detail is Detail.SHELLS else set()
-    known = ~np.isnan(experiment.values).all(axis=0)
+    known = np.asarray(~np.isnan(experiment.values).all(axis=0))
     topics = {topic for (topic, _), k in zip(experiment.questions.columns, known, strict=True) if k}
     if Topic.POSITION in topics:
         text = f"The measure was the {quantity.label.lower()}"

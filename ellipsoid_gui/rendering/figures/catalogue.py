@@ -154,9 +154,9 @@ def of_comparison(found: Comparison, width_mm: float | None = None) -> Iterator[
     pair = found.pairs[0][1].names[0] if found.pairs else ()
     sides = list(map(Summary.of, found.simulated))
     subject = Subject.of(sides, quantity=found.quantity, chromosomes=pair)
-    for name, plot, wanted in (("comparison", DIFFERENCE, found.topics), ("pair", SELECTED, pair)):
+    for name, key, wanted in (("comparison", DIFFERENCE, found.topics), ("pair", SELECTED, pair)):
         if wanted:
-            own = PLOTS[plot]
+            own = PLOTS[key]
             yield name, for_print(own, subject, width_mm) if width_mm else own.drawn(subject)
 
 

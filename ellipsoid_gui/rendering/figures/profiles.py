@@ -51,7 +51,8 @@ def means(figure: Any, strips: Strips, verdicts: bool) -> None:
     entries = _conditions(inks, conditions)
     for verdict in Verdict if verdicts else ():
         if strips.ranged or verdict is not Verdict.DEPENDS:
-            look = _look(inks, 0, verdict) | ({"color": inks.theme.text} if entries else {})
+            look = _look(inks, 0, verdict)
+            look["color"] = inks.theme.text if len(conditions) > 1 else look["color"]
             handle = Line2D([], [], ls="", ms=5 * scale(), **look)
             entries.append((handle, strip_labels.verdict_word(verdict, strips.ranged)))
     if strips.expected:

@@ -144,7 +144,7 @@ class Strips:
 
 def asked(experiment: Experiment, topic: Topic) -> list[int]:
     """The columns of a topic in which any cell has a value."""
-    known = ~np.isnan(experiment.values).all(axis=0)
+    known = np.asarray(~np.isnan(experiment.values).all(axis=0))
     return [k for k in experiment.questions.places(topic) if known[k]]
 
 

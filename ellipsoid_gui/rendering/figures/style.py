@@ -214,7 +214,11 @@ class Lettering:
         figure.supxlabel(literal(text), x=0.012, ha="left", ma="left", fontsize=self.size)
 
     def axis_title(self, text: str, room: float) -> str:
-        return literal(self.wrapped(text, room))
+        """In lines of about one length, so that no word is left alone."""
+        lines = self.wrapped(text, room).count("\n")
+        whole = max(map(self.width, text.split()), default=0.0)
+        tries = (self.wrapped(text, min(max(s * room, whole), room)) for s in (0.7, 0.8, 0.9, 1.0))
+        return literal(next(each for each in tries if each.count("\n") <= lines))
 
     def legends(self, figure: Any, entries: Sequence[tuple[Any, str]]) -> None:
         """One legend above the plot, in as few rows as hold it."""

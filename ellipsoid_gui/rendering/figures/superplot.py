@@ -45,8 +45,10 @@ def explain(figure: Any, strips: Strips, labels: Labels, remarks: Sequence[str])
     entries.append((Line2D([], [], color=theme.text, marker="|", ms=1.4 * size), "mean, 95% CI"))
     if strips.expected:
         entries.append((band_handle(inks, strips), strips.model))
-    if labels.verdicts and any(len(each.cells) for each in strips.expected.values()):
-        entries.append((Line2D([], [], color=theme.faint, lw=2.5), "50% and 90% of its cells"))
+    has_model_cells = labels.verdicts and any(len(e.cells) for e in strips.expected.values())
+    if has_model_cells:
+        spread = "its cells, one geometry" if strips.ranged else "its cells"
+        entries.append((Line2D([], [], color=theme.faint, lw=2.5), spread))
     labels.letters.legends(figure, entries)
     marks = "Each dot is a cell."
     if strips.is_replicated:
@@ -54,6 +56,7 @@ def explain(figure: Any, strips: Strips, labels: Labels, remarks: Sequence[str])
         marks += (
             ", joined where paired." if strips.experiment.paired and not labels.verdicts else "."
         )
+    marks += " Grey bars hold 50% and 90% of model cells." * has_model_cells
     labels.letters.caption(figure, [marks, *labels.caption(), *dict.fromkeys(remarks)])
 
 
@@ -167,7 +170,11 @@ def _limit(axes: Any, strips: Strips, groups: list[int]) -> bool:
     The interval of two replicates can be many times as long as the cells are spread.
     """
     bands = [x for (g, _), each in strips.expected.items() if g in groups for x in each[:2]]
-    ends = [np.nanmin(strips.values[:, groups]), np.nanmax(strips.values[:, groups]), *bands]
+    ends: list[Any] = [
+        np.nanmin(strips.values[:, groups]),
+        np.nanmax(strips.values[:, groups]),
+        *bands,
+    ]
     low, high = np.nanmin(ends), np.nanmax(ends)
     margin = 0.04 * (high - low) or 0.05 * abs(high) or 0.05
     axes.set_ylim(low - margin, high + margin)
