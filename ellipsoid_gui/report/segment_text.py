@@ -117,7 +117,7 @@ def summary(account: Account) -> list[Note]:
         notes.append(Note("no-nuclei", text, diameter="D"))
     notes += [note.within("Not segmented: ", "." * (note[-1] != ".")) for note in account.failures]
     if account.waiting:
-        text = f"Stopped with {_many(account.waiting, 'field')} to do. Run it again to go on."
+        text = f"Stopped with {_many(account.waiting, 'field')} to do. A new `segment` goes on."
         notes.append(Note("unfinished-batch", text))
     return notes
 
@@ -139,9 +139,9 @@ def homologs(account: Account) -> list[Note]:
     text = (
         f"Of {_many(sum(account.copies.values()), 'territory', 'territories')}, "
         f"{account.touching:,} touch a homolog and were parted from it, and {account.merged:,} may "
-        "be two homologs seen as one. The centre of such a pair lies between them, and so falsely "
-        "far in."
+        "be two homologs seen as one."
     )
+    text += " The centre of such a pair lies falsely far in." * (account.merged > 0)
     return [Note("touching-homologs", text)]
 
 

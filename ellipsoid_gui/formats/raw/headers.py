@@ -18,6 +18,11 @@ MAX_FIELD_VOXELS = 2**29  # in one channel: 2048 × 2048 × 128
 MAX_FIELDS, MAX_CHANNELS = 10_000, 64  # in one file
 _SMALLEST = 8  # pixels along x and y
 _AXES = {"T": "time point", "P": "position", "M": "tile", "R": "region", "B": "block"}
+_TIMED = Note(
+    "time-points",
+    "Each time point is a field, so a test counts a nucleus once for each. If they are the planes "
+    "of a z-stack, put that right in Fiji (Image ▸ Properties).",
+)
 
 
 @dataclass(frozen=True)
@@ -152,4 +157,5 @@ def _header(number: int, title: str, series: Series) -> Header:
             sides[k], doubt = None, f"a side of {side:g} µm is no microscope's"
     names = tuple([*map(_printable, series.channels), *[""] * count][:count])
     doubt = doubt if None in sides else ""
-    return Header(number, title, shape, names, tuple(sides), doubt, tuple(series.notes))
+    notes = (*series.notes, *[_TIMED] * (series.sizes.get("T", 1) > 1))
+    return Header(number, title, shape, names, tuple(sides), doubt, notes)
