@@ -18,11 +18,15 @@ from ellipsoid_gui.imaging.grids import Image, Slices
 _REACH = 0.3  # how far the outline may move out from the rough one
 _RING = 0.6  # the background is read between the reach and this
 _BAY = 0.3  # the radius of the bays that are closed: a nucleolus may lie at the envelope
-_DETAIL = 0.06  # finer voxels are binned to this; the outline is interpolated between them
+_DETAIL = {
+    2: 0.06,
+    3: 0.09,
+}  # finer voxels are binned to this; the outline is interpolated between them
 _STIFFNESS = 0.12  # spurs and notches narrower than this are smoothed away
 _BLURS = 0.02, 0.04, 0.06, 0.09, 0.13, 0.2  # the least is taken that makes the edge clear
 _CLEAR = 12.0  # the height of a clear edge, over the noise
-_DISTINCT = 3.0  # the least height of a nucleus, over the unevenness of the background
+_REAL = 6.0  # the least height of a field's bright nuclei, over the unevenness of the background
+_DISTINCT = 3.0  # the same for any nucleus, above its surroundings
 _DIM, _SHAPELY, _SMALL = 0.4, 0.2, 0.65  # below this height: the most misfit, the least radius
 _BLAZING, _CONDENSED = 3.0, 0.75  # above this height and below this radius, chromatin is condensed
 _SPECK = 0.4  # the radius below which a thing is not even debris
@@ -54,7 +58,9 @@ def drawn(stain: Image, rough: Rough, progress: Progress) -> Ints:
     if not boxes or not background.size:
         return labels
     unevenness, count = grids.spread(background[:: background.size // 200_000 + 1]), 0
-    typical = float(np.median(rough.height[rough.labels > 0]))
+    typical, bright = np.percentile(rough.height[rough.labels > 0], [50, 90]).tolist()
+    if bright <= _REAL * unevenness:  # the crests of a grainy, empty field
+        return labels
     for done, (label, box) in enumerate(boxes):
         progress(done / len(boxes))
         box = grids.widened(box, np.ceil(_RING / rough.unit).astype(int), rough.labels.shape)
@@ -133,7 +139,7 @@ def _above_half(
     The plateau lies `rise` above the background, and counts for no more than `ceiling`.
     """
     side = rough.unit / rough.steps * np.array([grids.FLATTEST, 1, 1])[-raw.ndim :]
-    steps = np.minimum(np.maximum(_DETAIL / side, 1).astype(int), rough.steps)
+    steps = np.minimum(np.maximum(_DETAIL[raw.ndim] / side, 1).astype(int), rough.steps)
     image, side = grids.binned(raw, steps), side * steps
     centers = np.ix_(
         *(
@@ -156,7 +162,8 @@ def _above_half(
     # A blur G shrinks what is curved; 2G − G² does not.
     inside = grids.blurred(inside, _STIFFNESS, side, "nearest")
     inside += inside - grids.blurred(inside, _STIFFNESS, side, "nearest")
-    return grids.filled(grids.interpolated(inside, steps, raw.shape) > 0)
+    inside[grids.filled(inside > 0) & (inside <= 0)] = 1
+    return grids.interpolated(inside, steps, raw.shape) > 0
 
 
 def _half_level(heights: Floats, rise: float, dimension: int) -> float:

@@ -15,7 +15,7 @@ from ellipsoid_gui.imaging.records import SHELLS, Shape
 _NODES_PER_RADIUS = {2: 24, 3: 10}  # of the grid on which radial position is solved for
 _NODES_PER_DEPTH = 5  # at least, so that a flat nucleus is resolved
 _MOST_NODES = 200_000
-_SAMPLES = 20_000  # of a nucleus's voxels, for the spread of their depths
+_SAMPLES = 15_000  # of a nucleus's voxels, for the spread of their depths
 
 
 def shape_of(mask: Mask, spacing: Floats, corner: Floats) -> Shape:

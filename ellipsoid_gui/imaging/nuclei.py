@@ -23,8 +23,8 @@ _BACKGROUND = 4.0  # what is wider than this is background
 _SIGNIFICANT = 6.0  # standard deviations of the noise, for a peak
 _DIMMEST = 0.1  # of a typical nucleus's height
 
-# Two parts stay apart if the sum of four signs is positive: a neck narrower than _NECK of the lesser
-# part, the dimming at their seam, how much better they fit ellipsoids apart than together, and size.
+# Two parts stay apart if the sum of four signs is positive: a neck narrower than _NECK of the
+# lesser part, the dimming at their seam, how much better they fit ellipsoids apart, and size.
 _NECK = {2: 1.0, 3: 0.9}  # in a plane, neighbours overlap, which fills their neck
 _SHAPE, _SIZE = 2.0, 0.6  # the weights of the last two
 _PART, _PAIR = 0.75, 1.15  # the radii of a part and of both, below which size speaks for joining

@@ -115,7 +115,7 @@ def crowd(
     random: np.random.Generator,
     optics: Optics | None = None,
 ) -> Phantom:
-    """Return a field of up to so many nuclei without paint: bright and dim, touching, with nucleoli.
+    """Return a field of up to so many unpainted nuclei: bright, dim, touching, with nucleoli.
 
     `radius` is a typical one in µm. A `shape` of three lengths gives a stack of flat nuclei.
     """

@@ -35,7 +35,7 @@ class Match:
 def f1(truth: Ints, found: Ints) -> float:
     """Return F1 at an intersection over union of 0.5, over the nuclei clear of the border.
 
-    Each side loses its own nuclei at the border. So one that touches it on one side only is an error.
+    Each side loses its own nuclei at the border. One that only one side loses is an error.
     """
     truth, found = (
         np.unique(np.append(each, 0), return_inverse=True)[1][:-1].reshape(each.shape)
@@ -75,7 +75,7 @@ def _clear(labels: Ints) -> Mask:
     clear = np.zeros(labels.max() + 1, bool)
     for label, box in enumerate(ndimage.find_objects(labels), 1):
         clear[label] = all(
-            0 < s.start and s.stop < n for s, n in zip(box, labels.shape, strict=True)
+            s.start > 0 and s.stop < n for s, n in zip(box, labels.shape, strict=True)
         )
     return clear
 
@@ -86,7 +86,7 @@ def _norms(placement: Placement, body: int, points: Floats) -> Floats:
 
 
 def _gap(placement: Placement, a: int, b: int) -> float:
-    """The widest slab between two bodies: the most of u·(c − c′) − |Su| − |S′u| over directions u."""
+    """The widest slab between two bodies: the most of u·(c − c′) − |Su| − |S′u| for |u| = 1."""
     directions = np.random.default_rng(0).standard_normal((4000, 3))
     directions /= np.linalg.norm(directions, axis=1, keepdims=True)
     widths = np.linalg.norm(directions @ placement.stretches[[a, b]], axis=2).sum(axis=0)

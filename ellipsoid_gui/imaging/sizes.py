@@ -20,7 +20,7 @@ _CUT = 0.2  # the worth of a patch that the border cuts
 _PLAUSIBLE = 2.0, 12.0  # µm: the radii of most nuclei; an octave beyond, a vote is worth 1/e²
 _SMALLEST = 0.5  # µm: the radius of a yeast's nucleus is twice this
 _AGREEMENT = 0.2  # votes whose logarithms differ by about so much support each other
-_MOST_PIXELS = 4_500_000
+_WIDEST = 768  # pixels
 _PLANES = 4
 
 
@@ -33,13 +33,14 @@ def typical_radius(stain: Image, spacing: Floats, calibrated: bool) -> float | N
     for plane in _planes(stain, spacing):
         plane, pixel = grids.binned(plane, square), side
         while min(plane.shape) >= 2 * _RADII[0] + 2:
-            if plane.size <= _MOST_PIXELS and not (
-                calibrated and pixel * _RADII[1] < 2 * _SMALLEST
-            ):
-                radius, weight = _votes(plane)
+            if not calibrated or pixel * _RADII[1] >= 2 * _SMALLEST:
+                # The middle stands for a large plane: so many small nuclei need no full count.
+                starts = [max(length - _WIDEST, 0) // 2 for length in plane.shape]
+                middle = plane[tuple(slice(start, start + _WIDEST) for start in starts)]
+                radius, weight = _votes(middle)
                 radii.append(radius * pixel)
                 # Between the perimeter, which favours spots, and the area, which favours colonies.
-                weights.append(weight * (radius * pixel) ** 1.5)
+                weights.append(weight * (radius * pixel) ** 1.5 * plane.size / middle.size)
             plane, pixel = grids.binned(plane, np.array([2, 2])), 2 * pixel
     radius, weight = np.concatenate(radii), np.concatenate(weights)
     if calibrated:

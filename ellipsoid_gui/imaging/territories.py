@@ -16,12 +16,12 @@ from ellipsoid_gui.imaging.records import Settings
 
 USUAL_COPIES = 2
 
-_DETAIL = 0.04  # finer voxels are binned to this
+_DETAIL = {2: 0.04, 3: 0.075}  # finer voxels are binned to this
 _BLURS = 0.045, 0.075, 0.11  # a wider one is taken only if it gathers speckles
 _SIGNIFICANT = 6.0  # a territory's peak, in standard deviations of the nucleus's background
 _CONTRAST = 0.75  # and over that background's height: unspecific paint follows the chromatin
 _FOOT = 0.25  # of the least peak that counts: below it, nothing belongs to a territory
-_VALLEY = 0.55  # of the lesser peak: a lower pass parts two territories
+_VALLEY = 0.6  # of the lesser peak: a lower pass parts two territories
 _SHAPE = 1.0  # so does a higher one, by this × how much better they fit ellipsoids apart
 _LESSER = 0.25  # the least amount of paint in a copy, over that in the largest
 _CRUMB = 0.1  # of a territory's largest part: a smaller island is left off
@@ -59,7 +59,7 @@ class _Patches:
 def find(paint: Image, mask: Mask, spacing: Floats, dark: float, settings: Settings) -> Signal:
     """Return the territories within the mask. `dark` is the paint's level outside nuclei."""
     unit = spacing / grids.ball_radius(np.count_nonzero(mask) * spacing.prod(), mask.ndim)
-    steps = grids.steps_for(_DETAIL, unit, mask.shape)
+    steps = grids.steps_for(_DETAIL[mask.ndim], unit, mask.shape)
     unit = unit * steps
     weight = grids.binned(mask, steps)
     image = grids.binned(np.where(mask, paint - np.float32(dark), 0), steps)
@@ -149,7 +149,7 @@ def _parts(height: Floats, mask: Mask, least: float) -> Ints:
             return -valley if lesser <= least else 1 + _VALLEY - valley
         first, second = first & (values > lesser / 2), second & (values > lesser / 2)
         gain = grids.misfit(first | second) - (grids.misfit(first) + grids.misfit(second)) / 2
-        return 1 + _VALLEY - valley + _SHAPE * min(gain, 0.15)
+        return 1 + _VALLEY - valley + _SHAPE * min(gain, 0.25)
 
     return basins.joined(basins.around_peaks(height, mask), evidence)
 
