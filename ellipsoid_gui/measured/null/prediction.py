@@ -167,10 +167,10 @@ def _of_chains(source: ModelCells, drawn: Mapping[Node, int], r_hat: float) -> l
     text = f"{total:,} model cells were drawn (seed {seed})."
     if r_hat > _DISAGREE:
         text += (
-            f" Their chains disagree (R-hat {r_hat:.2f}), even at four times their length, so what "
-            "the model expects is uncertain. Do not quote a difference from it."
+            f" In some geometry their chains disagree (R-hat {r_hat:.2f}), even at four times their "
+            "length. Do not quote a verdict unless another seed gives the same."
         )
-        notes = [Note("chains-disagree", text)]
+        notes = [Note("chains-disagree", text, seed="N")]
     else:
         notes = [Note("model-cells", f"{text} Their chains agree (R-hat {r_hat:.2f}).")]
     if changed := {node: names for node in drawn if (names := source.reshaped(node))}:
