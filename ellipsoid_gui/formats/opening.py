@@ -109,6 +109,8 @@ class Source:
         chromosomes, cell = (
             (found.karyotype, found.cell) if found.cell else _unplaced(found, table.reading)
         )
+        if not found.cell:
+            log.notes += table.reading.changes.notes
         return OpenedKaryotype(
             cell=cell, karyotype=tuple(chromosomes), values=found.values, notes=(),
             sex_is_chosen=found.sex_is_chosen, is_one_of_many=len(log.cells) > 1,

@@ -187,7 +187,8 @@ def quantity_for(groups: Sequence[Population], wanted: Quantity) -> Quantity:
         held = Quantity.PROJECTED if own.projected else Quantity.RADIAL
         if own.detail is Detail.RADII and quantity is not held:
             raise InputError(f"{population.name} holds nothing but the {held.label.lower()}")
-        if quantity.needs_shape and not any(cells.shaped.any() for cells in population):
+        of_shapes = quantity.needs_shape and not quantity.is_shell
+        if of_shapes and not any(cells.shaped.any() for cells in population):
             raise InputError(
                 f"{population.name} has only centres, and so no {quantity.label.lower()}"
             )

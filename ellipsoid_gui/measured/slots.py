@@ -6,8 +6,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from ellipsoid_gui.base.arrays import Ints
-from ellipsoid_gui.model.chromosomes import name_key, natural_order
-from ellipsoid_gui.model.genome import karyotype
+from ellipsoid_gui.model.chromosomes import copy_names, name_key, natural_order
 
 Copies = tuple[tuple[str, str], ...]  # the chromosome and the name of each copy in a cell
 _Slots = dict[str, tuple[str, list[str]]]  # by key: a chromosome's name, and those of its copies
@@ -49,7 +48,7 @@ def _slots(kinds: Iterable[Copies]) -> _Slots:
             spelled[key],
             sorted(names[key], key=natural_order)
             if len(names[key]) == most[key] and key not in repeated
-            else karyotype.copy_names(spelled[key], most[key]),
+            else copy_names(spelled[key], most[key]),
         )
         for key in sorted(spelled, key=natural_order)
     }

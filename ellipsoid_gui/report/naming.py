@@ -6,7 +6,12 @@ from dataclasses import replace
 
 from ellipsoid_gui.base.errors import some
 from ellipsoid_gui.measured import saving
-from ellipsoid_gui.model.genome.karyotype_titles import nucleus_title
+from ellipsoid_gui.model.genome.karyotype_titles import (
+    copies_of,
+    derivatives,
+    nucleus_title,
+    shape_title,
+)
 from ellipsoid_gui.model.population import Origin, Population
 from ellipsoid_gui.model.units import nucleus_volume
 from ellipsoid_gui.populations.statistics import Statistics
@@ -38,15 +43,16 @@ def distinct_names(populations: list[Population]) -> list[str]:
 
 def _facets(population: Population) -> list[str]:
     if _is_real(population):
-        return [population.name, *[""] * 7]
+        return [population.name, *[""] * 8]
     problem = population.scenario.problem
-    copies = Counter(body.chromosome for body in problem.bodies)
+    copies = copies_of(problem.bodies)
     usual = Counter(copies.values()).most_common(1)[0][0]
     odd = [
         f"{_COPIES.get(n, f'{n} ×') if usual == 2 else f'{n} ×'} {name}"
         for name, n in copies.items()
         if n != usual and name not in "XYZW"
     ]
+    odd += derivatives(problem.bodies)
     sex = "".join(name * n for name, n in sorted(copies.items()) if name in ("X", "Y", "Z", "W"))
     sex = "" if "IX" in copies else sex  # in yeast, X is the tenth
     sets = "normal" if usual == 2 else f"{usual}n"
@@ -63,6 +69,7 @@ def _facets(population: Population) -> list[str]:
         some(odd, 3) or sets,
         sex,
         population.model,
+        shape_title(problem.bodies),
         size,
         pins,
         organisers,

@@ -12,7 +12,6 @@ from ellipsoid_gui.formats import files
 from ellipsoid_gui.model.genome import karyotype_titles
 from ellipsoid_gui.model.genome.karyotype_titles import nucleus_title
 from ellipsoid_gui.model.population import held
-from ellipsoid_gui.model.quantities import Quantity
 from ellipsoid_gui.populations.statistics import Statistics
 from ellipsoid_gui.project.populations import STUDY_FILE, Files, SavedPopulation
 from ellipsoid_gui.studies.folder import PLAN_FILE, Study
@@ -87,8 +86,8 @@ def summaries_of(saved: SavedPopulation) -> list[Summary]:
 
 
 def _ready(summary: Summary) -> Summary:
-    """With all its means worked out, so that other threads only read."""
-    for quantity in Quantity:
+    """With its usual means worked out, so that other threads only read."""
+    for quantity in summary.results.quantities:
         summary.results.means(quantity)
     assert summary.convergence
     return summary

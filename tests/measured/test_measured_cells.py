@@ -7,29 +7,29 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from made_up import BODIES
 from scipy import stats
 from scipy.spatial.transform import Rotation
 
 import ellipsoid_gui as eg
 from ellipsoid_gui.cli.main import main
 from ellipsoid_gui.measured import pooling
-from ellipsoid_gui.measured.null import hypothesis, proportions
+from ellipsoid_gui.measured.comparing import compare
+from ellipsoid_gui.measured.null import proportions
+from ellipsoid_gui.measured.null.hypothesis import Hypothesis
+from ellipsoid_gui.measured.null.matching import Matcher
 from ellipsoid_gui.measured.null.observing import Observer
 from ellipsoid_gui.measured.questions import Topic
 from ellipsoid_gui.model.genome.karyotype import karyotype_of
 from ellipsoid_gui.model.observed import Copy, Detail, Pose
 from ellipsoid_gui.model.population import Cells
+from ellipsoid_gui.project.assumptions import Assumptions
+from ellipsoid_gui.report import comparison_tables
 from ellipsoid_gui.sampling.chain import Chain
 from ellipsoid_gui.sampling.model import Sampling
 
 TWO_COLOUR = Path(__file__).parents[2] / "assets" / "made-up-two-colour.csv"
 CELLS, EXPERIMENTS = 20, 20
-# Six chromosomes in two copies, so that hundreds of cells take a second.
-BODIES = tuple(
-    eg.Body(f"{k}{copy}", tuple(np.array([2.0, 1.4, 1.0]) * (1 - k / 12)), str(k))
-    for k in range(1, 7)
-    for copy in "ab"
-)
 PROBLEM = eg.Problem(eg.Container((5.0, 4.0, 2.5)), BODIES).filled(0.6)
 
 
@@ -72,16 +72,17 @@ def seen(placements, random, detail, inwards=0.0):
 def hypothesis(detail):
     """Points show how full the nucleus is; centres do not."""
     fill = 0.6 if detail is Detail.CENTERS else None
-    return hypothesis.Hypothesis(chromosomes=karyotype_of(BODIES), fill=fill)
+    one = Assumptions(assume="paper", fill=fill)
+    return Hypothesis(chromosomes=karyotype_of(BODIES), assumptions=one)
 
 
 @pytest.mark.parametrize("detail", [Detail.POINTS, Detail.CENTERS])
 def test_cells_of_the_null_model_seldom_give_a_discovery(null_cells, detail):
-    random, library, found = np.random.default_rng(1), None, []
+    random, source, found = np.random.default_rng(1), None, []
     for k in range(EXPERIMENTS):
         cells = seen(null_cells[k * CELLS : (k + 1) * CELLS], random, detail)
-        library = library or hypothesis(detail).library(cells, [])
-        found.append(hypothesis.against_model(cells, hypothesis(detail), library=library).topics)
+        source = source or hypothesis(detail).model_cells(cells, [])
+        found.append(compare(cells, hypothesis(detail), source=source).topics)
     for topic in (Topic.POSITION, Topic.HOMOLOGS):
         assert sum(each[topic].found.any() for each in found) <= 3  # 98% sure, at a rate of 5%
         d = [each[topic].difference for each in found]
@@ -91,12 +92,15 @@ def test_cells_of_the_null_model_seldom_give_a_discovery(null_cells, detail):
 @pytest.mark.parametrize("detail", [Detail.POINTS, Detail.CENTERS])
 def test_many_cells_show_no_bias_and_a_planted_shift_is_found(null_cells, detail):
     random = np.random.default_rng(2)
-    plain = hypothesis.against_model(seen(null_cells, random, detail), hypothesis(detail))
+    plain = compare(seen(null_cells, random, detail), hypothesis(detail))
     assert np.abs(plain.topics[Topic.POSITION].difference.mean).max() < 0.02
     assert not plain.topics[Topic.POSITION].found.any()
-    assert any("fill 5" in note or "fill 6" in note for note in plain.notes)
+    cells, known = plain.population, hypothesis(detail).model_cells(plain.population, [])
+    matcher = Matcher(list(cells), plain.experiment.questions, known, lambda *_: None)
+    matcher.nodes(None)
+    assert matcher.shown_fill == (pytest.approx(0.6, rel=0.08) if detail is Detail.POINTS else None)
     moved = seen(null_cells[:80], random, detail, inwards=0.3)
-    *others, row = hypothesis.against_model(moved, hypothesis(detail)).rows()
+    *others, row = comparison_tables.tested(compare(moved, hypothesis(detail)))
     assert row["q"] < 0.001 and row["high"] < 0
     assert all(other["p"] > row["p"] and other["high"] > 0 for other in others)
 
@@ -170,7 +174,7 @@ def rows(path):
 
 
 def test_the_command_needs_only_the_table(capsys):
-    assert main(["compare", str(TWO_COLOUR), "--out", "c"]) == 0
+    assert main(["compare", str(TWO_COLOUR), "--assume", "paper", "--out", "c"]) == 0
     said = capsys.readouterr().out
     assert "genome is human" in said and "Further in: 19" in said and "does not say" in said
     found = rows("c/comparison.csv")
@@ -189,7 +193,7 @@ def test_the_command_needs_only_the_table(capsys):
     ("options", "message"),
     [
         ("--quantity material", "only centres"),
-        ("--quantity tilt", "must be radial"),
+        ("--quantity homolog_distance", "must be radial"),
         ("--chromosomes 18,7", "no chromosome '7'"),
         ("--genome fly", "no chromosome in common"),
         ("--fill 89", "the fill"),
@@ -209,10 +213,16 @@ def test_painted_images_are_tested_in_their_own_nuclei(capsys):
     assert [cells.observation.name for cells in both][3:5] == ["painted-1/4", "painted-2/1"]
     assert "cut by the border: label 5" in " ".join(both.notes)
     line = "compare fields/painted-1.tif --nucleus fields/nuclei-1.tif --names 1=18,2=19 --out c"
-    assert main(line.split()) == 0
+    assert main([*line.split(), "--assume", "paper"]) == 0
     radial = [row["radial_mean"] for row in eg.statistics(both)]
     assert [float(row["a"]) for row in rows("c/comparison.csv")] == pytest.approx(radial)
-    assert all(0.4 < float(row["b"]) < 0.8 for row in rows("c/comparison.csv"))
+    cell = eg.human_cell(spread=False)
+    own = [cell.with_container(each, 0.89) for each in eg.load_nuclei("fields/nuclei-1.tif")]
+    sampled = {
+        row["chromosome"]: row for row in eg.statistics(eg.sample(own, 400, model="crowding"))
+    }
+    for row in rows("c/comparison.csv"):  # each of the two means errs by about 0.007
+        assert float(row["b"]) == pytest.approx(sampled[row["chromosome"]]["radial_mean"], abs=0.03)
     Path("fields/nuclei-2.tif").unlink()
     assert main(["compare", "fields", "--out", "c"]) == 2
     assert "painted-2.tif: needs an image of nuclei" in capsys.readouterr().err
@@ -229,3 +239,69 @@ def test_a_fitted_cell_is_scaled_to_a_fill_and_a_preview_takes_all_cells(capsys)
     assert main(["preview", cell, "--fill", "0.5"]) == 0
     said = capsys.readouterr().out
     assert "160% full because" in said and "Measured: 60 cells" in said and "fill 50%" in said
+
+
+CASES = Path(__file__).parents[1] / "fixtures" / "cases"
+
+
+def traces(assembly, names):
+    """A FOF-CT table of six cells, with two traces of each chromosome."""
+    random = np.random.default_rng(8)
+    lines = ["##FOF-CT_version=v0.1", f"##genome_assembly={assembly}", "##XYZ_unit=micron"]
+    lines.append("##columns=(Spot_ID, Trace_ID, X, Y, Z, Chrom, Chrom_Start, Chrom_End, Cell_ID)")
+    for trace, (cell, name, _) in enumerate(product(range(6), names, "ab")):
+        for k, point in enumerate(random.normal(random.uniform(-2, 2, 3), 0.4, (6, 3)).round(3)):
+            place = f"{name},{k * 4_000_000},{k * 4_000_000 + 30_000},{cell}"
+            lines.append(f"{len(lines)},{trace},{','.join(map(str, point))},{place}")
+    Path("traces.csv").write_text("\n".join(lines))
+    return eg.load_cells("traces.csv")
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(
+    ("assembly", "names", "said"),
+    [
+        ("dm6", ["chr2", "chr3", "chrX"], "All 8 territories (XX) crowd"),
+        ("dm6", ["chr2L", "chr2R", "chr3R"], "All 8 territories (XY) crowd"),
+        ("GRCm39", ["chr2", "chr3", "chr4"], "All 40 territories (XY) crowd"),
+        ("sacCer3", ["chrI", "chrX", "chrXI"], "All 32 territories crowd"),
+    ],
+)
+def test_a_declared_assembly_decides_the_genome(assembly, names, said):
+    notes = []
+    Hypothesis().model_cells(traces(assembly, names), notes)
+    assert said in notes[0] and assembly in notes[0]
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(
+    ("assembly", "names"),
+    [("rn6", "123"), ("GRCz11", "123"), ("TAIR10", "123"), ("ce11", ["I", "II", "X"])],
+)
+def test_an_assembly_that_is_not_built_in_stops_the_test(assembly, names, capsys):
+    traces(assembly, [f"chr{name}" for name in names])
+    assert main(["compare", "traces.csv", "--out", "c"]) == 2
+    said = capsys.readouterr().err
+    assert f"'{assembly}', which is not built in" in said and "--karyotype FILE" in said
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_the_active_and_the_inactive_x_are_each_an_x():
+    found = eg.compare_measured(CASES / "xa-xi.csv", assume="paper")
+    assert "All 46 territories (XX)" in " ".join(found.notes)
+    active, inactive = found.rows()
+    assert (active["chromosome"], inactive["chromosome"]) == ("Xa", "Xi")
+    assert (active["a"], inactive["a"]) == pytest.approx((0.331, 0.690), abs=5e-4)
+    assert active["b"] == pytest.approx(inactive["b"], abs=0.03)
+    assert found.rows("pair-distances")[0]["a"] == pytest.approx(4.29, abs=0.005)
+
+
+def test_cells_that_cannot_bear_a_test_get_none(capsys):
+    header, *lines = (CASES / "with-z.csv").read_text().splitlines()
+    for name, cell in (("a.csv", lines[:4]), ("b.csv", lines[4:8])):
+        same = [f"{k},{line.partition(',')[2]}" for k in range(30) for line in cell]
+        Path(name).write_text("\n".join([header, *same]))
+    assert main(["compare", "a.csv", "b.csv", "--out", "c"]) == 2
+    assert "29 of its 30 cells are identical" in capsys.readouterr().err
+    assert main(["compare", str(CASES / "four-centres.csv"), "--out", "c"]) == 2
+    assert "nucle" in capsys.readouterr().err and not Path("c").exists()

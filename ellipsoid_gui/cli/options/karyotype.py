@@ -56,7 +56,7 @@ def preview(problem: Problem, options: argparse.Namespace) -> list[str]:
     written = human.iscn_of(problem.bodies)
     if options.iscn is not None and written != complement.read(options.iscn):
         raise InputError("--iscn is for a genome or a built-in cell; give it without this file")
-    lines = [*(written.notes if written else ()), wording.cell(problem)]
+    lines = [*(written.notes if written and not options.iscn else ()), wording.cell(problem)]
     for each in karyotype_of(problem.bodies):
         group = f", group {each.group}" if each.group not in (None, each.name) else ""
         parts = wording.made_of(each.traits.get("parts", ()))

@@ -144,7 +144,6 @@ def _goes_on(history: History, wanted: Configuration) -> bool:
 
 def _opened(options: argparse.Namespace) -> tuple[Project | None, Configuration]:
     """All that the file holds, if there is one, and the cell to begin with."""
-    note(*changes_from(options).notes)
     if options.file is None:
         seed = Settings(**_given_settings(options)).seed  # type: ignore[arg-type]
         return None, _built_in(options, seed)
@@ -222,6 +221,7 @@ def _changed(
     """In the nucleus that is asked for, since larger territories may not fit the old one."""
     if changes == karyotype.Changes():
         return configuration
+    note(*changes.notes)
     problem, settings = configuration.problem, configuration.settings
     chromosomes = changes.applied(karyotype.karyotype_of(problem.bodies))
     problem = karyotype.with_karyotype(problem, chromosomes, settings.seed)

@@ -22,7 +22,7 @@ _UNIT_BALL = Container((1.0, 1.0, 1.0))
 class Sight:
     """Some model cells as they were seen. Territories are those of the measured population."""
 
-    cells: Cells  # for radial positions; a fitted nucleus is stretched to the unit ball
+    cells: Cells  # for positions; a fitted nucleus is stretched to the real one's proportions
     centers: Floats  # for distances
     axes: Floats  # (cells, 3): each nucleus as it appears, the longest axis first
     scatter: Floats  # (cells, 3), as in an `Observation`, along those axes
@@ -79,6 +79,7 @@ class Observer:
     ) -> None:
         assert real.observation is not None
         self._seen, self._shaped = real.observation, real.shaped[0]
+        self._axes = np.sort(real.container.semi_axes)[::-1]
         self._territories = np.flatnonzero(real.present[0])
         copies, shares = model.chromosomes.copies_by_key, model.volumes / model.volumes.sum()
         bodies, laps, counts, known = [], [], [], []
@@ -162,7 +163,9 @@ class Observer:
             variances, frames = np.linalg.eigh(between + np.einsum("cp,cpij->cij", weights, own))
             axes = np.sqrt(5 * variances[:, ::-1].clip(1e-12 * variances[:, 2:]))
             frames = frames[:, :, ::-1]
-            container, into = _UNIT_BALL, frames / axes[:, None]
+            # Depths and shells depend on the nucleus's proportions, so it gets the real one's.
+            like = self._axes * np.linalg.norm(axes, axis=1).mean() / np.linalg.norm(self._axes)
+            container, into = Container(tuple(like)), frames * (like / axes)[:, None]
         else:
             axes = np.tile(np.take(model.container.semi_axes, order), (len(picks), 1))
             container, into, frames = model.container, np.eye(3)[None], np.eye(3)[None, :, order]

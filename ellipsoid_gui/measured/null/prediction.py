@@ -24,7 +24,7 @@ from ellipsoid_gui.measured.null.hypothesis import Hypothesis, mismatches
 from ellipsoid_gui.measured.null.matching import Matcher, shows_fill
 from ellipsoid_gui.measured.null.model_cells import ModelCells, Node, joined
 from ellipsoid_gui.measured.null.shifts import Shifter, Shifts
-from ellipsoid_gui.model.genome import genomes
+from ellipsoid_gui.model.genome.signals import signals
 from ellipsoid_gui.model.population import Cells, Population
 from ellipsoid_gui.model.problem import Container, Problem
 from ellipsoid_gui.model.quantities import Quantity
@@ -68,8 +68,8 @@ def of_model(
     )
     own = Problem(Container((1.0, 1.0, 1.0)), source.bodies)
     notes += mismatches(measured, own)
-    keys = genomes.counterparts(questions.problem.chromosomes.names, own.chromosomes.names).values()
-    watched = [key for key in dict.fromkeys(keys) if own.chromosomes.copies(key)]
+    lit = signals(questions.problem, own).values()
+    watched = own.chromosomes.having(body for each in lit for body in each.bodies)
     thickness = None
     if measured.observations[0].known_axes == 2:
         thickness = geometries.reference_thickness(assumed)

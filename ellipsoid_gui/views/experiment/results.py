@@ -58,7 +58,7 @@ def _quantities(experiment: SavedExperiment) -> dict[Quantity, str]:
         return {Quantity.RADIAL: Quantity.RADIAL.label}
     shaped = all(each.detail is not Detail.CENTERS for each in seen)
     own = [q for q in Quantity if q not in (Quantity.NUCLEOLUS, Quantity.HOMOLOG)]
-    own = [q for q in own if shaped or not q.needs_shape]
+    own = [q for q in own if shaped or q.is_shell or not q.needs_shape]
     if any(each.projected for each in seen):
         twins = {q.in_projection for q in own if not q.is_projected}
         own = [q for q in own if q.in_projection and q not in twins]

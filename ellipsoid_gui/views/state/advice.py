@@ -2,7 +2,7 @@
 
 from ellipsoid_gui.base.notes import advising
 
-_CONTROLS = dict.fromkeys(("ratios", "sex", "ploidy", "copies"), "see Karyotype…")
+_CONTROLS = dict.fromkeys(("ratios", "sex", "ploidy", "copies", "iscn"), "see Karyotype…")
 # The titles of the Experiment side's controls, by the option that each sets.
 OF_A_TEST = {
     "control": "Control", "paired": "Paired", "genome": "Genome", "nucleus": "Nucleus, µm",
