@@ -1,4 +1,4 @@
-"""The results that version 0.1 wrote, known by their content, since it kept no record of them."""
+"""Results known by their content: version 0.1 kept no record of them, and one can be lost."""
 
 import re
 from collections.abc import Iterator
@@ -9,10 +9,23 @@ from ellipsoid_gui.formats import files
 _TEST = (
     rb"chromosome,(other,)?a,b,difference,low,high,"
     rb"(p,q,cells,(cells_b,)?|share_lower,nuclei_needed,)quantity,a_is,b_is"
+    rb"(,condition,replicates,b_low,b_high,verdict)?"
 )
+_BETWEEN = (
+    rb"a_is,b_is,a,b,difference,low,high,p,q,replicates_a,replicates_b,cells_a,cells_b,unit,paired"
+)
+_CONDITIONS = rb"chromosome,(other,)?" + _BETWEEN + rb"(,by_nuclei_low,by_nuclei_high)?,quantity"
 _HEADERS = {
     **dict.fromkeys(("comparison", "homologs", "pair-distances", "pair-differences"), _TEST),
-    "cells": rb"cell,table,chromosome,other,measured(,expected)?",
+    "cells": rb"cell,table,chromosome,other,measured(,expected)?(,condition,replicate)?",
+    **{
+        f"conditions{topic}": _CONDITIONS
+        for topic in ("", "-homologs", "-pair-distances", "-pair-differences")
+    },
+    "nuclear-shape": rb"measure," + _BETWEEN,
+    "replicates": rb"condition,replicate,chromosome,cells,mean,sd,quantity",
+    "shells": rb"condition,chromosome,shell,mean,low,high,cells,replicates",
+    "copies": rb"condition,replicate,source,cell,chromosome,copy(,\w+)+",
     "pair": rb"population,chromosome,other,a,b,difference,low,high,"
     rb"share_lower,share_low,share_high,nuclei_needed,cells,quantity",
 }
@@ -36,6 +49,9 @@ def of_compare(folder: Path) -> Iterator[Path]:
                 yield from [plot] if b"Matplotlib" in data else []
     if re.search(rb"(?m)^.*: Measured: .* chromosome copies", _content(folder / "comparison.txt")):
         yield folder / "comparison.txt"
+    methods = _content(folder / "methods.txt")
+    if re.fullmatch(rb"(?s)Cells\. The analysis used .* --out repeated\n", methods):
+        yield folder / "methods.txt"
 
 
 def of_reproduce(folder: Path) -> Iterator[Path]:
