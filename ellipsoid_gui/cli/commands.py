@@ -267,7 +267,14 @@ def _describe(options: argparse.Namespace) -> int:
     if Path(options.file).is_dir():
         describing.folder(options)
         return 0
-    found = sources.open_project(options)
+    try:
+        found = sources.open_project(options)
+    except InputError as error:
+        many = error.note.code == opening.ONLY_AS_POPULATION or "cell" in error.note.options
+        if not many or options.cell is not None:
+            raise
+        describing.folder(options)
+        return 0
     only_many = found.populations and found.shown.placement is None
     if options.population is None and not only_many:
         _describe_cell(sources.placed(found, options.file).history, options.file)

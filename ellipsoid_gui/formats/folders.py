@@ -12,7 +12,7 @@ from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.model.chromosomes import natural_order
 from ellipsoid_gui.model.observed import Place
 
-RECORD = ".ellipsoid-gui-results.json"  # marks a folder of our results: see `results`
+RECORD = ".ellipsoid-gui-results.json"  # in a folder of results: {purpose: {name: SHA-256}}
 _STRUCTURES = (".3dg", ".n3d", ".nucle3d", ".cmm")
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".ecsv")
 _IMAGES = (".tif", ".tiff", ".btf")

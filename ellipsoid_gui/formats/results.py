@@ -11,8 +11,7 @@ from tempfile import TemporaryDirectory
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.destinations import Guard
-
-RECORD = ".ellipsoid-gui-results.json"  # {purpose: {file's name: SHA-256}}
+from ellipsoid_gui.formats.folders import RECORD
 
 
 class ResultFolder:

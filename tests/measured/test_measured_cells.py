@@ -15,7 +15,7 @@ import ellipsoid_gui as eg
 from ellipsoid_gui.cli.main import main
 from ellipsoid_gui.measured import pooling
 from ellipsoid_gui.measured.comparing import compare
-from ellipsoid_gui.measured.null import proportions
+from ellipsoid_gui.measured.null import prediction, proportions
 from ellipsoid_gui.measured.null.hypothesis import Hypothesis
 from ellipsoid_gui.measured.null.matching import Matcher
 from ellipsoid_gui.measured.null.observing import Observer
@@ -205,7 +205,7 @@ def test_what_cannot_be_tested_is_refused(options, message, capsys):
     assert message in capsys.readouterr().err
 
 
-def test_painted_images_are_tested_in_their_own_nuclei(capsys):
+def test_painted_images_are_tested_in_their_own_nuclei(capsys, monkeypatch):
     Path("fields").mkdir()
     for number, kind in product((1, 2), ("nuclei", "painted")):
         shutil.copy(TWO_COLOUR.with_name(f"made-up-{kind}.tif"), f"fields/{kind}-{number}.tif")
@@ -222,6 +222,10 @@ def test_painted_images_are_tested_in_their_own_nuclei(capsys):
         row["chromosome"]: row for row in eg.statistics(eg.sample(own, 400, model="crowding"))
     }
     for row in rows("c/comparison.csv"):  # each of the two means errs by about 0.007
+        assert float(row["b"]) == pytest.approx(sampled[row["chromosome"]]["radial_mean"], abs=0.03)
+    monkeypatch.setattr(prediction, "_MOST_IMAGES", 3)  # many would run in their ellipsoids
+    assert main([*line.split(), "--assume", "paper"]) == 0
+    for row in rows("c/comparison.csv"):
         assert float(row["b"]) == pytest.approx(sampled[row["chromosome"]]["radial_mean"], abs=0.03)
     Path("fields/nuclei-2.tif").unlink()
     assert main(["compare", "fields", "--out", "c"]) == 2

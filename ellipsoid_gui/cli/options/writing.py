@@ -6,7 +6,7 @@ from ellipsoid_gui.formats.destinations import Guard, Inputs
 
 _INPUTS = (
     "file", "other", "values", "nucleus", "nucleus_b", "obstacles", "eigenvectors", "karyotype",
-    "affinity",
+    "affinity", "layout", "hic",
 )  # fmt: skip
 
 

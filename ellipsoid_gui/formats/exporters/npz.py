@@ -36,6 +36,9 @@ def parts(population: Population) -> Iterator[tuple[str, tuple[int, ...], Iterat
     if not len(population):
         raise InputError(f"{population.name} has no cells yet")
     problem, first = population.scenario.problem, next(iter(population))
+    seen = first.observation
+    if seen is not None:
+        seen.check_located()
     whole = {
         "names": np.array([body.name for body in problem.bodies]),
         "groups": np.array([body.chromosome for body in problem.bodies]),
@@ -45,7 +48,8 @@ def parts(population: Population) -> Iterator[tuple[str, tuple[int, ...], Iterat
     }
     by_cell = dict(_BY_CELL)
     containers = {cells.container for cells in population}
-    if all(container.is_ellipsoid for container in containers):
+    known = seen is None or seen.known_axes == 3  # or some of their axes are stand-ins
+    if known and all(container.is_ellipsoid for container in containers):
         if len(containers) == 1:
             whole["nucleus_semi_axes"] = first.container.nucleus.axes
         else:

@@ -35,6 +35,7 @@ from ellipsoid_gui.sampling.model import Model
 
 _PER_CELL, _FEWEST, _MOST = 10, 400, 8000  # model cells: for each real one, and in all
 _MOST_IN_RANGE = 1000  # where the corners decide, more of the reference's gain nothing
+_MOST_IMAGES = 8  # nuclei from images, each of which needs chains of its own
 _MOST_OBSERVED = 1000  # real cells; the expectation for any more is interpolated
 _FEWEST_GIVEN, _MOST_GIVEN = 16, 20_000  # cells of a population that stands for the model
 _DISAGREE = 1.2  # R̂
@@ -74,6 +75,10 @@ def of_model(
     if measured.observations[0].known_axes == 2:
         thickness = geometries.reference_thickness(assumed)
     every = [_with_thickness(cells, thickness) for cells in measured]
+    if sum(not cells.container.is_ellipsoid for cells in every) > _MOST_IMAGES:
+        every = [replace(cells, container=cells.container.fitted()) for cells in every]
+        text = "Positions were measured in each nucleus as imaged. The model ran in the ellipsoids "
+        notes.append(Note("fitted-ellipsoids", text + "with their volume and proportions."))
     chosen = _chosen(experiment, every)
     real = [every[k] for k in chosen]
 
@@ -167,8 +172,8 @@ def _of_chains(source: ModelCells, drawn: Mapping[Node, int], r_hat: float) -> l
     text = f"{total:,} model cells were drawn (seed {seed})."
     if r_hat > _DISAGREE:
         text += (
-            f" In some geometry their chains disagree (R-hat {r_hat:.2f}), even at four times their "
-            "length. Do not quote a verdict unless another seed gives the same."
+            f" In some geometry their chains disagree (R-hat {r_hat:.2f}), even at four times "
+            "their length. Do not quote a verdict unless another seed gives the same."
         )
         notes = [Note("chains-disagree", text, seed="N")]
     else:

@@ -8,7 +8,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from ellipsoid_gui.rendering.palette import Theme
-from ellipsoid_gui.rendering.scene.layers.key import round_length
+from ellipsoid_gui.rendering.scene.key import round_length
 from ellipsoid_gui.views.state.session import Session
 from ellipsoid_gui.views.widgets.common import plain_label, tip
 
