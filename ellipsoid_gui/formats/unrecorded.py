@@ -47,10 +47,13 @@ def of_compare(folder: Path) -> Iterator[Path]:
         for plot in (table.with_suffix(suffix) for suffix in (".png", ".svg", ".pdf")):
             if re.search(rb"made_with.{1,20}ellipsoid-gui", data := _content(plot)):
                 yield from [plot] if b"Matplotlib" in data else []
-    if re.search(rb"(?m)^.*: Measured: .* chromosome copies", _content(folder / "comparison.txt")):
+    if re.search(
+        rb"(?m)^.*: Measured( in 2D)?: .* (chromosome copies|paints)",
+        _content(folder / "comparison.txt"),
+    ):
         yield folder / "comparison.txt"
     methods = _content(folder / "methods.txt")
-    if re.fullmatch(rb"(?s)Cells\. The analysis used .* --out repeated\n", methods):
+    if re.fullmatch(rb"(?s)Cells\. The analysis used .*out repeated\n", methods):
         yield folder / "methods.txt"
 
 
