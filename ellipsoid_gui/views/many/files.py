@@ -9,7 +9,7 @@ from pathlib import Path
 
 from PyQt6.QtWidgets import QWidget
 
-from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.base.errors import InputError, some
 from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.formats import destinations, files
 from ellipsoid_gui.formats.exporters import npz
@@ -21,7 +21,7 @@ from ellipsoid_gui.model.problem import check_drawable
 from ellipsoid_gui.project.populations import SavedPopulation, Side
 from ellipsoid_gui.report import study_tables
 from ellipsoid_gui.studies import archive, recipes
-from ellipsoid_gui.studies.folder import Study, is_study
+from ellipsoid_gui.studies.folder import PLAN_FILE, Study, is_study
 from ellipsoid_gui.studies.gaps import INCOMPLETE
 from ellipsoid_gui.studies.trials import Trials
 from ellipsoid_gui.views.dialogs.choosers import (
@@ -62,6 +62,9 @@ class PopulationFiles:
     def open(self, folder: Path) -> None:
         """A copy joins the project. The folder itself is never changed."""
         if not is_study(folder):
+            # Or their tables of results would be read as measured cells.
+            if inner := sorted(plan.parent.name for plan in folder.glob(f"*/{PLAN_FILE}")):
+                raise InputError(f"{folder}: holds no study itself; choose one of {some(inner)}")
             self._documents.cell_files.emit([folder], None)
             return
         taken = self._populations.size()
