@@ -21,6 +21,7 @@ _GRAIN = 0.08  # the blur that takes off noise, and leaves seams
 _BODY = 0.35  # the blur that takes off the texture of chromatin
 _BACKGROUND = 4.0  # what is wider than this is background
 _SIGNIFICANT = 6.0  # standard deviations of the noise, for a peak
+_WALL, _WALL_REACH = 0.4, 0.25  # a thin wall around a nucleolus: its least height, and its width
 _DIMMEST = 0.1  # of a typical nucleus's height
 
 # Two parts stay apart if the sum of four signs is positive: a neck narrower than _NECK of the
@@ -96,8 +97,14 @@ def _foreground(coarse: Floats, unit: Floats) -> tuple[Floats, Mask]:
     if upper.any():
         present = np.unique(zones[upper])
         plateaus[present] = ndimage.median(height[upper], zones[upper], present)
-    mask = grids.filled(height > np.maximum(plateaus[zones] / 2, 2.5 * uneven))
-    return height, mask
+    mask = height > np.maximum(plateaus[zones] / 2, 2.5 * uneven)
+    if coarse.ndim == 2:
+        # Between a nucleolus and the envelope the chromatin may be too thin to reach half height.
+        faint = height > np.maximum(_WALL * plateaus[zones], 2.5 * uneven)
+        holes = grids.filled(faint) & ~faint
+        reach = 2 * np.ceil(_WALL_REACH / unit).astype(int) + 1
+        mask |= holes | (faint & ndimage.maximum_filter(holes, tuple(reach)))
+    return height, grids.filled(mask)
 
 
 def _background(smooth: Floats, unit: Floats) -> Floats:

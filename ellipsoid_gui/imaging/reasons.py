@@ -107,7 +107,8 @@ def _solidity(shadow: Mask) -> float:
     """The hull runs through the middles of the pixels' sides; their corners would add stairs."""
     rim = np.argwhere(shadow & ~ndimage.binary_erosion(shadow))
     points = rim[:, None] + np.array([(0.5, 0), (-0.5, 0), (0, 0.5), (0, -0.5)])
-    return min(np.count_nonzero(shadow) / spatial.ConvexHull(points.reshape(-1, 2)).volume, 1.0)
+    hull = spatial.ConvexHull(points.reshape(-1, 2))
+    return min(float(np.count_nonzero(shadow) / hull.volume), 1.0)
 
 
 def _typical(looks: list[_Looks], diameter: float | None) -> _Looks:

@@ -165,3 +165,8 @@ def test_a_real_paint(public_data):
     field = segment(image[3], {"1": image[0]}, (0.077, 0.077))
     (nucleus,), (found,) = field.nuclei, field.territories
     assert nucleus.kept and 0.05 < found.shape.size / nucleus.shape.size < 0.2
+
+
+def test_a_nucleolus_at_the_envelope_does_not_part_a_real_nucleus(public_data):
+    image = tifffile.imread(public_data / "raw/fish/partseg_field_left.ome.tif")
+    assert sum(each.kept for each in segment(image[3], {}, (0.077, 0.077)).nuclei) == 8
