@@ -19,7 +19,12 @@ from ellipsoid_gui.model.genome.karyotype import Changes, karyotype_of
 from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.quantities import Quantity
 from ellipsoid_gui.project.assumptions import Assumptions
-from ellipsoid_gui.report import comparison_tables, copy_table, experiment_methods, verdicts
+from ellipsoid_gui.report.experiments import (
+    comparison_tables,
+    copy_table,
+    experiment_methods,
+    verdicts,
+)
 from ellipsoid_gui.sampling.model import Affinity, Model, Sampling
 
 Rows = list[dict[str, object]]

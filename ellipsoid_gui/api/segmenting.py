@@ -12,7 +12,7 @@ from ellipsoid_gui.batches.request import Request, channels_from
 from ellipsoid_gui.formats import destinations
 from ellipsoid_gui.formats.files import PathLike
 from ellipsoid_gui.imaging.records import Settings
-from ellipsoid_gui.report import segment_text
+from ellipsoid_gui.report.experiments import segment_text
 
 
 def segment(

@@ -28,7 +28,7 @@ from ellipsoid_gui.model.genome.karyotype import copy_names
 from ellipsoid_gui.model.observed import USUAL_THICKNESS, Copy, Detail, Place, Pose
 from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.problem import Container
-from ellipsoid_gui.report import segment_text
+from ellipsoid_gui.report.experiments import segment_text
 
 Painted = tuple[FieldRecord, Nucleus]
 

@@ -9,7 +9,7 @@ import numpy as np
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.batches.records import Batch, FieldRecord
-from ellipsoid_gui.report.segment_text import NO_SIGNAL, Account, Count, Imbalance
+from ellipsoid_gui.report.experiments.segment_text import NO_SIGNAL, Account, Count, Imbalance
 
 _LEVEL = 0.05
 _MATTERS = 0.05  # the least difference between two shares that is worth a warning

@@ -24,7 +24,7 @@ from ellipsoid_gui.formats.exporters.spreadsheets import write_csv
 from ellipsoid_gui.formats.results import ResultFolder
 from ellipsoid_gui.imaging.records import Settings
 from ellipsoid_gui.model.observed import Place
-from ellipsoid_gui.report import segment_text
+from ellipsoid_gui.report.experiments import segment_text
 from ellipsoid_gui.studies.ownership import Lock
 
 FORMAT, VERSION = "ellipsoid-gui/batch", 1

@@ -101,7 +101,7 @@ def _second(options: argparse.Namespace) -> Population:
 
 
 def _results(options: argparse.Namespace) -> ResultFolder:
-    from ellipsoid_gui.report.comparison_tables import NAMES
+    from ellipsoid_gui.report.experiments.comparison_tables import NAMES
 
     names = [f"{stem}.{suffix}" for stem in NAMES for suffix in ("csv", options.plots)]
     names += [_REPORT, _METHODS, _COPIES]
@@ -146,7 +146,8 @@ def _compare(options: argparse.Namespace) -> int:
     if given and (options.other or not first.observations):
         raise InputError(f"{some(given)}: only for measured cells against a model, with no B")
 
-    from ellipsoid_gui.report import comparison_tables, population_text
+    from ellipsoid_gui.report import population_text
+    from ellipsoid_gui.report.experiments import comparison_tables
 
     advice = []
     if (measured := next((each for each in populations if each.observations), None)) is not None:
@@ -217,7 +218,7 @@ def _report(
     options: argparse.Namespace,
 ) -> list[str]:
     """Write the copies, all findings and the methods. Returns what is to be printed."""
-    from ellipsoid_gui.report import copy_table, experiment_methods, verdicts
+    from ellipsoid_gui.report.experiments import copy_table, experiment_methods, verdicts
 
     assert found.experiment is not None
     write_csv(folder / _COPIES, copy_table.rows(found.experiment))
@@ -237,7 +238,7 @@ def _report(
 
 def _given(options: argparse.Namespace) -> list[str]:
     """The flags that were given and bear on the tables, as the words of a command."""
-    from ellipsoid_gui.report.experiment_methods import words
+    from ellipsoid_gui.report.experiments.experiment_methods import words
 
     found = []
     for action in options.command._actions:

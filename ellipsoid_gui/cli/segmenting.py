@@ -48,7 +48,7 @@ def _segment(options: argparse.Namespace) -> int:
     from ellipsoid_gui.batches import counts, planning, running
     from ellipsoid_gui.batches.request import Request, channels_from
     from ellipsoid_gui.imaging.records import Settings
-    from ellipsoid_gui.report import segment_text
+    from ellipsoid_gui.report.experiments import segment_text
 
     request = Request(
         options.images,

@@ -20,15 +20,21 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 PACKAGE, CASES = Path(eg.__file__).parent, FIXTURES / "cases"
 FLAG = re.compile(r"(?<![\w-])--[a-z][a-z-]*")
 COMMANDS = build_parser()[1]
-READERS = [name for name in COMMANDS if name not in ("presets", "reproduce")]
+READERS = [name for name in COMMANDS if name not in ("presets", "reproduce", "segment")]
 # These write out whole commands, which other tests run.
-QUOTING = {"analysis/methods.py", "studies/methods.py", "rendering/figures/report.py"}
+QUOTING = {
+    "report/run_methods.py",
+    "report/study_methods.py",
+    "report/experiments/experiment_methods.py",
+    "report/experiments/segment_text.py",
+    "rendering/figures/report.py",
+}
 # Who prints the messages of each module of the command line that names flags itself.
 PRINTERS = {
     "comparing": ["compare"], "exporting": ["export"], "outputs": ["render"],
-    "options": ["window", "solve", "sample", "study"], "studies": ["sample", "study"],
+    "problem": ["window", "solve", "sample", "study"], "studies": ["sample", "study"],
     "populations": ["sample"], "commands": ["solve"], "images": READERS, "reading": READERS,
-    "sources": READERS,
+    "sources": READERS, "karyotype": READERS, "segmenting": ["segment"], "raw": ["preview"],
 }  # fmt: skip
 
 
@@ -86,7 +92,13 @@ def test_a_command_advises_only_what_it_takes(command):
 @pytest.mark.parametrize("command", READERS)
 def test_whoever_reads_a_file_takes_the_remedies_of_its_readers(command):
     """So that no advice on reading has to be left out."""
-    readers = ("formats/readers/", "formats/tables/", "formats/images/", "formats/measured")
+    readers = (
+        "formats/readers/",
+        "formats/tables/",
+        "formats/images/",
+        "measured/gathering",
+        "measured/remarks",
+    )
     wanted = {flag_of(option) for module, option, _ in advised() if module.startswith(readers)}
     of_tests = {"--genome", "--karyotype", "--values"}  # which use the file in another way
     assert not [flag for flag in wanted - of_tests if not takes(command, flag)]

@@ -24,7 +24,7 @@ from ellipsoid_gui.model.genome.karyotype import karyotype_of
 from ellipsoid_gui.model.observed import Copy, Detail, Pose
 from ellipsoid_gui.model.population import Cells
 from ellipsoid_gui.project.assumptions import Assumptions
-from ellipsoid_gui.report import comparison_tables
+from ellipsoid_gui.report.experiments import comparison_tables
 from ellipsoid_gui.sampling.chain import Chain
 from ellipsoid_gui.sampling.model import Sampling
 

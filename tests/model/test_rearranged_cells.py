@@ -20,7 +20,7 @@ from ellipsoid_gui.model.look import PAINTS, Look
 from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.model.presets import PHILADELPHIA
 from ellipsoid_gui.project.assumptions import Assumptions
-from ellipsoid_gui.report import comparison_tables
+from ellipsoid_gui.report.experiments import comparison_tables
 from ellipsoid_gui.sampling.model import Sampling
 from ellipsoid_gui.sampling.terms.nucleoli import ORGANISERS
 from ellipsoid_gui.studies.folder import Study

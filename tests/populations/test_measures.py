@@ -15,7 +15,8 @@ from ellipsoid_gui.model.problem import Container
 from ellipsoid_gui.model.quantities import USUAL, Quantity
 from ellipsoid_gui.populations.measuring import Measurer, of_every_cell
 from ellipsoid_gui.populations.statistics import Statistics
-from ellipsoid_gui.report import copy_table, population_text, study_tables
+from ellipsoid_gui.report import population_text, study_tables
+from ellipsoid_gui.report.experiments import copy_table
 from ellipsoid_gui.sampling.chain import Chain
 from ellipsoid_gui.sampling.model import Sampling
 

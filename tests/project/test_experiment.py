@@ -21,7 +21,8 @@ from ellipsoid_gui.project import arranging
 from ellipsoid_gui.project.document import Project
 from ellipsoid_gui.project.experiment import SavedExperiment
 from ellipsoid_gui.project.populations import Side
-from ellipsoid_gui.report import comparison_tables, naming, verdicts
+from ellipsoid_gui.report import naming
+from ellipsoid_gui.report.experiments import comparison_tables, verdicts
 
 # Saved by version 0.1: two like tables, a sampled population between them, and two structures.
 RELEASED = FIXTURES / "project-v2-measured.ellipsoid"

@@ -14,7 +14,7 @@ from ellipsoid_gui.measured.null.hypothesis import Hypothesis
 from ellipsoid_gui.measured.questions import Topic
 from ellipsoid_gui.model.genome.karyotype import Changes
 from ellipsoid_gui.project.assumptions import Assumptions
-from ellipsoid_gui.report import experiment_methods, finding_words, verdicts
+from ellipsoid_gui.report.experiments import experiment_methods, finding_words, verdicts
 from ellipsoid_gui.sampling.model import Sampling
 from ellipsoid_gui.version import __version__
 

@@ -42,7 +42,8 @@ def write_csv(
     header = [*(columns or (rows[0] if rows else ())), *facts]
     out = io.StringIO()
     writer = csv.writer(out)
-    writer.writerow(map(_cell, header))
+    # A title such as "mean" passes for a line of totals only at the start of a row.
+    writer.writerow(h if k and h.isidentifier() else _cell(h) for k, h in enumerate(header))
     writer.writerows(
         [_cell(row.get(column, facts.get(column))) for column in header] for row in rows
     )

@@ -22,7 +22,7 @@ def of_sheet(sheet: Sheet, corrections: Mapping[str, str]) -> Roles:
     if not any(sheet.header) or (in_bp and not any(roles)):  # what stands above may be a title
         roles = _by_place(sheet)
     else:
-        roles = _checked_against_cells(sheet, roles)
+        roles = _checked_against_cells(sheet, roles, set(corrections.values()))
     roles = [sheet.format.roles.get(k, role) for k, role in enumerate(roles)]
     roles = _without_duplicates(_resolve_name_columns(roles), sheet.header)
     untitled = [k for k, title in enumerate(sheet.header) if not title and sheet.examples(k)]
@@ -49,8 +49,8 @@ def holds_base_pairs(sheet: Sheet, column: int) -> bool:
     return any(x >= 10_000 for cell in sheet.examples(column) for x in readings(cell).values())
 
 
-def _checked_against_cells(sheet: Sheet, roles: Roles) -> Roles:
-    """Some titles mean several things, and the cells under them decide."""
+def _checked_against_cells(sheet: Sheet, roles: Roles, named: set[str]) -> Roles:
+    """Some titles mean several things, and the cells under them decide, or roles `named`."""
     roles = list(roles)
     for k, role in enumerate(roles):
         if role == "position" and not ("x" in roles and holds_base_pairs(sheet, k)):
@@ -63,7 +63,7 @@ def _checked_against_cells(sheet: Sheet, roles: Roles) -> Roles:
             roles[k] = role if any(r[k].lower() not in NO_LABEL for _, r in sheet.rows()) else None
     if not _is_reduced(roles):
         roles = [None if role and is_reduced_role(role) else role for role in roles]
-    if not {"x", *columns.REDUCED} & set(roles):  # a table of one cell
+    if not {"x", *columns.REDUCED} & {*roles, *named}:  # a table of one cell
         roles = [None if role == "condition" else role for role in roles]
     thirds = [k for k, role in enumerate(roles) if role == "nucleus_axis_3"]
     if len(thirds) == 2 and "nucleus_axis_2" not in roles:  # major, minor and height

@@ -25,8 +25,8 @@ from ellipsoid_gui.rendering.figures import (
 )
 from ellipsoid_gui.rendering.figures.style import finish, new_figure
 from ellipsoid_gui.rendering.figures.subject import Subject, Swept
-from ellipsoid_gui.report import verdicts
-from ellipsoid_gui.report.comparison_tables import NUCLEI, REPLICATES, SHELLS, TITLES
+from ellipsoid_gui.report.experiments import verdicts
+from ellipsoid_gui.report.experiments.comparison_tables import NUCLEI, REPLICATES, SHELLS, TITLES
 from ellipsoid_gui.studies.baselines import Question
 from ellipsoid_gui.studies.folder import Study
 from ellipsoid_gui.studies.summary import Summary

@@ -13,7 +13,7 @@ from ellipsoid_gui.rendering.figures.strip_labels import Labels
 from ellipsoid_gui.rendering.figures.strips import Strips
 from ellipsoid_gui.rendering.figures.style import Lettering
 from ellipsoid_gui.rendering.figures.subject import Subject
-from ellipsoid_gui.report import comparison_tables
+from ellipsoid_gui.report.experiments import comparison_tables
 
 
 def cell_positions(figure: Figure) -> tuple[Ints, Floats]:

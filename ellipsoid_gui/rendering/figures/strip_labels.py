@@ -11,7 +11,7 @@ from ellipsoid_gui.populations.differences import LEVEL, Verdict
 from ellipsoid_gui.rendering.figures.strips import Strips
 from ellipsoid_gui.rendering.figures.style import Lettering, literal
 from ellipsoid_gui.rendering.names import columns, shortened
-from ellipsoid_gui.report import geometry_text
+from ellipsoid_gui.report.experiments import geometry_text
 
 _GAP = 0.35  # between groups, in strips
 _ROW, _FRAME = 13, 8  # lines of text: the least height of a row, and of the legend and caption

@@ -16,7 +16,7 @@ from ellipsoid_gui.model.units import titled
 from ellipsoid_gui.populations.differences import Difference, Verdict
 from ellipsoid_gui.populations.estimates import Estimate
 from ellipsoid_gui.rendering.names import shortened
-from ellipsoid_gui.report import comparison_tables
+from ellipsoid_gui.report.experiments import comparison_tables
 
 MARKERS = "osD^vP<X"  # eight shapes beside six colours, so that 24 pairs differ
 

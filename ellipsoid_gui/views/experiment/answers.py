@@ -17,7 +17,7 @@ from ellipsoid_gui.measured.comparing import Comparison
 from ellipsoid_gui.measured.questions import Topic
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.quantities import Quantity
-from ellipsoid_gui.report import comparison_tables, copy_table, verdicts
+from ellipsoid_gui.report.experiments import comparison_tables, copy_table, verdicts
 from ellipsoid_gui.views.experiment.testing import Result
 from ellipsoid_gui.views.widgets.plot_view import Canvas
 

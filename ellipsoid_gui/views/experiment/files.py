@@ -16,7 +16,7 @@ from ellipsoid_gui.measured import gathering
 from ellipsoid_gui.measured.comparing import Comparison
 from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.project.experiment import groups_in
-from ellipsoid_gui.report import experiment_methods
+from ellipsoid_gui.report.experiments import experiment_methods
 from ellipsoid_gui.views.dialogs import choosers
 from ellipsoid_gui.views.dialogs.progress import in_background
 from ellipsoid_gui.views.documents import Documents

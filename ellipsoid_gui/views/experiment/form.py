@@ -16,7 +16,7 @@ from ellipsoid_gui.model.settings import MAX_SEED
 from ellipsoid_gui.project import arranging
 from ellipsoid_gui.project.assumptions import Assume
 from ellipsoid_gui.project.experiment import OWN_GENOME
-from ellipsoid_gui.report.geometry_text import shape
+from ellipsoid_gui.report.experiments.geometry_text import shape
 from ellipsoid_gui.sampling.model import Model
 from ellipsoid_gui.views.experiment.state import ExperimentState
 from ellipsoid_gui.views.state.advice import OF_A_TEST

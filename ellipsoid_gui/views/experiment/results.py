@@ -20,7 +20,7 @@ from ellipsoid_gui.model.observed import Detail
 from ellipsoid_gui.model.quantities import Quantity
 from ellipsoid_gui.project import arranging
 from ellipsoid_gui.project.experiment import SavedExperiment
-from ellipsoid_gui.report import verdicts
+from ellipsoid_gui.report.experiments import verdicts
 from ellipsoid_gui.views.experiment import answers
 from ellipsoid_gui.views.experiment.answers import Picture
 from ellipsoid_gui.views.experiment.files import ExperimentFiles

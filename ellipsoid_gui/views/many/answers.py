@@ -12,12 +12,8 @@ from ellipsoid_gui.model.chromosomes import place_of
 from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.model.quantities import Quantity
 from ellipsoid_gui.populations.differences import Difference, of_two_populations
-from ellipsoid_gui.report import (
-    comparison_tables,
-    population_text,
-    study_tables,
-    study_text,
-)
+from ellipsoid_gui.report import population_text, study_tables, study_text
+from ellipsoid_gui.report.experiments import comparison_tables
 from ellipsoid_gui.studies.baselines import Question
 from ellipsoid_gui.studies.plan import Plan
 from ellipsoid_gui.studies.summary import Summary

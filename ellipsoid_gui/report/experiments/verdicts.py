@@ -12,9 +12,9 @@ from ellipsoid_gui.measured.comparing import Comparison
 from ellipsoid_gui.measured.experiment import Experiment
 from ellipsoid_gui.measured.questions import Topic
 from ellipsoid_gui.populations.differences import LEVEL, Difference, Verdict
-from ellipsoid_gui.report import finding_words as words
-from ellipsoid_gui.report import geometry_text
-from ellipsoid_gui.report.comparison_tables import NUCLEI
+from ellipsoid_gui.report.experiments import finding_words as words
+from ellipsoid_gui.report.experiments import geometry_text
+from ellipsoid_gui.report.experiments.comparison_tables import NUCLEI
 from ellipsoid_gui.sampling.model import Model
 
 _PLURALS = {

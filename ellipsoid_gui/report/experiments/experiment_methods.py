@@ -18,8 +18,9 @@ from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.quantities import Quantity
 from ellipsoid_gui.populations.differences import LEVEL
 from ellipsoid_gui.project.assumptions import Assume
-from ellipsoid_gui.report import geometry_text, run_methods
-from ellipsoid_gui.report.finding_words import plural
+from ellipsoid_gui.report import run_methods
+from ellipsoid_gui.report.experiments import geometry_text
+from ellipsoid_gui.report.experiments.finding_words import plural
 from ellipsoid_gui.sampling.model import Model
 from ellipsoid_gui.version import __version__
 

@@ -13,7 +13,8 @@ from ellipsoid_gui.model.units import titled
 from ellipsoid_gui.populations.differences import Difference
 from ellipsoid_gui.populations.estimates import Estimate
 from ellipsoid_gui.populations.planning import nuclei_needed
-from ellipsoid_gui.report import geometry_text, naming
+from ellipsoid_gui.report import naming
+from ellipsoid_gui.report.experiments import geometry_text
 
 Row = dict[str, object]
 REPLICATES, NUCLEI, SHELLS = "replicates", "nuclear-shape", "shells"

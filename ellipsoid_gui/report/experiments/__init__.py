@@ -1,0 +1,1 @@
+"""An experiment in words and tables: its findings, assumptions, counts and methods."""
