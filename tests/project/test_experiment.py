@@ -118,7 +118,7 @@ def test_no_writer_replaces_an_experiment_unasked(tmp_path):
     Guard().check_project(path, project)
     fewer = arranging.labelled(experiment, [(0, 0)], removed=True)
     for other in (SavedExperiment(), fewer):
-        with pytest.raises(WouldReplace, match="1 experiment"):
+        with pytest.raises(WouldReplace, match="1 population of measured cells"):
             Guard().check_project(path, replace(project, experiment=other))
 
 

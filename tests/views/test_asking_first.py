@@ -12,8 +12,8 @@ from support import FIXTURES, small_cell
 
 import ellipsoid_gui as eg
 from ellipsoid_gui.base.notes import Note
-from ellipsoid_gui.rendering.figures import catalogue
 from ellipsoid_gui.views.dialogs.publishing import MovieDialog
+from ellipsoid_gui.views.experiment import answers, testing
 from ellipsoid_gui.views.widgets.common import attempt
 
 COPY, MOVE = Qt.DropAction.CopyAction, Qt.DropAction.MoveAction
@@ -88,15 +88,17 @@ def test_an_error_names_a_control_and_no_keyword(open_app):
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_save_plot_writes_a_test_that_ended_while_the_chooser_was_open(open_app, monkeypatch):
     app, table = open_app(small_cell()), FIXTURES / "cases" / "79-few-cells.csv"
-    state, saved = app.window.populations, []
-    app.window.population_files.open_measured([table])
-    app.wait(lambda: state.plotted)
-    earlier, later = (eg.compare_measured(table, table) for _ in range(2))
-    state.tested(state.current, earlier)
-    monkeypatch.setattr("ellipsoid_gui.views.many.answers.figure", lambda query: query.comparison)
-    monkeypatch.setattr(catalogue, "save", lambda drawn, *_: saved.append(drawn))
+    state, saved = app.window.experiment, []
+    app.window.experiment_files.read([table])
+    app.idle()
+    monkeypatch.setattr(testing, "compare", lambda *_, **__: eg.compare_measured(table, table))
+    monkeypatch.setattr(answers, "save_plot", lambda drawn, *_: saved.append(drawn))
+    app.menu("run")
+    app.wait(lambda: state.result)
+    earlier = state.result
     app.menu("save_plot")
     app.dialog(QFileDialog)
-    state.tested(state.current, later)
+    state.test()
+    app.wait(lambda: state.result is not earlier)
     app.answer(Path("plot.svg").resolve())
-    assert saved == [later]
+    assert saved == [state.result.comparison]

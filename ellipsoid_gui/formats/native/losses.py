@@ -26,7 +26,9 @@ def lacking(old: Project, new: Project | None, will_run: bool = False) -> str:
         "population": sum(
             not any(_includes(other, each) for other in kept) for each in old.populations
         ),
-        "experiment": not _keeps(new.experiment if new else SavedExperiment(), old.experiment),
+        "population of measured cells": not _keeps(
+            new.experiment if new else SavedExperiment(), old.experiment
+        ),
     }
     return " and ".join(f"{n:d} {noun}{'s' * (n > 1)}" for noun, n in counts.items() if n)
 
