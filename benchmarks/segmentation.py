@@ -133,7 +133,7 @@ def _sampled(preset, count, seed):
     return [(cell.placement, cell.problem.container) for cell in cells], painted
 
 
-def territories(cells=24, seed=100):
+def territories(cells=12, seed=100):
     """Sampled cells as stacks with blur, shot noise, speckle and uneven light."""
     table(
         "Cells", "Photons", "Separate copies", "Found", "Bias in radial position", "Scatter",

@@ -40,8 +40,8 @@ class Interior:
         self.spacing = spacing
         grid = _signed_depth(mask, spacing)
         self._squared_radial, self._depth = squared_radial(grid), grid
-        voxels = np.flatnonzero(mask)
-        voxels = np.unravel_index(voxels[:: len(voxels) // _SAMPLES + 1], mask.shape)
+        flat = np.flatnonzero(mask)
+        voxels = np.unravel_index(flat[:: len(flat) // _SAMPLES + 1], mask.shape)
         depths = self.depth(np.transpose(voxels) * spacing)
         self._depths = np.sort(depths)
         self.deepest = max(float(grid.values.max()), 1e-9)

@@ -153,8 +153,8 @@ def exposed(density: Floats, optics: Optics, random: np.random.Generator) -> Int
     """Return a camera's counts for a blurred density: haze, uneven light, shot and read noise."""
     y, x = (np.linspace(-0.4, 0.6, length) for length in density.shape[-2:])
     light = 1 - optics.shading * (y[:, None] ** 2 + x**2) / 0.72
-    counts = random.poisson(optics.photons * light * (density + _HAZE))
-    counts = counts + random.normal(_OFFSET, _READ_NOISE, density.shape)
+    photons = random.poisson(optics.photons * light * (density + _HAZE))
+    counts = photons + random.normal(_OFFSET, _READ_NOISE, density.shape)
     return np.asarray(counts.round().clip(0, 2**16 - 1), np.uint16)
 
 

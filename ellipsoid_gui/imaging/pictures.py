@@ -51,7 +51,8 @@ def preview(
     if channels.voxel_size is None:  # lengths are in pixels, and those have grown
         scale = float(steps[-1])
         settings = replace(settings, diameter=settings.diameter and settings.diameter / scale)
-    field = segment(stain, paints, channels.voxel_size and (spacing * steps)[::-1], settings)
+    size = channels.voxel_size and (spacing * steps)[::-1].tolist()
+    field = segment(stain, paints, size, settings)
     counts = {name: sum(t.chromosome == name for t in field.territories) for name in paints}
     diameter = field.diameter and field.diameter * scale
     return Preview(overview(stain, paints, field, side), len(field.nuclei), counts, diameter)

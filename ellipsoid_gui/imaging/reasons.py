@@ -90,7 +90,7 @@ def _cut(mask: Mask, box: Slices, shape: tuple[int, ...]) -> Reason | None:
 
 
 def _looks(mask: Mask, stain: Image, spacing: Floats, mean: float, dark: float) -> _Looks:
-    shadow = mask.any(axis=0) if mask.ndim == 3 else mask
+    shadow = np.asarray(mask.any(axis=0)) if mask.ndim == 3 else mask
     shape = measures.shape_of(shadow, spacing[-2:], np.zeros(2))
     if mask.ndim == 3:
         widest = np.count_nonzero(mask, axis=(1, 2)).argmax()

@@ -29,7 +29,8 @@ def typical_radius(stain: Image, spacing: Floats, calibrated: bool) -> float | N
     side = float(spacing[-2:].max())
     square = np.round(side / spacing[-2:]).astype(int)
     side = float(np.sqrt(np.prod(square * spacing[-2:])))
-    radii, weights = [np.empty(0)], [np.empty(0)]
+    radii: list[Floats] = [np.empty(0)]
+    weights: list[Floats] = [np.empty(0)]
     for plane in _planes(stain, spacing):
         plane, pixel = grids.binned(plane, square), side
         while min(plane.shape) >= 2 * _RADII[0] + 2:
