@@ -102,7 +102,7 @@ def test_two_populations_open_as_their_comparison(app, tmp_path):
     previewed(app, dialog)
     app.qtbot.mouseClick(dialog.save, LEFT)
     app.answer(tmp_path / "a.svg")
-    texts = set(re.findall("<!-- (.*) -->", (tmp_path / "a.svg").read_text()))
+    texts = set(re.findall(">([^<>]*)</text>", (tmp_path / "a.svg").read_text("utf-8")))
     assert {f"{state.rows[1].name.capitalize()}: simulated cell 1 of 16", "1 inside 2"} <= texts
 
     screen = app.pixels()
@@ -114,7 +114,7 @@ def test_two_populations_open_as_their_comparison(app, tmp_path):
     app.answer(tmp_path / "both.ellipsoid")
     words = "render both.ellipsoid --panel selected population=1 population=2 --out b.svg"
     assert main(words.split()) == 0
-    again = re.findall(r"<!-- (\d+%) -->", (tmp_path / "b.svg").read_text())
+    again = re.findall(r">(\d+%)</text>", (tmp_path / "b.svg").read_text("utf-8"))
     assert len(again) == 2
     assert set(again) <= texts
     assert main(words.replace("=2", "=3").split()) == 2
