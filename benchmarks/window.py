@@ -206,7 +206,7 @@ def _two_populations():
     window = _opened(eg.human_cell(shapes="exact"))
     state = window.populations
     _longest_gap(lambda: window.session.history.frames)
-    state.switch(True)
+    state.switch(Side.MANY)
     state.select(["19", "18"])
     window.refresh()
     results = window.many.results

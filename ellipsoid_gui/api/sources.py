@@ -1,7 +1,6 @@
 """A population from wherever it is kept."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from ellipsoid_gui.base.errors import InputError, at, quoted, some
 from ellipsoid_gui.base.progress import Progress
@@ -13,7 +12,7 @@ from ellipsoid_gui.formats.opening import Source
 from ellipsoid_gui.formats.tables.reading import Reading
 from ellipsoid_gui.measured import gathering
 from ellipsoid_gui.model.population import Population
-from ellipsoid_gui.report.naming import summaries_in
+from ellipsoid_gui.report.naming import populations_in
 from ellipsoid_gui.studies.folder import Study, is_study
 
 
@@ -30,9 +29,8 @@ def population(
         project = Source.of_file(paths[0]).project
         assert project is not None
         with at(paths[0]):
-            found = summaries_in(project)
-            chosen = found[place_of([each.name for each in found], which)]
-        return replace(chosen.population, name=chosen.name)
+            found = populations_in(project)
+            return found[place_of([each.name for each in found], which)]
     if which is not None:
         raise InputError(f"{paths[0]}: is no project, so there is no population to choose")
     if len(paths) == 1 and is_study(paths[0]):

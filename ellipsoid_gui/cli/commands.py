@@ -275,10 +275,10 @@ def _describe(options: argparse.Namespace) -> int:
             raise
         describing.folder(options)
         return 0
-    only_many = found.populations and found.shown.placement is None
+    only_many = found.has_populations and found.shown.placement is None
     if options.population is None and not only_many:
         _describe_cell(sources.placed(found, options.file).history, options.file)
-    if found.populations or options.population is not None:
+    if found.has_populations or options.population is not None:
         with at(options.file):
             describing.populations(found, options.population)
     return 0

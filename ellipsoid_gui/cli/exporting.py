@@ -61,7 +61,7 @@ def _export(options: argparse.Namespace) -> int:
 
 def _only_cell(options: argparse.Namespace) -> Project:
     found = sources.open_project(options)
-    if found.populations:
+    if found.has_populations:
         text = "The project also holds populations. Export one as .npz, or one of its cells."
         note(Note("has-populations", text, cell="N"))
     return sources.placed(found, options.file)

@@ -15,6 +15,8 @@ from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.cli.advice import advice_for, with_flags
 from ellipsoid_gui.cli.main import build_parser, main
 from ellipsoid_gui.formats.native import project_file
+from ellipsoid_gui.project.document import Project
+from ellipsoid_gui.project.populations import SavedPopulation
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 PACKAGE, CASES = Path(eg.__file__).parent, FIXTURES / "cases"
@@ -170,15 +172,16 @@ def test_the_population_of_a_project_is_seen(run):
     assert "Wrote 6 cells" in run(f"export {name} --out a.npz")
     run(f"export {name} --cell 2 --out a.csv")
     assert len(eg.load_cells(name)) == 6
-    notes = project_file.decode(Path(name).read_bytes()).populations[0].population.notes
+    notes = project_file.decode(Path(name).read_bytes()).experiment.batches[0].cells.notes
     assert not FLAG.search(" ".join(notes))
 
 
 def test_one_of_several_populations_is_chosen(run):
     both = project_file.decode(Path("80-with-population.ellipsoid").read_bytes())
     studied = project_file.decode((FIXTURES / "project-v2-populations.ellipsoid").read_bytes())
-    kept = replace(both.populations[0], name="mine"), both.populations[0], *studied.populations
-    project_file.save(replace(both, populations=kept), "p.ellipsoid")
+    measured = SavedPopulation(population=both.experiment.batches[0].cells)
+    kept = replace(measured, name="mine"), measured, *studied.populations
+    project_file.save(Project(both.history, populations=kept), "p.ellipsoid")
     assert "Population 3" in run("describe p.ellipsoid")
     assert "Population 1" not in run("describe p.ellipsoid --population 3")
     told = run("export p.ellipsoid --out a.npz", 2)

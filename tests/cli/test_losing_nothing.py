@@ -15,7 +15,7 @@ from ellipsoid_gui.cli.main import main
 from ellipsoid_gui.formats import destinations, files, scratch
 from ellipsoid_gui.formats.destinations import Guard, Inputs, WouldReplace
 from ellipsoid_gui.formats.results import RECORD, ResultFolder
-from ellipsoid_gui.measured.null import hypothesis
+from ellipsoid_gui.measured import comparing
 from ellipsoid_gui.solver.run import Run
 from ellipsoid_gui.studies import ownership
 
@@ -85,7 +85,7 @@ def test_a_refusal_comes_before_the_work_and_changes_nothing(line, reason, capsy
     Path("cell.csv").write_text("name,x,y,z,radius\nA,0,0,0,1\nB,2,0,0,1\nC,0,2,1,1\nD,1,-1,2,1\n")
     os.link("mine/a.csv", "hard.csv")
     monkeypatch.setattr(Run, "__init__", None)
-    monkeypatch.setattr(hypothesis, "compare", None)
+    monkeypatch.setattr(comparing, "compare", None)
     before = everything()
     assert run(line) == 2
     told = capsys.readouterr().err

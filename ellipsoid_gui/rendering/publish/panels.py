@@ -10,7 +10,6 @@ from ellipsoid_gui.base.errors import InputError, at, quoted
 from ellipsoid_gui.formats import files, opening
 from ellipsoid_gui.formats.tables.reading import Reading
 from ellipsoid_gui.measured.comparing import Comparison
-from ellipsoid_gui.measured.questions import Topic
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.look import Coloring, Inside, Look, Paint, View
 from ellipsoid_gui.model.population import Origin, Population
@@ -225,8 +224,11 @@ def compared(populations: tuple[Specimen, ...]) -> list[Panel]:
 
 
 def tested(specimen: Specimen) -> list[Panel]:
-    """One of the measured cells, and their test."""
-    return [Panel(SCENE, (specimen,)), Panel(Topic.POSITION.tested, (specimen,))]
+    """One of the measured cells, and the plot of their leading finding."""
+    assert specimen.comparison is not None
+    kinds = [SCENE] if specimen.comparison.population.observations[0].is_located else []
+    kinds += [f"tested-{table}" for table in catalogue.plots_of(specimen.comparison)][:1]
+    return [Panel(kind, (specimen,)) for kind in kinds]
 
 
 def specimens_of(project: Project, others: Sequence[History] = ()) -> list[Specimen]:
@@ -293,11 +295,18 @@ def _population_kind(name: str, inches: tuple[float, float], packed: bool = Fals
     )
 
 
-def _test_kind(topic: Topic) -> Kind:
-    def suits(specimen: Specimen) -> bool:
-        return specimen.comparison is not None and topic in specimen.comparison.topics
+def _test_kind(table: str) -> Kind:
+    """The plot of one table of an experiment."""
+    plot = catalogue.OF_TABLES[table]
 
-    return _population_kind(topic.tested, (4.3, 3.0))._replace(suits=suits, most_specimens=1)
+    def suits(specimen: Specimen) -> bool:
+        found = specimen.comparison
+        return found is not None and table in (*found.topics, *catalogue.plots_of(found))
+
+    def draw(figure: Any, panel: Panel, composition: Composition, _: Theme) -> None:
+        plot.function(figure, composition.subject_of(panel))
+
+    return Kind(plot.title, draw, (4.3, 3.0), suits, points=USUAL_POINTS)
 
 
 def _in_space(specimen: Specimen) -> bool:
@@ -338,5 +347,5 @@ KINDS = {
     "contacts": _population_kind("contacts", (6.0, 3.2)),
     "objective": _population_kind("objective", (4.3, 2.5), packed=True),
     "distortion": _population_kind("distortion", (4.3, 2.2), packed=True),
-    **{topic.tested: _test_kind(topic) for topic in Topic},
+    **{f"tested-{table}": _test_kind(table) for table in catalogue.OF_TABLES},
 }
