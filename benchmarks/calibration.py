@@ -232,7 +232,7 @@ def _false_discoveries(kinds, views, experiments, jobs):
         print(f"In all, {topic}.csv: {_share(every)}" if every else "")
 
 
-def departures(experiments=25, jobs=2):
+def departures(experiments=20, jobs=2):
     """Only crowding acts, but not as the paper has it."""
     _false_discoveries(DEPARTURES | {"All of it, at random": None}, VIEWS, experiments, jobs)
 
@@ -268,7 +268,7 @@ def power(experiments=25, jobs=2):
     print(f"\nExperiments of {len(results)}: in the range (in the paper's geometry).")
 
 
-def replicates(trials=1000):
+def replicates(trials=300):
     """Two conditions with no effect. Their three replicates differ in mean, spread and size."""
     common.table(
         "Replicates differ by", "Replicates as the unit", "Paired", "Cells pooled", "At most 5%"

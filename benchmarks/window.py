@@ -20,6 +20,7 @@ from speed import crowd
 from ellipsoid_gui.model.genome.human import flattened
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.project.document import Project
+from ellipsoid_gui.project.populations import Side
 from ellipsoid_gui.views.launch import SWITCH_INTERVAL
 from ellipsoid_gui.views.state import edits
 from ellipsoid_gui.views.state.session import Activity

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from string import ascii_lowercase
 from typing import Annotated
 
@@ -58,6 +58,7 @@ def short_name(name: str) -> str:
     return _PREFIX.sub("", name)
 
 
+@lru_cache(maxsize=4096)
 def name_key(name: str) -> str:
     """What two files have in common when they mean the same chromosome."""
     key = re.sub(r"^0+(?=\d)", "", short_name(name.strip()).casefold())

@@ -1,6 +1,7 @@
 """What a model expects of each measured cell: in its own nucleus, and seen as it was seen."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -9,7 +10,8 @@ import numpy as np
 from ellipsoid_gui.base.arrays import Floats, Ints, Mask
 from ellipsoid_gui.base.randomness import Purpose, stream
 from ellipsoid_gui.measured.null.geometries import FLAWLESS, Flaws
-from ellipsoid_gui.measured.null.observing import Merging, Observer
+from ellipsoid_gui.measured.null.model_cells import joined
+from ellipsoid_gui.measured.null.observing import Merging, Observer, Sight
 from ellipsoid_gui.measured.questions import Questions
 from ellipsoid_gui.model.population import Cells
 from ellipsoid_gui.model.problem import Container, Problem
@@ -20,6 +22,7 @@ Progress = Callable[[float, str], None]  # the share that is done, and of what. 
 DRAWS = 64  # model cells that are seen for each real one
 _BATCHES = 8  # stretches of each chain, whose means tell the error of the model's own mean
 _EXAMPLES = 4000
+_MOST_WAITING = 40  # sights; any more would only take memory
 _COVERED = 5  # chosen cells that answer each question, if so many do
 
 
@@ -76,42 +79,63 @@ def expect(
 
     `alone` is needed for merged homologs: see `Merging`.
     """
-    answers = np.empty((len(flaws), len(real), draws, len(questions.columns)))
+    answers = [_Answers(questions, len(real), draws, each.over_stain) for each in flaws]
     batch, shapes = np.arange(draws) % _BATCHES, questions.quantity.needs_shape
     flat, kept, examples = _is_projected(real[0]), -(-_EXAMPLES // len(real)), []
     mergings = [
-        alone and Merging.of(each, match.problem, dict(alone), flat) for each in match.cells
+        Merging.of(each, match.problem, alone, flat) if alone else None for each in match.cells
     ]
+    model_sizes = [_size(real[0], each.container) for each in match.cells]
     seeing = observers(real, questions.problem, match.problem, draws, seed)
+    scales = np.empty((len(flaws), len(real)))
     for i, (cell, (observer, random)) in enumerate(zip(real, seeing, strict=True)):
         progress(i / len(real))
         evenly = (np.arange(draws) + random.random()) / draws * match.weights[i].sum()
         nuclei = np.cumsum(match.weights[i])[:-1].searchsorted(evenly, "right")
-        own = _size(cell, cell.container, np.array(cell.container.semi_axes))
-        sizes = np.empty((len(flaws), draws))
+        own, sizes = _size(cell, cell.container), np.empty((len(flaws), draws))
         for k in np.unique(nuclei):
             model, chosen = match.cells[k], np.flatnonzero(nuclei == k)
-            picks = ((batch[chosen] + random.random(len(chosen))) * len(model) / _BATCHES).astype(
-                int
-            )
+            picks = (batch[chosen] + random.random(len(chosen))) * len(model) / _BATCHES
             # Without a unit, the nucleus is taken to be as large as the model's.
-            size = _size(cell, model.container, np.array(model.container.semi_axes))
-            scale = float(size / own) if questions.problem.units == "µm" else 1.0
+            scale = model_sizes[k] / own if questions.problem.units == "µm" else 1.0
             for f, flaw in enumerate(flaws):
-                scaled = flaw._replace(
-                    z_error=scale * flaw.z_error, outline_error=scale * flaw.outline_error
-                )
-                sight = observer.see(
-                    model, picks, chosen, match.widening, shapes, scaled, mergings[k] or None
-                )
-                answers[f, i, chosen] = questions.answers(
-                    sight.cells, sight.centers, flaw.over_stain
-                )
-                sizes[f, chosen] = _size(cell, model.container, sight.axes)
+                how = match.widening, shapes, flaw.scaled(scale), mergings[k]
+                sight = observer.see(model, picks.astype(int), chosen, *how)
+                answers[f].add(i * draws + chosen, sight)
+                fits = np.linalg.norm(sight.axes, axis=-1) if _is_fitted(cell) else model_sizes[k]
+                sizes[f, chosen] = fits
         # By the mean size: one fit's errs with its distances, and the real one's does too.
-        answers[:, i][..., questions.are_lengths] *= (own / sizes.mean(axis=1))[:, None, None]
+        scales[:, i] = own / sizes.mean(axis=1)
         examples.append(random.permutation(draws)[:kept])
-    return [_summed(each, np.array(examples)) for each in answers]
+    factors = np.where(questions.are_lengths, scales[..., None, None], 1.0)
+    return [_summed(f * a.all(), np.array(examples)) for f, a in zip(factors, answers, strict=True)]
+
+
+class _Answers:
+    """Those of model cells as they were seen. Sights in one nucleus are measured together."""
+
+    def __init__(self, questions: Questions, cells: int, draws: int, over_stain: bool) -> None:
+        self._questions, self._over_stain = questions, over_stain
+        self._values = np.empty((cells, draws, len(questions.columns)))
+        self._waiting: dict[Container, list[tuple[Ints, Sight]]] = defaultdict(list)
+
+    def add(self, places: Ints, sight: Sight) -> None:
+        """`places` count through the draws of one real cell after another."""
+        self._waiting[sight.cells.container].append((places, sight))
+        if sum(map(len, self._waiting.values())) >= _MOST_WAITING:
+            self.all()
+
+    def all(self) -> Floats:
+        """The answers so far, as (real cells, draws, columns)."""
+        while self._waiting:
+            places, sights = zip(*self._waiting.popitem()[1], strict=True)
+            cells, centers = (
+                joined([s.cells for s in sights]),
+                np.vstack([s.centers for s in sights]),
+            )
+            found = self._questions.answers(cells, centers, self._over_stain)
+            self._values.reshape(-1, found.shape[1])[np.concatenate(places)] = found
+        return self._values
 
 
 def _summed(answers: Floats, examples: Ints) -> Expectation:
@@ -127,13 +151,17 @@ def _is_projected(real: Cells) -> bool:
     return real.observation is not None and real.observation.projected
 
 
-def _size(real: Cells, container: Container, axes: Floats) -> Floats:
+def _is_fitted(real: Cells) -> bool:
+    return real.observation is not None and real.observation.fitted
+
+
+def _size(real: Cells, container: Container) -> float:
     """A length of a nucleus, found as that of the real cell was."""
-    if real.observation is not None and real.observation.fitted:
-        return np.asarray(np.linalg.norm(axes, axis=-1))
+    if _is_fitted(real):
+        return float(np.linalg.norm(container.semi_axes))
     if _is_projected(real):
-        return np.sqrt(np.sort(container.fitted().semi_axes)[1:].prod())  # type: ignore[no-any-return]
-    return np.cbrt(np.asarray(container.volume))
+        return math.sqrt(math.prod(sorted(container.fitted().semi_axes)[1:]))
+    return math.cbrt(container.volume)
 
 
 def representatives(real: Sequence[Cells], known: Mask, count: int) -> Ints:

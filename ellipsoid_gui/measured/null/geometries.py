@@ -31,6 +31,10 @@ class Flaws(NamedTuple):
     merged: bool = False  # homologs that touch are seen as one
     over_stain: bool = False  # a paint's share in each shell is divided by the DNA stain's
 
+    def scaled(self, factor: float) -> "Flaws":
+        """The same errors in another unit of length."""
+        return Flaws(factor * self.z_error, factor * self.outline_error, *self[2:])
+
 
 FLAWLESS = Flaws()
 

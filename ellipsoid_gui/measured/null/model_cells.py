@@ -4,7 +4,7 @@ import zlib
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import wait
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,12 +36,13 @@ class Node(NamedTuple):
 
 
 def joined(blocks: Sequence[Cells]) -> Cells:
-    arrays = (
-        np.concatenate([getattr(block, key) for block in blocks])
-        for key in ("centers", "rotations", "semi_axes")
-    )
-    centers, rotations, semi_axes = arrays
-    return Cells(blocks[0].container, centers, rotations, semi_axes)
+    """Blocks of cells in one nucleus, as one block."""
+
+    def stacked(key: str) -> Any:
+        arrays = [getattr(block, key) for block in blocks]
+        return None if arrays[0] is None else np.concatenate(arrays)
+
+    return Cells(blocks[0].container, *map(stacked, ("centers", "rotations", "semi_axes")))
 
 
 class ModelCells:

@@ -1,6 +1,7 @@
 """A model cell, seen as one real cell was: the same copies, as many points, the same fit."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -42,7 +43,9 @@ class Merging:
     missed: Floats  # of each territory
 
     @classmethod
-    def of(cls, model: Cells, problem: Problem, alone: dict[str, float], flat: bool) -> "Merging":
+    def of(
+        cls, model: Cells, problem: Problem, alone: Mapping[str, float], flat: bool
+    ) -> "Merging":
         """`alone` is, by `name_key`, the share of the real cells that show one copy only."""
         assert model.rotations is not None and model.semi_axes is not None
         partners, shares = np.arange(len(problem.bodies)), np.zeros(len(problem.bodies))
