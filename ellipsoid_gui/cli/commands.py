@@ -230,9 +230,12 @@ def _fit(options: argparse.Namespace) -> int:
 
 
 def _preview(options: argparse.Namespace) -> int:
-    """Show how a file is read: its columns and units, its nuclei, or a raw image's channels."""
+    """Show how a file is read: its columns and units, nuclei, channels, or Hi-C contacts."""
     if options.file is None:
         say(*karyotype.preview(built_in_cell(options).problem, options))
+        return 0
+    if options.kind is None and sources.is_contact_map(options.file):
+        sources.preview_map(options.file)
         return 0
     of_labels = options.nucleus, options.channel, options.time_point, options.label
     if not any(of_labels) and is_raw(options.file):

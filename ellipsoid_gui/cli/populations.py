@@ -8,7 +8,7 @@ from typing import Any
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.cli.commands import command
 from ellipsoid_gui.cli.options.problem import add_problem_options, configurations_from, words
-from ellipsoid_gui.cli.options.sources import open_values
+from ellipsoid_gui.cli.options.sources import open_values, read_hic
 from ellipsoid_gui.cli.progress import note
 from ellipsoid_gui.cli.studies import add_study_options, carry_out, column_of, repeat, sweep_from
 from ellipsoid_gui.model.configuration import Configuration
@@ -26,6 +26,7 @@ def add_to(subparsers: Any) -> None:
     sample = command(subparsers, "sample", _sample)
     add_problem_options(sample, hidden=(*_FOR_PACKING, "shapes"))
     sample.add_argument("--cells", type=int, required=True, metavar="N")
+    sample.add_argument("--hic", metavar="FILE", help="fit attractions to this Hi-C map")
     add_study_options(sample, "volume, flatness, lambda or a strength", material=True)
     add_model_options(sample, Model.FULL, (*traits.GENOMES, "none"))
 
@@ -88,6 +89,10 @@ def _sample(options: argparse.Namespace) -> int:
     if options.shapes == "relaxed":
         raise InputError("sampled territories keep their shapes; --shapes relaxed is for packing")
     sampling = sampling_from(options)
+    if options.hic is not None:
+        hic = read_hic(options.hic)
+        note(*(line.at(hic.name) for line in hic.notes))  # before the minute that a fit takes
+        sampling = replace(sampling, hic=hic.saved())
     apart = options.homolog_lambda is not None or (options.preset or "").endswith("-apart")
     if apart and options.homologs is None and not sampling.strengths["homolog_push"]:
         note("Sampling keeps homologs apart only with --homologs, so here they are free.")

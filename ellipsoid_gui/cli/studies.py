@@ -77,8 +77,10 @@ def _run(studies: Sequence["Study"], options: argparse.Namespace) -> bool:
 
     with progress_bar() as update, interruption() as interrupted:
         for progress in run_studies(studies, options.jobs, options.scheduler, interrupted):
-            update(progress.done / progress.total, str(progress))
-    if progress.done < progress.total:
+            update(progress.fitted or progress.done / progress.total, str(progress))
+    if progress.fitted is not None:
+        note("Interrupted during the fit. The same command begins it anew.")
+    elif progress.done < progress.total:
         note(f"Interrupted. The finished {progress.unit} are kept, and the same command resumes.")
     return progress.done == progress.total
 

@@ -23,9 +23,10 @@ from ellipsoid_gui.project.document import Project
 _PLAN, _WORK = "study.json", ("blocks", "trials")
 _RECORDS = ".study.lock", ".study-results.json"
 _STUDY_RESULT = re.compile(
-    r"(trials|summary|chromosomes|contacts|homologs|measured-cell|agreement)(-new)?\.csv|"
+    r"(trials|summary|chromosomes|contacts|neighbours|homologs|measured-cell|agreement)"
+    r"(-new)?\.csv|"
     r"(radial|sweep|agreement|measured-cell|distance-volume|homologs|contacts|objective|"
-    r"distortion)(-new)?\.(svg|pdf|png)"
+    r"neighbours|distortion)(-new)?\.(svg|pdf|png)"
 )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from ellipsoid_gui.base import limits
@@ -10,6 +11,8 @@ from ellipsoid_gui.base.errors import InputError, at, quoted, some
 from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.formats import files
+from ellipsoid_gui.formats.contacts import reading as contacts
+from ellipsoid_gui.formats.contacts import squares
 from ellipsoid_gui.formats.images import painted, stacks
 from ellipsoid_gui.formats.native import configuration, project_file
 from ellipsoid_gui.formats.opened import OpenedCell, OpenedKaryotype, OpenedValues
@@ -43,9 +46,12 @@ ONLY_AS_POPULATION = "only-as-population"  # the code of the fault of such a tab
 class Source:
     """A file in memory. A table can be read again and again, as the user corrects the reading."""
 
-    def __init__(self, data: bytes, name: str, is_image: bool = False) -> None:
+    def __init__(
+        self, data: bytes, name: str, is_image: bool = False, is_binned: bool = False
+    ) -> None:
         self._data, self.name = data, name
         self.is_image = is_image  # which is read from its file, plane by plane
+        self._is_binned = is_binned  # a Hi-C map, which is never loaded whole
         self.project: Project | None = None  # if it is that, or a configuration
         self.notes: list[Note] = []  # on that project
         self._sheet: tuple[Any, Sheet, list[Note], list[str]] | None = None
@@ -68,9 +74,15 @@ class Source:
     def of_file(cls, path: files.PathLike) -> "Source":
         if stacks.is_tiff(path):
             return cls(b"", str(path), is_image=True)
+        if contacts.is_binned(path):
+            return cls(b"", str(path), is_binned=True)
         is_json = str(path).lower().endswith(".json")
         limit = limits.MAX_FILE_BYTES if is_json else limits.MAX_TABLE_BYTES
         return cls(files.read_bytes(path, limit), str(path))
+
+    @cached_property
+    def is_contact_map(self) -> bool:
+        return self._is_binned or (self.project is None and squares.recognises(self._data))
 
     def read(
         self, reading: Reading, log: Log | None = None, progress: Progress = lambda _: None
@@ -118,6 +130,8 @@ class Source:
 
     def table(self, reading: Reading, log: Log, progress: Progress) -> Table:
         """Its columns and its kind, with no row read yet."""
+        if self._is_binned or (reading.kind is None and self.is_contact_map):
+            raise InputError(contacts.IS_A_MAP)
         log.table = table = Table(self._sheet_for(reading, log), reading, progress, self.name)
         log.kind = reading.kind or _kind(table)
         return table

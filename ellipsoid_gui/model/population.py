@@ -112,6 +112,7 @@ class Population:
     model: str = ""  # a few words that tell it from a population of the same cell
     notes: tuple[Note, ...] = field(default=(), repr=False)  # what its reader must know
     assembly: str = ""  # of measured cells, if their file names one, such as hg38
+    fitted_to: str = ""  # the Hi-C map that its model was fitted to, by name
 
     def __len__(self) -> int:
         return sum(block.size for block in self.blocks)

@@ -1,6 +1,6 @@
 """A Hi-C map's enrichments, what is doubtful in them, and how well some cells agree with them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,9 +13,11 @@ from ellipsoid_gui.formats.contacts import reading
 from ellipsoid_gui.formats.contacts.maps import ContactMap
 from ellipsoid_gui.formats.files import PathLike
 from ellipsoid_gui.model.chromosomes import name_key, place_of, short_name
+from ellipsoid_gui.model.genome import traits
 from ellipsoid_gui.populations import enrichment
 from ellipsoid_gui.populations.neighbours import Neighbours
 from ellipsoid_gui.populations.planning import is_sex_chromosome
+from ellipsoid_gui.sampling.contacts import SavedMap
 
 _ENOUGH = 1000  # contacts of the median pair, which chance then moves by 3%
 _ABSENT = 0.02  # of the median chromosome's contacts: stray reads, as of Y in a female
@@ -80,6 +82,31 @@ class HiC:
         named = [(names[i], names[j]) for i, j in joined]
         return cls(found.name, names, contacts, ratios, named, tuple(notes))
 
+    @classmethod
+    def of_saved(cls, saved: SavedMap) -> "HiC":
+        """With its doubts found anew. The notes on how its file was read are not kept."""
+        half = np.zeros((len(saved.chromosomes),) * 2)
+        half[np.triu_indices(len(half), 1)] = saved.contacts
+        with at(saved.name):
+            return cls.of(ContactMap(saved.name, saved.chromosomes, half + half.T))
+
+    def saved(self) -> SavedMap:
+        pairs = self.contacts[np.triu_indices(len(self.contacts), 1)]
+        return SavedMap(self.name, tuple(self.chromosomes), tuple(pairs.tolist()))
+
+    def check_genome(self, own: traits.Genome | None) -> None:
+        """Refuse a mouse's map for human cells, and the reverse: most of their names match."""
+
+        def autosomes(names: Iterable[str]) -> set[str]:
+            return {name_key(name) for name in names if not is_sex_chromosome(name)}
+
+        for other in traits.GENOMES.values():
+            if own and other is not own and autosomes(other.sizes) == autosomes(self.chromosomes):
+                raise InputError(
+                    f"{self.name} has the chromosomes of the {other.name} genome, and the cells "
+                    f"have those of the {own.name} one; give a map of the same genome"
+                )
+
     def for_chromosomes(self, names: Sequence[str]) -> Floats:
         """Its enrichments with a row for each of these; NaN for one that it lacks."""
         places = [-1 if (k := place_of(self.chromosomes, name)) is None else k for name in names]
@@ -116,6 +143,7 @@ class Agreement:
 
     @classmethod
     def of(cls, cells: Neighbours, hic: HiC) -> "Agreement":
+        hic.check_genome(cells.genome)
         names, measured = cells.chromosomes, hic.for_chromosomes(cells.chromosomes)
         shared = ~np.isnan(measured).all(axis=1)
         if (

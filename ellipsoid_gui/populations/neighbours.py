@@ -10,6 +10,7 @@ from ellipsoid_gui.base.arrays import Floats, Mask
 from ellipsoid_gui.base.errors import InputError, some
 from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.base.progress import Progress
+from ellipsoid_gui.model.genome import traits
 from ellipsoid_gui.model.population import Cells, Population
 from ellipsoid_gui.model.units import volume_units
 from ellipsoid_gui.populations import enrichment
@@ -39,6 +40,8 @@ class Neighbours:
     units: str  # of `observed` and `expected`
     model: str = ""  # that made the cells, if any did
     notes: tuple[Note, ...] = ()
+    fitted_to: str = ""  # the Hi-C map that this model was fitted to
+    genome: traits.Genome | None = None
 
     @property
     def enrichment(self) -> Floats:
@@ -125,6 +128,7 @@ def of(population: Population, progress: Progress = lambda _: None) -> Neighbour
         Estimate(*(_square(each, len(names)) for each in parts)),
         f"{problem.units}²" if flat and problem.units else volume_units(problem),
         "" if population.observations else population.model, tuple(notes),
+        population.fitted_to, traits.genome_of(problem),
     )  # fmt: skip
 
 

@@ -1,12 +1,14 @@
 """Who lies next to whom, in sentences and as the rows of neighbours.csv."""
 
+from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
 
 from ellipsoid_gui.base.errors import some
-from ellipsoid_gui.model.chromosomes import index_of
-from ellipsoid_gui.populations.hic import Agreement
+from ellipsoid_gui.model.chromosomes import index_of, place_of
+from ellipsoid_gui.populations.hic import Agreement, HiC
+from ellipsoid_gui.populations.neighbourhood import Neighbourhood
 from ellipsoid_gui.populations.neighbours import SLIGHT, Neighbours
 
 _NAMED = 4  # neighbours or pairs in a sentence
@@ -26,6 +28,7 @@ def rows(found: Neighbours, agreement: Agreement | None = None) -> list[dict[str
     return [
         {"chromosome": names[i], "other": names[j]}
         | {key: None if np.isnan(x[i, j]) else float(x[i, j]) for key, x in columns.items()}
+        | ({"fitted_to": found.fitted_to} if found.fitted_to else {})
         for i, j in combinations(range(len(names)), 2)
     ]
 
@@ -105,10 +108,18 @@ def against_hic(agreement: Agreement) -> str:
         f"Against {name}, over {agreement.pairs:,} pairs of autosomes, the log enrichments of "
         f"{_cells(cells)} have r = {r:.2f}."
     )
-    if size is not None:
+    if cells.fitted_to == name:
+        text += " They were fitted to this map, so that is no prediction."
+        text += "" if size is None else f" Size alone has r = {size:.2f}."
+    elif size is not None:
         verdict = "no better than" if r < size + _LEVEL_WITH else "better than"
         verdict = "worse than" if r < size - _LEVEL_WITH else verdict
         text += f" Size alone has r = {size:.2f}, so these cells do {verdict} size alone."
+    if cells.fitted_to not in ("", name):
+        text += (
+            f" They were fitted to {cells.fitted_to}, so r is a prediction only as far as the two "
+            "maps are independent."
+        )
     if cells.noise_share > _NOISY:
         text += (
             f" With so few cells, {cells.noise_share:.0%} of the variance in their map is chance, "
@@ -121,3 +132,40 @@ def lines(found: Neighbours, chromosome: str = "", agreement: Agreement | None =
     """All that is said of the neighbours. Notes stay `Note`s, with their options."""
     compared = [] if agreement is None else [against_hic(agreement), *agreement.notes]
     return [sentence(found, chromosome), *found.notes, *compared]
+
+
+def answers(found: Neighbourhood, chromosomes: Sequence[str] = ()) -> list[str]:
+    """As `lines`, for each of these chromosomes that the cells have; and what cannot be told."""
+    faults: list[str] = [found.fault] if found.fault else []
+    if (cells := found.cells) is None:
+        return faults
+    had = [name for name in chromosomes if place_of(cells.chromosomes, name) is not None]
+    *first, last = list(dict.fromkeys(had)) or [""]
+    return [*(sentence(cells, x) for x in first), *lines(cells, last, found.agreement), *faults]
+
+
+def table(populations: Sequence[Neighbourhood]) -> list[dict[str, object]]:
+    """The rows of all that can tell. Of several populations, each row names its own."""
+    return [
+        row | ({"population": each.cells.name} if len(populations) > 1 else {})
+        for each in populations
+        if each.cells is not None
+        for row in rows(each.cells, each.agreement)
+    ]
+
+
+def of_map(hic: HiC) -> list[str]:
+    """What a Hi-C map holds, and what is doubtful in it."""
+    names, ratios = hic.chromosomes, hic.enrichment
+    pairs = sorted(combinations(range(len(names)), 2), key=lambda pair: -ratios[pair])
+
+    def listed(chosen: Sequence[tuple[int, int]]) -> str:
+        return ", ".join(f"{names[i]} with {names[j]} ({ratios[i, j]:.2f})" for i, j in chosen)
+
+    total = hic.contacts.sum() / 2
+    return [
+        f"{hic.name} is a Hi-C map of {len(names)} chromosomes: {some(names, 30)}.",
+        f"Contacts between different chromosomes: {total:{',.0f' if total > 100 else '.3g'}}.",
+        f"Most enriched: {listed(pairs[:3])}. Least: {listed(pairs[::-1][:3])}.",
+        *hic.notes,
+    ]

@@ -9,6 +9,7 @@ from ellipsoid_gui.model.settings import Settings
 from ellipsoid_gui.populations.convergence import convergence
 from ellipsoid_gui.report import run_methods, study_text
 from ellipsoid_gui.sampling.model import Model, Sampling
+from ellipsoid_gui.studies import fitting
 from ellipsoid_gui.studies.plan import Plan
 from ellipsoid_gui.studies.summary import Summary
 from ellipsoid_gui.version import __version__
@@ -50,10 +51,23 @@ def _sampled(plan: Plan, sampling: Sampling) -> list[str]:
     return [
         "Cells were drawn with probability proportional to exp(−E), with every territory keeping "
         f"its shape inside the nucleus. For a nucleus scaled to 1000 µm³, E held: {terms}.",
+        *_fit(plan),
         f"They were sampled by {plan.chains} Metropolis chains from {starts} "
         f"(seed {plan.scenario.settings.seed}), with ellipsoid-gui {__version__}.",
         "The copies of a chromosome were averaged in each cell, and 95% intervals rest on the "
         "effective number of cells (Vehtari et al. 2021).",
+    ]
+
+
+def _fit(plan: Plan) -> list[str]:
+    if fitting.attractions_of(plan) is None:
+        return []
+    return [
+        "The attractions were chosen so that the mean volume shared by two chromosomes follows "
+        "their Hi-C contacts, up to one factor a chromosome. They were found by ridge-regularised "
+        f"Newton steps on the covariance of shared volumes, in {len(fitting.ROUNDS)} rounds with "
+        f"{fitting.CELLS:,} cells in all, none of which is among the results.",
+        *(["They were fitted once, and held throughout the sweep."] if plan.sweep else []),
     ]
 
 
@@ -84,7 +98,7 @@ def _options(plan: Plan) -> list[str] | None:
             + (["--screen"] if plan.screen else [])
             + run_methods.flags(cell.settings, Settings())
         )
-    if sampling.affinity is not None:
+    if sampling.affinity is not None or sampling.tables or sampling.hic is not None:
         return None
     words += ["--seed", str(cell.settings.seed)]
     if sampling.strengths["homolog_push"]:

@@ -11,7 +11,7 @@ from ellipsoid_gui.formats.native import provenance
 from ellipsoid_gui.model.genome.human import UM3_PER_MBP
 from ellipsoid_gui.populations.estimates import Estimate, histogram_quantiles
 from ellipsoid_gui.populations.statistics import RADIAL_EDGES, Statistics
-from ellipsoid_gui.report import baseline_text
+from ellipsoid_gui.report import baseline_text, neighbour_text
 from ellipsoid_gui.sampling.model import Sampling
 from ellipsoid_gui.studies.baselines import Question
 from ellipsoid_gui.studies.folder import Study
@@ -129,6 +129,10 @@ def _contacts(summary: Summary) -> list[NamedRow]:
     ]
 
 
+def _neighbours(summary: Summary) -> list[NamedRow]:
+    return list(neighbour_text.table([summary.neighbourhood()])) if summary.plan.sampling else []
+
+
 def _homologs(summary: Summary) -> list[NamedRow]:
     edges, counts = summary.results.distance_edges, summary.results.distance_counts.astype(int)
     return [
@@ -151,6 +155,7 @@ def all_tables(
         "summary": _summary,
         "chromosomes": _chromosomes,
         "contacts": _contacts,
+        "neighbours": _neighbours,
         "homologs": _homologs,
         "measured-cell": baseline_text.measured_cell_rows,
         "agreement": partial(baseline_text.agreement_rows, question=question),

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.genome.human import UM3_PER_MBP
+from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.problem import Measure
 from ellipsoid_gui.model.settings import Shapes
 from ellipsoid_gui.model.units import length, nucleus_volume, volume_units
 from ellipsoid_gui.populations.estimates import Estimate
-from ellipsoid_gui.report import baseline_text, population_text
+from ellipsoid_gui.report import baseline_text, neighbour_text, population_text
 from ellipsoid_gui.report.naming import origin
 from ellipsoid_gui.report.wording import unreachable
 from ellipsoid_gui.sampling.model import Sampling
@@ -65,7 +66,13 @@ def caption(summary: Summary) -> str:
     if summary.has_trials:
         return f"{summary.name}: {counted(summary)}"
     doubt = "" if summary.convergence.settled else ", not yet settled"
-    return f"{summary.name}: {summary.results.cells:,} {origin(summary.population)} cells{doubt}"
+    cells = f"{summary.results.cells:,} {origin(summary.population)} cells"
+    return f"{summary.name}: {cells}{fitted(summary.population, summary.name)}{doubt}"
+
+
+def fitted(population: Population, name: str = "") -> str:
+    """For a caption, the map that the cells were fitted to, unless their `name` has it already."""
+    return "" if population.fitted_to in name else f", fitted to {population.fitted_to}"
 
 
 def size_and_position(summary: Summary) -> str:
@@ -100,6 +107,8 @@ def _sampled_facts(
         found["Slope of distance on volume"] = population_text.interval(
             results.slope, "+.4f", units
         )
+    if sampling.hic is not None and (agreement := summary.neighbourhood().agreement):
+        found["Hi-C"] = neighbour_text.against_hic(agreement)
     return found | baseline_text.agreement_facts(summary, question)
 
 

@@ -62,6 +62,11 @@ class Chain:
     def saved(self) -> Floats:
         return np.hstack([self.state.centers, self.state.frames.reshape(-1, 9), self.moves.steps])
 
+    def change(self, sampling: Sampling) -> None:
+        """Go on from the present cell under another model, which must have the same nucleoli."""
+        cell = sampling.cell(self._scenario)
+        self.terms = tuple(term.prepare(cell, self._problem.semi_axes) for term in TERMS)
+
     def block(self, index: int, size: int) -> Cells:
         """The next cells, in the scenario's units. `index` counts the blocks from 0."""
         problem, state, random = self._scenario.problem, self.state, self._random(1 + index)

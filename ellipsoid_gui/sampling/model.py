@@ -17,6 +17,7 @@ from ellipsoid_gui.model.genome import traits
 from ellipsoid_gui.model.problem import Problem
 from ellipsoid_gui.model.settings import Start
 from ellipsoid_gui.sampling.cell import REFERENCE_VOLUME, Cell
+from ellipsoid_gui.sampling.contacts import SavedMap
 from ellipsoid_gui.sampling.needs import Affinity, Found, Need, Sources, Table
 from ellipsoid_gui.sampling.terms import STRENGTHS, TERMS
 
@@ -34,6 +35,7 @@ class Sampling:
     genome: str | None = None  # whose GC and organisers; by default the one that is recognised
     start: Start | None = None  # by default the chains take turns
     tables: Mapping[str, Table] = field(default_factory=dict)  # by the name of a term's need
+    hic: SavedMap | None = None  # that the table of attractions is fitted to, or is yet to be
 
     def __post_init__(self) -> None:
         for name in self.strengths.keys() - STRENGTHS.keys():
@@ -45,10 +47,14 @@ class Sampling:
                 value = whole(value, key, int(each.lowest), int(each.highest))
             strengths[name] = number(value, key, each.lowest, each.highest)
         object.__setattr__(self, "strengths", strengths)
-        schema.check(self, ["tables"])
+        schema.check(self, ["tables", "hic"])
         for name in self.tables.keys() - {need.name for need in _needs() if need.takes_table}:
             raise InputError(f"no term of the model takes a table of {quoted(name)}")
         object.__setattr__(self, "model", choice(Model, self.model, "the model"))
+        if self.hic is not None and self.model is Model.CROWDING:
+            raise InputError(
+                "crowding alone is fitted to no map; take the full model", model="full"
+            )
         if self.start is not None:
             object.__setattr__(self, "start", choice(Start, self.start, "start"))
         if self.start is Start.SAMPLED:
@@ -62,12 +68,13 @@ class Sampling:
         if problem.dimension != 3:
             raise InputError(f"sampling needs 3 dimensions, not {problem.dimension}")
         problem.check_fit()
-        strengths = dict(self.strengths)
-        for term in TERMS:
-            if self.model not in term.MODELS:
-                strengths[term.STRENGTHS[0].name] = 0.0
+        idle = [term for term in TERMS if self.model not in term.MODELS]
+        switches = [each.name for term in idle for each in term.STRENGTHS[:1]]
+        strengths = {**self.strengths, **dict.fromkeys(switches, 0.0)}
+        unused = {need.name for need in _needs(idle)}
+        tables = {name: table for name, table in self.tables.items() if name not in unused}
         genome = traits.GENOMES.get(self.genome) if self.genome else traits.genome_of(problem)
-        sources = Sources(problem, genome, self.affinity, self.tables)
+        sources = Sources(problem, genome, self.affinity, tables, self.hic.name if self.hic else "")
         found = {need: need.find(sources) for need in _needs()}
         cell = Cell(_scaled(scenario, unit_of(problem)), strengths, found)
         extra_radii(cell)
@@ -90,7 +97,7 @@ class Sampling:
             text = f"Without effect on crowding alone: {some(unused)}."
             return [Note("without-effect", text)] if unused else []
         if all(_lacks_data(term, found) for term in beyond_crowding):
-            needs = _needs(beyond_crowding)
+            needs = [need for need in _needs(beyond_crowding) if not need.takes_table]
             text = (
                 f"Neither {' nor '.join(need.name for need in needs)} are known for this genome, "
                 "so the model uses crowding alone."
@@ -107,7 +114,8 @@ class Sampling:
     def title(self) -> str:
         parts = ["full model" if self.model is Model.FULL else "crowding alone"]
         parts += [f"{name.replace('_', ' ')} {value:g}" for name, value in self.changed.items()]
-        return ", ".join(parts + ([f"affinity {self.affinity.title}"] if self.affinity else []))
+        parts += [f"affinity {self.affinity.title}"] if self.affinity else []
+        return ", ".join(parts + ([f"fitted to {self.hic.name}"] if self.hic else []))
 
 
 def _needs(terms: Sequence[Any] = TERMS) -> list[Need[Any]]:

@@ -41,6 +41,7 @@ class Sources:
     genome: Genome | None
     affinity: Affinity | None
     tables: Mapping[str, Table]  # the user's, by the name of the need that each answers
+    fitted_to: str = ""  # the name of the Hi-C map that a table was fitted to
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from itertools import takewhile
 from pathlib import Path
 
@@ -11,10 +11,11 @@ import numpy as np
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.base.limits import MAX_TABLE_BYTES
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.model.population import Block, Cells, Origin, Population
 from ellipsoid_gui.sampling.driver import Bookmark, draw_blocks
-from ellipsoid_gui.studies import workers
+from ellipsoid_gui.studies import fitting, workers
 from ellipsoid_gui.studies.gaps import gap_notes
 from ellipsoid_gui.studies.plan import Plan
 
@@ -103,8 +104,17 @@ class Chains:
         notes = (
             *gap_notes(sum(sizes.values()), plan.trials, self.unit, damaged, missing),
             *plan.sampling.notes(plan.scenario),
+            *self._fit_notes,
         )
-        return Population(name, Origin.SAMPLED, plan.scenario, blocks, plan.sampling.title, notes)
+        model, hic = plan.sampling.title, plan.sampling.hic
+        return Population(
+            name, Origin.SAMPLED, plan.scenario, blocks, model, notes,
+            fitted_to=hic.name if hic else "",
+        )  # fmt: skip
+
+    @cached_property
+    def _fit_notes(self) -> tuple[Note, ...]:
+        return fitting.notes(self._plan)
 
     def _has(self, number: int) -> bool:
         return self._stored.get(number, 0) >= self.size(number)

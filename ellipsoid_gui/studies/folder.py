@@ -12,6 +12,7 @@ from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.files import PathLike
 from ellipsoid_gui.formats.scratch import clear_abandoned
 from ellipsoid_gui.model.population import Population
+from ellipsoid_gui.studies import fitting
 from ellipsoid_gui.studies.chains import Chains
 from ellipsoid_gui.studies.ownership import (
     LOCK_FILE,
@@ -23,7 +24,7 @@ from ellipsoid_gui.studies.ownership import (
     result_names,
 )
 from ellipsoid_gui.studies.plan import Plan
-from ellipsoid_gui.studies.plan_file import PLAN_FILE, differences, plan_file, read_plan
+from ellipsoid_gui.studies.plan_file import PLAN_FILE, plan_file, read_plan
 from ellipsoid_gui.studies.trials import Outcome, Trials
 
 _JOB_FILE = re.compile(r"[0-9]{6}\.(npz|json)")
@@ -81,7 +82,8 @@ class Study:
         Without `overwrite`, it refuses a folder with another study, or with others' files where
         its tables or its kinds of `plots` would go.
         """
-        study = cls(plan, path)
+        fitting.target_of(plan)  # which refuses a map that is not of this cell
+        study = cls(fitting.resumed(plan, Path(path) / PLAN_FILE), path)
         try:
             study._set_up(overwrite, plots)
         except BaseException:
@@ -130,6 +132,12 @@ class Study:
             yield
         finally:
             self._set_growing(lock, False)
+
+    def adopt(self, fitted: Plan) -> None:
+        """Take and save the plan that a fit has completed. There are no cells before that."""
+        for each, plan in zip(self._family, [fitted, *fitted.parts().values()], strict=True):
+            each.plan, each.work = plan, Chains(plan, each.path)
+            files.write_bytes(each.path / PLAN_FILE, plan_file(plan))
 
     def publish(self, path: Path, write: Callable[[Path], object]) -> None:
         """Write a table or a plot. If another's file is there, or is held open, it goes beside."""
@@ -239,7 +247,7 @@ class Study:
             old = read_plan(self.path / PLAN_FILE)
         except InputError as error:
             raise _refusal(f"{error.note.rstrip('.')}; choose another folder") from None
-        if differing := differences(old, self.plan):
+        if differing := fitting.differences(old, self.plan):
             raise _refusal(
                 f"{self.path}: holds a study with other settings ({', '.join(differing)}); "
                 "choose another folder, or repeat the original command"

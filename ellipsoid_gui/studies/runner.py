@@ -12,7 +12,7 @@ from typing import Any
 from ellipsoid_gui.base.checks import whole
 from ellipsoid_gui.base.cores import core_count
 from ellipsoid_gui.base.errors import InputError
-from ellipsoid_gui.studies import workers
+from ellipsoid_gui.studies import fitting, workers
 from ellipsoid_gui.studies.folder import Study
 from ellipsoid_gui.studies.trial_table import write_trials
 from ellipsoid_gui.studies.workers import SCHEDULER_GONE, Cluster
@@ -31,9 +31,12 @@ class Progress:
     total: int
     seconds_left: float | None
     unit: str = "trials"
+    fitted: float | None = None  # the share of a fit that is done, until the cells can begin
 
     def __str__(self) -> str:
         text = f"{self.done:,} of {self.total:,} {self.unit}"
+        if self.fitted is not None:
+            text = f"Fitting to the Hi-C map: {self.fitted:.0%}"
         if self.failed:
             text += f", {self.failed} failed"
         if not self.seconds_left:
@@ -52,13 +55,38 @@ def run_studies(
 ) -> Iterator[Progress]:
     """Progress at the start and after each job, which by then is on disk.
 
+    A plan with a Hi-C map is fitted first, on this computer.
     Sampling threads call `pause` often, so that a window can have the cores for a frame.
     """
     jobs = core_count() if jobs is None else whole(jobs, "jobs", 1, MAX_JOBS)
     with ExitStack() as stack:
         for each in studies:
             stack.enter_context(each.running())
+        for each in studies:
+            if fitting.is_due(each.plan):
+                yield from _fit(each, jobs, cancelled, pause)
+                if fitting.is_due(each.plan):
+                    return
         yield from _run(studies, jobs, scheduler, cancelled, pause)
+
+
+def _fit(
+    study: Study, jobs: int, cancelled: Callable[[], bool], pause: Callable[[], None]
+) -> Iterator[Progress]:
+    """One that is cancelled leaves nothing, so that a seed always gives the same attractions."""
+    plan, target, began = study.plan, fitting.target_of(study.plan), time.monotonic()
+    assert target is not None
+    total = plan.trials * len(study.leaves)
+    for share, attractions in fitting.fit(plan, target, jobs, pause):
+        if share == 1:
+            study.adopt(fitting.with_attractions(plan, attractions))
+            return
+        if not share:  # what came before was compiling and warming up
+            began = time.monotonic()
+        left = (time.monotonic() - began) * (1 - share) / share if share else None
+        yield Progress(0, 0, total, left, study.work.unit, share)
+        if cancelled():
+            return
 
 
 def _run(

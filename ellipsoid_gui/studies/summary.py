@@ -8,6 +8,8 @@ from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.populations.convergence import Convergence, convergence
 from ellipsoid_gui.populations.estimates import Estimate
+from ellipsoid_gui.populations.hic import HiC
+from ellipsoid_gui.populations.neighbourhood import Neighbourhood
 from ellipsoid_gui.populations.statistics import Statistics
 from ellipsoid_gui.studies.folder import Study
 from ellipsoid_gui.studies.gaps import INCOMPLETE
@@ -71,6 +73,13 @@ class Summary:
     @property
     def contacts(self) -> Floats | None:
         return self.results.contacts
+
+    def neighbourhood(self, hic: HiC | None = None) -> Neighbourhood:
+        """Its neighbours, beside this map or else the one that it was fitted to."""
+        sampling = self.plan.sampling if self.study else None
+        if hic is None and sampling is not None and sampling.hic is not None:
+            hic = HiC.of_saved(sampling.hic)
+        return Neighbourhood.of(self.population, hic, self.name)
 
     @property
     def gaps(self) -> list[Note]:

@@ -14,6 +14,7 @@ from ellipsoid_gui.model.observed import Detail, Observation
 from ellipsoid_gui.model.population import Cells, Origin, Population, held
 from ellipsoid_gui.populations import enrichment, neighbours
 from ellipsoid_gui.populations.hic import Agreement, HiC
+from ellipsoid_gui.populations.neighbourhood import Neighbourhood
 from ellipsoid_gui.populations.shared_volume import SharedVolume
 from ellipsoid_gui.rendering.figures import style
 from ellipsoid_gui.rendering.figures.neighbours import neighbour_map
@@ -146,7 +147,7 @@ def test_cells_agree_with_a_map_that_was_made_from_them():
     assert agreement.r > 0.999 and "do better than" in neighbour_text.against_hic(agreement)
     row = neighbour_text.rows(found, agreement)[0]
     assert row["hic_enrichment"] == pytest.approx(row["enrichment"], rel=0.01)
-    neighbour_map(figure := style.new_figure(), found, agreement, "1")
+    neighbour_map(figure := style.new_figure(), [Neighbourhood(found, agreement)], "1")
     figure.canvas.draw()
     assert figure.get_suptitle().startswith("r = 1.00 over 28 pairs")
     with pytest.raises(InputError, match="autosomes in common"):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ellipsoid_gui.base.errors import InputError, at
 from ellipsoid_gui.base.notes import Note
@@ -14,6 +15,7 @@ from ellipsoid_gui.cli.options.karyotype import changes_from
 from ellipsoid_gui.cli.options.reading import add_reading_options, describe, reading_from
 from ellipsoid_gui.cli.progress import note, say
 from ellipsoid_gui.formats import opening
+from ellipsoid_gui.formats.contacts import reading as contacts
 from ellipsoid_gui.formats.native.project_file import is_at
 from ellipsoid_gui.formats.opened import Opened, OpenedCell, OpenedValues
 from ellipsoid_gui.formats.tables.reading import Kind, Log, Reading
@@ -26,6 +28,9 @@ from ellipsoid_gui.project import remedies
 from ellipsoid_gui.project.document import Project
 from ellipsoid_gui.report import wording
 from ellipsoid_gui.solver.run import history_of
+
+if TYPE_CHECKING:
+    from ellipsoid_gui.populations.hic import HiC
 
 
 def add_cell_options(parser: argparse.ArgumentParser) -> None:
@@ -89,6 +94,24 @@ def preview(options: argparse.Namespace) -> OpenedCell | OpenedValues | None:
         return None
     refuse_changes(opened, options)
     return opened
+
+
+def is_contact_map(path: str) -> bool:
+    named = Path(path).suffix.lower() in contacts.SUFFIXES
+    return named or contacts.is_binned(path) or contacts.is_table(path)
+
+
+def read_hic(path: str) -> "HiC":
+    from ellipsoid_gui.populations.hic import HiC
+
+    with images.reading(path) as progress:
+        return HiC.read(path, progress)
+
+
+def preview_map(path: str) -> None:
+    from ellipsoid_gui.report import neighbour_text
+
+    say(*neighbour_text.of_map(read_hic(path)))
 
 
 def open_project(options: argparse.Namespace) -> Project:

@@ -20,8 +20,17 @@ _WANTED = "a table of contacts has a row and a column for each chromosome, with 
 _BLANK = re.compile(r"|-|na|nan|n/a|#n/a", re.I)
 _NUMBERED = re.compile(r"[0-9]{1,2}")
 _MOST_ROWS = 4 * MOST_CHROMOSOMES  # scaffolds may be among them
+MOST_BYTES = 2**20  # of a file that is tried unasked
 _LARGEST = 1e15
 _ROUNDING = 0.01  # by which the two halves may differ
+
+
+def recognises(data: bytes) -> bool:
+    """Whether a file is a sound table of contacts."""
+    try:
+        return len(data) < MOST_BYTES and bool(of_table(data, [])[1].any())
+    except InputError:
+        return False
 
 
 def of_table(data: bytes, notes: list[Note]) -> tuple[list[str], Floats]:

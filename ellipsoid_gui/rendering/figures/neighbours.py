@@ -1,5 +1,7 @@
-"""The map of who lies next to whom, alone or beside a Hi-C map."""
+"""Who lies next to whom, or next to one chromosome; alone or beside a Hi-C map."""
 
+from collections.abc import Sequence
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -8,47 +10,121 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from ellipsoid_gui.base.arrays import Floats
-from ellipsoid_gui.model.chromosomes import place_of
+from ellipsoid_gui.model.chromosomes import all_names, index_of, place_of
 from ellipsoid_gui.populations.hic import Agreement
+from ellipsoid_gui.populations.neighbourhood import Neighbourhood
 from ellipsoid_gui.populations.neighbours import Neighbours
-from ellipsoid_gui.rendering.figures.style import Inks, name_ticks, wrapped
+from ellipsoid_gui.rendering.figures.style import (
+    Inks,
+    legend_above,
+    literal,
+    name_ticks,
+    say,
+    wrapped,
+)
+from ellipsoid_gui.rendering.figures.subject import Subject
+from ellipsoid_gui.report.study_text import caption
 
 _LEAST_REACH = 0.1  # of log enrichment, so that a flat map does not look dramatic
 _TICKS_PER_INCH = 8.5
+_Known = tuple[Neighbours, Agreement | None]
 
 
 def neighbour_map(
-    figure: Figure, found: Neighbours, agreement: Agreement | None = None, chromosome: str = ""
+    figure: Figure, populations: Sequence[Neighbourhood], chromosome: str = ""
 ) -> None:
-    """Draw the enrichment of each pair, and frame the row of a `chromosome`.
+    """Draw the enrichment of each pair in each population, and frame the row of a `chromosome`.
 
     Each map has its own scale: Hi-C's contrast is lowered by random ligations, and r ignores scale.
     """
-    cells = f"{found.name}, {found.cells:,} cells"
-    maps = [(cells, found.enrichment)]
-    if agreement is not None:
-        maps.append((f"Hi-C: {agreement.hic.name}", agreement.measured))
-    inches, theme = figure.get_figwidth() / len(maps), Inks.of(figure).theme
-    row: Any = figure.subplots(1, len(maps), squeeze=False)[0]
-    for axes, (title, values) in zip(row, maps, strict=True):
-        _draw(axes, found.chromosomes, values, inches)
+    if not (known := _known(figure, populations)):
+        return
+    maps = [
+        (_title(found, agreement), found.chromosomes, found.enrichment)
+        for found, agreement in known
+    ]
+    beside = {each.hic.name: each for _, each in known if each is not None}
+    maps += [(f"Hi-C: {name}", a.cells.chromosomes, a.measured) for name, a in beside.items()]
+    columns = len(maps) if len(maps) < 4 else (len(maps) + 1) // 2
+    grid: Any = figure.subplots(-(-len(maps) // columns), columns, squeeze=False)
+    inches, theme = figure.get_figwidth() / columns, Inks.of(figure).theme
+    for axes in grid.flat[len(maps) :]:
+        axes.set_axis_off()
+    for axes, (title, names, values) in zip(grid.flat, maps, strict=False):
+        _draw(axes, names, values, inches)
         axes.set_title(wrapped(title, inches), fontsize="small")
-        if (own := place_of(found.chromosomes, chromosome)) is not None:
+        if (own := place_of(names, chromosome)) is not None:
             frame = Rectangle((-0.5, own - 0.5), len(values), 1, fill=False, color=theme.text)
             axes.add_patch(frame).set_clip_on(False)
-    dots, size = np.nonzero(found.found()), 20 * inches / len(found.chromosomes)
-    row[0].plot(*dots, ".", color="#1c2430", markersize=min(0.7 * size, 4), markeredgewidth=0)
-    figure.suptitle(wrapped(_heading(found, agreement), figure.get_figwidth()), fontsize="small")
+    for axes, (found, _) in zip(grid.flat, known, strict=False):
+        dots, size = np.nonzero(found.found()), 20 * inches / len(found.chromosomes)
+        axes.plot(*dots, ".", color="#1c2430", markersize=min(0.7 * size, 4), markeredgewidth=0)
+    figure.suptitle(wrapped(_heading(known), figure.get_figwidth()), fontsize="small")
 
 
-def _heading(found: Neighbours, agreement: Agreement | None) -> str:
-    text = "Dots: unlike what sizes give, at a false discovery rate of 5%."
-    if not found.found().any():
-        text = "Too few cells to tell." if found.too_few() else "No pair stands out."
+def of_subject(figure: Figure, subject: Subject) -> None:
+    neighbour_map(figure, subject.neighbourhoods, next(iter(subject.chromosomes), ""))
+
+
+def next_to(figure: Figure, subject: Subject) -> None:
+    """Draw the first chosen chromosome's enrichment with each other one, and its 95% interval."""
+    if not _known(figure, subject.neighbourhoods):
+        return
+    axes, name = figure.subplots(), next(iter(subject.chromosomes), "")
+    having = [
+        (series, each.cells, each.agreement, own)
+        for series, each in zip(subject.series, subject.neighbourhoods, strict=True)
+        if each.cells and (own := place_of(each.cells.chromosomes, name)) is not None
+    ]
+    if not having:
+        say(axes, f"These cells have no chromosome {name}." if name else "Choose a chromosome.")
+        return
+    names, theme = all_names(found.chromosomes for _, found, *_ in having), Inks.of(figure).theme
+    handles, titles, maps = [], [], {}
+    for k, (series, found, agreement, own) in enumerate(having):
+        places = np.array([index_of(names, each) for each in found.chromosomes])
+        x, color = places + 0.6 * ((k + 0.5) / len(having) - 0.5), subject.color(figure, series)
+        axes.vlines(x, found.low[own], found.high[own], color=color, linewidth=1)
+        handles += axes.plot(x, found.enrichment[own], "o", color=color, markersize=4)
+        titles.append(caption(series))
+        if agreement is not None:
+            maps[f"Hi-C: {agreement.hic.name}"] = places, agreement.measured[own]
+    for points, marker in zip(maps.values(), cycle("Ds^v"), strict=False):
+        handles += axes.plot(*points, marker, color=theme.text, fillstyle="none", markersize=5)
+    axes.axhline(1, color=theme.faint, linewidth=0.8, zorder=0)
+    name_ticks(axes.xaxis, names, int(_TICKS_PER_INCH * figure.get_figwidth()), rotation=90)
+    axes.set_xlabel(literal(f"Next to {name}, with 95% intervals"))
+    axes.set_ylabel("Enrichment over\nwhat sizes give")
+    legend_above(figure, handles, [*titles, *maps])
+
+
+def _known(figure: Figure, populations: Sequence[Neighbourhood]) -> list[_Known]:
+    """Those that can tell. If none can, the figure says why."""
+    known = [(each.cells, each.agreement) for each in populations if each.cells is not None]
+    if not known:
+        say(figure.subplots(), " ".join(each.fault or "" for each in populations))
+    return known
+
+
+def _title(found: Neighbours, agreement: Agreement | None) -> str:
+    text = f"{found.name}, {found.cells:,} {'simulated ' if found.model else ''}cells"
+    text += "" if found.fitted_to in found.name else f", fitted to {found.fitted_to}"
     if agreement is None or agreement.r is None:
         return text
-    size = "" if agreement.r_of_size is None else f"; size alone has r = {agreement.r_of_size:.2f}"
-    return f"r = {agreement.r:.2f} over {agreement.pairs:,} pairs of autosomes{size}.\n{text}"
+    own = " (no prediction)" if found.fitted_to == agreement.hic.name else ""
+    return f"{text}\nr = {agreement.r:.2f}{own}"
+
+
+def _heading(known: Sequence[_Known]) -> str:
+    text = "Dots: unlike what sizes give, at a false discovery rate of 5%."
+    if not any(found.found().any() for found, _ in known):
+        few = any(found.too_few() for found, _ in known)
+        text = "Too few cells to tell." if few else "No pair stands out."
+    sizes = [f"{a.r_of_size:.2f}" for _, a in known if a is not None and a.r_of_size is not None]
+    if not sizes:
+        return text
+    baseline = " and ".join(dict.fromkeys(sizes))
+    return f"r is with Hi-C, over pairs of autosomes; size alone has {baseline}.\n{text}"
 
 
 def _draw(axes: Any, names: list[str], enrichment: Floats, inches: float) -> None:

@@ -11,6 +11,8 @@ from ellipsoid_gui.measured.comparing import Comparison
 from ellipsoid_gui.model.chromosomes import place_of
 from ellipsoid_gui.model.quantities import Quantity
 from ellipsoid_gui.populations.differences import Difference, of_two_chromosomes
+from ellipsoid_gui.populations.hic import HiC
+from ellipsoid_gui.populations.neighbourhood import Neighbourhood
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.figures.style import Inks, say, wrapped
 from ellipsoid_gui.report.naming import distinct_names
@@ -43,6 +45,7 @@ class Subject:
     comparison: Comparison | None = None  # a test of measured cells
     colors: Sequence[str] = palette.CHOSEN  # of the selected chromosomes
     inks: Sequence[int] = ()  # the number of each population's colour; by default, its place
+    hic: HiC | None = None  # to set beside their neighbours
 
     @classmethod
     def of(cls, summaries: Sequence[Summary], **choices: Any) -> "Subject":
@@ -67,6 +70,10 @@ class Subject:
             if len({None, *(place_of(each.chromosomes, name) for name in self.chromosomes)}) == 3
         }
         return {each: pair for each, pair in found.items() if pair.difference.count[0]}
+
+    @cached_property
+    def neighbourhoods(self) -> list[Neighbourhood]:
+        return [each.neighbourhood(self.hic) for each in self.series]
 
     def color(self, figure: Figure, summary: Summary) -> str:
         place = self.series.index(summary)

@@ -21,7 +21,7 @@ STRENGTHS = (
 )
 MODELS = ("full", "crowding")
 
-_MEAN_VOLUME = 19.4  # µm³, of a human territory. With it, stiffness 1 is k = 1 per µm³.
+MEAN_VOLUME = 19.4  # µm³, of a human territory. With it, stiffness 1 is k = 1 per µm³.
 _SKIN = 0.4  # of the longest semi-axis: the neighbours hold until a body has moved this far
 _PADDING = 8  # a whole number of vectors is quicker than a remainder
 
@@ -44,7 +44,7 @@ def describe(cell: Cell) -> str:
 
 def prepare(cell: Cell, semi_axes: Floats) -> Crowding:
     count, longest = len(semi_axes), semi_axes.max(axis=1)
-    k = cell.strengths["stiffness"] * _MEAN_VOLUME / cell.problem.volumes.mean()
+    k = cell.strengths["stiffness"] * MEAN_VOLUME / cell.problem.volumes.mean()
     return Crowding(
         float(k * (5 / (2 * math.pi)) ** 1.5),
         ellipsoid_volume(semi_axes).astype(single),

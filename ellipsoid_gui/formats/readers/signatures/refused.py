@@ -16,10 +16,11 @@ _PICTURE = (
 )
 _SIZES = "open the genome's chrom.sizes, .fai or .dict instead"
 _CONTACTS = "it holds contacts, not positions; open a structure made from them, such as a .3dg"
+_COOLER = "if it is a Hi-C map, end its name in .cool or .mcool"
 _MEANS = "save it as bedGraph, or as a table with a row a chromosome"
 
 _BINARY = (
-    (rb"\x89HDF\r\n", "an HDF5 file (ilastik, Imaris, .hss, .nuc, .sw, .cool)", _EITHER),
+    (rb"\x89HDF\r\n", "an HDF5 file (ilastik, Imaris, .hss, .nuc, .sw)", f"{_EITHER}; {_COOLER}"),
     (rb"II[*+]\0|MM\0[*+]", "a TIFF image, packed or in place of a table", "open the plain .tif"),
     (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|%PDF-", "a picture or a PDF", _PICTURE),
     (rb"ZISRAWFILE|\xda\xce\xbe\x0a", "a microscope's own file (.czi, .nd2)", _SEGMENT),
@@ -27,7 +28,7 @@ _BINARY = (
     (rb"(?s)(?=.{0,15}\0).{96}(\xa0\xc0|\xc0\xa0)", "a microscope's own file (.dv)", _SEGMENT),
     (rb"(?s)NRRD000\d|.{344}n\+1\0|.{208}MAP \x44", "an NRRD, NIfTI or MRC image", _CONVERT),
     (rb"BAM\x01|CRAM[\x01-\x04]", "a BAM or CRAM file", "open what `samtools view -H` prints"),
-    (rb"HIC\0", "a .hic file", _CONTACTS),
+    (rb"HIC\0", "a .hic file, packed", "unpack it, and give it as a Hi-C map"),
     (rb"\x26\xfc\x8f\x88|\xeb\xf2\x89\x87", "a bigWig or bigBed file", _MEANS),
     (rb"\x43\x27\x41\x1a|\x1a\x41\x27\x43", "a .2bit file", _SIZES),
     (rb"(?s)\x93NUMPY.{4,6}\{'descr': '\|O'", "a NumPy file of Python objects", _MASKS),
@@ -43,7 +44,11 @@ _TEXT = (
     (r"\A##gff-version|^(?:[^\t\n]+\t){3}\d+\t\d+\t\S+\t[-+.]\t[012.]\t", "a GFF or GTF", _SIZES),
     (r"\A##agp-version|^\S+\t\d+\t\d+\t\d+\t[WNU]\t\S+\t\S+\t\S+\t", "an AGP file", _SIZES),
     (r"\ALOCUS {2,}\S+ +\d+ bp", "a GenBank file", _SIZES),
-    (r"\A## pairs format", "a .pairs file", _CONTACTS),
+    (
+        r"\A## pairs format",
+        "a .pairs file",
+        "bin it into a .cool or .hic file, which is a Hi-C map",
+    ),
     (r"\A[^\s,]+,\d+,[.01]\t[^\s,]+,\d+,[.01]$", "a Dip-C .con file", _CONTACTS),
     (r"^(?:fixed|variable)Step\s+chrom=", "a wiggle file", _MEANS),
     (r"\A##format=sw1", "a Spacewalk file", _POINTS),
