@@ -115,6 +115,7 @@ class Design:
     model: Model = Model.CROWDING
     population: str = ""  # the mark of a simulated population, which then stands for the model
     genome: str | None = None  # a built-in one, or `OWN_GENOME`; None to go by the cells
+    iscn: str = ""  # the karyotype, unless the genome is another than the human
     outline: tuple[float, ...] = ()  # semi-axes in µm, for cells whose nuclei are not known
     assumptions: Assumptions = field(default_factory=Assumptions)
     seed: Annotated[int, Range(0, MAX_SEED)] = 1
@@ -122,6 +123,10 @@ class Design:
     def __post_init__(self) -> None:
         if self.outline and len(lengths(self.outline, "the outline")) not in (2, 3):
             raise InputError("the outline needs two semi-axes, or three")
+
+    @property
+    def takes_iscn(self) -> bool:
+        return self.genome in (None, "human")
 
 
 @dataclass(frozen=True, eq=False)

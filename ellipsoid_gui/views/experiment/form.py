@@ -12,6 +12,7 @@ from ellipsoid_gui.base.checks import whole
 from ellipsoid_gui.base.errors import InputError, quoted
 from ellipsoid_gui.measured.null import geometries
 from ellipsoid_gui.model.genome import genomes, human
+from ellipsoid_gui.model.genome.karyotype import Changes
 from ellipsoid_gui.model.settings import MAX_SEED
 from ellipsoid_gui.project import arranging
 from ellipsoid_gui.project.assumptions import Assume
@@ -63,6 +64,8 @@ class DesignForm(QWidget):
             "The chromosomes that were not painted crowd the nucleus too. For any other genome, "
             "open it as One cell, or edit its karyotype.")  # fmt: skip
         self._form.addRow("", self.karyotype)
+        add("iscn", Text(self._set_iscn, "normal, or in ISCN"),
+            "Of a human cell line or patient, such as 46,XX,t(9;22)(q34;q11.2).")  # fmt: skip
         add("nucleus", Text(self._set_outline, "length × width"),
             "For tables that give no nucleus: the usual length and width, and for 3D the height. "
             "Without them conditions are compared, but no model is run.")  # fmt: skip
@@ -105,6 +108,10 @@ class DesignForm(QWidget):
         model = chosen if isinstance(chosen, Model) else Model.CROWDING
         population = "" if isinstance(chosen, Model) else chosen
         self._state.edit(arranging.designed, model=model, population=population)
+
+    def _set_iscn(self, text: str) -> None:
+        Changes(iscn=text.strip() or None)  # which points at a fault
+        self._state.edit(arranging.designed, iscn=text.strip())
 
     def _set_outline(self, text: str) -> None:
         sides = self._numbers(text)
@@ -156,6 +163,7 @@ class DesignForm(QWidget):
             controls[key].show_choice({**options, value: options.get(value, other)}, value)  # type: ignore[attr-defined, dict-item]
         controls["paired"].setChecked(design.paired)
         controls["nucleus"].display(self._written([2 * x for x in design.outline], " × "))
+        controls["iscn"].display(design.iscn)
         controls["seed"].display(str(design.seed))
         for key, (factor, span, _) in _NUMBERS.items():
             whole_range = self._written([each / factor for each in span], " to ")
@@ -166,7 +174,7 @@ class DesignForm(QWidget):
             controls[key].display(self._written([x / factor for x in values], " to "))
         for key in ("control", "paired"):
             controls[key].setEnabled(several)
-        for key in ("genome", "assume", "ratios", *_NUMBERS):
+        for key in ("genome", "iscn", "assume", "ratios", *_NUMBERS):
             controls[key].setEnabled(not design.population)
         for key in ("z_error", "outline_error", "merged"):  # one geometry has a flawless microscope
             controls[key].setEnabled(not design.population and assumed.assume is Assume.RANGE)
@@ -179,6 +187,7 @@ class DesignForm(QWidget):
         flat = any(each.known_axes == 2 for each in seen) or (bare and len(design.outline) < 3)
         deep = not seen or not all(each.projected for each in seen)
         self._form.setRowVisible(self.controls["nucleus"], bare)
+        self._form.setRowVisible(self.controls["iscn"], design.takes_iscn)
         self._form.setRowVisible(self.karyotype, design.genome == OWN_GENOME)
         self.known.form.setRowVisible(self.controls["thickness"], flat)
         self.known.form.setRowVisible(self.controls["z_error"], deep)

@@ -72,6 +72,9 @@ def run(
             sampling=Sampling(model=design.model),
             genome=None if design.genome == OWN_GENOME else design.genome,
             chromosomes=borrowed.chromosomes,
+            changes=karyotype.Changes(
+                iscn=design.iscn if design.iscn and design.takes_iscn else None
+            ),
             assumptions=design.assumptions,
             seed=design.seed,
         )

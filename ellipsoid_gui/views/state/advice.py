@@ -9,7 +9,7 @@ OF_A_TEST = {
     "quantity": "Measure", "model": "Test against", "assume": "Geometry", "ratios": "Shape",
     "fill": "Fill, %", "stiffness": "Stiffness", "thickness": "Thickness, %",
     "z_error": "Error in z, µm", "outline_error": "Outline error, µm", "merged": "Touching copies",
-    "seed": "Seed",
+    "seed": "Seed", "iscn": "Karyotype",
 }  # fmt: skip
 SAME_CONTROL = dict.fromkeys(("karyotype", "sex", "ploidy", "copies"), "genome")
 
