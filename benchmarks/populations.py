@@ -8,6 +8,7 @@ import tempfile
 import time
 import tracemalloc
 import warnings
+from dataclasses import replace
 from pathlib import Path
 
 from common import duration, eg, main, ratio, row, seconds, table, target
@@ -215,6 +216,32 @@ def guess(cells=2000):
             f"{volume} µm³, stiffness {stiffness}",
             *(f"{s.mean:+.4f} ± {s.margin:.4f}" for s in slopes),
         )
+
+
+def shapes(cells=1000):
+    """The paper's territories and the measured ones, beside what was measured of real cells.
+
+    The areas are for fibroblasts with the outline of Jowhar et al. 2018, and a guessed thickness.
+    """
+    table("Axes", *MEASURED, "Area of Y", "Of 18", "Of X", "Y's depth over the largest, and its sd")
+    for name in ("paper", "measured"):
+
+        def shaped(cell, name=name):
+            own = karyotype.Changes(ratios=name).applied(
+                karyotype.karyotype_of(cell.problem.bodies)
+            )
+            return replace(cell, problem=replace(cell.problem, bodies=karyotype.bodies_of(own)))
+
+        rhos = _correlations(lambda cell, by: _sampled(shaped(cell), cells).means(by).mean)
+        cell = shaped(eg.human_cell((10, 6.2, 2.3), 1000, spread=False))
+        flat = Statistics.of(eg.sample(cell, cells))
+        problem = flat.problem
+        sigmas = np.array([cell.placement.sigmas for cell in flat.population.cells()])
+        shadows = np.sqrt(np.linalg.det(sigmas[..., :2, :2])) / problem.nucleus.axes[:2].prod()
+        areas = [shadows[:, problem.chromosomes.copies(each)].mean() for each in ("Y", "18", "X")]
+        depth = flat.means(Quantity.RELATIVE_DEPTH_PROJECTED)[flat.chromosomes.index("Y")]
+        row(name, *(f"{each.rho:+.2f}" for each in rhos), *(f"{area:.1%}" for area in areas),
+            f"{depth.mean:.2f}; {depth.sd:.2f}")  # fmt: skip
 
 
 if __name__ == "__main__":
