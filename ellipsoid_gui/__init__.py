@@ -1,4 +1,8 @@
-"""Pack ellipsoids into a container with the least overlap, after Uhler and Wright.
+"""Measure, simulate and test where chromosome territories lie in the nucleus.
+
+`segment` finds them in images, `sample` simulates populations, and `compare` tests measured cells
+by condition and against geometry. `solve` packs one cell with the least overlap, after Uhler and
+Wright.
 
     import ellipsoid_gui as eg
 
