@@ -232,7 +232,7 @@ def shapes(cells=1000):
             )
             return replace(cell, problem=replace(cell.problem, bodies=karyotype.bodies_of(own)))
 
-        rhos = _correlations(lambda cell, by: _sampled(shaped(cell), cells).means(by).mean)
+        rhos, _ = _correlations(lambda cell, by: _sampled(shaped(cell), cells).means(by).mean)
         cell = shaped(eg.human_cell((10, 6.2, 2.3), 1000, spread=False))
         flat = Statistics.of(eg.sample(cell, cells))
         problem = flat.problem
@@ -245,4 +245,4 @@ def shapes(cells=1000):
 
 
 if __name__ == "__main__":
-    main(speed, growth, memory, starts, coverage, truth, strengths, guess)
+    main(speed, growth, memory, starts, coverage, truth, strengths, guess, shapes)

@@ -66,7 +66,7 @@ def build_parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argument
     parser = argparse.ArgumentParser(
         prog="ellipsoid-gui",
         usage="%(prog)s [FILE]\n       %(prog)s COMMAND [OPTIONS]",
-        description="Pack chromosome territories into a nucleus with the least overlap. "
+        description="Pack and sample chromosome territories in a nucleus, and test experiments. "
         "Without a command, the window opens.",
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
