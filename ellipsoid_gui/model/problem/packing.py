@@ -1,37 +1,28 @@
-"""What is packed, and into what."""
+"""A packing problem: bodies in a container, and whether they can fit."""
 
 import math
-import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
 from itertools import combinations
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from ellipsoid_gui.base import limits, schema
+from ellipsoid_gui.base import limits
 from ellipsoid_gui.base.arrays import Floats, Ints, Mask, frozen
 from ellipsoid_gui.base.checks import number
 from ellipsoid_gui.base.errors import InputError, quoted
 from ellipsoid_gui.base.notes import Note
-from ellipsoid_gui.base.schema import Name
-from ellipsoid_gui.geometry.nuclei import KINDS, Nucleus, Shape
-from ellipsoid_gui.geometry.nuclei.image import Image
+from ellipsoid_gui.geometry.nuclei import Nucleus
 from ellipsoid_gui.geometry.nuclei.interface import FIT_TOLERANCE
 from ellipsoid_gui.geometry.placement import ellipsoid_volume
-from ellipsoid_gui.geometry.voxels.mask import Voxels
-from ellipsoid_gui.model.chromosomes import MAX_PARTS, Chromosomes, Part
-
-_KEEPS_ITS_SIZE = Note(
-    "image-keeps-its-size",
-    "a nucleus from an image keeps its size and shape; take its fitted ellipsoid, "
-    "or scale the territories",
-    fill="",
-)
+from ellipsoid_gui.model.chromosomes import Chromosomes
+from ellipsoid_gui.model.problem.body import Body
+from ellipsoid_gui.model.problem.container import Container
+from ellipsoid_gui.model.problem.sizes import listed
 
 _MOST_FILL = 5.0  # a share, so 89 is taken for the slip that it is
 
@@ -39,161 +30,6 @@ _MOST_FILL = 5.0  # a share, so 89 is taken for the slip that it is
 class Measure(StrEnum):
     TRACE = "trace"  # the largest sum of semi-axes of an ellipsoid inside both bodies
     DEPTH = "depth"  # rᵢ + rⱼ − |cᵢ − cⱼ|, when all bodies are spheres
-
-
-def lengths(values: Iterable[float], key: str = "semi_axes") -> tuple[float, ...]:
-    result = tuple(map(float, values))
-    if not 1 <= len(result) <= limits.MAX_DIMENSION:
-        raise InputError(f"{key} needs 1 to {limits.MAX_DIMENSION} numbers, not {len(result)}")
-    for value in result:
-        if not value > 0 or math.isinf(value):
-            raise InputError(f"{key} must be positive and finite, not {value:g}")
-        if not limits.MIN_LENGTH <= value <= limits.MAX_LENGTH:
-            raise InputError(
-                f"{key} must lie between {limits.MIN_LENGTH:g} and {limits.MAX_LENGTH:g}, "
-                f"not {value:g}; use other units"
-            )
-    return result
-
-
-def listed(values: Iterable[float]) -> str:
-    return ", ".join(f"{value:.4g}" for value in values)
-
-
-@dataclass(frozen=True)
-class Container:
-    """The nucleus: centred and axis-aligned. For a box, `semi_axes` are its half-sides.
-
-    One `of_image` has its centroid at 0, and `semi_axes` are the half-sides of a box around it.
-    """
-
-    semi_axes: tuple[float, ...]
-    shape: Shape = Shape.ELLIPSOID
-    image: Voxels | None = None
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "semi_axes", lengths(self.semi_axes))
-        object.__setattr__(self, "shape", Shape(self.shape))
-        if (self.shape is Shape.IMAGE) != (self.image is not None):
-            raise InputError("a nucleus has a mask if its shape is image, and only then")
-        if self.image is not None:
-            # Only the unit of length may differ, as it does inside a run.
-            factors = np.divide(self.semi_axes, self.image.half_sides[: len(self.semi_axes)])
-            if len(factors) != 3 or np.ptp(factors) > 1e-9 * factors[0]:
-                raise InputError(_KEEPS_ITS_SIZE)
-
-    @classmethod
-    def of_image(cls, image: Voxels) -> "Container":
-        return cls(image.half_sides, Shape.IMAGE, image)
-
-    def __getstate__(self) -> dict[str, object]:
-        """For a worker process: without the geometry, which may be large."""
-        return {key: value for key, value in vars(self).items() if key != "nucleus"}
-
-    @cached_property
-    def nucleus(self) -> Nucleus:
-        """All its geometry."""
-        if self.image is not None:
-            return Image(self.semi_axes, self.image)
-        return KINDS[self.shape](self.semi_axes)
-
-    @property
-    def origin(self) -> Floats:
-        """Add it to centres to have them as files do: in the frame of the image, if any."""
-        return np.zeros(len(self.semi_axes)) if self.image is None else self.image.origin
-
-    def fitted(self) -> "Container":
-        """Of an image, the ellipsoid with its proportions and volume. Any other stays as it is."""
-        if self.image is None:
-            return self
-        return Container(self.image.fitted_semi_axes).resized(self.volume)
-
-    @property
-    def volume(self) -> float:
-        return self.nucleus.volume
-
-    @property
-    def diameter(self) -> float:
-        return self.nucleus.diameter
-
-    @property
-    def is_ball(self) -> bool:
-        return self.is_ellipsoid and min(self.semi_axes) == max(self.semi_axes)
-
-    def growth_to_hold(self, semi_axes: Sequence[float]) -> float:
-        return self.nucleus.growth_to_hold(semi_axes)
-
-    @property
-    def is_ellipsoid(self) -> bool:
-        """Whether its semi-axes say all about it, to the paper and to other programs."""
-        return self.shape is Shape.ELLIPSOID
-
-    def resized(self, volume: float) -> "Container":
-        """The same proportions with another volume."""
-        if not isinstance(volume, Real) or not 0 < volume < math.inf:
-            raise InputError(f"the volume must be a positive number, not {quoted(volume)}")
-        if self.image is not None:
-            raise InputError(_KEEPS_ITS_SIZE)
-        factor = (volume / self.volume) ** (1 / len(self.semi_axes))
-        return replace(self, semi_axes=tuple(axis * factor for axis in self.semi_axes))
-
-
-@dataclass(frozen=True)
-class Body:
-    """A territory as prescribed. Bodies of one `group` are homologs; a pinned one does not move.
-
-    `mean_semi_axes` is the shape that `semi_axes` was drawn around, if it was drawn.
-    """
-
-    name: Name
-    semi_axes: tuple[float, ...]
-    group: Name | None = None
-    pinned: bool = False
-    mean_semi_axes: tuple[float, ...] | None = None
-    color: Name | None = None  # as #rrggbb
-    organiser: bool | None = None  # of a nucleolus; None for as its genome has it
-    parts: tuple[Part, ...] = ()  # of a derivative chromosome, in their order
-    iscn: Name | None = (
-        None  # the karyotype that it was made from, which edits may have left behind
-    )
-
-    def __post_init__(self) -> None:
-        axes = lengths(self.semi_axes)
-        object.__setattr__(self, "semi_axes", axes)
-        if max(axes) > limits.MAX_ASPECT * min(axes):
-            raise InputError(
-                f"semi-axes {listed(axes)} differ by more than the limit of {limits.MAX_ASPECT:g}:1"
-            )
-        if self.mean_semi_axes is not None:
-            means = lengths(self.mean_semi_axes, "mean_semi_axes")
-            object.__setattr__(self, "mean_semi_axes", means)
-            if len(means) != len(axes):
-                raise InputError(f"mean_semi_axes needs {len(axes)} numbers, not {len(means)}")
-        if self.color is not None and not re.fullmatch("#[0-9a-fA-F]{6}", self.color):
-            raise InputError(f"a colour must look like #1f6fc0, not {quoted(self.color)}")
-        for text in (self.name, self.group or ""):
-            if len(text) > limits.MAX_NAME_LENGTH:
-                raise InputError(f"a name may have at most {limits.MAX_NAME_LENGTH} characters")
-        schema.check(self, self.traits)
-        if len(self.parts) > MAX_PARTS:
-            raise InputError(f"a chromosome may have at most {MAX_PARTS} parts")
-
-    @property
-    def traits(self) -> dict[str, Any]:
-        """The fields after `color` that are set. They belong to its chromosome, in any units."""
-        return {f.name: value for f in _TRAITS if (value := getattr(self, f.name)) != f.default}
-
-    @property
-    def chromosome(self) -> str:
-        """The name of the chromosome that it is a copy of."""
-        return self.group or self.name
-
-    @property
-    def is_sphere(self) -> bool:
-        return min(self.semi_axes) == max(self.semi_axes)
-
-
-_TRAITS = fields(Body)[schema.names(Body).index("color") + 1 :]
 
 
 def check_count(count: int) -> None:

@@ -1,145 +1,24 @@
-"""How a table is to be read, the log of a reading, and the table whose columns have their roles."""
+"""A sheet whose columns have their roles, and its rows read as texts and numbers."""
 
 import re
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from enum import StrEnum
 from functools import cached_property
 
 from ellipsoid_gui.base import checks
 from ellipsoid_gui.base.errors import InputError, quoted, some
 from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.base.progress import Progress
-from ellipsoid_gui.formats import files
-from ellipsoid_gui.formats.tables import cell_names, chromosome_option, columns, roles, units
+from ellipsoid_gui.formats.tables import cell_names, chromosome_option, columns, roles
 from ellipsoid_gui.formats.tables.headers import Row
 from ellipsoid_gui.formats.tables.numerals import MISSING, Numerals
+from ellipsoid_gui.formats.tables.reading.choices import DECIMAL_MARKS, Reading
 from ellipsoid_gui.formats.tables.sheets import LineError, Sheet, label_of, text_of
-from ellipsoid_gui.model.genome.karyotype import Changes
-from ellipsoid_gui.model.problem import Container
 
-DECIMAL_MARKS = {"point": ".", "comma": ","}
 _TEXTS = (
     "name", "group", *roles.NAMING_CELLS, "homolog", "color", "unit", "assembly", "settings",
     roles.IGNORED,
 )  # fmt: skip
-
-
-class Kind(StrEnum):
-    GENOME = "genome"
-    TERRITORIES = "territories"
-    POINTS = "points"
-    RADII = "radii"  # radial positions or erosion shells, of many cells
-    VALUES = "values"
-
-
-@dataclass(frozen=True, kw_only=True)
-class Reading:
-    """The user's corrections and choices. What is not given is found from the file."""
-
-    kind: Kind | None = None
-    columns: Mapping[str, str] = field(default_factory=dict)  # role, by header or column number
-    unit: str | None = None  # of axes and coordinates, and cubed of volumes
-    length_unit: str | None = None  # of sequence
-    axes: str | None = None  # "semi" or "full"
-    decimal: str | None = None  # "point" or "comma"
-    encoding: str | None = None
-    sheet: str | None = None
-    cell: str | None = None
-    chromosome: str | None = None  # of all rows; or by parts of file names, as red=18,green=19
-    condition: str | None = None  # of all cells, whatever their files say
-    replicate: str | None = None  # likewise
-    layout: files.PathLike | None = None  # a table of each file's condition and replicate
-    density: float | None = None  # µm³ per Mbp
-    keep: tuple[str, ...] = ()  # what the rules would leave out, or "all"
-    volume: float | None = None  # of the nucleus
-    nucleus: str | Sequence[float] | Container | None = None  # where the file has none
-    names: Mapping[int, str] = field(default_factory=dict)  # of painted labels or channels
-    time_point: int | None = None  # of a painted image
-    voxel_size: Sequence[float] | None = None  # in µm along x, y and z, or one number for all
-    eigenvectors: files.PathLike | None = None  # MorphoLibJ's second table
-    anyway: bool = False  # doubts about the result become notes
-    changes: Changes = field(default_factory=Changes)
-
-    def __post_init__(self) -> None:
-        keep = [self.keep] if isinstance(self.keep, str) else self.keep
-        object.__setattr__(self, "keep", tuple(map(str, keep)))
-        object.__setattr__(self, "columns", {str(key): role for key, role in self.columns.items()})
-        object.__setattr__(self, "cell", None if self.cell is None else str(self.cell))
-        for key in columns.GROUPING:
-            if (label := getattr(self, key)) is not None:
-                object.__setattr__(self, key, checks.text(label, f"the {key}") or None)
-        if self.chromosome is not None:
-            object.__setattr__(self, "chromosome", str(self.chromosome))
-            chromosome_option.parsed(self.chromosome)
-        if self.voxel_size is not None:
-            object.__setattr__(self, "voxel_size", units.three_sides(self.voxel_size))
-        for key, options in (
-            ("kind", list(Kind)), ("unit", units.IN_MICROMETRES), ("axes", ("semi", "full")),
-            ("length_unit", units.IN_BASE_PAIRS), ("decimal", DECIMAL_MARKS),
-        ):  # fmt: skip
-            if (value := getattr(self, key)) is not None:
-                known = {units.folded(option): option for option in options}
-                if units.folded(str(value)) not in known:
-                    raise InputError(
-                        f"{key} must be one of {', '.join(options)}, not {quoted(value)}"
-                    )
-                object.__setattr__(self, key, known[units.folded(str(value))])
-
-
-def _bare(cell: str) -> list[str]:
-    return [part.strip(". ") for part in units.folded(cell).split("/")]
-
-
-@dataclass(eq=False)
-class Log:
-    """What a reading has found so far, which a preview can show even if the reading then fails."""
-
-    kind: Kind | None = None
-    table: "Table | None" = None
-    notes: list[Note] = field(default_factory=list)
-    sheets: list[str] = field(default_factory=list)
-    cells: dict[str, int] = field(default_factory=dict)  # each with its number of rows
-    chosen_cell: str | None = None
-    anyway: bool = False  # as in the reading
-    doubted: bool = False
-    questioned: list[int] = field(default_factory=list)  # columns that may tell cells apart
-
-    def doubt(self, reason: str, **options: str) -> None:
-        """Stop at a result that is probably wrong, unless the user has asked for it anyway."""
-        self.doubted = True
-        if not self.anyway:
-            raise InputError(
-                f"{reason}. If it is right as it is, open it anyway", **options, anyway=""
-            )
-        self.notes.append(Note("opened-anyway", f"Opened anyway, though {reason}."))
-
-    def choose_cell(self, cells: Counter[str], wanted: str | None, rows: str) -> str:
-        """`rows` is what was counted in each."""
-        self.cells = dict(cells)
-        if wanted and wanted not in cells:
-            wanted = cell_names.completed(wanted, cells)
-        if len(cells) == 1 and (wanted is None or "" in cells):
-            wanted = next(iter(cells))
-        elif wanted is None or wanted not in cells:
-            fault = (
-                f"there is no cell {quoted(wanted)}"
-                if wanted
-                else f"the file holds {len(cells):,} cells"
-            )
-            richest = some([f"{name} ({count:,} {rows})" for name, count in cells.most_common()])
-            raise InputError(f"{fault}; choose one of {richest}", cell="NAME")
-        if alike := [c for c in cells if c != wanted and _bare(c) == _bare(wanted)]:
-            self.notes.append(
-                Note(
-                    "similar-cell-names",
-                    f"Taken as other cells, though named almost alike: {some(alike)}.",
-                )
-            )
-        self.chosen_cell = wanted
-        return wanted
 
 
 class Table:
