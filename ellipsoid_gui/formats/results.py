@@ -1,16 +1,15 @@
 """A folder that holds the results of one run, and knows which of its files the app wrote."""
 
-import hashlib
-import json
 import os
 from collections.abc import Callable, Collection, Iterable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.destinations import Guard
+from ellipsoid_gui.formats.digests import digest, is_as_written, read_record, write_record
 from ellipsoid_gui.formats.folders import RECORD
 
 
@@ -63,8 +62,7 @@ class ResultFolder:
             # In this order, a kill leaves the files of one run only, and all of them on record.
             for name in {*old, *new}:
                 (self.path / name).unlink(missing_ok=True)
-            record = self._record() | {self._purpose: new}
-            files.write_bytes(self.path / RECORD, json.dumps(record, indent=1).encode())
+            write_record(self.path / RECORD, self._record() | {self._purpose: new}, indent=1)
             for name in new:
                 files.copy(Path(scratch) / name, self.path / name)
 
@@ -85,22 +83,12 @@ class ResultFolder:
         self._guard.check_unnamed(others, f"was not written by `{self._purpose}`")
         fixed = [path for path in old if path.name not in self._editable or path.is_symlink()]
         self._guard.check_unnamed(
-            (path for path in fixed if path.is_symlink() or digest(path) != written[path.name]),
+            (path for path in fixed if not is_as_written(path, written[path.name])),
             f"has been changed since `{self._purpose}` wrote it",
         )
         return [path.name for path in old]
 
     def _record(self) -> dict[str, dict[str, str]]:
-        """One that is damaged vouches for nothing."""
-        with suppress(ValueError, RecursionError):
-            if isinstance(record := json.loads(files.read_bytes(self.path / RECORD)), dict):
-                return {key: each for key, each in record.items() if isinstance(each, dict)}
-        return {}
-
-
-def digest(path: Path) -> str:
-    """A file's SHA-256; empty for what is no file."""
-    if not path.is_file():
-        return ""
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+        """The recorded digests of the folder's files, by the purpose that wrote them."""
+        record = read_record(self.path / RECORD) or {}
+        return {key: each for key, each in record.items() if isinstance(each, dict)}

@@ -1,7 +1,5 @@
 """Who may write in a study's folder, and which of its tables and plots the study wrote itself."""
 
-import hashlib
-import json
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -12,6 +10,7 @@ from filelock import FileLock, Timeout
 
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.formats import files
+from ellipsoid_gui.formats.digests import digest, is_as_written, read_record, write_record
 
 LOCK_FILE, RECORD_FILE = ".study.lock", ".study-results.json"
 PLOT_KINDS = ("svg", "pdf", "png")
@@ -109,35 +108,35 @@ class Results:
             self._record(name, before)
             raise
         if final:
-            self._record(name, _digest(self._folder / name))
+            self._record(name, _digest_if_readable(self._folder / name))
 
     def remove(self, name: str) -> None:
         (self._folder / name).unlink(missing_ok=True)
         self._digests.pop(name, None)
 
     def save(self) -> None:
-        files.write_bytes(self._folder / RECORD_FILE, json.dumps(self._digests).encode())
+        write_record(self._folder / RECORD_FILE, self._digests)
 
-    def _record(self, name: str, digest: str | None) -> None:
-        if digest is None:
+    def _record(self, name: str, recorded: str | None) -> None:
+        if recorded is None:
             self._digests.pop(name, None)
         else:
-            self._digests[name] = digest
+            self._digests[name] = recorded
         self.save()
 
     def _is_own(self, name: str) -> bool:
         path = self._folder / name
         if name not in self._digests or path.is_symlink() or not path.is_file():
             return False
-        return self._digests[name] in (_BEING_WRITTEN, _digest(path))
+        with suppress(OSError):
+            return self._digests[name] == _BEING_WRITTEN or is_as_written(path, self._digests[name])
+        return False
 
     def _recorded(self) -> dict[str, str]:
-        try:
-            found = json.loads(files.read_bytes(self._folder / RECORD_FILE))
-            # Only names in this very folder, since they may be deleted.
-            return {name: digest for name, digest in found.items() if Path(name).name == name}
-        except (ValueError, AttributeError, RecursionError):
+        if (record := read_record(self._folder / RECORD_FILE)) is None:
             return self._recognised()
+        # Only names in this very folder, since they may be deleted.
+        return {name: each for name, each in record.items() if Path(name).name == name}
 
     def _recognised(self) -> dict[str, str]:
         found = {}
@@ -146,14 +145,12 @@ class Results:
                 with suppress(InputError):
                     data = files.read_bytes(path) if path.is_file() else b""
                     text = data.partition(b"\n")[0] if name in TABLES else data
-                    if TABLES.get(name, _PLOT_MARK) in text and (digest := _digest(path)):
-                        found[path.name] = digest
+                    if TABLES.get(name, _PLOT_MARK) in text and (own := _digest_if_readable(path)):
+                        found[path.name] = own
         return found
 
 
-def _digest(path: Path) -> str | None:
-    try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError:
-        return None
+def _digest_if_readable(path: Path) -> str | None:
+    with suppress(OSError):
+        return digest(path) or None
+    return None
