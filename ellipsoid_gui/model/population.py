@@ -125,10 +125,15 @@ class Population:
         """Whether each cell is a draw of its own. Successive cells of a chain are alike."""
         return self.origin is not Origin.SAMPLED
 
+    @property
+    def is_measured(self) -> bool:
+        """Whether its cells are real ones, and not simulated."""
+        return self.origin is Origin.MEASURED
+
     @cached_property
     def observations(self) -> list[Observation]:
         """How each cell was seen. Empty for simulated cells, which are known whole."""
-        if self.origin is not Origin.MEASURED:  # without reading them all from their files
+        if not self.is_measured:  # without reading them all from their files
             return []
         return [cells.observation for cells in self if cells.observation]
 

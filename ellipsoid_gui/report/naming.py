@@ -12,7 +12,7 @@ from ellipsoid_gui.model.genome.karyotype_titles import (
     nucleus_title,
     shape_title,
 )
-from ellipsoid_gui.model.population import Origin, Population
+from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.units import nucleus_volume
 from ellipsoid_gui.populations.statistics import Statistics
 from ellipsoid_gui.project.document import Project
@@ -78,7 +78,7 @@ def _facets(population: Population) -> list[str]:
 
 
 def _is_real(population: Population) -> bool:
-    return population.origin is Origin.MEASURED or bool(population.scenario.measurement)
+    return population.is_measured or bool(population.scenario.measurement)
 
 
 def titles(sides: Sequence[Statistics]) -> dict[Statistics, str]:

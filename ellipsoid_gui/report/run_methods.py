@@ -83,8 +83,10 @@ def bodies(history: History) -> str:
     text += f", with axis ratios of {_ratios(shape)}." if shape and kind == "ellipsoids" else "."
     if found:
         text += f" They were those of a human cell with the karyotype {found.clone}."
-    elif (title := karyotype_titles.title(problem.bodies)).startswith("Human, "):
-        text += f" They were those of a human cell ({title.removeprefix('Human, ')})."
+    else:
+        organism, written = karyotype_titles.organism_and_karyotype(problem.bodies)
+        if organism == "Human":
+            text += f" They were those of a human cell ({written})."
     return text + _derivatives(problem)
 
 

@@ -26,6 +26,10 @@ _RESOLVED = 2000  # voxels. A round object of so many may be a nucleus, however 
 _FEW = 0.05  # of all labelled voxels
 _WAIST = 0.6  # of the greatest width, seen from above
 _SHORTEST, _LONGEST = 1.0, 60.0  # µm, from yeast to the largest ordinary nuclei
+JOIN_THE_PLANES = (
+    "A nucleus needs one label through all its planes: segment in 3D, or join the planes "
+    "(in Cellpose, with a stitch threshold)"
+)
 
 
 class Flaw(Enum):
@@ -40,10 +44,7 @@ class Flaw(Enum):
         "file does not say which is the nucleus. Choose a label, or keep only the nuclei's value "
         "in Fiji (Image ▸ Adjust ▸ Threshold)."
     )
-    THIN = (
-        "A nucleus needs one label through all its planes: segment in 3D, or join the planes "
-        "(in Cellpose, with a stitch threshold)."
-    )
+    THIN = f"{JOIN_THE_PLANES}."
     FLAT = (
         "Labels that meet in a flat face are most likely one nucleus, cut in parts. Merge them, or "
         "segment again in 3D."

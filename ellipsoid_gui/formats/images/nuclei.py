@@ -79,7 +79,7 @@ class LabelImage:
             if inspection.is_plane_by_plane(labels, image.remarks):
                 raise InputError(
                     "its labels are one plane thick, as when each plane is segmented by itself. "
-                    + Flaw.THIN.value.removesuffix(".")
+                    + inspection.JOIN_THE_PLANES
                 )
             return image
 
@@ -219,7 +219,7 @@ class LabelImage:
         if min(mask[box].shape) < 2 or mask.sum() < FEWEST_VOXELS:
             raise InputError(
                 f"spans only {' × '.join(map(str, mask[box].shape))} voxels. "
-                + Flaw.THIN.value.removesuffix(".")
+                + inspection.JOIN_THE_PLANES
             )
         return mask[box], tuple(low + part.start for low, part in zip(region.low, box, strict=True))
 

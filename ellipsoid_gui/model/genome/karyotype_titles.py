@@ -16,11 +16,16 @@ _MOST_CHANGES = 6  # that are spelt out
 
 def title(bodies: Sequence[Body]) -> str:
     """As its karyotype was written; or else by gains and losses from the commonest number."""
+    return ", ".join(organism_and_karyotype(bodies))
+
+
+def organism_and_karyotype(bodies: Sequence[Body]) -> tuple[str, str]:
+    """The two parts of a cell's `title`, such as "Human" and "47,XY,+21"."""
     if found := human.iscn_of(bodies):
         items = found.clone.split(",")
         if len(items) > 2 + _MOST_CHANGES:
             items[2 + _MOST_CHANGES :] = ["…"]
-        return f"Human, {','.join(items)}"
+        return "Human", ",".join(items)
     copies = copies_of(bodies)
     organism, names = _organism(bodies) or ("Custom", list(copies))
     chromosomes = [karyotype.Chromosome(name, (1, 1, 1), copies[name]) for name in names]
@@ -39,8 +44,8 @@ def title(bodies: Sequence[Body]) -> str:
     normal = Counter(body.chromosome for body in bodies)
     letters = "".join(short_name(name) * normal[name] for name in sex)
     if letters:
-        return f"{organism}, {','.join([str(len(bodies)), letters, *changes])}"
-    return ", ".join([organism, f"{len(bodies):,} territories", *changes])
+        return organism, ",".join([str(len(bodies)), letters, *changes])
+    return organism, ", ".join([f"{len(bodies):,} territories", *changes])
 
 
 def copies_of(bodies: Sequence[Body]) -> Counter[str]:

@@ -78,6 +78,7 @@ def means(figure: Figure, subject: Subject) -> None:
         return
     width, handles = 0.76 / len(series), []
     note = "Means with 95% intervals. A pale bar holds the middle half of the cells."
+    on_starts = ""
     for k, each in enumerate(series):
         pairs = [
             (x, at)
@@ -100,11 +101,11 @@ def means(figure: Figure, subject: Subject) -> None:
         if each.has_trials and each.starts.has(subject.quantity):
             starts = each.starts.means(subject.quantity).mean[places]
             axes.plot(x, starts, "x", color=color, markersize=4, markeredgewidth=0.8)
-            note = note if "×" in note else f"{note} × is the mean of the random starts."
+            on_starts = " × is the mean of the random starts."
     _chromosome_axis(axes, names, subject)
     axes.set_ylabel(quantity_label(subject, figure.get_figheight() - 1.2), fontsize="small")
     style.legend_above(figure, handles, [caption(each) for each in series])
-    _footnote(figure, subject, note)
+    _footnote(figure, subject, note + on_starts)
 
 
 def difference(figure: Figure, subject: Subject) -> None:
