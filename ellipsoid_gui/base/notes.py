@@ -54,11 +54,11 @@ def advising(text: str, name: Callable[[str, str], str]) -> str:
     return f"{text[:-1]} ({advice})." if text.endswith(".") else f"{text} ({advice})"
 
 
-# Options whose keyword has another name. "" is for those that Python does otherwise.
-_KEYWORDS = {"column": "columns"}
+# Options whose keyword has another name. "" is for those that no function of the API takes.
+_KEYWORDS = {"column": "columns", "values": "", "nucleus_b": "", "population_b": ""}
 
 
 def keyword(option: str, _example: str) -> str:
-    """An option as a function of the API takes it."""
+    """Word an option as the keyword that a function of the API takes; empty if none does."""
     name = _KEYWORDS.get(option, option)
     return name and f"{name}=…"

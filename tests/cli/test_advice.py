@@ -1,6 +1,7 @@
 """Every flag that a message advises is taken by the command that printed it."""
 
 import ast
+import inspect
 import re
 import shutil
 from dataclasses import replace
@@ -11,12 +12,13 @@ import pytest
 from support import FIXTURES
 
 import ellipsoid_gui as eg
-from ellipsoid_gui.base.notes import Note
+from ellipsoid_gui.base.notes import Note, advising, keyword
 from ellipsoid_gui.cli.advice import advice_for, with_flags
 from ellipsoid_gui.cli.main import build_parser, main
 from ellipsoid_gui.formats.native import project_file
 from ellipsoid_gui.project.document import Project
 from ellipsoid_gui.project.populations import SavedPopulation
+from ellipsoid_gui.report.experiments.geometry_text import _FACTORS
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 PACKAGE, CASES = Path(eg.__file__).parent, FIXTURES / "cases"
@@ -81,6 +83,18 @@ def flag_of(option):
 def test_every_option_of_every_message_is_some_command_s_flag():
     assert len(advised()) > 30
     assert not [e for e in advised() if not any(takes(c, flag_of(e[1])) for c in COMMANDS)]
+
+
+def test_python_is_advised_only_keywords_that_a_function_takes():
+    functions = filter(inspect.isfunction, (getattr(eg, name) for name in eg.__all__))
+    taken = {name for each in functions for name in inspect.signature(each).parameters}
+    options = {option for _, option, _ in advised()}
+    options |= {option for *_, settling in _FACTORS for option in settling}
+    options |= {"time_point", "nucleus_b", "population_b"}  # which are put together as code runs
+    assert {keyword(option, "").removesuffix("=…") for option in options} - taken == {""}
+    assert advising(Note("any", "Text.", values="TABLE", column="A=x"), keyword) == (
+        "Text (columns=…)."
+    )
 
 
 @pytest.mark.parametrize("command", COMMANDS)
