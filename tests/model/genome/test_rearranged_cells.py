@@ -25,7 +25,7 @@ from ellipsoid_gui.sampling.model import Sampling
 from ellipsoid_gui.sampling.terms.nucleoli import ORGANISERS
 from ellipsoid_gui.studies.folder import Study
 
-ASSETS = Path(__file__).parents[2] / "assets"
+ASSETS = Path(__file__).parents[3] / "assets"
 
 
 @pytest.fixture(autouse=True)
