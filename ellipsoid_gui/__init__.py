@@ -20,6 +20,7 @@ from ellipsoid_gui.version import __version__
 
 if TYPE_CHECKING:
     from ellipsoid_gui.api.comparing import compare, compare_measured
+    from ellipsoid_gui.api.contacts import neighbours
     from ellipsoid_gui.api.many_cells import load_cells, sample, statistics, study
     from ellipsoid_gui.api.one_cell import (
         export,
@@ -55,6 +56,7 @@ _HOMES = {
     "model.population": ("Population",),
     "api.many_cells": ("load_cells", "sample", "statistics", "study"),
     "api.comparing": ("compare", "compare_measured"),
+    "api.contacts": ("neighbours",),
     "api.segmenting": ("segment",),
     "solver.run": ("Run",),
     "solver.verify": ("verify",),
@@ -65,8 +67,8 @@ __all__ = [
     "Body", "Configuration", "Container", "InputError", "Iterate", "Placement", "Plan",
     "Population", "Problem", "Result", "Run", "Settings", "Status", "Sweep", "__version__",
     "compare", "compare_measured", "export", "human_cell", "load", "load_cells", "load_nuclei",
-    "load_nucleus", "preset", "render", "sample", "save", "segment", "solve", "statistics", "study",
-    "verify",
+    "load_nucleus", "neighbours", "preset", "render", "sample", "save", "segment", "solve",
+    "statistics", "study", "verify",
 ]  # fmt: skip
 
 

@@ -20,6 +20,7 @@ from ellipsoid_gui.model.genome import traits
 from ellipsoid_gui.model.population import Block, Population
 from ellipsoid_gui.model.problem import Container
 from ellipsoid_gui.populations.convergence import convergence
+from ellipsoid_gui.populations.hic import HiC
 from ellipsoid_gui.populations.statistics import Statistics
 from ellipsoid_gui.report import study_tables
 from ellipsoid_gui.sampling.model import Affinity, Sampling
@@ -44,6 +45,7 @@ def sample(
     *,
     affinity: Mapping[str, float] | None = None,
     organisers: Sequence[str] | None = None,
+    hic: PathLike | None = None,
     seed: int | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -64,6 +66,7 @@ def sample(
 
     A list of configurations is the same territories in several nuclei. In a `folder`, the cells can
     be resumed and extended; without one they are held in memory. Doubts come as warnings.
+    With `hic`, the file of a Hi-C map, attractions between chromosomes are first fitted to it.
     """
     strengths = strengths_of(locals())
     scenarios = list(configuration) if isinstance(configuration, Sequence) else [configuration]
@@ -78,6 +81,7 @@ def sample(
         ]
     choices: dict[str, Any] = {"model": model, "start": start, "genome": genome}
     own = None if affinity is None else Affinity("affinity", affinity)
+    choices["hic"] = None if hic is None else read_hic(hic).saved()
     sampling = Sampling(strengths=strengths, affinity=own, **choices)
     plan = Plan(scenarios[0], cells, sampling=sampling, others=tuple(scenarios[1:]))
     if folder is not None:
@@ -91,6 +95,14 @@ def sample(
     for note in (*population.notes, *([] if verdict.settled else [verdict.text])):
         warnings.warn(advising(note, keyword), stacklevel=2)
     return population
+
+
+def read_hic(path: PathLike) -> HiC:
+    """A Hi-C map, whose file no export may replace from now on."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError("hic takes the path of a Hi-C map")
+    destinations.opened.add(path)
+    return HiC.read(path)
 
 
 def load_cells(

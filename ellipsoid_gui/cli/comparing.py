@@ -14,7 +14,7 @@ from ellipsoid_gui.base.errors import InputError, quoted, some
 from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.cli.advice import about, with_flags
 from ellipsoid_gui.cli.commands import command
-from ellipsoid_gui.cli.options import sources
+from ellipsoid_gui.cli.options import neighbours, sources
 from ellipsoid_gui.cli.options.karyotype import changes_from
 from ellipsoid_gui.cli.options.problem import words
 from ellipsoid_gui.cli.options.reading import add_reading_options
@@ -47,7 +47,9 @@ _REPORT, _METHODS, _COPIES = "comparison.txt", "methods.txt", "copies.csv"
 
 def add_to(subparsers: Any) -> None:
     parser = command(subparsers, "compare", _compare)
-    parser.usage = "%(prog)s A [B] --out DIR [--control CONDITION] [--paired] [OPTIONS]"
+    parser.usage = (
+        "%(prog)s A [B] --out DIR [--control CONDITION] [--paired] [--hic FILE] [OPTIONS]"
+    )
     add = parser.add_argument
     add("file", metavar="A", help="a population's folder, a project, or measured cells")
     add(
@@ -63,6 +65,7 @@ def add_to(subparsers: Any) -> None:
     add("--chromosomes", action="append", metavar="NAME[,NAME]",
         help="two to compare with each other, such as 19,18; may be repeated. For one alone, "
              "a partner of its size is named")  # fmt: skip
+    add("--hic", metavar="FILE", help="a Hi-C map, to set beside the cells' neighbours")
     add("--plots", choices=("svg", "pdf", "png"), default="png", help="(default png)")
     add("--size", metavar="WIDTHmm", help="of the plots, such as 89mm for a journal's column")
     add("--quantity", choices=words(Quantity), default="radial", metavar="WHAT",
@@ -103,7 +106,11 @@ def _second(options: argparse.Namespace) -> Population:
 def _results(options: argparse.Namespace) -> ResultFolder:
     from ellipsoid_gui.report.experiments.comparison_tables import NAMES
 
-    names = [f"{stem}.{suffix}" for stem in NAMES for suffix in ("csv", options.plots)]
+    names = [
+        f"{stem}.{suffix}"
+        for stem in (*NAMES, neighbours.NAME)
+        for suffix in ("csv", options.plots)
+    ]
     names += [_REPORT, _METHODS, _COPIES]
     return ResultFolder(options.out, "compare", names, guard_from(options), unrecorded.of_compare)
 
@@ -138,6 +145,7 @@ def _compare(options: argparse.Namespace) -> int:
     if options.population_b is not None:
         options.other = options.other or options.file
     results = _results(options)
+    hic = None if options.hic is None else sources.read_hic(options.hic)
     first = sources.open_population(options.file, options, options.nucleus, options.population)
     populations = [first, _second(options)] if options.other else [first]
     given = [
@@ -149,7 +157,8 @@ def _compare(options: argparse.Namespace) -> int:
     from ellipsoid_gui.report import population_text
     from ellipsoid_gui.report.experiments import comparison_tables
 
-    advice = []
+    advice, chosen = [], [name for pair in pairs for name in pair if name]
+    near = neighbours.of(populations, hic)
     if (measured := next((each for each in populations if each.observations), None)) is not None:
         advice = [population_text.partner_for(measured, a) for a, b in pairs if not b]
         pairs = [pair for a, b in pairs for pair in ([(a, b)] if b else _partners(measured, a))]
@@ -157,10 +166,12 @@ def _compare(options: argparse.Namespace) -> int:
     with _replacing(results) as folder:
         for name, rows in comparison_tables.tables(found).items():
             write_csv(folder / f"{name}.csv", rows, dict.fromkeys(k for row in rows for k in row))
+        lines = neighbours.write(near, chosen, folder, options.plots, width)
         if measured is not None:
+            advice += lines
             said = _report(found, populations, advice, folder, options)
         else:
-            said = population_text.of_simulated(found)
+            said = [*population_text.of_simulated(found), *lines]
         _plot(found, folder, options, width)
     say(*said)
     return 0
@@ -186,10 +197,12 @@ def _tested(
     jobs = options.jobs if options.jobs is None else whole(options.jobs, "--jobs", 1, MAX_JOBS)
     other = populations[1] if options.other else _hypothesis(options)
     measured = any(each.observations for each in populations)
+    # A map is question enough for one simulated population.
+    asked = pairs if pairs or (options.hic and not measured) else None
     try:
         with progress_bar() if measured else nullcontext(lambda *_: None) as update:
             found = compare(
-                populations[0], other, Quantity(options.quantity), pairs or None, update, jobs,
+                populations[0], other, Quantity(options.quantity), asked, update, jobs,
                 options.seed, control=options.control, paired=options.paired,
             )  # fmt: skip
             update(1, "Tested")

@@ -25,6 +25,7 @@ _HEADERS = {
     "nuclear-shape": rb"measure," + _BETWEEN,
     "replicates": rb"condition,replicate,chromosome,cells,'?mean,'?sd,quantity",
     "shells": rb"condition,chromosome,shell,'?mean,low,high,cells,replicates",
+    "neighbours": rb"chromosome,other,observed,expected,enrichment,low,high(,\w+)*",
     "copies": rb"condition,replicate,source,cell,chromosome,copy(,\w+)+",
     "pair": rb"population,chromosome,other,a,b,difference,low,high,"
     rb"share_lower,share_low,share_high,nuclei_needed,cells,quantity",

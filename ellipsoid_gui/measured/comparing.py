@@ -138,8 +138,9 @@ def _predicted(
 def _of_simulated(
     populations: list[Population], quantity: Quantity, pairs: Pairs | None
 ) -> Comparison:
-    if len(populations) == 1 and not pairs:
-        raise InputError("name a second population, or two chromosomes", chromosomes="19,18")
+    if len(populations) == 1 and pairs is None:
+        text = "name a second population, or two chromosomes, or a Hi-C map"
+        raise InputError(text, chromosomes="19,18", hic="FILE")
     sides, topics = list(map(Statistics.of, populations)), {}
     if len(sides) == 2:
         topics[Topic.POSITION] = differences.of_two_populations(sides[0], sides[1], quantity)

@@ -11,6 +11,7 @@ from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.base.schema import Count, Range
 from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.quantities import Quantity
+from ellipsoid_gui.sampling.contacts import SavedMap
 from ellipsoid_gui.sampling.model import Sampling
 
 # All that a study needs to go on. Names are held to this, since they become paths again.
@@ -57,6 +58,8 @@ class Recipe:
     screen: bool = False
     swept: str = ""
     sweep_values: str = ""
+    hic: SavedMap | None = None  # that is shown beside every population
+    fit: bool = False  # whether the full model is fitted to it
 
 
 class Side(Enum):

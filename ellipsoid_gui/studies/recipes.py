@@ -9,7 +9,8 @@ from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.genome import human
 from ellipsoid_gui.model.settings import Settings
 from ellipsoid_gui.project.document import Project
-from ellipsoid_gui.sampling.model import Affinity, Sampling
+from ellipsoid_gui.sampling.model import Affinity, Model, Sampling
+from ellipsoid_gui.studies import fitting
 from ellipsoid_gui.studies.plan import Plan, Sweep, varies_by_default
 
 _MEANS = Note(
@@ -37,12 +38,15 @@ def spreads(project: Project) -> bool:
 
 def sampling(project: Project) -> Sampling:
     recipe, columns = project.recipe, project.values.columns
+    model = recipe.sampling
+    if recipe.fit and model.model is Model.FULL:
+        model = replace(model, hic=recipe.hic)
     if not recipe.affinity:
-        return recipe.sampling
+        return model
     if recipe.affinity not in columns:
         raise InputError(f"The affinity {quoted(recipe.affinity)} is not among your values.")
     own = Affinity(recipe.affinity, columns[recipe.affinity], recipe.inwards)
-    return replace(recipe.sampling, affinity=own)
+    return replace(model, affinity=own)
 
 
 def plan(project: Project) -> tuple[Plan, tuple[Note, ...]]:
@@ -66,6 +70,7 @@ def _sampled(
     model = sampling(project)
     first, *others = (_with_means(cell, model) for cell in cells)
     made = Plan(first, project.recipe.cells, sweep=sweep, sampling=model, others=tuple(others))
+    fitting.target_of(made)  # which refuses a map that is not of this cell
     return made, (_MEANS,) if first.problem != cells[0].problem else ()
 
 

@@ -43,6 +43,7 @@ class Documents(QObject):
     done = pyqtSignal(str, arguments=["message"])
     measured = pyqtSignal(object, arguments=["population"])  # many cells have been opened
     cell_files = pyqtSignal(object, object, arguments=["paths", "reading"])  # for the experiment
+    contact_map = pyqtSignal(object, arguments=["path"])  # a Hi-C map is to be read
     in_nuclei = pyqtSignal(object, object, arguments=["cells", "notes"])  # to be sampled together
 
     def __init__(
@@ -131,7 +132,7 @@ class Documents(QObject):
     # In
 
     def ask_to_open(self) -> None:
-        title = "Open a project, configuration, genome, table or measured cell"
+        title = "Open a project, configuration, genome, table, measured cell or Hi-C map"
         ask_for_file(self._window, title, ["All files (*)"], self.open)
 
     def open(self, path: Path) -> None:
@@ -163,6 +164,9 @@ class Documents(QObject):
         destinations.opened.add(path := Path(source.name))
         if source.is_image:
             self.open_image(path)
+            return
+        if source.is_contact_map:
+            self.contact_map.emit(path)
             return
         if source.project is None:
             from ellipsoid_gui.views.dialogs.importing import ImportDialog

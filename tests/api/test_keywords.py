@@ -42,7 +42,8 @@ def test_the_keywords_are_the_fields(function, records, own):
 
 def test_the_strengths_are_listed_and_a_new_one_passes_through():
     others = {"affinity", "organisers", "seed", "jobs", "model", "genome"}
-    assert keywords(eg.sample) - others - {"scheduler", "overwrite", "start"} == set(STRENGTHS)
+    own = {"scheduler", "overwrite", "start", "hic"}
+    assert keywords(eg.sample) == {*STRENGTHS, *others, *own}
     assert keywords(eg.compare_measured) >= {*STRENGTHS, *names(Assumptions, Changes), *others}
     given = {"lamina": 0.0, "nucleoli": None, "strengths": {"new_term": 2.0}}
     assert strengths_of(given) == {"lamina": 0.0, "new_term": 2.0}

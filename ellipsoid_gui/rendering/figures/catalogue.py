@@ -14,11 +14,13 @@ from ellipsoid_gui.formats.native import provenance
 from ellipsoid_gui.measured.comparing import Comparison
 from ellipsoid_gui.measured.questions import Topic
 from ellipsoid_gui.model.configuration import Configuration
+from ellipsoid_gui.populations.neighbourhood import Neighbourhood
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.figures import (
     chromosomes,
     comparisons,
     measured,
+    neighbours,
     plots,
     strips,
     sweeps,
@@ -32,6 +34,7 @@ from ellipsoid_gui.studies.folder import Study
 from ellipsoid_gui.studies.summary import Summary
 
 SWEEP, AGREEMENT, SELECTED, DIFFERENCE = "sweep", "agreement", "selected", "difference"
+NEXT_TO, NEIGHBOURS = "next-to", "neighbours"
 WIDTHS = 80.0, 500.0  # mm, of a plot for print
 _MM, _PAGE = 25.4, 240.0  # mm: an inch, and the height of a journal's page
 _OF_A_TEST = 6.3, 4.2
@@ -113,10 +116,17 @@ PLOTS = {
     ),
     "distance-volume": Plot("Distance from the centre against volume", plots.distance_and_volume),
     "homologs": Plot("Distances of homologs and of others", plots.homolog_distances),
+    NEXT_TO: Plot(
+        "Who lies next to …?", neighbours.next_to, lambda s: s.chromosomes, size=(7.5, 4.0)
+    ),
+    NEIGHBOURS: Plot("Who lies next to whom?", neighbours.of_subject, size=(8.5, 5.6)),
     "contacts": Plot("How often two chromosomes touch", plots.contacts),
     "objective": Plot("Objective of each trial", plots.objectives, _packed),
     "distortion": Plot("Shapes that changed", plots.distortion, _packed),
 }
+
+
+OF_MEASURED_NEIGHBOURS = Plot(PLOTS[NEIGHBOURS].title, neighbours.of_experiment, size=(5.0, 5.6))
 
 
 def plots_for(subject: Subject) -> dict[str, Plot]:
@@ -160,6 +170,18 @@ def of_comparison(found: Comparison, width_mm: float | None = None) -> Iterator[
             yield name, for_print(own, subject, width_mm) if width_mm else own.drawn(subject)
 
 
+def of_neighbours(
+    found: Sequence[Neighbourhood], chromosome: str = "", width_mm: float | None = None
+) -> Figure:
+    """The map of each population, and the Hi-C map beside them."""
+    maps = sum(each.cells is not None for each in found) + any(each.agreement for each in found)
+    width = width_mm / _MM if width_mm else 4.5 * maps
+    figure = new_figure(width, width / maps + 1.4)
+    neighbours.neighbour_map(figure, found, chromosome)
+    finish(figure)
+    return figure
+
+
 def encoded(figure: Figure, kind: str, dpi: float = 300, **options: Any) -> bytes:
     data = io.BytesIO()
     # Journals refuse Type 3 fonts, and letters that were turned into outlines.
@@ -192,6 +214,7 @@ def write_all(
     for leaf, summary in zip(study.leaves, summaries, strict=True):
         subject = Subject.of([summary], question=question)
         for name in plots_for(subject):
-            write(leaf, name, subject)
+            if name != NEIGHBOURS or (leaf.plan.sampling and subject.neighbourhoods[0].cells):
+                write(leaf, name, subject)
     if (sweep := study.plan.sweep) is not None:
         write(study, SWEEP, Subject.of(summaries, sweeps=[Swept(study.name, sweep, summaries)]))

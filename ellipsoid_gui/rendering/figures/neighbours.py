@@ -39,10 +39,7 @@ def neighbour_map(
     """
     if not (known := _known(figure, populations)):
         return
-    maps = [
-        (_title(found, agreement), found.chromosomes, found.enrichment)
-        for found, agreement in known
-    ]
+    maps = [(_title(found), found.chromosomes, found.enrichment) for found, _ in known]
     beside = {each.hic.name: each for _, each in known if each is not None}
     maps += [(f"Hi-C: {name}", a.cells.chromosomes, a.measured) for name, a in beside.items()]
     columns = len(maps) if len(maps) < 4 else (len(maps) + 1) // 2
@@ -64,6 +61,11 @@ def neighbour_map(
 
 def of_subject(figure: Figure, subject: Subject) -> None:
     neighbour_map(figure, subject.neighbourhoods, next(iter(subject.chromosomes), ""))
+
+
+def of_experiment(figure: Figure, subject: Subject) -> None:
+    assert subject.comparison is not None
+    neighbour_map(figure, [Neighbourhood.of(subject.comparison.population)])
 
 
 def next_to(figure: Figure, subject: Subject) -> None:
@@ -106,13 +108,9 @@ def _known(figure: Figure, populations: Sequence[Neighbourhood]) -> list[_Known]
     return known
 
 
-def _title(found: Neighbours, agreement: Agreement | None) -> str:
+def _title(found: Neighbours) -> str:
     text = f"{found.name}, {found.cells:,} {'simulated ' if found.model else ''}cells"
-    text += "" if found.fitted_to in found.name else f", fitted to {found.fitted_to}"
-    if agreement is None or agreement.r is None:
-        return text
-    own = " (no prediction)" if found.fitted_to == agreement.hic.name else ""
-    return f"{text}\nr = {agreement.r:.2f}{own}"
+    return text + ("" if found.fitted_to in found.name else f", fitted to {found.fitted_to}")
 
 
 def _heading(known: Sequence[_Known]) -> str:
@@ -120,11 +118,20 @@ def _heading(known: Sequence[_Known]) -> str:
     if not any(found.found().any() for found, _ in known):
         few = any(found.too_few() for found, _ in known)
         text = "Too few cells to tell." if few else "No pair stands out."
-    sizes = [f"{a.r_of_size:.2f}" for _, a in known if a is not None and a.r_of_size is not None]
-    if not sizes:
+    if not (compared := [each for _, each in known if each is not None and each.r is not None]):
         return text
-    baseline = " and ".join(dict.fromkeys(sizes))
-    return f"r is with Hi-C, over pairs of autosomes; size alone has {baseline}.\n{text}"
+
+    def r_of(each: Agreement) -> str:
+        remarks = [each.cells.name] if len(known) > 1 else []
+        remarks += ["fitted, so no prediction"] if each.cells.fitted_to == each.hic.name else []
+        return f"{each.r:.2f}" + (f" ({'; '.join(remarks)})" if remarks else "")
+
+    pairs = " and ".join(dict.fromkeys(f"{each.pairs:,}" for each in compared))
+    sizes = dict.fromkeys(
+        f"{each.r_of_size:.2f}" for each in compared if each.r_of_size is not None
+    )
+    size = f"; size alone has r = {' and '.join(sizes)}" if sizes else ""
+    return f"r = {' and '.join(map(r_of, compared))} over {pairs} pairs of autosomes{size}.\n{text}"
 
 
 def _draw(axes: Any, names: list[str], enrichment: Floats, inches: float) -> None:

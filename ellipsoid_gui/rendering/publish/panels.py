@@ -14,12 +14,14 @@ from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.look import Coloring, Inside, Look, Paint, View
 from ellipsoid_gui.model.population import Origin, Population
 from ellipsoid_gui.model.problem import Measure, Problem, check_drawable
+from ellipsoid_gui.populations.hic import HiC
 from ellipsoid_gui.project.document import Project
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.figures import catalogue, run_plots
 from ellipsoid_gui.rendering.figures.subject import Subject
 from ellipsoid_gui.rendering.palette import Theme
 from ellipsoid_gui.report.naming import distinct_names, origin, summaries_in
+from ellipsoid_gui.report.study_text import fitted
 from ellipsoid_gui.solver.run import history_of
 from ellipsoid_gui.studies.folder import Study
 from ellipsoid_gui.studies.summary import Summary, summarise
@@ -151,6 +153,7 @@ class Composition:
                 kind = origin(specimen.series.population)
                 what = f"{kind} cell {self.cell_of(panel) + 1:,} of {cells:,}"
                 what = f"{kind} cells" if self.is_cloud(panel) else what
+                what += fitted(specimen.series.population, name)
                 name = ": ".join(filter(None, (name, what))) if KINDS[panel.kind].is_scene else ""
             titles.append(name[:1].upper() + name[1:] if panel.title is None else panel.title)
         return titles
@@ -164,6 +167,7 @@ class Composition:
             series, self.project.survey.quantity, names,
             comparison=panel.specimens[0].comparison, colors=colors or palette.CHOSEN,
             inks=[populations.index(each) for each in panel.specimens if each.series],
+            hic=HiC.of_saved(saved) if (saved := self.project.recipe.hic) else None,
         )  # fmt: skip
 
 
@@ -344,6 +348,8 @@ KINDS = {
     catalogue.DIFFERENCE: _population_kind(catalogue.DIFFERENCE, (4.3, 2.5)),
     "distance-volume": _population_kind("distance-volume", (4.3, 2.8)),
     "homologs": _population_kind("homologs", (4.3, 2.8)),
+    catalogue.NEXT_TO: _population_kind(catalogue.NEXT_TO, (4.3, 2.5)),
+    "neighbour-map": _population_kind(catalogue.NEIGHBOURS, (6.0, 3.8)),
     "contacts": _population_kind("contacts", (6.0, 3.2)),
     "objective": _population_kind("objective", (4.3, 2.5), packed=True),
     "distortion": _population_kind("distortion", (4.3, 2.2), packed=True),

@@ -17,6 +17,8 @@ from ellipsoid_gui.measured.comparing import Comparison
 from ellipsoid_gui.measured.questions import Topic
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.quantities import Quantity
+from ellipsoid_gui.populations.neighbourhood import Neighbourhood
+from ellipsoid_gui.report import neighbour_text
 from ellipsoid_gui.report.experiments import comparison_tables, copy_table, verdicts
 from ellipsoid_gui.views.experiment.testing import Result
 from ellipsoid_gui.views.widgets.plot_view import Canvas
@@ -31,7 +33,7 @@ _SUBJECTS = {
     Topic.PAIRS: "Distances between two chromosomes",
     Topic.ORDER: "Gaps between two chromosomes",
 }
-_COPIES = "copies"
+_COPIES, NEIGHBOURS = "copies", "neighbours"
 # The question that a table or a plot answers, by the name of its file.
 _TITLES = {
     Topic.POSITION.of_conditions: "Does a chromosome move between conditions?",
@@ -45,6 +47,7 @@ _TITLES = {
     comparison_tables.NUCLEI: "Do the nuclei differ in size or shape?",
     comparison_tables.REPLICATES: "Do the replicates agree?",
     comparison_tables.SHELLS: "How is each paint spread over the shells?",
+    NEIGHBOURS: "Who lies next to whom?",
     "cells": "Every cell",
     _COPIES: "Every chromosome copy",
 }
@@ -61,10 +64,17 @@ class Picture:
     points: Floats
 
 
-def _plots(comparison: Comparison, wanted: str) -> tuple[dict[str, Any], str]:
+def _all_plots(comparison: Comparison) -> dict[str, Any]:
     from ellipsoid_gui.rendering.figures import catalogue  # Matplotlib
 
-    if not (plots := catalogue.plots_of(comparison)):
+    near = {NEIGHBOURS: catalogue.OF_MEASURED_NEIGHBOURS}
+    return catalogue.plots_of(comparison) | (
+        near if Neighbourhood.of(comparison.population).cells else {}
+    )
+
+
+def _plots(comparison: Comparison, wanted: str) -> tuple[dict[str, Any], str]:
+    if not (plots := _all_plots(comparison)):
         raise InputError("There is nothing to plot. The tables have the means.")
     return plots, wanted if wanted in plots else next(iter(plots))
 
@@ -106,6 +116,7 @@ def tables(comparison: Comparison) -> dict[str, Sequence[NamedRow]]:
     found: dict[str, Sequence[NamedRow]] = dict(comparison_tables.tables(comparison))
     if _COPIES not in found and comparison.experiment is not None:
         found[_COPIES] = copy_table.rows(comparison.experiment)
+    found[NEIGHBOURS] = neighbour_text.table([Neighbourhood.of(comparison.population)])
     return {name: found[name] for name in (*_TITLES, *found) if found.get(name)}
 
 
@@ -120,20 +131,20 @@ def save_table(rows: Sequence[NamedRow], path: Path) -> None:
 def folder_for(path: Path, guard: Guard) -> ResultFolder:
     """The folder of all results, as `compare` keeps it. Refuses what must not be replaced."""
     names = [
-        f"{stem}.{end}" for stem in (*comparison_tables.NAMES, _COPIES) for end in ("csv", "pdf")
+        f"{stem}.{end}"
+        for stem in (*comparison_tables.NAMES, _COPIES, NEIGHBOURS)
+        for end in ("csv", "pdf")
     ]
     names += ["comparison.txt", "methods.txt"]
     return ResultFolder(path, "compare", names, guard, unrecorded.of_compare)
 
 
 def save_all(comparison: Comparison, width_mm: float, methods: str, results: ResultFolder) -> None:
-    from ellipsoid_gui.rendering.figures import catalogue
-
     said = [*verdicts.lines(comparison), "", *comparison.population.notes, *comparison.notes, ""]
     with results.replacing() as folder:
         for name, rows in tables(comparison).items():
             save_table(rows, folder / f"{name}.csv")
-        for name in catalogue.plots_of(comparison):
+        for name in _all_plots(comparison):
             save_plot(comparison, name, width_mm, folder / f"{name}.pdf")
         files.write_bytes(folder / "comparison.txt", "\n".join(said).encode(errors="replace"))
         files.write_bytes(folder / "methods.txt", f"{methods}\n".encode(errors="replace"))

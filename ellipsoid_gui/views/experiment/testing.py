@@ -18,6 +18,7 @@ from ellipsoid_gui.model.genome import karyotype
 from ellipsoid_gui.model.genome.karyotype import Chromosome
 from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.problem import Problem
+from ellipsoid_gui.populations.neighbourhood import Neighbourhood
 from ellipsoid_gui.project.experiment import OWN_GENOME, SavedExperiment, SavedTest
 from ellipsoid_gui.sampling.model import Sampling
 
@@ -42,10 +43,12 @@ class Borrowed(NamedTuple):
 class Result:
     comparison: Comparison
     numbers: Ints  # for each row of its table of cells, that cell's place among the used ones
+    neighbours: Neighbourhood
 
     @classmethod
     def of(cls, comparison: Comparison, pools: list[Pool]) -> "Result":
-        return cls(comparison, np.concatenate([pool.numbers for pool in pools]))
+        numbers = np.concatenate([pool.numbers for pool in pools])
+        return cls(comparison, numbers, Neighbourhood.of(comparison.population))
 
 
 def digest(data: bytes) -> str:

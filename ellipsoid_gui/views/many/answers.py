@@ -12,8 +12,10 @@ from ellipsoid_gui.model.chromosomes import place_of
 from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.model.quantities import Quantity
 from ellipsoid_gui.populations.differences import Difference, of_two_populations
-from ellipsoid_gui.report import population_text, study_tables, study_text
+from ellipsoid_gui.populations.hic import HiC
+from ellipsoid_gui.report import neighbour_text, population_text, study_tables, study_text
 from ellipsoid_gui.report.experiments import comparison_tables
+from ellipsoid_gui.sampling.contacts import SavedMap
 from ellipsoid_gui.studies.baselines import Question
 from ellipsoid_gui.studies.plan import Plan
 from ellipsoid_gui.studies.summary import Summary
@@ -30,7 +32,7 @@ if TYPE_CHECKING:
 TABLES = {
     "chromosomes": "Every chromosome", "pair": "The two selected chromosomes",
     "comparison": "One population minus the other", "summary": "Summary", "trials": "Trials",
-    "contacts": "Contacts", "homologs": "Distances of homologs",
+    "neighbours": "Neighbours", "contacts": "Contacts", "homologs": "Distances of homologs",
     "agreement": "Against your values", "measured-cell": "The measured cell",
 }  # fmt: skip
 
@@ -43,6 +45,7 @@ class Query:
     plot: str
     values: Values
     column: str
+    hic: SavedMap | None = None
 
     @classmethod
     def of(cls, populations: Populations, values: Values) -> "Query":
@@ -51,7 +54,8 @@ class Query:
             survey.column if survey.column in values.columns else next(iter(values.columns), "")
         )
         rows = tuple(populations.plotted)
-        return cls(rows, survey.chromosomes, survey.quantity, survey.plot, values, column)
+        hic = populations.recipe.hic
+        return cls(rows, survey.chromosomes, survey.quantity, survey.plot, values, column, hic)
 
     @property
     def question(self) -> Question | None:
@@ -81,6 +85,7 @@ class Query:
             self.question,
             alike,
             inks=[row.number for row in self.rows],
+            hic=HiC.of_saved(self.hic) if self.hic else None,
         )
 
 
@@ -90,6 +95,7 @@ class Picture:
     plot: str
     image: QImage
     lines: Sequence[tuple[Row | None, str]]
+    of_neighbours: bool = False  # such a plot stays when other chromosomes are chosen
 
 
 def _model(plan: Plan) -> str:
@@ -103,6 +109,8 @@ def _plot_name(query: Query, subject: "Subject") -> str:
     plots = catalogue.plots_for(subject)
     if query.plot in plots:
         return query.plot
+    if query.plot == catalogue.NEXT_TO:  # and no chromosome is chosen any more
+        return catalogue.NEIGHBOURS
     return catalogue.SWEEP if subject.sweeps else next(iter(plots))
 
 
@@ -124,7 +132,21 @@ def picture(query: Query, canvas: Canvas) -> Picture | None:
     name = _plot_name(query, subject)
     image = canvas.image_of(catalogue.PLOTS[name].drawn(subject, canvas.inches, canvas.theme))
     titles = {key: plot.title for key, plot in catalogue.plots_for(subject).items()}
+    if query.chromosomes:
+        titles[catalogue.NEXT_TO] = f"Who lies next to {query.chromosomes[0]}?"
+    if name in (catalogue.NEXT_TO, catalogue.NEIGHBOURS):
+        return Picture(titles, name, image, _neighbour_lines(query, subject), of_neighbours=True)
     return Picture(titles, name, image, _lines(query, subject, name == catalogue.DIFFERENCE))
+
+
+def _neighbour_lines(query: Query, subject: "Subject") -> list[tuple[Row | None, str]]:
+    lines: list[tuple[Row | None, str]] = []
+    for row, found in zip(query.rows, subject.neighbourhoods, strict=True):
+        said = neighbour_text.answers(found, query.chromosomes[:2])
+        lines.append((row, " ".join(map(with_controls, said))))
+    if not query.chromosomes:
+        lines.append((None, "For the neighbours of one chromosome, choose it above."))
+    return lines
 
 
 def _lines(query: Query, subject: "Subject", contrast_first: bool) -> list[tuple[Row | None, str]]:
@@ -193,6 +215,7 @@ def all_tables(query: Query) -> dict[str, list[NamedRow]]:
             own |= study_tables.all_tables(series.study, [series], query.question)
         else:
             own["chromosomes"] = study_tables.chromosome_table(series.results)
+        own["neighbours"] = neighbour_text.table([series.neighbourhood(subject.hic)])
         if series in subject.pairs:
             own["pair"] = comparison_tables.described(subject.pairs[series])
         for name, lines in own.items():

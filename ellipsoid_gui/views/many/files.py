@@ -18,6 +18,7 @@ from ellipsoid_gui.formats.native import configuration
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.problem import check_drawable
+from ellipsoid_gui.populations.hic import HiC
 from ellipsoid_gui.project.populations import SavedPopulation, Side
 from ellipsoid_gui.report import study_tables
 from ellipsoid_gui.studies import archive, recipes
@@ -55,6 +56,7 @@ class PopulationFiles:
         self._window, self._session = window, session
         self._documents, self._populations = documents, populations
         documents.in_nuclei.connect(self._sample_in)
+        documents.contact_map.connect(self._open_map)
 
     def ask_to_open(self) -> None:
         ask_for_folder(self._window, "Add the population in a folder", self.open)
@@ -81,6 +83,15 @@ class PopulationFiles:
             self._documents.tell(found[1])
 
         in_background(self._window, f"Opening {folder.name}…", read, add)
+
+    def _open_map(self, path: Path) -> None:
+        def add(hic: HiC) -> None:
+            self._documents.preferences.remember(path)
+            self._populations.set_map(hic.saved())
+            self._documents.done.emit(f"Opened the Hi-C map {hic.name}")
+            self._documents.tell([note.at(hic.name) for note in hic.notes])
+
+        in_background(self._window, f"Reading {path.name}…", partial(HiC.read, path), add)
 
     def _sample_in(self, cells: list[Configuration], notes: list[Note]) -> None:
         """The same territories in each nucleus of an image."""

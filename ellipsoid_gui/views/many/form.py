@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PyQt6.QtWidgets import QCheckBox, QLineEdit, QWidget
+from PyQt6.QtWidgets import QCheckBox, QHBoxLayout, QLineEdit, QSizePolicy, QToolButton, QWidget
 
 from ellipsoid_gui.sampling.model import Model
 from ellipsoid_gui.sampling.terms import STRENGTHS, TERMS
@@ -15,6 +15,7 @@ from ellipsoid_gui.studies.plan import Parameter
 from ellipsoid_gui.studies.runner import MAX_JOBS
 from ellipsoid_gui.views.many.state import Populations
 from ellipsoid_gui.views.state.session import Session
+from ellipsoid_gui.views.widgets.common import plain_label, tip
 from ellipsoid_gui.views.widgets.fields import Advanced, Choice, Number, add_row, new_form
 
 _PACKED, _PUSH = "packed", "homolog_push"
@@ -47,6 +48,7 @@ class ModelForm(QWidget):
             "The full model has crowding, the lamina and nucleoli. Crowding alone is what geometry "
             "gives. Packing minimises overlap from many starts, and its order depends on them.",
         )  # fmt: skip
+        self._add_map()
         self.strengths: dict[str, Number] = {}
         for name, each in sorted(STRENGTHS.items(), key=lambda item: item[0] == _PUSH):
             if name == _PUSH:
@@ -65,6 +67,28 @@ class ModelForm(QWidget):
             "Leave out trials that end far above the best one.",
         )  # fmt: skip
         self._add_advanced()
+
+    def _add_map(self) -> None:
+        self.map_name, self.remove_map, row = plain_label(wrap=False), QToolButton(), QWidget()
+        self.map_name.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.remove_map.setText("×")
+        self.remove_map.setAccessibleName("Remove the Hi-C map")
+        self.remove_map.setToolTip(tip("Remove the map. What was fitted to it stays."))
+        self.remove_map.clicked.connect(lambda: self._populations.set_map(None))
+        layout = QHBoxLayout(row)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.map_name, 1)
+        layout.addWidget(self.remove_map)
+        add_row(
+            self._form, "Hi-C map", row,
+            "Open or drop a .cool, .mcool or .hic file, or a table with a row and a column for "
+            "each chromosome. It is shown beside the neighbours of each population.",
+        )  # fmt: skip
+        self.fit = self._box(
+            "Fit to this map", self._setter("fit"),
+            "Sample first fits attractions between chromosomes, so that their neighbours agree "
+            "with the map. That agreement is then no prediction.",
+        )  # fmt: skip
 
     def _add_before_push(self) -> None:
         self.affinity = Choice({"": ""}, self._setter("affinity"))
@@ -157,7 +181,12 @@ class ModelForm(QWidget):
         self.affinity.offer({"": "Low GC content"} | {name: name for name in columns})
         self.affinity.display(recipe.affinity)
         self._form.setRowVisible(self.affinity, "lamina" in acting)
+        self.map_name.setText(recipe.hic.name if recipe.hic else "Open or drop one")
+        self.map_name.setEnabled(recipe.hic is not None)
+        self.remove_map.setVisible(recipe.hic is not None)
+        full = recipe.sampling.model is Model.FULL and not recipe.packed
         for box, checked, visible in (
+            (self.fit, recipe.fit, full and recipe.hic),
             (self.inwards, recipe.inwards, "lamina" in acting and recipe.affinity),
             (self.homologs, strengths[_PUSH] > 0, not recipe.packed),
             (self.spread, recipe.packed and recipes.spreads(project), recipe.packed),

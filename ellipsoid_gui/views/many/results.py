@@ -37,6 +37,10 @@ _INVITATION = (
     "Where does each chromosome tend to lie?\n\nPress Sample for many cells like this one. Then "
     "change the nucleus or the karyotype, and press it again to compare."
 )
+_WITH_A_MAP = (
+    "Press Sample to set the model's neighbours beside the Hi-C map.\n\nFor cells that agree "
+    "with it, first tick “Fit to this map” in the Model tab."
+)
 _SAMPLED = (
     "Sampled cells come in chains, in which each is a little like the one before. So intervals "
     "rest on the number of independent cells that they are worth, and chains from unlike starts "
@@ -89,7 +93,7 @@ class Results(QWidget):
         self._began = self._due = 0.0
         self._task: Task | None = None
         self.tables: dict[str, list[NamedRow]] = {}
-        self._table_name = ""
+        self._table_name, self._of_neighbours = "", False
         self.pair = [Choice({"": ""}, self._choose_pair) for _ in range(2)]
         self.quantity = Choice({each: each.label for each in Quantity}, self._setter("quantity"))
         self.plot, self.column = (
@@ -212,7 +216,8 @@ class Results(QWidget):
 
     def _choose_pair(self, _: str) -> None:
         self._populations.select([field.value for field in self.pair])
-        self._populations.look_at(plot="")
+        if not self._of_neighbours:
+            self._populations.look_at(plot="")
 
     def _choose_table(self, name: str) -> None:
         self._table_name = name
@@ -231,10 +236,13 @@ class Results(QWidget):
     def _show_picture(self, picture: Picture | None) -> None:
         populations = self._populations
         self.plot.setEnabled(picture is not None)
+        self._of_neighbours = picture is not None and picture.of_neighbours
         self.view.image = picture.image if picture else None
         self.view.update()
         if picture is None:
             idle = "Tick a population in the list." if populations.rows else _INVITATION
+            if populations.recipe.hic and not populations.rows:
+                idle = _WITH_A_MAP
             self.view.text = "The first cells are on their way…" if populations.busy else idle
             self.words.clear()
             return

@@ -16,7 +16,8 @@ from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.model.chromosomes import all_names
 from ellipsoid_gui.model.genome import human
 from ellipsoid_gui.project.populations import Files, Key, Recipe, SavedPopulation, Side, Survey
-from ellipsoid_gui.studies import archive, recipes
+from ellipsoid_gui.sampling.contacts import SavedMap
+from ellipsoid_gui.studies import archive, fitting, recipes
 from ellipsoid_gui.studies.folder import PLAN_FILE, plan_file
 from ellipsoid_gui.studies.plan import Plan
 from ellipsoid_gui.studies.runner import Progress
@@ -26,6 +27,7 @@ from ellipsoid_gui.views.many.work import Order, PopulationThread
 from ellipsoid_gui.views.state.session import Session
 
 MOST_PLOTTED = 6
+_BESIDE_A_MAP = "neighbours"  # the plot; its catalogue would load Matplotlib
 
 
 class Populations(QObject):
@@ -104,7 +106,8 @@ class Populations(QObject):
             sum, zip(*((p.done, p.failed, p.total) for p in each), strict=True)
         )
         left = max(p.seconds_left or 0 for p in each)
-        return Progress(done, failed, total, left, min(p.unit for p in each))
+        fitted = min((p.fitted for p in each if p.fitted is not None), default=None)
+        return Progress(done, failed, total, left, min(p.unit for p in each), fitted)
 
     def chromosomes(self) -> list[str]:
         """All that can be selected."""
@@ -134,6 +137,13 @@ class Populations(QObject):
     def change_recipe(self, **changes: Any) -> None:
         self._put(recipe=replace(self.recipe, **changes))
 
+    def set_map(self, hic: SavedMap | None) -> None:
+        """Show a Hi-C map beside the populations, or none. Undo takes it back."""
+        project = self._session.project
+        survey = replace(self.survey.on(Side.MANY), plot=_BESIDE_A_MAP) if hic else self.survey
+        recipe = replace(self.recipe, hic=hic, fit=False)
+        self._session.commit(replace(project, recipe=recipe, survey=survey))
+
     def sample(self) -> None:
         """A population of the present cell. If there is the same one already, more cells for it."""
         plan, notes = recipes.plan(self._session.project)
@@ -142,7 +152,8 @@ class Populations(QObject):
         for row in self.rows:
             if row.kept.files.get(PLAN_FILE) == plan_file(plan) and row.plan is None:
                 return
-            if row.plan is not None and plan_file(row.plan, trials=1) == wanted:
+            asked = row.plan and fitting.with_attractions(row.plan, None)
+            if asked is not None and plan_file(asked, trials=1) == wanted:
                 self.look_at(row=row.number)
                 if self.can_grow(row):
                     self.grow(row, plan.trials)

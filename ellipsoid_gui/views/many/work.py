@@ -85,7 +85,8 @@ class PopulationThread(Worker):
                 workers = order.jobs, order.scheduler
                 for progress in run_studies([study], *workers, self.must_end, give_way):
                     self.progress = progress
-                    if (now := time.monotonic()) >= due and progress.seconds_left:
+                    has_cells = progress.seconds_left and progress.fitted is None
+                    if (now := time.monotonic()) >= due and has_cells:
                         files, parts = (
                             reader.files(),
                             archive.summaries(study, self.kept.source, parts),
