@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -31,6 +32,19 @@ from ellipsoid_gui.model.problem import Container
 from ellipsoid_gui.report.experiments import segment_text
 
 Painted = tuple[FieldRecord, Nucleus]
+_Key = tuple[str, int]  # a field's name, and a nucleus's label
+
+
+class Made:
+    """What was worked out for each nucleus of one batch, at one volume and in the same places.
+
+    With it a review's next decision is quick, and shares its cells with the steps of Undo.
+    """
+
+    def __init__(self) -> None:
+        self.found: dict[_Key, pooling.Found] = {}
+        self.changes: dict[_Key, Floats] = {}
+        self.blocks: dict[tuple[str, ...], dict[_Key, Any]] = {}  # by the population's territories
 
 
 def cell_name(field: FieldRecord, nucleus: Nucleus) -> str:
@@ -85,16 +99,13 @@ def _found(field: FieldRecord, nucleus: Nucleus, volume: float | None) -> poolin
     return replace(found, observation=seen)
 
 
-def _distortions(painted: Sequence[Painted]) -> Floats:
+def _distortions(field: FieldRecord, nucleus: Nucleus) -> Floats:
     """How much the moves change each distance between two copies, in diameters of the nucleus."""
-    changes = [np.empty(0)]
-    for field, nucleus in painted:
-        pose, own = pose_of(nucleus), field.findings.copies[nucleus.label]
-        first, second = np.triu_indices(len(own), 1)
-        both = np.array([(_center(each.shape), _moved(each, pose)) for each in own])
-        before, after = np.linalg.norm(both[first] - both[second], axis=-1).T
-        changes.append(np.abs(after - before) / (2 * np.mean(nucleus.shape.semi_axes)))
-    return np.concatenate(changes)
+    pose, own = pose_of(nucleus), field.findings.copies[nucleus.label]
+    first, second = np.triu_indices(len(own), 1)
+    both = np.array([(_center(each.shape), _moved(each, pose)) for each in own])
+    before, after = np.linalg.norm(both[first] - both[second], axis=-1).T
+    return np.asarray(np.abs(after - before) / (2 * np.mean(nucleus.shape.semi_axes)))
 
 
 def _alike(painted: list[Painted], notes: list[Note]) -> list[Painted]:
@@ -115,29 +126,61 @@ def _alike(painted: list[Painted], notes: list[Note]) -> list[Painted]:
     return chosen
 
 
-def population(batch: Batch, name: str, volume: float | None = None) -> Population:
-    """The kept nuclei that show a territory. With `volume`, each is scaled to that many µm³."""
+def _painted(batch: Batch) -> list[Painted]:
+    return [(f, n) for f in batch.fields for n in f.kept if f.findings.copies[n.label]]
+
+
+def notes_on(batch: Batch, made: Made) -> list[Note]:
+    """The counts, doubts and methods that go with a batch's cells. Raises if it has none."""
     account, notes = counts.account(batch), list[Note]()
-    painted = [(f, n) for f in batch.fields for n in f.kept if f.findings.copies[n.label]]
-    if not painted:
+    if not (painted := _painted(batch)):
         raise InputError(segment_text.nothing_to_test(account))
     painted = _alike(painted, notes)
-    pooling.check_count(len(painted))
-    if volume is not None and len(painted[0][0].findings.shape) == 2:
-        raise InputError("nuclei in 2D have no volume to be scaled to; leave it out", volume="")
-    found = [_found(field, nucleus, volume) for field, nucleus in painted]
-    pooling.check_placed([each.observation for each in found])
-    copies = sum(len(each.names) for each in found)
-    notes = [
-        segment_text.measured(len(found), copies),
+    for field, nucleus in painted:
+        if (key := (field.name, nucleus.label)) not in made.changes:
+            made.changes[key] = _distortions(field, nucleus)
+    copies = sum(len(field.findings.copies[nucleus.label]) for field, nucleus in painted)
+    return [
+        segment_text.measured(len(painted), copies),
         # Without their options, which only `segment` can answer.
         *(Note(each.code, each) for each in (*segment_text.summary(account), *batch.notes)),
         *notes,
         *segment_text.homologs(account),
-        *segment_text.moved(_distortions(painted)),
+        *segment_text.moved(np.concatenate([made.changes[f.name, n.label] for f, n in painted])),
         Note("segmentation", segment_text.paragraph(account)),
     ]
-    return pooling.pooled(name, found, painted[0][0].findings.units, notes)
+
+
+def population(
+    batch: Batch, name: str, volume: float | None = None, made: Made | None = None
+) -> Population:
+    """The kept nuclei that show a territory. With `volume`, each is scaled to that many µm³."""
+    made = made or Made()
+    notes, painted = notes_on(batch, made), _alike(_painted(batch), [])
+    pooling.check_count(len(painted))
+    if volume is not None and len(painted[0][0].findings.shape) == 2:
+        raise InputError("nuclei in 2D have no volume to be scaled to; leave it out", volume="")
+    keys = [(field.name, nucleus.label) for field, nucleus in painted]
+    for key, (field, nucleus) in zip(keys, painted, strict=True):
+        if key not in made.found:
+            made.found[key] = _found(field, nucleus, volume)
+    found = [made.found[key] for key in keys]
+    pooling.check_placed([each.observation for each in found])
+    cells = pooling.pooled(name, found, painted[0][0].findings.units, notes)
+    known = made.blocks.setdefault(tuple(b.name for b in cells.scenario.problem.bodies), {})
+    return replace(cells, blocks=tuple(map(known.setdefault, keys, cells.blocks)))
+
+
+def alone(field: FieldRecord, nucleus: Nucleus) -> Population:
+    """One nucleus to look at, kept or not. If it shows no territory, a speck stands in."""
+    if field.findings.copies[nucleus.label]:
+        found = _found(field, nucleus, None)
+    else:
+        pose = pose_of(nucleus)
+        speck = Copy("none", "none", pose.center[None], np.diag(pose.container.semi_axes) / 100)
+        found = pooling.framed(cell_name(field, nucleus), Detail.SHAPES, [speck], pose)
+        found = replace(found, observation=replace(found.observation, known_axes=pose.known_axes))
+    return pooling.pooled(field.name, [found], field.findings.units, [])
 
 
 def batches_in(paths: Sequence[files.PathLike]) -> list[tuple[Path, Place]]:

@@ -6,6 +6,7 @@ tables are made from those, and only the column `kept` of nuclei.csv is read bac
 
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -155,6 +156,27 @@ def _encoded(batch: Batch, reviews: Reviews, columns: list[str]) -> bytes:
     return json.dumps(entry, indent=1).encode()
 
 
+def packed(batch: Batch) -> bytes:
+    """The list of a batch's fields with its settings, for a project to keep beside their files."""
+    return _encoded(batch, {}, [])
+
+
+def unpacked(index: bytes, fields: Mapping[str, bytes]) -> Batch:
+    """The batch of `packed`, from the files of its fields by name, without any decision."""
+    with packing.checked():
+        batch, listed, *_ = _decoded(json.loads(index))
+        found = (FieldRecord(*each[:4], packing.findings_in(fields[each[0]])) for each in listed)
+        return replace(batch, fields=tuple(found))
+
+
+def command_in(folder: Path) -> tuple[str, ...]:
+    """The words of the run that last wrote this folder. Empty if it holds no readable batch."""
+    with suppress(InputError), packing.checked():
+        data = files.read_bytes(folder / INDEX, limits.MAX_TABLE_BYTES)
+        return _decoded(json.loads(data))[0].command
+    return ()
+
+
 def _with_own(reviews: Reviews, batch: Batch) -> Reviews:
     every = {**reviews, **{review_key(field): field.decisions for field in batch.fields}}
     return {key: own for key, own in every.items() if own}
@@ -184,13 +206,13 @@ def write(batch: Batch, reviews: Reviews, into: ResultFolder) -> None:
     account, columns = counts.account(batch), {}
     with into.replacing() as new:
         for name, columns[name], rows in tables.tables(batch):
-            write_csv(new / name, [_printable(row) for row in rows], columns[name])
+            write_csv(new / name, [printable(row) for row in rows], columns[name])
         write_csv(new / _LEFT_OUT, *segment_text.left_out_table(account))
         files.write_bytes(new / _METHODS, segment_text.methods(account).encode(errors="replace"))
         files.write_bytes(new / INDEX, _encoded(batch, reviews, columns[tables.NUCLEI]))
 
 
-def _printable(row: tables.Row) -> tables.Row:
+def printable(row: tables.Row) -> tables.Row:
     """A file's name may hold bytes that are no text."""
     if "file" in row:
         row["file"] = str(row["file"]).encode(errors="replace").decode()

@@ -46,7 +46,7 @@ def channels_of(job: Job) -> tuple[Image, dict[str, Image]]:
         return lit[0], {}
 
 
-def _given_nuclei(path: str, field: int, notes: list[Note]) -> Image:
+def given_nuclei(path: str, field: int, notes: list[Note]) -> Image:
     """Another program's labels. Each separate piece of a mask is a nucleus."""
     from scipy import ndimage
 
@@ -110,7 +110,7 @@ def do(job: Job) -> Result:
 
     stain, paints = channels_of(job)
     notes = _doubts(job, stain)
-    given = None if job.labels is None else _given_nuclei(*job.labels, notes)
+    given = None if job.labels is None else given_nuclei(*job.labels, notes)
     field = segment(stain, paints, job.voxel_size, job.settings, given, lambda _: checkpoint())
     gallery = gallery_of(stain, paints, field)
     del stain, paints, given

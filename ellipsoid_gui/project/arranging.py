@@ -13,12 +13,12 @@ from ellipsoid_gui.model.chromosomes import name_key
 from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.project.experiment import (
     Batch,
-    Label,
     Place,
     SavedExperiment,
     SavedTest,
     groups_in,
 )
+from ellipsoid_gui.project.review import Label, Review
 
 MOST_TESTS = 6
 
@@ -45,7 +45,9 @@ def _same_shells(a: Any, b: Any) -> bool:
     return a is b if a is None or b is None else np.array_equal(a, b, equal_nan=True)
 
 
-def added(experiment: SavedExperiment, cells: Population) -> SavedExperiment:
+def added(
+    experiment: SavedExperiment, cells: Population, review: Review | None = None
+) -> SavedExperiment:
     """With further cells. A new condition that is called "control" becomes that, if none is.
 
     The same cells twice are refused, as they would pass for twice the evidence.
@@ -62,8 +64,8 @@ def added(experiment: SavedExperiment, cells: Population) -> SavedExperiment:
             f"{limits.MAX_MEASURED_CELLS:,}."
         )
     taken = {label.condition for *_, label in experiment.groups()}
-    batch = Batch(cells, labels_for(cells, cells.name, taken))
-    found = _with_batches(experiment, (*experiment.batches, batch))
+    batch = Batch(cells, labels_for(cells, cells.name, taken), review=review)
+    found = with_batches(experiment, (*experiment.batches, batch))
     named = [n for n in found.conditions if n.casefold() == "control" and n not in taken]
     return designed(found, control=found.design.control or next(iter(named), None))
 
@@ -112,11 +114,11 @@ def _with_labels(
     for b, batch in enumerate(experiment.batches):
         labels = (replace(old, **changes.get((b, g), {})) for g, old in enumerate(batch.labels))
         batches.append(replace(batch, labels=tuple(labels)))
-    return _with_batches(experiment, batches)
+    return with_batches(experiment, batches)
 
 
-def _with_batches(experiment: SavedExperiment, batches: Sequence[Batch]) -> SavedExperiment:
-    """The design loses what names a condition or a chromosome that is gone."""
+def with_batches(experiment: SavedExperiment, batches: Sequence[Batch]) -> SavedExperiment:
+    """With these batches. The design loses what names a condition or a chromosome that is gone."""
     kept = tuple(each for each in batches if not all(label.removed for label in each.labels))
     if kept == experiment.batches:
         return experiment

@@ -19,6 +19,7 @@ from ellipsoid_gui.model.problem import lengths
 from ellipsoid_gui.model.quantities import Quantity
 from ellipsoid_gui.model.settings import MAX_SEED
 from ellipsoid_gui.project.assumptions import Assumptions
+from ellipsoid_gui.project.review import Label, Review
 from ellipsoid_gui.sampling.model import Model
 
 OWN_GENOME = "karyotype"  # that of the project's single cell
@@ -47,23 +48,14 @@ def groups_in(cells: Population) -> list[Group]:
 
 
 @dataclass(frozen=True)
-class Label:
-    """Where the user has put a group."""
-
-    condition: str
-    replicate: str = ""
-    used: bool = True  # or it is set aside, and no test sees it
-    removed: bool = False
-
-
-@dataclass(frozen=True)
 class Batch:
-    """Cells that were opened together. They stay as they were read; only their labels change."""
+    """Cells that were opened together. Only their labels change, and which nuclei are kept."""
 
     cells: Population
     labels: tuple[Label, ...]  # one for each of `groups_in(cells)`
     name: str = ""  # in place of the population's own
     number: Count | None = None  # its place among the populations of a project of version 2
+    review: Review | None = None  # if the cells are the kept nuclei of segmented images
 
     @property
     def title(self) -> str:
@@ -72,7 +64,8 @@ class Batch:
     @property
     def notes(self) -> tuple[Note, ...]:
         """The notes on reading it, less the one on its conditions, which may have been changed."""
-        return tuple(note for note in self.cells.notes if note.code != "arrangement")
+        notes = self.review.notes if self.review else self.cells.notes
+        return tuple(note for note in notes if note.code != "arrangement")
 
     def name_of(self, place: int) -> str:
         """A cell's name, without the condition and replicate that it was read with."""

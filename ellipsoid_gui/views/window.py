@@ -140,6 +140,7 @@ class MainWindow(Workspace):
             self.viewports.setVisible(not is_empty)
             self.measured.review.message.setVisible(is_empty)
             self.measured.review.setVisible(has_cells)
+            self.measured.gallery.setVisible(has_cells and self.experiment.has_images)
         if self.many is not None:
             self.sidebar.setup.offer_packing(side is Side.ONE or self.populations.recipe.packed)
         return {Side.MANY: self.many, Side.EXPERIMENT: self.measured}.get(side)
@@ -156,6 +157,7 @@ class MainWindow(Workspace):
             self.measured = ExperimentSide(self.experiment, self.experiment_files, self.commands)
             self.measured.left.setMinimumWidth(self.sidebar.minimumWidth())
             left.addWidget(self.measured.left)
+            middle.insertWidget(middle.indexOf(self.viewports), self.measured.gallery, 1)
             middle.addWidget(self.measured.review.message, 1)
             middle.addWidget(self.measured.review)
             right.addWidget(self.measured.results)

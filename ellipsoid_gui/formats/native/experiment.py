@@ -1,8 +1,10 @@
 """The experiment of a project, and how the measured populations of version 2 become one."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from ellipsoid_gui.base import schema
 from ellipsoid_gui.base.errors import InputError
@@ -13,6 +15,7 @@ from ellipsoid_gui.formats.tables import columns
 from ellipsoid_gui.model.population import Origin, Population, held
 from ellipsoid_gui.project.arranging import labels_for
 from ellipsoid_gui.project.experiment import Batch, SavedExperiment, SavedTest, groups_in
+from ellipsoid_gui.project.review import Review, Segmented
 
 IMPLIED = "blocks", "entry"  # keys that only a migrated document has
 
@@ -24,14 +27,15 @@ def to_document(experiment: SavedExperiment) -> Document:
         return schema.write(population, ("scenario", "blocks")) | {  # type: ignore[no-any-return]
             "scenario": configuration.to_document(population.scenario),
             # With their codes, by which the methods tell exclusions from remarks.
-            "notes": [[note.code, str(note), [*note.options.items()]] for note in population.notes],
+            "notes": _written(population.notes),
             "stacked": stacked_cells.to_document(population),
         }
 
     return {
         "design": schema.write(experiment.design),
         "batches": [
-            schema.write(batch, ("cells",)) | {"cells": cells(batch.cells)}
+            schema.write(batch, ("cells", "review"))
+            | {"cells": cells(batch.cells), "review": batch.review and _review_entry(batch.review)}
             for batch in experiment.batches
         ],
         "tests": [
@@ -39,6 +43,30 @@ def to_document(experiment: SavedExperiment) -> Document:
             for test in experiment.tests
         ],
     }
+
+
+def _written(notes: Iterable[Note]) -> list[Any]:
+    return [[note.code, str(note), [*note.options.items()]] for note in notes]
+
+
+def _notes(entries: Any) -> tuple[Note, ...]:
+    return tuple(Note(str(code), str(text), **dict(options)) for code, text, options in entries)
+
+
+def _review_entry(review: Review) -> Document:
+    images = review.images
+    return schema.write(review, ("images", "notes")) | {  # type: ignore[no-any-return]
+        "notes": _written(review.notes),
+        "folder": images.folder,
+        "index": np.frombuffer(images.index, np.uint8),
+        "fields": [[name, np.frombuffer(data, np.uint8)] for name, data in images.fields.items()],
+    }
+
+
+def _review(entry: Document) -> Review:
+    fields = {str(name): data.tobytes() for name, data in entry["fields"]}
+    images = Segmented(str(entry["folder"]), entry["index"].tobytes(), fields)
+    return schema.build(Review, entry, images=images, notes=_notes(entry["notes"]))
 
 
 def from_document(document: Document) -> SavedExperiment:
@@ -59,7 +87,7 @@ def _batch(entry: Document, taken: Collection[str]) -> Batch:
         scenario = configuration.from_document(own["scenario"])
         blocks = stacked_cells.from_document(own["stacked"])
         populations.check_cells(blocks, scenario)
-        notes = tuple(Note(str(code), str(text), **dict(o)) for code, text, o in own["notes"])
+        notes = _notes(own["notes"])
         given = {"scenario": scenario, "blocks": tuple(map(held, blocks)), "notes": notes}
         cells = schema.build(Population, own, **given)
     else:
@@ -71,7 +99,13 @@ def _batch(entry: Document, taken: Collection[str]) -> Batch:
     if entry.get("labels") is None:
         title = entry.get("name") or cells.name
         return schema.build(Batch, entry, cells=cells, labels=labels_for(cells, title, taken))
-    batch = schema.build(Batch, entry, cells=cells)
+    review = _review(entry["review"]) if entry.get("review") else None
+    if review and not all(
+        seen.source in review.images.fields and seen.name.split("/")[-1].isdecimal()
+        for seen in cells.observations
+    ):
+        raise InputError("the images of its experiment do not fit its cells")
+    batch = schema.build(Batch, entry, cells=cells, review=review)
     if len(batch.labels) != len(groups_in(cells)):
         raise InputError("the conditions of its experiment do not fit its cells")
     return batch

@@ -23,6 +23,14 @@ _WORST, _MOST_SHARED = 5, 40  # pairs
 
 
 @dataclass(frozen=True, eq=False)
+class Planes:
+    """Planes of the image in which a cell was measured, in the frame of its nucleus."""
+
+    points: Floats  # (planes, rows, columns, 3)
+    colors: Ints  # RGBA bytes, one for each point
+
+
+@dataclass(frozen=True, eq=False)
 class Crowd:
     """What a population adds: a cell's nucleoli; or in place of its bodies, a cloud of dots."""
 
@@ -30,6 +38,7 @@ class Crowd:
     dots: Floats | None = None
     owners: Ints | None = None
     cells: int = 0
+    planes: Planes | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,7 +18,8 @@ from PyQt6.QtWidgets import (
 )
 
 from ellipsoid_gui.project import arranging
-from ellipsoid_gui.project.experiment import Batch, Group, Label, Place
+from ellipsoid_gui.project.experiment import Batch, Group, Place
+from ellipsoid_gui.project.review import Label
 from ellipsoid_gui.views.experiment.files import ExperimentFiles
 from ellipsoid_gui.views.experiment.state import ExperimentState
 from ellipsoid_gui.views.widgets.common import attempt, button_for, tip
@@ -26,6 +27,11 @@ from ellipsoid_gui.views.widgets.fields import Text, add_row, new_form
 
 _Check, _PATH = Qt.CheckState, Qt.ItemDataRole.UserRole
 _Path = tuple[str, ...]  # a condition, one of its replicates, and one of that one's files
+
+
+def _mark(batch: Batch, group: Group) -> object:
+    """What tells a group from all others, also after nuclei have been kept or dropped."""
+    return batch.review.images if batch.review else batch.cells, *group[:3]
 
 
 class _Tree(QTreeWidget):
@@ -54,10 +60,10 @@ class Arrangement(QWidget):
         self.add_files, self.add_folder = QPushButton("Add files…"), QPushButton("Add folder…")
         self.by_file, self.remove = QPushButton("By file"), button_for(actions["remove_population"])
         for button, run, explanation in (
-            (self.add_files, files.ask_for_files, "Tables, structures or painted label images of "
-             "measured cells. Or drop them on the window."),
-            (self.add_folder, files.ask_for_folder, "All cells in a folder, as one condition "
-             "unless its files name theirs."),
+            (self.add_files, files.ask_for_files, "Raw images from the microscope; or tables, "
+             "structures or label images of measured cells. Or drop them on the window."),
+            (self.add_folder, files.ask_for_folder, "All images or cells in a folder. Its "
+             "folders are conditions, and theirs replicates."),
             (self.by_file, self._split, "Make each selected file a replicate of its own."),
         ):  # fmt: skip
             button.setToolTip(tip(explanation))
@@ -174,7 +180,7 @@ class Arrangement(QWidget):
     def _rebuild(self) -> None:
         """The same cells stay selected, under whatever names they have now."""
         experiment, shown = self._state.experiment, self._shown or ()
-        chosen = {(shown[b].cells, g) for (b, g), *_ in self._selection()}
+        chosen = {_mark(shown[b], group) for (b, _), group, _ in self._selection()}
         depth = max((len(item.data(0, _PATH)) for item in self.tree.selectedItems()), default=0)
         unfolded = {path: item.isExpanded() for path, item in self.items.items()}
         self._shown, self._groups, self.items = experiment.batches, {}, {}
@@ -188,7 +194,9 @@ class Arrangement(QWidget):
             item = self.items[path] = QTreeWidgetItem(self.items.get(path[:-1], self.tree))
             self._describe(item, path)
             item.setExpanded(unfolded.get(path, len(path) == 1))
-            whole = chosen.issuperset((experiment.batches[b].cells, g) for (b, g), *_ in own)
+            whole = chosen.issuperset(
+                _mark(experiment.batches[b], group) for (b, _), group, _ in own
+            )
             above = path[:-1] in self.items and self.items[path[:-1]].isSelected()
             if whole and len(path) >= depth and not above:
                 item.setSelected(True)

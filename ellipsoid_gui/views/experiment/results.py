@@ -20,6 +20,7 @@ from ellipsoid_gui.model.observed import Detail
 from ellipsoid_gui.model.quantities import Quantity
 from ellipsoid_gui.project import arranging
 from ellipsoid_gui.project.experiment import SavedExperiment
+from ellipsoid_gui.report import neighbour_text
 from ellipsoid_gui.report.experiments import verdicts
 from ellipsoid_gui.views.experiment import answers
 from ellipsoid_gui.views.experiment.answers import Picture
@@ -163,7 +164,8 @@ class Results(QWidget):
             self._show_picture(None)
             self._show_tables({})
         self._show_words(result)
-        self.view.ringed = self._state.cell
+        self.view.ringed = None if self._state.shows_unused else self._state.cell
+        self.tabs.setVisible(not self._state.blind)  # a point would give its cell's condition away
         self.view.update()
         if self._task is not None or wanted == self._asked:
             return
@@ -230,6 +232,9 @@ class Results(QWidget):
             findings = sorted(verdicts.findings(found), key=lambda each: each.table != shown)
             texts = [paragraph(each.text) for each in findings]
             texts = texts or [paragraph(verdicts.NOTHING)]
+            if shown == answers.NEIGHBOURS:
+                near = neighbour_text.answers(result.neighbours, state.design.pair)
+                texts = [*map(paragraph, near), *texts]
             rest = (*verdicts.caveats(found), *found.notes)
             self.words.display("".join([*texts, *(paragraph(t, color=faint) for t in rest)]))
 

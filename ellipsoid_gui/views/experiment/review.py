@@ -11,6 +11,8 @@ from PyQt6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QSlider, QVBoxLayo
 from ellipsoid_gui.project.experiment import SavedExperiment, groups_in
 from ellipsoid_gui.rendering.scene import crowds
 from ellipsoid_gui.rendering.scene.frame import Frame
+from ellipsoid_gui.report.experiments.segment_text import NO_SIGNAL, reason_text
+from ellipsoid_gui.views.experiment import nuclei, reviewing
 from ellipsoid_gui.views.experiment.state import ExperimentState
 from ellipsoid_gui.views.experiment.words import Words, counted, paragraph
 from ellipsoid_gui.views.state.session import Session
@@ -18,10 +20,13 @@ from ellipsoid_gui.views.widgets.common import button_for, plain_label, tip
 
 _PAINTED = 4  # chromosomes, at most, in an experiment that paints a few
 _GUESSED = {0: " (its nucleus is not known)", 2: " (2D, so its volume is a guess)"}  # by known axes
+_FOR_THE_METHODS, _WARNINGS = ("segmentation", "population-summary"), ("uneven-losses",)
 _INVITATION = (
-    "Add the cells that you measured, or drop their files here: tables, structures or painted "
-    "label images.\n\nThe Examples menu has a made-up FISH experiment to try."
+    "Drop the microscope's images here, or their folders. Or add cells that you have measured: "
+    "tables, structures or painted label images.\n\nThe Examples menu has a made-up FISH "
+    "experiment to try, and F1 tells more."
 )
+_BLIND = "Blind review: conditions, files and their counts are hidden until you untick Blind."
 _NO_PICTURE = (
     "This table says how far in each chromosome lies, but not where. So there is no picture of "
     "its cells; they can be tested all the same."
@@ -47,13 +52,19 @@ class MeasuredStage:
             return None
         session, display = self._session, self._session.display
         chosen = painted(self._state, session.project.survey.chromosomes)
-        if (key := (located, chosen, display.look, display.values)) != self._key:
+        blind = self._state.blind
+        if (key := (located, chosen, display.look, display.values, blind)) != self._key:
             frame = crowds.cell_frame(*located)
             look = crowds.look_for(frame.problem, display.look, session.problem, chosen)
             frame = replace(crowds.in_look(frame, look), values=display.values)
-            batch, place = self._state.experiment.locate(self._state.cell)
-            title = f"Cell {batch.name_of(place)}"
-            title += _GUESSED.get(batch.cells.observations[place].known_axes, "")
+            if (nucleus := self._state.nucleus) is not None:
+                frame = nuclei.with_planes(frame, nucleus)
+                title = f"Cell {nucleus.field}/{nucleus.label}"
+            else:
+                batch, place = self._state.experiment.locate(self._state.cell)
+                title = f"Cell {batch.name_of(place)}"
+            title = "A cell" if blind else title
+            title += _GUESSED.get(located[0].observations[located[1]].known_axes, "")
             self._key, self._frame = key, replace(frame, title=title)
         return self._frame
 
@@ -76,7 +87,6 @@ class Review(QWidget):
         self.slider.valueChanged.connect(lambda cell: state.look_at(measured_cell=cell))
         self.notes = Words("What was kept and left out")
         self.notes.setFrameShape(QFrame.Shape.StyledPanel)
-        self.notes.setFixedHeight(11 * self.fontMetrics().height())
         self.strip = QWidget()
         row = QHBoxLayout(self.strip)
         row.setContentsMargins(6, 2, 6, 0)
@@ -100,17 +110,32 @@ class Review(QWidget):
             self.slider.setRange(0, max(experiment.size - 1, 0))
             self.slider.setValue(state.cell)
         self.slider.setEnabled(experiment.size > 1)
+        self.strip.setVisible(not state.blind)  # its order is that of the conditions
+        self.caption.setVisible(not state.blind)
         self.caption.setText(self._caption() if experiment.size else "")
-        if experiment.batches is not self._listed:
-            self._listed = experiment.batches
-            self.notes.display(_account(experiment))
+        self.notes.setFixedHeight((7 if state.has_images else 11) * self.fontMetrics().height())
+        if (listed := (experiment.batches, state.blind)) != self._listed:
+            self._listed = listed
+            kept = f"<b>{counted(experiment.size, 'cell')} kept.</b> "
+            self.notes.display(paragraph(_BLIND, kept) if state.blind else _account(experiment))
 
     def _caption(self) -> str:
         experiment, number = self._state.experiment, self._state.cell
+        if self._state.shows_unused and (key := self._state.nucleus):
+            return _why_unused(experiment, key)
         batch, place = experiment.locate(number)
         label = batch.labels[batch.label_of[place]]
         names = label.condition, label.replicate, f"cell {batch.name_of(place)}"
         return f"{number + 1:,} of {experiment.size:,}: {', '.join(filter(None, names))}"
+
+
+def _why_unused(experiment: SavedExperiment, key: reviewing.Key) -> str:
+    batch = reviewing.batch_of(experiment, key.images)
+    assert batch is not None
+    field = next(each for each in reviewing.present(batch).fields if each.name == key.field)
+    reason = field.reason(reviewing.nucleus_of(key)[1])
+    reason = reason or ("set aside" if field.findings.copies[key.label] else NO_SIGNAL)
+    return f"Not tested, {reason_text(reason)}: {', '.join(filter(None, field.place))}"
 
 
 def _account(experiment: SavedExperiment) -> str:
@@ -128,5 +153,12 @@ def _account(experiment: SavedExperiment) -> str:
     parts = [paragraph("", f"<b>{lead}</b>")]
     for batch in experiment.batches:
         heading = f"<i>{escape(batch.title)}</i>: "
-        parts += [paragraph(n, "" if k else heading) for k, n in enumerate(batch.notes)]
+        notes = [n for n in batch.notes if not batch.review or n.code not in _FOR_THE_METHODS]
+        parts[1:1] = [paragraph(n, "<b>Warning:</b> ") for n in notes if n.code in _WARNINGS]
+        notes = [note for note in notes if note.code not in _WARNINGS]
+        if batch.review is not None and len(experiment.batches) == 1:
+            heading = ""
+        parts += [paragraph(n, "" if k else heading) for k, n in enumerate(notes)]
+        if batch.review is not None:
+            parts.append(paragraph(f"The label images are in {batch.review.images.folder}."))
     return "".join(parts)

@@ -9,6 +9,7 @@ from PyQt6.QtWidgets import QApplication, QFrame, QScrollArea
 from ellipsoid_gui.views.experiment.arrangement import Arrangement
 from ellipsoid_gui.views.experiment.files import ExperimentFiles
 from ellipsoid_gui.views.experiment.form import DesignForm
+from ellipsoid_gui.views.experiment.gallery import Gallery
 from ellipsoid_gui.views.experiment.results import Results
 from ellipsoid_gui.views.experiment.review import Review
 from ellipsoid_gui.views.experiment.state import ExperimentState
@@ -31,6 +32,7 @@ class ExperimentSide:
         self.left.setFrameShape(QFrame.Shape.NoFrame)
         self.left.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.review, self.results = Review(state, actions), Results(state, files, actions)
+        self.gallery = Gallery(state)
         for words in (self.review.notes, self.results.words):
             words.asked_for.connect(self._reveal)
 
@@ -46,13 +48,16 @@ class ExperimentSide:
         self.left.ensureWidgetVisible(field)
 
     def refresh(self) -> None:
-        for part in (self.arrangement, self.form, self.review, self.results):
+        self.arrangement.setVisible(not self._state.blind)  # its counts follow each decision
+        for part in (self.arrangement, self.form, self.gallery, self.review, self.results):
             part.refresh()
 
     def status(self) -> str:
         state = self._state
         if state.testing:
             return "Testing. The window stays usable; a change to the experiment cancels the test."
+        if state.blind:
+            return "Blind review. Untick Blind to see the conditions and the plots again."
         if state.result is not None:
             return "Tested. Click a point of the plot to see its cell."
         return "Not tested yet: press Test." if state.experiment.size else "No measured cells yet."

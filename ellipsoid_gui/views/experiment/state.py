@@ -3,6 +3,7 @@
 It draws nothing. What is saved lives in the session's project, and only there.
 """
 
+import random
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -13,14 +14,17 @@ from PyQt6.QtCore import QObject, pyqtSlot
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.base.progress import Progress
+from ellipsoid_gui.batches import cells as segmented
 from ellipsoid_gui.measured.null import expectation
 from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.project import arranging
 from ellipsoid_gui.project.experiment import OWN_GENOME, Design, SavedExperiment, SavedTest
 from ellipsoid_gui.project.populations import Side
+from ellipsoid_gui.project.review import Review
 from ellipsoid_gui.studies.folder import plan_file
 from ellipsoid_gui.studies.summary import Summary
-from ellipsoid_gui.views.experiment import testing
+from ellipsoid_gui.views.experiment import reviewing, testing
+from ellipsoid_gui.views.experiment.reviewing import Key
 from ellipsoid_gui.views.experiment.testing import Borrowed, Result
 from ellipsoid_gui.views.many.rows import Row
 from ellipsoid_gui.views.many.state import Populations
@@ -43,6 +47,8 @@ class ExperimentState(QObject):
         self._failure: str = ""
         self.testing = False  # the task is a test, and not the opening of a saved one
         self.progress = 0.0, ""
+        self._blind = False
+        self._opened: tuple[Key, Population] | None = None  # a nucleus that no test sees
         session.changed.connect(self._follow)
 
     # What there is
@@ -67,10 +73,34 @@ class ExperimentState(QObject):
     @property
     def located(self) -> tuple[Population, int] | None:
         """The population of the cell in the scene and its place there, if it can be drawn."""
+        if self._opened is not None:
+            return self._opened[1], 0
         if not self.experiment.size:
             return None
         batch, place = self.experiment.locate(self.cell)
         return (batch.cells, place) if batch.cells.observations[place].is_located else None
+
+    @property
+    def has_images(self) -> bool:
+        return any(batch.review for batch in self.experiment.batches)
+
+    @property
+    def blind(self) -> bool:
+        """Whether nothing may show a nucleus's condition or file."""
+        return self._blind and self.has_images
+
+    @property
+    def shows_unused(self) -> bool:
+        """Whether the scene has a nucleus that no test sees, in place of `cell`."""
+        return self._opened is not None
+
+    @property
+    def nucleus(self) -> Key | None:
+        """The one in the scene, if it is of segmented images."""
+        if self._opened is not None:
+            return self._opened[0]
+        experiment = self.experiment
+        return reviewing.key_of(*experiment.locate(self.cell)) if experiment.size else None
 
     @property
     def plot(self) -> str:
@@ -125,19 +155,61 @@ class ExperimentState(QObject):
     # What the user does
 
     def look_at(self, **changes: Any) -> None:
+        if "measured_cell" in changes and self._opened is not None:
+            self._opened = None
+            self._session.changed.emit()
         self._populations.look_at(**changes)
 
-    def add(self, *populations: Population) -> None:
+    def set_blind(self, blind: bool) -> None:
+        """The scene goes to any nucleus, since the condition of the last one was known."""
+        self._blind = blind
+        if blind and self.experiment.size:
+            self.look_at(measured_cell=random.randrange(self.experiment.size))
+        self._session.changed.emit()
+
+    def open(self, key: Key) -> None:
+        """Show a nucleus in the scene, kept or not."""
+        if (number := reviewing.number_of(self.experiment, key)) is not None:
+            self.look_at(measured_cell=number)
+        elif reviewing.batch_of(self.experiment, key.images):
+            self._opened = key, segmented.alone(*reviewing.nucleus_of(key))
+            self._session.changed.emit()
+
+    def toggle(self, key: Key) -> None:
+        """Drop a kept nucleus, or keep one that is left out. Undo takes it back."""
+        batch, shown = reviewing.batch_of(self.experiment, key.images), self.nucleus
+        if batch is None or batch.review is None:
+            return
+        own = (kept for *nucleus, kept in batch.review.decisions if tuple(nucleus) == key[1:])
+        kept = next(own, reviewing.nucleus_of(key)[1].kept)
+        self.edit(reviewing.decided, key.images, {(key.field, key.label): not kept})
+        if shown is not None:  # its number may have changed
+            self.open(shown)
+
+    def take_back(self) -> None:
+        """Undo the last edit, and leave nothing to redo."""
+        self._session.undo()
+        self._session.future.pop()
+        self._session.changed.emit()
+
+    def add(self, *populations: Population | tuple[Population, Review]) -> None:
         """Add measured cells, and show the first of them. Undo takes it back."""
         project, experiment = self._session.project, self.experiment
         for cells in populations:
-            experiment = arranging.added(experiment, cells)
-        survey = replace(project.survey.on(Side.EXPERIMENT), measured_cell=self.experiment.size)
+            if isinstance(cells, Population):
+                experiment = arranging.added(experiment, cells)
+            else:
+                experiment = reviewing.added(experiment, *cells)
+        first = sum(len(batch.used) for batch in experiment.batches[: -len(populations)])
+        survey = replace(project.survey.on(Side.EXPERIMENT), measured_cell=first)
+        self._opened = None
         self._session.commit(replace(project, experiment=experiment, survey=survey))
 
     def edit(self, change: Callable[..., SavedExperiment], *given: Any, **named: Any) -> None:
         """Make one of the edits of `project.arranging`. Undo takes it back."""
         if (changed := change(self.experiment, *given, **named)) != self.experiment:
+            if changed.batches is not self.experiment.batches:
+                changed = reviewing.noted(changed)
             self._session.commit(replace(self._session.project, experiment=changed))
 
     def test(self) -> None:
@@ -156,6 +228,10 @@ class ExperimentState(QObject):
     # Keeping up
 
     def _follow(self) -> None:
+        if self._opened is not None:
+            key, now = self._opened[0], self.experiment
+            if not reviewing.batch_of(now, key.images) or reviewing.number_of(now, key) is not None:
+                self._opened = None
         if self._task is not None and self._asked != self._question():
             self.stop()
         elif self._task is None and not self._session.signalsBlocked():

@@ -21,7 +21,7 @@ def commands(window: Workspace) -> list[Command]:
             name,
             title,
             lambda: state.look_at(measured_cell=reached()),
-            enabled=lambda: reached() != state.cell,
+            enabled=lambda: reached() != state.cell and not state.blind,
         )
 
     def remove() -> None:
@@ -29,7 +29,7 @@ def commands(window: Workspace) -> list[Command]:
             window.measured.arrangement.remove_selected()
 
     def has_shapes() -> bool:
-        if (located := state.located) is None:
+        if (located := state.located) is None or state.blind or state.shows_unused:
             return False
         return bool(located[0].blocks[located[1]].read().shaped.any())
 

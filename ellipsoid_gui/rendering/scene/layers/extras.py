@@ -1,4 +1,4 @@
-"""What a population adds to the picture of a cell: its nucleoli, or a cloud of many cells."""
+"""What a population adds to the picture of a cell: nucleoli, its image, or a cloud of cells."""
 
 from typing import Any
 
@@ -11,7 +11,7 @@ from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.geometry import surfaces
 from ellipsoid_gui.model.look import Inside
 from ellipsoid_gui.rendering import palette
-from ellipsoid_gui.rendering.scene.frame import Frame
+from ellipsoid_gui.rendering.scene.frame import Frame, Planes
 from ellipsoid_gui.rendering.scene.layers.meshes import Mesh
 
 _DISC = surfaces.unit_disc(96)
@@ -23,11 +23,13 @@ class Extras:
     def __init__(self, renderer: Any) -> None:
         self._balls, self._discs, self._dots = Mesh(renderer, True), Mesh(renderer), Mesh(renderer)
         self._dots.style.RenderPointsAsSpheresOn()
-        self._plane = vtkPlane()
+        self._plane, self._image = vtkPlane(), Mesh(renderer)
+        self._image.sort_for(renderer.GetActiveCamera())
+        self._image.actor.ForceTranslucentOn()
 
     def show(self, frame: Frame, scale: float, front: Floats) -> None:
         """`front` is the plane's normal towards the viewer."""
-        for mesh in (self._balls, self._discs, self._dots):
+        for mesh in (self._balls, self._discs, self._dots, self._image):
             mesh.clear()
         if (crowd := frame.crowd) is None:
             return
@@ -36,6 +38,15 @@ class Extras:
             self._show_dots(frame, scale, front, lifted)
         elif crowd.nucleoli is not None:
             self._show_nucleoli(frame, crowd.nucleoli, front, lifted)
+        elif crowd.planes is not None and frame.inside is Inside.WHOLE and not frame.explosion:
+            self._show_image(crowd.planes)
+
+    def _show_image(self, planes: Planes) -> None:
+        at = np.arange(planes.points.size // 3).reshape(planes.points.shape[:3])
+        corners = at[:, :-1, :-1], at[:, :-1, 1:], at[:, 1:, 1:], at[:, 1:, :-1]
+        faces = np.stack(corners, axis=-1).reshape(-1, 4)
+        data = pv.PolyData.from_regular_faces(planes.points.reshape(-1, 3), faces)
+        self._image.show(data, planes.colors.reshape(-1, 4))
 
     def _show_nucleoli(self, frame: Frame, nucleoli: Floats, front: Floats, lifted: float) -> None:
         centers, radii = (1 + frame.explosion) * nucleoli[:, None, :3], nucleoli[:, None, 3:]

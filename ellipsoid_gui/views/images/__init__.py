@@ -1,0 +1,1 @@
+"""From raw images to segmented ones: what the user is asked, and the run."""
