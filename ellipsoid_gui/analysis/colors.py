@@ -76,14 +76,20 @@ def chromosome_colors(problem: Problem, safe: bool = False) -> Ints:
 
 
 def of_chromosomes(problem: Problem, look: Look) -> Ints:
-    """For a plot by chromosome: as in the scene, unless the colours there stand for numbers."""
+    """The bodies' colours for a plot by chromosome.
+
+    They are those of the scene, unless the colours there stand for numbers.
+    """
     if look.coloring is Coloring.PAINT:
         return _by_paint(problem, look)[0]
     return chromosome_colors(problem, look.coloring is Coloring.SAFE)
 
 
 def count_colors(counts: Ints, dimension: int) -> Ints:
-    """Blue for the densest lattice's number of neighbours, sand for fewer, and red for more."""
+    """Colour bodies by their number of neighbours.
+
+    Blue for the densest lattice's number of neighbours, sand for fewer, and red for more.
+    """
     stops = np.array([[240, 225, 185], [170, 210, 190], [90, 160, 225], [225, 110, 120]])
     return _along(stops, np.array([0.3, 0.75, 1.0, 1.2]), counts / (6 if dimension == 2 else 12))
 
@@ -91,7 +97,10 @@ def count_colors(counts: Ints, dimension: int) -> Ints:
 def colored(
     problem: Problem, placement: Placement, overlaps: Overlaps | None, look: Look, values: Values
 ) -> tuple[Ints, Legend | None]:
-    """Where the names on the bodies say which chromosome a colour is, there is no legend."""
+    """Each body's colour in this look, and the legend.
+
+    Where the names on the bodies say which chromosome a colour is, there is no legend.
+    """
     if look.coloring is Coloring.PAINT:
         return _by_paint(problem, look)
     if look.coloring not in (Coloring.CHROMOSOME, Coloring.SAFE):
@@ -108,7 +117,7 @@ def colored(
 
 
 def paint_shares(problem: Problem, look: Look) -> Floats:
-    """(bodies, paints): the share of each body that each of `look.paints` lights."""
+    """The share of each body that each of `look.paints` lights, as (bodies, paints)."""
     lit = np.zeros((len(problem.bodies), len(look.paints)))
     for place, paint in enumerate(look.paints):
         shares = territories.shares(problem, paint.name)
@@ -127,7 +136,10 @@ def paint_of(problem: Problem, look: Look) -> Ints:
 
 
 def _by_paint(problem: Problem, look: Look) -> tuple[Ints, Legend]:
-    """A derivative mixes the colours of its parts by their shares; the legend has the largest."""
+    """The bodies' colours by paint, and their legend.
+
+    A derivative mixes the colours of its parts by their shares; the legend has the largest.
+    """
     lit = paint_shares(problem, look)
     lit = np.column_stack([lit, (1 - lit.sum(axis=1)).clip(0)]).round(9)
     table = rgb(*(paint.color for paint in look.paints), hex_code(np.array(PALE)))

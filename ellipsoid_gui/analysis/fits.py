@@ -25,13 +25,16 @@ SETTINGS = Settings(shapes=Shapes.EXACT, homologs=False)
 
 
 def moments(points: Floats) -> Moments:
-    """The covariance is over n, not n − 1."""
+    """The mean and the covariance of points.
+
+    The covariance is over n, not n − 1.
+    """
     mean = points.mean(axis=0)
     return mean, (points - mean).T @ (points - mean) / len(points)
 
 
 def joint_moments(placement: Placement) -> Moments:
-    """Of all the bodies together, each filled evenly."""
+    """The mean and the covariance of all the bodies together, each filled evenly."""
     weights = ellipsoid_volume(placement.semi_axes)
     weights = weights / weights.sum()
     mean = weights @ placement.centers
@@ -49,7 +52,7 @@ def is_solid(points: Floats) -> bool:
 
 
 def fitted(all_moments: Sequence[Moments]) -> Placement:
-    """The longest axis first."""
+    """The solid ellipsoids with these moments, each with its longest axis first."""
     means, covariances = map(np.array, zip(*all_moments, strict=True))
     variances, frames = np.linalg.eigh(covariances)
     semi_axes = np.sqrt((means.shape[1] + 2) * variances[:, ::-1].clip(0))

@@ -21,7 +21,7 @@ _CHUNK = 200  # pairs
 
 @cache
 def even_directions(dimension: int, count: int) -> Floats:
-    """Around the circle, or along Fibonacci's spiral on the sphere."""
+    """Unit vectors spread evenly around the circle, or along Fibonacci's spiral on the sphere."""
     k = np.arange(count) + 0.5
     if dimension == 2:
         return np.column_stack([np.cos(2 * np.pi * k / count), np.sin(2 * np.pi * k / count)])
@@ -54,7 +54,10 @@ def regions(placement: Placement, pairs: Ints) -> tuple[Ints, Placement]:
 
 
 def _radii(placement: Placement, pairs: Ints, inner: Placement, directions: Floats) -> Floats:
-    """(pairs, directions): the t at which c + t R diag(a) u leaves the first of the two bodies."""
+    """How far each shared region reaches in each direction, as (pairs, directions).
+
+    That is the t at which c + t R diag(a) u leaves the first of the two bodies.
+    """
     to_ball = placement.power(-1)[pairs]
     start = (to_ball @ (inner.centers[:, None] - placement.centers[pairs])[..., None]).mT
     along = directions @ (to_ball @ inner.stretches[:, None]).mT
@@ -64,13 +67,13 @@ def _radii(placement: Placement, pairs: Ints, inner: Placement, directions: Floa
 
 
 def outlines(placement: Placement, pairs: Ints, inner: Placement, directions: Floats) -> Floats:
-    """(pairs, directions, dimension): points on the boundary of each of the `regions`."""
+    """Points on the boundary of each of the `regions`, as (pairs, directions, dimension)."""
     radii = _radii(placement, pairs, inner, directions)
     return np.asarray(inner.centers[:, None] + radii[..., None] * directions @ inner.stretches.mT)
 
 
 def volumes(placement: Placement, pairs: Ints) -> Floats:
-    """For each pair, in 2 or 3 dimensions; 0 where it does not overlap."""
+    """The volume that each pair shares, in 2 or 3 dimensions; 0 where it does not overlap."""
     count, dimension = placement.centers.shape
     directions, shared = even_directions(dimension, _DIRECTIONS), np.zeros(len(pairs))
     for first in range(0, len(pairs), _CHUNK):

@@ -15,14 +15,14 @@ CELLS = 2_000_000  # in the box around the nucleus
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """Cubic cells, symmetric about the origin."""
+    """A grid of cubic cells, symmetric about the origin."""
 
     spacing: float
     shape: tuple[int, ...]
 
     @classmethod
     def around(cls, half_sides: Floats, spacing: float) -> "Grid":
-        """With a layer of cells to spare on every side."""
+        """The grid around a box, with a layer of cells to spare on every side."""
         return cls(spacing, tuple(2 * math.ceil(half / spacing) + 2 for half in half_sides))
 
     @classmethod
@@ -38,7 +38,7 @@ class Grid:
         return -self.spacing * (np.array(self.shape) - 1) / 2
 
     def coordinates(self, box: tuple[slice, ...]) -> list[Floats]:
-        """One array for each axis, shaped to broadcast."""
+        """The coordinates of the cells' middles: an array for each axis, shaped to broadcast."""
         lines = (
             (first + self.spacing * np.arange(count))[part]
             for first, count, part in zip(self.origin, self.shape, box, strict=True)
@@ -51,7 +51,10 @@ class Grid:
         return box, squared <= 1
 
     def squared_radii(self, placement: Placement, index: int) -> tuple[tuple[slice, ...], Floats]:
-        """The same box, and |S⁻¹(x − c)|² in it: 0 at the body's centre, and 1 on its surface."""
+        """A box of cells around a body, and |S⁻¹(x − c)|² in it.
+
+        That is 0 at the body's centre, and 1 on its surface.
+        """
         center, reach = placement.centers[index], half_widths(placement.sigmas[index])
         low, high = ((center + side * reach - self.origin) / self.spacing for side in (-1, 1))
         box = tuple(
@@ -71,7 +74,10 @@ class Grid:
 
 @dataclass(frozen=True, eq=False)
 class Space:
-    """Cells connect through their faces, so a channel narrower than one counts as closed."""
+    """The interchromatin space of a cell, measured on a grid.
+
+    Cells connect through their faces, so a channel narrower than one counts as closed.
+    """
 
     grid: Grid
     free: Mask

@@ -29,7 +29,7 @@ def interior(problem: Problem, placement: Placement) -> Mask:
 
 
 def shrunk(configuration: Configuration) -> Configuration:
-    """Every radius less half the largest depth, so that the worst pairs just touch."""
+    """The spheres with every radius less half the largest depth, so the worst pairs just touch."""
     problem, placement = configuration.problem, configuration.placed()
     if problem.measure is not Measure.DEPTH:
         raise InputError("only spheres and circles can be shrunk")

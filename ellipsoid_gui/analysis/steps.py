@@ -35,7 +35,10 @@ class Sizes(NamedTuple):
 
 
 def places(history: History) -> Floats:
-    """Accepted steps count 0, 1, 2; the rejected ones are spaced evenly between them."""
+    """Each step's place on a plot's axis.
+
+    Accepted steps count 0, 1, 2; the rejected ones are spaced evenly between them.
+    """
     accepted = np.flatnonzero([*(step.accepted for step in history.steps), True])
     return np.interp(np.arange(len(history.steps)), accepted, np.arange(len(accepted)))
 

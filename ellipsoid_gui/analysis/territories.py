@@ -12,7 +12,10 @@ DISTORTED = 0.10
 
 
 def shape_changes(problem: Problem, placement: Placement) -> Floats:
-    """The paper's measure: |actual − prescribed| / |prescribed|, over the sorted semi-axes."""
+    """Each body's change of shape, by the paper's measure.
+
+    That is |actual − prescribed| / |prescribed|, over the sorted semi-axes.
+    """
     prescribed = np.sort(problem.semi_axes)
     change = np.linalg.norm(np.sort(placement.semi_axes) - prescribed, axis=1)
     return np.asarray(change / np.linalg.norm(prescribed, axis=1))
@@ -35,11 +38,14 @@ def largest_overlaps(overlaps: Overlaps, count: int) -> Floats:
 
 def named(problem: Problem, name: str) -> list[int]:
     """A chromosome's copies; or, if no normal one is left, the derivatives with its material."""
-    return _called(problem, name) or np.flatnonzero(shares(problem, name)).tolist()
+    return _bodies_named(problem, name) or np.flatnonzero(shares(problem, name)).tolist()
 
 
-def _called(problem: Problem, name: str) -> list[int]:
-    """A chromosome's name stands for all its copies. Only failing that is chr1 the same as 1."""
+def _bodies_named(problem: Problem, name: str) -> list[int]:
+    """The bodies that have this name, or are copies of the chromosome that has it.
+
+    Only failing that is chr1 the same as 1.
+    """
     names = [(body.name, body.chromosome) for body in problem.bodies]
     return [i for i, both in enumerate(names) if name in both] or [
         i for i, both in enumerate(names) if name_key(name) in map(name_key, both)
@@ -52,7 +58,7 @@ def shares(problem: Problem, name: str) -> Floats:
     for i, body in enumerate(problem.bodies):
         if body.parts:
             found[i] = shares_of(body.parts).get(key, 0.0)
-    found[_called(problem, name)] = 1.0
+    found[_bodies_named(problem, name)] = 1.0
     return found
 
 
@@ -77,7 +83,7 @@ def statistics(problem: Problem, placement: Placement) -> dict[str, float | None
 
 
 def slope(x: Floats, y: Floats) -> float | None:
-    """Of the least-squares line; None if x does not vary."""
+    """The slope of the least-squares line; None if x does not vary."""
     if np.ptp(x) <= 1e-9 * np.abs(x).max():
         return None
     centred = x - x.mean()

@@ -28,7 +28,7 @@ from ellipsoid_gui.solver.run import Run, history_of
 
 
 def reading_of(arguments: Mapping[str, Any]) -> Reading:
-    """From the `locals()` of a function that has the keywords of `load`."""
+    """Make a `Reading` from the `locals()` of a function that has the keywords of `load`."""
     for key in arguments["unknown"]:
         raise InputError(f"there is no choice {quoted(key)} for reading a file")
     return Reading(**given(arguments, Reading), changes=Changes(**given(arguments, Changes)))
@@ -67,7 +67,7 @@ def load(
     anyway: bool = False,
     **unknown: Never,
 ) -> Configuration:
-    """A configuration, project, genome, table or measured cell. Keywords say how to read it.
+    """Load a configuration, project, genome, table or measured cell. Keywords say how to read it.
 
     What is not given is found from the file. `kind` to `eigenvectors` correct the reading, as the
     flags of those names do; `columns` maps titles to roles. `ploidy` to `iscn` set the karyotype.
@@ -91,7 +91,7 @@ def load_nuclei(
     time_point: int | None = None,
     **unknown: Never,
 ) -> list[Container]:
-    """Every whole nucleus of a label image. `holes` is "fill" or "nucleoli".
+    """Load every whole nucleus of a label image. `holes` is "fill" or "nucleoli".
 
     `voxel_size` is in µm, and overrules the file's. Channels and time points count from 1.
     """
@@ -109,7 +109,7 @@ def load_nucleus(
     time_point: int | None = None,
     **unknown: Never,
 ) -> Container:
-    """The nucleus of a label image that has this `label`, or its only one."""
+    """Load the nucleus of a label image that has this `label`, or its only one."""
     return _nuclei(path, locals(), every=False)[0]
 
 
@@ -125,7 +125,9 @@ def _nuclei(path: PathLike, arguments: Mapping[str, Any], every: bool) -> list[C
 
 
 def save(configuration: Configuration, path: PathLike, *, overwrite: bool = False) -> None:
-    """As JSON, or as a project if the name ends in .ellipsoid. One that is there keeps the rest.
+    """Save a configuration as JSON, or as a project if the name ends in .ellipsoid.
+
+    A project that is already there keeps the rest of what it holds.
 
     An input, a study's own file or a project with other work is replaced only with `overwrite`.
     """
@@ -176,7 +178,7 @@ def solve(
     stopping: str = UNCHANGED,
     **unknown: Never,
 ) -> Configuration:
-    """Run to the end, from the configuration's placement if it has one. Keywords are `Settings`."""
+    """Pack a configuration, from its placement if it has one. Keywords are `Settings`."""
     settings = given(locals(), Settings, unset=UNCHANGED) | unknown
     if not isinstance(configuration, Configuration):
         raise InputError("solve takes a Configuration, such as load(path) or human_cell() returns")
@@ -190,7 +192,9 @@ def export(
     *,
     overwrite: bool = False,
 ) -> None:
-    """In the format that the name ends in. `content` is also "pairs" (CSV) or "labels" (TIFF).
+    """Export a configuration in the format that the name ends in.
+
+    `content` is also "pairs" (CSV) or "labels" (TIFF).
 
     A population goes into .npz. `overwrite` is as for `save`.
     """
@@ -215,7 +219,7 @@ def render(
     *,
     overwrite: bool = False,
 ) -> None:
-    """The scene as the window draws it, as PNG or TIFF. Needs OpenGL, but no display."""
+    """Write the scene as the window draws it, as PNG or TIFF. Needs OpenGL, but no display."""
     from ellipsoid_gui.model.problem import check_drawable
     from ellipsoid_gui.rendering import graphics
     from ellipsoid_gui.rendering.publish.layout import PICTURES, Background, Layout

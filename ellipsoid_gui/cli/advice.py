@@ -12,7 +12,7 @@ _command: ContextVar[argparse.ArgumentParser | None] = ContextVar("command", def
 
 @contextmanager
 def advice_for(command: argparse.ArgumentParser) -> Iterator[None]:
-    """Inside, messages advise only the flags that this command takes."""
+    """Make the messages inside advise only the flags that this command takes."""
     token = _command.set(command)
     try:
         yield
@@ -21,7 +21,10 @@ def advice_for(command: argparse.ArgumentParser) -> Iterator[None]:
 
 
 def flag(option: str, example: str = "") -> str:
-    """Empty if the running command lacks it, or has only a switch of that name."""
+    """Word an option as its flag, with an example.
+
+    Empty if the running command lacks it, or has only a switch of that name.
+    """
     name = f"--{option.replace('_', '-')}"
     if (command := _command.get()) is not None:
         action = command._option_string_actions.get(name)
@@ -35,5 +38,5 @@ def with_flags(text: str) -> str:
 
 
 def about(place: str, text: str) -> str:
-    """Worded, and led by the population or file that it concerns."""
+    """A message with its flags, led by the population or file that it concerns."""
     return f"{place}: {with_flags(text)}"

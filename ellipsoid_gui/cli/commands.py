@@ -34,7 +34,7 @@ from ellipsoid_gui.solver.run import history_of
 
 
 def command(subparsers: Any, name: str, run: Callable[[argparse.Namespace], int]) -> Any:
-    """A subcommand, described by its function's docstring."""
+    """Add a subcommand, described by its function's docstring."""
     parser = subparsers.add_parser(name, help=run.__doc__, description=run.__doc__)
     parser.set_defaults(run=run, command=parser)
     return parser
@@ -75,7 +75,10 @@ def add_to(subparsers: Any) -> None:
 
 
 def _is_project(path: str) -> bool:
-    """Of a destination for a result, which must not be named like another kind of file."""
+    """Whether a result's destination is a project.
+
+    It must not be named like another kind of file.
+    """
     if path.lower().endswith((*exports.SUFFIXES, ".tsv", ".xlsx", ".png", ".tif", ".pdf", ".svg")):
         raise InputError(
             f"{path}: a result is .json or {project_file.SUFFIX}; "
@@ -115,7 +118,10 @@ def _window(options: argparse.Namespace) -> int:
 
 @contextmanager
 def interruption() -> Iterator[Callable[[], bool]]:
-    """The first Ctrl+C asks to stop, so that the work so far is kept. The second insists."""
+    """Catch Ctrl+C, and yield a function that tells whether it came.
+
+    The first Ctrl+C asks to stop, so that the work so far is kept. The second insists.
+    """
     asked = threading.Event()
 
     def ask(*_: object) -> None:

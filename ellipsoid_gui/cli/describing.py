@@ -25,7 +25,7 @@ def folder(options: argparse.Namespace) -> None:
 
 
 def populations(project: Project, which: str | None) -> None:
-    """All, or the chosen one; each under the number that chooses it."""
+    """Print a project's populations, or the chosen one; each under the number that chooses it."""
     found = summaries_in(project)
     chosen = None if which is None else sources.place_of([each.name for each in found], which)
     for place, each in enumerate(found):

@@ -68,7 +68,10 @@ def _only_cell(options: argparse.Namespace) -> Project:
 
 
 def _of_table(options: argparse.Namespace) -> Project:
-    """A cell of centres alone gives no ellipsoids, so it is read as one of a population."""
+    """Open one cell of a table.
+
+    A cell of centres alone gives no ellipsoids, so it is read as one of a population.
+    """
     try:
         return _only_cell(options)
     except InputError:

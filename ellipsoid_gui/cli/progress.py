@@ -25,13 +25,13 @@ def say(*lines: str) -> None:
 
 
 def silence_notes() -> None:
-    """Nobody reads them any more, which is no reason to lose the work."""
+    """Discard further notes: nobody reads them any more, which is no reason to lose the work."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
 
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[float, str], None]]:
-    """Yields a function that takes the share that is done, and a text."""
+    """Show a progress bar, and yield a function that takes the share that is done and a text."""
     from rich.console import Console  # slow to import
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 

@@ -31,7 +31,7 @@ _STUDY_RESULT = re.compile(
 
 
 class WouldReplace(InputError):
-    """A refusal that `overwrite` overrules."""
+    """A refusal to replace a file, which `overwrite` overrules."""
 
     def __init__(self, reason: str) -> None:
         self.reason = reason
@@ -48,13 +48,16 @@ class Inputs:
         self.add(*paths)
 
     def add(self, *paths: object) -> None:
-        """What names no file or folder, such as None or the shape "flat", is passed over."""
+        """Record paths as read.
+
+        What names no file or folder, such as None or "flat", is skipped.
+        """
         for path in paths:
             if isinstance(path, str | os.PathLike) and os.access(path, os.F_OK):
                 self._paths.update(map(_real, _read_from(Path(path))))
 
     def exported(self, path: PathLike) -> None:
-        """A script may read back its own export, and still write it again."""
+        """Record a file as exported, so that a script may read it back and still write it again."""
         self._exported[_real(path)] = files.stamp(path)
 
     def __iter__(self) -> Iterator[Path]:
@@ -62,7 +65,7 @@ class Inputs:
         return (p for p in tuple(self._paths) if p not in own or own[p] != files.stamp(p))
 
     def __contains__(self, path: PathLike) -> bool:
-        """By any name: a link, or other letter case where the disk ignores it."""
+        """Whether a path was read, by any name: a link, or other case where the disk ignores it."""
         return os.path.lexists(path) and any(is_same(path, each) for each in self)
 
 
@@ -71,22 +74,30 @@ opened = Inputs()
 
 
 class Guard:
-    """Asked before the work starts. Each check raises an `InputError`, or leaves all as it is."""
+    """Refuses destinations that must not be replaced. Ask it before the work starts.
+
+    Each check raises an `InputError`, or leaves all as it is.
+    """
 
     def __init__(self, inputs: Inputs = opened, overwrite: bool = False) -> None:
         self.inputs, self.overwrite = inputs, overwrite
 
     def check(self, path: PathLike) -> None:
-        """A file that the user has named, for anything but a configuration or a project."""
+        """Check a destination that the user named, for anything but a configuration or project."""
         self._check(path, None, is_update=False)
 
     def check_configuration(self, path: PathLike) -> None:
-        """A configuration may replace the one that it was made from, if the app wrote that."""
+        """Check the destination of a configuration.
+
+        It may replace the one that it was made from, if the app wrote that.
+        """
         start = files.first_bytes(path)
         self._check(path, None, _has_format(start, configuration.FORMAT) and b"made_with" in start)
 
     def check_project(self, path: PathLike, new: Project | None, will_run: bool = False) -> None:
-        """`new` is the project to be written; None if it was read from there, and carries all on.
+        """Check the destination of a project.
+
+        `new` is the project to be written; None if it was read from there, and carries all on.
 
         With `will_run`, one more run is added to it first.
         """
@@ -97,7 +108,7 @@ class Guard:
             self._check(path, new, is_project, will_run)
 
     def check_unnamed(self, paths: Iterable[Path], reason: str) -> None:
-        """Files that the user did not name, and that the app cannot show to be its own."""
+        """Refuse to replace files that the user did not name, and that may not be the app's own."""
         taken = [path for path in paths if os.path.lexists(path)]
         for path in taken:
             self.check(path)
@@ -106,13 +117,13 @@ class Guard:
             raise WouldReplace(f"{taken[0]}: already there{more}, and {reason}")
 
     def check_folder(self, folder: PathLike) -> None:
-        """A folder for other results than a study's."""
+        """Check a folder for other results than a study's."""
         if _holds_study(_real(folder)) and not self.overwrite:
             raise WouldReplace(f"{folder}: holds a study, whose tables would be replaced")
         self.check_outside_work(folder)
 
     def check_study(self, folder: PathLike) -> None:
-        """The folder of a study, whose tables and plots are written anew."""
+        """Check the folder of a study, whose tables and plots are written anew."""
         self.check_outside_work(folder)
         for path in () if self.overwrite else self.inputs:
             inside = any(is_same(folder, parent) for parent in path.parents[:2])
@@ -121,7 +132,7 @@ class Guard:
                 raise WouldReplace(f"{path}: the study would overwrite the input")
 
     def check_outside_work(self, folder: PathLike) -> None:
-        """Any folder to write in: it must not be among a study's blocks or trials."""
+        """Refuse a folder to write in that lies among a study's blocks or trials."""
         real = _real(folder)
         if not self.overwrite and any(map(_is_work, (real, *real.parents))):
             raise WouldReplace(f"{folder}: is where a study keeps its cells")
@@ -141,7 +152,10 @@ class Guard:
 
 
 def check_distinct(first: PathLike, second: PathLike) -> None:
-    """Two results of one command. Some disks ignore letter case, so it tells none apart."""
+    """Refuse one path for two results of a command.
+
+    Some disks ignore letter case, so it tells none apart.
+    """
     if is_same(first, second) or str(_real(first)).casefold() == str(_real(second)).casefold():
         raise InputError(f"{second}: two results cannot go into one file")
 
@@ -158,7 +172,10 @@ def _real(path: PathLike) -> Path:
 
 
 def _read_from(path: Path) -> list[Path]:
-    """A study's folder has a rule of its own, which holds whether it is read or not."""
+    """The files that count as read when this path is opened.
+
+    A study's folder has a rule of its own, which holds whether it is read or not.
+    """
     if not path.is_dir():
         return [path]
     found: list[Path] = []
@@ -177,7 +194,7 @@ def _is_plan(path: Path) -> bool:
 
 
 def _holds_study(folder: Path) -> bool:
-    """Also one whose plan is damaged."""
+    """Whether a folder holds a study, even one whose plan is damaged."""
     has_work = any(os.path.lexists(folder / name) for name in _WORK)
     return _is_plan(folder / _PLAN) or (has_work and os.path.lexists(folder / _PLAN))
 

@@ -42,7 +42,10 @@ def export(
     content: Content = Content.TERRITORIES,
     voxel: float | None = None,
 ) -> None:
-    """The shown iterate, in the colours that it is shown in. Its overlaps must be measured."""
+    """Export the shown iterate, in the colours that it is shown in.
+
+    Its overlaps must be measured.
+    """
     suffix = files.suffix_of(path, *suffixes(content))
     history, shown = project.history, project.history.shown
     assert shown is not None

@@ -20,7 +20,7 @@ def _reason(error: OSError) -> str:
 
 
 def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
-    """Unpacked, if it is gzipped. The limit holds for both sizes."""
+    """Read a file, and unpack it if it is gzipped. The limit holds for both sizes."""
     try:
         with Path(path).open("rb") as file:
             packed = file.peek(2)[:2] == b"\x1f\x8b"
@@ -49,7 +49,7 @@ def first_bytes(path: PathLike) -> bytes:
 
 
 def stamp(path: PathLike) -> tuple[int, int] | None:
-    """It differs once the file has changed. None if there is no file."""
+    """A mark that differs once the file has changed; None if there is no file."""
     with suppress(OSError):
         return (found := Path(path).stat()).st_size, found.st_mtime_ns
     return None
@@ -77,14 +77,17 @@ def _target(path: PathLike) -> Path:
 
 
 def check_writable(path: PathLike) -> None:
-    """Find out now, and not after a long run. What a killed writer left there is removed."""
+    """Raise now, and not after a long run, if a file cannot be written.
+
+    What a killed writer left there is removed.
+    """
     with writing(path), scratch_in(folder := _target(path).parent):
         clear_abandoned(folder)
 
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
-    """A scratch file to fill. The old file stays whole until the new one is."""
+    """Yield a scratch file to fill. The old file stays whole until the new one is."""
     with writing(path), scratch_in((target := _target(path)).parent) as (scratch, move):
         yield scratch
         move(target)

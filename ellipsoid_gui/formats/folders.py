@@ -36,7 +36,7 @@ def _inside(folder: Path) -> list[Path]:
 
 
 def _below(folder: Path, depth: int, skipped: list[Path]) -> list[Path]:
-    """The files of its folders, and of theirs. Those of our own results are `skipped`."""
+    """The files in a folder's subfolders, and in theirs. Our own results go into `skipped`."""
     found = []
     for inner in filter(Path.is_dir, _inside(folder)):
         if not depth or (inner / RECORD).exists():
@@ -92,7 +92,7 @@ class Filed(NamedTuple):
 
 
 def places_of(cells: Mapping[Filed, int]) -> tuple[dict[Filed, Place], dict[str, Note]]:
-    """What its folders and name say of each file, given how many cells each holds.
+    """Each file's condition and replicate, from its folders, its name and its number of cells.
 
     The notes say how the conditions and the replicates were found, or why not, under those words.
     """
@@ -127,7 +127,10 @@ def places_of(cells: Mapping[Filed, int]) -> tuple[dict[Filed, Place], dict[str,
 
 
 def _named_replicates(names: Sequence[str]) -> list[str]:
-    """Such as rep1 for each name; none unless all say so. Other words that differ are kept."""
+    """The replicate in each name, such as rep1; none unless all names have one.
+
+    Other words that differ are kept.
+    """
     marks = [found[-1] for name in names if (found := list(_REPLICATE.finditer(name)))]
     if len(marks) < len(names):
         return []

@@ -99,7 +99,10 @@ def _label(cells: list[tuple[str | None, str]], role: str) -> str:
 
 
 def _check_blanks(entries: list[_Entry]) -> None:
-    """Files with no condition or no replicate would otherwise pass for one of their own."""
+    """Raise if only some files of a layout have a condition or a replicate.
+
+    Files with no condition or no replicate would otherwise pass for one of their own.
+    """
     conditioned = any(entry.place.condition for entry in entries)
     replicated = {entry.place.condition for entry in entries if entry.place.replicate}
     for what, blank in (

@@ -12,7 +12,7 @@ from ellipsoid_gui.model.population import Population
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Opened:
-    """What every kind of result has."""
+    """The result of opening a file: what every kind of file gives."""
 
     notes: tuple[Note, ...]
     table: Table | None = None  # unless the file is a project or an image
@@ -20,14 +20,14 @@ class Opened:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class OpenedValues(Opened):
-    """Numbers for each chromosome, and no cell."""
+    """An opened table of numbers for each chromosome, which holds no cell."""
 
     values: Values
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class OpenedCell(Opened):
-    """One cell: of a project, a painted image or a table."""
+    """An opened file with one cell: a project, a painted image or a table."""
 
     cell: Configuration
     values: Values = field(default_factory=Values)  # from the file's spare columns

@@ -87,7 +87,10 @@ class Source:
     def read(
         self, reading: Reading, log: Log | None = None, progress: Progress = lambda _: None
     ) -> OpenedCell | OpenedValues:
-        """The `log` keeps what was found, even if this raises."""
+        """Read the file as a cell or as values.
+
+        The `log` keeps what was found, even if this raises.
+        """
         log = log or Log()
         if self.project is not None:
             log.notes += self.notes
@@ -129,7 +132,7 @@ class Source:
         )  # fmt: skip
 
     def table(self, reading: Reading, log: Log, progress: Progress) -> Table:
-        """Its columns and its kind, with no row read yet."""
+        """The file as a table, with its columns and its kind, and no row read yet."""
         if self._is_binned or (reading.kind is None and self.is_contact_map):
             raise InputError(contacts.IS_A_MAP)
         log.table = table = Table(self._sheet_for(reading, log), reading, progress, self.name)
@@ -150,14 +153,14 @@ class Source:
         return painted.in_nuclei(self.name, [nucleus], notes, names, time_point, progress)[0]
 
     def cloud(self, table: Table) -> clouds.Cloud:
-        """Gathered once, however many of its cells are then fitted."""
+        """The table's points, gathered once however many of its cells are then fitted."""
         key = table.sheet, table.roles, table.reading.decimal, table.chromosome
         if self._cloud is None or self._cloud[0] != key:
             self._cloud = key, clouds.gather(table)
         return self._cloud[1]
 
     def read_cell(self, reading: Reading) -> OpenedCell:
-        """As `read`, but a table of values is a fault."""
+        """Read the file as a cell, and refuse a table of values."""
         if isinstance(opened := self.read(reading), OpenedValues):
             remedy = "say which column is a size"
             options = {"column": "HEADER=length or HEADER=volume"}
@@ -234,7 +237,10 @@ def _check_single(table: Table, log: Log) -> None:
 
 
 def _is_2d(table: Table) -> bool:
-    """Our own tables of a problem in the plane are not: they have their nucleus and all sizes."""
+    """Whether a table holds cells that were measured in 2D.
+
+    Our own tables of a problem in the plane do not: they have their nucleus and all sizes.
+    """
     if "x" not in table or "y" not in table:
         return False
     if "semi_axis_1" in table or "radius" in table or "volume" in table:
@@ -324,7 +330,7 @@ def read(path: files.PathLike, reading: Reading | None = None) -> OpenedCell:
 
 
 def read_values(path: files.PathLike, tell: Callable[[Note], object] = lambda _: None) -> Values:
-    """`tell` is given each note."""
+    """Read a table of values for each chromosome. `tell` is given each note."""
     opened = Source.of_file(path).read(Reading(kind=Kind.VALUES))
     for note in opened.notes:
         tell(note.at(path))

@@ -14,7 +14,9 @@ from ellipsoid_gui.formats.folders import RECORD
 
 
 class ResultFolder:
-    """Making one refuses what must not be replaced, so make it before the work.
+    """A folder for the results of one run, which replaces only what the app wrote there.
+
+    Making one refuses what must not be replaced, so make it before the work.
 
         results = ResultFolder("out", "segment", ["labels.tif", "nuclei.csv"], guard)
         with results.replacing() as new:
@@ -47,7 +49,7 @@ class ResultFolder:
 
     @contextmanager
     def replacing(self) -> Iterator[Path]:
-        """An empty folder to fill. Its files then take the place of all the last run's."""
+        """Yield an empty folder to fill. Its files then take the place of all the last run's."""
         with ExitStack() as stack:
             with files.writing(self.path):
                 scratch = stack.enter_context(TemporaryDirectory())
@@ -67,7 +69,7 @@ class ResultFolder:
                 files.copy(Path(scratch) / name, self.path / name)
 
     def _check(self, names: Iterable[str]) -> list[str]:
-        """Returns the names of the last run's files."""
+        """Refuse what must not be replaced, and return the names of the last run's files."""
         if not self.path.is_dir():
             return []
         written = self._record().get(self._purpose)

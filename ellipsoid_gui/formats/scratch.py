@@ -20,7 +20,7 @@ _ABANDONED_SECONDS = 24 * 3600  # for a file of another machine, whose process c
 
 @contextmanager
 def scratch_in(folder: Path) -> Iterator[tuple[Path, Callable[[Path], None]]]:
-    """An empty file to fill, and the function that moves it to a destination in `folder`.
+    """Yield an empty file to fill, and the function that moves it to a destination in `folder`.
 
     Where the system allows, it has no name until then, so that it vanishes with the process.
     """
@@ -51,7 +51,10 @@ def scratch_in(folder: Path) -> Iterator[tuple[Path, Callable[[Path], None]]]:
 
 
 def _path_of(descriptor: int) -> Path:
-    """By the process's number, so that a child such as the video encoder can open it too."""
+    """The path of an open file.
+
+    It goes by the process's number, so that a child such as the video encoder can open it too.
+    """
     return Path(f"/proc/{os.getpid()}/fd/{descriptor}")
 
 

@@ -13,7 +13,7 @@ from ellipsoid_gui.model.observed import Place
 
 
 class Provenance(NamedTuple):
-    """All that bears on where one cell stands, strongest first."""
+    """The sources of one cell's condition and replicate, the strongest first."""
 
     given: Place  # by the user, for its file
     written: Place  # in its rows
@@ -21,7 +21,7 @@ class Provenance(NamedTuple):
 
 
 def places(cells: Sequence[Provenance], log: Log) -> list[Place]:
-    """Adds notes on how they were found, and on how many cells each has."""
+    """Find each cell's condition and replicate. Notes say how, and how many cells each has."""
     of_files, notes = folders.places_of(Counter(cell.file for cell in cells))
     kinds = dict.fromkeys(cells)
     known = {cell: cell.given.over(cell.written) for cell in kinds}
@@ -53,7 +53,10 @@ def _plain(label: str) -> str:
 
 
 def _check_spelling(places: set[Place], log: Log) -> None:
-    """Control and control would be two conditions, and rep 1 and Rep1 two replicates."""
+    """Doubt conditions or replicates whose names differ only in spelling.
+
+    Control and control would be two conditions, and rep 1 and Rep1 two replicates.
+    """
     spellings: dict[tuple[str | None, str], set[str]] = defaultdict(set)
     for condition, replicate in places:
         spellings[None, _plain(condition)].add(condition)

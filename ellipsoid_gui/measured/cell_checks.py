@@ -29,7 +29,10 @@ _FEWEST_CENTERS = 10  # four always lie at √(3/5) in their own ellipsoid, and 
 
 
 def check_population(found: Sequence[Found], in_micrometres: bool, log: Log) -> None:
-    """A fault of the reading shows in most cells, so one odd cell stops nothing."""
+    """Doubt a population that looks misread.
+
+    A fault of the reading shows in most cells, so one odd cell stops nothing.
+    """
     seen = found[0].observation
     copies = [Counter(own) for own in dict.fromkeys(tuple(each.chromosomes) for each in found)]
     names = list(dict.fromkeys(name for each in copies for name in each))
@@ -163,7 +166,7 @@ def holds_positions(measured: Population, notes: list[Note]) -> bool:
 
 
 def check_modelled(measured: Population, quantity: Quantity) -> None:
-    """Raise unless a model can be seen as these cells were. See `NO_MODEL`."""
+    """Raise unless model cells can be observed as these cells were. See `NO_MODEL`."""
     if reason := _no_nucleus(measured):
         raise InputError(reason.at(measured.name))
     if not quantity.is_position:

@@ -22,7 +22,10 @@ _MOST_CONDITIONS, _MOST_COMPARED = 100, 1000
 
 @dataclass(frozen=True, eq=False)
 class Experiment:
-    """The cells of one population, or of two groups one after the other, and their answers."""
+    """Measured cells by condition and replicate, with their values for each question.
+
+    The cells are those of one population, or of two groups one after the other.
+    """
 
     groups: Sequence[Population]
     table: Sequence[CellRow]  # in which every cell has a condition
@@ -41,7 +44,7 @@ class Experiment:
         paired: bool,
         notes: list[Note],
     ) -> "Experiment":
-        """Ask each cell all that the cells can answer."""
+        """Build the experiment, by measuring in each cell all that the cells can tell."""
         quantity = cell_checks.quantity_for(groups, quantity)
         if pairs is None:
             pairs = usual_pairs(_common_chromosomes(groups, notes))
@@ -66,13 +69,13 @@ class Experiment:
 
     @cached_property
     def conditions(self) -> list[str]:
-        """In the order of the cells, but with the control first."""
+        """The conditions' names, in the order of the cells but with the control first."""
         first = [self.control] if self.control else []
         return list(dict.fromkeys([*first, *(row.condition for row in self.table)]))
 
     @cached_property
     def members(self) -> list[Mask]:
-        """The cells of each condition."""
+        """For each condition, a mask of its cells."""
         own = np.array([row.condition for row in self.table])
         return [own == name for name in self.conditions]
 
@@ -101,7 +104,7 @@ class Experiment:
         return [(k, 0) for k in every[1:]] if self.control else list(combinations(every, 2))
 
     def replicate_means(self, values: Floats, condition: int) -> Floats:
-        """From (cells, columns) to (the condition's replicates, columns)."""
+        """Average (cells, columns) by replicate, to (the condition's replicates, columns)."""
         cells = self.members[condition]
         return group_means(values[cells].T, self.replicate_of[cells]).T
 
@@ -145,7 +148,7 @@ class Experiment:
 
 
 def _table(groups: Sequence[Population]) -> list[CellRow]:
-    """Without a condition of its own, a cell has the name of its population."""
+    """The groups' rows of cells. One without a condition takes the name of its population."""
     names = [each.name for each in groups]
     if len(set(names)) < len(names):
         names = [f"{name} ({k})" for k, name in enumerate(names, 1)]

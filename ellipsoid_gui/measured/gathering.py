@@ -32,7 +32,7 @@ from ellipsoid_gui.model.problem import Container
 
 
 class _Gathering:
-    """The cells of one file after another. `files` says where each of them lies."""
+    """Collects the cells of one file after another. `files` says where each of them lies."""
 
     def __init__(self, reading: Reading, log: Log, files: Mapping[Path, Filed]) -> None:
         self._reading, self._log, self._files = reading, log, files
@@ -49,7 +49,7 @@ class _Gathering:
         log.anyway = reading.anyway
 
     def given(self, paths: Sequence[Path]) -> list[Place]:
-        """What the user has said of each file."""
+        """The condition and replicate that the user has given to each file."""
         reading = self._reading
         own = Place(reading.condition or "", reading.replicate or "")
         if reading.layout is None:
@@ -129,7 +129,7 @@ class _Gathering:
     def add_painted(
         self, pairs: Sequence[tuple[Path, Path]], choices: Choices | None, progress: Progress
     ) -> None:
-        """Each image of paints is paired with that of its nuclei."""
+        """Add the cells of painted images, each of which is paired with its image of nuclei."""
         reading, notes = self._reading, self._log.notes
         for k, given in enumerate(self.given([path for path, _ in pairs])):
             (path, beside), part = pairs[k], _part(progress, k, len(pairs))
@@ -190,7 +190,7 @@ def of_source(
 def one_or_all(
     source: Source, reading: Reading, log: Log, progress: Progress = lambda _: None
 ) -> Opened:
-    """As `Source.read`; but of a table of measured cells, of which none is chosen, all of them."""
+    """Read a source; of a table of measured cells in which none is chosen, read them all."""
     try:
         return source.read(reading, log, progress)
     except InputError as error:
@@ -210,7 +210,9 @@ def read(
     nuclei: files.PathLike | None = None,
     choices: Choices | None = None,
 ) -> Population:
-    """Files and folders. Painted images have their `nuclei` in an image or a folder, or among them.
+    """Read files and folders of measured cells as one population.
+
+    Painted images have their `nuclei` in an image or a folder, or among them.
 
     All that its reader must know is in the population's notes.
     """
@@ -254,7 +256,10 @@ def read(
 def _pairs(
     images: Mapping[Path, Filed], nuclei: Mapping[Path, Filed], choices: Choices | None
 ) -> list[tuple[Path, Path]]:
-    """Paints and nuclei are paired folder by folder, since each may have its own field1."""
+    """Pair each image of paints with its image of nuclei.
+
+    This is done folder by folder, since each may have its own field1.
+    """
     pairs = []
     for folders, paths in groupby(images, lambda path: images[path].folders):
         beside = [path for path, own in nuclei.items() if own.folders == folders] or list(nuclei)

@@ -33,7 +33,7 @@ _NO_POINTS, _NO_OWNERS, _NO_SCATTER = (
 
 @dataclass(frozen=True, eq=False)
 class Found:
-    """One cell, with only the territories that it has."""
+    """One measured cell, with only the territories that it has."""
 
     names: list[str]
     chromosomes: list[str]
@@ -56,7 +56,7 @@ def framed(
     projected: bool = False,
     fit: bool = True,
 ) -> Found:
-    """The cell in the frame of its nucleus. Raises the reason why it is of no use.
+    """Put a cell into the frame of its nucleus, or raise the reason why it is of no use.
 
     Without a `nucleus`, one is fitted to the copies and the `loose` points; or where that is not
     to be, or cannot, the cell gets a stand-in. With `volume`, it is scaled to a nucleus of that
@@ -82,7 +82,7 @@ def framed(
     return Found([c.name for c in copies], [c.chromosome for c in copies], cells, seen)
 
 
-def _into(pose: Pose, volume: float | None, projected: bool) -> tuple[Container, Floats]:
+def _nucleus_frame(pose: Pose, volume: float | None, projected: bool) -> tuple[Container, Floats]:
     """The cell's container, and the matrix that takes a row of coordinates into its frame."""
     container, into = pose.container, pose.frame
     if volume is not None:
@@ -99,8 +99,8 @@ def _of_centers(
     volume: float | None,
     projected: bool,
 ) -> tuple[Cells, Observation]:
-    """A point a copy, which needs none of the work of `_of_moments`."""
-    container, into = _into(pose, volume, projected)
+    """Build a cell from one point a copy, which needs none of the work of `_of_moments`."""
+    container, into = _nucleus_frame(pose, volume, projected)
     points = np.concatenate([copy.points for copy in copies])
     is_located = detail is Detail.CENTERS
     centers = (points - pose.center) @ into if is_located else points * container.semi_axes[0]
@@ -132,7 +132,7 @@ def _of_moments(
     total = weights.sum() + sum(len(points) for points in loose.values())
     parts = [*zip(weights, means, covariances, strict=True), *rest]
     pose = nucleus or poses.fitted(parts, len(copies))
-    container, into = _into(pose, volume, projected)
+    container, into = _nucleus_frame(pose, volume, projected)
     means, covariances = (means - pose.center) @ into, into.T @ covariances @ into
     bodies = fits.fitted(list(zip(means, covariances, strict=True)))
     cells = Cells(container, means[None])
@@ -171,7 +171,10 @@ def of_shapes(name: str, cell: Configuration) -> Found:
 def pooled(
     name: str, found: Sequence[Found], units: str, notes: Sequence[Note], assembly: str = ""
 ) -> Population:
-    """Its scenario has the median nucleus, and territories as large as their genome says."""
+    """Pool measured cells into a population.
+
+    Its scenario has the median nucleus, and territories as large as their genome says.
+    """
     names, places = slots.assigned(each.copies for each in found)
     cells = [_padded(each, places[each.copies], len(names)) for each in found]
 

@@ -41,7 +41,10 @@ def stand_in(points: Floats) -> Pose:
 
 
 def from_above(pose: Pose) -> Pose:
-    """Its first two axes are its outline in x and y, and its third is no longer than those."""
+    """Turn a nucleus so that its first two axes are its outline in x and y.
+
+    Its third is no longer than those.
+    """
     (a, b, c), frame = pose.container.semi_axes, pose.frame
     if frame[2, 2] < 1 - 1e-9:  # tilted, so the outline is that of its shadow
         squares, plane = np.linalg.eigh((frame[:2] * np.square([a, b, c])) @ frame[:2].T)
@@ -54,7 +57,7 @@ def from_above(pose: Pose) -> Pose:
 
 
 def fitted(parts: Sequence[tuple[float, Floats, Floats]], copies: int) -> Pose:
-    """To parts that each have a weight, a mean and a covariance."""
+    """Fit a nucleus to parts that each have a weight, a mean and a covariance."""
     if copies < FEWEST_COPIES:
         raise InputError(f"fewer than {FEWEST_COPIES} copies, too few to fit a nucleus to")
     weights, means, covariances = map(np.array, zip(*parts, strict=True))

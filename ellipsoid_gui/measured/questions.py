@@ -31,12 +31,12 @@ class Topic(StrEnum):
 
     @property
     def tested(self) -> str:
-        """Its name among the plots and tables of simulated cells."""
+        """The topic's name among the plots and tables of simulated cells."""
         return f"tested-{self}"
 
     @property
     def of_conditions(self) -> str:
-        """The name of its table between conditions."""
+        """The name of the topic's table between conditions."""
         return "conditions" if self is Topic.POSITION else f"conditions-{self}"
 
     @property
@@ -51,7 +51,7 @@ def usual_pairs(names: Sequence[str]) -> Pairs:
 
 
 class Questions:
-    """A column for each chromosome or pair, topic after topic."""
+    """What is asked of each cell: a column for each chromosome or pair, topic after topic."""
 
     def __init__(
         self,
@@ -80,7 +80,7 @@ class Questions:
     def about(
         cls, measured: Population, quantity: Quantity, pairs: Pairs, notes: list[Note]
     ) -> "Questions":
-        """Those that these cells can answer."""
+        """Choose the questions that these measured cells can answer."""
         cell_checks.check_varied(measured)
         cell_checks.check_named(measured)
         placed, spaced = (

@@ -41,7 +41,7 @@ def on(found: Sequence[Found], left_out: LeftOut) -> list[Note]:
 
 
 def on_outline(outline: Pose, cells: int, units: str) -> Note:
-    """On the nucleus that the user gave, which so many `cells` took."""
+    """A note on the nucleus that the user gave, and on how many `cells` took it."""
     if not cells:
         return Note("without-effect", "Every cell has its own nucleus, so the given one is unused.")
     axes = listed(outline.container.semi_axes[: outline.known_axes])

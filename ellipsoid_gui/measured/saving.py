@@ -55,7 +55,7 @@ def cells_of(batch: Batch, outline: Sequence[float] = ()) -> Population:
 
 
 def _outlined(cells: Cells, pose: Pose) -> Cells:
-    """In this nucleus instead of its stand-in, at the same radial positions."""
+    """Put cells into this nucleus instead of its stand-in, at the same radial positions."""
     assert cells.observation is not None
     flat = cells.observation.projected or pose.known_axes == 2
     nucleus = (poses.from_above(pose) if flat else pose).container
@@ -64,8 +64,11 @@ def _outlined(cells: Cells, pose: Pose) -> Cells:
     return replace(cells, container=nucleus, centers=centers, observation=seen)
 
 
-def _on_the_unused(experiment: SavedExperiment) -> tuple[Note, ...]:
-    """For the methods, which must count every cell that was read and not used."""
+def _notes_on_unused_cells(experiment: SavedExperiment) -> tuple[Note, ...]:
+    """A note on the cells that were left out by hand.
+
+    For the methods, which must count every cell that was read and not used.
+    """
     counts = Counter[str]()
     for batch in experiment.batches:
         for group, label in zip(groups_in(batch.cells), batch.labels, strict=True):
@@ -80,7 +83,7 @@ def _on_the_unused(experiment: SavedExperiment) -> tuple[Note, ...]:
 def pools_of(experiment: SavedExperiment) -> list[Pool]:
     """All used cells: in one pool, or in as few as the ways in which they were measured."""
     parts = [cells_of(batch, experiment.design.outline) for batch in experiment.in_use]
-    parts[:1] = [replace(p, notes=p.notes + _on_the_unused(experiment)) for p in parts[:1]]
+    parts[:1] = [replace(p, notes=p.notes + _notes_on_unused_cells(experiment)) for p in parts[:1]]
     starts = np.cumsum([0, *map(len, parts)])
 
     def pool(places: Sequence[int]) -> Pool:
@@ -113,7 +116,7 @@ def record_of(comparison: Comparison) -> dict[str, Any]:
 
 
 def comparison_of(test: SavedTest, pools: Sequence[Pool]) -> Comparison:
-    """A saved test of these cells. They are measured again, but no model is run."""
+    """Restore a saved test of these cells. They are measured again, but no model is run."""
     design, groups = test.design, [pool.cells for pool in pools]
     asked = design.quantity, pairs_of(design), design.control, design.paired
     experiment = Experiment.of(groups, *asked, [])
@@ -129,7 +132,10 @@ def comparison_of(test: SavedTest, pools: Sequence[Pool]) -> Comparison:
 
 
 def _plain(value: Any) -> Any:
-    """Mappings become lists of pairs, because keys lose their letter case when they are read."""
+    """Turn a result into lists, numbers, texts and arrays, for saving.
+
+    Mappings become lists of pairs, because keys lose their letter case when they are read.
+    """
     if isinstance(value, Note):
         return [value.code, str(value), _plain(value.options)]
     if isinstance(value, np.generic):
@@ -151,7 +157,7 @@ def _record(kind: Any, entry: Mapping[str, Any], **given: Any) -> Any:
 
 
 def _typed(kind: Any, value: Any) -> Any:
-    """The reverse of `_plain`. Only the types that a comparison declares are ever made."""
+    """Rebuild a value that `_plain` saved. Only types that a comparison declares are ever made."""
     kind = getattr(kind, "__value__", kind)  # newer NumPy has NDArray as an alias
     origin, parts = get_origin(kind) or kind, get_args(kind)
     if origin is Annotated:

@@ -25,14 +25,14 @@ LIKE_SIZED_GAP = 0.03
 SIZE, FLATNESS = "size", "flatness"  # of nuclei
 
 
-def _side(experiment: Experiment, values: Floats, condition: int) -> tuple[Floats, Floats]:
+def _sample_sizes(experiment: Experiment, values: Floats, condition: int) -> tuple[Floats, Floats]:
     """For each column, the cells and the replicates of a condition that have a value."""
     counts = experiment.replicate_counts(values, condition)
     return counts.sum(axis=0), (counts > 0).sum(axis=0) * 1.0
 
 
 def _by_topic(experiment: Experiment, wholes: Iterable[Difference]) -> Topics:
-    """From a difference for each condition or contrast, to one for each topic."""
+    """Regroup differences by topic, from one for each condition or contrast."""
     questions, wholes, topics = experiment.questions, list(wholes), {}
     for topic in Topic:
         parts = []
@@ -46,7 +46,7 @@ def _by_topic(experiment: Experiment, wholes: Iterable[Difference]) -> Topics:
 
 
 def _two_conditions(experiment: Experiment, values: Floats, i: int, j: int) -> Difference:
-    """Welch's test, or the paired test.
+    """Test two conditions against each other, by Welch's test or the paired test.
 
     Where only one side has replicates, the other is taken to vary as much between its own, as in
     Student's test with a pooled variance: its cells would hide that.
@@ -61,7 +61,7 @@ def _two_conditions(experiment: Experiment, values: Floats, i: int, j: int) -> D
     else:
         a, b = (experiment.estimate(values, k) for k in (i, j))
         difference = a.less(b)
-    (cells_a, units_a), (cells_b, units_b) = (_side(experiment, values, k) for k in (i, j))
+    (cells_a, units_a), (cells_b, units_b) = (_sample_sizes(experiment, values, k) for k in (i, j))
     if experiment.paired:
         units_a = units_b = difference.count
     elif (mixed := (units_a > 1) != (units_b > 1)).any():
@@ -79,7 +79,7 @@ def _two_conditions(experiment: Experiment, values: Floats, i: int, j: int) -> D
 
 
 def between_conditions(experiment: Experiment, prediction: Prediction | None = None) -> Topics:
-    """Each contrast of conditions. With a prediction, `band` is what their nuclei alone give."""
+    """Test each contrast of conditions. With a prediction, `band` is what nuclei alone give."""
 
     def contrast(i: int, j: int) -> Difference:
         found = _two_conditions(experiment, experiment.values, i, j)
@@ -140,7 +140,7 @@ def against_model(experiment: Experiment, prediction: Prediction) -> Topics:
     """
 
     def of(k: int) -> Difference:
-        floor = _floor(experiment, prediction.variances[k], k)
+        floor = _error_if_independent(experiment, prediction.variances[k], k)
         found = _against(experiment, prediction.means, k, prediction.title, floor)
         shifts, errors = prediction.shifts.means[k], prediction.shifts.errors[k]
         errors = np.hypot(found.difference.error, errors)
@@ -151,7 +151,7 @@ def against_model(experiment: Experiment, prediction: Prediction) -> Topics:
     return _by_topic(experiment, map(of, range(len(experiment.conditions))))
 
 
-def _floor(experiment: Experiment, variances: Floats, condition: int) -> Floats:
+def _error_if_independent(experiment: Experiment, variances: Floats, condition: int) -> Floats:
     """The standard error of a condition's mean, if its cells were independent and so variable."""
     counts = experiment.replicate_counts(experiment.values, condition)
     shares = np.where(counts > 0, 1 / np.maximum(counts, 1), 0.0).sum(axis=0)
@@ -170,7 +170,7 @@ def _against(
     a, b, residuals = (
         experiment.estimate(x, condition) for x in (values, expected, values - expected)
     )
-    cells, units = _side(experiment, values, condition)
+    cells, units = _sample_sizes(experiment, values, condition)
     return Difference(
         quantity=experiment.questions.quantity, units="",
         names=[names for _, names in experiment.questions.columns],
@@ -181,7 +181,7 @@ def _against(
 
 
 def like_sized_pairs(experiment: Experiment) -> Callable[[Sequence[str]], bool]:
-    """Tells of two chromosomes whether crowding treats them alike, whatever its geometry."""
+    """A function that tells whether crowding treats two chromosomes alike, in any geometry."""
     measured = experiment.groups[0]
     volumes = genomes.volumes(measured.scenario.problem.chromosomes.names, measured.assembly)
     return lambda pair: (
@@ -190,7 +190,7 @@ def like_sized_pairs(experiment: Experiment) -> Callable[[Sequence[str]], bool]:
 
 
 def of_like_sized(experiment: Experiment) -> Topics:
-    """The gap between two chromosomes of like size. It needs no nucleus, and so no model cells."""
+    """Test the gap between two chromosomes of like size. It needs no nucleus, nor model cells."""
     questions, alike = experiment.questions, like_sized_pairs(experiment)
     asked = np.array([topic is Topic.ORDER and alike(names) for topic, names in questions.columns])
     if (scale := questions.quantity.scale) is None:

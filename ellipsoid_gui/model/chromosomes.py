@@ -54,19 +54,22 @@ def copy_names(name: str, copies: int) -> list[str]:
 
 
 def short_name(name: str) -> str:
-    """7 for chr7."""
+    """A chromosome's name without its prefix: 7 for chr7."""
     return _PREFIX.sub("", name)
 
 
 @lru_cache(maxsize=4096)
 def name_key(name: str) -> str:
-    """What two files have in common when they mean the same chromosome."""
+    """The key that two files' names share when they mean the same chromosome."""
     key = re.sub(r"^0+(?=\d)", "", short_name(name.strip()).casefold())
     return "mt" if key == "m" else key
 
 
 def all_names(lists: Iterable[Sequence[str]]) -> list[str]:
-    """Each chromosome once. The longest list sets the order, as two painted ones must not."""
+    """Merge lists of names, with each chromosome once.
+
+    The longest list sets the order, as two painted ones must not.
+    """
     names: list[str] = []
     for each in sorted(lists, key=len, reverse=True):
         known = set(map(name_key, names))
@@ -75,7 +78,7 @@ def all_names(lists: Iterable[Sequence[str]]) -> list[str]:
 
 
 def natural_order(name: str) -> tuple[tuple[int, int, str], ...]:
-    """Sorts 2 before 10, and numbers before X."""
+    """A sort key that puts 2 before 10, and numbers before X."""
     parts = re.findall(r"[0-9]{1,18}|[^0-9]+", name.casefold())
     return tuple((0, int(part), "") if "0" <= part[0] <= "9" else (1, 0, part) for part in parts)
 
@@ -102,7 +105,7 @@ class Chromosomes:
     """
 
     def __init__(self, bodies: Sequence[tuple[str, str | None]]) -> None:
-        """From each territory's name and group. One without a group is a chromosome by itself."""
+        """Group territories by their name and group. One without a group is a chromosome alone."""
         keys = [k if group is None else group for k, (_, group) in enumerate(bodies)]
         places = {key: place for place, key in enumerate(dict.fromkeys(keys))}
         self.names = [bodies[key][0] if isinstance(key, int) else key for key in places]
@@ -125,5 +128,5 @@ class Chromosomes:
         return list(dict.fromkeys(self.names[self.of_body[body]] for body in bodies))
 
     def means(self, values: Floats) -> Floats:
-        """From (cells, territories) to (cells, chromosomes): copies in one nucleus count as one."""
+        """Average (cells, territories) to (cells, chromosomes): a nucleus's copies count as one."""
         return group_means(values, self.of_body)

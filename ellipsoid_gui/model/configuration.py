@@ -31,13 +31,13 @@ class Result:
 
 
 def settings_for(container: Container, settings: Settings) -> Settings:
-    """In a nucleus from an image, shapes are exact."""
+    """The settings that a container allows: in a nucleus from an image, shapes are exact."""
     return settings if container.image is None else replace(settings, shapes=Shapes.EXACT)
 
 
 @dataclass(frozen=True, eq=False)
 class Configuration:
-    """Without a placement it is a problem; with one, a start or a result.
+    """A problem with its settings; with a placement, also a start or a result.
 
     With a `measurement` the placement is a real cell's, whose bodies need not be inside, or even
     fit. A copy with another placement is no longer measured.
@@ -74,7 +74,7 @@ class Configuration:
         return self.placement
 
     def placed_in_image(self) -> Placement:
-        """As files have it: in the frame of the nucleus's image, if it has one."""
+        """The placement as files have it: in the frame of the nucleus's image, if it has one."""
         return self.placed().shifted(self.problem.container.origin)
 
     def check_method(self) -> None:
@@ -90,13 +90,13 @@ class Configuration:
             )
 
     def with_settings(self, **changes: Any) -> "Configuration":
-        """Other settings. A result that was reached with the old ones is dropped."""
+        """A copy with other settings. A result that was reached with the old ones is dropped."""
         for key in changes.keys() - (known := [each.name for each in fields(Settings)]):
             raise InputError(f"there is no setting {quoted(key)}; there are {', '.join(known)}")
         return replace(self, settings=replace(self.settings, **changes), result=None)
 
     def with_container(self, container: Container, fill: float | None = None) -> "Configuration":
-        """Another nucleus. The centres stretch with it, so a run goes on from this arrangement.
+        """A copy in another nucleus. The centres stretch with it, so a run goes on from them.
 
         With `fill`, the territories are scaled to hold that share of it.
         """

@@ -38,7 +38,7 @@ class History:
 
     @property
     def shown(self) -> Iterate | None:
-        """None until the start's overlaps have been measured."""
+        """The iterate that is shown; None until the start's overlaps have been measured."""
         return self.frames[self.position] if self.frames else None
 
     @property
@@ -57,12 +57,12 @@ class History:
 
     @property
     def is_untouched(self) -> bool:
-        """Still the random start that the seed gives."""
+        """Whether the history is still the random start that the seed gives."""
         return self.configuration.placement is None and len(self.frames) <= 1
 
     @property
     def is_work(self) -> bool:
-        """It holds iterations or a measured cell, which no setting or seed would bring back."""
+        """Whether it holds iterations or a measured cell, which no setting or seed brings back."""
         return self.tried > 0 or self.measured is not None or self.configuration.result is not None
 
     def has_bodies_of(self, other: "History") -> bool:
@@ -70,7 +70,7 @@ class History:
         return [body.name for body in mine] == [body.name for body in theirs]
 
     def add(self, iterate: Iterate) -> None:
-        """The timeline follows new iterates unless the user has gone back."""
+        """Add an iterate. The timeline follows it unless the user has gone back."""
         self.attempt, self.tried, self.seconds = iterate.attempt, iterate.number, iterate.seconds
         if iterate.stage is not Stage.SEARCH:
             self.steps.append(iterate)
@@ -81,11 +81,11 @@ class History:
                 self.position = len(self.frames) - 1
 
     def copy(self) -> "History":
-        """As it is now, whatever a run goes on to add."""
+        """A copy of the history as it is now, whatever a run goes on to add."""
         return replace(self, steps=list(self.steps), frames=list(self.frames))
 
     def thinned(self) -> "History":
-        """Without rejected steps; if there are none, without every other iterate.
+        """A copy without rejected steps; if there are none, without every other iterate.
 
         The first, the shown and the last one always stay.
         """
@@ -103,7 +103,7 @@ class History:
         )
 
     def continuation(self, iterates: Iterable[Iterate]) -> Iterator[Iterate]:
-        """A further run, numbered on from here. Its start counts only if it had to be repaired."""
+        """Number a further run on from here. Its start counts only if it had to be repaired."""
         if not self.frames:
             return iter(iterates)
         return _numbered_on(iterates, self.frames[-1].placement, self.tried, self.seconds)
@@ -117,7 +117,7 @@ class History:
         return replace(self.configuration, placement=self.placement, result=None)
 
     def to_save(self) -> Configuration:
-        """The shown iterate. The last one also carries the run's ending."""
+        """The shown iterate as a configuration. The last one also carries the run's ending."""
         if self.shown is None or (
             self.tried == 0 and self.status is Status.UNFINISHED and self.configuration.result
         ):

@@ -19,7 +19,7 @@ _GRID, _ZOOMS = 7, 7
 
 
 class Homologs(NamedTuple):
-    """The pairs that are kept apart, their distances, and c."""
+    """The pairs of homologs that are kept apart, their distances, and the penalty's c."""
 
     pairs: Ints
     targets: Floats
@@ -58,7 +58,7 @@ class Reach:
 
 
 def reach(problem: Problem, settings: Settings) -> Reach:
-    """Each as far out as it gets, on opposite sides."""
+    """Find how far apart homologs can be: each as far out as it gets, on opposite sides."""
     prescribed = np.sort(problem.semi_axes)[:, ::-1]
     if settings.shapes is Shapes.RELAXED and np.ptp(prescribed, axis=1).any():
         out = _with_relaxed_shapes(problem.nucleus, prescribed)

@@ -58,7 +58,7 @@ class Axis(StrEnum):
 
 
 class Shared(StrEnum):
-    """Whose shared regions are drawn."""
+    """Which pairs of territories have their shared regions drawn."""
 
     NONE = "none"
     SELECTED = "selected"
@@ -74,7 +74,7 @@ class View(StrEnum):
 
 @dataclass(frozen=True)
 class Paint:
-    """For a chromosome or one territory. It goes by name, so it holds in any other cell too."""
+    """A colour for a chromosome or one territory. It goes by name, so it holds in any cell."""
 
     name: str
     color: str  # as #rrggbb, or a key of PAINTS
@@ -118,7 +118,10 @@ class Look:
         schema.check(self)
 
     def painted(self, name: str, color: str | None = None) -> "Look":
-        """Without a colour it keeps the one that it has, or gets one of the least used."""
+        """The look with a paint on this name.
+
+        Without a colour it keeps the one that it has, or gets one of the least used.
+        """
         colors = {paint.name: paint.color for paint in self.paints}
         spare = min(PAINTS.values(), key=list(colors.values()).count)
         colors[name] = color or colors.get(name, spare)
@@ -126,7 +129,10 @@ class Look:
         return replace(self, paints=paints, coloring=Coloring.PAINT)
 
     def unpainted(self, *names: str) -> "Look":
-        """When the last paint goes, the chromosomes get their own colours back."""
+        """The look without some paints.
+
+        When the last paint goes, the chromosomes get their own colours back.
+        """
         paints = tuple(paint for paint in self.paints if paint.name not in names)
         if not paints and self.coloring is Coloring.PAINT:
             return replace(self, paints=(), coloring=Coloring.CHROMOSOME)

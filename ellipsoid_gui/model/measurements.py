@@ -32,7 +32,10 @@ class Values:
     columns: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
 
     def of_names(self, column: str, *names: list[str | None]) -> Floats:
-        """NaN where the column has none. Of several lists of names, the first that fits counts."""
+        """A column's value for each name; NaN where it has none.
+
+        Of several lists of names, the first that fits counts.
+        """
         known = {name_key(name): value for name, value in self.columns[column].items()}
         known |= self.columns[column]
         found = np.full(len(names[0]), np.nan)
@@ -42,7 +45,10 @@ class Values:
         return found
 
     def of_bodies(self, column: str, problem: Problem) -> Floats:
-        """A derivative without a row has the mean of its parts that have one, by their lengths."""
+        """A column's value for each body.
+
+        A derivative without a row has the mean of its parts that have one, by their lengths.
+        """
         bodies = problem.bodies
         found = self.of_names(column, [b.name for b in bodies], [b.group for b in bodies])
         for k in np.flatnonzero(np.isnan(found)):

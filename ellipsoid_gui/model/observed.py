@@ -37,7 +37,7 @@ class Pose(NamedTuple):
 
 
 class Place(NamedTuple):
-    """Where a file or a cell stands in an experiment. What is not known is empty."""
+    """The condition and replicate of a file or a cell. What is not known is empty."""
 
     condition: str = ""
     replicate: str = ""
@@ -83,7 +83,7 @@ class Observation:
 
     @property
     def way(self) -> str:
-        """How it was measured, in words. Only cells that agree in this can be pooled."""
+        """How the cell was measured, in words. Only cells that agree in this can be pooled."""
         nucleus = {0: "no nucleus", 2: "the nucleus's outline", 3: "a measured nucleus"}
         within = "a fitted nucleus" if self.fitted else nucleus[self.known_axes]
         seen = f"{self.detail} in 2D" if self.projected else self.detail

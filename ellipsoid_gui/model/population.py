@@ -70,7 +70,10 @@ class Cells:
         return Placement(self.centers[cell], self.rotations[cell], self.semi_axes[cell])
 
     def marked(self, cell: int) -> Placement:
-        """With a small ball for each that has no shape, at the origin if it is lacking."""
+        """One cell's placement, with a small ball for each territory that has no shape.
+
+        The ball of one that is lacking lies at the origin.
+        """
         if self.observation is not None:
             self.observation.check_located()
         centers, shaped = np.nan_to_num(self.centers[cell]), self.shaped[cell]
@@ -193,7 +196,7 @@ class Population:
         )
 
     def _measured_cell(self, cells: Cells, seen: Observation) -> Configuration:
-        """Without the territories that it lacks. One with only a centre is a small ball."""
+        """A measured cell, without the territories that it lacks. A mere centre is a small ball."""
         problem, present, placement = self.scenario.problem, cells.present[0], cells.marked(0)
         bodies = tuple(
             replace(problem.bodies[i], semi_axes=tuple(placement.semi_axes[i]))

@@ -50,7 +50,9 @@ def human_cell(
     stopping: str = UNCHANGED,
     **unknown: Never,
 ) -> Configuration:
-    """The paper's 46 territories, drawn from the seed. Further keywords are `Settings`.
+    """A human cell with the paper's 46 territories, drawn from the seed.
+
+    Further keywords are `Settings`.
 
     `nucleus` is "sphere", "flat" (4:2:1), three semi-axes in µm, or a `Container`. `volume` is in
     µm³; a named shape has 1000 by default. `sex` is "xy" (the default) or "xx". `ratios` are those
@@ -202,7 +204,7 @@ PRESETS = SCENARIOS | CELLS | EXAMPLES
 
 
 def preset(name: str, seed: int = 1) -> Configuration:
-    """One of `PRESETS`. The seed draws the territories and the start."""
+    """Build one of the `PRESETS` by name. The seed draws the territories and the start."""
     if name not in PRESETS:
         near = difflib.get_close_matches(name, PRESETS, n=3)
         hint = f"did you mean {' or '.join(near)}?" if near else f"there are {', '.join(PRESETS)}"

@@ -47,7 +47,7 @@ class Quantity(StrEnum):
 
     @property
     def is_radial(self) -> bool:
-        """From 0 in the middle to 1 at the envelope."""
+        """Whether the quantity runs from 0 in the middle to 1 at the envelope."""
         return self.in_space in (Quantity.RADIAL, Quantity.MATERIAL)
 
     @property

@@ -11,7 +11,10 @@ from ellipsoid_gui.geometry.placement import Placement
 
 
 def within_relaxation(semi_axes: Floats, prescribed: Floats) -> Floats:
-    """Clip to the bounds, then restore the sum, each axis giving in proportion to its room."""
+    """Bring semi-axes within the relaxation of the prescribed ones.
+
+    Clip to the bounds, then restore the sum, each axis giving in proportion to its room.
+    """
     low, high = prescribed.min(axis=1, keepdims=True), prescribed.max(axis=1, keepdims=True)
     clipped = semi_axes.clip(low, high)
     missing = (prescribed - clipped).sum(axis=1, keepdims=True)

@@ -43,7 +43,7 @@ def new_start(configuration: Configuration) -> Configuration:
 
 
 def random_start(problem: Problem, start: Start, random: np.random.Generator) -> Placement:
-    """For each body, every pose in which it is inside is equally likely."""
+    """Draw a random start. For each body, every pose in which it is inside is equally likely."""
     nucleus, prescribed = problem.nucleus, problem.semi_axes
     count, dimension = prescribed.shape
     # No centre comes nearer to the wall than the shortest semi-axis, so only that much is sampled.

@@ -18,7 +18,7 @@ from ellipsoid_gui.studies.summary import Summary
 
 
 def verdict(correlations: Mapping[str, Correlation | None], chromosomes: int) -> str:
-    """Whether the model follows the user's values any better than size alone does."""
+    """A sentence on whether the model follows the user's values better than size alone does."""
     if chromosomes < FEWEST:
         return f"Only {chromosomes} chromosomes have a value; ρ needs {FEWEST}."
     model = next(iter(correlations))

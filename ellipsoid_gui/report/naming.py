@@ -87,7 +87,7 @@ def titles(sides: Sequence[Statistics]) -> dict[Statistics, str]:
 
 
 def origin(population: Population) -> str:
-    """A word for its cells, so that nobody takes a model for a measurement."""
+    """The word "measured" or "simulated", so that nobody takes a model for a measurement."""
     return "measured" if population.observations else "simulated"
 
 
@@ -122,7 +122,7 @@ def _with_experiment(project: Project) -> list[SavedPopulation]:
 
 
 def populations_in(project: Project) -> list[Population]:
-    """As `summaries_in`, without the statistics, which are slow for many measured cells."""
+    """A project's named populations, without the statistics, which are slow for many cells."""
 
     def parts(saved: SavedPopulation) -> list[Population]:
         if saved.population is not None:

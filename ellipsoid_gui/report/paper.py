@@ -51,7 +51,10 @@ PUBLISHED = {
 def create(
     folder: Path, trials: int, seed: int, overwrite: bool = False
 ) -> dict[tuple[str, Start], Study]:
-    """The twelve scenarios from both starts, with the paper's own stopping rules and screening."""
+    """Create the studies of the paper's twelve scenarios, from both starts.
+
+    They have the paper's own stopping rules and screening.
+    """
     return {
         (name, start): Study.create(
             Plan(
@@ -85,7 +88,7 @@ class Reproduction:
 
     @property
     def sign(self) -> str:
-        """Of our slope beside the paper's; unclear if our interval holds zero."""
+        """Whether our slope has the paper's sign, in a word; unclear if our interval holds zero."""
         ours = self.summary.estimate("slope")
         if ours is None or ours.sign == 0:
             return "unclear"

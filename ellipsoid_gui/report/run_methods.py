@@ -21,7 +21,7 @@ _FLAGS = {"homolog_lambda": "lambda", "homolog_penalty": "penalty"}
 
 
 def paragraph(history: History) -> str:
-    """Of the shown iterate."""
+    """The methods paragraph for the shown iterate."""
     start, shown = history.configuration, history.shown
     assert shown is not None
     problem = start.problem
@@ -95,7 +95,7 @@ def _ratios(ratios: tuple[float, ...]) -> str:
 
 
 def _derivatives(problem: Problem) -> str:
-    """Further sentences: how rearranged chromosomes were made, and all that was assumed."""
+    """Sentences on how rearranged chromosomes were made, and all that was assumed."""
     found = human.iscn_of(problem.bodies)
     text = "".join(f" {note}" for note in (found.notes if found else ()))
     if any(body.parts for body in problem.bodies):
@@ -182,12 +182,12 @@ def _same_centers(a: Configuration, b: Configuration) -> bool:
 
 
 def _repairs(history: History) -> int:
-    """The window counts it as a step when a start has to be moved inside."""
+    """Count the steps in which a start had to be moved inside, as the window counts them."""
     return sum(frame.stage is Stage.START for frame in history.frames[1 : history.position + 1])
 
 
 def flags(settings: Settings, usual: Settings) -> list[str]:
-    """The seed, and whatever differs."""
+    """The flags for the seed, and for each setting that differs from the `usual` ones."""
     words = []
     for key, value in asdict(settings).items():
         flag = _FLAGS.get(key, key.replace("_", "-"))
@@ -201,7 +201,10 @@ def flags(settings: Settings, usual: Settings) -> list[str]:
 
 
 def command(history: History, project: str) -> list[str]:
-    """Where options cannot say what the start was, it is read from the `project` file."""
+    """The command that repeats a run.
+
+    Where options cannot say what the start was, it is read from the `project` file.
+    """
     settings, shown = history.configuration.settings, history.shown
     scratch = _from_scratch(history)
     words = [*scratch[0], *flags(settings, scratch[1])] if scratch else [project, "--repeat"]
@@ -213,7 +216,10 @@ def command(history: History, project: str) -> list[str]:
 
 
 def text(history: History, project: str | None) -> str:
-    """`project` is the file that holds this history, if one does."""
+    """The methods of a run, with the command that repeats it.
+
+    `project` is the file that holds this history, if one does.
+    """
     name = project or "PROJECT.ellipsoid"
     if not history.tried:
         return f"{paragraph(history)}\n\n{CITATION}"

@@ -36,7 +36,7 @@ def story(history: History) -> list[str]:
 
 
 def _finding(history: History) -> str:
-    """Of a finished run whose largest overlaps are equal; else empty."""
+    """Say that no pair is the worst, if a finished run's largest overlaps are equal; else empty."""
     shown, finished = history.shown, history.status in (Status.CONVERGED, Status.STALLED)
     if shown is None or not (finished and history.is_at_end) or len(shown.overlaps.tied) < 2:
         return ""
@@ -65,7 +65,10 @@ def _mover(problem: Problem, first: Placement, second: Placement) -> str:
 
 
 def _gain(start: Configuration, last: Iterate, now: Iterate) -> str:
-    """The penalty for close homologs is no length that one could see, so it is told as theirs."""
+    """A sentence on what a step gained.
+
+    The penalty for close homologs is no length that one could see, so it is told as theirs.
+    """
     gain = last.objective - now.objective
     if now.stage is Stage.START or gain <= 0:
         return ""
@@ -100,7 +103,7 @@ def _radius(history: History, last: Iterate, now: Iterate) -> str:
     size = length(now.radius, history.configuration.problem.units, 2)
     rejected = [step for step in history.steps if last.number < step.number < now.number]
     before = rejected[-1] if rejected else last
-    if before.radius is None or not _is_like(before, now):
+    if before.radius is None or not _share_a_radius(before, now):
         return f"The trust radius starts at {size}."
     after = f" after {len(rejected)} rejected {'try' if len(rejected) == 1 else 'tries'}"
     if abs(now.radius / before.radius - 1) < _SAME:
@@ -121,6 +124,9 @@ def _radius(history: History, last: Iterate, now: Iterate) -> str:
     return f"The trust radius {'grew' if grew else 'shrank'} to {size}{reason}."
 
 
-def _is_like(a: Iterate, b: Iterate) -> bool:
-    """One radius runs through both smooth stages, and another through the steps on the overlap."""
+def _share_a_radius(a: Iterate, b: Iterate) -> bool:
+    """Whether two steps share one trust radius.
+
+    One radius runs through both smooth stages, and another through the steps on the overlap.
+    """
     return (a.stage is Stage.STEP) == (b.stage is Stage.STEP) and a.attempt == b.attempt

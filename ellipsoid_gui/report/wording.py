@@ -80,7 +80,7 @@ def space(problem: Problem, found: Space) -> str:
 
 
 def counted(problem: Problem) -> str:
-    """Of a packing that need not be a cell: 200 spheres."""
+    """Count the bodies of a packing that need not be a cell, as in "200 spheres"."""
     flat, solid = (
         ("circle", "sphere") if problem.measure is Measure.DEPTH else ("ellipse", "ellipsoid")
     )
@@ -106,7 +106,7 @@ def made_of(parts: Sequence[Part]) -> str:
 
 
 def image(container: Container) -> str:
-    """A nucleus from an image, in a sentence."""
+    """Describe a nucleus from an image, in a sentence."""
     voxels = container.image
     assert voxels is not None
     size, axes = (

@@ -65,7 +65,7 @@ class Lock:
 
     @contextmanager
     def held(self) -> Iterator[None]:
-        """Inside, this process's other threads are kept out too."""
+        """Keep this process's other threads out of the folder too, while inside."""
         self.running = True
         try:
             yield

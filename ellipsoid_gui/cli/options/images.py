@@ -42,7 +42,7 @@ def choices_from(options: argparse.Namespace) -> Choices:
 
 
 def shape_of(text: str) -> str | list[float] | Path:
-    """What --nucleus says."""
+    """Parse --nucleus as a named shape, semi-axes or the path of an image."""
     if text.lower() in human.NUCLEUS_RATIOS:
         return text.lower()
     with suppress(ValueError):
@@ -58,7 +58,7 @@ def shape_of(text: str) -> str | list[float] | Path:
 def nuclei_from(
     options: argparse.Namespace, every: bool = False
 ) -> list[str | list[float] | Container | None]:
-    """What --nucleus says, with an image read. With `every`, all its whole nuclei."""
+    """The nucleus that --nucleus gives, with an image read; with `every`, all its whole nuclei."""
     shape = None if options.nucleus is None else shape_of(options.nucleus)
     if not isinstance(shape, Path):
         for key in _OF_AN_IMAGE:
@@ -77,7 +77,7 @@ def nuclei_from(
 
 @contextmanager
 def reading(name: str) -> Iterator[nuclei.Progress]:
-    """A bar, once it has taken a while."""
+    """Yield a progress callback that shows a bar once the reading has taken a while."""
     began, updates = monotonic(), list[Callable[[float, str], None]]()
     with ExitStack() as stack:
 
@@ -91,7 +91,7 @@ def reading(name: str) -> Iterator[nuclei.Progress]:
 
 
 def preview(options: argparse.Namespace) -> None:
-    """Each label with its volume. What is known is shown even without a voxel size."""
+    """Print each label with its volume. What is known is shown even without a voxel size."""
     choices = choices_from(options)
     with reading(options.file) as progress:
         image = LabelImage.of_nuclei(options.file, choices.channel, choices.time_point, progress)

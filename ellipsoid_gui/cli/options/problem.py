@@ -35,7 +35,7 @@ def words(kind: type[StrEnum]) -> list[str]:
 
 
 def add_problem_options(parser: argparse.ArgumentParser, hidden: Collection[str] = ()) -> None:
-    """The `hidden` settings are taken, but have no place in the help."""
+    """Add the flags that make a problem. The `hidden` settings are taken, but not in the help."""
     switch = argparse.BooleanOptionalAction
     parser.add_argument(
         "file",
@@ -81,14 +81,20 @@ def _given_settings(options: argparse.Namespace) -> dict[str, object]:
 
 
 def configuration_from(options: argparse.Namespace, anew: bool = True) -> Configuration:
-    """Without `anew`, --start is only a setting, and a file's centres stay."""
+    """The configuration that the flags ask for.
+
+    Without `anew`, --start is only a setting, and a file's centres stay.
+    """
     return configurations_from(options, anew, every=False)[0]
 
 
 def configurations_from(
     options: argparse.Namespace, anew: bool, every: bool
 ) -> list[Configuration]:
-    """With `every`, the same cell in each whole nucleus of the image, unless it was painted."""
+    """The configurations that the flags ask for.
+
+    With `every`, the same cell in each whole nucleus of the image, unless it was painted.
+    """
     painted = options.file is not None and stacks.is_tiff(options.file)
     first, *others = nuclei_from(options, every and not painted)
     options = argparse.Namespace(**vars(options) | {"nucleus": first})
@@ -143,7 +149,7 @@ def _goes_on(history: History, wanted: Configuration) -> bool:
 
 
 def _opened(options: argparse.Namespace) -> tuple[Project | None, Configuration]:
-    """All that the file holds, if there is one, and the cell to begin with."""
+    """The file's project, if there is one, and the cell to begin with."""
     if options.file is None:
         seed = Settings(**_given_settings(options)).seed  # type: ignore[arg-type]
         return None, _built_in(options, seed)
@@ -218,7 +224,10 @@ def _from_file(options: argparse.Namespace) -> tuple[Project, Configuration]:
 def _changed(
     configuration: Configuration, changes: karyotype.Changes, options: argparse.Namespace
 ) -> Configuration:
-    """In the nucleus that is asked for, since larger territories may not fit the old one."""
+    """The cell with its karyotype changed, in the nucleus that is asked for.
+
+    Larger territories may not fit the old one.
+    """
     if changes == karyotype.Changes():
         return configuration
     note(*changes.notes)

@@ -71,7 +71,7 @@ def reading_from(
 
 
 def describe(log: Log) -> list[str]:
-    """How each column was read."""
+    """Lines that say how each column was read."""
     if (table := log.table) is None:
         return []
     known = table.sheet.format.name

@@ -34,7 +34,7 @@ if TYPE_CHECKING:
 
 
 def add_cell_options(parser: argparse.ArgumentParser) -> None:
-    """All that the message of a reader may advise, for a command that takes a cell as it is."""
+    """Add every flag that a reader may advise, for a command that takes a cell as it is."""
     add = parser.add_argument_group("a measured cell").add_argument
     add("--volume", type=float, metavar="V", help="scale it to a nucleus of V µm³")
     add("--nucleus", metavar="IMAGE|A,B[,C]",
@@ -49,7 +49,10 @@ def add_population_option(parser: argparse.ArgumentParser) -> None:
 
 
 def cell_reading(options: argparse.Namespace) -> Reading:
-    """An outline as the nucleus is for many cells: `refuse_changes` says so of one."""
+    """How the flags say to read one cell.
+
+    An outline as the nucleus is for many cells: `refuse_changes` says so of one.
+    """
     return reading_from(options, images.nuclei_from(options)[0])
 
 
@@ -65,7 +68,7 @@ def refuse_changes(opened: Opened, options: argparse.Namespace) -> None:
 
 
 def filled(opened: OpenedCell, options: argparse.Namespace) -> OpenedCell:
-    """With its territories scaled as --fill says; or with a note, if they need that."""
+    """The cell with its territories scaled as --fill says; or with a note, if they need that."""
     if options.fill is not None:
         return replace(opened, cell=remedies.filled(opened.cell, options.fill))
     if why := remedies.overfull(opened.cell):
@@ -115,7 +118,7 @@ def preview_map(path: str) -> None:
 
 
 def open_project(options: argparse.Namespace) -> Project:
-    """Any file with a cell, which may have no centres yet."""
+    """Open any file with a cell as a project. The cell may have no centres yet."""
     source = opening.Source.of_file(options.file)
     opened = source.read_cell(cell_reading(options))
     refuse_changes(opened, options)
@@ -131,7 +134,7 @@ def open_project(options: argparse.Namespace) -> Project:
 
 
 def placed(project: Project, path: str, measured: bool = True) -> Project:
-    """Whose bodies have centres; by default with their overlaps measured."""
+    """The project, whose bodies must have centres; by default with their overlaps measured."""
     if project.history.frames:
         return project
     with at(path):
@@ -144,7 +147,7 @@ def open_result(options: argparse.Namespace, measured: bool = True) -> Project:
 
 
 def _outline(text: str | None) -> str | list[float] | None:
-    """What --nucleus says, unless that is a file or a folder."""
+    """The shape that --nucleus gives; None if it names a file or a folder."""
     shape = None if text is None or Path(text).exists() else images.shape_of(text)
     return None if isinstance(shape, Path) else shape
 
@@ -152,7 +155,7 @@ def _outline(text: str | None) -> str | list[float] | None:
 def open_population(
     path: str, options: argparse.Namespace, nuclei: str | None = None, which: str | None = None
 ) -> Population:
-    """All its cells, whatever --cell says. The caller prints its notes."""
+    """Open all cells of a file or folder, whatever --cell says. The caller prints its notes."""
     from ellipsoid_gui.api import sources
 
     # An outline for the first of two groups serves the second too, unless that has its own.
@@ -166,7 +169,7 @@ def open_population(
 
 @contextmanager
 def side_file() -> Iterator[None]:
-    """For a file that the reading options do not concern, so that none of them is advised."""
+    """Drop the advice from errors inside, for a file that the reading options do not concern."""
     try:
         yield
     except InputError as error:
@@ -174,7 +177,7 @@ def side_file() -> Iterator[None]:
 
 
 def open_values(path: str, options: argparse.Namespace) -> Values:
-    """Numbers for each chromosome. The reading options apply to them unless FILE is a table."""
+    """Open a table of values. The reading options apply to it unless FILE is a table."""
     from ellipsoid_gui.studies.folder import is_study
 
     file, reading = options.file, Reading(kind=Kind.VALUES)
@@ -191,7 +194,7 @@ def open_values(path: str, options: argparse.Namespace) -> Values:
 
 
 def cell_of(population: Population, wanted: str | None, place: str) -> Configuration:
-    """By its number, counted from 1, or else by its name."""
+    """One cell of a population, by its number, counted from 1, or else by its name."""
     wanted, count = (wanted or "").strip(), len(population)
     if not count:
         raise InputError(f"{place}: has no cells yet")

@@ -19,7 +19,7 @@ def _listed(values: Iterable[float]) -> str:
 
 
 def _name(text: str) -> str:
-    """Only characters that cannot end a command, begin another, or stand for a model."""
+    """Quote a name, with only characters that cannot end or begin a command, or mean a model."""
     return '"' + re.sub(r"[^\w .()+-]", "_", text) + '"'
 
 

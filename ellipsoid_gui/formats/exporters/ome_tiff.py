@@ -36,7 +36,7 @@ class _Field:
     placement: Placement  # as the grid sees it
 
     def planes(self, channel: np.ndarray) -> Iterator[np.ndarray]:
-        """(y, x), of a channel on the grid."""
+        """Yield the file's planes as (y, x), for a channel on the grid."""
         if channel.shape == self.shape:
             yield from np.ascontiguousarray(channel.T).reshape(-1, *self.shape[1::-1])
             return
@@ -59,7 +59,7 @@ def _field(configuration: Configuration, voxel: float | None, channels: int) -> 
 def _of_image(
     configuration: Configuration, image: Voxels, voxel: float | None, channels: int
 ) -> _Field:
-    """The image's own voxels, so that the file overlays it; or cubes over the same field."""
+    """A field of the image's own voxels, so that the file overlays it; or cubes over the same."""
     sides, shape = np.array(image.voxel_size), np.array(image.image_shape)
     if voxel is not None:
         side = number(voxel, "the voxel size", limits.MIN_VOXEL, limits.MAX_VOXEL)
@@ -82,7 +82,7 @@ def _of_image(
 
 
 def _grid(configuration: Configuration, voxel: float | None, channels: int) -> Grid:
-    """Around the nucleus, and whatever sticks out of it."""
+    """A grid around the nucleus, and whatever sticks out of it."""
     problem, placement = configuration.problem, configuration.placed()
     reach = (np.abs(placement.centers) + half_widths(placement.sigmas)).max(axis=0)
     half_sides = np.maximum(reach, problem.container.semi_axes)
@@ -104,7 +104,7 @@ def _grid(configuration: Configuration, voxel: float | None, channels: int) -> G
 def write(
     configuration: Configuration, colors: Ints, path: files.PathLike, voxel: float | None = None
 ) -> None:
-    """A channel a territory, which shows where they overlap."""
+    """Write an OME-TIFF with a channel a territory, which shows where they overlap."""
     bodies = configuration.problem.bodies
     field = _field(configuration, voxel, len(bodies))
     grid, placement = field.grid, field.placement
@@ -126,7 +126,7 @@ def write(
 def write_labels(
     configuration: Configuration, path: files.PathLike, voxel: float | None = None
 ) -> None:
-    """One channel: 0 outside, and k in the k-th territory.
+    """Write an OME-TIFF with one channel of labels: 0 outside, and k in the k-th territory.
 
     A voxel of several goes to the one that it lies deepest in, as a share of the way from that
     territory's surface to its centre.

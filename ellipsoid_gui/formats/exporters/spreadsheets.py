@@ -23,7 +23,10 @@ NamedRow = Mapping[str, object]
 
 
 def _cell(value: object) -> object:
-    """An apostrophe keeps text from being run as a formula, or passed over as a comment."""
+    """A value as a spreadsheet's cell.
+
+    An apostrophe keeps text from being run as a formula, or passed over as a comment.
+    """
     if isinstance(value, str) and needs_guard(value):
         return "'" + value
     if isinstance(value, float):
@@ -37,7 +40,7 @@ def write_csv(
     columns: Iterable[str] = (),
     made_with: Configuration | None = None,
 ) -> None:
-    """CSV has no place for notes, so the version, seed and settings are columns too."""
+    """Write rows as CSV. It has no place for notes, so version, seed and settings are columns."""
     facts = {} if made_with is None else provenance.columns(made_with)
     header = [*(columns or (rows[0] if rows else ())), *facts]
     out = io.StringIO()
@@ -53,7 +56,7 @@ def write_csv(
 
 
 def territory_rows(configuration: Configuration, iterate: Iterate, own: Values) -> list[NamedRow]:
-    """With all that it takes to open the same cell again."""
+    """A row for each territory, with all that it takes to open the same cell again."""
     problem, placement = configuration.problem, iterate.placement
     d = problem.dimension
     length, volume = in_ascii(problem.units), in_ascii(volume_units(problem))
@@ -110,7 +113,7 @@ def pair_columns(problem: Problem) -> list[str]:
 
 
 def pair_rows(configuration: Configuration, iterate: Iterate) -> list[NamedRow]:
-    """The pairs that overlap, largest first; then the homologs that do not."""
+    """A row for each pair that overlaps, largest first; then for the homologs that do not."""
     problem, placement, overlaps = configuration.problem, iterate.placement, iterate.overlaps
     distances = problem.homolog_targets(configuration.settings.homolog_lambda)
     targets = dict(zip(map(tuple, problem.homolog_pairs.tolist()), distances, strict=True))

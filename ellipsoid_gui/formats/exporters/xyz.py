@@ -20,7 +20,7 @@ _PROPERTIES = "species:S:1:pos:R:3:aspherical_shape:R:3:orientation:R:4:color:R:
 
 
 def _word(text: str) -> str:
-    """Readers split at spaces, and some at quotation marks."""
+    """A name as one word, since readers split at spaces, and some at quotation marks."""
     return re.sub(r"""[\s"'\\]""", "_", text) or "_"
 
 

@@ -74,12 +74,15 @@ def sides(size: Sequence[float]) -> str:
 
 
 def _tidy(side: float) -> float:
-    """Six digits, so that nm and µm, and a TIFF's fraction of pixels per unit, all agree."""
+    """Round a voxel's side to six digits.
+
+    So nm and µm, and a TIFF's fraction of pixels per unit, all agree.
+    """
     return float(f"{side:.6g}")
 
 
 def _factor(unit: str) -> float | None:
-    """The µm in a unit."""
+    """The number of µm in a unit of length; None if the unit is not known."""
     spelt = (size for words, size in _WORDS.items() if re.fullmatch(words, units.folded(unit)))
     usual = units.IN_MICROMETRES.get(units.length_unit(unit) or "")
     return _SYMBOLS.get(unit) or usual or next(spelt, None)
@@ -120,7 +123,7 @@ def calibrated(x: Length, y: Length, z: Length) -> Description:
 
 
 def _pixel(page: Any, axis: str) -> float | None:
-    """In the file's unit. The tag holds pixels per unit, as a fraction."""
+    """A pixel's side in the file's unit. The tag holds pixels per unit, as a fraction."""
     pixels, length = page.tags.valueof(f"{axis}Resolution", (0, 0))
     return length / pixels if pixels else None
 
@@ -152,7 +155,7 @@ def _from_text(tiff: Any) -> Description:
 
 
 def of_ome_images(tiff: Any) -> list[Description]:
-    """One for each image of an OME-TIFF, since each has its own voxels and channels."""
+    """Describe each image of an OME-TIFF, since each has its own voxels and channels."""
     if "<!DOCTYPE" in (text := tiff.pages.first.description):
         return []
     return list(map(_from_ome, ElementTree.fromstring(text).findall("{*}Image")))
@@ -181,7 +184,7 @@ def _from_ome(image: ElementTree.Element | None) -> Description:
 
 
 def _from_imagej(page: Any, entries: dict[str, Any], slices: Any, planes: Any) -> Description:
-    """A missing spacing is not taken to be 1."""
+    """Describe a stack from ImageJ's entries. A missing spacing is not taken to be 1."""
     unit = entries.get("unit")
     found = calibrated(
         (_pixel(page, "X"), unit),

@@ -28,7 +28,10 @@ def pieces(paint: Mask, inside: Mask) -> Ints:
 
 
 def among(numbers: Ints, size: Floats) -> list[Mask]:
-    """Each large piece is a copy. A small one joins a copy that is near, and is else left out."""
+    """Find the copies among a paint's pieces.
+
+    Each large piece is a copy. A small one joins a copy that is near, and is else left out.
+    """
     from scipy import ndimage
 
     counts = np.bincount(numbers.ravel())

@@ -66,11 +66,11 @@ _SPECK = Remark(Flaw.SPECK, "a speck")
 def remarks(
     labels: Labels, origins: Mapping[int, int], voxel_size: Sequence[float] | None
 ) -> dict[int, Remark]:
-    """For each label that is not whole. `origins` has those that were split from another."""
+    """A remark on each label that is not whole. `origins` has those split from another."""
     regions, round_ = labels.regions, shapes.roundness(labels)
-    found = dict(_of_form(labels, round_))
+    found = dict(_remarks_on_form(labels, round_))
     clear = [r for k, r in regions.items() if k not in found and r.voxels >= FEWEST_VOXELS]
-    usual = _usual(clear, round_, voxel_size)
+    usual = _usual_voxels(clear, round_, voxel_size)
     for region in clear:
         times = region.voxels / usual
         if times >= (_LOBED_CLUMP if round_[region.label] < _LOBED else _CLUMP):
@@ -105,7 +105,7 @@ def is_plane_by_plane(labels: Labels, found: Mapping[int, Remark]) -> bool:
     return thin + flat > total / 2 and whole < _FEW * total < thin
 
 
-def _of_form(labels: Labels, round_: Mapping[int, float]) -> Iterable[tuple[int, Remark]]:
+def _remarks_on_form(labels: Labels, round_: Mapping[int, float]) -> Iterable[tuple[int, Remark]]:
     """The remarks that need no usual size. A later one overrules an earlier."""
     regions = labels.regions
     for label, region in regions.items():
@@ -131,7 +131,7 @@ def _of_form(labels: Labels, round_: Mapping[int, float]) -> Iterable[tuple[int,
             yield label, Remark(Flaw.BACKGROUND, "perhaps the background")
 
 
-def _usual(
+def _usual_voxels(
     clear: Sequence[Region], round_: Mapping[int, float], voxel_size: Sequence[float] | None
 ) -> float:
     """The voxels of one nucleus, though specks may be most labels, and clumps most voxels."""
@@ -142,20 +142,22 @@ def _usual(
         volume = math.prod(voxel_size)
         if sizes := [r.voxels for r in single if r.voxels * volume >= _NO_DEBRIS]:
             return median_low(sizes)
-    middle = _holding_half(clear)
+    middle = _median_by_voxels(clear)
     single = [r for r in single if r.voxels >= min(SPECK * middle.voxels, _RESOLVED)]
-    return (_holding_half(single) if single and round_[middle.label] < _BUNCHED else middle).voxels
+    return (
+        _median_by_voxels(single) if single and round_[middle.label] < _BUNCHED else middle
+    ).voxels
 
 
-def _holding_half(regions: Sequence[Region]) -> Region:
-    """The one with which the smaller ones reach half of all voxels."""
+def _median_by_voxels(regions: Sequence[Region]) -> Region:
+    """The region with which the smaller ones reach half of all voxels."""
     ordered = sorted(regions, key=lambda region: region.voxels)
     totals = np.cumsum([region.voxels for region in ordered])
     return ordered[int(np.searchsorted(totals, totals[-1] / 2))]
 
 
 def doubts(name: str, mask: Mask, size: Sequence[float], is_flawed: bool) -> Iterator[Note]:
-    """What a nucleus's own size and shape give away, with no others to compare it with."""
+    """Notes on what a nucleus's own size and shape give away, with no others to compare it with."""
     from scipy import ndimage
 
     semi_axes = np.sqrt(5 * np.linalg.eigvalsh(moments(mask, np.array(size))[1]))

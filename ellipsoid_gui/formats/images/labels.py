@@ -37,7 +37,10 @@ class Region(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Labels:
-    """Run k holds `values[k]` from x = `starts[k]` up to `ends[k]`, in row y + z · height."""
+    """A label image, stored as runs of voxels along x.
+
+    Run k holds `values[k]` from x = `starts[k]` up to `ends[k]`, in row y + z · height.
+    """
 
     shape: tuple[int, ...]  # x, y, z
     rows: Ints
@@ -97,7 +100,7 @@ class Labels:
         return dict(zip(self.regions, shares.tolist(), strict=True))
 
     def _in_line(self) -> tuple[Ints, Ints]:
-        """Starts and ends with all rows laid end to end, one voxel apart."""
+        """The runs' starts and ends, with all rows laid end to end, one voxel apart."""
         firsts = self.rows.astype(np.int64) * (self.shape[0] + 1)
         return firsts + self.starts, firsts + self.ends
 
@@ -114,7 +117,7 @@ class Labels:
         return i, j, shared
 
     def in_pieces(self) -> "Labels":
-        """Each piece of one value that hangs together by faces as a label, from 1 in file order."""
+        """Relabel each piece of one value that hangs together by faces, from 1 in file order."""
         from scipy import sparse
 
         i, j = np.concatenate([self.meetings(axis)[:2] for axis in (1, 2)], axis=1)
@@ -127,7 +130,7 @@ class Labels:
         return Labels(self.shape, *(column[runs] for column in columns))
 
     def inverted(self) -> "Labels":
-        """The label 1 wherever there is none."""
+        """The inverse image, with the label 1 wherever this has none."""
         (starts, ends), (width, height, depth) = self._in_line(), self.shape
         firsts = np.arange(height * depth, dtype=np.int64) * (width + 1)
         starts, ends = np.sort(np.append(firsts, ends)), np.sort(np.append(starts, firsts + width))
@@ -151,7 +154,7 @@ class Labels:
         return dense.T
 
     def from_above(self, step: int) -> Ints:
-        """(y, x): a label in every `step`-th column along z, or 0."""
+        """The view from above, as (y, x): a label in every `step`-th column along z, or 0."""
         y = self.rows % self.shape[1]
         met = y % step == 0
         starts, ends = (-(-x[met] // step) for x in (self.starts, self.ends))
@@ -162,7 +165,7 @@ class Labels:
 
 
 def _ranges(firsts: Ints, lengths: Ints) -> Ints:
-    """first, first + 1, … for each, one after the other."""
+    """Concatenate the ranges first, first + 1, … of these lengths."""
     return np.repeat(firsts - (np.cumsum(lengths) - lengths), lengths) + np.arange(lengths.sum())
 
 
@@ -214,7 +217,10 @@ def looks_raw(plane: np.ndarray) -> bool:
 
 
 def _is_raw(rows: Ints, firsts: Ints, lengths: Ints, values: Ints) -> bool:
-    """Noise changes at nearly every voxel. Smooth shades lie in rings, which a row meets twice."""
+    """Whether runs of voxels look like brightness, and not labels.
+
+    Noise changes at nearly every voxel. Smooth shades lie in rings, which a row meets twice.
+    """
     if len(values) < _ENOUGH_TO_JUDGE or len(np.unique(values)) < _FEW_VALUES:
         return False
     if (

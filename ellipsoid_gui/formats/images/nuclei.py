@@ -52,7 +52,7 @@ class Choices:
 
 @dataclass(frozen=True, eq=False)
 class LabelImage:
-    """One channel at one time, with a label for each separate object."""
+    """A label image: one channel at one time, with a label for each separate object."""
 
     path: str
     labels: Labels
@@ -84,13 +84,16 @@ class LabelImage:
             return image
 
     def sized(self, given: Sequence[float] | float | None) -> "LabelImage":
-        """With the user's voxel size, or else the file's. It helps to tell nuclei from debris."""
+        """The image with the user's voxel size, or else the file's.
+
+        It helps to tell nuclei from debris.
+        """
         size = self.description.settled(given)
         return self if size == self.size else replace(self, size=size)
 
     @cached_property
     def remarks(self) -> dict[int, Remark]:
-        """Why each label that is not whole is not."""
+        """The reason why a label is not whole, for each such label."""
         return inspection.remarks(self.labels, self.origins, self.size)
 
     @cached_property
@@ -117,7 +120,7 @@ class LabelImage:
         return [note for note in self.flawed() if note.code not in map(_code, _PLAIN)]
 
     def nuclei(self, choices: Choices, notes: list[Note], every: bool = False) -> list[Container]:
-        """The chosen one, or the only one. With `every` and no label, all that are whole."""
+        """The chosen nucleus, or the only one. With `every` and no label, all that are whole."""
         with at(self.path):
             image, own = self.sized(choices.voxel_size), self.description.voxel_size
             size = self.description.settled(choices.voxel_size)
@@ -229,7 +232,7 @@ def _code(flaw: Flaw) -> str:
 
 
 def _filled(mask: Mask) -> Mask:
-    """With all that cannot be reached from outside."""
+    """The mask, with all that cannot be reached from outside filled in."""
     from scipy import ndimage
 
     parts = ndimage.label(~np.pad(mask, 1))[0]
@@ -243,6 +246,6 @@ def read(
     every: bool = False,
     progress: Progress = lambda _: None,
 ) -> list[Container]:
-    """The chosen nucleus, or the only one. With `every` and no label, all that are whole."""
+    """Read the chosen nucleus, or the only one. With `every` and no label, all that are whole."""
     image = LabelImage.of_nuclei(path, choices.channel, choices.time_point, progress)
     return image.nuclei(choices, notes, every)

@@ -30,7 +30,10 @@ class Obstacles:
         time_point: int | None,
         notes: list[Note],
     ) -> "Obstacles":
-        """Beside nuclei of this `shape` and voxel `size`, whose file may have said `overruled`."""
+        """Read an image of obstacles, for nuclei of this `shape` and voxel `size`.
+
+        The file of the nuclei may have said `overruled`.
+        """
         with stacks.opened(path) as stack:
             own, ratios = stack.description.voxel_size, np.ones(3)
             if own is not None and not any(
@@ -54,7 +57,7 @@ class Obstacles:
         return cls(labels, ratios.tolist())
 
     def within(self, corner: tuple[int, ...], shape: tuple[int, ...]) -> Mask:
-        """At the centre of each of the nucleus's voxels."""
+        """Whether an obstacle lies at the centre of each of the nucleus's voxels."""
         lines = [
             np.rint(ratio * (first + np.arange(count))).astype(int).clip(0, most - 1)
             for ratio, first, count, most in zip(

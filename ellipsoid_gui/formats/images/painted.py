@@ -36,7 +36,7 @@ def is_unnamed(name: str) -> bool:
 
 
 def names_from(typed: str) -> dict[int, str]:
-    """As a user types them: 1=18, 2=19."""
+    """Parse the names of paints as a user types them: 1=18, 2=19."""
     pairs = [item.partition("=") for item in typed.split(",") if item.strip()]
     if not all(label.strip().isdecimal() and name.strip() for label, _, name in pairs):
         raise InputError(f"the names must look like 1=18,2=19, not {quoted(typed)}")
@@ -178,7 +178,7 @@ class _Paints:
     _specks: list[str] = field(default_factory=list)
 
     def territories(self, voxels: Voxels) -> Iterator[tuple[str, Moments]]:
-        """Each with its chromosome, and its moments about the nucleus's origin."""
+        """Yield each territory's chromosome, and its moments about the nucleus's origin."""
         size, corner = np.array(voxels.voxel_size), np.array(voxels.corner)
         margin, end = (
             np.ceil(_MARGIN / size).astype(int).clip(None, 16),

@@ -37,7 +37,7 @@ def roundness(labels: Labels) -> dict[int, float]:
 
 
 def _side_by_side(labels: Labels) -> tuple[Ints, Ints, Ints]:
-    """As `Labels.meetings`, along x."""
+    """The runs that meet along x, in the form that `Labels.meetings` gives for y and z."""
     i = np.flatnonzero((np.diff(labels.rows) == 0) & (labels.ends[:-1] == labels.starts[1:]))
     return i, i + 1, np.ones_like(i)
 
@@ -63,7 +63,7 @@ def enclosed(labels: Labels) -> dict[int, int]:
 
 
 def flat_faces(labels: Labels) -> Iterator[tuple[int, int]]:
-    """Pairs of which one ends where the other begins, in a face as wide as either of them.
+    """The pairs of labels that meet in a flat face as wide as either of them.
 
     So a nucleus is left by a seam between tiles, or by planes that were not joined or were missed.
     """

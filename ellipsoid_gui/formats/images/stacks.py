@@ -56,7 +56,7 @@ def strictly() -> Iterator[None]:
 
 @contextmanager
 def opened(path: files.PathLike) -> Iterator["Stack"]:
-    """Any error inside is given the file's name."""
+    """Open a TIFF as a stack. Any error inside is given the file's name."""
     import tifffile
 
     if not is_tiff(path):
@@ -90,7 +90,7 @@ def opened(path: files.PathLike) -> Iterator["Stack"]:
 
 
 class Stack:
-    """Making one reads only the header, and refuses what is too large or broken."""
+    """A TIFF stack. Making one reads only the header, and refuses what is too large or broken."""
 
     def __init__(self, tiff: Any) -> None:
         self._tiff, first = tiff, tiff.pages.first
@@ -137,7 +137,7 @@ class Stack:
         self._check_whole(math.prod(sizes))
 
     def _named(self, axes: str, sizes: tuple[int, ...]) -> str:
-        """Z, C and T. Many writers name none, or call a plain stack channels or time."""
+        """Name the axes Z, C and T. Many writers name none, or call a stack channels or time."""
         named = ["C" if axis not in "ZT" else axis for axis in axes]
         unknown = [k for k, axis in enumerate(axes) if axis in "QIS"]
         if "Z" not in axes and sizes:
@@ -170,7 +170,7 @@ class Stack:
         return self._sizes[self._axes.index(axis)] if axis in self._axes else 1
 
     def planes(self, channel: int | None, time_point: int | None) -> Iterator[np.ndarray]:
-        """Each as (y, x). Channels and time points count from 1."""
+        """Yield each plane as (y, x). Channels and time points count from 1."""
         chosen = {
             "C": self._chosen("C", channel, "channel"),
             "T": self._chosen("T", time_point, "time point"),
@@ -199,7 +199,7 @@ class Stack:
             yield plane
 
     def _stored_plane(self, number: int) -> Any:
-        """Of uncompressed planes in a row, which a large ImageJ file does not list singly."""
+        """Read one of the uncompressed planes in a row, which a large ImageJ file does not list."""
         dtype, count = self._tiff.pages.first.dtype, self.shape[0] * self.shape[1]
         offset = self._offset + number * count * dtype.itemsize
         return self._tiff.filehandle.read_array(self._tiff.byteorder + dtype.char, count, offset)
@@ -213,7 +213,7 @@ class Stack:
 
 
 def squeezed(axes: str, sizes: tuple[int, ...]) -> tuple[str, tuple[int, ...]]:
-    """Without the axes of length 1, such as the last one that ilastik and Keras add."""
+    """Drop the axes of length 1, such as the last one that ilastik and Keras add."""
     kept = [(axis, size) for axis, size in zip(axes, sizes, strict=True) if size > 1]
     if len(kept) < 2 or (len(kept) < 3 and axes.endswith("YX") and 1 in sizes[-2:]):
         return axes, sizes

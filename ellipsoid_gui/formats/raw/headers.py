@@ -120,7 +120,7 @@ def _further(series: Series) -> dict[str, int]:
 
 
 def _places(series: Series) -> Iterator[Place]:
-    """What cannot be used is named once."""
+    """Each place along a series' further axes. What cannot be used is named once."""
     further = {} if _fault(series) else _further(series)
     return (dict(zip(further, at, strict=True)) for at in product(*map(range, further.values())))
 

@@ -57,7 +57,10 @@ def _series(image: Any, end: int) -> Series:
 
 
 def _step(image: Any, number: str) -> calibration.Length:
-    """An axis's length runs from the middle of its first voxel to that of its last."""
+    """A voxel's side along an axis.
+
+    An axis's length runs from the middle of its first voxel to that of its last.
+    """
     axis = image.xml_element.find(f"{_DESCRIPTION}/Dimensions/*[@DimID='{number}']")
     if axis is None or (steps := int(axis.get("NumberOfElements")) - 1) < 1:
         return None, ""
@@ -65,6 +68,6 @@ def _step(image: Any, number: str) -> calibration.Length:
 
 
 def _name(channel: Any) -> str:
-    """The dye, or else the colour in which it was shown."""
+    """A channel's name: its dye, or else the colour in which it was shown."""
     dye = channel.findtext("./ChannelProperty[Key='DyeName']/Value") or ""
     return str(dye.removeprefix("Leica/") or channel.get("LUTName", ""))

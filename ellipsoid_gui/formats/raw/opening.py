@@ -43,7 +43,7 @@ def is_image(path: files.PathLike) -> bool:
 
 
 class RawImage:
-    """An open file. `headers` has one for each of its fields."""
+    """An open file of raw images. `headers` has one for each of its fields."""
 
     def __init__(self, found: Sequence[Series]) -> None:
         self._fields = fields_of(found)
@@ -72,7 +72,10 @@ class RawImage:
 
 @contextmanager
 def opened(path: files.PathLike) -> Iterator[RawImage]:
-    """Reads only the header. Errors do not name the file: the caller knows what to call it."""
+    """Open a raw image, and read only its header.
+
+    Errors do not name the file: the caller knows what to call it.
+    """
     if (read := _reader(path)) is None:
         try:
             Path(path).open("rb").close()
@@ -92,7 +95,10 @@ def headers(path: files.PathLike) -> list[Header]:
 
 
 def _is_noisy(plane: np.ndarray) -> bool:
-    """Few photons give few values on a background of 0, as labels do; but they come singly."""
+    """Whether a plane shows the noise of few photons.
+
+    Few photons give few values on a background of 0, as labels do; but they come singly.
+    """
     lit = plane[:, 1:] != 0
     return bool(lit.sum() > _ENOUGH_LIT and (plane[:, 1:] != plane[:, :-1])[lit].mean() > 0.6)
 

@@ -34,7 +34,7 @@ class Series:
 
 
 def scale_of(sides: Sequence[object], unit: str) -> Description:
-    """From the sides of a voxel as a file has them. Programs write 0 for one that they lack."""
+    """Describe a voxel from its sides as a file has them. Programs write 0 for one they lack."""
     x, y, z = ((side or None, unit) for side in sides)
     return calibration.calibrated(x, y, z)
 

@@ -34,7 +34,7 @@ def read(path: Path) -> Iterator[list[Series]]:
 
 
 def _of_lsm(tiff: Any) -> list[Series]:
-    """Its second series is a thumbnail."""
+    """The image of an LSM file, without its second series, which is a thumbnail."""
     entries, first = tiff.lsm_metadata, tiff.series[0]
     scale = scale_of([entries.get(f"VoxelSize{axis}") for axis in "XYZ"], "m")
     names = (entries.get("ChannelColors") or {}).get("ColorNames", [])
@@ -89,7 +89,7 @@ class _Pages:
         )
 
     def plane(self, place: Sequence[int | slice]) -> np.ndarray:
-        """Reads the fewest pages that hold it."""
+        """Read one plane, from the fewest pages that hold it."""
         split = self.axes.index("Y")
         while self._offset is None and math.prod(self.shape[split:]) < self.first.size:
             split -= 1
@@ -131,7 +131,7 @@ def _series(pages: _Pages, scale: Description) -> Series:
 
 
 def _named(axes: str, shape: Sequence[int], has_names: bool, notes: list[Note]) -> str:
-    """With C and Z for the axes that a writer left without a name, and a note on each guess."""
+    """Name C and Z the axes that a writer left without a name, with a note on each guess."""
     named = list(axes.replace("S", "C"))
     if "Z" not in axes and "C" in named and not has_names:
         place = named.index("C")

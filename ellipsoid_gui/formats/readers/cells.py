@@ -107,7 +107,7 @@ def check_count(cells: int) -> None:
 
 
 def check_names(table: Table) -> None:
-    """The numbers that a segmentation gives its objects must not pass for chromosomes."""
+    """Refuse to take the numbers that a segmentation gives its objects for chromosomes."""
     sheet, column = table.sheet, table.places.get("name")
     if column is None or "group" in table or table.was_chosen("name") or not any(sheet.header):
         return
@@ -162,7 +162,10 @@ def _are_centers(table: Table, cloud_of: Callable[[Table], Cloud], flat: bool, l
 
 
 def _are_plainly_centers(table: Table, most: int) -> bool:
-    """A shortcut for the usual table, which saves gathering its rows as points first."""
+    """Whether the rows are plainly centres, as in the usual table.
+
+    This shortcut saves gathering them as points first.
+    """
     name = table.places.get("name")
     if table.reading.kind or table.sheet.format.objects or "cell" not in table or name is None:
         return False
@@ -235,7 +238,10 @@ def copy_namer(table: Table, rows: Iterable[Row]) -> Callable[[Row], tuple[str, 
 def _of_rows(
     table: Table, factors: Floats, given: nuclei.Nuclei, flat: bool, log: Log
 ) -> tuple[Detail, dict[str, Cell]]:
-    """A row is a copy, or if it is named so, the nucleus. In 2D, a shape counts as its centre."""
+    """Build cells from rows, of which each is a copy or, if it is named so, the nucleus.
+
+    In 2D, a shape counts as its centre.
+    """
     sized = "semi_axis_1" in table or "radius" in table or moments.has_tensor(table)
     solid = not flat or (table.axes == "xyz" and "semi_axis_2" in table and "semi_axis_3" in table)
     reader = territory_rows.Rows(table, log.notes) if sized and solid else None
@@ -293,7 +299,10 @@ def _pose(center: Floats, stretch: Floats) -> Pose:
 
 
 def _take_sizes_as_nuclei(cells: list[Cell]) -> bool:
-    """Does so if each cell has one size, which about the origin holds nearly all its centres."""
+    """Take the rows' sizes as those of nuclei, if they can be, and return whether they were.
+
+    They can if each cell has one size, which about the origin holds nearly all its centres.
+    """
     poses, inside = [], []
     for cell in (cells := [cell for cell in cells if cell.copies]):
         first = cell.copies[0].stretch

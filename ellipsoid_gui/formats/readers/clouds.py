@@ -32,7 +32,7 @@ class Trace(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Cloud:
-    """The arrays have a row for each point."""
+    """All points of a table, with their traces. The arrays have a row for each point."""
 
     traces: list[Trace]
     points: Floats
@@ -44,7 +44,7 @@ class Cloud:
 
     @cached_property
     def rows_of(self) -> list[Ints]:
-        """By trace."""
+        """The rows of each trace's points."""
         sizes = np.bincount(self.trace_of, minlength=len(self.traces))
         return np.split(np.argsort(self.trace_of, kind="stable"), np.cumsum(sizes)[:-1])
 

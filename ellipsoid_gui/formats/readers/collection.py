@@ -33,11 +33,14 @@ class Collection:
 
     @property
     def assembly(self) -> str:
-        """What the files declare, if anything. Raises if they are of different genomes."""
+        """The assembly that the files declare, if any. Raises if they are of different genomes."""
         return assemblies.agreed(self._assemblies)
 
     def add(self, file: str, table: Table, batch: Batch) -> list[Batch]:
-        """The cells that are complete. Those that another file may add to wait for `joined`."""
+        """Add a file's cells, and return those that are complete.
+
+        Those that another file may add to wait for `joined`.
+        """
         self._assemblies[file] = assemblies.declared(table)
         assemblies.agreed(self._assemblies)
         copies = {name: cell.copies for name, cell in batch.contents.cells.items()}
@@ -54,7 +57,7 @@ class Collection:
         return []
 
     def joined(self) -> Iterator[Batch]:
-        """Files whose names differ only in their chromosome's part are of the same cells."""
+        """Join the cells of files whose names differ only in their chromosome's part."""
         for shared, files in self._waiting.items():
             first, cells, labels = files[0].contents, dict[str, Cell](), dict[str, Labels]()
             names = " and ".join(batch.prefix for batch in files)

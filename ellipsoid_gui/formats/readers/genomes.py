@@ -23,7 +23,10 @@ _SURELY_BASE_PAIRS = 100_000
 
 
 def base_pairs_per_unit(table: Table, role: str = "length") -> float:
-    """A length with no unit is taken as bp only where nothing else makes sense."""
+    """The base pairs in a column's unit of length.
+
+    A length with no unit is taken as bp only where nothing else makes sense.
+    """
     stated = table.unit(role)
     if unit := table.reading.length_unit or units.sequence_unit(stated):
         return units.IN_BASE_PAIRS[unit]
@@ -110,7 +113,7 @@ def read(table: Table, log: Log) -> Listed:
 
 
 def _wanted(reading: Reading, lengths: Lengths, listed: Lengths) -> set[str]:
-    """What the user keeps. An arm or a part is already in its chromosome."""
+    """The sequences that the user keeps. An arm or a part is already in its chromosome."""
     if not reading.keep or "all" in reading.keep:
         return {name for name in lengths if reading.keep and lengths[name]}
     by_key = {name_key(name): name for name in (*listed, *lengths)}
@@ -123,7 +126,10 @@ def _wanted(reading: Reading, lengths: Lengths, listed: Lengths) -> set[str]:
 def _spare_sex_chromosomes(
     kept: set[str], copy_of: dict[str, str], reading: Reading, log: Log
 ) -> set[str]:
-    """A phased list may have X and Y from each parent, since it names all that could be there."""
+    """The sex chromosomes of a phased list that this cell does not have.
+
+    A phased list may have X and Y from each parent, since it names all that could be there.
+    """
     copies = defaultdict(list)
     for name in sorted(kept):  # mat before pat
         copies[name_key(copy_of.get(name, name))].append(name)
@@ -146,7 +152,7 @@ def _spare_sex_chromosomes(
 
 
 def _lengths(table: Table, log: Log) -> dict[str, float]:
-    """In bp, by name."""
+    """Each sequence's length in bp, by name."""
     if intervals.are_given(table) and ("length" not in table or intervals.are_bins(table)):
         return _largest_ends(table, log)
     table.need("a genome", "name", "length")

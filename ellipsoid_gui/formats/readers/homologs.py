@@ -13,7 +13,10 @@ NUMBERED = re.compile(rf"{_STEM}[_.(-]\d\)?", re.I)
 
 
 def _stems(names: Collection[str], pattern: re.Pattern[str]) -> dict[str, str]:
-    """If most names fit and two share a stem. Wheat's 1_A and 1_B have a 1_D beside them."""
+    """Each name's stem, if most names fit the pattern and two share a stem.
+
+    Wheat's 1_A and 1_B have a 1_D beside them.
+    """
     stems = {name: found[1] for name in names if (found := pattern.fullmatch(name))}
     third = {name[:-1] + letter for name in stems for letter in "cdCDq"} & set(names)
     if third or len(set(stems.values())) == len(stems):

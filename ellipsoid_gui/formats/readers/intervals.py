@@ -33,7 +33,7 @@ def of_row(table: Table, row: Row) -> tuple[float, float]:
 
 
 def covered(spans: list[tuple[float, float]]) -> float:
-    """The length of their union."""
+    """The length of the union of these spans."""
     total = reached = 0.0
     for start, end in sorted(spans):
         total += max(0, end - max(start, reached))

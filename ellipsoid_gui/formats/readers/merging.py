@@ -41,7 +41,7 @@ def _count(*keys: Ints | Floats) -> int:
 
 
 def _variance(points: Floats, groups: Ints) -> float:
-    """Pooled within the groups, and unbiased."""
+    """The variance of points, pooled within the groups, and unbiased."""
     sizes = np.bincount(groups)
     means = np.stack([np.bincount(groups, axis) / sizes for axis in points.T], axis=1)
     return float(((points - means[groups]) ** 2).sum() / (len(points) - len(sizes)))
@@ -82,7 +82,10 @@ def _splits(title: str, labels: Ints, cloud: Cloud, rows: Ints, chromosomes: Int
 
 
 def check_points(table: Table, cloud: Cloud, groups: dict[int, str], log: Log) -> None:
-    """`groups` has the chromosome of each of one cell's copies, by trace."""
+    """Doubt points that seem to be of several cells or copies under one name.
+
+    `groups` has the chromosome of each of one cell's copies, by trace.
+    """
     traces = list(groups)
     rows, sizes = cloud.rows(traces), [len(cloud.rows_of[k]) for k in traces]
     chromosomes = np.repeat(np.unique(list(groups.values()), return_inverse=True)[1], sizes)
@@ -102,7 +105,7 @@ def check_points(table: Table, cloud: Cloud, groups: dict[int, str], log: Log) -
 
 
 def check_territories(table: Table, rows: list[Row], names: list[str], log: Log) -> None:
-    """Rows with one name become homologs, which is wrong if a column puts them in two cells."""
+    """Doubt rows of one name that a column puts in two cells, since they would become homologs."""
     asked = []
     for k in table.label_columns(filter(None, table.roles)):
         labels = [cells[k] for _, cells in rows]
@@ -117,7 +120,10 @@ def check_territories(table: Table, rows: list[Row], names: list[str], log: Log)
 
 
 def check_groups(table: Table, cells: Mapping[str, Sequence[Row]], log: Log) -> None:
-    """A group is one of homologs. One that holds whole cells is that of an experiment."""
+    """Doubt a column of groups that holds whole cells.
+
+    A group is one of homologs. One that holds whole cells is that of an experiment.
+    """
     if "group" not in table or table.was_chosen("group"):
         return
     if columns.role_of(table.title("group")) == "chromosome":
@@ -138,14 +144,14 @@ def _numbered(labels: Sequence[object]) -> Ints:
     return np.array([known.setdefault(label, len(known)) for label in labels], int)
 
 
-def _stands_between(labels: Ints, cells: Ints) -> bool:
-    """Whether it changes only now and then, and where the cell does, as a well or a field does."""
+def _changes_with_cells(labels: Ints, cells: Ints) -> bool:
+    """Whether a column changes only now and then, and with the cell, as a well or field does."""
     changes, ends = np.diff(labels) != 0, np.diff(cells) != 0
     return bool(2 * np.count_nonzero(changes & ends) > np.count_nonzero(changes))
 
 
 def _check_blocks(table: Table, cells: Ints, copies: Ints, log: Log) -> None:
-    """Numbers can also start again with no column to show it, as in files that were joined."""
+    """Doubt cells whose numbers start again with no column to show it, as in joined files."""
     blocks = np.concatenate([[0], np.cumsum(np.diff(cells) != 0)])
     if IGNORED in table.roles or _count(cells) < 3 or blocks[-1] + 1 == _count(cells):
         return
@@ -160,7 +166,7 @@ def _check_blocks(table: Table, cells: Ints, copies: Ints, log: Log) -> None:
 
 
 def check_numbers_of_rows(table: Table, named: Sequence[tuple[str, Row]], log: Log) -> None:
-    """Looks in all cells for a column under which their numbers start again. A row is a copy."""
+    """Doubt a column under which the cells' numbers start again, where a row is a copy."""
     if not named or not cell_names.places(table.roles):
         return
     cells, rows = _numbered([name for name, _ in named]), [row for _, row in named]
@@ -173,7 +179,8 @@ def check_numbers_of_rows(table: Table, named: Sequence[tuple[str, Row]], log: L
             continue
         parts_a_name = _count(cells, copies, labels) > _count(cells, copies)
         if cell_names.may_hold_cells(table.sheet.header[k]) or (
-            parts_a_name and (_stands_between(labels, cells) or _gathers(labels, cells, rows, k))
+            parts_a_name
+            and (_changes_with_cells(labels, cells) or _splits_into_groups(labels, cells, rows, k))
         ):
             asked.append(k)
     if asked:
@@ -185,7 +192,7 @@ def check_numbers_of_rows(table: Table, named: Sequence[tuple[str, Row]], log: L
 def check_rows(
     table: Table, cells: Mapping[str, list[Row]], named: Sequence[tuple[str, Row]], log: Log
 ) -> None:
-    """All the questions about many cells with a row a copy. `named` is in the file's order."""
+    """Run all checks for merged cells, where a row is a copy. `named` is in the file's order."""
     richest = max(cells.values(), key=len, default=[])
     check_territories(table, richest, [table.text(row, "name") for row in richest], log)
     check_groups(table, cells, log)
@@ -195,8 +202,8 @@ def check_rows(
         check_numbers_of_rows(table, named, log)
 
 
-def _gathers(labels: Ints, cells: Ints, rows: list[Row], column: int) -> bool:
-    """Whether the parts into which it splits cells have several rows, in whatever order."""
+def _splits_into_groups(labels: Ints, cells: Ints, rows: list[Row], column: int) -> bool:
+    """Whether the parts into which a column splits cells have several rows, in whatever order."""
     parts = _codes(cells, labels)
     owners = cells[np.unique(parts, return_index=True)[1]]
     sizes = np.bincount(parts)[np.bincount(owners)[owners] > 1]
@@ -210,14 +217,14 @@ def _traces(cloud: Cloud) -> tuple[Ints, Ints]:
 
 
 def check_numbers_of_points(table: Table, cloud: Cloud, log: Log) -> None:
-    """Looks in all cells for a column under which their numbers start again."""
+    """Doubt a column under which the cells' numbers start again, where a row is a point."""
     if len(cloud.cells) < 2:
         return
     cells, copies = _traces(cloud)
     asked = [
         k
         for k, labels in cloud.labels.items()
-        if _stands_between(labels, cells)
+        if _changes_with_cells(labels, cells)
         and _count(cloud.trace_of, labels) > _count(cloud.trace_of)
     ]
     if asked:

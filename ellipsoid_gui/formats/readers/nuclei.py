@@ -23,7 +23,10 @@ _ORIGIN, _UNTURNED = np.zeros(3), np.eye(3)
 
 
 def axis_roles(table: Table, flat: bool = False) -> list[str]:
-    """Three, two for an outline, or none. An area or a radius is an outline in a `flat` table."""
+    """The roles of the nucleus's axes: three, two for an outline, or none.
+
+    An area or a radius is an outline in a `flat` table.
+    """
     for prefix in ("nucleus_semi_axis_", "nucleus_axis_"):
         roles = [prefix + k for k in "123"]
         given = [role for role in roles if role in table]
@@ -45,13 +48,13 @@ def _key(table: Table, role: str) -> str:
 
 
 def _unit(table: Table, role: str) -> str:
-    """Of an area, the length whose square it is in."""
+    """A column's unit of length; of an area, the length whose square it is in."""
     unit = table.unit(role)
     return re.sub(r"^sq(uare)?\.? |\s?\^?[2²]$", "", unit) if role == _AREA else unit
 
 
 def stated_unit(table: Table, flat: bool) -> str:
-    """The first that a title of the nucleus's sizes has."""
+    """The first unit that a title of the nucleus's sizes has."""
     return next(filter(None, (_unit(table, role) for role in axis_roles(table, flat))), "")
 
 
@@ -74,7 +77,7 @@ def unit_without_coordinates(table: Table, notes: list[Note]) -> tuple[Floats, s
 
 
 class Nuclei:
-    """Takes the rows of a table one by one. `factors` turn its coordinates into µm.
+    """Reads each cell's nucleus from a table, row by row. `factors` turn coordinates into µm.
 
     A `flat` table has no z, and one that is not `located` has no coordinates at all.
     """
@@ -116,7 +119,7 @@ class Nuclei:
         return len(self._axes) == 2
 
     def add(self, cell: str, row: Row) -> None:
-        """Any one row of a cell may give its nucleus. Those that do must agree."""
+        """Take a cell's nucleus from a row, if it gives one. All rows that do must agree."""
         table, written = self._table, [row[1][k] for k in self._places]
         if not written or self._written.get(cell) == written:
             return
@@ -143,7 +146,10 @@ class Nuclei:
                 )
 
     def _kinds(self) -> list[str]:
-        """Half axes or whole ones. A title that does not say is like the others, if they agree."""
+        """Whether each column holds half axes or whole ones.
+
+        A title that does not say is like the others, if they agree.
+        """
         table, axes = self._table, [role for role in self._axes if role != _AREA]
         areas = ["semi"] * (len(self._axes) - len(axes))
         if table.reading.axes and "semi_axis_1" not in table:  # or it is about the territories
@@ -161,7 +167,10 @@ class Nuclei:
         return [kind or str(usual) for kind in own] + areas
 
     def _units(self, roles: list[str]) -> Floats:
-        """A column with no unit has that of the others, or else that of the coordinates."""
+        """The factor for each column's unit.
+
+        A column with no unit has that of the others, or else that of the coordinates.
+        """
         written = [_unit(self._table, role) for role in roles]
         own, factors = list(map(units.length_unit, written)), self._factors[: len(roles)]
         if stated := next(filter(None, own), None):
@@ -209,7 +218,7 @@ class Nuclei:
             return Pose(Container(tuple(semi_axes)), center, frame)
 
     def _angle(self, row: Row, role: str) -> float:
-        """In degrees, unless its header says radians."""
+        """Read an angle as radians. The table has degrees, unless its header says radians."""
         if role not in self._table:
             return 0.0
         angle = self._table.number(row, role)

@@ -22,7 +22,10 @@ WHICH_CELL = "say which column tells the cells apart"
 
 
 def check_genome(lengths: Mapping[str, float], count: int, listed: float, log: Log) -> None:
-    """`count` is of chromosomes; `listed` is the length of all that the file lists, kept or not."""
+    """Doubt a genome whose sizes or names are implausible.
+
+    `count` is of chromosomes; `listed` is the length of all that the file lists, kept or not.
+    """
     if count > MOST_CHROMOSOMES:
         log.doubt(
             f"{count:,} chromosomes are too many for a genome: these are probably contigs, bins "
@@ -50,7 +53,10 @@ def check_genome(lengths: Mapping[str, float], count: int, listed: float, log: L
 def check_cell(
     problem: Problem, log: Log, sparse: bool = False, in_micrometres: bool = False
 ) -> None:
-    """`sparse` if its copies have so few points that their ellipsoids come out too small."""
+    """Doubt a cell whose sizes or copies are implausible.
+
+    `sparse` if its copies have so few points that their ellipsoids come out too small.
+    """
     copies = Counter(body.chromosome for body in problem.bodies)
     name, most = copies.most_common(1)[0]
     length, full = 2 * max(problem.container.semi_axes), f"{problem.fill:.1%} full"

@@ -29,7 +29,7 @@ _MAMMALS = re.compile(r"(?<![a-z])(grc[hmr]|hg|mm|rn|chm|hs)\d|t2t|human|mouse",
 
 
 def read(table: Table, cloud: Cloud, log: Log) -> Configuration:
-    """The cell that was chosen, or the only one."""
+    """Fit the cell that was chosen, or the only one."""
     sizes = Counter({cell: cloud.size(traces) for cell, traces in cloud.cells.items()})
     return fit_cell(table, cloud, log.choose_cell(sizes, table.reading.cell, "points"), log)
 
@@ -41,7 +41,7 @@ def passed_over(rows: int, lacking: str) -> Note:
 
 
 def fit_cell(table: Table, cloud: Cloud, cell: str, log: Log) -> Configuration:
-    """One of `cloud.cells`, with an ellipsoid for each of its copies."""
+    """Fit one of `cloud.cells`, with an ellipsoid for each of its copies."""
     notes, traces = log.notes, cloud.cells[cell]
     table.use(*clouds.ROLES)
     names = copy_names(table, cloud, traces)
@@ -100,7 +100,7 @@ def fit_cell(table: Table, cloud: Cloud, cell: str, log: Log) -> Configuration:
 
 
 def _rows_without_coordinates(cloud: Cloud, cell: str) -> int:
-    """This cell's, and those of cells that have no other rows."""
+    """Count the rows without coordinates: this cell's, and those of cells with no other rows."""
     owners = ((cloud.traces[k].cell, count) for k, count in cloud.skipped.items())
     return sum(count for owner, count in owners if owner == cell or owner not in cloud.cells)
 
@@ -182,7 +182,7 @@ def copy_names(table: Table, cloud: Cloud, traces: list[int]) -> dict[int, tuple
 
 
 def short_span(table: Table, cloud: Cloud, trace: int, name: str) -> str:
-    """Its span, if that is too short for a whole chromosome, and it is not to be kept."""
+    """A trace's span in words, if it is too short for a whole chromosome and not to be kept."""
     if {"all", name} & set(table.reading.keep):
         return ""
     rows = cloud.rows_of[trace]

@@ -18,7 +18,10 @@ _BY_CHANCE = 0.1  # of the points, which can coincide where they are rounded to 
 
 
 def check_rows(table: Table, cells: Mapping[str, Sequence[Row]], log: Log) -> None:
-    """A row is a copy. Two marked as homologs may share a centre, but not in most cells."""
+    """Doubt rows that repeat each other, where a row is a copy.
+
+    Two marked as homologs may share a centre, but not in most cells.
+    """
     repeats, fused, count, axes = [], 0, 0, table.axes
     for rows in cells.values():
         first: dict[tuple[object, ...], int] = {}
@@ -72,7 +75,10 @@ class Twins:
         self._first: dict[bytes, tuple[str, str]] = {}  # a file and its cell
 
     def check_whole(self, file: str, cells: Mapping[str, Sequence[Copy]], log: Log) -> None:
-        """For radial positions, which in single cells often agree by chance."""
+        """Doubt a file that repeats all cells of another.
+
+        This is for radial positions, which in single cells often agree by chance.
+        """
         copies = [copy for own in cells.values() for copy in own]
         text = repr(sorted((copy.chromosome, float(copy.points[0, 0])) for copy in copies))
         mark = hashlib.sha256(text.encode()).digest()

@@ -42,7 +42,7 @@ def is_organelle(name: str, lengths: Lengths) -> bool:
 
 
 def chromosomes(lengths: Lengths, notes: list[Note]) -> set[str]:
-    """By name where the assembly names or numbers its chromosomes, and else by size."""
+    """Pick the chromosomes: by name where the assembly names or numbers them, and else by size."""
     rest = {
         name: length
         for name, length in lengths.items()
@@ -72,7 +72,9 @@ def chromosomes(lengths: Lengths, notes: list[Note]) -> set[str]:
 
 
 def _with_similar_names(found: set[str], lengths: Lengths) -> set[str]:
-    """Another name counts if it begins as these do and is half as long as the shortest, or
+    """Add to the chromosomes that were found the sequences that are like them.
+
+    Another name counts if it begins as these do and is half as long as the shortest, or
     else if it is half as long as their median. One that repeats a number of theirs is a piece or
     another version of that chromosome, as Pz_11_RH_fork is of Pz_11_v5."""
     sizes, shared = [lengths[name] for name in found], zip(*found, strict=False)
@@ -90,7 +92,7 @@ def _with_similar_names(found: set[str], lengths: Lengths) -> set[str]:
 
 
 def _largest_series(lengths: Lengths) -> Lengths:
-    """Names that differ only in their numbers, as Pf3D7_01_v3 and Pf3D7_02_v3 do."""
+    """The largest series of names that differ only in numbers, as Pf3D7_01_v3 and Pf3D7_02_v3."""
     series: dict[str, dict[str, float]] = defaultdict(dict)
     for name, length in lengths.items():
         if not _CONTIG.fullmatch(name):
@@ -118,7 +120,7 @@ def _above_the_gap(lengths: Lengths) -> set[str]:
 
 
 def joined(lengths: Lengths, notes: list[Note]) -> dict[str, float]:
-    """Parts (1A_part1, cut for BAM indexes) and arms (2L and 2R, 1p and 1q) are one molecule."""
+    """Join parts (1A_part1, cut for BAM indexes) and arms (2L and 2R, 1p and 1q) as molecules."""
     result = dict(lengths)
     for what, find in (("parts", _parts), ("arms", _arms)):
         wholes = {whole: names for whole, names in find(result).items() if whole not in result}

@@ -59,7 +59,7 @@ def _nucleus(row: Chromosome, has_axes: bool) -> Container:
 
 
 def _paired(chromosomes: list[Chromosome], homologs: list[str]) -> list[Chromosome]:
-    """Rows with one name are copies of one chromosome, and get names of their own."""
+    """Make rows with one name copies of one chromosome, and give them names of their own."""
     counts, seen, paired = Counter(each.name for each in chromosomes), Counter[str](), []
     for each, homolog in zip(chromosomes, homologs, strict=True):
         seen[each.name] += 1
@@ -71,7 +71,7 @@ def _paired(chromosomes: list[Chromosome], homologs: list[str]) -> list[Chromoso
 
 
 def read(table: Table, log: Log, frames: dict[str, Floats] | None = None) -> Listed:
-    """Its chromosomes; and where the table has centres or a nucleus, the whole cell.
+    """Read a table's chromosomes; and where it has centres or a nucleus, the whole cell.
 
     `frames` are the rotations from a table of eigenvectors, by name.
     """

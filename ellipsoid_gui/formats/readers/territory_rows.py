@@ -89,7 +89,7 @@ class Rows:
         return moments.ellipsoid(self._table, row, np.array(list(map(self._factor, "xyz"))))
 
     def _proportions(self, row: Row) -> tuple[float, ...]:
-        """The row's own, unless voxels that are no cubes have distorted them."""
+        """A row's proportions: its own, unless voxels that are no cubes have distorted them."""
         table, usual = self._table, human.AXIS_RATIOS[: self.dimension]
         if not moments.has_proportions(table) and not moments.has_tensor(table):
             return usual
@@ -192,7 +192,7 @@ class Rows:
             return Chromosome(name, semi_axes, copies, group, color, traits)  # type: ignore[arg-type]
 
     def body(self, row: Row, chromosome: Chromosome) -> Body:
-        """With what only our own tables hold."""
+        """A row's body, with what only our own tables hold."""
         table = self._table
         prescribed, mean = (
             self.sizes(row, roles) if roles and table.has(row, roles[0]) else None

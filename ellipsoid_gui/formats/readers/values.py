@@ -17,7 +17,7 @@ Found = dict[int, dict[str, float]]  # by column and name
 
 
 def _titled(table: Table, found: Found) -> Values:
-    """Of columns with one title, the later ones get their number."""
+    """Put values under their columns' titles. Of those with one title, later ones get a number."""
     titled = {}
     for k, each in found.items():
         title = " ".join(table.sheet.title(k).split())
@@ -62,7 +62,7 @@ def read(table: Table, notes: list[Note]) -> Values:
 
 
 def _means(table: Table, wanted: list[int]) -> Found:
-    """Σ value × length / Σ length, over the rows that have a value."""
+    """Each chromosome's Σ value × length / Σ length, over the rows that have a value."""
     sums: Found = {k: defaultdict(float) for k in wanted}
     lengths: Found = {k: defaultdict(float) for k in wanted}
     for row in table:
@@ -77,7 +77,10 @@ def _means(table: Table, wanted: list[int]) -> Found:
 
 
 def spare(table: Table, named: Iterable[tuple[str, Row]], notes: list[Note]) -> Values:
-    """They are a by-product, so a remark among the numbers must not keep the table from opening."""
+    """Read the numbers in a table's spare columns as values.
+
+    They are a by-product, so a remark among the numbers must not keep the table from opening.
+    """
     unused = (k for k, role in enumerate(table.roles) if role is None and table.sheet.header[k])
     found: Found = {k: {} for k in unused if table.sheet.is_numeric(k)}
     if not found:

@@ -44,7 +44,7 @@ def in_header(table: Table) -> str:
 
 
 def declared(table: Table) -> str:
-    """Empty if the table declares none."""
+    """The assembly that a table declares; empty if it declares none."""
     found = {"the header": in_header(table)}
     if "assembly" in table:
         first: dict[str, int] = {}

@@ -34,7 +34,10 @@ def may_hold_cells(title: str) -> bool:
 
 
 def places(roles: Roles) -> list[int]:
-    """The condition comes first, so that the end of a name can stand for it."""
+    """The columns that make up a cell's name.
+
+    The condition comes first, so that the end of a name can stand for it.
+    """
     found = (k for k, role in enumerate(roles) if role in NAMING_CELLS)
     return sorted(found, key=lambda k: roles[k] != "condition")
 
@@ -98,7 +101,10 @@ class Blanks:
         return merged
 
     def resolved(self, rows: Iterator[Row]) -> Iterator[Row]:
-        """A blank is as above in merged cells and within one cell. Other such rows are left out."""
+        """Yield the rows, with a blank condition or replicate filled in where it can be.
+
+        A blank is as above in merged cells and within one cell. Other such rows are left out.
+        """
         if not self._columns:
             yield from rows
             return

@@ -9,7 +9,7 @@ from ellipsoid_gui.model.chromosomes import name_key
 
 
 def parsed(option: str) -> dict[str, str]:
-    """Each chromosome by the part of a file's name that stands for it; "" stands for any file."""
+    """Parse the option into chromosomes, by the part of a file's name; "" stands for any file."""
     items = [item.rpartition("=") for item in option.split(",")]
     found = {part.strip(): checks.text(name.strip(), "the chromosome") for part, _, name in items}
     if not all(found.values()) or len(found) < len(items) or ("" in found and len(items) > 1):
@@ -21,13 +21,16 @@ def parsed(option: str) -> dict[str, str]:
 
 
 def _pattern(part: str) -> re.Pattern[str]:
-    """So that chr1 is not found in chr18, nor red in stirred."""
+    """Match a part of a name only as a whole: chr1 is not found in chr18, nor red in stirred."""
     before, after = (r"\d" if end.isdecimal() else "[a-z]" for end in (part[0], part[-1]))
     return re.compile(rf"(?<!{before}){re.escape(part)}(?!{after})", re.I)
 
 
 def _check_against_name(chromosome: str, file: str) -> None:
-    """One name for a whole folder would merge the files of several chromosomes."""
+    """Refuse a chromosome that the file's own name contradicts.
+
+    One name for a whole folder would merge the files of several chromosomes.
+    """
     own = re.findall(r"(?<![a-z])chr(?:om(?:osome)?)?[ _-]?(\d+|[XY](?![a-z]))", file, re.I)
     if own and not any(re.fullmatch(rf"{name_key(n)}\D*", name_key(chromosome)) for n in own):
         raise InputError(

@@ -135,7 +135,10 @@ def is_unit(text: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def split(header: str) -> tuple[str, str]:
-    """("volume", "µm³") for "Volume (µm³)", "volume [µm³]" or "Volume in µm³"."""
+    """Split a header into its title and its unit.
+
+    That is ("volume", "µm³") for "Volume (µm³)", "volume [µm³]" or "Volume in µm³".
+    """
     title, unit = header.strip()[:200].translate(units.NARROW), ""
     if found := _BRACKETS.fullmatch(title):
         title, unit = found[1], found[2].strip().removeprefix("in ")

@@ -8,7 +8,7 @@ from ellipsoid_gui.base.notes import Note
 
 
 def decoded(data: bytes, encoding: str | None = None, notes: list[Note] | None = None) -> str:
-    """UTF-8, -16 or -32, with or without a mark; else Windows-1252, as Excel saves µm."""
+    """Decode UTF-8, -16 or -32, with or without a mark; else Windows-1252, as Excel saves µm."""
     guess = encoding or json.detect_encoding(data)
     try:
         text = data.decode(guess)
@@ -39,7 +39,10 @@ def decoded(data: bytes, encoding: str | None = None, notes: list[Note] | None =
 
 
 def _check_western(data: bytes) -> None:
-    """Western words have an accent here and there. In other scripts whole words are above ASCII."""
+    """Refuse to read text of another script as Windows-1252.
+
+    Western words have an accent here and there. In other scripts whole words are above ASCII.
+    """
     if word := re.search(rb"[\xa1-\xff]{4,20}|(?:[\x81-\x9f][\x40-\xfc]){3,10}", data):
         line = data.count(b"\n", 0, word.start()) + 1
         raise InputError(
@@ -51,5 +54,8 @@ def _check_western(data: bytes) -> None:
 
 
 def _is_legacy(data: bytes) -> bool:
-    """UTF-8 that is merely damaged still holds some of its longer characters."""
+    """Whether bytes that are no valid UTF-8 are in an older encoding.
+
+    UTF-8 that is merely damaged still holds some of its longer characters.
+    """
     return data.decode(errors="ignore").isascii()

@@ -18,7 +18,7 @@ _BLOCK = 2**18  # characters
 
 
 class Grid:
-    """`text` is the same content, for formats that are not laid out in columns."""
+    """A file as rows of cells. `text` is the same content, for formats without columns."""
 
     def __init__(
         self, rows: Callable[[], Iterator[Row]], lines: int, delimiter: str = "\t", text: str = ""
@@ -60,7 +60,7 @@ class Grid:
 
 
 def _lines(text: str) -> Iterator[str]:
-    """In blocks, so that a large file is never held twice."""
+    """Yield a text's lines, split in blocks so that a large file is never held twice."""
     start = 0
     while start < len(text):
         end = text.find("\n", start + _BLOCK) + 1 or len(text)
@@ -89,7 +89,7 @@ def _split(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
 
 
 def _delimiter(text: str) -> str:
-    """The one that gives the most rows with a number beside something else."""
+    """The delimiter that gives the most rows with a number beside something else."""
     lines = [line for line in islice(_lines(text), _TOP) if line.strip()]
     if declared := re.fullmatch(r'"?sep=([^\s"]|\t)"?\s*', lines[0] if lines else ""):
         return declared[1]

@@ -82,7 +82,7 @@ def find_header(top: list[Row]) -> Header:
 
 
 def _is_faulty_data(cells: list[str]) -> bool:
-    """A first row whose number is missing or mistyped must not pass for a header or a title."""
+    """Whether a row is data with a missing or mistyped number, and so no header or title."""
     if _CHROMOSOME.fullmatch(cells[0]):
         return True
     if is_comment(cells) or _known(cells) or _are_units(cells):
@@ -92,7 +92,9 @@ def _is_faulty_data(cells: list[str]) -> bool:
 
 
 def _by_names(rows: list[list[str]], data: int) -> int | None:
-    """The row that names the most columns we know; of equals, the nearest above the data.
+    """Find the header as the row that names the most columns we know.
+
+    Of equals, it is the nearest above the data.
 
     A title can hold a number too, so the search goes a little past the first such row.
     """
@@ -104,7 +106,7 @@ def _by_names(rows: list[list[str]], data: int) -> int | None:
 
 
 def _by_place(rows: list[list[str]], data: int) -> int | None:
-    """The row above the data, or above its units, if it is about as wide."""
+    """Find the header as the row above the data, or above its units, if it is about as wide."""
     place = data - 1 - (data > 1 and _are_units(rows[data - 1]) and filled(rows[data - 2]) > 1)
     cells = rows[place]
     if place < 0 or len(cells) < 2 or filled(cells) < filled(rows[data]) - 1 or _has_number(cells):
@@ -113,14 +115,20 @@ def _by_place(rows: list[list[str]], data: int) -> int | None:
 
 
 def _are_units(cells: list[str]) -> bool:
-    """Such as "µm³" or "[-]". A row whose first cell is a name is data, even with no numbers."""
+    """Whether a row holds units, such as "µm³" or "[-]".
+
+    A row whose first cell is a name is data, even with no numbers.
+    """
     first = cells[0].strip("()[]-")
     unnamed = not first or first.lower() in ("unit", "units") or columns.is_unit(first)
     return unnamed and not _has_number(cells) and _known(cells) < 2
 
 
 def _with_upper_row(header: list[str], upper: list[str]) -> list[str]:
-    """ "Diameter (µm)" in a merged cell over a, b and c belongs to each of them."""
+    """Join a header with the row of merged cells above it.
+
+    "Diameter (µm)" in a merged cell over a, b and c belongs to each of them.
+    """
     if upper[0]:  # a title
         return header
     joined, over = [], ""

@@ -15,7 +15,7 @@ _SURELY_FLAT = 10  # cells, each with one z, in a group beside others that have 
 
 
 def is_flat(table: Table) -> bool:
-    """Whether it has no z, or the same in all rows of each of its cells."""
+    """Whether a table has no z, or the same in all rows of each of its cells."""
     if table.axes == "xy":
         return True
     depths: dict[str, float] = {}
@@ -31,7 +31,7 @@ def is_flat(table: Table) -> bool:
 
 
 def check_unmixed(cells: Iterable[tuple[Place, list[Copy]]], log: Log) -> None:
-    """In a 3D table, a condition or a replicate may still have been measured in 2D."""
+    """Doubt a 3D table in which a condition or a replicate was measured in 2D."""
     flat: dict[Place, int] = defaultdict(int)
     solid = set()
     for place, copies in cells:

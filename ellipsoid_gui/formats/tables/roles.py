@@ -50,7 +50,7 @@ def holds_base_pairs(sheet: Sheet, column: int) -> bool:
 
 
 def _checked_against_cells(sheet: Sheet, roles: Roles, named: set[str]) -> Roles:
-    """Some titles mean several things, and the cells under them decide, or roles `named`."""
+    """Settle the roles of titles that mean several things, by their cells or the roles `named`."""
     roles = list(roles)
     for k, role in enumerate(roles):
         if role == "position" and not ("x" in roles and holds_base_pairs(sheet, k)):
@@ -91,7 +91,9 @@ def _is_reduced(roles: Roles) -> bool:
 
 
 def _by_place(sheet: Sheet) -> Roles:
-    """With no header: .3dg is chromosome, position, x, y, z; BED is chromosome, start, end; a
+    """Guess the roles of a table with no header, by the places of its columns.
+
+    A .3dg is chromosome, position, x, y, z; BED is chromosome, start, end; a
     genome is name and length."""
     rows, width = [cells for _, cells in sheet.sample], len(sheet.header)
     repeats = len({cells[0] for cells in rows}) < len(rows) or holds_loci(sheet, 0)
@@ -121,7 +123,10 @@ def _are_stretches(sheet: Sheet, repeats: bool) -> bool:
 
 
 def _is_fasta_index(sheet: Sheet) -> bool:
-    """Its fifth column is its fourth, the bases in a line, and the line's ending."""
+    """Whether a sheet is a FASTA index.
+
+    Its fifth column is its fourth, the bases in a line, and the line's ending.
+    """
     lines = [cells[3:5] for _, cells in sheet.sample]
     return all(
         len(pair) == 2
@@ -132,7 +137,10 @@ def _is_fasta_index(sheet: Sheet) -> bool:
 
 
 def _resolve_name_columns(roles: Roles) -> Roles:
-    """Beside a territory's name, its chromosome is its group; beside a point's, it is the name."""
+    """Decide what a column of chromosomes is.
+
+    Beside a territory's name, its chromosome is its group; beside a point's, it is the name.
+    """
     if "name" not in roles or "chromosome" not in roles:
         return roles
     if not {"semi_axis_1", "radius", "volume", "length"} & set(roles):
@@ -142,7 +150,7 @@ def _resolve_name_columns(roles: Roles) -> Roles:
 
 
 def _without_duplicates(roles: Roles, header: list[str]) -> Roles:
-    """Of two with one role the first counts, or the first with a known unit, as x_um beside x.
+    """Keep one column of each role: the first, or the first with a known unit, as x_um beside x.
 
     But of hg19_chr and hg38_chr, the newer.
     """

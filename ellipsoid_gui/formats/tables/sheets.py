@@ -59,7 +59,7 @@ def _is_summary(cell: str) -> bool:
 
 
 class Sheet:
-    """`header` is empty text for each column where the table has none."""
+    """A table's header and rows. `header` is empty text for each column where it has none."""
 
     def __init__(self, grid: Grid, header: Header | None = None) -> None:
         self._grid, self.delimiter, self.format = grid, grid.delimiter, Format()
@@ -124,7 +124,10 @@ class Sheet:
         return next((found[1] for line in self.comments if (found := pattern.search(line))), "")
 
     def rows(self, progress: Progress = lambda _: None) -> Iterator[Row]:
-        """As wide as the header; without empty rows, comments, totals or the header repeated."""
+        """Yield the rows of data, each as wide as the header.
+
+        Empty rows, comments, totals and the header repeated are left out.
+        """
         width, header = len(self.header), self.header
         labels = 1 if header[0] else 2  # ImageJ and R number their rows in a first column
         for line, cells in self._grid.rows():
@@ -166,7 +169,7 @@ def _shown(line: int, cells: list[str]) -> str:
 
 
 def needs_guard(text: str) -> bool:
-    """Whether a spreadsheet would run it as a formula, or we would not read it as it is."""
+    """Whether a spreadsheet would run a text as a formula, or we would not read it as it is."""
     begins_badly = text.lstrip().startswith(("=", "+", "-", "@", "'", *ASIDES))
     return begins_badly or _is_summary(text) or bool(_WHOLE.fullmatch(text))
 
@@ -183,5 +186,5 @@ def text_of(cell: str) -> str:
 
 @lru_cache(maxsize=4096)
 def label_of(cell: str) -> str:
-    """Of a cell or a homolog: 1, 1.0 and a full-width １ are the same."""
+    """The label of a cell or a homolog, in which 1, 1.0 and a full-width １ are the same."""
     return text_of(cell.translate(NARROW)).removesuffix(".0")

@@ -28,7 +28,7 @@ _SEQUENCES = {
 
 
 def folded(text: str) -> str:
-    """In lower case, with u for either µ, and 3 for ³."""
+    """A unit in lower case, with u for either µ, and 3 for ³."""
     return unicodedata.normalize("NFKC", text).casefold().replace("μ", "u").strip()
 
 
@@ -41,7 +41,7 @@ def length_unit(text: str) -> str | None:
 
 
 def volume_unit(text: str) -> str | None:
-    """The length whose cube this is."""
+    """The unit of length whose cube this unit of volume is."""
     text = folded(text)
     if text == "fl":
         return "µm"
@@ -54,7 +54,10 @@ def is_voxel(text: str) -> bool:
 
 
 def voxel_size(text: str) -> tuple[float, ...] | None:
-    """As a user types it: 0.1,0.1,0.3 or 100 x 100 x 300 nm. A unit holds for all before it."""
+    """Parse a voxel size as typed: 0.1,0.1,0.3 or 100 x 100 x 300 nm.
+
+    A unit holds for all before it.
+    """
     sides: list[float] = []
     factor = 1.0
     try:
@@ -79,7 +82,7 @@ def outline(text: str) -> str | tuple[float, ...] | None:
 
 
 def three_sides(given: Sequence[float] | float) -> tuple[float, ...]:
-    """Of a voxel. One number serves for all."""
+    """The three sides of a voxel. One number serves for all."""
     listed = given if isinstance(given, Sequence | np.ndarray) else [given]
     sides = lengths(numbers(list(listed), "the voxel size"), "the voxel size")
     if len(sides) not in (1, 3):

@@ -28,7 +28,10 @@ class _Title(NamedTuple):
 
 
 def _title(header: str) -> _Title | None:
-    """The measure can stand before the copy, after it, or between chromosome and number."""
+    """Parse a wide table's title into a chromosome's copy and a measure.
+
+    The measure can stand before the copy, after it, or between chromosome and number.
+    """
     if columns.role_of(header):
         return None
     key = re.sub(r"^([xyz])(?=\d)|(?<=\d)(?=[xyz]$)", r"\1_", columns.split(header)[0])
@@ -49,7 +52,7 @@ def _title(header: str) -> _Title | None:
 
 
 def lengthened(sheet: Sheet) -> Sheet | None:
-    """None unless the sheet is of that kind."""
+    """Turn a wide sheet into one with a row a copy; None unless it is wide."""
     roles = list(map(columns.role_of, sheet.header))
     if set(roles) & set(_MEASURES):
         return None

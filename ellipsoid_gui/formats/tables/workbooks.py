@@ -39,7 +39,7 @@ class Workbook:
 
 
 def _cell_text(value: object) -> str:
-    """A cell's number is exact, so it is written in a way that has one reading."""
+    """A workbook's cell as text. Its number is exact, so it is written to have one reading."""
     if not isinstance(value, float):
         return str(value).strip()
     text = f"{value:.0f}" if value.is_integer() and abs(value) < 1e15 else repr(value)
@@ -47,7 +47,10 @@ def _cell_text(value: object) -> str:
 
 
 def _check_size(archive: zipfile.ZipFile) -> None:
-    """A sheet is read as a full rectangle, so one far cell can ask for all memory."""
+    """Refuse a workbook whose sheets are too large.
+
+    A sheet is read as a full rectangle, so one far cell can ask for all memory.
+    """
     if sum(entry.file_size for entry in archive.infolist()) > limits.MAX_TABLE_BYTES // 4:
         raise InputError(
             f"the workbook unpacks to more than the limit of {limits.MAX_TABLE_BYTES // 2**22} MB; "

@@ -53,7 +53,7 @@ class Expectation:
 
 
 def stage(progress: Progress, text: str, first: float, span: float) -> Callable[[float], None]:
-    """The progress of one stage, which takes this `span` of the whole."""
+    """A progress callback for one stage, which takes this `span` of the whole."""
     return lambda share: progress(first + span * share, text)
 
 
@@ -75,7 +75,7 @@ def expect(
     draws: int = DRAWS,
     alone: Mapping[str, float] | None = None,
 ) -> list[Expectation]:
-    """An expectation under each of the `flaws`, all from the same model cells.
+    """What the model expects of real cells under each of the `flaws`, from one set of its cells.
 
     `alone` is needed for merged homologs: see `Merging`.
     """
@@ -85,14 +85,14 @@ def expect(
     mergings = [
         Merging.of(each, match.problem, alone, flat) if alone else None for each in match.cells
     ]
-    model_sizes = [_size(real[0], each.container) for each in match.cells]
+    model_sizes = [_nuclear_length(real[0], each.container) for each in match.cells]
     seeing = observers(real, questions.problem, match.problem, draws, seed)
     scales = np.empty((len(flaws), len(real)))
     for i, (cell, (observer, random)) in enumerate(zip(real, seeing, strict=True)):
         progress(i / len(real))
         evenly = (np.arange(draws) + random.random()) / draws * match.weights[i].sum()
         nuclei = np.cumsum(match.weights[i])[:-1].searchsorted(evenly, "right")
-        own, sizes = _size(cell, cell.container), np.empty((len(flaws), draws))
+        own, sizes = _nuclear_length(cell, cell.container), np.empty((len(flaws), draws))
         for k in np.unique(nuclei):
             model, chosen = match.cells[k], np.flatnonzero(nuclei == k)
             picks = (batch[chosen] + random.random(len(chosen))) * len(model) / _BATCHES
@@ -108,11 +108,14 @@ def expect(
         scales[:, i] = own / sizes.mean(axis=1)
         examples.append(random.permutation(draws)[:kept])
     factors = np.where(questions.are_lengths, scales[..., None, None], 1.0)
-    return [_summed(f * a.all(), np.array(examples)) for f, a in zip(factors, answers, strict=True)]
+    return [
+        _expectation_of(f * a.all(), np.array(examples))
+        for f, a in zip(factors, answers, strict=True)
+    ]
 
 
 class _Answers:
-    """Those of model cells as they were seen. Sights in one nucleus are measured together."""
+    """Collects the values of observed model cells. Those in one nucleus are measured together."""
 
     def __init__(self, questions: Questions, cells: int, draws: int, over_stain: bool) -> None:
         self._questions, self._over_stain = questions, over_stain
@@ -120,7 +123,10 @@ class _Answers:
         self._waiting: dict[Container, list[tuple[Ints, Sight]]] = defaultdict(list)
 
     def add(self, places: Ints, sight: Sight) -> None:
-        """`places` count through the draws of one real cell after another."""
+        """Add observed model cells.
+
+        `places` count through the draws of one real cell after another.
+        """
         self._waiting[sight.cells.container].append((places, sight))
         if sum(map(len, self._waiting.values())) >= _MOST_WAITING:
             self.all()
@@ -138,8 +144,11 @@ class _Answers:
         return self._values
 
 
-def _summed(answers: Floats, examples: Ints) -> Expectation:
-    """From (cells, draws, columns). A draw that cannot have been seen is NaN."""
+def _expectation_of(answers: Floats, examples: Ints) -> Expectation:
+    """Sum up (cells, draws, columns) as an expectation.
+
+    A draw that cannot have been seen is NaN.
+    """
     cells, _, columns = answers.shape
     each = Estimate.of_columns(answers.transpose(1, 0, 2))
     batches = Estimate.of_columns(answers.reshape(cells, -1, _BATCHES, columns).swapaxes(0, 1))
@@ -155,7 +164,7 @@ def _is_fitted(real: Cells) -> bool:
     return real.observation is not None and real.observation.fitted
 
 
-def _size(real: Cells, container: Container) -> float:
+def _nuclear_length(real: Cells, container: Container) -> float:
     """A length of a nucleus, found as that of the real cell was."""
     if _is_fitted(real):
         return float(np.linalg.norm(container.semi_axes))
@@ -183,7 +192,7 @@ def representatives(real: Sequence[Cells], known: Mask, count: int) -> Ints:
 
 
 def extended(means: Floats, chosen: Ints, real: Sequence[Cells], questions: Questions) -> Floats:
-    """What is expected of all cells, from the `means` of the chosen ones.
+    """Extend the expected `means` of the chosen cells to all cells.
 
     It changes smoothly with a cell's nucleus and with the copies and points that it has. So a
     regression on those serves where the cells are too many to be seen one by one.

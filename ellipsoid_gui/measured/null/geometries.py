@@ -24,7 +24,7 @@ _BLUR = 0.8, 1.35  # on the logarithms of measured ratios: blur makes a paint ro
 
 
 class Flaws(NamedTuple):
-    """The errors with which a model cell is seen."""
+    """The errors of measurement with which a model cell is observed."""
 
     z_error: float = 0.0  # µm: the standard deviation of each point along z
     outline_error: float = 0.0  # µm by which the nucleus is outlined too wide
@@ -80,7 +80,7 @@ def reference_thickness(assumptions: Assumptions) -> float:
 def range_for(
     measured: Population, assumptions: Assumptions, shows_fill: bool, notes: list[Note]
 ) -> GeometryRange | None:
-    """What is left of the whole range, once the user and the cells have narrowed it."""
+    """The range of geometries that is left, once the user and the cells have narrowed it."""
     if assumptions.assume is Assume.PAPER:
         return None
     seen = measured.observations[0]

@@ -43,7 +43,7 @@ class Hypothesis:
     def model_cells(
         self, measured: Population, notes: list[Note], jobs: int | None = None
     ) -> ModelCells:
-        """The source of whole cells, of which the measured chromosomes are part."""
+        """The source of whole model cells, of which the measured chromosomes are part."""
         sampling, chromosomes, source = self.sampling, self.chromosomes, "as given"
         if chromosomes is None:
             genome = self.genome or ("human" if self.changes.iscn else _genome_of(measured))
@@ -104,7 +104,10 @@ def _copies_seen(measured: Population, model: Sequence[str]) -> dict[str, Ints]:
 
 
 def _as_seen(chromosomes: list[Chromosome], measured: Population) -> list[Chromosome]:
-    """With a second X, or a third copy, if many cells show one. Fewer may just have been missed."""
+    """The chromosomes, with a second X or a third copy if many cells show one.
+
+    Fewer copies may just have been missed.
+    """
     usual = {
         key: int(np.quantile(counts[counts > 0], 1 - _USUAL, method="lower"))
         for key, counts in _copies_seen(measured, [each.name for each in chromosomes]).items()

@@ -44,7 +44,7 @@ def _real_share(real: Sequence[Cells], projected: bool) -> float:
 
 
 def scatter_ratio(real: Sequence[Cells], questions: Questions, match: Match, seed: int) -> float:
-    """The scatter of the real cells' points about their copies' centres, over the model's."""
+    """The ratio of real to modelled scatter of points about their copies' centres."""
     projected, every, modelled = questions.quantity.is_projected, np.arange(BLOCK), 1e-300
     for i, (observer, _) in enumerate(
         observers(real, questions.problem, match.problem, BLOCK, seed)
@@ -101,7 +101,10 @@ class Matcher:
         return [Node(each, fill or USUAL_FILL) for each in self._containers], weights, widening
 
     def _fill(self, fill: float, roughly: bool) -> tuple[float, Floats, float]:
-        """The nearest step to what the cells show, and its pilot. Scatter goes as fill^(2/3)."""
+        """The step of fill nearest to what the cells show, and its pilot.
+
+        Scatter goes as fill^(2/3).
+        """
         tried: dict[float, tuple[Floats, float]] = {}
         while fill not in tried:
             tried[fill] = _, ratio = self._pilot(fill, roughly)
@@ -111,7 +114,7 @@ class Matcher:
         return fill, *tried[fill]
 
     def _pilot(self, fill: float, roughly: bool = False) -> tuple[Floats, float]:
-        """From a few model cells in each nucleus: the weights, and the real scatter over theirs.
+        """Run a few model cells in each nucleus, for the weights and the real scatter over theirs.
 
         `roughly`, the one nucleus that is most like the median stands for all.
         """

@@ -26,7 +26,7 @@ _DOUBLINGS = 2
 
 
 class Node(NamedTuple):
-    """One chain: its nucleus, and the geometry of its territories."""
+    """What one chain of model cells runs in: a nucleus, and the geometry of its territories."""
 
     container: Container
     fill: float
@@ -36,7 +36,7 @@ class Node(NamedTuple):
 
 
 def joined(blocks: Sequence[Cells]) -> Cells:
-    """Blocks of cells in one nucleus, as one block."""
+    """Join blocks of cells in one nucleus into one block."""
 
     def stacked(key: str) -> Any:
         arrays = [getattr(block, key) for block in blocks]
@@ -103,7 +103,7 @@ class ModelCells:
         watched: Sequence[str],
         progress: Callable[[float], None],
     ) -> tuple[dict[Node, Cells], float]:
-        """As `cells`, and longer for each group of chains that disagree; and the largest R̂.
+        """Draw cells, and more for each group of chains that disagree; also give the largest R̂.
 
         R̂ is that of the radial positions of the `watched` chromosomes.
         """

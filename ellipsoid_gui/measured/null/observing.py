@@ -21,7 +21,7 @@ _UNIT_BALL = Container((1.0, 1.0, 1.0))
 
 @dataclass(frozen=True, eq=False)
 class Sight:
-    """Some model cells as they were seen. Territories are those of the measured population."""
+    """Model cells as they were observed, with the territories of the measured population."""
 
     cells: Cells  # for positions; a fitted nucleus is stretched to the real one's proportions
     centers: Floats  # for distances
@@ -46,7 +46,10 @@ class Merging:
     def of(
         cls, model: Cells, problem: Problem, alone: Mapping[str, float], flat: bool
     ) -> "Merging":
-        """`alone` is, by `name_key`, the share of the real cells that show one copy only."""
+        """Find which homologs of the model cells touch, and how often a copy is missed.
+
+        `alone` is, by `name_key`, the share of the real cells that show one copy only.
+        """
         assert model.rotations is not None and model.semi_axes is not None
         partners, shares = np.arange(len(problem.bodies)), np.zeros(len(problem.bodies))
         for key, copies in copies_by_paint(problem, alone).items():
@@ -66,7 +69,7 @@ class Merging:
 
 
 class Observer:
-    """Holds `draws` ways in which the real cell's points might have fallen.
+    """Observes model cells as one real cell was, in `draws` ways that its points might fall.
 
     Each part of the real cell (a copy, or some loose points) gets a body of the model, and the mean
     and covariance of as many points in the unit ball, which that body's shape then stretches.
@@ -130,7 +133,7 @@ class Observer:
         flaws: Flaws = FLAWLESS,
         merging: Merging | None = None,
     ) -> Sight:
-        """See the cell `picks[k]` in the way `draws[k]`, with territories that look so much wider.
+        """Observe model cell `picks[k]` by draw `draws[k]`, with territories wider by `widening`.
 
         The lengths of `flaws` are in the model's units. Where `merging` says that a chromosome
         cannot have been seen as the real one was, it is lacking.
@@ -207,7 +210,7 @@ class Observer:
         return np.where(self._alone, ~(touching | missed), touching)
 
     def _padded(self, of_copies: Floats) -> Floats:
-        """With a place for every territory: NaN for what the real cell lacks, or the model."""
+        """Spread the copies' values over all territories: NaN for what the cell or model lacks."""
         padded = np.full((len(of_copies), len(self._shaped), *of_copies.shape[2:]), np.nan)
         padded[:, self._territories[self._known]] = of_copies[:, self._known]
         return padded

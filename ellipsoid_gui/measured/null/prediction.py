@@ -43,7 +43,7 @@ _DISAGREE = 1.2  # R̂
 
 @dataclass(frozen=True, eq=False)
 class Prediction:
-    """The last axis of each array is that of the experiment's questions."""
+    """What a model predicts for an experiment. Each array's last axis is that of the questions."""
 
     title: str  # in a sentence, such as "crowding alone"
     means: Floats  # for each measured cell, in the reference geometry
@@ -79,7 +79,7 @@ def of_model(
         every = [replace(cells, container=cells.container.fitted()) for cells in every]
         text = "Positions were measured in each nucleus as imaged. The model ran in the ellipsoids "
         notes.append(Note("fitted-ellipsoids", text + "with their volume and proportions."))
-    chosen = _chosen(experiment, every)
+    chosen = _cells_to_observe(experiment, every)
     real = [every[k] for k in chosen]
 
     matcher = Matcher(real, questions, source, progress)
@@ -103,7 +103,7 @@ def of_model(
         shifts = shifter.shifts(shifts, [each[chosen] for each in experiment.members], watched)
     drawn = {node: len(each) for node, each in cells.items()} | dict(shifts.cells)
     notes += _of_fill(matcher.shown_fill, problem.fill)
-    notes += _of_chains(source, drawn, max(r_hat, shifts.r_hat))
+    notes += _notes_on_chains(source, drawn, max(r_hat, shifts.r_hat))
     return replace(found, shifts=shifts, span=span, cells=sum(drawn.values()))
 
 
@@ -114,7 +114,7 @@ def _with_thickness(cells: Cells, share: float | None) -> Cells:
     return replace(cells, container=Container((a, b, share * min(a, b))))
 
 
-def _chosen(experiment: Experiment, every: Sequence[Cells]) -> np.ndarray:
+def _cells_to_observe(experiment: Experiment, every: Sequence[Cells]) -> np.ndarray:
     """The cells that are observed one by one: all, or a like number from each condition."""
     if len(every) <= _MOST_OBSERVED:
         return np.arange(len(every))
@@ -166,8 +166,8 @@ def _of_fill(shown: float | None, used: float) -> list[Note]:
     return [Note("fill-measured", text)]
 
 
-def _of_chains(source: ModelCells, drawn: Mapping[Node, int], r_hat: float) -> list[Note]:
-    """What the reader must know of the model's cells: whether they settled, and were reshaped."""
+def _notes_on_chains(source: ModelCells, drawn: Mapping[Node, int], r_hat: float) -> list[Note]:
+    """Notes on the model's cells: whether their chains settled, and what was reshaped."""
     total, seed = sum(drawn.values()), source.settings.seed
     text = f"{total:,} model cells were drawn (seed {seed})."
     if r_hat > _DISAGREE:
@@ -193,7 +193,7 @@ def _of_chains(source: ModelCells, drawn: Mapping[Node, int], r_hat: float) -> l
 def of_population(
     experiment: Experiment, model: Population, seed: int, notes: list[Note], progress: Progress
 ) -> Prediction:
-    """Simulated cells stand for the model. They stay in their own nuclei."""
+    """Predict from simulated cells, which stand for the model and stay in their own nuclei."""
     problem = model.scenario.problem
     if problem.dimension != 3 or len(model) < _FEWEST_GIVEN:
         raise InputError(
@@ -210,7 +210,7 @@ def of_population(
             break
     cells = [joined(sorted(own, key=lambda each: each.chain)) for own in by_nucleus.values()]
     every = list(experiment.groups[0])
-    chosen = _chosen(experiment, every)
+    chosen = _cells_to_observe(experiment, every)
     match = Match(problem, cells, np.tile([len(each) / used for each in cells], (len(chosen), 1)))
     text = (
         f"{used:,} cells of “{model.name}” were seen as the measured ones were, and scaled to "

@@ -38,7 +38,7 @@ def nucleus(proportions: Sequence[float] | Floats) -> Container:
 
 
 def interpolated(proportions: Floats) -> tuple[Floats, Floats]:
-    """The nodes around these, and each one's bilinear weights on them."""
+    """The grid's nodes around these proportions, and each one's bilinear weights on them."""
     places = proportions / STEP
     corners = np.floor(places)[:, None] + _CORNERS
     shares = np.prod(1 - np.abs(places[:, None] - corners), axis=2)
@@ -57,7 +57,9 @@ def of_measured(proportions: Floats) -> tuple[Floats, Floats]:
 
 
 def candidates(fitted: Floats, copies: Floats) -> Floats:
-    """True proportions that may lie behind these fits: as round, or rounder by as much as a fit to
+    """The true proportions of nuclei that may lie behind these fitted ones.
+
+    They are as round, or rounder by as much as a fit to
     so many copies may err. A cell with more copies has more of a say."""
     votes: dict[tuple[int, ...], float] = defaultdict(float)
     for own, count in zip(fitted.clip(0, _FLATTEST), copies, strict=True):
@@ -71,7 +73,7 @@ def candidates(fitted: Floats, copies: Floats) -> Floats:
 
 
 def posterior(fitted: Floats, means: Floats, variances: Floats, between: Floats) -> Floats:
-    """Each cell's weights on the nodes.
+    """Each cell's posterior weights on the nodes.
 
     `means` (cells, nodes, 2) and `variances` (cells, 2) are those of the fit to model cells, and
     `between` (candidates, nodes) interpolates. A fit is taken to err as Student's t with 8 degrees

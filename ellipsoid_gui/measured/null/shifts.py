@@ -51,7 +51,7 @@ class Shifter:
     progress: Progress
 
     def shifts(self, plain: Shifts, members: Sequence[Mask], watched: Sequence[str]) -> Shifts:
-        """Add the range to the `plain` reference, in conditions that have these `members`."""
+        """Find how each geometry shifts the `plain` reference, in conditions of these `members`."""
         axes = np.array([each.container.fitted().semi_axes for each in self.match.cells])
         shapes, reference = self.match.weights @ proportions.of_axes(axes), plain.geometries[0]
         rows = [np.flatnonzero(each) for each in members]
@@ -77,13 +77,13 @@ class Shifter:
         for k, (each, own) in enumerate(zip(conditions, rows, strict=True)):
             same = replace(self.match, weights=self.match.weights[own[each.places]])
             base = self._expect(each, same, _REFERENCE_DRAWS)
-            found.append(self._mixed(each, base, base[0], plain.errors[k, 0]))
+            found.append(self._shifts_with_flaws(each, base, base[0], plain.errors[k, 0]))
             for j, geometry in enumerate(corners):
                 done = (k + j / len(corners)) / len(conditions)
                 self.progress(0.9 + 0.1 * done, "Observing cells of other geometries")
-                match = self._as_wide(each, each.match(geometry, self.source, cells))
+                match = self._widened_to_measured(each, each.match(geometry, self.source, cells))
                 seen = self._expect(each, match, _DRAWS)
-                found[-1] += self._mixed(each, seen, base[0], seen[0].error())
+                found[-1] += self._shifts_with_flaws(each, seen, base[0], seen[0].error())
         mixtures = [flaws for flaws, _ in self._mixtures()]
         geometries = [g._replace(flaws=f) for g in (reference, *corners) for f in mixtures]
         means, errors = np.moveaxis(np.array(found), 2, 0)
@@ -105,15 +105,15 @@ class Shifter:
             geometry = geometry._replace(fill=round(20 * fill) / 20)
         return geometry.fill
 
-    def _as_wide(self, templates: Templates, match: Match) -> Match:
-        """With territories that look as wide as the measured ones, where those show their width."""
+    def _widened_to_measured(self, templates: Templates, match: Match) -> Match:
+        """The match, with territories that look as wide as measured ones that show their width."""
         for _ in range(0 if self.span.fills else 2):
             ratio = self._scatter_ratio(templates, match)
             match = replace(match, widening=match.widening * math.sqrt(ratio))
         return match
 
     def _expect(self, templates: Templates, match: Match, draws: int) -> list[Expectation]:
-        """Without flaws, and then with each."""
+        """The templates' expectations: without flaws, and then with each flaw."""
         return expect(
             templates.cells, self.questions, match, self.source.settings.seed,
             flaws=(FLAWLESS, *self.span.flaws), draws=draws, alone=templates.alone,
@@ -128,7 +128,7 @@ class Shifter:
             found.append((mixed, np.array(times, float)))
         return found
 
-    def _mixed(
+    def _shifts_with_flaws(
         self, templates: Templates, seen: list[Expectation], reference: Expectation, error: Floats
     ) -> list[tuple[Floats, Floats]]:
         """For each mixture of flaws in one geometry, its shift, and its `error` with theirs."""

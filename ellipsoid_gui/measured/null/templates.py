@@ -36,7 +36,10 @@ class Templates:
     def of(
         cls, real: Sequence[Cells], shapes: Floats, known: Mask, questions: Questions
     ) -> "Templates":
-        """`shapes` are the proportions of the cells' nuclei, and `known` the answers they have."""
+        """Choose the templates among a condition's `real` cells.
+
+        `shapes` are the proportions of the cells' nuclei, and `known` the answers they have.
+        """
         present, chromosomes = np.vstack([c.present for c in real]), questions.problem.chromosomes
         copies = {n: present[:, chromosomes.copies(n)].sum(axis=1) for n in chromosomes.names}
         alone = {
@@ -67,7 +70,7 @@ class Templates:
         return mean / np.maximum(total, 1), np.sqrt(variance) / np.maximum(total, 1)
 
     def nodes(self, geometry: Geometry) -> list[Node]:
-        """Two chains in each nucleus, one after the other."""
+        """The nodes of a geometry: two chains in each nucleus, one after the other."""
         shapes = self.nuclei.copy()
         if geometry.thickness is not None:
             shapes[:, 1] = -math.log(geometry.thickness)
@@ -75,7 +78,7 @@ class Templates:
         return [Node(each, fill, ratios, stiffness, twin) for each in nuclei for twin in (0, 1)]
 
     def wanted(self, geometry: Geometry, total: float) -> dict[Node, float]:
-        """So many model cells, shared out among the chains."""
+        """Share out a `total` of model cells among the chains."""
         shares = np.repeat(self.weights.mean(axis=0) / 2, 2)
         return dict(zip(self.nodes(geometry), total * shares, strict=True))
 
@@ -86,7 +89,7 @@ class Templates:
 
 
 def _clusters(shapes: Floats, depth: int = 2) -> list[Mask]:
-    """Groups of like nuclei: halves across their widest spread, for as long as that is wide."""
+    """Cluster like nuclei, by halving across their widest spread for as long as that is wide."""
     centred = shapes - shapes.mean(axis=0)
     _, spreads, directions = np.linalg.svd(centred, full_matrices=False)
     if not depth or spreads[0] < _ALIKE * math.sqrt(len(shapes)):

@@ -27,7 +27,7 @@ _SNUG = 0.97  # of the nucleus's axes, that a territory's may reach
 
 
 def chromosomes(genome: str) -> list[Chromosome]:
-    """Diploid, with one X and one Y."""
+    """The chromosomes of a built-in genome: diploid, with one X and one Y."""
     if genome == "human":
         return karyotype.karyotype_of(human.territories(human.Sex.XY))
     return diploid(ORGANISMS[genome].base_pairs)
@@ -88,7 +88,7 @@ def volumes(names: Collection[str], assembly: str = "") -> dict[str, float]:
 
 
 def filling(bodies: Sequence[Body], container: Container, fill: float) -> Problem:
-    """The bodies, scaled to hold this share. One that would not fit is reshaped until it does."""
+    """Scale the bodies to this fill. One that would not fit is reshaped until it does."""
     problem = Problem(container, tuple(bodies)).filled(fill)
     shapes = {body.semi_axes: body for body in problem.bodies}
     fitting = {axes: _fitting(axes, container) for axes in shapes}
@@ -98,7 +98,10 @@ def filling(bodies: Sequence[Body], container: Container, fill: float) -> Proble
 
 
 def _fitting(semi_axes: tuple[float, ...], container: Container) -> tuple[float, ...]:
-    """Towards the proportions of the nucleus, at the same volume; failing that, smaller too."""
+    """Reshape semi-axes until they fit the nucleus.
+
+    They go towards its proportions, at the same volume; failing that, they shrink too.
+    """
     own, room = np.sort(semi_axes)[::-1], np.sort(container.fitted().semi_axes)[::-1]
     volume, axes = float(np.prod(own)) * 4 * np.pi / 3, semi_axes
     for share in np.linspace(0.02, 1, 50):

@@ -37,7 +37,7 @@ class Sex(StrEnum):
 
 
 def territories(sex: Sex) -> tuple[Body, ...]:
-    """The 46 mean territories. X and Y are no pair."""
+    """The 46 mean territories of a human cell. X and Y are no pair."""
     paired = [name for name in VOLUMES if name.isdigit() or (name == "X" and sex is Sex.XX)]
     names = [(name + copy, name) for name in paired for copy in "ab"]
     if sex is Sex.XY:
@@ -108,7 +108,10 @@ def rearranged(bodies: Sequence[Body], iscn: str) -> tuple[Body, ...]:
 def nucleus(
     shape: str | Sequence[float] | Container, volume: float | None, like: Container
 ) -> Container:
-    """`sphere`, `flat` or semi-axes. A named shape without a volume takes that of `like`."""
+    """A nucleus from `sphere`, `flat` or semi-axes.
+
+    A named shape without a volume takes that of `like`.
+    """
     if isinstance(shape, Container):
         return shape if volume is None else shape.resized(volume)
     dimension = len(like.semi_axes)
@@ -124,7 +127,10 @@ def nucleus(
 
 
 def flattened(container: Container, flatness: float) -> Container:
-    """The same volume, with axes that fall evenly from `flatness` to 1: for 4, 4:2:1."""
+    """A nucleus of the same volume, with axes that fall evenly from `flatness` to 1.
+
+    For 4 they are 4:2:1.
+    """
     if flatness < 1:
         raise InputError("flatness is the longest axis over the shortest, so it is at least 1")
     ratios = tuple(np.geomspace(flatness, 1.0, len(container.semi_axes)))
@@ -170,7 +176,7 @@ class Recipe(NamedTuple):
         return drawn(problem, seed) if self.spread else problem
 
     def gives(self, problem: Problem, seed: int, tolerance: float = 0.0) -> bool:
-        """Whether these are its territories; by default to the last digit."""
+        """Whether the recipe gives this problem's territories; by default to the last digit."""
         means = _means(self.sex, self.ratios, self.iscn)
         mine, theirs = (
             [(b.name, b.group, b.traits) for b in each] for each in (means, problem.bodies)
@@ -185,7 +191,11 @@ _ROOMY = Container((1e3,) * 3)
 
 @lru_cache(maxsize=32)
 def _means(sex: Sex, ratios: tuple[float, ...] | None, iscn: str | None) -> tuple[Body, ...]:
-    """By the same arithmetic as `Changes`, so that a command repeats a cell to the last digit."""
+    """The mean territories of a recipe.
+
+    They come by the same arithmetic as `Changes`, so that a command repeats a cell to the last
+    digit.
+    """
     bodies = territories(sex) if iscn is None else rearranged(territories(Sex.XY), iscn)
     if ratios is None:
         return bodies
@@ -198,7 +208,7 @@ def _means(sex: Sex, ratios: tuple[float, ...] | None, iscn: str | None) -> tupl
 
 
 def iscn_of(bodies: Sequence[Body]) -> complement.Complement | None:
-    """The karyotype that these were made from, as long as they still are its chromosomes."""
+    """The karyotype that these bodies were made from, as long as they still are its chromosomes."""
     if (text := bodies[0].iscn) is None:
         return None
     try:

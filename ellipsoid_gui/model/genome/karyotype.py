@@ -25,7 +25,10 @@ PHASED = re.compile(r"(.+?)(?:\s*\([pm]at\)|[_ .-](?:[pm]at(?:ernal)?|hap[12]))"
 
 @dataclass(frozen=True)
 class Chromosome:
-    """Its copies are homologs of each other, and of every other chromosome in its `group`."""
+    """One line of a karyotype: a chromosome with its shape and number of copies.
+
+    Its copies are homologs of each other, and of every other chromosome in its `group`.
+    """
 
     name: str
     semi_axes: tuple[float, ...]
@@ -65,7 +68,10 @@ def bodies_of(karyotype: Karyotype) -> tuple[Body, ...]:
 
 
 def karyotype_of(bodies: Sequence[Body]) -> list[Chromosome]:
-    """With mean shapes. Homologs that differ in shape or naming keep a line each."""
+    """The karyotype of these bodies, with their mean shapes.
+
+    Homologs that differ in shape or naming keep a line each.
+    """
     karyotype = []
     for (group, semi_axes, color, traits), members in groupby(
         bodies, lambda b: (b.group, b.mean_semi_axes or b.semi_axes, b.color, b.traits)
@@ -94,7 +100,7 @@ def sex_chromosomes(karyotype: Karyotype) -> tuple[list[int], list[int]]:
 def with_sets(
     karyotype: Karyotype, ploidy: int | None = None, sex: human.Sex | None = None
 ) -> list[Chromosome]:
-    """So many copies of each, with half of the sex chromosomes Y in an XY cell.
+    """The karyotype at this ploidy, with half of the sex chromosomes Y in an XY cell.
 
     Without `ploidy` only the sex chromosomes change. Without `sex`, it stays as it is.
     """
@@ -185,7 +191,10 @@ class Changes:
 
 
 def with_karyotype(problem: Problem, karyotype: Karyotype, seed: int) -> Problem:
-    """Where the old bodies were drawn around their means, so are the new; the others stay."""
+    """The problem with the bodies of another karyotype.
+
+    Where the old bodies were drawn around their means, so are the new; the others stay.
+    """
     changed = replace(problem, bodies=bodies_of(karyotype))
     if not any(body.mean_semi_axes for body in problem.bodies):
         return changed
@@ -202,7 +211,10 @@ def with_karyotype(problem: Problem, karyotype: Karyotype, seed: int) -> Problem
 
 
 def fitting_nucleus(bodies: Sequence[Body]) -> Container:
-    """Flat, and as full as the paper's medium nucleus; larger if a body needs that. Two digits."""
+    """A nucleus for these bodies, with a volume of two digits.
+
+    It is flat, and as full as the paper's medium nucleus; larger if a body needs that.
+    """
     ratios = human.NUCLEUS_RATIOS["flat"][: len(bodies[0].semi_axes)]
     shapes = [body.semi_axes for body in bodies]
     volume = float(f"{ellipsoid_volume(shapes).sum() / USUAL_FILL:.2g}")

@@ -15,7 +15,7 @@ _MOST_CHANGES = 6  # that are spelt out
 
 
 def title(bodies: Sequence[Body]) -> str:
-    """As its karyotype was written; or else by gains and losses from the commonest number."""
+    """A cell's karyotype as it was written, or by gains and losses from the commonest number."""
     return ", ".join(organism_and_karyotype(bodies))
 
 
@@ -73,7 +73,7 @@ def shape_title(bodies: Sequence[Body]) -> str:
 
 
 def _organism(bodies: Sequence[Body]) -> tuple[str, list[str]] | None:
-    """The built-in one whose chromosomes these are, by name and mean size; and all its names."""
+    """The built-in organism with these chromosomes, by name and mean size; and all its names."""
     known = {"Human": human.territories(human.Sex.XY)} | {
         each.title.partition(",")[0]: karyotype.bodies_of(diploid(each.base_pairs))
         for each in ORGANISMS.values()

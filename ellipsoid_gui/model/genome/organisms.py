@@ -13,7 +13,10 @@ from ellipsoid_gui.model.settings import Settings
 
 
 def diploid(base_pairs: Mapping[str, float], density: float | None = None) -> list[Chromosome]:
-    """Volume is length times `density`, in µm³ per Mbp. Of X and Y, or Z and W, one copy each."""
+    """A diploid set of chromosomes from their lengths.
+
+    Volume is length times `density`, in µm³ per Mbp. Of X and Y, or Z and W, one copy each.
+    """
     density = human.UM3_PER_MBP if density is None else number(density, "the density", 1e-9, 1e9)
     chromosomes = [
         Chromosome(name, with_volume(human.AXIS_RATIOS, density * length / 1e6), 2, name)

@@ -27,7 +27,7 @@ class Signals:
 
 
 def signals(measured: Problem, model: Problem) -> dict[str, Signals]:
-    """For each measured chromosome, by its name."""
+    """The model's signals for each measured chromosome, by its name."""
     own = model.chromosomes
     keys = genomes.counterparts(measured.chromosomes.names, own.names)
     found = {name: Signals(own.copies(key)) for name, key in keys.items()}
@@ -53,7 +53,10 @@ def copies_by_paint(model: Problem, keys: Collection[str]) -> dict[str, list[int
 def _of_paint(
     name: str, chromosome: str, normal: list[int], named: set[int], most: int, model: Problem
 ) -> Signals:
-    """`named` are the territories that were measured by name; a cell has at `most` so many."""
+    """The model's territories that give one paint's signals.
+
+    `named` are the territories that were measured by name; a cell has at `most` so many.
+    """
     shares = {k: shares_of(body.parts).get(chromosome, 0) for k, body in enumerate(model.bodies)}
     if chromosome not in bands.NAMES or not (carriers := [k for k in shares if shares[k]]):
         return Signals(normal)

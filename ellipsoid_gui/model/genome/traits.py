@@ -57,7 +57,7 @@ GENOMES = {
 
 
 def genome_of(problem: Problem) -> Genome | None:
-    """The one whose names and relative sizes most chromosomes have, so also after an edit."""
+    """The built-in genome whose names and relative sizes most chromosomes have, even if edited."""
     if any(body.iscn or body.parts for body in problem.bodies):
         return GENOMES["human"]
     keys = (name_key(body.chromosome) for body in problem.bodies)
@@ -72,14 +72,14 @@ def genome_of(problem: Problem) -> Genome | None:
 
 
 def usually_organises(chromosome: str, parts: Sequence[Part], usual: Sequence[str]) -> bool:
-    """Whether it is among the `usual` organisers; a derivative, whether it has the stalk of one."""
+    """Whether a chromosome is a `usual` organiser; or a derivative has the stalk of one."""
     if parts:
         return any(part.chromosome in usual and bands.has_organiser(part) for part in parts)
     return name_key(chromosome) in usual
 
 
 def organisers(problem: Problem, genome: Genome | None) -> Mask:
-    """As each body is marked, or else as its chromosome is in the genome."""
+    """Which bodies organise nucleoli: as each is marked, or else as in the genome."""
     usual = genome.organisers if genome else ()
     return np.array(
         [
@@ -92,7 +92,7 @@ def organisers(problem: Problem, genome: Genome | None) -> Mask:
 
 
 def with_organisers(problem: Problem, names: Sequence[str]) -> Problem:
-    """These chromosomes organise nucleoli, and no others."""
+    """The problem in which these chromosomes organise nucleoli, and no others."""
     keys = [name_key(body.chromosome) for body in problem.bodies]
     for name in names:
         if name_key(name) not in keys:

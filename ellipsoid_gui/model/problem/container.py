@@ -51,23 +51,23 @@ class Container:
         return cls(image.half_sides, Shape.IMAGE, image)
 
     def __getstate__(self) -> dict[str, object]:
-        """For a worker process: without the geometry, which may be large."""
+        """The state for a worker process: without the geometry, which may be large."""
         return {key: value for key, value in vars(self).items() if key != "nucleus"}
 
     @cached_property
     def nucleus(self) -> Nucleus:
-        """All its geometry."""
+        """The container's geometry, which answers every question about its wall."""
         if self.image is not None:
             return Image(self.semi_axes, self.image)
         return KINDS[self.shape](self.semi_axes)
 
     @property
     def origin(self) -> Floats:
-        """Add it to centres to have them as files do: in the frame of the image, if any."""
+        """The offset that takes centres into the frame of the image, if any, as files have them."""
         return np.zeros(len(self.semi_axes)) if self.image is None else self.image.origin
 
     def fitted(self) -> "Container":
-        """Of an image, the ellipsoid with its proportions and volume. Any other stays as it is."""
+        """The ellipsoid with an image's proportions and volume. Any other container stays."""
         if self.image is None:
             return self
         return Container(self.image.fitted_semi_axes).resized(self.volume)
@@ -93,7 +93,7 @@ class Container:
         return self.shape is Shape.ELLIPSOID
 
     def resized(self, volume: float) -> "Container":
-        """The same proportions with another volume."""
+        """A container with the same proportions and another volume."""
         if not isinstance(volume, Real) or not 0 < volume < math.inf:
             raise InputError(f"the volume must be a positive number, not {quoted(volume)}")
         if self.image is not None:

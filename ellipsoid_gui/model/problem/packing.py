@@ -76,12 +76,15 @@ class Problem:
 
     @property
     def volume_to_fit(self) -> float:
-        """Rounded up to three digits."""
+        """The volume at which the container holds each body, rounded up to three digits."""
         return float(f"{1.005 * self.container.volume * self.growth_to_fit**self.dimension:.3g}")
 
     @property
     def fill_to_fit(self) -> float:
-        """Rounded down to a percent. In an image a fit is found by search, so with room."""
+        """The fill at which each body fits the container, rounded down to a percent.
+
+        In an image a fit is found by search, so this leaves room.
+        """
         percent = 99.5 if self.container.image is None else 95
         return math.floor(percent * self.fill / self.growth_to_fit**self.dimension) / 100
 
@@ -167,7 +170,7 @@ class Problem:
         return float(self.volumes.sum()) / self.container.volume
 
     def filled(self, fill: float) -> "Problem":
-        """With all bodies scaled alike, so that they hold this share of the container."""
+        """The problem with all bodies scaled alike, to hold this share of the container."""
         factor = (number(fill, "the fill", 1e-6, _MOST_FILL) / self.fill) ** (1 / self.dimension)
 
         def scaled(axes: Any) -> Any:
@@ -199,7 +202,7 @@ class Problem:
         return frozen(pairs, np.int64).reshape(-1, 2)
 
     def homolog_targets(self, factor: float) -> Floats:
-        """λ (rᵢ + rⱼ) for each pair, with r the prescribed longest semi-axis."""
+        """Each homolog pair's distance λ (rᵢ + rⱼ), with r the prescribed longest semi-axis."""
         return np.asarray(factor * self.semi_axes.max(axis=1)[self.homolog_pairs].sum(axis=1))
 
     def movable(self, pairs: Ints) -> Mask:

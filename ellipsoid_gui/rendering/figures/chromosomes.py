@@ -50,7 +50,7 @@ def _footnote(figure: Figure, subject: Subject, text: str) -> None:
 
 
 def _chromosome_axis(axes: Any, names: list[str], subject: Subject) -> None:
-    """With the selected ones on a band of their colour."""
+    """Label an axis with the chromosomes, the selected ones on a band of their colour."""
     inches = axes.figure.get_figwidth() - 0.9
     letters = sum(max(columns(name), 2) + 0.4 for name in shortened(names)) / inches
     style.name_ticks(
@@ -109,7 +109,7 @@ def means(figure: Figure, subject: Subject) -> None:
 
 
 def difference(figure: Figure, subject: Subject) -> None:
-    """Of the first two populations."""
+    """Plot the difference between the first two populations, by chromosome."""
     axes, (a, b) = figure.subplots(), subject.series[:2]
     try:
         found = of_two_populations(a.results, b.results, subject.quantity)
@@ -138,7 +138,10 @@ def difference(figure: Figure, subject: Subject) -> None:
 
 
 def selected(figure: Figure, subject: Subject) -> None:
-    """From cell to cell; and for two, the share of cells in which the first is the lower."""
+    """Plot how the selected chromosomes vary from cell to cell.
+
+    For two, also give the share of cells in which the first is the lower.
+    """
     names, series = subject.chromosomes[: len(palette.CHOSEN)], subject.having
     if obstacle := _obstacle(subject) or ("" if names else "Select a chromosome or two."):
         say(figure.subplots(), obstacle)

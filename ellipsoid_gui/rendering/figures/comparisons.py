@@ -16,7 +16,7 @@ from ellipsoid_gui.studies.baselines import GC, SIZE, beyond_size
 
 
 def agreement(figure: Figure, subject: Subject) -> None:
-    """A row for each study: the model, and beside it its two baselines."""
+    """Plot the user's values against the model and its two baselines, a row for each study."""
     question, grey, inches = subject.question, Inks.of(figure).theme.faint, figure.get_figwidth()
     assert question is not None
     studies = [each for each in subject.series if each.study]
@@ -53,7 +53,7 @@ def agreement(figure: Figure, subject: Subject) -> None:
 
 
 def _name_points(axes: Any, names: list[str], x: np.ndarray, y: np.ndarray) -> None:
-    """Those whose name would not cover another point."""
+    """Write the name beside each point where it would not cover another point."""
     if not 1 < len(names) <= 60:
         return
     points = np.column_stack([x, y])
@@ -72,7 +72,7 @@ def _name_points(axes: Any, names: list[str], x: np.ndarray, y: np.ndarray) -> N
 
 
 def measured_cell(figure: Figure, subject: Subject) -> None:
-    """Of the first study that is of a measured cell."""
+    """Plot a measured cell's statistics among its trials', for the first study of such a cell."""
     series = next(each for each in subject.series if each.has_trials and each.plan.measured)
     found, inks = baseline_text.measured_cell(series), Inks.of(figure)
     figure.suptitle(wrapped(caption(series), figure.get_figwidth()), fontsize="medium")

@@ -36,7 +36,7 @@ def _comparison(subject: Subject) -> Comparison:
 
 
 def cells(figure: Figure, subject: Subject, topic: Topic) -> None:
-    """The SuperPlot of a topic, with the test of each two conditions."""
+    """Draw the SuperPlot of a topic, with the test of each two conditions."""
     strips, letters = Strips.of(_comparison(subject), topic), Lettering(figure.get_figwidth())
     labels = Labels(strips, letters, figure.get_figheight(), chosen=tuple(subject.chromosomes))
     superplot.draw(figure, strips, labels)
@@ -57,7 +57,7 @@ def _has_room_for_cells(strips: Strips, letters: Lettering) -> bool:
 
 
 def against_model(figure: Figure, subject: Subject, topic: Topic) -> None:
-    """Each verdict over its band: with the cells if there is room, or else with the means alone.
+    """Draw each verdict over its band: with the cells if there is room, or else with the means.
 
     Two groups of measured cells have no model, and get their SuperPlot.
     """
@@ -82,7 +82,7 @@ def _means_height(strips: Strips, letters: Lettering) -> float:
 
 
 def replicates(figure: Figure, subject: Subject) -> None:
-    """The replicates' means of every chromosome. One condition has the room for its cells too."""
+    """Plot the replicates' means of every chromosome; with one condition, its cells too."""
     if _comparison(subject).between:
         profiles.means(figure, Strips.of(_comparison(subject), Topic.POSITION), verdicts=False)
     else:
@@ -101,7 +101,7 @@ def _nuclei_stacked(subject: Subject, inches: float) -> bool:
 
 
 def nuclei(figure: Figure, subject: Subject) -> None:
-    """The size and the flatness of the nuclei in each condition."""
+    """Plot the size and the flatness of the nuclei in each condition."""
     both, width = Strips.of_nuclei(_comparison(subject)), figure.get_figwidth()
     stacked = _nuclei_stacked(subject, width)
     grid: Any = figure.subplots(*((2, 1) if stacked else (1, 2)))

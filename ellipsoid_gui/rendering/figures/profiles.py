@@ -26,7 +26,7 @@ def rows_needed(strips: Strips, letters: Lettering) -> int:
 
 
 def means(figure: Any, strips: Strips, verdicts: bool) -> None:
-    """Each condition's mean with its interval: with its verdict, or else with its replicates."""
+    """Plot each condition's mean and interval: with its verdict, or else with its replicates."""
     letters, inks = Lettering(figure.get_figwidth()), Inks.of(figure)
     # These rows are lower than a SuperPlot's, as nothing is written above them.
     most = int(1.6 * strip_labels.rows_in(letters, figure.get_figheight()) + 0.5)
@@ -132,7 +132,7 @@ def shells_across(count: int, letters: Lettering) -> int:
 
 
 def shells(figure: Any, experiment: Experiment, shares: dict[str, Floats]) -> None:
-    """For each chromosome, its paint's share in each shell, from the envelope inwards."""
+    """Plot each chromosome's share of paint in each shell, from the envelope inwards."""
     letters, inks = Lettering(figure.get_figwidth()), Inks.of(figure)
     across = shells_across(len(shares), letters)
     most = across * 2 * strip_labels.rows_in(letters, figure.get_figheight())

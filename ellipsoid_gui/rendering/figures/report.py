@@ -120,7 +120,7 @@ def _scatter_plots(comparisons: Sequence[Reproduction]) -> str:
 
 
 def _by_shape(comparisons: Sequence[Reproduction]) -> list[Reproduction]:
-    """So that a row of plots holds the three volumes of one kind of nucleus."""
+    """Sort the scenarios so that a row of plots holds the three volumes of one kind of nucleus."""
     return sorted(
         comparisons, key=lambda c: (c.scenario.endswith("apart"), c.scenario.startswith("flat"))
     )

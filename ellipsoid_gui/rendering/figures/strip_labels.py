@@ -35,12 +35,12 @@ def rows_in(letters: Lettering, inches: float) -> int:
 
 
 def height_for(letters: Lettering, rows: float) -> float:
-    """The inches that so many rows need."""
+    """The height in inches that this number of rows needs."""
     return (_FRAME + 0.5 + _ROW * rows) * letters.line / 72
 
 
 def code(number: int) -> str:
-    """A, B, … Z, AA, AB: what stands for a condition whose name has no room."""
+    """The code A, B, … Z, AA, AB that stands for a condition whose name has no room."""
     return (code(number // 26 - 1) if number >= 26 else "") + chr(ord("A") + number % 26)
 
 
@@ -248,7 +248,10 @@ def sample(strips: Strips, groups: Sequence[int]) -> str:
 
 
 def verdict_word(verdict: Verdict | None, ranged: bool) -> str:
-    """One geometry is no range that anything could be beyond."""
+    """The word for a verdict.
+
+    One geometry is no range that anything could be beyond.
+    """
     return "differs" if verdict is Verdict.BEYOND and not ranged else str(verdict or "")
 
 
@@ -261,7 +264,7 @@ def verdict_key(ranged: bool) -> str:
 
 
 def q_value(q: float, named: bool = True) -> str:
-    """As "q = 0.012" or "q < 0.001"; or without the letter."""
+    """Word a q as "q = 0.012" or "q < 0.001"; or without the letter."""
     if np.isnan(q):
         return "no test" if named else "–"
     if q < 0.001:

@@ -33,7 +33,10 @@ class Expected(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Strips:
-    """A group is a chromosome or a pair of them. It has a strip for each condition."""
+    """The values of a strip plot: groups of strips, with one strip for each condition.
+
+    A group is a chromosome or a pair of them.
+    """
 
     experiment: Experiment
     axis: str  # the measure, and which way it runs
@@ -80,7 +83,7 @@ class Strips:
 
     @classmethod
     def of_nuclei(cls, comparison: Comparison) -> list["Strips"]:
-        """Their size and their flatness, each by itself since their units differ."""
+        """The strips of the nuclei's size and flatness, each by itself since their units differ."""
         experiment = comparison.experiment
         assert experiment is not None
         size, flatness = comparison_tables.nuclear_columns(comparison)
@@ -96,13 +99,13 @@ class Strips:
 
     @cached_property
     def means(self) -> list[Estimate]:
-        """Of each condition, with a column for each group."""
+        """Each condition's means, with a column for each group."""
         count = len(self.experiment.conditions)
         return [self.experiment.estimate(self.values, k) for k in range(count)]
 
     @cached_property
     def replicate_means(self) -> list[Floats]:
-        """Of each condition, as (replicates, groups)."""
+        """The means of each condition's replicates, as (replicates, groups)."""
         count = len(self.experiment.conditions)
         return [self.experiment.replicate_means(self.values, k) for k in range(count)]
 
@@ -133,7 +136,7 @@ class Strips:
         return [f"replicate {n}" if n.isdecimal() else n or "unnamed" for n in names], places
 
     def clearest(self, count: int, chosen: tuple[str, ...] = ()) -> list[int]:
-        """So many groups, in their own order: those `chosen`, and then those with the least q."""
+        """Pick `count` groups, in their own order: those `chosen`, then those with the least q."""
         least = np.full(len(self.titles), 2.0)
         of_model = {key: each.q for key, each in self.expected.items()}
         for (group, *_), q in (self.q or of_model).items():

@@ -36,7 +36,7 @@ class Inks:
 
     @classmethod
     def of(cls, part: Any) -> "Inks":
-        """Of a figure or its axes, by the figure's background."""
+        """The colours for a figure or its axes, by the figure's background."""
         dark = to_hex(part.get_figure(root=True).get_facecolor()) == palette.DARK.background
         return cls(palette.DARK if dark else palette.LIGHT)
 
@@ -45,7 +45,7 @@ class Inks:
 
 
 class _Figure(Figure):
-    """Text that is added after `finish`, such as a panel's heading, gets its fonts too."""
+    """A figure that gives fonts even to text added after `finish`, such as a panel's heading."""
 
     boxes_explained = False
 
@@ -92,7 +92,10 @@ def new_figure(
 
 
 def finish(figure: Figure) -> None:
-    """Frames and text in the figure's theme. Matplotlib's own styles are shared by all threads."""
+    """Colour frames and text in the figure's theme.
+
+    Matplotlib's own styles are shared by all threads.
+    """
     theme = Inks.of(figure).theme
     for part in figure.subfigs:
         part.set_facecolor(theme.background)
@@ -108,7 +111,7 @@ def finish(figure: Figure) -> None:
 
 
 def literal(text: str) -> str:
-    """Matplotlib would typeset what stands between two dollar signs."""
+    """Escape dollar signs, since Matplotlib would typeset what stands between two."""
     return text.replace("$", r"\$")
 
 
@@ -122,7 +125,7 @@ def wrapped(text: str, inches: float) -> str:
 
 
 def say(axes: Any, text: str) -> None:
-    """In place of a plot."""
+    """Show a text in place of a plot."""
     inches = axes.get_position().width * axes.figure.get_figwidth()
     color = Inks.of(axes).theme.faint
     axes.text(
@@ -133,7 +136,7 @@ def say(axes: Any, text: str) -> None:
 
 
 def legend_below(axes: Any) -> None:
-    """Where it covers no data."""
+    """Put the legend below the axes, where it covers no data."""
     axes.legend(
         loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=4.2, frameon=False,
         fontsize="small",
@@ -141,7 +144,7 @@ def legend_below(axes: Any) -> None:
 
 
 def legend_above(figure: Figure, handles: Sequence[Any], names: Sequence[str]) -> None:
-    """In as many columns as fit."""
+    """Put a legend above the figure, in as many columns as fit."""
     room = figure.get_figwidth() * _LETTERS_PER_INCH * 1.15
     across = max(int(room // (max(map(columns, names)) + 6)), 1)
     figure.legend(
@@ -185,7 +188,7 @@ class Lettering:
         return max(72 * self.inches / self.across - 7.5 * self.points - 8, 20)
 
     def width(self, text: str) -> float:
-        """A little more than the longest line takes in DejaVu Sans."""
+        """A text's width: a little more than its longest line takes in DejaVu Sans."""
 
         def ems(letter: str) -> float:
             if letter in "mwMW…%<=−@" or columns(letter) > 1:
@@ -198,7 +201,7 @@ class Lettering:
         return all(self.width(text) <= room - 2 for text in texts)
 
     def wrapped(self, text: str, room: float) -> str:
-        """Broken between words, and within a word that is longer than a line."""
+        """Wrap a text between words, and within a word that is longer than a line."""
         lines = []
         for paragraph in text.split("\n"):
             lines.append("")
@@ -214,14 +217,14 @@ class Lettering:
         figure.supxlabel(literal(text), x=0.012, ha="left", ma="left", fontsize=self.size)
 
     def axis_title(self, text: str, room: float) -> str:
-        """In lines of about one length, so that no word is left alone."""
+        """Wrap an axis's title in lines of about one length, so that no word is left alone."""
         lines = self.wrapped(text, room).count("\n")
         whole = max(map(self.width, text.split()), default=0.0)
         tries = (self.wrapped(text, min(max(s * room, whole), room)) for s in (0.7, 0.8, 0.9, 1.0))
         return literal(next(each for each in tries if each.count("\n") <= lines))
 
     def legends(self, figure: Any, entries: Sequence[tuple[Any, str]]) -> None:
-        """One legend above the plot, in as few rows as hold it."""
+        """Draw one legend above the plot, in as few rows as hold it."""
         handles, names = [each[0] for each in entries], [each[1] for each in entries]
         room = 72 * self.inches - 8
         names = [self.wrapped(name, room - 3 * self.points) for name in names]
@@ -238,7 +241,7 @@ class Lettering:
         )  # fmt: skip
 
     def above(self, axes: Any, x: float, lines: float, text: str, **style: Any) -> None:
-        """A text that stands so many lines above the axes."""
+        """Write a text this number of `lines` above the axes."""
         axes.text(
             x, 1, literal(text), transform=self._raised(axes, lines), ha="center", va="bottom",
             fontsize=self.size, **style,

@@ -49,7 +49,7 @@ class Subject:
 
     @classmethod
     def of(cls, summaries: Sequence[Summary], **choices: Any) -> "Subject":
-        """With the populations named by what differs between them."""
+        """A subject of these populations, which are named by what differs between them."""
         names = distinct_names([each.population for each in summaries])
         return cls([replace(s, name=n) for s, n in zip(summaries, names, strict=True)], **choices)
 

@@ -20,7 +20,7 @@ _MOST_NAMED = 8  # replicates in a legend
 
 
 def draw(figure: Any, strips: Strips, labels: Labels) -> None:
-    """A whole figure: as many rows as the `labels` were fitted for, a legend and a caption."""
+    """Draw a whole SuperPlot: the rows that the `labels` were fitted for, legend and caption."""
     grid = figure.subplots(len(labels.rows), squeeze=False, sharey=True)[:, 0]
     remarks = [each for axes, row in zip(grid, labels.rows, strict=True)
                for each in one_row(axes, strips, labels, row)]  # fmt: skip
@@ -33,7 +33,7 @@ def draw(figure: Any, strips: Strips, labels: Labels) -> None:
 
 
 def explain(figure: Any, strips: Strips, labels: Labels, remarks: Sequence[str]) -> None:
-    """The legend above, and the caption below."""
+    """Add the legend above the figure, and the caption below."""
     inks, names = Inks.of(figure), strips.styles[0]
     theme, size = inks.theme, 5 * scale()
     entries: list[tuple[Any, str]] = []
@@ -84,7 +84,7 @@ def one_row(axes: Any, strips: Strips, labels: Labels, groups: Sequence[int]) ->
 
 
 def band(axes: Any, x: float, width: float, expected: Expected) -> None:
-    """With an edge, so that the band of one geometry is still a line."""
+    """Draw the model's band, with an edge, so that the band of one geometry is still a line."""
     color, ends = Inks.of(axes).theme.faint, [x - width / 2, x + width / 2]
     if expected.high > expected.low:
         axes.fill_between(ends, expected.low, expected.high, color=color, alpha=0.3, lw=0.5)
@@ -108,7 +108,10 @@ def _look(inks: Inks, style: int) -> dict[str, Any]:
 
 
 def _cells(axes: Any, strips: Strips, labels: Labels, groups: Sequence[int], most: int) -> None:
-    """One scatter for each style of replicate. Its `rows` are those of the experiment's table."""
+    """Draw the cells, as one scatter for each style of replicate.
+
+    A scatter's `rows` are those of the experiment's table.
+    """
     experiment, inks = strips.experiment, Inks.of(axes)
     parts: list[tuple[Ints, Floats, Floats, Ints]] = []
     for place, group in enumerate(groups):
@@ -119,7 +122,9 @@ def _cells(axes: Any, strips: Strips, labels: Labels, groups: Sequence[int], mos
             rows = rows[np.argsort(experiment.replicate_of[rows], kind="stable")]
             rows = rows[np.linspace(0, len(rows) - 1, min(len(rows), most)).round().astype(int)]
             y, own = strips.values[rows, group], np.array(strips.styles[1][condition])
-            parts.append((rows, x + _CLOUD + _aside(y), y, own[experiment.replicate_of[rows]]))
+            parts.append(
+                (rows, x + _CLOUD + _sideways_offsets(y), y, own[experiment.replicate_of[rows]])
+            )
     rows, xs, ys, styles = map(np.concatenate, zip(*parts, strict=True))
     crowd = max(len(part[0]) for part in parts)
     size = np.clip(16 * labels.slot / max(crowd, 40), 3.0, 9.0) * scale() ** 2
@@ -132,7 +137,7 @@ def _cells(axes: Any, strips: Strips, labels: Labels, groups: Sequence[int], mos
         points.rows = rows[own]
 
 
-def _aside(values: Floats) -> Floats:
+def _sideways_offsets(values: Floats) -> Floats:
     """Sideways offsets, which are wider where the values are dense."""
     if len(values) < 3 or not np.ptp(values):
         density = np.ones(len(values))

@@ -24,7 +24,7 @@ def _errorbars(axes: Any, swept: Swept, found: Sequence[Estimate | None], **look
 
 
 def _chromosomes(axes: Any, subject: Subject, swept: Swept, dashes: str) -> None:
-    """The selected ones; or else the two that lie furthest apart at the last value."""
+    """Plot the selected chromosomes along a sweep; or else the two furthest apart at its end."""
     series = swept.summaries
     last = series[-1].results
     order = np.argsort(np.nan_to_num(last.means(subject.quantity).mean))
@@ -37,7 +37,7 @@ def _chromosomes(axes: Any, subject: Subject, swept: Swept, dashes: str) -> None
 
 
 def along(figure: Figure, subject: Subject) -> None:
-    """The slope; beside it the overlap of packings, or else where chromosomes lie."""
+    """Plot the slope along a sweep; beside it the packings' overlap, or where chromosomes lie."""
     slopes, other = figure.subplots(1, 2)
     inks, everything = Inks.of(figure), [s for each in subject.sweeps for s in each.summaries]
     title, packed = "Estimate with 95% intervals", all(s.has_trials for s in everything)

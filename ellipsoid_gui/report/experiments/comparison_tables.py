@@ -35,7 +35,7 @@ NAMES = (*TITLES, "cells", "pair")
 
 
 def measure(topic: Topic, quantity: Quantity, units: str) -> str:
-    """What the numbers of a topic are, with their units: the title of its axis."""
+    """The title of a topic's axis: what its numbers are, with their units."""
     title = {
         Topic.POSITION: quantity.label,
         Topic.HOMOLOGS: Quantity.HOMOLOG.label,
@@ -46,7 +46,7 @@ def measure(topic: Topic, quantity: Quantity, units: str) -> str:
 
 
 def _numbers(**columns: np.ndarray | np.floating) -> Row:
-    """As plain numbers; NaN is an empty cell."""
+    """A row of plain numbers, in which NaN becomes an empty cell."""
     return {key: None if np.isnan(value) else float(value) for key, value in columns.items()}
 
 
@@ -61,7 +61,7 @@ def _sides(found: Difference, k: int) -> Row:
 
 
 def described(found: Difference) -> list[Row]:
-    """A difference between simulated cells: its size, and what it would take to see it."""
+    """The rows of a difference between simulated cells: its size, and the nuclei to see it."""
     rows = []
     for k in range(len(found.names)):
         share, low, high = found.share_lower(k)
@@ -76,7 +76,7 @@ def described(found: Difference) -> list[Row]:
 
 
 def tested(comparison: Comparison, topic: Topic = Topic.POSITION) -> list[Row]:
-    """One topic of a test against the other side. It has no rows if that could not be made."""
+    """The rows of one topic's test against the other side; none if it could not be made."""
     if topic not in comparison.topics:
         return []
     found, rows = comparison.topics[topic], []
@@ -96,7 +96,7 @@ def tested(comparison: Comparison, topic: Topic = Topic.POSITION) -> list[Row]:
 
 
 def _reversed(row: Row) -> Row:
-    """With the model as side a."""
+    """The row with its sides swapped, so that the model is side a."""
     opposite = {
         key: -x if isinstance(x := row[key], float) else x for key in ("difference", "low", "high")
     }
@@ -119,7 +119,7 @@ def _between(found: Difference, k: int) -> Row:
 
 
 def between(comparison: Comparison, topic: Topic = Topic.POSITION) -> list[Row]:
-    """One topic between conditions, with what their nuclei alone would give."""
+    """The rows of one topic between conditions, with what their nuclei alone would give."""
     found, rows = comparison.between[topic], []
     for k in range(len(found.names)):
         row = _names(found, k) | _between(found, k)
@@ -130,7 +130,7 @@ def between(comparison: Comparison, topic: Topic = Topic.POSITION) -> list[Row]:
 
 
 def nuclear_columns(comparison: Comparison) -> tuple[str, str]:
-    """What the size and the flatness of these nuclei are, with the size's units."""
+    """The titles of the columns for the nuclei's size, with its units, and flatness."""
     flat = comparison.population.observations[0].known_axes == 2
     size, flatness = geometry_text.nuclear_titles(flat)
     units = comparison.population.scenario.problem.units
@@ -206,7 +206,7 @@ def _shells(experiment: Experiment) -> list[Row]:
 
 
 def _cells(comparison: Comparison, experiment: Experiment) -> list[Row]:
-    """Every value of every cell, and what was expected of it. Of two groups, those of the first."""
+    """Rows of each cell's values and what was expected of it. Of two groups, only the first."""
     rows, cells = [], experiment.table[: len(comparison.population)]
     for topic in Topic:
         places, expected = experiment.questions.places(topic), dict[tuple[str, ...], Floats]()

@@ -101,7 +101,7 @@ def _notes(comparison: Comparison, experiment: Experiment) -> list[Note]:
 
 
 def _cells(experiment: Experiment) -> Iterator[str]:
-    """Every count: of conditions, replicates, cells and copies."""
+    """Sentences that count the conditions, replicates, cells and copies."""
     copies: dict[str, int] = {}
     for group in experiment.groups:
         chromosomes = group.scenario.problem.chromosomes

@@ -22,7 +22,7 @@ def _measure(found: Difference) -> str:
 
 
 def subject(topic: Topic, found: Difference, k: int) -> str:
-    """What a column is of, such as "the position of chromosome 19"."""
+    """Name what a column measures, such as "the position of chromosome 19"."""
     first, last, measure = found.names[k][0], found.names[k][-1], _measure(found)
     return {
         Topic.POSITION: f"the {measure} of chromosome {first}",
@@ -33,7 +33,7 @@ def subject(topic: Topic, found: Difference, k: int) -> str:
 
 
 def way(topic: Topic, found: Difference, k: int) -> str:
-    """How side a lies beside side b."""
+    """The words for how side a lies beside side b, such as "lower"."""
     lower = found.difference.mean[k] < 0
     if topic.is_distance:
         return "closer together" if lower else "further apart"
@@ -43,7 +43,7 @@ def way(topic: Topic, found: Difference, k: int) -> str:
 
 
 def claim(topic: Topic, found: Difference, k: int) -> str:
-    """A discovery, up to its "than"."""
+    """Word a discovery, up to its "than"."""
     first, last, how = found.names[k][0], found.names[k][-1], way(topic, found, k)
     does = f"lies {how}" if found.quantity.is_position else f"has a {how} {_measure(found)}"
     return {
@@ -55,7 +55,7 @@ def claim(topic: Topic, found: Difference, k: int) -> str:
 
 
 def listed(topic: Topic, found: Difference, columns: list[int]) -> str:
-    """The discoveries among these columns, by their direction."""
+    """Sentences that list the discoveries among these columns, by their direction."""
     ways = defaultdict(list)
     for k in filter(found.found.__getitem__, columns):
         name = " relative to ".join(found.names[k]) if topic is Topic.ORDER else found.labels[k]
@@ -64,7 +64,7 @@ def listed(topic: Topic, found: Difference, columns: list[int]) -> str:
 
 
 def sample(found: Difference, k: int) -> str:
-    """What a column rests on, such as "3 and 3 replicates, 240 cells"."""
+    """Word a column's sample size, such as "3 and 3 replicates, 240 cells"."""
     assert found.counts is not None
     cells_a, cells_b, units_a, units_b = found.counts[:, k]
     cells = plural(cells_a + cells_b, "cell")
@@ -77,7 +77,7 @@ def sample(found: Difference, k: int) -> str:
 
 
 def q(value: float) -> str:
-    """With two digits, or with more if those would read as the level itself."""
+    """Word a q with two digits, or with more if those would read as the level itself."""
     if value < 1e-4:
         return "q < 0.0001"
     return f"q = {value:.{4 if float(f'{value:.2g}') == LEVEL else 2}g}"

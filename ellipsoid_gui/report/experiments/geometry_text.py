@@ -29,11 +29,11 @@ def span(low: float, high: float, style: str) -> str:
 
 
 def nuclear_titles(flat: bool) -> tuple[str, str]:
-    """What the size and the flatness of nuclei are; `flat` if they are seen from above."""
+    """The titles for the size and the flatness of nuclei; `flat` if they are seen from above."""
     return ("area", "length over width") if flat else ("volume", "longest over shortest axis")
 
 
-def _weighty(comparison: Comparison, found: Difference, k: int) -> list[int]:
+def _main_factors(comparison: Comparison, found: Difference, k: int) -> list[int]:
     """The one or two of `_FACTORS` that move what is expected of a column most."""
     assert found.band is not None and comparison.span is not None
     # The reference has values of its own, which would pass for effects.
@@ -53,17 +53,19 @@ def _weighty(comparison: Comparison, found: Difference, k: int) -> list[int]:
 
 
 def causes(comparison: Comparison, found: Difference, k: int) -> str:
-    """What the verdict on one column depends on most."""
+    """Name the assumptions on which the verdict on one column depends most."""
     if comparison.span is None:
         return "the small difference in their sizes"
-    return " and on ".join(_FACTORS[place][0] for place in _weighty(comparison, found, k))
+    return " and on ".join(_FACTORS[place][0] for place in _main_factors(comparison, found, k))
 
 
 def settling(text: str, comparison: Comparison, found: Difference, k: int) -> str:
-    """A finding; if it depends on the geometry, with the options that would settle it."""
+    """Add to a finding that depends on the geometry the options that would settle it."""
     if found.verdicts[k] is not Verdict.DEPENDS or comparison.span is None:
         return text
-    options = {key: x for p in _weighty(comparison, found, k) for key, x in _FACTORS[p][2].items()}
+    options = {
+        key: x for p in _main_factors(comparison, found, k) for key, x in _FACTORS[p][2].items()
+    }
     return (
         Note("depends", f"{text.removesuffix('.')}, so narrow the range if you can.", **options)
         if options
@@ -93,7 +95,7 @@ def _flaw(flaws: Flaws) -> str:
 
 
 def of_range(whole: GeometryRange) -> str:
-    """All that a range spans, as a list in a sentence."""
+    """List all that a range of geometries spans, for a sentence."""
     shapes = list(dict.fromkeys(map(shape, whole.shapes)))
     axes = shapes[0] if len(shapes) == 1 else f"{shapes[0]} to {shapes[-1]}"
     parts = [
@@ -107,7 +109,7 @@ def of_range(whole: GeometryRange) -> str:
 
 
 def assumed(comparison: Comparison) -> str:
-    """The geometry, or the range of them, that the model of a test had."""
+    """Describe the geometry, or the range of them, that the model of a test had."""
     hypothesis, reference = comparison.hypothesis, comparison.geometries[0]
     assert hypothesis is not None
     if comparison.span is not None:
@@ -127,7 +129,7 @@ def assumed(comparison: Comparison) -> str:
 
 
 def assumptions(comparison: Comparison) -> Note:
-    """What the model of a test was taken to be, with a warning if that is one geometry."""
+    """A note on what a test's model assumed, with a warning if that is one geometry."""
     if comparison.span is not None:
         return Note("geometry-range", assumed(comparison))
     return Note(

@@ -27,7 +27,7 @@ _DISTORTED = 0.05  # of a nucleus's diameter
 
 
 class Count(NamedTuple):
-    """The nuclei of one condition."""
+    """The counts of one condition's nuclei, kept and left out."""
 
     condition: str
     replicates: int
@@ -42,7 +42,7 @@ class Count(NamedTuple):
 
 
 class Imbalance(NamedTuple):
-    """A reason that takes more nuclei from one condition than from another."""
+    """A reason that leaves out more nuclei of one condition than of another."""
 
     reason: str  # "" for all together
     shares: Mapping[str, float]  # by condition
@@ -52,7 +52,7 @@ class Imbalance(NamedTuple):
 
 @dataclass(frozen=True)
 class Account:
-    """The facts of a batch. Territories are counted in the nuclei that are kept."""
+    """The facts of a segmented batch. Territories are counted in the nuclei that are kept."""
 
     version: str
     command: Sequence[str]
@@ -82,7 +82,7 @@ def reason_text(reason: str) -> str:
 
 
 def count_text(count: Count) -> str:
-    """One condition's nuclei: kept, and left out by reason."""
+    """A sentence that counts one condition's nuclei: kept, and left out by reason."""
     where = _many(count.fields, "field")
     where += f" of {_many(count.replicates, 'replicate')}" * (count.replicates > 0)
     why = ", ".join(f"{n:,} {reason_text(reason)}" for reason, n in count.left_out.items())
@@ -127,7 +127,7 @@ def _paint(name: str) -> str:
 
 
 def territories(account: Account) -> str:
-    """How many territories each paint gave. Empty without paints."""
+    """A sentence on how many territories each paint gave; empty without paints."""
     listed = ", ".join(f"{count:,} of {_paint(name)}" for name, count in account.copies.items())
     return listed and f"Territories in the nuclei that were kept: {listed}."
 
@@ -176,7 +176,7 @@ def nothing_to_test(account: Account) -> str:
 
 
 def left_out_table(account: Account) -> tuple[list[dict[str, object]], list[str]]:
-    """A row for each condition and the columns: its nuclei, and those left out for each reason."""
+    """The rows and columns of a table of each condition's nuclei, and those left out by reason."""
     reasons = [reason for reason in REASONS if reason != NO_SIGNAL]
     columns = ["condition", "replicates", "fields", "found", "kept", "kept_without_signal"]
     columns += [str(reason).replace(" ", "_") for reason in reasons]

@@ -33,15 +33,15 @@ class Finding(NamedTuple):
     text: str  # a `Note` if the user can settle it
 
 
-class _Said(NamedTuple):
+class _Sentence(NamedTuple):
     text: str
     is_news: bool = False  # a discovery, or the count of many tests
 
 
-def _all_said(comparison: Comparison) -> Iterator[tuple[str, _Said]]:
+def _all_said(comparison: Comparison) -> Iterator[tuple[str, _Sentence]]:
     assert comparison.experiment is not None
 
-    def between(*topics: Topic) -> Iterator[tuple[str, _Said]]:
+    def between(*topics: Topic) -> Iterator[tuple[str, _Sentence]]:
         for topic in filter(comparison.between.__contains__, topics):
             yield from ((topic.of_conditions, said) for said in _between(comparison, topic))
 
@@ -56,18 +56,21 @@ def _all_said(comparison: Comparison) -> Iterator[tuple[str, _Said]]:
 
 
 def findings(comparison: Comparison) -> list[Finding]:
-    """All that was found. What needs no geometry comes first: conditions, and like-sized pairs."""
+    """All findings of a test. Those that need no geometry come first.
+
+    These are the conditions, and the like-sized pairs.
+    """
     return [Finding(table, said.text) for table, said in _all_said(comparison)]
 
 
 def lines(comparison: Comparison) -> list[str]:
-    """The measure, every finding, and then what they do not mean."""
+    """A test in sentences: the measure, every finding, and then what they do not mean."""
     texts = [each.text for each in findings(comparison)] or [NOTHING]
     return [heading(comparison), *texts, *caveats(comparison)]
 
 
 def heading(comparison: Comparison) -> str:
-    """The measure, and which way it runs."""
+    """A heading that names the measure, and which way it runs."""
     quantity = comparison.quantity
     return quantity.label + (f" ({quantity.ends})" if quantity.ends else "") + "."
 
@@ -97,13 +100,13 @@ def _summary(
     return text + words.listed(topic, found, columns)
 
 
-def _between(comparison: Comparison, topic: Topic) -> Iterator[_Said]:
+def _between(comparison: Comparison, topic: Topic) -> Iterator[_Sentence]:
     found = comparison.between[topic]
     for columns in _groups(found):
         a, b = (f"“{name}”" for name in found.sides[columns[0]])
         if len(columns) > _FEW:
-            yield _Said(f"In {a}, {_summary(topic, found, columns, b)}", True)
-        for k in _told(found, columns):
+            yield _Sentence(f"In {a}, {_summary(topic, found, columns, b)}", True)
+        for k in _columns_to_tell(found, columns):
             subject = words.subject(topic, found, k)
             lead, tail = f"No difference was found between {a} and {b} in {subject}", ""
             if np.isnan(found.p[k]):
@@ -114,10 +117,10 @@ def _between(comparison: Comparison, topic: Topic) -> Iterator[_Said]:
                     span = geometry_text.span(found.band.low[k], found.band.high[k], "+.3f")
                     tail = f", where the nuclei's size and shape alone would give {span}"
             means = f"{found.a.mean[k]:.3f} against {found.b.mean[k]:.3f} {found.units}".rstrip()
-            yield _Said(f"{lead}: {means}, {words.evidence(found, k)}{tail}.", found.found[k])
+            yield _Sentence(f"{lead}: {means}, {words.evidence(found, k)}{tail}.", found.found[k])
 
 
-def _nuclei(comparison: Comparison) -> Iterator[_Said]:
+def _nuclei(comparison: Comparison) -> Iterator[_Sentence]:
     if (found := comparison.nuclei) is None:
         return
     titles = geometry_text.nuclear_titles(comparison.population.observations[0].known_axes == 2)
@@ -132,13 +135,13 @@ def _nuclei(comparison: Comparison) -> Iterator[_Said]:
         differ = bool(found.found[columns].any())
         verb = "differ" if differ else "were not found to differ"
         verb = "cannot be tested for a difference" if np.isnan(found.p[columns]).all() else verb
-        yield _Said(f"The nuclei of {a} {verb} from those of {b}: {', '.join(parts)}.", differ)
+        yield _Sentence(f"The nuclei of {a} {verb} from those of {b}: {', '.join(parts)}.", differ)
 
 
 # Against a model
 
 
-def _against_model(comparison: Comparison, topic: Topic) -> Iterator[_Said]:
+def _against_model(comparison: Comparison, topic: Topic) -> Iterator[_Sentence]:
     found, experiment = comparison.topics[topic], comparison.experiment
     assert experiment is not None
     ranged = comparison.span is not None
@@ -149,11 +152,11 @@ def _against_model(comparison: Comparison, topic: Topic) -> Iterator[_Said]:
             text = where + _summary(topic, found, columns, comparison.against, scope)
             if open_ := [found.labels[k] for k in columns if found.verdicts[k] is Verdict.DEPENDS]:
                 text += f" Depends on the geometry: {some(open_, 24)}."
-            yield _Said(words.capital(text), True)
-        for k in _told(found, columns):
+            yield _Sentence(words.capital(text), True)
+        for k in _columns_to_tell(found, columns):
             text = words.capital(where + _one_against_model(comparison, topic, k, scope))
             is_news = found.found[k] and not (counted and experiment.contrasts)
-            yield _Said(geometry_text.settling(text, comparison, found, k), is_news)
+            yield _Sentence(geometry_text.settling(text, comparison, found, k), is_news)
 
 
 def _one_against_model(comparison: Comparison, topic: Topic, k: int, scope: str) -> str:
@@ -191,7 +194,7 @@ def _groups(found: Difference) -> Iterator[list[int]]:
     return iter(groups.values())
 
 
-def _told(found: Difference, columns: list[int]) -> list[int]:
+def _columns_to_tell(found: Difference, columns: list[int]) -> list[int]:
     """The columns that get a sentence of their own, the clearest first."""
     size = np.abs(found.difference.mean) / np.fmax(found.difference.error, 1e-300)
     ranked = sorted(columns, key=lambda k: (np.nan_to_num(found.p[k], nan=2), -size[k]))

@@ -21,7 +21,10 @@ Named = Sequence[tuple[str, Row]]  # each row with the name of its cell
 
 
 def read(table: Table, log: Log) -> Contents:
-    """Each copy's one point is (r, 0, 0), for its radial position r."""
+    """Read cells from radial positions or shells.
+
+    Each copy's one point is (r, 0, 0), for its radial position r.
+    """
     has_shells = any(role.startswith("shell_") for role in table.places)
     is_radial = "radial" in table or "centrality" in table
     is_radial &= not table.was_chosen("shell_1")
@@ -99,7 +102,7 @@ def _of_shells(chromosome: str, shares: Floats) -> Copy:
 def _without_stain_rows(
     table: Table, named: Named, values: Floats, notes: list[Note]
 ) -> tuple[Named, Floats]:
-    """A row named DAPI is no chromosome. The others of its cell are divided by it."""
+    """Take out the rows named DAPI, which are no chromosomes, and divide their cells by them."""
     is_stain = np.array([table.text(row, "name").lower() in shells.STAINS for _, row in named])
     if not is_stain.any():
         return named, values

@@ -16,7 +16,7 @@ _SURELY_PERCENT = 20  # as a median; a distance in µm is smaller
 
 
 def read(table: Table, rows: Sequence[Row], log: Log) -> Floats:
-    """NaN where a row has none."""
+    """Read each row's radial position; NaN where a row has none."""
     role = "radial" if "radial" in table else "centrality"
     title = quoted(table.title(role))
     written = np.array([table.share(r, role) if table.has(r, role) else np.nan for r in rows])

@@ -15,7 +15,10 @@ STAINS = ("dapi", "dna", "hoechst")  # as the name of a row
 
 
 def read(table: Table, rows: Sequence[Row], log: Log) -> Floats:
-    """(rows, shells), over the DNA stain if columns give it. NaN where a row lacks a shell."""
+    """Read shares as (rows, shells), over the DNA stain if columns give it.
+
+    NaN is where a row lacks a shell.
+    """
     given = [role for role in table.places if role.startswith("shell_")]
     if sorted(given) != list(columns.SHELLS):
         raise InputError(
@@ -57,5 +60,8 @@ def _amounts(table: Table, rows: Sequence[Row], roles: Sequence[str]) -> Floats:
 
 
 def radius(shares: Floats) -> float:
-    """Of the mean shell. Shell k of n has the share 1 − (k − ½)/n of the area inside its middle."""
+    """The radius of the mean shell.
+
+    Shell k of n has the share 1 − (k − ½)/n of the area inside its middle.
+    """
     return float(np.sqrt(1 - shares @ (np.arange(len(shares)) + 0.5) / len(shares)))

@@ -32,7 +32,7 @@ _BY_HEADER = (
 
 
 def sheet_of(grid: Grid) -> Sheet:
-    """By the format's own reader; a file with no signature is a general table."""
+    """Read a grid by its format's own reader; one with no signature is a general table."""
     refused.check_text(grid.start)
     for read in _BY_SIGNATURE:
         if sheet := read(grid):

@@ -31,7 +31,7 @@ def _measures(sheet: Sheet) -> dict[str, dict[str, int]]:
 
 
 def _chosen(kinds: dict[str, dict[str, int]]) -> str:
-    """The one kind that has centres, or else the one that lies in another."""
+    """The kind of object to read: the one that has centres, or else one that lies in another."""
     placed = [kind for kind, own in kinds.items() if any(m.endswith("centerx") for m in own)]
     children = [kind for kind in placed if any(m.startswith("parent") for m in kinds[kind])]
     if len(placed) > 1 and len(children) != 1:
@@ -43,7 +43,10 @@ def _chosen(kinds: dict[str, dict[str, int]]) -> str:
 
 
 def _is_kept(role: str | None) -> bool:
-    """Columns for the nucleus are the user's own, who may have pasted them in."""
+    """Whether a column of this role is read.
+
+    Columns for the nucleus are the user's own, who may have pasted them in.
+    """
     return role in _KEPT or (role or "").startswith("nucleus_")
 
 

@@ -11,7 +11,10 @@ from ellipsoid_gui.formats.tables.sheets import Format, Sheet
 
 
 class _Markers(HTMLParser):
-    """Not an XML parser, since marker files often have several roots. It expands no entities."""
+    """Parses the markers of a file.
+
+    It is no XML parser, since marker files often have several roots. It expands no entities.
+    """
 
     def __init__(self) -> None:
         super().__init__()

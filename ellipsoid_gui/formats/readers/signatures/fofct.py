@@ -36,7 +36,10 @@ def read(grid: Grid) -> Sheet | None:
 
 
 def _header(grid: Grid, line: int, listed: str) -> Header:
-    """A title may hold a space, unless spaces are what parts the titles."""
+    """Split the listed columns into titles.
+
+    A title may hold a space, unless spaces are what parts the titles.
+    """
     parting = r"[\s,;]+" if grid.delimiter == " " or not re.search("[,;]", listed) else "[,;]+"
     titles = [title.strip() for title in re.split(parting, listed.strip(" ,"))]
     after, cells = next((row for row in grid.top if row[0] > line), (line, [""]))

@@ -43,7 +43,7 @@ def _is_solid(sizes: Floats) -> bool:
 
 
 def ellipsoid(table: Table, row: Row, factors: Floats) -> tuple[Floats, Floats] | None:
-    """Semi-axes and rotation, unless the object is flat. `factors` turn x, y and z into µm."""
+    """A row's semi-axes and rotation, unless it is flat. `factors` turn x, y and z into µm."""
     if not all(table.has(row, role) for role in _TENSOR):
         return None
     inertia = np.reshape([table.number(row, role) for role in _TENSOR], (3, 3))
@@ -59,7 +59,7 @@ def ellipsoid(table: Table, row: Row, factors: Floats) -> tuple[Floats, Floats] 
 
 
 def proportions(table: Table, row: Row) -> tuple[float, ...] | None:
-    """Of the three axes, unless the object is flat or they are not given."""
+    """The proportions of a row's three axes, unless the object is flat or they are not given."""
     roles = next((own for own in _PROPORTIONS if all(table.has(row, r) for r in own)), ())
     given = np.array([table.number(row, role) for role in roles])
     if not roles or not _is_solid(given) or given.max() > limits.MAX_LENGTH:

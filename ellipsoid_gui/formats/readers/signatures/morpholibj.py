@@ -56,7 +56,10 @@ def frames_by_label(table: Table) -> dict[str, Floats]:
 
 
 def matching_frame(table: Table, row: Row, frames: dict[str, Floats]) -> Floats:
-    """The longest axis is right in the angles too, so it shows if the tables belong together."""
+    """A row's rotation from the table of eigenvectors, checked against its angles.
+
+    The longest axis is right in the angles too, so it shows if the tables belong together.
+    """
     if (label := table.text(row, "name")) not in frames:
         raise InputError(f"line {row[0]}: the table of eigenvectors has no label {quoted(label)}")
     if "phi" in table and abs(from_angles(table, row)[:, 0] @ frames[label][:, 0]) < 1 - _ROUNDING:

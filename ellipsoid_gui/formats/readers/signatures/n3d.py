@@ -19,7 +19,7 @@ def _filled(grid: Grid) -> Iterator[Row]:
 
 
 def _sizes(cells: list[str]) -> tuple[int, int] | None:
-    """The particles and models, if the row opens a block."""
+    """The numbers of particles and models, if the row opens a block."""
     numbers = [max(readings(cell).values(), default=0.0) for cell in cells[1:]]
     if len(numbers) == 2 and all(0 < n < 1e9 and n.is_integer() for n in numbers):
         return int(numbers[0]), int(numbers[1])

@@ -60,7 +60,10 @@ def read_json(grid: Grid) -> Sheet | None:
 
 
 def _records(text: str) -> Iterator[tuple[int, dict[str, Any]]]:
-    """An object a line, a list of them, or one object with a list of "reports"."""
+    """Yield the records of a JSON report, each with its line.
+
+    It has an object a line, a list of them, or one object with a list of "reports".
+    """
     decoder, word, line, begin, end = json.JSONDecoder(), re.compile(r"\S"), 1, 0, 0
     while found := word.search(text, end):
         line, begin = line + text.count("\n", begin, found.start()), found.start()

@@ -17,7 +17,7 @@ UNIT_TAKEN = Note(
 
 
 def _titles(sheet: Sheet) -> list[str]:
-    """In lower case, without units, spaces or underscores."""
+    """A sheet's titles in lower case, without units, spaces or underscores."""
     return [columns.split(title)[0].replace("_", "") for title in sheet.header]
 
 
@@ -33,7 +33,7 @@ def _places(sheet: Sheet, patterns: dict[str, str]) -> dict[str, int]:
 
 
 def imagej_suite(sheet: Sheet) -> Format | None:
-    """The 3D ImageJ Suite gives each measure in voxels, (pix), and calibrated, (unit)."""
+    """Recognise the 3D ImageJ Suite, which gives measures in voxels (pix) and calibrated (unit)."""
     titles = [re.sub(r"[\W_]", "", title.lower()) for title in sheet.header]
     words = {"x": "cx", "y": "cy", "z": "cz", "volume": "vol(ume)?"}
     calibrated, raw = (
@@ -69,7 +69,10 @@ def _are_equal(sheet: Sheet, first: int, second: int) -> bool:
 
 
 def regionprops(sheet: Sheet) -> Format | None:
-    """scikit-image's axes are z, y and x. It measures in voxels, unless it was given a spacing."""
+    """Recognise a table of scikit-image's regionprops.
+
+    scikit-image's axes are z, y and x. It measures in voxels, unless it was given a spacing.
+    """
     centre = _places(sheet, {str(k): f"centroid{k}" for k in range(4)})
     if not {"0", "1"} <= centre.keys():
         return None
@@ -105,7 +108,10 @@ def regionprops(sheet: Sheet) -> Format | None:
 
 
 def _flat_regionprops(sheet: Sheet, x: int, y: int) -> Format:
-    """In 2D only the centres count. An area with fractions shows that they are not in pixels."""
+    """The format of regionprops in 2D, where only the centres count.
+
+    An area with fractions shows that they are not in pixels.
+    """
     area = _places(sheet, {"area": "area"}).get("area")
     spaced = area is not None and sheet.has_fractions(area)
     units = {k: columns.split(sheet.header[k])[1] or ("µm" if spaced else "pixels") for k in (x, y)}
@@ -115,7 +121,7 @@ def _flat_regionprops(sheet: Sheet, x: int, y: int) -> Format:
 
 
 def particles(sheet: Sheet) -> Format | None:
-    """Fiji's Results in 2D. X and Y are the centroid; XM and YM are the centre of mass."""
+    """Recognise Fiji's Results in 2D. X and Y are the centroid; XM and YM the centre of mass."""
     titles = _titles(sheet)
     centre = _places(sheet, {"x": "x", "y": "y"}) or _places(sheet, {"x": "xm", "y": "ym"})
     own = {"mean", "stddev", "xm", "perim", "circ", "feret", "intden", "major", "bx"} & set(titles)
@@ -133,7 +139,10 @@ def particles(sheet: Sheet) -> Format | None:
 
 
 def imaris(sheet: Sheet) -> Format | None:
-    """Its statistic Position, of spots, vesicles or surfaces. Without a cell, CellID is empty."""
+    """Recognise Imaris's statistic Position, of spots, vesicles or surfaces.
+
+    Without a cell, CellID is empty.
+    """
     centre = _places(sheet, {a: f"(spot|vesicle|surface)?position{a}" for a in "xyz"})
     titles = _titles(sheet)
     if len(centre) < 2 or not {"category", "collection"} & set(titles):
@@ -143,7 +152,10 @@ def imaris(sheet: Sheet) -> Format | None:
 
 
 def pyradiomics(sheet: Sheet) -> Format | None:
-    """Its axis lengths are 4√λ, and a solid ellipsoid's semi-axes √(5λ), for the variances λ."""
+    """Recognise a table of PyRadiomics.
+
+    Its axis lengths are 4√λ, and a solid ellipsoid's semi-axes √(5λ), for the variances λ.
+    """
     axes = {
         f"semi_axis_{k}": rf"\w*{size}axis(length)?"
         for k, size in enumerate(("major", "minor", "least"), 1)
@@ -159,7 +171,10 @@ def pyradiomics(sheet: Sheet) -> Format | None:
 
 
 def objects_counter(sheet: Sheet) -> Format | None:
-    """Fiji's 3D Objects Counter calibrates volumes, and leaves centres in voxels."""
+    """Recognise Fiji's 3D Objects Counter.
+
+    It calibrates volumes, and leaves centres in voxels.
+    """
     if not _places(sheet, {"voxels": "nbofobjvoxels"}):
         return None
     centre = _places(sheet, {axis: axis for axis in "xyz"})

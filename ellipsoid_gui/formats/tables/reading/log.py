@@ -38,7 +38,7 @@ class Log:
         self.notes.append(Note("opened-anyway", f"Opened anyway, though {reason}."))
 
     def choose_cell(self, cells: Counter[str], wanted: str | None, rows: str) -> str:
-        """`rows` is what was counted in each."""
+        """The cell that was asked for, or the only one. `rows` names what was counted in each."""
         self.cells = dict(cells)
         if wanted and wanted not in cells:
             wanted = cell_names.completed(wanted, cells)

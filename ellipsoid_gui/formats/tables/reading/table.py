@@ -58,7 +58,7 @@ class Table:
 
     @cached_property
     def axes(self) -> str:
-        """ "xy" if the table has no z, or none in any row; or else "xyz"."""
+        """The table's axes: "xy" if it has no z, or none in any row; or else "xyz"."""
         return "xyz" if "z" in self and any(self.has(row, "z") for row in self) else "xy"
 
     def _name_all_rows(self, chromosome: str) -> None:
@@ -114,7 +114,7 @@ class Table:
 
     @cached_property
     def named_rows(self) -> list[tuple[str, Row]]:
-        """All of `by_cell`, in memory: for rows that are copies, and so are few."""
+        """Every row with its cell's name, in memory: for rows that are copies, and so are few."""
         return list(self.by_cell())
 
     def title(self, role: str) -> str:
@@ -146,13 +146,13 @@ class Table:
         return [k for k in rest if self.sheet.header[k] or self.sheet.examples(k)]
 
     def label_columns(self, used: Iterable[str]) -> list[int]:
-        """Those with none of these roles that could name groups of rows: text or whole numbers."""
+        """The columns without these roles that could name groups of rows: text or whole numbers."""
         settled = {*used, roles.IGNORED}
         rest = (k for k, role in enumerate(self.roles) if role not in settled)
         return [k for k in rest if not self.sheet.has_fractions(k)]
 
     def unit(self, role: str) -> str:
-        """As the header writes it, or the format has it, or else a column of units."""
+        """A role's unit, from the header, or the format, or else a column of units."""
         column = self.places[role]
         stated, known = columns.split(self.sheet.header[column])[1], self.sheet.format.units
         if column in known and stated.lower() in ("", "unit"):

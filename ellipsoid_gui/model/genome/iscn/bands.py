@@ -19,7 +19,7 @@ BREAK = re.compile(rf"[pq]ter|cen|\??[pq]{_NUMBER}(?:(?:[-~/]|or)[pq]?(?=[0-9]){
 
 @dataclass(frozen=True)
 class Break:
-    """It lies between `low` and `high`, in bp from pter, and is taken to be `at` one place."""
+    """A breakpoint between `low` and `high`, in bp from pter, taken to be `at` one place."""
 
     chromosome: str
     arm: str
@@ -72,7 +72,7 @@ def has_organiser(part: Part) -> bool:
 
 
 def located(chromosome: str, text: str) -> Break:
-    """The middle of a band. With no band it is the middle of the arm; with no arm, of q."""
+    """The break at the middle of a band. With no band, of the arm; with no arm, of q."""
     if not BREAK.fullmatch(text):
         raise InputError(f"{quoted(text)} is no band; a band looks like q34 or p11.2")
     if chromosome == UNKNOWN or text == "?":
@@ -96,7 +96,10 @@ def located(chromosome: str, text: str) -> Break:
 
 
 def _known_digits(band: str) -> str:
-    """A doubted digit is believed, and a missing one is left open: q2?3 is q23, and q2? is q2."""
+    """A band without its marks of doubt.
+
+    A doubted digit is believed, and a missing one is left open: q2?3 is q23, and q2? is q2.
+    """
     return band.replace("?", "").rstrip(".")
 
 

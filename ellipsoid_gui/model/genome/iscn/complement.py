@@ -41,7 +41,7 @@ class Complement:
 
 
 def read(text: str) -> Complement:
-    """The first clone of a karyotype. Raises an `IscnError`, which points at the fault."""
+    """Read the first clone of a karyotype, or raise an `IscnError` that points at the fault."""
     if not isinstance(text, str):
         raise InputError(f"a karyotype is text, such as {EXAMPLE}, not {quoted(text)}")
     return _read(text)
@@ -72,7 +72,7 @@ def named_after(name: str) -> list[str]:
 
 
 class _Tally:
-    """Goes through the list, and keeps what each item gains, loses and makes."""
+    """Counts what each item of a karyotype gains, loses and makes."""
 
     def __init__(self, clone: Clone) -> None:
         self._clone, self._remarks = clone, list[Note]()
@@ -134,7 +134,10 @@ class _Tally:
             self._taken += [(name, change) for name in outcome.replaced] * copies
 
     def derivatives(self) -> list[Kind]:
-        """Unlike ones of the same short name go by their whole description, or else by numbers."""
+        """The derivative chromosomes, each kind under a name of its own.
+
+        Unlike ones of the same short name go by their whole description, or else by numbers.
+        """
         short = Counter(name for name, _ in self._made)
         names = [
             name if short[name] == 1 else _described(name, changes[0])
@@ -147,7 +150,10 @@ class _Tally:
         return kinds
 
     def normal_copies(self) -> Counter[str]:
-        """With the ploidy that is stated, or else with the one that comes nearest to the count."""
+        """Count the normal copies of each chromosome.
+
+        The ploidy is the one that is stated, or else the one that comes nearest to the count.
+        """
         clone = self._clone
         ploidies = [clone.ploidy] if clone.ploidy else [2, 3, 4, 1, 5, 6, 7, 8]
         readings = [(ploidy, beside) for ploidy in ploidies for beside in (False, True)]

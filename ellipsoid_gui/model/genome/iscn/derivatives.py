@@ -68,7 +68,7 @@ class Builder:
         return Outcome([(name, made[0])], [n for n in names if n != UNKNOWN])
 
     def _plain(self, term: Term) -> Term:
-        """With checked names, and with breaks that were given elsewhere, or as in del(5q)."""
+        """Complete a term: check its names, and fill in breaks given elsewhere or as in del(5q)."""
         symbol = _SAME_AS.get(term.symbol, term.symbol)
         if symbol not in _SYMBOLS:
             raise InputError(f"{quoted(symbol)} is not among the changes: {', '.join(_SYMBOLS)}")
@@ -82,7 +82,7 @@ class Builder:
         return Term(symbol, tuple(map(bands.checked, names)), given)
 
     def _breaks(self, term: Term, *allowed: tuple[int, ...]) -> list[list[Break]]:
-        """Those of each chromosome, which must be as many as one of the `allowed` patterns says."""
+        """The breaks of each chromosome, which must be as many as an `allowed` pattern says."""
         texts = term.bands or ("?",) * len(term.chromosomes)
         if len(texts) != len(term.chromosomes):
             raise InputError(
@@ -190,7 +190,7 @@ class Builder:
         return self._mirrored(strand, head) if symbol in ("i", "ider") else strand
 
     def _undescribed(self, name: str) -> Strand:
-        """A bare der(22) is that of the one translocation of 22 in the list, if there is one."""
+        """Build a bare der(22) from the one translocation of 22 in the list, if there is one."""
         known = [key for key in self._given if key[0] == "t" and name.lower() in key[1]]
         if len(known) == 1:
             self._assume(f"this is the der({name}) of t({';'.join(known[0][1]).upper()})")
@@ -225,7 +225,7 @@ class Builder:
         return strands.turned(long) + long if where.arm == "q" else short + strands.turned(short)
 
     def _recombinant(self, name: str, rest: list[Term]) -> Strand:
-        """Of a pericentric inversion: one end twice, and the other lost."""
+        """The recombinant of a pericentric inversion: one end twice, and the other lost."""
         if [t.symbol for t in rest] == ["dup", "inv"] and rest[0].bands in (("p",), ("q",)):
             ends = {each.arm: each for each in self._breaks(_need(rest[1], 1), (2,))[0]}
             if len(ends) == 2 and rest[0].chromosomes == rest[1].chromosomes == (name,):
@@ -235,7 +235,7 @@ class Builder:
         raise InputError("rec is read only in a form like rec(6)dup(6p)inv(6)(p22.2q25.2)")
 
     def _changed(self, strand: Strand, term: Term, anchors: list[str]) -> Strand:
-        """After one more change."""
+        """Apply one more change to a strand."""
         symbol, names = term.symbol, term.chromosomes
         if symbol == "r":
             rings = self._breaks(term, (2,) * len(names)) if term.bands else []
@@ -275,7 +275,7 @@ class Builder:
         return before + inside * (0 if symbol == "del" else _REPEATS.get(symbol, 1)) + after
 
     def _written_out(self, text: str, chromosome: str) -> Strand:
-        """One chromosome in the long form, such as 22pter→22q11.2::9q34→9qter."""
+        """Build one chromosome from the long form, such as 22pter→22q11.2::9q34→9qter."""
         strand: Strand = []
         for piece in text.replace("->", "→").strip(":").split("::"):
             if piece in (UNKNOWN, "hsr"):

@@ -9,7 +9,7 @@ from ellipsoid_gui.model.genome.iscn.bands import Break, apart, centromere, leng
 
 
 class Segment(NamedTuple):
-    """In bp from pter. `first` is the greater where it lies the other way round."""
+    """A stretch of a chromosome, in bp from pter. `first` is the greater if it is inverted."""
 
     chromosome: str
     first: int
@@ -37,18 +37,18 @@ def between(first: Break, second: Break) -> Strand:
 
 
 def arm(chromosome: str, which: str) -> Strand:
-    """From the centromere outwards."""
+    """A whole arm, from the centromere outwards."""
     return [Segment(chromosome, centromere(chromosome), length(chromosome) if which == "q" else 0)]
 
 
 def distal(where: Break) -> Strand:
-    """From a break to the end of its arm."""
+    """The stretch from a break to the end of its arm."""
     end = length(where.chromosome) if where.arm == "q" else 0
     return [Segment(where.chromosome, where.at, end)]
 
 
 def centric(where: Break) -> Strand:
-    """From a break, through the centromere, to the other end. For p10 or q10, that arm."""
+    """The stretch from a break through the centromere to the far end; for p10 or q10, that arm."""
     if where.is_centric:
         return arm(where.chromosome, where.arm)
     end = 0 if where.arm == "q" else length(where.chromosome)
@@ -60,7 +60,7 @@ def turned(strand: Strand) -> Strand:
 
 
 def joined(first: Break, second: Break) -> Strand:
-    """Two chromosomes, each up to its break and with its centromere."""
+    """Join two chromosomes, each up to its break and with its centromere."""
     return turned(centric(first)) + centric(second)
 
 
@@ -97,7 +97,9 @@ def cut_twice(strand: Strand, first: Break, second: Break) -> tuple[Strand, Stra
 
 
 def with_end(strand: Strand, where: Break, end: Strand | None, anchors: Collection[str]) -> Strand:
-    """With another `end` beyond a break; None is unknown material as long as the old end.
+    """The strand with another `end` beyond a break.
+
+    None is unknown material, as long as the old end.
 
     The side stays that has the centromere of one of the `anchors`.
     """

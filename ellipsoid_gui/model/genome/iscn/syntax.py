@@ -42,7 +42,7 @@ class Place:
 
     @contextmanager
     def blamed(self) -> Iterator[None]:
-        """Any InputError raised inside points here."""
+        """Make any InputError that is raised inside point at this place."""
         try:
             yield
         except InputError as error:
@@ -88,7 +88,7 @@ class Clone:
 
 
 class _Text:
-    """In lower case and without spaces, with the way back to what was typed."""
+    """A karyotype in lower case and without spaces, with the way back to what was typed."""
 
     def __init__(self, typed: str) -> None:
         plain = (_TYPESET.get(c, c.lower() if c.isascii() else c).strip() for c in typed)
@@ -117,7 +117,7 @@ class _Text:
 
 
 def first_clone(typed: str) -> Clone:
-    """Raises an `IscnError` at the first place that cannot be read."""
+    """Parse the first clone, or raise an `IscnError` at the first place that cannot be read."""
     if len(typed) > MAX_LENGTH:
         raise Place("", MAX_LENGTH).fault(f"it may have at most {MAX_LENGTH:,} characters")
     text = _Text(typed)
