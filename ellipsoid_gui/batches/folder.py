@@ -169,12 +169,13 @@ def unpacked(index: bytes, fields: Mapping[str, bytes]) -> Batch:
         return replace(batch, fields=tuple(found))
 
 
-def command_in(folder: Path) -> tuple[str, ...]:
-    """The words of the run that last wrote this folder. Empty if it holds no readable batch."""
+def asked_in(folder: Path) -> tuple[tuple[str, ...], dict[Path, Place]]:
+    """The command that last wrote a folder, and its files' places. Empty if it has no batch."""
     with suppress(InputError), packing.checked():
         data = files.read_bytes(folder / INDEX, limits.MAX_TABLE_BYTES)
-        return _decoded(json.loads(data))[0].command
-    return ()
+        batch, listed, *_ = _decoded(json.loads(data))
+        return batch.command, {Path(source): place for _, source, _, place, _ in listed}
+    return (), {}
 
 
 def _with_own(reviews: Reviews, batch: Batch) -> Reviews:

@@ -9,6 +9,10 @@ from PyQt6.QtGui import QImage
 
 from ellipsoid_gui.base.arrays import Floats, Ints
 from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.batches import counts
+from ellipsoid_gui.batches import tables as batch_tables
+from ellipsoid_gui.batches.folder import printable
+from ellipsoid_gui.batches.records import Batch
 from ellipsoid_gui.formats import files, unrecorded
 from ellipsoid_gui.formats.destinations import Guard
 from ellipsoid_gui.formats.exporters.spreadsheets import NamedRow, write_csv
@@ -19,7 +23,7 @@ from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.quantities import Quantity
 from ellipsoid_gui.populations.neighbourhood import Neighbourhood
 from ellipsoid_gui.report import neighbour_text
-from ellipsoid_gui.report.experiments import comparison_tables, copy_table, verdicts
+from ellipsoid_gui.report.experiments import comparison_tables, copy_table, segment_text, verdicts
 from ellipsoid_gui.views.experiment.testing import Result
 from ellipsoid_gui.views.widgets.plot_view import Canvas
 
@@ -34,6 +38,7 @@ _SUBJECTS = {
     Topic.ORDER: "Gaps between two chromosomes",
 }
 _COPIES, NEIGHBOURS = "copies", "neighbours"
+_OF_IMAGES, _LEFT_OUT = "segmented-", "left-out.csv"
 # The question that a table or a plot answers, by the name of its file.
 _TITLES = {
     Topic.POSITION.of_conditions: "Does a chromosome move between conditions?",
@@ -136,12 +141,29 @@ def folder_for(path: Path, guard: Guard) -> ResultFolder:
         for end in ("csv", "pdf")
     ]
     names += ["comparison.txt", "methods.txt"]
+    names += [_OF_IMAGES + name for name in (*batch_tables.NAMES, _LEFT_OUT)]
     return ResultFolder(path, "compare", names, guard, unrecorded.of_compare)
 
 
-def save_all(comparison: Comparison, width_mm: float, methods: str, results: ResultFolder) -> None:
+def _save_segmented(images: Batch, folder: Path) -> None:
+    """The tables of the segmentation, with the decisions and conditions that were tested."""
+    for name, columns, rows in batch_tables.tables(images):
+        write_csv(folder / (_OF_IMAGES + name), list(map(printable, rows)), columns)
+    left_out = segment_text.left_out_table(counts.account(images))
+    write_csv(folder / (_OF_IMAGES + _LEFT_OUT), *left_out)
+
+
+def save_all(
+    comparison: Comparison,
+    width_mm: float,
+    methods: str,
+    results: ResultFolder,
+    images: Batch | None = None,
+) -> None:
     said = [*verdicts.lines(comparison), "", *comparison.population.notes, *comparison.notes, ""]
     with results.replacing() as folder:
+        if images is not None:
+            _save_segmented(images, folder)
         for name, rows in tables(comparison).items():
             save_table(rows, folder / f"{name}.csv")
         for name in _all_plots(comparison):

@@ -4,27 +4,70 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from importlib.resources import files
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PyQt6.QtWidgets import QWidget
 
-from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.base.errors import InputError, some
 from ellipsoid_gui.base.progress import Progress
-from ellipsoid_gui.formats import destinations
+from ellipsoid_gui.batches import cells as segmented
+from ellipsoid_gui.formats import destinations, folders
 from ellipsoid_gui.formats.destinations import Guard, WouldReplace
+from ellipsoid_gui.formats.images import stacks
 from ellipsoid_gui.formats.tables.reading import Reading
 from ellipsoid_gui.measured import gathering
 from ellipsoid_gui.measured.comparing import Comparison
 from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.project.experiment import groups_in
+from ellipsoid_gui.project.review import Review
 from ellipsoid_gui.report.experiments import experiment_methods
 from ellipsoid_gui.views.dialogs import choosers
 from ellipsoid_gui.views.dialogs.progress import in_background
 from ellipsoid_gui.views.documents import Documents
-from ellipsoid_gui.views.experiment import answers
+from ellipsoid_gui.views.experiment import answers, reviewing
 from ellipsoid_gui.views.experiment.state import ExperimentState
+from ellipsoid_gui.views.images import sorting
+from ellipsoid_gui.views.images.sorting import RawImages
 from ellipsoid_gui.views.widgets.common import attempt, clipboard
 
+if TYPE_CHECKING:
+    from ellipsoid_gui.views.images.segmenting import Segmenting
+
 EXAMPLE = "made-up-experiment.csv"
+
+_Cells = Population | tuple[Population, Review]
+
+
+def _read(
+    paths: Sequence[Path], reading: Reading | None, progress: Progress
+) -> list[_Cells] | RawImages:
+    """Each folder is a batch of cells, and all loose files together are one."""
+
+    def part(k: int, count: int) -> Progress:
+        return lambda share: progress((k + share) / count)
+
+    if done := segmented.batches_in(paths):
+        return [reviewing.read(*each, part(k, len(done))) for k, each in enumerate(done)]
+    loose = [path for path in paths if not path.is_dir()]
+    batches = [[path] for path in paths if path not in loose] + [loose] * bool(loose)
+    is_raw = reading is None and sorting.holds_raw(paths)
+    try:  # tables of cells come first, whatever pictures lie beside them
+        if is_raw and (loose or not any(map(_holds_tables, paths))):
+            raise InputError("raw images")
+        found = [
+            gathering.read(own, reading, part(k, len(batches))) for k, own in enumerate(batches)
+        ]
+    except InputError:
+        if not is_raw:
+            raise
+        return sorting.raw_images(paths, progress)
+    for cells in found:
+        groups_in(cells)  # here, since it takes a moment for many
+    return list(found)
+
+
+def _holds_tables(folder: Path) -> bool:
+    return not stacks.is_tiff(folders.files_in(folder, [], only_images=False)[0])
 
 
 class ExperimentFiles:
@@ -34,17 +77,19 @@ class ExperimentFiles:
         self._window, self._documents, self._state = window, documents, state
         self.width_mm: float = answers.COLUMN_MM
         self.table = ""  # the one that shows
+        self._segmenting: Segmenting | None = None
+        documents.prepare = reviewing.prepare
         documents.measured.connect(self._add)
         documents.cell_files.connect(self.read)
 
     # In
 
     def ask_for_files(self) -> None:
-        title = "Add tables, structures or painted images of measured cells"
+        title = "Add raw images; or tables, structures or label images of measured cells"
         choosers.ask_for_files(self._window, title, self._open)
 
     def ask_for_folder(self) -> None:
-        title = "Add the measured cells in a folder"
+        title = "Add the images or the measured cells in a folder"
         choosers.ask_for_folder(self._window, title, lambda folder: self.read([folder]))
 
     def _open(self, paths: list[Path]) -> None:
@@ -58,22 +103,20 @@ class ExperimentFiles:
         self.read([Path(str(files("ellipsoid_gui") / "resources" / EXAMPLE))])
 
     def read(self, paths: Sequence[Path], reading: Reading | None = None) -> None:
-        """Each folder is a batch of cells, and all loose files together are one."""
+        """Add cells or segmented images. Raw images are first asked about, and segmented."""
         destinations.opened.add(*paths)
-        loose = [path for path in paths if not path.is_dir()]
-        batches = [[path] for path in paths if path not in loose] + [loose] * bool(loose)
+        in_background(self._window, "Reading…", partial(_read, paths, reading), self._take)
 
-        def one(k: int, progress: Progress) -> Population:
-            cells = gathering.read(batches[k], reading, lambda s: progress((k + s) / len(batches)))
-            groups_in(cells)  # here, since it takes a moment for many
-            return cells
+    def _take(self, found: list[_Cells] | RawImages) -> None:
+        if not isinstance(found, RawImages):
+            self._state.add(*found)
+            return
+        from ellipsoid_gui.views.images.segmenting import Segmenting  # SciPy and scikit-image
 
-        in_background(
-            self._window,
-            "Reading the cells…",
-            lambda progress: [one(k, progress) for k in range(len(batches))],
-            lambda found: self._state.add(*found),
-        )
+        if self._segmenting is None:
+            self._segmenting = Segmenting(self._window, self._documents, lambda p: self.read([p]))
+        self._state.show()
+        self._segmenting.ask(found)
 
     def _add(self, cells: Population) -> None:
         attempt(self._window, partial(self._state.add, cells))
@@ -98,6 +141,7 @@ class ExperimentFiles:
                 words += experiment_methods.words(option, name)
         name = documents.path.name if documents.path else "PROJECT.ellipsoid"
         text = experiment_methods.text(found, experiment_methods.command(found, [name], words))
+        text = "\n\n".join([text, *reviewing.provenance(project.experiment)])
         if documents.path is None or documents.is_unsaved:
             return f"{text}\n\nFirst save the project as {name}: it holds the cells."
         return text
@@ -133,16 +177,19 @@ class ExperimentFiles:
             except WouldReplace:  # which the user has been asked about
                 results = answers.folder_for(folder, Guard(overwrite=True))
             shown = self._comparison(), self.width_mm, self._methods()
-            self._write(folder, partial(answers.save_all, *shown, results))
+            images = reviewing.together(self._state.experiment)
+            where = [b.review.images.folder for b in self._state.experiment.batches if b.review]
+            told = f". The label images are in {some(where)}" * bool(where)
+            self._write(folder, partial(answers.save_all, *shown, results, images), told)
 
         then = partial(choosers.guarded, self._window, check=answers.folder_for, then=write)
         choosers.ask_for_folder(self._window, "Save all results in a folder", then)
 
-    def _write(self, path: Path, write: Callable[[], None]) -> None:
+    def _write(self, path: Path, write: Callable[[], None], told: str = "") -> None:
         in_background(
             self._window,
             f"Writing {path.name}…",
             lambda _: write(),
-            lambda _: self._documents.done.emit(f"Saved {path}"),
+            lambda _: self._documents.done.emit(f"Saved {path}{told}"),
             can_cancel=False,
         )

@@ -4,6 +4,7 @@ A batch's cells are its kept nuclei, just as `compare` reads them from the folde
 notes are made again with each decision. Nothing here touches the window.
 """
 
+import shlex
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -123,6 +124,15 @@ def together(experiment: SavedExperiment) -> records.Batch | None:
     parts = [present(batch) for batch in experiment.batches if batch.review]
     fields = tuple(field for part in parts for field in part.fields)
     return replace(parts[0], fields=fields) if parts else None
+
+
+def provenance(experiment: SavedExperiment) -> list[str]:
+    """For the methods: where the label images are, and the commands that made them."""
+    return [
+        f"The label images are in {images.folder}. To find the nuclei again, before any "
+        f"review:\n{shlex.join(['ellipsoid-gui', *unpacked(images).batch.command])}"
+        for images in (batch.review.images for batch in experiment.batches if batch.review)
+    ]
 
 
 def noted(experiment: SavedExperiment) -> SavedExperiment:

@@ -160,6 +160,9 @@ class ExperimentState(QObject):
             self._session.changed.emit()
         self._populations.look_at(**changes)
 
+    def show(self) -> None:
+        self._populations.switch(Side.EXPERIMENT)
+
     def set_blind(self, blind: bool) -> None:
         """The scene goes to any nucleus, since the condition of the last one was known."""
         self._blind = blind
