@@ -26,7 +26,7 @@ _STUDY_RESULT = re.compile(
     r"(trials|summary|chromosomes|contacts|neighbours|homologs|measured-cell|agreement)"
     r"(-new)?\.csv|"
     r"(radial|sweep|agreement|measured-cell|distance-volume|homologs|contacts|objective|"
-    r"neighbours|distortion)(-new)?\.(svg|pdf|png)"
+    r"distortion)(-new)?\.(svg|pdf|png)"
 )
 
 

@@ -67,6 +67,7 @@ def _fit(plan: Plan) -> list[str]:
         "their Hi-C contacts, up to one factor a chromosome. They were found by ridge-regularised "
         f"Newton steps on the covariance of shared volumes, in {len(fitting.ROUNDS)} rounds with "
         f"{fitting.CELLS:,} cells in all, none of which is among the results.",
+        "Intervals take the attractions as given, and leave out the error of the fit and the map.",
         *(["They were fitted once, and held throughout the sweep."] if plan.sweep else []),
     ]
 

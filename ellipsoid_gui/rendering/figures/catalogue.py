@@ -116,21 +116,27 @@ PLOTS = {
     ),
     "distance-volume": Plot("Distance from the centre against volume", plots.distance_and_volume),
     "homologs": Plot("Distances of homologs and of others", plots.homolog_distances),
-    NEXT_TO: Plot(
-        "Who lies next to …?", neighbours.next_to, lambda s: s.chromosomes, size=(7.5, 4.0)
-    ),
-    NEIGHBOURS: Plot("Who lies next to whom?", neighbours.of_subject, size=(8.5, 5.6)),
     "contacts": Plot("How often two chromosomes touch", plots.contacts),
     "objective": Plot("Objective of each trial", plots.objectives, _packed),
     "distortion": Plot("Shapes that changed", plots.distortion, _packed),
 }
 
 
-OF_MEASURED_NEIGHBOURS = Plot(PLOTS[NEIGHBOURS].title, neighbours.of_experiment, size=(5.0, 5.6))
+# With those that a window or a figure offers, and no study writes.
+OFFERED = {
+    **PLOTS,
+    NEXT_TO: Plot(
+        "Who lies next to …?", neighbours.next_to, lambda s: s.chromosomes, size=(7.5, 4.0)
+    ),
+    NEIGHBOURS: Plot("Who lies next to whom?", neighbours.of_subject, size=(8.5, 5.6)),
+}
+OF_MEASURED_NEIGHBOURS = Plot(OFFERED[NEIGHBOURS].title, neighbours.of_experiment, size=(5.0, 5.6))
 
 
 def plots_for(subject: Subject) -> dict[str, Plot]:
-    return {name: plot for name, plot in PLOTS.items() if subject.series and plot.applies(subject)}
+    return {
+        name: plot for name, plot in OFFERED.items() if subject.series and plot.applies(subject)
+    }
 
 
 def plots_of(comparison: Comparison) -> dict[str, Plot]:
@@ -214,7 +220,7 @@ def write_all(
     for leaf, summary in zip(study.leaves, summaries, strict=True):
         subject = Subject.of([summary], question=question)
         for name in plots_for(subject):
-            if name != NEIGHBOURS or (leaf.plan.sampling and subject.neighbourhoods[0].cells):
+            if name in PLOTS:
                 write(leaf, name, subject)
     if (sweep := study.plan.sweep) is not None:
         write(study, SWEEP, Subject.of(summaries, sweeps=[Swept(study.name, sweep, summaries)]))

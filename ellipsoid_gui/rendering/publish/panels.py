@@ -282,7 +282,7 @@ def _of_populations(
 ) -> None:
     if name == catalogue.DIFFERENCE and len(panel.specimens) < 2:
         raise InputError(f"the panel {name} needs a second population beside the first")
-    catalogue.PLOTS[name].function(figure, composition.subject_of(panel))
+    catalogue.OFFERED[name].function(figure, composition.subject_of(panel))
 
 
 def _population_kind(name: str, inches: tuple[float, float], packed: bool = False) -> Kind:
@@ -290,7 +290,7 @@ def _population_kind(name: str, inches: tuple[float, float], packed: bool = Fals
         return specimen.series is not None and (not packed or specimen.series.has_trials)
 
     return Kind(
-        catalogue.PLOTS[name].title,
+        catalogue.OFFERED[name].title,
         partial(_of_populations, name),
         inches,
         suits,

@@ -119,7 +119,7 @@ def figure(query: Query) -> "Figure":
     from ellipsoid_gui.rendering.figures import catalogue
 
     subject = query.subject()
-    return catalogue.PLOTS[_plot_name(query, subject)].drawn(subject)
+    return catalogue.OFFERED[_plot_name(query, subject)].drawn(subject)
 
 
 def picture(query: Query, canvas: Canvas) -> Picture | None:
@@ -130,7 +130,7 @@ def picture(query: Query, canvas: Canvas) -> Picture | None:
         return None
     subject = query.subject()
     name = _plot_name(query, subject)
-    image = canvas.image_of(catalogue.PLOTS[name].drawn(subject, canvas.inches, canvas.theme))
+    image = canvas.image_of(catalogue.OFFERED[name].drawn(subject, canvas.inches, canvas.theme))
     titles = {key: plot.title for key, plot in catalogue.plots_for(subject).items()}
     if query.chromosomes:
         titles[catalogue.NEXT_TO] = f"Who lies next to {query.chromosomes[0]}?"

@@ -39,6 +39,7 @@ def test_a_map_is_opened_fitted_to_stopped_and_kept(open_app, tmp_path, monkeypa
     assert not populations.current.cells and "has not ended" in many.advice.label.text()
 
     monkeypatch.setattr(fitting, "ROUNDS", ((1, 1.0),))
+    monkeypatch.setattr(fitting, "BLOCK", 10)
     press(app, many.advice.go_on)
     assert "no prediction" in answered(app)
     monkeypatch.setattr(fitting, "fit", None)
