@@ -60,7 +60,8 @@ unchanged = SourceFileLoader.exec_module
 
 
 def with_lines(loader, module):
-    if not re.fullmatch(r"ellipsoid_gui\..*\.(problem|settings|look|document)", module.__name__):
+    edited = r"ellipsoid_gui\..*\.(body|container|settings|look|document)"
+    if not re.fullmatch(edited, module.__name__):
         return unchanged(loader, module)
     source = loader.get_source(module.__name__)
     for name, lines in LINES.items():
