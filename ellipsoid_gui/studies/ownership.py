@@ -16,7 +16,7 @@ LOCK_FILE, RECORD_FILE = ".study.lock", ".study-results.json"
 PLOT_KINDS = ("svg", "pdf", "png")
 PLOTS = (
     "radial", "sweep", "agreement", "measured-cell", "distance-volume", "homologs", "contacts",
-    "objective", "distortion",
+    "objective", "distortion", "neighbours", "next-to",
 )  # fmt: skip
 # Each table, with what its first line holds. Folders of version 0.1.0 have no record to go by.
 TABLES = {
@@ -24,6 +24,7 @@ TABLES = {
     "summary.csv": b"slope_low,slope_high,",
     "chromosomes.csv": b"radial_q05,radial_q25,radial_median,",
     "contacts.csv": b"chromosome,other,share_of_",
+    "neighbours.csv": b"chromosome,other,observed,expected,enrichment,",
     "homologs.csv": b"distance_from,distance_to,homologs,heterologs",
     "agreement.csv": b"chromosomes,predictor,rho,low,high",
     "measured-cell.csv": b"statistic,measured,random_mean,",
