@@ -40,7 +40,10 @@ def _content(path: Path) -> bytes:
 
 
 def of_compare(folder: Path) -> Iterator[Path]:
-    """Its tables by their headers, and its plots by the note of their making."""
+    """The files that `compare` wrote without a record.
+
+    Its tables are known by their headers, and its plots by the note of their making.
+    """
     for stem, header in _HEADERS.items():
         if not re.match(header + rb"\r\n", _content(table := folder / f"{stem}.csv")):
             continue

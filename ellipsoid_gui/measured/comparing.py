@@ -23,7 +23,7 @@ from ellipsoid_gui.populations.statistics import Statistics
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Comparison:
-    """All that `compare` found. Measured cells are tested; simulated ones are only described.
+    """The result of `compare`. Measured cells are tested; simulated ones are only described.
 
     With enough simulated cells any difference is "significant". So they get its size, the share of
     cells in which it holds, and how many nuclei an experiment would need to see it.
@@ -49,7 +49,7 @@ class Comparison:
 
     @property
     def against(self) -> str:
-        """The other side in a sentence, such as "crowding alone"; empty if there is none."""
+        """What the cells were set against, such as "crowding alone"; empty if nothing."""
         return next((found.sides[0][1] for found in self.topics.values()), "")
 
     @property
@@ -117,7 +117,7 @@ def _predicted(
     progress: Progress,
     jobs: int | None,
 ) -> Prediction | None:
-    """What the model says; or None, with a note, if it cannot be run and the rest is of use."""
+    """The model's prediction; or None, with a note, if it cannot be run and the rest is of use."""
     measured = experiment.groups[0]
     try:
         cell_checks.check_modelled(measured, experiment.questions.quantity)
