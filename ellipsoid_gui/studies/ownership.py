@@ -16,7 +16,7 @@ LOCK_FILE, RECORD_FILE = ".study.lock", ".study-results.json"
 PLOT_KINDS = ("svg", "pdf", "png")
 PLOTS = (
     "radial", "sweep", "agreement", "measured-cell", "distance-volume", "homologs", "contacts",
-    "objective", "distortion", "neighbours", "next-to",
+    "objective", "distortion",
 )  # fmt: skip
 # Each table, with what its first line holds. Folders of version 0.1.0 have no record to go by.
 TABLES = {
