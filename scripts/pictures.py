@@ -1,9 +1,10 @@
 """Remakes the pictures of the README and the tutorial, and the made-up cell that they show.
 
-xvfb-run -s '-screen 0 1600x1000x24' .venv/bin/python scripts/pictures.py
+xvfb-run -s '-screen 0 1600x1000x24' .venv/bin/python scripts/pictures.py [experiment]
 """
 
 import os
+import sys
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -19,6 +20,7 @@ from ellipsoid_gui.model.look import Look
 from ellipsoid_gui.project.document import Project
 from ellipsoid_gui.rendering.publish import composed, movies, panels, pictures
 from ellipsoid_gui.rendering.publish.layout import Layout, Motion
+from ellipsoid_gui.views.images.dialog import SegmentDialog
 from ellipsoid_gui.views.state.session import Activity
 from ellipsoid_gui.views.window import MainWindow
 
@@ -58,6 +60,32 @@ def grab(window, name):
 def answered(window):
     QTest.qWait(500)
     while window.populations.busy or not window.many.results.is_current:
+        QTest.qWait(50)
+
+
+def experiment():
+    """From the made-up images to the SuperPlot, as a user goes."""
+    window = MainWindow(Project(History(eg.human_cell(shapes="exact"))))
+    state = window.experiment
+    window.resize(1366, 700)
+    window.show()
+    window.open_dropped([ASSETS / "made-up-images"])
+    until(lambda: window.findChild(SegmentDialog))
+    dialog = window.findChild(SegmentDialog)
+    for field, name in zip(dialog.channels.names[1:], ("18", "19"), strict=True):
+        QTest.keyClicks(field, name)
+    dialog.out.setText(str(Path(os.environ["ELLIPSOID_GUI_HOME"]) / "segmented"))
+    dialog.start.click()
+    until(lambda: state.has_images)
+    state.test()
+    until(lambda: not state.busy and window.measured.results.is_current)
+    grab(window, "experiment.png")
+    window.shut_down()
+
+
+def until(condition):
+    QTest.qWait(500)
+    while not condition():
         QTest.qWait(50)
 
 
@@ -114,4 +142,6 @@ def main():
 application = QApplication([])
 with tempfile.TemporaryDirectory() as home:
     os.environ["ELLIPSOID_GUI_HOME"] = home
-    main()
+    if sys.argv[1:] != ["experiment"]:
+        main()
+    experiment()

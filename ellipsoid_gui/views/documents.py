@@ -11,11 +11,14 @@ from PyQt6.QtCore import QObject, pyqtSignal
 from PyQt6.QtWidgets import QMessageBox, QWidget
 
 from ellipsoid_gui.base.errors import InputError, at
+from ellipsoid_gui.batches.finding import INDEX
+from ellipsoid_gui.batches.folder import is_batch
 from ellipsoid_gui.formats import destinations, files
 from ellipsoid_gui.formats.destinations import Guard
 from ellipsoid_gui.formats.native import project_file
 from ellipsoid_gui.formats.opened import Opened, OpenedCell, OpenedPopulation, OpenedValues
 from ellipsoid_gui.formats.opening import Source
+from ellipsoid_gui.formats.raw.opening import is_raw
 from ellipsoid_gui.model import presets
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.history import History
@@ -24,6 +27,7 @@ from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.model.problem import check_drawable
 from ellipsoid_gui.model.settings import Shapes
 from ellipsoid_gui.project.document import Project
+from ellipsoid_gui.project.experiment import SavedExperiment
 from ellipsoid_gui.project.populations import Recipe, Side, Survey
 from ellipsoid_gui.report import wording
 from ellipsoid_gui.views.dialogs.choosers import ask_for_file, guarded
@@ -52,6 +56,7 @@ class Documents(QObject):
         super().__init__(window)  # type: ignore[arg-type]  # the stubs ask for Self
         self._window, self._session, self._viewports = window, session, viewports
         self.preferences = preferences
+        self.prepare: Callable[[SavedExperiment], None] = lambda _: None  # off the main thread
         self._stamps: dict[Path, object] = {}  # of each project's file, as last opened or saved
         self.autosave = autosave.Autosave(self, self._unsaved)
         self.autosave.failed.connect(lambda why: self.done.emit(f"Autosave failed: {why}"))
@@ -132,16 +137,28 @@ class Documents(QObject):
     # In
 
     def ask_to_open(self) -> None:
-        title = "Open a project, configuration, genome, table, measured cell or Hi-C map"
+        title = "Open a project, configuration, genome, image, table, measured cell or Hi-C map"
         ask_for_file(self._window, title, ["All files (*)"], self.open)
 
     def open(self, path: Path) -> None:
-        in_background(
-            self._window,
-            f"Opening {path.name}…",
-            lambda _: Source.of_file(path),
-            self.open_source,
-        )
+        def read(_: object) -> Source | None:
+            if _is_raw(path):
+                return None
+            if (source := Source.of_file(path)).project is not None:
+                with at(path):
+                    self.prepare(source.project.experiment)
+            return source
+
+        def then(source: Source | None) -> None:
+            if source is None:
+                self.cell_files.emit([path], None)
+            else:
+                self.open_source(source)
+
+        if path.name == INDEX and is_batch(path.parent):
+            self.cell_files.emit([path.parent], None)
+        else:
+            in_background(self._window, f"Opening {path.name}…", read, then)
 
     def open_preset(self, name: str) -> None:
         """The paper's own cases as the paper has them, so with relaxed shapes."""
@@ -162,6 +179,9 @@ class Documents(QObject):
 
     def open_source(self, source: Source) -> None:
         destinations.opened.add(path := Path(source.name))
+        if source.project is None and _is_raw(path):  # as named on the command line
+            self.cell_files.emit([path], None)
+            return
         if source.is_image:
             self.open_image(path)
             return
@@ -313,6 +333,10 @@ class Documents(QObject):
             ask(self._window, "\n\n".join(notes), {_Button.Ok: then})
         else:
             then()
+
+
+def _is_raw(path: Path) -> bool:
+    return not project_file.is_at(path) and is_raw(path)
 
 
 def _with_look_of(last: Project, project: Project) -> Project:

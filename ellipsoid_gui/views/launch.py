@@ -26,6 +26,7 @@ def launch(project: Project, path: Path | None = None, to_open: Source | None = 
             from PyQt6.QtGui import QIcon
             from PyQt6.QtWidgets import QApplication
 
+            from ellipsoid_gui.views.experiment import reviewing
             from ellipsoid_gui.views.state import diagnostics
             from ellipsoid_gui.views.widgets.common import attempt, show_message
             from ellipsoid_gui.views.window import MainWindow
@@ -35,6 +36,7 @@ def launch(project: Project, path: Path | None = None, to_open: Source | None = 
                 f"the window cannot start: {error}. Install the app again."
             ) from None
         check_drawable(project.shown.problem)
+        reviewing.prepare(project.experiment)
         check.result()
 
     graphics_probe.request_opengl_format()

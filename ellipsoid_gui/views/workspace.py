@@ -71,7 +71,7 @@ class Workspace(QMainWindow):
         apply_scheme(scheme)
 
     def open_dropped(self, paths: list[Path]) -> None:
-        """A folder is a study or measured cells; several files or folders are measured cells."""
+        """A folder is a study, or else for the experiment, as several files or folders are."""
         if len(paths) > 1:
             self.experiment_files.read(paths)
         elif paths[0].is_dir():

@@ -39,7 +39,10 @@ def described(project):
             for kept in project.populations
         ],
         "experiment": (
-            [(b.title, b.labels, len(b.cells)) for b in project.experiment.batches],
+            [
+                (b.title, b.labels, len(b.cells), b.notes, b.review and b.review.decisions)
+                for b in project.experiment.batches
+            ],
             project.experiment.design,
             [(test.design, test.borrowed) for test in project.experiment.tests],
         ),

@@ -5,6 +5,7 @@ import gc
 import os
 import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import masks
 import numpy as np
@@ -25,6 +26,8 @@ from support import FIXTURES, measured_cell, small_cell
 from vtkmodules.vtkCommonCore import vtkObjectBase
 
 import ellipsoid_gui as eg
+from ellipsoid_gui.batches import planning, running
+from ellipsoid_gui.batches.request import Request
 from ellipsoid_gui.formats.native import project_file
 from ellipsoid_gui.model import presets
 from ellipsoid_gui.views.dialogs.base import Dialog
@@ -42,6 +45,18 @@ def lasting(document):
     growing = {"history": document["history"][:2], "earlier": len(document["earlier"])}
     growing["experiment"] = document["experiment"][:2]  # and so a test may end
     return document | growing | {"populations": [each[:-1] for each in document["populations"]]}
+
+
+def measurements(batch):
+    """The cells of segmented images follow the review, but all their nuclei stay."""
+    return dict(batch.review.images.fields) if batch.review else batch.cells
+
+
+def segmented(folder):
+    image = Path(__file__).parents[2] / "assets/made-up-images/control/day1"
+    request = Request([image], {1: "nucleus", 2: "18", 3: "19"})
+    running.run(planning.plan(request), folder / "segmented")
+    return folder / "segmented"
 
 
 class Monkey:
@@ -64,6 +79,7 @@ class Monkey:
         (folder / "radii").write_text("\n".join(["condition,replicate,cell,chr,radial", *rows]))
         self.tables = [folder / "cells", folder / "radii"]
         self.files += self.tables
+        self.tables.append(segmented(folder))
         blobs = np.concatenate([masks.blob(), 2 * masks.blob()], axis=1).astype(np.uint8)
         self.files.append(masks.write(folder / "nuclei.tif", blobs))
         self.command, self.left = None, []
@@ -129,12 +145,31 @@ class Monkey:
             + [lambda: app.qtbot.mouseClick(arrangement.tree.viewport(), LEFT, NO_KEY, point)] * 2
             + [lambda: app.type_in(self.pick(texts), self.pick(words))] * 2
             + [
+                self.review,
+                self.review,
+                self.review,
                 lambda: self.choose_in(side.form),
                 lambda: self.choose_in(side.results),
                 lambda: self.trigger("remove_population"),
                 lambda: self.pick([arrangement.by_file, side.form.controls["paired"]]).click(),
                 lambda: side.results.tabs.setCurrentIndex(self.random.integers(2)),
                 lambda: app.qtbot.mouseClick(side.results.view, LEFT, NO_KEY, self.somewhere()),
+            ]
+        )()
+
+    def review(self):
+        app, gallery = self.app, self.app.window.measured.gallery
+        if not gallery.isVisible():
+            self.drop(self.tables[-1])
+            return
+        click = gallery.view.viewport(), LEFT, NO_KEY, self.somewhere() / 2
+        self.pick(
+            [lambda: app.qtbot.mouseClick(*click)] * 3
+            + [
+                lambda: app.qtbot.mouseDClick(*click),
+                lambda: app.qtbot.keyClick(gallery.view, Qt.Key.Key_Space),
+                lambda: self.choose_in(gallery),
+                gallery.blind.click,
             ]
         )()
 
@@ -196,9 +231,9 @@ class Monkey:
             assert self.command == "remove_population" or all(
                 k.key in keys for k in old.populations
             )
-            held = [batch.cells for batch in session.project.experiment.batches]
+            held = list(map(measurements, session.project.experiment.batches))
             assert self.command == "remove_population" or all(
-                batch.cells in held for batch in old.experiment.batches
+                measurements(batch) in held for batch in old.experiment.batches
             )
             runs = [session.history, *session.project.earlier]
             if self.command != "forget_earlier":

@@ -33,8 +33,8 @@ class Scene:
         self.renderer.SetUseOIT(False)  # it blends in no order; our triangles are sorted
         self.overlay = Overlay(self.renderer)
         self.camera = SceneCamera(self.renderer, self.overlay)
+        self._extras = Extras(self.renderer)  # first, or an image's planes would veil the bodies
         self._solids, self._flats = Solids(self.renderer, finer), Flats(self.renderer)
-        self._extras = Extras(self.renderer)
         self._drawn: object = None
         self._observer = self.renderer.AddObserver("StartEvent", self._before_render)
         self.set_theme(theme)

@@ -1,5 +1,6 @@
 """What the window's numbers mean, in a biologist's words, with a picture each."""
 
+from collections.abc import Callable
 from importlib.resources import files
 
 from PyQt6.QtWidgets import QTextBrowser, QVBoxLayout, QWidget
@@ -29,9 +30,13 @@ their longest semi-axes, r (Advanced has the factor). In the plot, a bar is the 
 line across it the target; a triangle marks a pair that is too close.</p>""",
 }
 _EXPERIMENT = """<h3>Experiment</h3>
-<p>This side tests the cells that you measured. <b>Add</b> their files, and check in the tree that
-each has its condition and its replicate: select some, and type a name under it. The middle shows
-one cell, and says which were left out and why. Then press <b>Test</b>.</p>
+<p>Drop the microscope's <b>raw images</b> on the window, or their folders, and say which channel is
+which. The nuclei and territories that are found fill a gallery: click one to drop or keep it, best
+with <b>Blind</b> ticked, and double click to see it in 3D.{example}</p>
+<p>This side also tests cells that you measured elsewhere. <b>Add</b> their files,
+and check in the tree that each has its condition and its replicate: select some, and type a name
+under it. The middle shows one cell, and says which were left out and why. Then
+press <b>Test</b>.</p>
 <p><b>Conditions</b> are compared with the control, or all with each other. Cells of one coverslip
 share its accidents, so with two or more <b>replicates</b> each counts once, by its mean. The
 SuperPlot shows just that: cells small and pale, and the replicates' means large. Click a point to
@@ -50,7 +55,12 @@ Ctrl with + or − zooms. The menus show all other keys.</p>"""
 
 
 class HelpDialog(Dialog):
-    def __init__(self, parent: QWidget, experiment_first: bool = False) -> None:
+    def __init__(
+        self,
+        parent: QWidget,
+        experiment_first: bool = False,
+        try_images: Callable[[], None] | None = None,
+    ) -> None:
         super().__init__(parent, "What am I looking at?", 860, 700, leave="Close")
         rows = "".join(
             f"<tr><td><img src='{name}.png' width=278 height=163></td>"
@@ -60,7 +70,11 @@ class HelpDialog(Dialog):
         self.text = QTextBrowser()
         self.text.setSearchPaths([str(files("ellipsoid_gui") / "resources")])
         parts = [f"<h3>One cell</h3>{_INTRODUCTION}<table cellspacing=8>{rows}</table>", _CONTROLS]
-        parts.insert(0 if experiment_first else 1, _EXPERIMENT)
+        example = " <a href='images'>Try it on made-up images.</a>" if try_images else ""
+        parts.insert(0 if experiment_first else 1, _EXPERIMENT.replace("{example}", example))
+        if try_images is not None:
+            self.text.setOpenLinks(False)
+            self.text.anchorClicked.connect(lambda _: (self.reject(), try_images()))
         self.text.setHtml("".join(parts))
         layout = QVBoxLayout(self)
         layout.addWidget(self.text)

@@ -165,9 +165,9 @@ class _View(QListView):
     def mousePressEvent(self, event: Any) -> None:
         super().mousePressEvent(event)
         self._clicked = None
-        if event.button() is Qt.MouseButton.LeftButton:
-            if key := self._key(self.indexAt(event.pos())):
-                self._toggle(key)
+        key = self._key(self.indexAt(event.pos()))
+        if key and event.button() is Qt.MouseButton.LeftButton:
+            self._toggle(key)
 
     def mouseDoubleClickEvent(self, event: Any) -> None:
         """Its first click has decided already, and is taken back: waiting would slow each click."""

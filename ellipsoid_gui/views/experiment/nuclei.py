@@ -64,11 +64,16 @@ def with_planes(frame: Frame, key: Key) -> Frame:
         body.chromosome: frame.coloring[0][k] for k, body in enumerate(frame.problem.bodies)
     }
     tints = np.array([_STAIN, *(own.get(name, rgb(_OTHER_PAINT)) for name in names)], float)
-    # Squared, so that a paint's background does not tint the whole nucleus.
-    weights = np.concatenate([0.5 * shares[:, :1], shares[:, 1:] ** 2], axis=1)
+    # Above its median in the nucleus, so that a paint's background does not tint all of that.
+    inside = ((points / pose.container.semi_axes) ** 2).sum(axis=-1) <= 1
+    paints = shares[:, 1:]
+    if inside.any():
+        floor = np.median(paints.swapaxes(0, 1)[:, inside], axis=1).clip(max=0.8)[:, None, None]
+        paints = ((paints - floor) / (1 - floor)).clip(0) ** 2
+    weights = np.concatenate([0.35 * shares[:, :1], paints], axis=1)
     total = weights.sum(axis=1)[..., None]
     colors = np.einsum("pcyx,ck->pyxk", weights, tints) / total.clip(1e-9)
-    opacity = 255 * (total * (1.6 if len(shares) == 1 else 0.7)).clip(0, 1)
+    opacity = 255 * (total * (1.3 if len(shares) == 1 else 0.6)).clip(0, 1)
     planes = Planes(points, np.concatenate([colors, opacity], axis=-1).astype(np.uint8))
     look = replace(frame.look, translucent=True)
     return replace(frame, look=look, crowd=Crowd(None, planes=planes))

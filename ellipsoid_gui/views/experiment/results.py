@@ -218,7 +218,10 @@ class Results(QWidget):
 
     def _show_words(self, result: Result | None) -> None:
         state, faint = self._state, theme_of(self).faint
-        if result is None:
+        if state.blind:
+            self.words.display(paragraph("The answer is hidden during a blind review."))
+            self._worded = None
+        elif result is None:
             idle = _OUTDATED if state.is_outdated else _INVITATION
             idle = idle if state.experiment.size else "The answer will be here."
             waiting = "Testing…" if state.testing else "Opening the saved test…"

@@ -98,6 +98,8 @@ class Review(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(3)
+        layout.setSizeConstraint(QVBoxLayout.SizeConstraint.SetMaximumSize)
+        self.strip.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         for part in (self.strip, self.caption, self.notes):
             layout.addWidget(part)
 

@@ -105,8 +105,9 @@ class SegmentDialog(Dialog):
             field.setAccessibleName(title)
             choose = self.button("Choose…", run, explanation)
             add_row(form, title, in_a_row(field, choose, stretch=0, margin=0), explanation)
-        add_row(Advanced(form, "Run it elsewhere.").form, "Cluster", self.scheduler, "The address "
-                "of a dask scheduler, as tcp://host:8786. Its workers must see the same files.")  # fmt: skip
+        further = Advanced(form, "Run it on a cluster.").form
+        add_row(further, "Cluster", self.scheduler, "The address of a dask scheduler, as "
+                "tcp://host:8786. Its workers must see the same files.")  # fmt: skip
 
     def _lay_out(self, questions: QWidget) -> None:
         scroll, left, both = QScrollArea(), QVBoxLayout(), QHBoxLayout()

@@ -5,6 +5,7 @@ from functools import partial
 
 from ellipsoid_gui.model.look import VIEWS, Inside, Isolation, Shared, View
 from ellipsoid_gui.version import __version__
+from ellipsoid_gui.views.images.sorting import EXAMPLE
 from ellipsoid_gui.views.state import edits
 from ellipsoid_gui.views.state.session import Session
 from ellipsoid_gui.views.widgets.actions import Command, Menu
@@ -277,7 +278,8 @@ def guidance(window: Workspace) -> Menu:
     def explain() -> None:
         from ellipsoid_gui.views.dialogs.help import HelpDialog
 
-        HelpDialog(window, window.experiment.is_shown).show()
+        example = partial(window.experiment_files.read, [EXAMPLE]) if EXAMPLE.is_dir() else None
+        HelpDialog(window, window.experiment.is_shown, example).show()
 
     def toggle_welcome() -> None:
         window.welcoming = not window.welcoming
