@@ -11,6 +11,12 @@ from ellipsoid_gui.populations.hic import Agreement, HiC
 from ellipsoid_gui.populations.neighbourhood import Neighbourhood
 from ellipsoid_gui.populations.neighbours import SLIGHT, Neighbours
 
+METHOD = (
+    "Each territory was taken as the Gaussian with its volume and second moments. A pair's "
+    "enrichment is the mean volume that its copies share, over the product of two factors, one a "
+    "chromosome, fitted to each one's total with all others. Its 95% interval is by the delta "
+    "method, over replicates if there are several, and else over cells."
+)
 _NAMED = 4  # neighbours or pairs in a sentence
 _NOISY = 0.25  # of the map's variance
 _LEVEL_WITH = 0.02  # a difference in r that is none

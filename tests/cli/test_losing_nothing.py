@@ -167,12 +167,13 @@ def test_a_rerun_leaves_one_run_s_results(recorded, capsys):
     if not recorded:
         Path("t", RECORD).unlink()
     assert run("compare pop --chromosomes 0,1 --out t") == 0
-    assert names("t") == {"pair.csv", "pair.png", "notes.txt"}
+    assert names("t") == {"pair.csv", "pair.png", "neighbours.csv", "neighbours.png", "notes.txt"}
     Path("t/pair.csv").write_text("my own sums")
     assert run("compare pop pop --out t") == 2
     assert "pair.csv: already there, and has been changed" in capsys.readouterr().err
     assert run("compare pop pop --out t --overwrite") == 0
-    assert names("t") == {"comparison.csv", "comparison.png", "notes.txt"}
+    written = {f"{stem}.{end}" for stem in ("comparison", "neighbours") for end in ("csv", "png")}
+    assert names("t") == {*written, "notes.txt"}
 
 
 def test_a_failed_run_keeps_the_last_results():

@@ -17,10 +17,12 @@ from ellipsoid_gui.model.observed import Detail
 from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.quantities import Quantity
 from ellipsoid_gui.populations.differences import LEVEL
+from ellipsoid_gui.populations.neighbourhood import Neighbourhood
 from ellipsoid_gui.project.assumptions import Assume
 from ellipsoid_gui.report import run_methods
 from ellipsoid_gui.report.experiments import geometry_text
 from ellipsoid_gui.report.experiments.finding_words import plural
+from ellipsoid_gui.report.neighbour_text import METHOD
 from ellipsoid_gui.sampling.model import Model
 from ellipsoid_gui.version import __version__
 
@@ -81,11 +83,13 @@ def text(comparison: Comparison, command: str | None = None) -> str:
     excluded = [note for note in notes if note.code in _EXCLUSIONS]
     of_model = [note for note in notes if note.code in _OF_MODEL]
     others = [note for note in notes if note.code not in _EXCLUSIONS | _OF_MODEL | _SAID]
+    near = Neighbourhood.of(comparison.population).cells
     parts: dict[str, Sequence[str]] = {
         "Cells": [*_cells(experiment), *excluded],
         "Measures": list(_measures(comparison, experiment, cited)),
         "Geometry": [*_model(comparison, cited), *of_model],
         "Statistics": list(_statistics(comparison, experiment, cited)),
+        "Neighbours": [METHOD, *near.notes] if near else [],
         "Also noted": others,
     }
     found = [f"{title}. {' '.join(own)}" for title, own in parts.items() if own]
