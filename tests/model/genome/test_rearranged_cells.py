@@ -135,8 +135,8 @@ def test_the_methods_give_the_cell_and_their_command_repeats_it(run, words, said
 
 def test_a_karyotype_is_previewed_without_a_file(capsys):
     assert main(["preview", "--iscn", f"{PHILADELPHIA}[20]/46,XX[2]"]) == 0
-    out = capsys.readouterr().out
-    assert "Only the first is modelled" in out
+    out, notes = capsys.readouterr()
+    assert "Only the first is modelled" in notes
     assert "1 × der(22)" in out and "Mb of 22 + 5.45 Mb of 9" in out
     assert main(["preview"]) == main(["preview", "--iscn", "47,XX,+23"]) == 2
 
