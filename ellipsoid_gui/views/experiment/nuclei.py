@@ -3,6 +3,7 @@
 from collections import OrderedDict
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import cycle
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -13,11 +14,12 @@ from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.batches import cells, packing
 from ellipsoid_gui.batches.gallery import Gallery
 from ellipsoid_gui.project.review import Segmented
+from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.scene.frame import Crowd, Frame, Planes
 from ellipsoid_gui.views.experiment.reviewing import Key, nucleus_of
 
 _FIELDS_HELD = 48
-_STAIN, _OTHER_PAINT = (70, 90, 160), "#808080"
+_STAIN = 70, 90, 160
 _galleries: WeakKeyDictionary[Segmented, OrderedDict[str, Gallery]] = WeakKeyDictionary()
 
 
@@ -63,7 +65,8 @@ def with_planes(frame: Frame, key: Key) -> Frame:
     own: Mapping[str, Ints] = {
         body.chromosome: frame.coloring[0][k] for k, body in enumerate(frame.problem.bodies)
     }
-    tints = np.array([_STAIN, *(own.get(name, rgb(_OTHER_PAINT)) for name in names)], float)
+    usual = zip(names, cycle(rgb(*palette.CHOSEN)))
+    tints = np.array([_STAIN, *(own.get(name, color) for name, color in usual)], float)
     # Above its median in the nucleus, so that a paint's background does not tint all of that.
     inside = ((points / pose.container.semi_axes) ** 2).sum(axis=-1) <= 1
     paints = shares[:, 1:]

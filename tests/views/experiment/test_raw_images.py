@@ -13,13 +13,15 @@ from PIL import ImageQt
 from PyQt6.QtCore import QPoint, Qt, QUrl
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QProgressDialog, QPushButton
-from support import small_cell
-from test_experiment_side import answered, assume_the_paper, click_item, listed, press, run_test
+from support import FIXTURES, small_cell
+from test_experiment_side import answered, click_item, listed, press, run_test
 
-from ellipsoid_gui.batches import cells, folder, work
+from ellipsoid_gui.batches import cells, folder, planning, running, work
+from ellipsoid_gui.batches.request import Request
+from ellipsoid_gui.project import arranging
 from ellipsoid_gui.studies.workers import checkpoint
 from ellipsoid_gui.views.dialogs.help import HelpDialog
-from ellipsoid_gui.views.experiment import reviewing
+from ellipsoid_gui.views.experiment import answers, reviewing
 from ellipsoid_gui.views.images.dialog import SegmentDialog
 from ellipsoid_gui.views.widgets.common import clipboard
 
@@ -29,6 +31,17 @@ IMAGES = Path(__file__).parents[3] / "assets" / "made-up-images"
 @pytest.fixture
 def app(open_app):
     return open_app(small_cell(shapes="exact"))
+
+
+def corners(source, folder, days="12"):
+    """A few nuclei of each made-up image, which is quicker."""
+    for path in source.rglob(f"*day[{days}].ome.tif"):
+        (own := folder / path.relative_to(source)).parent.mkdir(parents=True)
+        sides = {"PhysicalSizeX": 0.25, "PhysicalSizeY": 0.25}
+        about = {"axes": "CYX", "Channel": {"Name": ["DAPI", "FITC", "Cy3"]}, **sides}
+        corner = tifffile.imread(path)[:, :130, -190:]
+        tifffile.imwrite(own, corner, photometric="minisblack", metadata=about)
+    return folder
 
 
 def asked(app, *paths):
@@ -42,7 +55,8 @@ def previewed(app, dialog):
 
 
 def name_paints(app, dialog):
-    for field, name in zip(dialog.channels.names[1:], ("18", "19"), strict=True):
+    """Not as a genome's chromosomes, so that no model is run."""
+    for field, name in zip(dialog.channels.names[1:], ("one", "two"), strict=True):
         app.qtbot.keyClicks(field, name)
 
 
@@ -57,8 +71,11 @@ def tile(app, row):
     return view.viewport(), LEFT, NO_KEY, view.visualRect(index).center()
 
 
-def test_from_raw_images_to_a_reviewed_result_that_outlives_them(app, open_app, tmp_path):
-    raw = shutil.copytree(IMAGES, tmp_path / "raw", ignore=shutil.ignore_patterns("day3"))
+def test_from_raw_images_to_a_reviewed_result_that_outlives_them(
+    app, open_app, tmp_path, monkeypatch
+):
+    raw = corners(IMAGES, tmp_path / "raw")
+    monkeypatch.setattr(answers, "save_plot", lambda *_: None)
     (raw / "control" / "day1" / "broken.tif").write_bytes(b"II*\0 nothing")
     before = {path: path.read_bytes() for path in raw.rglob("*.tif")}
     dialog = asked(app, raw)
@@ -77,7 +94,6 @@ def test_from_raw_images_to_a_reviewed_result_that_outlives_them(app, open_app, 
     tiles, size = side.gallery.tiles, state.experiment.size
     assert list(listed(app)) == ["control", "treated"] and state.design.control == "control"
     assert len(tiles.tiles) == len(list(folder.read(tmp_path / "raw-segmented").nuclei()))
-    assume_the_paper(app)
     words = run_test(app)
     assert "2 and 2 replicates" in words
 
@@ -148,7 +164,7 @@ def test_from_raw_images_to_a_reviewed_result_that_outlives_them(app, open_app, 
 
 
 def test_a_cancelled_run_goes_on_with_its_answers_and_decisions(app, tmp_path, monkeypatch):
-    raw, done, do = shutil.copytree(IMAGES / "control", tmp_path / "raw"), [], work.do
+    raw, done, do = corners(IMAGES / "control", tmp_path / "raw", "123"), [], work.do
 
     def one_only(job):
         while done:
@@ -176,12 +192,21 @@ def test_a_cancelled_run_goes_on_with_its_answers_and_decisions(app, tmp_path, m
 
     monkeypatch.setattr(work, "do", lambda job: done.append(job.name) or do(job))
     dialog = asked(app, raw)
-    assert [field.text() for field in dialog.channels.names] == ["", "18", "19"]
+    assert [field.text() for field in dialog.channels.names] == ["", "one", "two"]
     press(app, dialog.start)
     app.wait(lambda: len(state.experiment.batches[0].review.images.fields) == 3)
     answered(app)
     (batch,) = state.experiment.batches
     assert len(done) == 3 and len(batch.review.decisions) == 1 and list(listed(app)) == ["mock"]
+
+    # A field that loses all its nuclei is where it was when one comes back.
+    state.edit(arranging.labelled, [(0, 2)], condition="other")
+    images, name = batch.review.images, list(batch.review.images.fields)[2]
+    every = [(name, k) for k in reviewing.unpacked(images).fields[name].findings.copies]
+    state.edit(reviewing.decided, images, dict.fromkeys(every, False))
+    assert list(listed(app)) == ["mock"]
+    state.edit(reviewing.decided, images, dict.fromkeys(every))
+    assert list(listed(app)) == ["mock", "other"]
 
 
 def test_a_stack_without_a_voxel_size_is_asked_for_one(app, tmp_path):
@@ -203,6 +228,34 @@ def test_a_stack_without_a_voxel_size_is_asked_for_one(app, tmp_path):
     press(app, dialog.start)
     assert "nothing to test" in app.message()
     assert not folder.read(tmp_path / "a-segmented").own_nuclei
+
+
+def test_a_nucleus_without_a_signal_opens_and_the_last_one_with_one_stays(app):
+    app.open(FIXTURES / "project-v3-images.ellipsoid")
+    answered(app)
+    tiles, first = app.window.measured.gallery.tiles.tiles, app.pixels()
+    assert [each.reason for each in tiles] == ["by hand", ""]
+    app.qtbot.mouseClick(*tile(app, 0))
+    app.qtbot.keyClick(app.window.measured.gallery.view, Qt.Key.Key_Return)
+    assert (app.pixels() != first).any() and app.scene.frame.crowd.planes.points.shape[0] == 5
+    assert "without a signal" in app.window.measured.review.caption.text()
+    app.qtbot.mouseClick(*tile(app, 1))
+    assert "last nucleus" in app.message() and app.window.experiment.experiment.size == 1
+
+
+def test_uneven_losses_are_warned_of(app, tmp_path):
+    for name in ("control", "treated"):  # apart, and yet they are compared
+        request = Request([IMAGES / name / "day1"], {1: "nucleus", 2: "18"}, condition=name)
+        running.run(planning.plan(request), tmp_path / name)
+    app.window.open_dropped([tmp_path / "control", tmp_path / "treated"])
+    answered(app)
+    state, notes = app.window.experiment, app.window.measured.review.notes
+    assert "Warning" not in notes.toPlainText()
+    images = state.experiment.batches[1].review.images
+    kept = reviewing.unpacked(images).fields["treated-day1"].kept
+    state.edit(reviewing.decided, images, {("treated-day1", n.label): False for n in kept[1:]})
+    answered(app)
+    assert "Warning: The share of nuclei" in notes.toPlainText()
 
 
 def test_the_guide_leads_to_the_made_up_images(app):
