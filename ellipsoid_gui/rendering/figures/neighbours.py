@@ -1,7 +1,7 @@
 """Who lies next to whom, or next to one chromosome; alone or beside a Hi-C map."""
 
 from collections.abc import Sequence
-from itertools import cycle
+from itertools import cycle, zip_longest
 from typing import Any
 
 import numpy as np
@@ -31,7 +31,10 @@ _Known = tuple[Neighbours, Agreement | None]
 
 
 def neighbour_map(
-    figure: Figure, populations: Sequence[Neighbourhood], chromosome: str = ""
+    figure: Figure,
+    populations: Sequence[Neighbourhood],
+    chromosome: str = "",
+    captions: Sequence[str] = (),
 ) -> None:
     """Draw the enrichment of each pair in each population, and frame the row of a `chromosome`.
 
@@ -39,7 +42,11 @@ def neighbour_map(
     """
     if not (known := _known(figure, populations)):
         return
-    maps = [(_title(found), found.chromosomes, found.enrichment) for found, _ in known]
+    maps = [
+        (title or _title(found), found.chromosomes, found.enrichment)
+        for each, title in zip_longest(populations, captions)
+        if (found := each.cells) is not None
+    ]
     beside = {each.hic.name: each for _, each in known if each is not None}
     maps += [(f"Hi-C: {name}", a.cells.chromosomes, a.measured) for name, a in beside.items()]
     columns = len(maps) if len(maps) < 4 else (len(maps) + 1) // 2
@@ -60,7 +67,8 @@ def neighbour_map(
 
 
 def of_subject(figure: Figure, subject: Subject) -> None:
-    neighbour_map(figure, subject.neighbourhoods, next(iter(subject.chromosomes), ""))
+    chosen, captions = next(iter(subject.chromosomes), ""), list(map(caption, subject.series))
+    neighbour_map(figure, subject.neighbourhoods, chosen, captions)
 
 
 def of_experiment(figure: Figure, subject: Subject) -> None:
