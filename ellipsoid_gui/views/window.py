@@ -215,8 +215,10 @@ class MainWindow(Workspace):
         if self.session.signalsBlocked():
             return
         if self._sizes_for_one:  # which is what opens first
-            for side in filter(None, (self.many, self.measured)):
-                side.results.hide()
+            if self.many is not None:
+                self.many.results.hide()
+            if self.measured is not None:
+                self.measured.results.hide()
             self.splitter.setSizes(self._sizes_for_one)
         self.preferences.save_layout(self, self.splitter)
         self.documents.autosave.close(keep_unsaved)

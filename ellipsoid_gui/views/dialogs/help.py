@@ -74,7 +74,8 @@ class HelpDialog(Dialog):
         parts.insert(0 if experiment_first else 1, _EXPERIMENT.replace("{example}", example))
         if try_images is not None:
             self.text.setOpenLinks(False)
-            self.text.anchorClicked.connect(lambda _: (self.reject(), try_images()))
+            self.text.anchorClicked.connect(lambda _: try_images())
+            self.text.anchorClicked.connect(self.reject)
         self.text.setHtml("".join(parts))
         layout = QVBoxLayout(self)
         layout.addWidget(self.text)

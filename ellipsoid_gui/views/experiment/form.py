@@ -151,16 +151,17 @@ class DesignForm(QWidget):
         assumed, several = design.assumptions, len(experiment.conditions) > 1
         conditions = {None: "None: compare all pairs"} | {n: n for n in experiment.conditions}
         models = _MODELS | {mark: row.name for mark, row in self._state.models().items()}
-        for key, options, value in (
+        chosen: tuple[tuple[str, Mapping[Any, str], Any], ...] = (
             ("control", conditions, design.control),
             ("genome", _GENOMES, design.genome),
             ("model", models, design.population or design.model),
             ("assume", _ASSUMED, assumed.assume),
             ("ratios", _SHAPES, assumed.ratios),
             ("merged", _MERGED, False if assumed.merged is False else None),
-        ):
+        )
+        for key, options, value in chosen:
             other = shape(assumed.ratios) if key == "ratios" else "(not there)"
-            controls[key].show_choice({**options, value: options.get(value, other)}, value)  # type: ignore[attr-defined, dict-item]
+            controls[key].show_choice({**options, value: options.get(value, other)}, value)
         controls["paired"].setChecked(design.paired)
         controls["nucleus"].display(self._written([2 * x for x in design.outline], " × "))
         controls["iscn"].display(design.iscn)

@@ -176,7 +176,11 @@ class Results(QWidget):
             self._ask(result, partial(_compact_tables, result), self._show_tables)
 
     def _ask(self, result: Result, make: Callable[[], Any], show: Callable[[Any], None]) -> None:
-        self._task = Task(self, lambda _: make(), lambda x: result is self._result and show(x))
+        def then(made: object) -> None:
+            if result is self._result:
+                show(made)
+
+        self._task = Task(self, lambda _: make(), then)
         self._task.failed.connect(self._show_failure)
         self._task.finished.connect(self._finish)
         self._task.start()

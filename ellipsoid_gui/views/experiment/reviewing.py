@@ -75,8 +75,10 @@ def batch_of(experiment: SavedExperiment, images: Segmented) -> Batch | None:
 
 def key_of(batch: Batch, place: int) -> Key | None:
     """The nucleus that is one of a batch's cells, if that came from raw images."""
+    if batch.review is None:
+        return None
     seen = batch.cells.observations[place]
-    return batch.review and Key(batch.review.images, seen.source, int(seen.name.split("/")[-1]))
+    return Key(batch.review.images, seen.source, int(seen.name.split("/")[-1]))
 
 
 def number_of(experiment: SavedExperiment, key: Key) -> int | None:

@@ -113,7 +113,7 @@ class ExperimentState(QObject):
     @property
     def result(self) -> Result | None:
         test = self.experiment.test(self._borrowed().mark)
-        return test and self._results.get(test)
+        return self._results.get(test) if test else None
 
     @property
     def failure(self) -> str:

@@ -82,9 +82,7 @@ class SegmentDialog(Dialog):
             field.setText(earlier.get(option, ""))
             field.textChanged.connect(self._changed)
         self.places.setCurrentCell(self.places.paths.index(next(iter(images.headers))), 0)
-        self.places.currentCellChanged.connect(
-            lambda row, _, before, __: row != before and self.preview.follow()
-        )
+        self.places.currentCellChanged.connect(self._look_at)
         for number in self.channels.unnamed[:1]:
             self.channels.names[number - 1].setFocus()
         self._changed()
@@ -144,6 +142,10 @@ class SegmentDialog(Dialog):
         return " × ".join(f"{side:.3g}" for side in sizes.pop()) + ", as the files say"
 
     # What the user does
+
+    def _look_at(self, row: int, _: int, before: int) -> None:
+        if row != before:
+            self.preview.follow()
 
     def _ask_for_labels(self) -> None:
         def chosen(path: Path) -> None:

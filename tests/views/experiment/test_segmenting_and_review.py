@@ -243,7 +243,7 @@ def test_a_nucleus_without_a_signal_opens_and_the_last_one_with_one_stays(app):
     assert "last nucleus" in app.message() and app.window.experiment.experiment.size == 1
 
 
-def test_uneven_losses_are_warned_of(app, tmp_path):
+def test_uneven_losses_are_warned_of_and_the_guide_leads_to_these_images(app, tmp_path):
     for name in ("control", "treated"):  # apart, and yet they are compared
         request = Request([IMAGES / name / "day1"], {1: "nucleus", 2: "18"}, condition=name)
         running.run(planning.plan(request), tmp_path / name)
@@ -257,8 +257,6 @@ def test_uneven_losses_are_warned_of(app, tmp_path):
     answered(app)
     assert "Warning: The share of nuclei" in notes.toPlainText()
 
-
-def test_the_guide_leads_to_the_made_up_images(app):
     app.menu("guide")
     app.dialog(HelpDialog).text.anchorClicked.emit(QUrl("images"))
     dialog = app.dialog(SegmentDialog)
