@@ -88,21 +88,20 @@ def imr90(cells=4000, seed=1):
     row(*met, f"{fit_seconds:.1f} s", f"{times:.1f}", target("time", times <= 10))
 
 
-def left_out(cells=4000, seed=1, folds=3):
-    """Each pair of autosomes is hidden from one of the fits, and taken from that one's cells."""
+def left_out(cells=4000, seed=1, fits=1):
+    """A random third of the pairs is hidden from a fit, and then measured in its cells."""
     hic = HiC.read(_data("contacts", "imr90_by_chromosome.tsv"))
-    fold = np.random.default_rng(seed).permutation(len(AUTOSOMAL)) % folds
-    predicted = np.empty(len(fold))
-    for k in range(folds):
-        plan, _ = _fitted(_plan(cells, seed + k, hic=hic.saved()), fold == k)
-        predicted[fold == k] = _drawn(plan)[0].logs.mean[UPPER][fold == k]
+    measured = np.log(hic.for_chromosomes(NAMES)[UPPER][AUTOSOMAL])
     plain = _drawn(_plan(cells, seed))[0]
     autosomes = [not is_sex_chromosome(name) for name in NAMES]
     size = enrichment.by_size(plain.volumes[autosomes])[np.triu_indices(sum(autosomes), 1)]
-    measured = np.log(hic.for_chromosomes(NAMES)[UPPER][AUTOSOMAL])
-    table("Pairs", f"r when left out, {folds} folds", "No fit", "Size alone")
-    each = predicted[AUTOSOMAL], plain.logs.mean[UPPER][AUTOSOMAL], size
-    row(len(measured), *(f"{_r(x, measured):.3f}" for x in each))
+    table("Seed", "Pairs of autosomes left out", "Their r", "With no fit", "Size alone")
+    for own in range(seed, seed + fits):
+        hidden = np.random.default_rng(own).permutation(len(AUTOSOMAL)) % 3 == 0
+        fitted = _drawn(_fitted(_plan(cells, own, hic=hic.saved()), hidden)[0])[0]
+        each = fitted.logs.mean[UPPER][AUTOSOMAL], plain.logs.mean[UPPER][AUTOSOMAL], size
+        chosen = hidden[AUTOSOMAL]
+        row(own, chosen.sum(), *(f"{_r(x[chosen], measured[chosen]):.3f}" for x in each))
 
 
 def planted(cells=4000, seed=1):
