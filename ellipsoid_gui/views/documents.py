@@ -18,7 +18,6 @@ from ellipsoid_gui.formats.destinations import Guard
 from ellipsoid_gui.formats.native import project_file
 from ellipsoid_gui.formats.opened import Opened, OpenedCell, OpenedPopulation, OpenedValues
 from ellipsoid_gui.formats.opening import Source
-from ellipsoid_gui.formats.raw.opening import is_raw
 from ellipsoid_gui.model import presets
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.history import History
@@ -32,6 +31,7 @@ from ellipsoid_gui.project.populations import Recipe, Side, Survey
 from ellipsoid_gui.report import wording
 from ellipsoid_gui.views.dialogs.choosers import ask_for_file, guarded
 from ellipsoid_gui.views.dialogs.progress import in_background
+from ellipsoid_gui.views.images.sorting import opens_as_raw
 from ellipsoid_gui.views.state import autosave, edits
 from ellipsoid_gui.views.state.advice import with_controls
 from ellipsoid_gui.views.state.preferences import Preferences
@@ -142,7 +142,7 @@ class Documents(QObject):
 
     def open(self, path: Path) -> None:
         def read(_: object) -> Source | None:
-            if _is_raw(path):
+            if opens_as_raw(path):
                 return None
             if (source := Source.of_file(path)).project is not None:
                 with at(path):
@@ -179,7 +179,7 @@ class Documents(QObject):
 
     def open_source(self, source: Source) -> None:
         destinations.opened.add(path := Path(source.name))
-        if source.project is None and _is_raw(path):  # as named on the command line
+        if source.project is None and opens_as_raw(path):  # as named on the command line
             self.cell_files.emit([path], None)
             return
         if source.is_image:
@@ -333,10 +333,6 @@ class Documents(QObject):
             ask(self._window, "\n\n".join(notes), {_Button.Ok: then})
         else:
             then()
-
-
-def _is_raw(path: Path) -> bool:
-    return not project_file.is_at(path) and is_raw(path)
 
 
 def _with_look_of(last: Project, project: Project) -> Project:
