@@ -51,7 +51,7 @@ NEEDS = (ATTRACTIONS,)
 
 
 class Pairs(NamedTuple):
-    weights: Floats  # of each two territories; empty without attractions
+    weights: Floats  # of each two territories
 
 
 def per_volume(problem: Problem) -> float:
@@ -70,10 +70,11 @@ def describe(cell: Cell) -> str:
     )
 
 
-def prepare(cell: Cell, semi_axes: Floats) -> Pairs:
+def prepare(cell: Cell, semi_axes: Floats) -> Pairs | None:
+    """None without attractions: numba then compiles a sweep that holds nothing of this term."""
     values, problem = cell[ATTRACTIONS].values, cell.problem
     if not values.any():
-        return Pairs(np.zeros((0, 0), single))
+        return None
     own, volumes = problem.chromosomes.of_body, problem.volumes
     weights = values[np.ix_(own, own)] * np.outer(volumes, volumes)
     np.fill_diagonal(weights, 0.0)
@@ -81,13 +82,12 @@ def prepare(cell: Cell, semi_axes: Floats) -> Pairs:
 
 
 @lean
-def energy(data: Pairs, state: State, i: int, once: bool) -> float:
-    """The sum of `crowding.energy`, with a weight for each pair.
-
-    It keeps no list of neighbours: every array of a term slows each call, with or without a map.
-    """
+def energy(data: Pairs | None, state: State, i: int, once: bool) -> float:
+    """The sum of `crowding.energy`, with a weight for each pair."""
+    if data is None:
+        return 0.0
     weights, own = data.weights, state.table
-    if i >= len(weights):  # a nucleolus, or there are no attractions
+    if i >= len(weights):  # a nucleolus
         return 0.0
     total = single(0.0)
     for j in range(len(weights)):
