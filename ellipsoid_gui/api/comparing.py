@@ -31,7 +31,7 @@ Rows = list[dict[str, object]]
 
 
 class Tested(Comparison):
-    """What `compare_measured` found."""
+    """The result of `compare_measured`, as tables, sentences, methods and plots."""
 
     def rows(self, topic: str = Topic.POSITION) -> Rows:
         """The rows of comparison.csv, or of the test's file with this other name."""
@@ -76,7 +76,9 @@ def compare(
     quantity: str = "radial",
     **test: Any,
 ) -> Rows:
-    """The rows of comparison.csv; or for two `chromosomes` of `a`, that of pair.csv.
+    """Compare two populations, or two `chromosomes` of `a`.
+
+    Returns the rows of comparison.csv, or for two chromosomes that of pair.csv.
 
     Measured cells are passed on to `compare_measured`, with any of its keywords.
     """

@@ -18,7 +18,7 @@ from ellipsoid_gui.report import neighbour_text
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FoundNeighbours:
-    """What `neighbours` found."""
+    """The result of `neighbours`, as rows, sentences and a plot."""
 
     _cells: Neighbours
     _agreement: Agreement | None

@@ -33,7 +33,10 @@ from ellipsoid_gui.studies.summary import Summary
 
 
 def strengths_of(arguments: Mapping[str, Any]) -> dict[str, float]:
-    """Those given among a function's `locals()`. A term that it does not list has `strengths`."""
+    """The strengths of terms among a function's `locals()`.
+
+    A term that the function does not list comes in `strengths`.
+    """
     listed = {name: arguments[name] for name in STRENGTHS if arguments.get(name) is not None}
     return listed | dict(arguments["strengths"])
 
@@ -62,7 +65,9 @@ def sample(
     nucleolus_pull: float | None = None,
     **strengths: float,
 ) -> Population:
-    """Draw cells. `model` is "full" or "crowding"; from `stiffness` on come its terms' strengths.
+    """Draw many cells from a model, and return their population.
+
+    `model` is "full" or "crowding"; from `stiffness` on come its terms' strengths.
 
     A list of configurations is the same territories in several nuclei. In a `folder`, the cells can
     be resumed and extended; without one they are held in memory. Doubts come as warnings.
@@ -140,7 +145,7 @@ def load_cells(
     anyway: bool = False,
     **unknown: Never,
 ) -> Population:
-    """Measured cells, from a table, a folder or several files; or the folder of a population.
+    """Load measured cells from a table, a folder or several files; or a population's folder.
 
     Of a project with several, `population` chooses one by its number, from 1, or by its name.
     Painted images have their `nuclei` in an image or a folder.

@@ -131,7 +131,7 @@ def save(configuration: Configuration, path: PathLike, *, overwrite: bool = Fals
 
     An input, a study's own file or a project with other work is replaced only with `overwrite`.
     """
-    notes: list[str] = []
+    notes: list[Note] = []
     read: list[Note] = []
     guard = Guard(overwrite=overwrite)
     if str(path).lower().endswith(project_file.SUFFIX):

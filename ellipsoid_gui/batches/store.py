@@ -16,7 +16,7 @@ from ellipsoid_gui.batches.planning import Job
 from ellipsoid_gui.batches.work import Result
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.destinations import Guard, WouldReplace
-from ellipsoid_gui.formats.results import digest
+from ellipsoid_gui.formats.digests import digest
 
 
 class Store:

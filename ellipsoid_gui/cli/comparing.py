@@ -93,7 +93,7 @@ def add_to(subparsers: Any) -> None:
 
 
 def _second(options: argparse.Namespace) -> Population:
-    """B, whose faults are answered by flags of its own."""
+    """Open the second population, whose faults are answered by flags of its own."""
     try:
         path, nuclei, which = options.other, options.nucleus_b, options.population_b
         return sources.open_population(path, options, nuclei, which)
@@ -116,7 +116,7 @@ def _results(options: argparse.Namespace) -> ResultFolder:
 
 
 def _pairs(options: argparse.Namespace) -> list[tuple[str, str]]:
-    """A chromosome that was named alone has "" for its partner."""
+    """The pairs of chromosomes that were asked for. One named alone has "" for its partner."""
     pairs = []
     for text in options.chromosomes or ():
         names = [name.strip() for name in text.split(",")]
@@ -127,7 +127,7 @@ def _pairs(options: argparse.Namespace) -> list[tuple[str, str]]:
 
 
 def _width(options: argparse.Namespace) -> float | None:
-    """Of the plots, in millimetres."""
+    """The width of the plots, in millimetres."""
     if options.size is None:
         return None
     if not (size := re.fullmatch(r"(\d{1,6}(?:\.\d+)?) ?mm", options.size.strip())):
@@ -178,7 +178,7 @@ def _compare(options: argparse.Namespace) -> int:
 
 
 def _partners(measured: Population, name: str) -> list[tuple[str, str]]:
-    """The chromosome with the one nearest to its size, if a like one was measured too."""
+    """Pair a chromosome with the one nearest to its size, if a like one was measured too."""
     names = measured.scenario.problem.chromosomes.names
     name, volumes = names[index_of(names, name)], genomes.volumes(names, measured.assembly)
     return [(name, other) for other in (like_sized(volumes, name) if name in volumes else ())][:1]
@@ -214,7 +214,10 @@ def _tested(
 
 @contextmanager
 def _replacing(results: ResultFolder) -> Iterator[Path]:
-    """Ctrl+C keeps the last run's files, or is too late: the moment of the exchange ignores it."""
+    """Yield a folder for new results, and ignore Ctrl+C while they replace the old ones.
+
+    So Ctrl+C keeps the last run's files, or is too late.
+    """
     with ExitStack() as stack, results.replacing() as folder:
         yield folder
         if threading.current_thread() is threading.main_thread():
@@ -276,7 +279,7 @@ def _plot(
 
 
 def _numbers(options: argparse.Namespace, key: str) -> tuple[float, ...]:
-    """One number, or the lowest and the highest."""
+    """Parse a flag's one number, or its lowest and highest."""
     text = vars(options)[key]
     try:
         return () if text is None else tuple(map(float, text.split(",")))

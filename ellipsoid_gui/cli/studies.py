@@ -61,7 +61,7 @@ def _add_worker_options(parser: argparse.ArgumentParser) -> None:
 
 
 def _check_workers(options: argparse.Namespace) -> None:
-    """Before any folder is made."""
+    """Check the scheduler's workers, before any folder is made."""
     from ellipsoid_gui.studies import runner, workers
 
     if options.jobs is not None:
@@ -72,7 +72,7 @@ def _check_workers(options: argparse.Namespace) -> None:
 
 
 def _run(studies: Sequence["Study"], options: argparse.Namespace) -> bool:
-    """Whether every trial has been run."""
+    """Run the studies, and return whether every trial has been run."""
     from ellipsoid_gui.studies.runner import run_studies
 
     with progress_bar() as update, interruption() as interrupted:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.base.limits import MAX_FILE_BYTES
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.formats.scratch import clear_abandoned, scratch_in
 
 PathLike = str | os.PathLike[str]
@@ -103,14 +104,15 @@ def write_bytes(path: PathLike, data: bytes) -> None:
         scratch.write_bytes(data)
 
 
-def too_large_to_open(path: PathLike, size: int, limit: int) -> list[str]:
+def too_large_to_open(path: PathLike, size: int, limit: int) -> list[Note]:
     """A note on a file that was written all the same, since its result must not be lost."""
     if size <= limit:
         return []
-    return [
+    text = (
         f"{path} holds the result, but is larger than the {limit // 2**20} MB that this program "
         "opens. Other programs can read it."
-    ]
+    )
+    return [Note("too-large-to-open", text)]
 
 
 def suffix_of(path: PathLike, *allowed: str) -> str:

@@ -40,7 +40,7 @@ class Target:
 
     @classmethod
     def of(cls, hic: HiC, problem: Problem) -> "Target":
-        """Raises an InputError if the map is not one of this cell."""
+        """Make the target of a map, or raise an InputError if the map is not one of this cell."""
         names = problem.chromosomes.names
         places = _places(hic, problem)
         i, j = np.triu_indices(len(names), 1)
@@ -122,7 +122,7 @@ class Response:
         self.attractions = np.zeros(count)  # of the fitted pairs
 
     def add(self, shared: Floats) -> None:
-        """Successive cells of one chain, as (cells, all pairs) in units of energy."""
+        """Add successive cells of one chain, as (cells, all pairs) in units of energy."""
         rows = shared[:, self._target.fitted]
         changes = rows - rows.mean(axis=0)
         self._products += changes.T @ changes

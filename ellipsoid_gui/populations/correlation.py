@@ -22,13 +22,15 @@ class Correlation:
 
 
 def ranks(values: Floats) -> Floats:
-    """Equal values share their mean rank."""
+    """The ranks of values. Equal values share their mean rank."""
     _, place, counts = np.unique(values, return_inverse=True, return_counts=True)
     return np.asarray((np.cumsum(counts) - (counts - 1) / 2)[place])
 
 
 def spearman(x: Floats, y: Floats, given: Floats | None = None) -> Correlation | None:
-    """With `given`, of what is left of the ranks after a regression on its ranks.
+    """Spearman's rank correlation of x and y, with its interval.
+
+    With `given`, it is of what is left of the ranks after a regression on its ranks.
 
     The 95% interval is Fisher's, with Bonett and Wright's variance (1 + ρ²/2) / (n − 3), and one
     less for `given`. None if there are too few values, or they do not vary.

@@ -121,13 +121,13 @@ class Difference:
 
     @cached_property
     def verdicts(self) -> list[Verdict | None]:
-        """For each column; None where there is no test."""
+        """The verdict on each column; None where there is no test."""
         in_some = (np.array(list(map(false_discovery_rates, self._p_in_each))) < LEVEL).any(axis=0)
         ranks = np.where(self.found, 0, np.where(in_some, 1, 2))
         return [None if np.isnan(p) else [*Verdict][k] for p, k in zip(self.p, ranks, strict=True)]
 
     def share_lower(self, column: int = 0) -> tuple[float, float, float]:
-        """`lower`, with Wilson's interval, which is not empty when all cells agree."""
+        """A column's share `lower`, with Wilson's interval, which is not empty when all agree."""
         assert self.lower is not None
         share, cells = float(self.lower.mean[column]), float(self.lower.effective[column])
         if not cells > 0:
@@ -150,7 +150,7 @@ def side_by_side(parts: Sequence[Difference]) -> Difference:
 
 
 def _with_columns(parts: Sequence[Any], make: Callable[[list[Any]], Any]) -> Any:
-    """Like the first of the `parts`, with all that has columns made from those of all parts."""
+    """A copy of the first of the `parts`, with all that has columns made from all parts."""
     first = parts[0]
     if isinstance(first, np.ndarray):
         return make(list(parts))

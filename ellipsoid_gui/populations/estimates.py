@@ -28,7 +28,7 @@ class Estimate:
 
     @classmethod
     def of_sums(cls, count: Floats, mean: Floats, squares: Floats) -> "Estimate":
-        """Of independent values, given their sum of squared deviations from the mean."""
+        """The estimate from independent values' count, mean and sum of squared deviations."""
         sd = np.where(count > 1, np.sqrt(squares / np.maximum(count - 1, 1)), np.nan)
         error = sd / np.sqrt(np.maximum(count, 1))
         return cls(np.where(count > 0, mean, np.nan), sd, count, count, error)
@@ -56,7 +56,7 @@ class Estimate:
 
     @property
     def p(self) -> Floats:
-        """Two-sided, against zero, by the t that gives the interval."""
+        """The two-sided p against zero, by the t that gives the interval."""
         from scipy.special import stdtr
 
         t = np.abs(self.mean) / np.maximum(self.error, 1e-300)
@@ -64,11 +64,11 @@ class Estimate:
 
     @property
     def sign(self) -> int:
-        """Of one mean: +1 or −1 if its interval excludes zero, else 0."""
+        """The sign of one mean: +1 or −1 if its interval excludes zero, else 0."""
         return int(np.sign(self.mean)) if abs(self.mean) > self.margin else 0
 
     def text(self, style: str = ".4g") -> str:
-        """One mean, with its margin if it has one."""
+        """One mean as text, with its margin if it has one."""
         margin = "" if np.isnan(self.margin) else f" ± {self.margin:{style.lstrip('+')}}"
         return f"{self.mean:{style}}{margin}"
 
@@ -81,7 +81,7 @@ class Estimate:
         return Estimate(self.mean - other.mean, sd, count, freedom + 1, np.sqrt(variance))
 
     def where(self, chosen: Mask, other: "Estimate") -> "Estimate":
-        """This one in the `chosen` columns, and the other in the rest."""
+        """This estimate in the `chosen` columns, and the other in the rest."""
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)
         return Estimate(*(np.where(chosen, *pair) for pair in pairs))
 

@@ -28,7 +28,7 @@ _FOLD, _OUTLYING, _CERTAIN = 1.5, 5.0, 5.0
 
 @dataclass(frozen=True, eq=False)
 class HiC:
-    """Matrices are symmetric, with a row for each chromosome."""
+    """A Hi-C map of whole chromosomes. Matrices are symmetric, with a row for each."""
 
     name: str
     chromosomes: list[str]
@@ -39,7 +39,7 @@ class HiC:
 
     @classmethod
     def read(cls, path: PathLike, progress: Progress = lambda _: None) -> "HiC":
-        """From a .cool, .mcool or .hic file, or a square table. All warnings are in its notes."""
+        """Read a .cool, .mcool or .hic file, or a square table. All warnings are in its notes."""
         found = reading.read(path, progress)
         with at(path):
             return cls.of(found)
@@ -84,7 +84,10 @@ class HiC:
 
     @classmethod
     def of_saved(cls, saved: SavedMap) -> "HiC":
-        """With its doubts found anew. The notes on how its file was read are not kept."""
+        """Restore a saved map, with its doubts found anew.
+
+        The notes on its reading are not kept.
+        """
         half = np.zeros((len(saved.chromosomes),) * 2)
         half[np.triu_indices(len(half), 1)] = saved.contacts
         with at(saved.name):
@@ -108,7 +111,7 @@ class HiC:
                 )
 
     def for_chromosomes(self, names: Sequence[str]) -> Floats:
-        """Its enrichments with a row for each of these; NaN for one that it lacks."""
+        """The enrichments with a row for each of these chromosomes; NaN for one that it lacks."""
         places = [-1 if (k := place_of(self.chromosomes, name)) is None else k for name in names]
         return np.pad(self.enrichment, (0, 1), constant_values=np.nan)[np.ix_(places, places)]
 

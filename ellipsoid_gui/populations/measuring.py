@@ -54,7 +54,7 @@ def _given_shells(blocks: Sequence[Cells]) -> Floats | None:
 
 
 def _whole(cells: Cells) -> Cells:
-    """With a unit ball at the origin for all that is lacking, since the geometry takes no NaN."""
+    """The cells with a unit ball at the origin for all that they lack: geometry takes no NaN."""
     if cells.present.all() and (cells.semi_axes is None or cells.shaped.all()):
         return cells
     cells = replace(cells, centers=np.nan_to_num(cells.centers))
@@ -65,10 +65,13 @@ def _whole(cells: Cells) -> Cells:
 
 
 class Measurer:
-    """`measurer[quantity]` is an array of (cells, territories)."""
+    """Measures cells: `measurer[quantity]` is an array of (cells, territories)."""
 
     def __init__(self, problem: Problem, cells: Cells, over_stain: bool = False) -> None:
-        """`over_stain` divides a territory's share in each shell by that of the whole nucleus."""
+        """Prepare to measure a block of cells.
+
+        `over_stain` divides a territory's share in each shell by that of the whole nucleus.
+        """
         self._over_stain, self._seen = over_stain, cells.observation
         self._present, self._shaped = cells.present, cells.shaped
         self._problem, self._cells = problem, _whole(cells)
@@ -80,7 +83,7 @@ class Measurer:
 
     @classmethod
     def of_many(cls, problem: Problem, alike: Sequence[Cells]) -> "Measurer":
-        """Of measured cells that were seen alike, each in its own ellipsoid."""
+        """One measurer for measured cells that were seen alike, each in its own ellipsoid."""
         arrays = {
             key: np.concatenate([getattr(each, key) for each in alike])
             for key in ("centers", "rotations", "semi_axes")
@@ -105,7 +108,7 @@ class Measurer:
         return np.where(known, self._of_all(quantity), np.nan)
 
     def shell_shares(self, projected: bool) -> Floats:
-        """(cells, territories, shells): the share in each, from the outside in.
+        """Each share in each shell, from the outside in, as (cells, territories, shells).
 
         Shells are of equal volume, or in projection of equal area. A copy without a shape lies
         wholly in the shell of its centre.
@@ -176,7 +179,7 @@ class Measurer:
         return self._unknown
 
     def _material_fractions(self, projected: bool) -> Floats:
-        """(cells, territories, points): the eroded fraction all through each territory."""
+        """The eroded fraction all through each territory, as (cells, territories, points)."""
         if projected not in self._fractions:
             ball = _material(self._problem.dimension, _FINE_POINTS, _FINE_STRIDE)
             erosion, centers = self._nucleus.erosion(projected), self._cells.centers
@@ -207,7 +210,7 @@ class Measurer:
 
     @cached_property
     def homolog_distances(self) -> Floats:
-        """(cells, pairs)"""
+        """The distance between each pair of homologs, as (cells, pairs)."""
         i, j = self._problem.homolog_pairs.T
         distances = np.linalg.norm(self._cells.centers[:, i] - self._cells.centers[:, j], axis=2)
         known = self._present[:, i] & self._present[:, j] & holds(self._seen, Quantity.HOMOLOG)
@@ -226,7 +229,7 @@ class Measurer:
         )
 
     def _along(self, directions: Floats) -> Floats:
-        """|cos| of the angle to each long axis. A sphere has none."""
+        """The |cos| of the angle between each direction and the long axis. A sphere has none."""
         rotations, semi_axes = self._cells.rotations, self._cells.semi_axes
         assert rotations is not None and semi_axes is not None
         axes = np.take_along_axis(rotations, semi_axes.argmax(axis=2)[..., None, None], 3)[..., 0]
@@ -235,7 +238,7 @@ class Measurer:
         return np.where(np.ptp(semi_axes, axis=2) > 0, cosines, np.nan)
 
     def _to_nucleolus(self) -> Floats:
-        """From the centre to its surface; 0 inside it."""
+        """The distance from each centre to the nearest nucleolus's surface; 0 inside it."""
         nucleoli = self._cells.nucleoli
         if nucleoli is None or not nucleoli.size:
             return self._unknown

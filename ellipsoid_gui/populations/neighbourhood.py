@@ -16,7 +16,10 @@ _found: WeakKeyDictionary[Population, Neighbours | Note] = WeakKeyDictionary()
 
 @dataclass(frozen=True, eq=False)
 class Neighbourhood:
-    """Without `cells`, or without an `agreement` with the map that was given, `fault` says why."""
+    """A population's neighbours, and their agreement with a Hi-C map.
+
+    Without `cells`, or without an `agreement` with the map that was given, `fault` says why.
+    """
 
     cells: Neighbours | None
     agreement: Agreement | None = None
@@ -24,7 +27,7 @@ class Neighbourhood:
 
     @classmethod
     def of(cls, population: Population, hic: HiC | None = None, name: str = "") -> "Neighbourhood":
-        """`name` stands for the population's own."""
+        """Find a population's neighbours, beside a map. `name` stands for the population's own."""
         if (found := _found.get(population)) is None:
             try:
                 found = neighbours.of(population)

@@ -28,7 +28,10 @@ _MOST_KEPT = 10_000_000  # numbers; with more, the cells are measured twice inst
 
 @dataclass(frozen=True, eq=False)
 class Neighbours:
-    """Matrices are symmetric, with a row for each chromosome, and NaN for what is not known."""
+    """Which chromosomes lie next to which in a population.
+
+    Matrices are symmetric, with a row for each chromosome, and NaN for what is not known.
+    """
 
     name: str
     cells: int
@@ -88,7 +91,7 @@ class Neighbours:
 
 
 def of(population: Population, progress: Progress = lambda _: None) -> Neighbours:
-    """The neighbours in any population. An error with the code "no-neighbours" says why not."""
+    """Find the neighbours in any population, or raise an error with the code "no-neighbours"."""
     _check(population)
     problem, independent = population.scenario.problem, population.independent
     names, shared = problem.chromosomes.names, SharedVolume(problem)
@@ -140,7 +143,7 @@ class _Influence:
     """
 
     def __init__(self, means: Floats, expected: Floats, shares: Floats) -> None:
-        """`shares` are those of the cells that have each pair."""
+        """Linearise the enrichments. `shares` are those of the cells that have each pair."""
         self._i, self._j = np.triu_indices(len(expected), 1)
         self._means, self._shares = means, np.where(shares > 0, shares, np.nan)
         weights = np.nan_to_num(expected)

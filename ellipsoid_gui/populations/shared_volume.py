@@ -16,7 +16,9 @@ _AT_ONCE = 20_000  # pairs of territories, whose arrays stay in the processor's 
 
 
 class SharedVolume:
-    """Call it with cells for (cells, pairs), in the order of `np.triu_indices(chromosomes, 1)`.
+    """Measures the volume that each two chromosomes share.
+
+    Call it with cells for (cells, pairs), in the order of `np.triu_indices(chromosomes, 1)`.
 
     A pair is NaN in a cell that lacks either. All copies are added up. One without a shape is a
     ball of its usual share of the nucleus; in cells seen from above it is areas that are shared.
@@ -58,7 +60,10 @@ class SharedVolume:
         return np.where(cells.shaped[..., None, None], stretches @ stretches.mT, balls)
 
     def _of_territories(self, centers: Floats, sigmas: Floats, sizes: Floats) -> Floats:
-        """Gauss's elimination on all pairs at once gives q and the determinant."""
+        """The volume that each two territories share.
+
+        Gauss's elimination on all pairs at once gives q and the determinant.
+        """
         i, j, d = self._i, self._j, centers.shape[-1]
         r = [centers[:, i, k] - centers[:, j, k] for k in range(d)]
         c = {

@@ -82,7 +82,10 @@ class Statistics:
         return copy
 
     def add(self, cells: Cells, volumes: Floats | None = None) -> None:
-        """`volumes` are the prescribed ones of each cell, where those are not its actual ones."""
+        """Add a block of cells.
+
+        `volumes` are the prescribed ones of each cell, where those are not its actual ones.
+        """
         measurer, self._means = Measurer(self.problem, cells), {}
         self.cells += len(cells)
         for quantity, record in self._records.items():
@@ -136,7 +139,7 @@ class Statistics:
 
     @property
     def contacts(self) -> Floats | None:
-        """Of the cells that have two chromosomes, the share in which any copies overlap."""
+        """For each two chromosomes, the share of cells with both in which any copies overlap."""
         if self._contacts is None or not self._chances.any():
             return None
         return self._contacts / np.where(self._chances > 0, self._chances, np.nan)

@@ -24,7 +24,7 @@ MOST_TESTS = 6
 
 
 def labels_for(cells: Population, title: str, taken: Collection[str]) -> tuple[Label, ...]:
-    """The labels that its file gives. Cells without a condition make a new one, by `title`."""
+    """The labels that a file gives its cells. Those without a condition get `title` as one."""
     names = (f"{title} ({k})" if k > 1 else title for k in count(1))
     name = next(each for each in names if each not in taken)
     return tuple(Label(group.condition or name, group.replicate) for group in groups_in(cells))
@@ -48,7 +48,9 @@ def _same_shells(a: Any, b: Any) -> bool:
 def added(
     experiment: SavedExperiment, cells: Population, review: Review | None = None
 ) -> SavedExperiment:
-    """With further cells. A new condition that is called "control" becomes that, if none is.
+    """The experiment with further cells.
+
+    A new condition that is called "control" becomes that, if none is.
 
     The same cells twice are refused, as they would pass for twice the evidence.
     """
@@ -73,7 +75,7 @@ def added(
 def labelled(
     experiment: SavedExperiment, places: Collection[Place], **changes: Any
 ) -> SavedExperiment:
-    """With these fields of some groups' labels changed. A renamed control stays the control."""
+    """The experiment with these fields of some labels changed. A renamed control stays one."""
     for key in changes.keys() & {"condition", "replicate"}:
         changes[key] = " ".join(changes[key].split())[: limits.MAX_NAME_LENGTH]
     if changes.get("condition") == "":
@@ -86,14 +88,17 @@ def labelled(
 
 
 def replicates_by_file(experiment: SavedExperiment, places: Collection[Place]) -> SavedExperiment:
-    """With each file of these groups as a replicate of its own."""
+    """The experiment with each file of these groups as a replicate of its own."""
     chosen, batches = set(places), experiment.batches
     names = {at: group.source or batches[at[0]].title for at, group, _ in experiment.groups()}
     return _with_labels(experiment, {at: {"replicate": names[at]} for at in chosen & names.keys()})
 
 
 def designed(experiment: SavedExperiment, **changes: Any) -> SavedExperiment:
-    """With another design. The tests stay, and each shows again when its design comes back."""
+    """The experiment with another design.
+
+    The tests stay, and each shows again when its design comes back.
+    """
     return replace(experiment, design=replace(experiment.design, **changes))
 
 
@@ -102,7 +107,7 @@ def assuming(experiment: SavedExperiment, **changes: Any) -> SavedExperiment:
 
 
 def tested(experiment: SavedExperiment, test: SavedTest) -> SavedExperiment:
-    """With this test in place of any of the same design."""
+    """The experiment with this test in place of any of the same design."""
     others = [each for each in experiment.tests if each.design != test.design]
     return replace(experiment, tests=(*others, test)[-MOST_TESTS:])
 

@@ -17,7 +17,10 @@ class Assume(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Assumptions:
-    """What is left as it is spans its whole range. A pair of numbers is the lowest and highest."""
+    """What the user assumes of the model's geometry.
+
+    What is left as it is spans its whole range. A pair of numbers is the lowest and highest.
+    """
 
     assume: Assume = Assume.RANGE
     ratios: tuple[float, ...] | None = None  # of every territory's axes; or a shape's name

@@ -35,7 +35,10 @@ class Project:
         return self.history.to_save() if self.history.frames else self.history.configuration
 
     def showing(self, history: History, keep: bool = True) -> "Project":
-        """With another history. The present one joins the earlier runs, if it holds any work."""
+        """The project with another history.
+
+        The present one joins the earlier runs, if it holds any work.
+        """
         look = self.look if history.has_bodies_of(self.history) else self.look.for_other_bodies()
         earlier = [each for each in self.earlier if each is not history]
         if keep and self.history.is_work:

@@ -133,7 +133,10 @@ class SavedTest:
 
 @dataclass(frozen=True)
 class SavedExperiment:
-    """Change it through `project.arranging`, which drops the tests that no longer hold."""
+    """A project's measured cells, with their design and their tests.
+
+    Change it through `project.arranging`, which drops the tests that no longer hold.
+    """
 
     batches: tuple[Batch, ...] = ()
     design: Design = field(default_factory=Design)

@@ -24,12 +24,12 @@ Files = Mapping[str, bytes]
 
 
 class Key:
-    """What stays of a population while it grows or is renamed. It is not saved."""
+    """The identity of a population, which stays while it grows or is renamed. It is not saved."""
 
 
 @dataclass(frozen=True, eq=False)
 class SavedPopulation:
-    """The `files` of a study's folder, which can be extended; or else any `population`."""
+    """A project's population: a study's `files`, which can be extended, or any `population`."""
 
     files: Files = field(default_factory=dict)
     population: Population | None = None
@@ -63,7 +63,7 @@ class Recipe:
 
 
 class Side(Enum):
-    """What the window shows."""
+    """Which of its sides the window shows."""
 
     ONE = auto()
     MANY = auto()

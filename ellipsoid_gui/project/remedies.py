@@ -39,7 +39,7 @@ def overfull(cell: Configuration) -> str:
 
 
 def for_cell(cell: Configuration, measured: bool) -> dict[str, Remedy]:
-    """`measured` if its territories were fitted to a real cell."""
+    """The remedies for a cell. `measured` if its territories were fitted to a real cell."""
     problem, found = cell.problem, {}
     if problem.misfit and problem.container.is_ellipsoid:
         larger = problem.container.resized(problem.volume_to_fit)

@@ -23,7 +23,10 @@ _LEVEL_WITH = 0.02  # a difference in r that is none
 
 
 def rows(found: Neighbours, agreement: Agreement | None = None) -> list[dict[str, object]]:
-    """A row for each two chromosomes. `low` and `high` are the enrichment's; None is not known."""
+    """The rows of neighbours.csv, one for each two chromosomes.
+
+    `low` and `high` are the enrichment's; None is not known.
+    """
     columns = {
         "observed": found.observed, "expected": found.expected, "enrichment": found.enrichment,
         "low": found.low, "high": found.high,
@@ -92,7 +95,10 @@ def _cells(found: Neighbours) -> str:
 
 
 def _more(found: Neighbours, own: int | None) -> str:
-    """An interval shrinks as the root of the number of cells."""
+    """A sentence on how many cells would be enough.
+
+    An interval shrinks as the root of the number of cells.
+    """
     if not np.isfinite(margin := found.margin(own)):
         return ""
     if (found.logs.effective < found.cells / 10).any() and not found.model:
@@ -135,13 +141,13 @@ def against_hic(agreement: Agreement) -> str:
 
 
 def lines(found: Neighbours, chromosome: str = "", agreement: Agreement | None = None) -> list[str]:
-    """All that is said of the neighbours. Notes stay `Note`s, with their options."""
+    """All sentences on the neighbours. Notes stay `Note`s, with their options."""
     compared = [] if agreement is None else [against_hic(agreement), *agreement.notes]
     return [sentence(found, chromosome), *found.notes, *compared]
 
 
 def answers(found: Neighbourhood, chromosomes: Sequence[str] = ()) -> list[str]:
-    """As `lines`, for each of these chromosomes that the cells have; and what cannot be told."""
+    """The sentences on each of these chromosomes that the cells have, and what cannot be told."""
     faults: list[str] = [found.fault] if found.fault else []
     if (cells := found.cells) is None:
         return faults
@@ -151,7 +157,10 @@ def answers(found: Neighbourhood, chromosomes: Sequence[str] = ()) -> list[str]:
 
 
 def table(populations: Sequence[Neighbourhood]) -> list[dict[str, object]]:
-    """The rows of all that can tell. Of several populations, each row names its own."""
+    """The rows of each population whose neighbours are known.
+
+    Of several, each row names its own.
+    """
     return [
         row | ({"population": each.cells.name} if len(populations) > 1 else {})
         for each in populations

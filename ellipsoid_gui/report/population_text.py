@@ -75,7 +75,7 @@ def pair(found: Difference, population: Population) -> str:
 
 
 def partner(statistics: Statistics, name: str, quantity: Quantity = Quantity.RADIAL) -> str:
-    """For simulated cells: which chromosome to paint beside this one, and the nuclei needed."""
+    """Say of simulated cells which chromosome to paint beside this one, and the nuclei needed."""
     name = statistics.chromosomes[index_of(statistics.chromosomes, name)]
     volumes = planning.volumes_in(statistics)
     if (other := planning.partner(statistics, name, quantity)) is None:
@@ -92,7 +92,7 @@ def partner(statistics: Statistics, name: str, quantity: Quantity = Quantity.RAD
 
 
 def partner_for(measured: Population, name: str) -> str:
-    """For measured cells: which chromosomes of this one's size could be painted beside it."""
+    """Say of measured cells which chromosomes of this one's size could be painted beside it."""
     painted = measured.scenario.problem.chromosomes.names
     name = painted[index_of(painted, name)]
     genome = genomes.recognised(painted, measured.assembly)
@@ -123,7 +123,10 @@ def _effort(difference: Estimate, groups: int) -> str:
 
 
 def _source(population: Population) -> str:
-    """So that nobody takes the full model for geometry, or a model for a measurement."""
+    """A sentence on where the cells come from.
+
+    So that nobody takes the full model for geometry, or a model for a measurement.
+    """
     if population.observations or not population.model:
         return ""
     plain = any(note.code == "crowding-alone" for note in population.notes)
@@ -165,7 +168,7 @@ def _other_genomes(found: Difference, sides: Sequence[Statistics]) -> bool:
 
 
 def of_simulated(comparison: Comparison) -> list[str]:
-    """All that a comparison of simulated cells says."""
+    """All sentences of a comparison of simulated cells."""
     titles = naming.titles(comparison.simulated)
     return [
         *(f"{title}: {convergence(side).text}" for side, title in titles.items()),

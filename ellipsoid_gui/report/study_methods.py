@@ -22,7 +22,10 @@ _DIAGNOSTICS = (
 
 
 def paragraph(plan: Plan, summaries: Sequence[Summary]) -> str:
-    """`summaries` are those of the study's leaves."""
+    """The methods paragraph of a study.
+
+    `summaries` are those of the study's leaves.
+    """
     problem, sweep = plan.scenario.problem, plan.sweep
     found = [
         run_methods.bodies(History(plan.scenario, measured=plan.measured)),
@@ -85,7 +88,7 @@ def _packed(plan: Plan) -> list[str]:
 
 
 def _options(plan: Plan) -> list[str] | None:
-    """Those that make the plan without a file, if any do."""
+    """The options that make the plan without a file, if any do."""
     cell, sampling = plan.scenario, plan.sampling
     words, drawn = run_methods.cell_flags(cell.problem, cell.settings.seed) or ([], False)
     if not words or drawn or cell.placement is not None or plan.others or plan.measured:
@@ -112,14 +115,20 @@ def _options(plan: Plan) -> list[str] | None:
 
 
 def command(plan: Plan, folder: str) -> list[str]:
-    """Where options cannot say what the plan is, it is read from the `folder`."""
+    """The command that repeats a study.
+
+    Where options cannot say what the plan is, it is read from the `folder`.
+    """
     name, count = ("study", "--trials") if plan.sampling is None else ("sample", "--cells")
     words = _options(plan) or [folder, "--repeat"]
     return ["ellipsoid-gui", name, *words, count, str(plan.trials), "--out", "repeated"]
 
 
 def text(plan: Plan, summaries: Sequence[Summary], folder: str | None) -> str:
-    """`folder` is the one that holds the study, if one does."""
+    """The methods of a study, with the command that repeats it.
+
+    `folder` is the one that holds the study, if one does.
+    """
     words = command(plan, folder or "FOLDER")
     parts = [paragraph(plan, summaries), run_methods.CITATION]
     parts += [_DIAGNOSTICS] if plan.sampling else []

@@ -83,7 +83,7 @@ def _summary(summary: Summary) -> list[NamedRow]:
 
 
 def chromosome_table(statistics: Statistics) -> list[dict[str, object]]:
-    """Each usual quantity that the cells have, with its interval."""
+    """A row for each chromosome, with each usual quantity that the cells have and its interval."""
     if not statistics.cells:
         return []
     columns = {"volume": statistics.volumes}
@@ -150,7 +150,7 @@ def _homologs(summary: Summary) -> list[NamedRow]:
 def all_tables(
     study: Study, summaries: Sequence[Summary], question: Question | None = None
 ) -> dict[str, list[NamedRow]]:
-    """By file name. `summaries` are those of the study's leaves."""
+    """All tables of a study, by file name. `summaries` are those of the study's leaves."""
     makers: dict[str, Callable[[Summary], list[NamedRow]]] = {
         "summary": _summary,
         "chromosomes": _chromosomes,

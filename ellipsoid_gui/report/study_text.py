@@ -71,12 +71,12 @@ def caption(summary: Summary) -> str:
 
 
 def fitted(population: Population, name: str = "") -> str:
-    """For a caption, the map that the cells were fitted to, unless their `name` has it already."""
+    """Name the map that the cells were fitted to, for a caption; unless `name` has it already."""
     return "" if population.fitted_to in name else f", fitted to {population.fitted_to}"
 
 
 def size_and_position(summary: Summary) -> str:
-    """First where the large territories are, and only then what packing has changed."""
+    """Say where the large territories are, and only then what packing has changed."""
     slope, change = summary.estimate("slope"), summary.slope_change
     if slope is None or change is None or change.count == 1:
         return "There are too few trials to tell."

@@ -86,7 +86,7 @@ def summaries_of(saved: SavedPopulation) -> list[Summary]:
 
 
 def _ready(summary: Summary) -> Summary:
-    """With its usual means worked out, so that other threads only read."""
+    """The summary with its usual means worked out, so that other threads only read."""
     for quantity in summary.results.quantities:
         summary.results.means(quantity)
     assert summary.convergence

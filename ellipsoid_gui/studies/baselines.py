@@ -23,7 +23,7 @@ def beyond_size(name: str) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Question:
-    """Do a study's radial positions follow this column of the user's values?"""
+    """A column of the user's values, against which a study's radial positions are set."""
 
     values: Values
     column: str

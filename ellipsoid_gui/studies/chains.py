@@ -24,7 +24,7 @@ Arrays = dict[str, Floats]
 
 
 def run_block(plan: Plan, number: int, size: int, saved: Floats | None) -> Arrays:
-    """What a worker runs."""
+    """Sample one block of cells, in a worker."""
     assert plan.sampling is not None
     index, which = divmod(number - 1, plan.chains)
     scenario, after = plan.scenario_of(which), Bookmark(index, saved)
@@ -77,7 +77,7 @@ class Chains:
         return partial(run_block, self._plan, number, self.size(number), saved)
 
     def lost(self, number: int, error: BaseException) -> Arrays:
-        """A chain cannot go on without its block."""
+        """Raise the error of a lost block, since a chain cannot go on without it."""
         raise error
 
     def store(self, number: int, arrays: Arrays) -> bool:

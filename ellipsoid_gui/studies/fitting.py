@@ -46,7 +46,7 @@ def notes(plan: Plan) -> tuple[Note, ...]:
 
 
 def attractions_of(plan: Plan) -> Table | None:
-    """Those that were fitted to the plan's map, if they have been."""
+    """The attractions that were fitted to the plan's map, if they have been."""
     sampling = plan.sampling
     return sampling.tables.get(ATTRACTIONS.name) if sampling and sampling.hic else None
 
@@ -65,7 +65,7 @@ def with_attractions(plan: Plan, table: Table | None) -> Plan:
 
 
 def differences(saved: Plan, asked: Plan) -> list[str]:
-    """As `plan_file.differences`; but attractions do not count while either is yet to get them."""
+    """The settings in which two plans differ. Attractions count only once both have them."""
     if is_due(saved) or is_due(asked):
         saved, asked = with_attractions(saved, None), with_attractions(asked, None)
     return plan_file.differences(saved, asked)
@@ -82,7 +82,7 @@ def resumed(plan: Plan, path: Path) -> Plan:
 def fit(
     plan: Plan, target: Target, jobs: int = 1, pause: Callable[[], None] = lambda: None
 ) -> Iterator[tuple[float, Table]]:
-    """The share that is done, and the attractions so far; the last are the answer.
+    """Fit attractions to a map. Yields the share done and those so far; the last are the answer.
 
     They depend on the plan's seed, but not on its number of cells or on `jobs`. A sweep is fitted
     once, without its values. Stop asking to stop it.

@@ -60,7 +60,7 @@ class Study:
 
     @classmethod
     def open(cls, path: files.PathLike) -> "Study":
-        """A folder that holds a study, or its study.json."""
+        """Open a folder that holds a study, or its study.json."""
         folder = Path(path).parent if Path(path).name == PLAN_FILE else Path(path)
         if not (folder / PLAN_FILE).is_file():
             raise InputError(f"{folder}: holds no study (there is no {PLAN_FILE})")
@@ -77,7 +77,7 @@ class Study:
         overwrite: bool = False,
         plots: Sequence[str] = PLOT_KINDS,
     ) -> "Study":
-        """A new study, or the same one to go on with. Only the number of trials may differ.
+        """Create a study, or go on with the same one. Only the number of trials may differ.
 
         Without `overwrite`, it refuses a folder with another study, or with others' files where
         its tables or its kinds of `plots` would go.
@@ -107,7 +107,7 @@ class Study:
 
     @property
     def rows(self) -> dict[int, Outcome]:
-        """Of the finished trials. A sampled study has none."""
+        """The outcomes of the finished trials. A sampled study has none."""
         return self.work.rows if isinstance(self.work, Trials) else {}
 
     def missing(self) -> list[int]:
@@ -122,7 +122,10 @@ class Study:
 
     @contextmanager
     def running(self) -> Iterator[None]:
-        """While jobs are added. Earlier tables and plots go first, as they will no longer hold."""
+        """Hold the folder while jobs are added.
+
+        Earlier tables and plots go first, as they will no longer hold.
+        """
         self._claim()
         lock = Lock.on(self.path)
         if any(leaf.missing() for leaf in self.leaves):

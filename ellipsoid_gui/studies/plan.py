@@ -164,7 +164,7 @@ class Plan:
 
     @property
     def chains(self) -> int:
-        """At least two in each nucleus, so that they can disagree."""
+        """The number of chains: at least two in each nucleus, so that they can disagree."""
         return max(_CHAINS, 2 * (1 + len(self.others)))
 
     def scenario_of(self, chain: int) -> Configuration:
@@ -172,7 +172,7 @@ class Plan:
         return scenarios[chain // 2 % len(scenarios)]
 
     def seed(self, trial: int) -> int:
-        """From the study's seed and the trial's number alone; no two trials share one."""
+        """A trial's seed, from the study's and the trial's number alone; no two share one."""
         first, stride = stream(self.scenario.settings.seed, Purpose.TRIAL).integers(_SEEDS, size=2)
         return (int(first) + trial * (int(stride) | 1)) % _SEEDS
 

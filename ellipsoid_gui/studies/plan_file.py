@@ -30,7 +30,7 @@ def differences(first: Plan, second: Plan) -> list[str]:
 
 
 def _flat(document: dict[str, Any]) -> dict[str, Any]:
-    """The keys that a user would name."""
+    """A plan's document, flattened to the keys that a user would name."""
     scenario, sampling = dict(document["scenario"]), dict(document["sampling"] or {})
     inner = {**scenario.pop("settings"), **sampling.pop("strengths", {})}
     inner |= {"chains' start": sampling.pop("start", None), "sampling": bool(sampling)}

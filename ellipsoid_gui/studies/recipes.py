@@ -20,7 +20,7 @@ _MEANS = Note(
 
 
 def scenario(project: Project) -> Configuration:
-    """The real cell, for as long as the window holds its shapes in its nucleus."""
+    """The cell to study: the real one, while the window holds its shapes in its nucleus."""
     cell, measured = project.history.configuration, project.history.measured
     if measured is not None and measured.problem == cell.problem:
         return measured.with_settings(**asdict(cell.settings))
@@ -50,7 +50,7 @@ def sampling(project: Project) -> Sampling:
 
 
 def plan(project: Project) -> tuple[Plan, tuple[Note, ...]]:
-    """And what its reader must be told."""
+    """The plan of a project's recipe, and the notes that its reader must be told."""
     recipe, cell = project.recipe, scenario(project)
     sweep = Sweep.parse(recipe.swept, recipe.sweep_values) if recipe.swept else None
     if recipe.packed:
@@ -59,7 +59,7 @@ def plan(project: Project) -> tuple[Plan, tuple[Note, ...]]:
 
 
 def plan_in(project: Project, cells: Sequence[Configuration]) -> tuple[Plan, tuple[Note, ...]]:
-    """Of the same territories in several nuclei, each of which needs two cells."""
+    """A plan for the same territories in several nuclei, each of which needs two cells."""
     recipe = replace(project.recipe, cells=max(project.recipe.cells, 2 * len(cells)))
     return _sampled(replace(project, recipe=recipe), cells, None)
 
@@ -75,7 +75,10 @@ def _sampled(
 
 
 def _with_means(cell: Configuration, model: Sampling) -> Configuration:
-    """One draw of the shapes would be an error that no interval holds."""
+    """The cell with its mean shapes.
+
+    One draw of the shapes would be an error that no interval holds.
+    """
     settings = Settings(  # the others are for packing
         seed=cell.settings.seed,
         homologs=model.strengths["homolog_push"] > 0,

@@ -53,7 +53,7 @@ def run_studies(
     cancelled: Callable[[], bool] = lambda: False,
     pause: Callable[[], None] = lambda: None,
 ) -> Iterator[Progress]:
-    """Progress at the start and after each job, which by then is on disk.
+    """Run studies, and yield progress at the start and after each job, by then on disk.
 
     A plan with a Hi-C map is fitted first, on this computer.
     Sampling threads call `pause` often, so that a window can have the cores for a frame.
@@ -73,7 +73,10 @@ def run_studies(
 def _fit(
     study: Study, jobs: int, cancelled: Callable[[], bool], pause: Callable[[], None]
 ) -> Iterator[Progress]:
-    """One that is cancelled leaves nothing, so that a seed always gives the same attractions."""
+    """Fit a study's attractions to its map, and yield progress.
+
+    A fit that is cancelled leaves nothing, so that a seed always gives the same attractions.
+    """
     plan, target, began = study.plan, fitting.target_of(study.plan), time.monotonic()
     assert target is not None
     total = plan.trials * len(study.leaves)
@@ -128,7 +131,10 @@ def _results(
     deaths: Counter[Job],
     cancelled: Callable[[], bool],
 ) -> Iterator[tuple[Job, dict[str, Any]]]:
-    """Until nothing waits, or the executor breaks. What was lost with it waits again."""
+    """Yield each job's result, until nothing waits or the executor breaks.
+
+    What was lost with it waits again.
+    """
     running: dict[Future[dict[str, Any]], Job] = {}
     broken = False
     while (running or (waiting and not broken)) and not cancelled():
@@ -159,5 +165,5 @@ def _results(
 
 
 def _first_ready(waiting: deque[Job]) -> Job | None:
-    """A block of cells waits for the one before it in its chain."""
+    """The first job that can run. A block of cells waits for the one before it in its chain."""
     return next((job for job in waiting if job[0].work.is_ready(job[1])), None)

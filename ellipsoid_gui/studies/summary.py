@@ -36,7 +36,7 @@ class Summary:
 
     @classmethod
     def of(cls, results: Statistics) -> "Summary":
-        """Of cells that no study is known for."""
+        """A summary of cells that no study is known for."""
         population = results.population
         return cls(population.name, None, [], [], results, Statistics(population))
 

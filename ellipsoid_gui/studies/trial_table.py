@@ -31,6 +31,6 @@ def trial_table(study: Study) -> list[NamedRow]:
 
 
 def write_trials(study: Study) -> None:
-    """While the study runs."""
+    """Write trials.csv while the study runs."""
     if table := trial_table(study):
         study.draft(study.path / "trials.csv", partial(write_csv, rows=table))

@@ -55,7 +55,10 @@ def failure(plan: Plan, number: int, error: str) -> dict[str, Any]:
 
 
 def run_trial(plan: Plan, number: int) -> dict[str, Any]:
-    """A configuration file's content, with the trial's measurements under "trial". Never raises."""
+    """Pack one trial, and never raise.
+
+    Returns a configuration file's content, with the trial's measurements under "trial".
+    """
     try:
         return _solved(plan, number)
     except InputError as error:
@@ -125,7 +128,10 @@ class Trials:
         return 1
 
     def missing(self) -> list[int]:
-        """Failed ones are tried again: the cause may have been the machine."""
+        """The trials still to run.
+
+        Failed ones are among them: the cause may have been the machine.
+        """
         numbers = range(1, self._plan.trials + 1)
         return [n for n in numbers if n not in self.rows or self.rows[n].error]
 
@@ -139,7 +145,7 @@ class Trials:
         return failure(self._plan, trial, f"its worker was lost ({type(error).__name__})")
 
     def store(self, trial: int, document: dict[str, Any]) -> bool:
-        """Returns whether the trial succeeded."""
+        """Save a trial, and return whether it succeeded."""
         files.write_bytes(self.file(trial), json_text.encode(document))
         self.rows[trial] = Outcome(**document["trial"]["row"])
         self._damaged.discard(trial)

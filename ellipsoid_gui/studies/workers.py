@@ -63,7 +63,10 @@ def local(jobs: int) -> Iterator[tuple[Executor, int]]:
 
 @contextmanager
 def threads(jobs: int, pause: Callable[[], None] = lambda: None) -> Iterator[tuple[Executor, int]]:
-    """The same for work that holds no GIL, and so need not wait for processes to start."""
+    """An executor of threads, and its queue's length, for work that holds no GIL.
+
+    Such work need not wait for processes to start.
+    """
     dismissed = threading.Event()
 
     def check() -> None:
@@ -101,7 +104,7 @@ def checkpoint() -> None:
 
 
 def _begin(dismissed: Any) -> None:
-    """A worker uses one core, and ends in mid-trial if it is dismissed or its parent is killed."""
+    """Set up a worker: it uses one core, and ends at once if dismissed or its parent is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.environ.update(dict.fromkeys(_ONE_THREAD, "1"))  # for the libraries that are yet to load
     threadpool_limits(1)  # for those that have loaded
@@ -117,7 +120,10 @@ def _begin(dismissed: Any) -> None:
 
 @contextmanager
 def cluster(address: str) -> Iterator[tuple[Executor, int]]:
-    """The same on a scheduler, which itself runs again what a lost worker held."""
+    """An executor on a scheduler, and its queue's length.
+
+    The scheduler itself runs again what a lost worker held.
+    """
     try:
         from distributed import Client
     except ImportError:
@@ -157,7 +163,10 @@ class Cluster(Executor):
         refusal = str(_other_version("a worker", "another version"))
 
         def guarded(job: Callable[[], Any]) -> Any:
-            """A worker that has just joined can get a job before it is checked."""
+            """Run a job only if this worker has the app's version.
+
+            A worker that has just joined can get a job before it is checked.
+            """
             if version() != wanted:
                 raise InputError(refusal)
             return job()

@@ -34,7 +34,7 @@ def _reader(package: str, kind: str) -> Any:
 
 @contextmanager
 def _damage(kind: str) -> Iterator[None]:
-    """The readers tell of a bad file with errors of many types."""
+    """Turn the errors of many types, by which readers tell of a bad file, into an InputError."""
     try:
         yield
     except InputError:
@@ -45,7 +45,7 @@ def _damage(kind: str) -> Iterator[None]:
 
 
 def of_cooler(path: Path, notes: list[Note], progress: Progress) -> tuple[list[str], Floats]:
-    """The chromosomes, and the contacts of each pair on one side of the diagonal or the other."""
+    """Read a cooler's chromosomes, and each pair's contacts on either side of the diagonal."""
     cooler = _reader("cooler", ".cool and .mcool files")
     with _damage(".cool or .mcool"):
         # Old files do not declare their format, and so are not listed.
@@ -75,7 +75,7 @@ def of_cooler(path: Path, notes: list[Note], progress: Progress) -> tuple[list[s
 
 
 def of_hic(path: Path, notes: list[Note], progress: Progress) -> tuple[list[str], Floats]:
-    """The chromosomes, and the contacts of each pair above the diagonal."""
+    """Read a .hic file's chromosomes, and the contacts of each pair above the diagonal."""
     hictkpy = _reader("hictkpy", ".hic files")
     with _damage(".hic"):
         file = hictkpy.File(path, int(max(hictkpy.MultiResFile(path).resolutions())))

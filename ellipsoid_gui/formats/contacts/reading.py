@@ -35,7 +35,7 @@ def is_table(path: files.PathLike) -> bool:
 
 
 def read(path: files.PathLike, progress: Progress = lambda _: None) -> ContactMap:
-    """A .cool, .mcool or .hic file, or a square table, summed to whole chromosomes."""
+    """Read a .cool, .mcool or .hic file, or a square table, summed to whole chromosomes."""
     path, start, notes = Path(path), files.first_bytes(path), list[Note]()
     in_bins = start.startswith((_HDF5, _HIC))
     data = b"" if in_bins else files.read_bytes(path)

@@ -34,7 +34,7 @@ def recognises(data: bytes) -> bool:
 
 
 def of_table(data: bytes, notes: list[Note]) -> tuple[list[str], Floats]:
-    """The chromosomes, and the contacts of each pair above the diagonal.
+    """Read a square table's chromosomes, and the contacts of each pair above the diagonal.
 
     Rows may come in any order, and one half of the table may be empty.
     """
@@ -111,7 +111,7 @@ def _number(numerals: Numerals, cell: str) -> float:
 
 
 def _folded(names: list[str], table: Floats) -> Floats:
-    """Both halves as the upper one. NaN is a cell that was left empty."""
+    """Fold both halves of a table into the upper one. NaN is a cell that was left empty."""
     upper, lower = np.triu(table, 1), np.triu(table.T, 1)
     if not np.nansum(upper) or not np.nansum(lower):  # one half is empty, or all zeros
         upper = lower = upper if np.nansum(upper) else lower

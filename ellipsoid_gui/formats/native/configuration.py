@@ -51,7 +51,7 @@ _TYPED_ROTATION = 2e-3  # a rotation typed with three decimals is still one
 Pose = tuple[list[float], Floats, tuple[float, ...]]  # centre, rotation, actual semi-axes
 
 
-def save(configuration: Configuration, path: files.PathLike) -> list[str]:
+def save(configuration: Configuration, path: files.PathLike) -> list[Note]:
     """Write a configuration, whole or not at all. Returns what the user must be told."""
     document = to_document(configuration)
     data = json_text.encode(document)
@@ -62,7 +62,10 @@ def save(configuration: Configuration, path: files.PathLike) -> list[str]:
 
 
 def _compact(document: dict[str, Any]) -> bytes:
-    """Without spaces, defaults, or the rotations of spheres: in 16 dimensions, most of the file."""
+    """Encode a document as tightly as it can be.
+
+    Without spaces, defaults, or the rotations of spheres: in 16 dimensions, most of the file.
+    """
     for body in document["bodies"]:
         if len(set(body["semi_axes"])) == 1:
             body.pop("rotation", None)

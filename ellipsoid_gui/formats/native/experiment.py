@@ -21,7 +21,7 @@ IMPLIED = "blocks", "entry"  # keys that only a migrated document has
 
 
 def to_document(experiment: SavedExperiment) -> Document:
-    """Arrays stay arrays."""
+    """An experiment as a document to save, in which arrays stay arrays."""
 
     def cells(population: Population) -> Document:
         return schema.write(population, ("scenario", "blocks")) | {  # type: ignore[no-any-return]
@@ -124,7 +124,10 @@ def _check_observations(cells: Population) -> None:
 
 
 def from_version_2(old: Document) -> Document:
-    """Measured populations leave the list for the experiment, and remember their numbers."""
+    """Upgrade a project of version 2.
+
+    Measured populations leave the list for the experiment, and remember their numbers.
+    """
     survey, kept, batches = dict(old.get("survey") or {}), [], list[Any]()
     row, first_row = survey.get("row") or 0, 0  # a sweep has a row for each of its values
     for number, entry in enumerate(old.get("populations") or []):

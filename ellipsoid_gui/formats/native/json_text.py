@@ -43,14 +43,14 @@ def _fault(error: json.JSONDecodeError) -> str:
 
 
 def encode(document: Any) -> bytes:
-    """Indented, with each list of numbers on one line."""
+    """Encode a document as indented JSON, with each list of numbers on one line."""
     text = json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False)
     text = _NUMBER_LIST.sub(lambda found: f"[{' '.join(found[0][1:-1].split())}]", text)
     return text.encode() + b"\n"
 
 
 class _Key(str):
-    """In lower case, but a message names it as it was typed."""
+    """A key in lower case, which a message names as it was typed."""
 
     typed: str
 

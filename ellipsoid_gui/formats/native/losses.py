@@ -11,7 +11,7 @@ from ellipsoid_gui.project.populations import SavedPopulation
 
 
 def lacking(old: Project, new: Project | None, will_run: bool = False) -> str:
-    """Such as "1 run and 2 populations"; empty if nothing would be lost.
+    """Count what a project would lose, as in "1 run and 2 populations"; empty if nothing.
 
     With `will_run`, the shown history of `new` is run on first.
     """
@@ -48,7 +48,10 @@ def _keeps(whole: SavedExperiment, part: SavedExperiment) -> bool:
 
 
 def _alike(a: Placement | None, b: Placement | None) -> bool:
-    """But for rounding, since a file holds centres in the frame of the nucleus's image."""
+    """Whether two placements are the same but for rounding.
+
+    A file holds centres in the frame of the nucleus's image.
+    """
     if a is None or b is None:
         return a is b
     return a.centers.shape == b.centers.shape and all(
@@ -74,7 +77,10 @@ def _begins(whole: History, part: History) -> bool:
 
 
 def _will_repeat(new: History, old: History) -> bool:
-    """The same command gives the same run again, unless the clock ends it."""
+    """Whether the new run will repeat the old one.
+
+    The same command gives the same run again, unless the clock ends it.
+    """
     settings = new.configuration.settings
     return (
         old.runs == new.runs + 1

@@ -21,7 +21,7 @@ _Noted = TypeVar("_Noted", Population, SavedPopulation)
 def to_documents(
     populations: Sequence[SavedPopulation], stored: dict[str, bytes]
 ) -> list[dict[str, Any]]:
-    """Their files are added to `stored`. Arrays stay arrays."""
+    """Populations as documents to save. Their files are added to `stored`; arrays stay arrays."""
     documents = []
     for k, kept in enumerate(populations):
         stored |= {_entry(k, name): data for name, data in kept.files.items()}
@@ -81,6 +81,6 @@ def check_cells(blocks: Sequence[Cells], scenario: Configuration) -> None:
 
 
 def without_flags(noted: _Noted) -> _Noted:
-    """Version 0.1 saved its notes with their hints for the command line."""
+    """Strip the hints for the command line with which version 0.1 saved its notes."""
     notes = (Note.from_text(re.sub(r" \(--[^)]*\)", "", note)) for note in noted.notes)
     return replace(noted, notes=tuple(notes))

@@ -44,8 +44,11 @@ _NUMERIC = "biuf"  # NumPy's kinds: bool, signed, unsigned, float
 _DAMAGED = "the project is damaged"
 
 
-def save(project: Project, path: files.PathLike) -> list[str]:
-    """Thinned, if it could not be opened again otherwise. Returns what the user must be told."""
+def save(project: Project, path: files.PathLike) -> list[Note]:
+    """Write a project, and return what the user must be told.
+
+    It is thinned, if it could not be opened again otherwise.
+    """
     whole_runs = runs = [*project.earlier, project.history]
     parts, untested = _parts(project), False
     if project.experiment.tests and _size(parts) > limits.MAX_TABLE_BYTES:
@@ -60,21 +63,24 @@ def save(project: Project, path: files.PathLike) -> list[str]:
             archive.writestr(name, data, zipfile.ZIP_DEFLATED if name == _INDEX else None)
     notes = files.too_large_to_open(path, size, limits.MAX_TABLE_BYTES)
     if untested:
-        notes.append(f"The experiment's tests did not fit into {path}. Its cells are all there.")
+        text = f"The experiment's tests did not fit into {path}. Its cells are all there."
+        notes.append(Note("tests-not-saved", text))
     if runs is not whole_runs:
         kept, had = (sum(len(run.steps) for run in some) for some in (runs, whole_runs))
-        notes.append(
+        text = (
             f"To stay within {limits.MAX_TABLE_BYTES // 2**20} MB, the history in {path} was "
             f"thinned to {kept:,} of {had:,} steps. The start, the shown iteration and the result "
             "are kept."
         )
+        notes.append(Note("history-thinned", text))
     if dropped := len(whole_runs) - len(runs):
-        notes.append(f"Of its earlier runs, the oldest {dropped:,} did not fit at all.")
+        text = f"Of its earlier runs, the oldest {dropped:,} did not fit at all."
+        notes.append(Note("runs-not-saved", text))
     return notes
 
 
 def _thinned(runs: list[History]) -> list[History]:
-    """All runs alike; when that gains no more, less the oldest. Empty if nothing can go."""
+    """Thin all runs alike; when that gains no more, drop the oldest. Empty if nothing can go."""
     thinner = [run.thinned() for run in runs]
     if any(new.left_out > old.left_out for new, old in zip(thinner, runs, strict=True)):
         return thinner
@@ -144,7 +150,7 @@ def _bytes(arrays: list[Any], kind: str) -> bytes:
 
 
 def _stowed(value: Any, stored: dict[str, bytes]) -> Any:
-    """With each array moved to `stored`, and a reference to it in its place."""
+    """The value with each array moved to `stored`, and a reference to it in its place."""
     if isinstance(value, np.ndarray):
         name, kind = f"arrays/{len(stored)}", value.dtype.newbyteorder("<").str
         if value.dtype.kind not in _NUMERIC:
@@ -157,7 +163,7 @@ def _stowed(value: Any, stored: dict[str, bytes]) -> Any:
 
 
 def _fetched(value: Any, entry: Callable[[str], bytes]) -> Any:
-    """The reverse of `_stowed`."""
+    """The value with each reference that `_stowed` left replaced by its array."""
     if not isinstance(value, dict):
         return [_fetched(each, entry) for each in value] if isinstance(value, list) else value
     if value.keys() != {"array", "dtype", "shape"}:
@@ -168,7 +174,10 @@ def _fetched(value: Any, entry: Callable[[str], bytes]) -> Any:
 
 
 def recognises(data: bytes) -> bool:
-    """By its first entry, so that a file which was cut short is still known for what it is."""
+    """Whether these bytes are a project.
+
+    It goes by the first entry, so that a file which was cut short is still known for what it is.
+    """
     if data[:2] != b"PK":
         return False
     return data[30:42] == _INDEX.encode() or _INDEX.encode() in data[-4096:]
@@ -181,7 +190,7 @@ def is_at(path: files.PathLike) -> bool:
 
 
 def decode(data: bytes, notes: list[Note] | None = None) -> Project:
-    """What the user must be told is added to `notes`."""
+    """Read a project from its bytes. What the user must be told is added to `notes`."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             size = sum(entry.file_size for entry in archive.infolist())

@@ -18,7 +18,7 @@ _written: WeakKeyDictionary[Population, dict[str, Any]] = WeakKeyDictionary()
 
 
 def to_document(population: Population) -> dict[str, Any]:
-    """The cells of a measured population. Arrays stay arrays."""
+    """The cells of a measured population as a document, in which arrays stay arrays."""
     if population not in _written:
         cells, seen = list(population), population.observations
         plain = [c.container.is_ellipsoid and len(c.container.semi_axes) == 3 for c in cells]
@@ -65,7 +65,7 @@ def _columns(records: Sequence[Any], without: Sequence[str]) -> dict[str, Any]:
 
 
 def _stacked(arrays: Sequence[Any]) -> dict[str, Any]:
-    """The shape of one that is missing is all −1."""
+    """Lay arrays end to end, with their shapes. The shape of one that is missing is all −1."""
     present = [each for each in arrays if each is not None]
     missing = (-1,) * present[0].ndim
     return {

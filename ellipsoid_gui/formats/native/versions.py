@@ -16,7 +16,7 @@ def header(name: str, migrations: Migrations) -> Document:
 
 
 def upgraded(document: Any, name: str, migrations: Migrations) -> Document:
-    """In the newest version. A file that names none is taken for the first."""
+    """Upgrade a document to the newest version. One that names none is taken for the first."""
     check_format(document, name, len(migrations) + 1)
     for version in range(int(document.get("version") or 1), len(migrations) + 1):
         document = migrations[version](document)
@@ -24,7 +24,7 @@ def upgraded(document: Any, name: str, migrations: Migrations) -> Document:
 
 
 def check_format(document: Any, name: str, newest: int) -> None:
-    """Before anything else: a newer file may differ in any way."""
+    """Refuse another format or a newer version. Do so first: a newer file may differ in any way."""
     if not isinstance(document, dict):
         raise InputError(f"must hold an object in braces, not {described(document)}")
     if text(document.get("format") or name, "format").lower() != name:

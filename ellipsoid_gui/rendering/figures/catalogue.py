@@ -202,7 +202,7 @@ def save(figure: Figure, path: files.PathLike, of: Configuration, dpi: float = 3
 
 
 def recorded(figure: Figure, kind: str, of: Configuration, dpi: float) -> bytes:
-    """Encoded, with a record of how it came about."""
+    """Encode a figure, with a record of how it came about."""
     line = provenance.line(of)
     options: dict[str, Any] = {"pil_kwargs": {"description": line, "compression": "tiff_lzw"}}
     if not kind.startswith("tif"):

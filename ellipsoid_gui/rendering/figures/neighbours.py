@@ -109,7 +109,7 @@ def next_to(figure: Figure, subject: Subject) -> None:
 
 
 def _known(figure: Figure, populations: Sequence[Neighbourhood]) -> list[_Known]:
-    """Those that can tell. If none can, the figure says why."""
+    """The populations whose neighbours are known. If there are none, the figure says why."""
     known = [(each.cells, each.agreement) for each in populations if each.cells is not None]
     if not known:
         say(figure.subplots(), " ".join(each.fault or "" for each in populations))
@@ -143,7 +143,10 @@ def _heading(known: Sequence[_Known]) -> str:
 
 
 def _draw(axes: Any, names: list[str], enrichment: Floats, inches: float) -> None:
-    """On a log scale, so that twice and half are equally strong. What is not known is grey."""
+    """Draw one map of enrichments.
+
+    On a log scale, so that twice and half are equally strong. What is not known is grey.
+    """
     logs = np.log(np.maximum(enrichment, 1e-9))
     seen = np.abs(logs[enrichment > 0])
     reach = max(float(np.quantile(seen, 0.99)) if seen.size else 0.0, _LEAST_REACH)
