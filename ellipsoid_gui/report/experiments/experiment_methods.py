@@ -66,7 +66,10 @@ _OF_MODEL = {
     "genome", "tested-as", "extra-copies", "shapes-measured", "fill-measured", "model-cells",
     "chains-disagree", "reshaped", "own-nucleus",
 }  # fmt: skip
-_SAID = {"population-summary", "no-shapes", "arrangement", "outline-only", "unknown-nuclei"}
+_SAID = {
+    "population-summary", "no-shapes", "arrangement", "outline-only", "unknown-nuclei",
+    "segmentation", "nuclei-kept", "touching-homologs",
+}  # fmt: skip
 # In place of notes that advise the user, which is nothing for a paper.
 _REWORDED = {
     "no-nucleus": "Without the nuclei, nothing was tested against a model.",
@@ -85,6 +88,7 @@ def text(comparison: Comparison, command: str | None = None) -> str:
     others = [note for note in notes if note.code not in _EXCLUSIONS | _OF_MODEL | _SAID]
     near = Neighbourhood.of(comparison.population).cells
     parts: dict[str, Sequence[str]] = {
+        "Images": [note for note in notes if note.code == "segmentation"],
         "Cells": [*_cells(experiment), *excluded],
         "Measures": list(_measures(comparison, experiment, cited)),
         "Geometry": [*_model(comparison, cited), *of_model],
