@@ -68,7 +68,7 @@ def opens_as_raw(path: Path) -> bool:
     if plane.dtype.kind == "f" and 0 <= plane.min() <= plane.max() <= 1:
         return False
     changes = np.count_nonzero(plane[:, 1:] != plane[:, :-1])
-    return not is_flat or labels.looks_raw(plane) or changes > np.count_nonzero(plane) / 2
+    return bool(not is_flat or labels.looks_raw(plane) or changes > np.count_nonzero(plane) / 2)
 
 
 def holds_raw(paths: Sequence[Path]) -> bool:
