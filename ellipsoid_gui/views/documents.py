@@ -31,11 +31,11 @@ from ellipsoid_gui.project.populations import Recipe, Side, Survey
 from ellipsoid_gui.report import wording
 from ellipsoid_gui.views.dialogs.choosers import ask_for_file, guarded
 from ellipsoid_gui.views.dialogs.progress import in_background
-from ellipsoid_gui.views.images.sorting import opens_as_raw
 from ellipsoid_gui.views.state import autosave, edits
 from ellipsoid_gui.views.state.advice import with_controls
 from ellipsoid_gui.views.state.preferences import Preferences
 from ellipsoid_gui.views.state.session import File, Session
+from ellipsoid_gui.views.state.sorting import opens_as_raw
 from ellipsoid_gui.views.widgets.common import ask, show_message
 from ellipsoid_gui.views.widgets.viewports import Viewports
 

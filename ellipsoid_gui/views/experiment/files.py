@@ -26,8 +26,8 @@ from ellipsoid_gui.views.dialogs.progress import in_background
 from ellipsoid_gui.views.documents import Documents
 from ellipsoid_gui.views.experiment import answers, reviewing
 from ellipsoid_gui.views.experiment.state import ExperimentState
-from ellipsoid_gui.views.images import sorting
-from ellipsoid_gui.views.images.sorting import RawImages
+from ellipsoid_gui.views.state import sorting
+from ellipsoid_gui.views.state.sorting import RawImages
 from ellipsoid_gui.views.widgets.common import attempt, clipboard
 
 if TYPE_CHECKING:

@@ -29,7 +29,7 @@ from ellipsoid_gui.views.dialogs.progress import in_background
 from ellipsoid_gui.views.images.channels import Channels
 from ellipsoid_gui.views.images.places import Places
 from ellipsoid_gui.views.images.preview import PreviewPane
-from ellipsoid_gui.views.images.sorting import RawImages
+from ellipsoid_gui.views.state.sorting import RawImages
 from ellipsoid_gui.views.widgets.common import in_a_row, plain_label, tip
 from ellipsoid_gui.views.widgets.fields import Advanced, add_row, new_form
 

@@ -14,9 +14,9 @@ from ellipsoid_gui.formats import destinations
 from ellipsoid_gui.model.observed import Place
 from ellipsoid_gui.views.dialogs.progress import in_background
 from ellipsoid_gui.views.documents import Documents
-from ellipsoid_gui.views.images import sorting
 from ellipsoid_gui.views.images.dialog import Order, SegmentDialog
-from ellipsoid_gui.views.images.sorting import RawImages
+from ellipsoid_gui.views.state import sorting
+from ellipsoid_gui.views.state.sorting import RawImages
 
 _RUNNING = (
     "Finding nuclei and territories…\nCancel keeps what is finished: add the same images again "

@@ -5,9 +5,9 @@ from functools import partial
 
 from ellipsoid_gui.model.look import VIEWS, Inside, Isolation, Shared, View
 from ellipsoid_gui.version import __version__
-from ellipsoid_gui.views.images.sorting import EXAMPLE
 from ellipsoid_gui.views.state import edits
 from ellipsoid_gui.views.state.session import Session
+from ellipsoid_gui.views.state.sorting import EXAMPLE
 from ellipsoid_gui.views.widgets.actions import Command, Menu
 from ellipsoid_gui.views.widgets.common import show_message
 from ellipsoid_gui.views.widgets.theme import Scheme
