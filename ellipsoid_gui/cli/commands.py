@@ -22,7 +22,7 @@ from ellipsoid_gui.formats.images import stacks
 from ellipsoid_gui.formats.native import project_file
 from ellipsoid_gui.formats.native.configuration import save
 from ellipsoid_gui.formats.opened import OpenedCell
-from ellipsoid_gui.formats.raw.opening import is_raw
+from ellipsoid_gui.formats.raw.opening import is_to_segment
 from ellipsoid_gui.model import presets
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.history import History
@@ -244,7 +244,7 @@ def _preview(options: argparse.Namespace) -> int:
         sources.preview_map(options.file)
         return 0
     of_labels = options.nucleus, options.channel, options.time_point, options.label
-    if not any(of_labels) and is_raw(options.file):
+    if not any(of_labels) and is_to_segment(options.file):
         raw.preview(options)
         return 0
     if options.nucleus is None and stacks.is_tiff(options.file):

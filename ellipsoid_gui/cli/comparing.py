@@ -41,7 +41,7 @@ _OF_THE_MODEL = (
     "model", *STRENGTHS, "affinity", "organisers", "genome", "karyotype", "fill", "sex", "ploidy",
     "copies", "iscn", "ratios", "assume", "thickness", "z_error", "outline_error", "merged",
 )  # fmt: skip
-_CHANGE_NO_TABLE = "help", "out", "overwrite", "plots", "size", "jobs", "chromosomes"
+_NOT_REPEATED = "help", "out", "overwrite", "jobs", "chromosomes"  # the last is in the result
 _REPORT, _METHODS, _COPIES = "comparison.txt", "methods.txt", "copies.csv"
 
 
@@ -253,12 +253,12 @@ def _report(
 
 
 def _given(options: argparse.Namespace) -> list[str]:
-    """The flags that were given and bear on the tables, as the words of a command."""
+    """The flags that were given and bear on the results, as the words of a command."""
     from ellipsoid_gui.report.experiments.experiment_methods import words
 
     found = []
     for action in options.command._actions:
-        if action.option_strings and action.dest not in _CHANGE_NO_TABLE:
+        if action.option_strings and action.dest not in _NOT_REPEATED:
             name, value = action.option_strings[0].removeprefix("--"), vars(options)[action.dest]
             values = value if isinstance(value, list) else [value]
             found += [word for x in values if x != action.default for word in words(name, x)]

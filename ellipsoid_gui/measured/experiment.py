@@ -170,6 +170,11 @@ def _control(conditions: list[str], wanted: str | None) -> str | None:
         return wanted
     if len(alike := [n for n in conditions if n.casefold() == str(wanted).strip().casefold()]) == 1:
         return alike[0]
+    if len(both := [name for name in conditions if name.endswith(f": {wanted}")]) > 1:
+        raise InputError(
+            f"two sets of cells that are not pooled have a condition {quoted(wanted)}: "
+            f"{some(both)}. Test each set by itself, or give their conditions different names"
+        )
     raise InputError(
         f"there is no condition {quoted(wanted)}; there are {some(conditions, 30)}",
         control="CONDITION",

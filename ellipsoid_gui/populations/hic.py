@@ -160,9 +160,10 @@ class Agreement:
         used = np.triu((own > 0) & (theirs > 0), 1)
         logs, sizes = np.log(theirs[used]), enrichment.by_size(cells.volumes[autosomes])
         notes, keys = [note.at(hic.name) for note in hic.notes], set(map(name_key, names))
-        alone = [names[k] for k in np.flatnonzero(~shared)]
-        if alone := alone + [name for name in hic.chromosomes if name_key(name) not in keys]:
-            notes.append(Note("one-sided", f"Only the cells or the map have {some(alone, 30)}."))
+        if alone := [names[k] for k in np.flatnonzero(~shared)]:
+            notes.append(Note("one-sided", f"The map lacks {some(alone, 30)}."))
+        if alone := [name for name in hic.chromosomes if name_key(name) not in keys]:
+            notes.append(Note("one-sided", f"The cells lack the map's {some(alone, 30)}."))
         if empty := len(own) * (len(own) - 1) // 2 - int(used.sum()):
             text = f"{empty:,} pairs have no contact in the cells or in the map, and no part in r."
             notes.append(Note("empty-pairs", text))

@@ -85,8 +85,10 @@ def sentence(found: Neighbours, chromosome: str = "") -> str:
             far and f"It keeps away from {far}.",
         ]
     return (
-        f"{' '.join(filter(None, parts))} In brackets: the shared volume over what sizes alone "
-        f"give, and its 95% interval, in {_cells(found)}.{_source(found)}"
+        f"{' '.join(filter(None, parts))} In brackets: the shared volume over what the two "
+        f"would share with no preference, and its 95% interval, in {_cells(found)}. The false "
+        f"discovery rate is 5% among {'all pairs' if own is None else f'the pairs of {whom}'}."
+        f"{_source(found)}"
     )
 
 
@@ -127,6 +129,9 @@ def against_hic(agreement: Agreement) -> str:
         verdict = "no better than" if r < size + _LEVEL_WITH else "better than"
         verdict = "worse than" if r < size - _LEVEL_WITH else verdict
         text += f" Size alone has r = {size:.2f}, so these cells do {verdict} size alone."
+    text += " (That baseline only puts small with small, and large with large.)" * (
+        size is not None
+    )
     if cells.fitted_to not in ("", name):
         text += (
             f" They were fitted to {cells.fitted_to}, so r is a prediction only as far as the two "

@@ -140,6 +140,7 @@ class MainWindow(Workspace):
             self.viewports.setVisible(not is_empty)
             self.measured.review.message.setVisible(is_empty)
             self.measured.review.setVisible(has_cells)
+            self.welcome.setVisible(self.welcoming and not has_cells)
             self.measured.gallery.setVisible(has_cells and self.experiment.has_images)
         if self.many is not None:
             self.sidebar.setup.offer_packing(side is Side.ONE or self.populations.recipe.packed)

@@ -232,13 +232,15 @@ def test_free_space_leaves_out_the_nucleolus(bean):
 
 
 def test_what_needs_an_ellipsoid_says_what_to_do(bean):
-    with pytest.raises(eg.InputError, match=r"needs an ellipsoid.*--nucleus [\d.]+,[\d.]+,[\d.]+"):
+    with pytest.raises(eg.InputError, match=r"needs an ellipsoid.*nucleus=") as refusal:
         eg.solve(eg.human_cell(bean), shapes="relaxed")
+    offered = [float(axis) for axis in refusal.value.note.options["nucleus"].split(",")]
+    assert offered == pytest.approx(bean.fitted().semi_axes, rel=1e-3)
     with pytest.raises(eg.InputError, match="keeps its size"):
         eg.human_cell(bean, 500)
-    with pytest.raises(eg.InputError, match=r"cannot fit label 2 .*--fill") as refusal:
+    with pytest.raises(eg.InputError, match=r"cannot fit label 2 .*fill=") as refusal:
         bodies(bean, [(6, 6, 6), (2, 2, 1)])
-    fill = float(str(refusal.value).split()[-1].rstrip(")"))
+    fill = float(refusal.value.note.options["fill"])
     assert fill > 0.1 and bodies(eg.Container((9, 9, 9)), [(6, 6, 6), (2, 2, 1)]).with_container(
         bean, fill
     )

@@ -119,3 +119,24 @@ def is_raw(path: files.PathLike) -> bool:
             return any(_is_noisy(plane) or labels.looks_raw(plane) for plane in planes)
     except InputError:
         return False  # the reader of labels says what is wrong with it
+
+
+def is_to_segment(path: files.PathLike) -> bool:
+    """Whether a file that is opened by itself is a raw image.
+
+    A flat mask or a probability map is not: the reader of labels says what to do with those.
+    """
+    if not is_raw(path):
+        return False
+    if not stacks.is_tiff(path):
+        return True
+    with opened(path) as image:
+        header = image.headers[0]
+        if len(header.channels) > 1:
+            return True
+        is_flat = len(header.shape) == 2
+        plane = image.plane(0, 0, 0 if is_flat else header.shape[0] // 2)
+    if plane.dtype.kind == "f" and 0 <= plane.min() <= plane.max() <= 1:
+        return False
+    changes = np.count_nonzero(plane[:, 1:] != plane[:, :-1])
+    return bool(not is_flat or labels.looks_raw(plane) or changes > np.count_nonzero(plane) / 2)

@@ -38,7 +38,7 @@ _MOST_IN_RANGE = 1000  # where the corners decide, more of the reference's gain 
 _MOST_IMAGES = 8  # nuclei from images, each of which needs chains of its own
 _MOST_OBSERVED = 1000  # real cells; the expectation for any more is interpolated
 _FEWEST_GIVEN, _MOST_GIVEN = 16, 20_000  # cells of a population that stands for the model
-_DISAGREE = 1.2  # R̂
+_DISAGREE = 1.2  # R̂; above a population's limit, as this is the largest of many short chains
 
 
 @dataclass(frozen=True, eq=False)
@@ -177,7 +177,8 @@ def _notes_on_chains(source: ModelCells, drawn: Mapping[Node, int], r_hat: float
         )
         notes = [Note("chains-disagree", text, seed="N")]
     else:
-        notes = [Note("model-cells", f"{text} Their chains agree (R-hat {r_hat:.2f}).")]
+        text += f" Independent runs agree (largest R-hat {r_hat:.2f}; the limit is {_DISAGREE})."
+        notes = [Note("model-cells", text)]
     if changed := {node: names for node in drawn if (names := source.reshaped(node))}:
         names = list(dict.fromkeys(name for each in changed.values() for name in each))
         text = (

@@ -61,8 +61,8 @@ def neighbour_map(
             frame = Rectangle((-0.5, own - 0.5), len(values), 1, fill=False, color=theme.text)
             axes.add_patch(frame).set_clip_on(False)
     for axes, (found, _) in zip(grid.flat, known, strict=False):
-        dots, size = np.nonzero(found.found()), 20 * inches / len(found.chromosomes)
-        axes.plot(*dots, ".", color="#1c2430", markersize=min(0.7 * size, 4), markeredgewidth=0)
+        dots, size = np.nonzero(found.found()), min(20 * inches / len(found.chromosomes), 6)
+        axes.plot(*dots, ".", color="#1c2430", markersize=size, mec="white", mew=0.08 * size)
     figure.suptitle(wrapped(_heading(known), figure.get_figwidth()), fontsize="small")
 
 
@@ -122,7 +122,7 @@ def _title(found: Neighbours) -> str:
 
 
 def _heading(known: Sequence[_Known]) -> str:
-    text = "Dots: unlike what sizes give, at a false discovery rate of 5%."
+    text = "Dots: unlike what sizes give, at a false discovery rate of 5% among all pairs."
     if not any(found.found().any() for found, _ in known):
         few = any(found.too_few() for found, _ in known)
         text = "Too few cells to tell." if few else "No pair stands out."
@@ -138,6 +138,7 @@ def _heading(known: Sequence[_Known]) -> str:
     sizes = dict.fromkeys(
         f"{each.r_of_size:.2f}" for each in compared if each.r_of_size is not None
     )
+    text += " Each map has its own scale."
     size = f"; size alone has r = {' and '.join(sizes)}" if sizes else ""
     return f"r = {' and '.join(map(r_of, compared))} over {pairs} pairs of autosomes{size}.\n{text}"
 

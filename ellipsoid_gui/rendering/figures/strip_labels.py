@@ -259,7 +259,8 @@ def verdict_key(ranged: bool) -> str:
     if not ranged:
         return f"Differs: q < {LEVEL} (t-test, FDR-adjusted)."
     return (
-        f"Beyond: differs from the whole band (q < {LEVEL}); depends: from part; within: from none."
+        f"Beyond: differs from the whole band (q < {LEVEL}); depends: from part; within: from "
+        "none. q is for the whole band."
     )
 
 

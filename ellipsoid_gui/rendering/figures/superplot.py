@@ -47,7 +47,7 @@ def explain(figure: Any, strips: Strips, labels: Labels, remarks: Sequence[str])
         entries.append((band_handle(inks, strips), strips.model))
     has_model_cells = labels.verdicts and any(len(e.cells) for e in strips.expected.values())
     if has_model_cells:
-        spread = "its cells, one geometry" if strips.ranged else "its cells"
+        spread = "model cells, one geometry" if strips.ranged else "model cells"
         entries.append((Line2D([], [], color=theme.faint, lw=2.5), spread))
     labels.letters.legends(figure, entries)
     marks = "Each dot is a cell."
@@ -56,6 +56,7 @@ def explain(figure: Any, strips: Strips, labels: Labels, remarks: Sequence[str])
         marks += (
             ", joined where paired." if strips.experiment.paired and not labels.verdicts else "."
         )
+    marks += " The band is for a mean." * bool(strips.expected)
     marks += " Grey bars hold 50% and 90% of model cells." * has_model_cells
     labels.letters.caption(figure, [marks, *labels.caption(), *dict.fromkeys(remarks)])
 

@@ -144,8 +144,11 @@ def _seen(group: Population) -> str:
     )
     if seen.fitted and seen.known_axes:
         nucleus = "each nucleus was fitted to its cell's chromosomes, by their second moments"
-    view = "as seen from above (2D)" if seen.projected else "in 3D"
-    return f"{_DETAILS[seen.detail]}, {view}, and {nucleus}."
+    if any(note.code == "given-nucleus" for note in group.notes):
+        nucleus = "one given shape stood for all nuclei"
+    view = " as seen from above (2D)," if seen.projected else " in 3D,"
+    view *= seen.is_located or bool(seen.known_axes)  # a bare radial position does not tell
+    return f"{_DETAILS[seen.detail]},{view} and {nucleus}."
 
 
 def _measures(comparison: Comparison, experiment: Experiment, cited: set[str]) -> Iterator[str]:
@@ -163,9 +166,11 @@ def _measures(comparison: Comparison, experiment: Experiment, cited: set[str]) -
             text += ", as the table gave it"
         elif definition := _DEFINITIONS.get(quantity.in_space):
             text += f": {definition}"
-        yield f"{text}. The copies of a chromosome were averaged in each cell."
+        yield f"{text}."
+        if groups[0].observations[0].detail is not Detail.SHELLS:
+            yield "The copies of a chromosome were averaged in each cell."
     if Topic.HOMOLOGS in topics:
-        yield "The distance between homologs was that between their centres."
+        yield "The distance between homologs was that between their centres, where two were seen."
     pairs = some([" and ".join(pair) for pair in experiment.questions.pairs], 30)
     of_pairs = {
         Topic.ORDER: "the first one's value less the second's",
@@ -212,9 +217,11 @@ def _statistics(comparison: Comparison, experiment: Experiment, cited: set[str])
         cited.add("lord")
         yield (
             "The replicate was the unit of analysis: each counted once, by the mean of its cells, "
-            "as shown in SuperPlots (Lord et al. 2020). What was measured in one replicate only "
-            "was tested by its cells."
+            "as shown in SuperPlots (Lord et al. 2020)."
         )
+        tests = [*comparison.between.values(), *comparison.topics.values()]
+        if any((t.counts[2:].max(axis=0) == 1).any() for t in tests if t.counts is not None):
+            yield "What was measured in one replicate only was tested by its cells."
     else:
         yield "With one replicate, the cell was the unit, so the results hold for that preparation."
     if experiment.contrasts:
@@ -229,6 +236,11 @@ def _statistics(comparison: Comparison, experiment: Experiment, cited: set[str])
         flat = comparison.population.observations[0].known_axes == 2
         size, flatness = geometry_text.nuclear_titles(flat)
         yield f"The nuclei were compared likewise, by their {size} and their {flatness}."
+    if any(found.band is not None for found in comparison.between.values()):
+        yield (
+            "The shift that the nuclei alone would give is the difference between the model's "
+            "expected values in the nuclei of the two conditions."
+        )
     if comparison.is_to_model:
         yield from _against_model(comparison, cited)
     tested = [*comparison.between.values(), *filter(None, [comparison.nuclei])]

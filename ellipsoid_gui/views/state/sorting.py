@@ -6,14 +6,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.batches import finding, naming, planning
 from ellipsoid_gui.batches.request import Request
-from ellipsoid_gui.formats.images import labels, stacks
 from ellipsoid_gui.formats.native import project_file
 from ellipsoid_gui.formats.raw import opening
 from ellipsoid_gui.formats.raw.headers import Header
@@ -51,24 +48,7 @@ def _is_table(path: Path) -> bool:
 
 
 def opens_as_raw(path: Path) -> bool:
-    """Whether one file is for segmenting.
-
-    A flat mask or a probability map is not: the reader of labels says what to do with those.
-    """
-    if project_file.is_at(path) or not opening.is_raw(path):
-        return False
-    if not stacks.is_tiff(path):
-        return True
-    with opening.opened(path) as image:
-        header = image.headers[0]
-        if len(header.channels) > 1:
-            return True
-        is_flat = len(header.shape) == 2
-        plane = image.plane(0, 0, 0 if is_flat else header.shape[0] // 2)
-    if plane.dtype.kind == "f" and 0 <= plane.min() <= plane.max() <= 1:
-        return False
-    changes = np.count_nonzero(plane[:, 1:] != plane[:, :-1])
-    return bool(not is_flat or labels.looks_raw(plane) or changes > np.count_nonzero(plane) / 2)
+    return not project_file.is_at(path) and opening.is_to_segment(path)
 
 
 def holds_raw(paths: Sequence[Path]) -> bool:

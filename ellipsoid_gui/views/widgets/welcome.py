@@ -32,7 +32,7 @@ class Welcome(QFrame):
              lambda: attempt(self, pack)),
             ("Compare two chromosomes", "Does 19 lie inside 18? Ask it of many cells.",
              actions["compare_chromosomes"].trigger),
-            ("Open your own data", "A genome, a table or a measured cell. Or drop it here.",
+            ("Open your own data", "Images, a table or a genome. Or drop them here.",
              actions["open"].trigger),
         )):  # fmt: skip
             button = self.buttons[title] = QPushButton(title)

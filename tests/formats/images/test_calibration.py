@@ -119,8 +119,8 @@ def test_what_is_no_stack_of_labels_is_named(make, words, path):
         (lambda p: np.save(p, MASK), "label image, save that as TIFF"),
         (lambda p: p.write_bytes(b"\x89HDF\r\n\x1a\n\0\0"), "ilastik.*label image.*as TIFF"),
         (lambda p: p.write_bytes(b"\x89PNG\r\n\x1a\n\0\0"), "z-stack as one TIFF"),
-        (lambda p: p.write_bytes(b"ZISRAWFILE\0\0"), "labels as TIFF"),
-        (lambda p: p.write_bytes(b"NRRD0004\ntype: uint8\n"), "labels as TIFF"),
+        (lambda p: p.write_bytes(b"ZISRAWFILE\0\0"), "microscope.*give it to `segment`"),
+        (lambda p: p.write_bytes(b"NRRD0004\ntype: uint8\n"), "NRRD.*save it as TIFF in Fiji"),
     ],
 )
 def test_labels_in_another_format_get_advice_that_fits(make, words, tmp_path):

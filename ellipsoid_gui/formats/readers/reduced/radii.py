@@ -29,8 +29,9 @@ def read(table: Table, rows: Sequence[Row], log: Log) -> Floats:
         others = f", as {len(far) - 1:,} more are" if len(far) > 1 else ""
         raise InputError(
             f"line {rows[far[0]][0]}, {title}: {written[far[0]]:g} is far outside 0 to "
-            f"{'100%' if in_percent else 1}{others}. Divide distances by the nucleus's radius; "
-            "for percentages, end the title in (%)"
+            f"{'100%' if in_percent else 1}{others}. Divide distances by the nucleus's radius"
+            + "; for percentages, end the title in (%)"
+            * (not in_percent)
         )
     middle, edge = (0, "100%" if in_percent else 1)[:: 1 if role == "radial" else -1]
     other = "centrality" if role == "radial" else "radial"

@@ -87,7 +87,7 @@ class Builder:
         if len(texts) != len(term.chromosomes):
             raise InputError(
                 f"{term.symbol} names {len(term.chromosomes)} chromosomes and has bands for "
-                f"{len(texts)}; semicolons part both"
+                f"{len(texts)}; put semicolons between them, as in t(9;22)(q34;q11.2)"
             )
         found = [self._located(*each) for each in zip(term.chromosomes, texts, strict=True)]
         if tuple(map(len, found)) not in allowed:
