@@ -197,8 +197,9 @@ class Study:
         return self._results
 
     def _write(self, path: Path, write: Callable[[Path], object], final: bool = True) -> None:
-        results = self._claim()
-        if results.is_foreign(path.name) and path.name not in self._overruled:
+        owner = next(each for each in self._family if each.path == path.parent)
+        results = owner._claim()
+        if results.is_foreign(path.name) and path.name not in owner._overruled:
             text = f"{path} was not written by this study, or has been changed, and is kept"
             raise InputError(Note("foreign-file", text))
         results.write(path.name, write, final)

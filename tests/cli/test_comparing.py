@@ -92,15 +92,6 @@ def test_bad_options_are_refused_before_anything_is_said(radial, options, capsys
 
 
 @pytest.mark.skipif(os.name == "nt", reason="a signal ends the process there")
-@pytest.fixture
-def interruptible():
-    """A shell that starts the tests in the background has them ignore Ctrl+C."""
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    signal.signal(signal.SIGINT, before)
-
-
-@pytest.mark.usefixtures("interruptible")
 def test_ctrl_c_leaves_the_files_of_one_whole_run(radial, monkeypatch, capsys):
     def interrupted(*_):
         signal.raise_signal(signal.SIGINT)

@@ -122,7 +122,7 @@ def test_a_model_cell_is_seen_as_if_its_points_were_drawn_and_fitted(null_cells)
     observer = Observer(next(iter(population)), population.scenario.problem, PROBLEM, 400, random)
     sight = observer.see(model, np.zeros(400, int), np.arange(400))
     radial = [each.cells.container.nucleus.radial(each.cells.centers[0]) for each in real]
-    ours = np.linalg.norm(sight.cells.centers, axis=2)
+    ours = np.linalg.norm(sight.cells.centers / sight.cells.container.semi_axes, axis=2)
     for mine, theirs in (
         (ours.reshape(-1, 4, 2).mean(axis=2), np.reshape(radial, (-1, 4, 2)).mean(axis=2)),
         (sight.axes, [each.cells.container.semi_axes for each in real]),

@@ -301,7 +301,7 @@ def test_sparse_real_cells_raise_no_doubt(public_data):
     source = opening.Source.of_file(public_data / "structures" / "payne2021_fibroblast_reads.txt")
     first = source.read(Reading(cell="pgp1_001_a/1/2", unit="um"), Log())
     fitted = 0
-    for cell in first.cells:
+    for cell in source.cloud(first.table).cells:
         with contextlib.suppress(eg.InputError):  # where no copy has four points
             points.fit_cell(first.table, source.cloud(first.table), cell, Log())
             fitted += 1

@@ -71,9 +71,9 @@ def test_a_drawing_has_its_scenes_as_pixels_and_all_else_as_lines(cells, tmp_pat
     project_file.save(replace(Project(runs[0]), earlier=(runs[1],)), "both.ellipsoid")
     words = "both.ellipsoid --panel cut earlier=1 --panel section --panel overlap --dpi 60"
     assert main(["render", *words.split(), "--titles", "Mine,$x", "--out", "a.svg"]) == 0
-    text = (tmp_path / "a.svg").read_text()
+    text = (tmp_path / "a.svg").read_text("utf-8")
     assert text.count("<image") == 2
-    assert {"Mine", "$x", "c"} <= set(texts := re.findall("<!-- (.*) -->", text))
+    assert {"Mine", "$x", "c"} <= set(texts := re.findall(">([^<>]*)</text>", text))
     assert any(each.startswith("Flat (4:2:1)") for each in texts), texts
 
 
@@ -89,8 +89,8 @@ def test_round_beside_flat_with_their_comparison(tmp_path, monkeypatch, capsys):
     plots = " ".join(f"--panel {name} sphere flat" for name in PLOTS_OF_POPULATIONS)
     words = f"render sphere --paint 1=#123456,2 --panel scene --panel scene flat {plots} --dpi 50"
     assert main([*words.split(), "--background", "dark", "--out", "a.svg"]) == 0
-    drawing = (tmp_path / "a.svg").read_text()
-    texts = re.findall("<!-- (.*) -->", drawing)
+    drawing = (tmp_path / "a.svg").read_text("utf-8")
+    texts = re.findall(">([^<>]*)</text>", drawing)
     assert {"Round: simulated cell 1 of 24", "1 inside 2", "Chromosome 2"} <= set(texts)
     assert next(text for text in texts if re.fullmatch(r"\d+%", text)) in told
     assert (drawing.count("fill: #123456") > 2, "fill: #000000" in drawing) == (True, False)
