@@ -200,8 +200,8 @@ def test_a_sweep_changes_its_parameter_and_shares_the_territories(parameter, val
 def test_a_summary_warns_of_homologs_that_cannot_reach_their_distance(finished):
     summary = summarise(Study.open(finished))
     assert "Warning" not in study_text.facts(summary)
-    far = replace(PLAN, scenario=PLAN.scenario.with_settings(homolog_lambda=3))
-    assert "cannot get that far apart" in study_text.facts(replace(summary, plan=far))["Warning"]
+    summary.study.plan = replace(PLAN, scenario=PLAN.scenario.with_settings(homolog_lambda=3))
+    assert "cannot get that far apart" in study_text.facts(summary)["Warning"]
 
 
 def test_a_version_1_study_opens_whole():
