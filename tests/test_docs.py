@@ -32,7 +32,7 @@ def commands(page):
 
 @pytest.mark.parametrize("page", [p for p in PAGES if commands(p)], ids=lambda page: page.name)
 def test_the_commands_run(page, folder):
-    """Studies and movies are cut short. What takes many minutes, or public data, is only parsed."""
+    """Long work is cut short. What takes many minutes, or public data, is only parsed."""
     shutil.copytree(ROOT / "assets", folder / "assets")
     for words in commands(page):
         if page.name == "results.md" or words[0] == "reproduce":
@@ -43,6 +43,10 @@ def test_the_commands_run(page, folder):
             shorter += ["--seconds", "0.1"]
         if words[0] == "sample":
             shorter += ["--cells", "40"]
+        if words[0] == "compare" and re.search("made-up-experiment|segmented", words[1]):
+            shorter += ["--assume", "paper"]
+        if words[0] in ("sample", "study", "segment"):
+            shorter += ["--jobs", "1"]
         assert main([*words, *shorter]) == 0, words
         assert "--out" not in words or (folder / words[words.index("--out") + 1]).exists()
 

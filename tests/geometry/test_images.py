@@ -79,6 +79,7 @@ def test_bodies_fit_a_voxelised_ellipsoid_as_they_fit_the_true_one(voxelised):
     assert not true.holds(centers[~held], sigmas[~held], -0.04).any()
 
 
+@pytest.mark.long
 def test_a_voxelised_ellipsoid_packs_like_the_true_one(voxelised):
     image, true = (
         [
@@ -280,6 +281,7 @@ def test_a_lone_sphere_is_sampled_uniformly_over_a_bean(bean):
     np.testing.assert_allclose(centers.std(axis=0), voxels.std(axis=0), rtol=0.05)
 
 
+@pytest.mark.long
 def test_the_ten_real_nuclei_pack_and_sample(public_data):
     path, voxel = public_data / "images" / "cells3d_nuclei_label.tif", (0.26, 0.26, 0.29)
     containers, labels = eg.load_nuclei(path, voxel_size=voxel), tifffile.imread(path)

@@ -76,7 +76,9 @@ def hypothesis(detail):
     return Hypothesis(chromosomes=karyotype_of(BODIES), assumptions=one)
 
 
-@pytest.mark.parametrize("detail", [Detail.POINTS, Detail.CENTERS])
+@pytest.mark.parametrize(
+    "detail", [pytest.param(Detail.POINTS, marks=pytest.mark.long), Detail.CENTERS]
+)
 def test_cells_of_the_null_model_seldom_give_a_discovery(null_cells, detail):
     random, source, found = np.random.default_rng(1), None, []
     for k in range(EXPERIMENTS):
@@ -89,7 +91,9 @@ def test_cells_of_the_null_model_seldom_give_a_discovery(null_cells, detail):
         assert 0.7 < np.std([each.mean / each.error for each in d]) < 1.15
 
 
-@pytest.mark.parametrize("detail", [Detail.POINTS, Detail.CENTERS])
+@pytest.mark.parametrize(
+    "detail", [pytest.param(Detail.POINTS, marks=pytest.mark.long), Detail.CENTERS]
+)
 def test_many_cells_show_no_bias_and_a_planted_shift_is_found(null_cells, detail):
     random = np.random.default_rng(2)
     plain = compare(seen(null_cells, random, detail), hypothesis(detail))

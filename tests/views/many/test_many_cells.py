@@ -274,7 +274,10 @@ def test_an_old_study_and_any_other_population_share_every_plot(open_app, tmp_pa
         answered(app)
         pictures.add(plot_pixels(app).tobytes())
         assert (plot_pixels(app)[0, 0] == rgb(palette.DARK.background)).all()
-    assert len(pictures) == 9
+    assert (len(pictures), many.results.plot.count()) == (
+        10,
+        11,
+    )  # both of neighbours only say why not
     assert before == {path: path.stat().st_mtime_ns for path in (tmp_path / "$old$").rglob("*")}
 
     app.qtbot.keyClick(many.listing.tree, Qt.Key.Key_F2)
