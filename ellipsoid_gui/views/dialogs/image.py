@@ -230,7 +230,8 @@ class ImageDialog(Previewing):
         self._show_list()
         if isinstance(fault, Note) and not (self.wanted.voxel_size and self.voxel_size.hasFocus()):
             for control in filter(None, map(self._control, fault.options)):
-                control.setFocus()
+                if control is not self.list:  # whose focus would choose its first label
+                    control.setFocus()
         lines: list[str] = [advising(note, self._pointer) for note in found.notes]
         if found.cell is not None:  # after the notes, so that no warning is scrolled out of sight
             lines += wording.image(found.cell.problem.container), wording.cell(found.cell.problem)
