@@ -86,7 +86,8 @@ def tested(comparison: Comparison, topic: Topic = Topic.POSITION) -> list[Row]:
         cells, cells_b, replicates, _ = map(int, found.counts[:, k])
         row |= {"cells": cells} | ({"cells_b": cells_b} if found.expected is None else {})
         row |= {"quantity": measure(topic, found.quantity, found.units)}
-        row |= {"a_is": sides[0], "b_is": sides[1]}
+        other = f"“{sides[1]}”" if found.expected is None else sides[1]  # as a model's folder is
+        row |= {"a_is": sides[0], "b_is": other}
         if found.expected is not None and found.band is not None:
             row |= {"condition": sides[0], "replicates": replicates}
             row |= _numbers(b_low=found.band.low[k], b_high=found.band.high[k])
