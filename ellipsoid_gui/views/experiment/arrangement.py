@@ -8,9 +8,7 @@ from PyQt6.QtCore import QSignalBlocker, Qt
 from PyQt6.QtGui import QAction
 from PyQt6.QtWidgets import (
     QHBoxLayout,
-    QHeaderView,
     QPushButton,
-    QSizePolicy,
     QTreeWidget,
     QTreeWidgetItem,
     QVBoxLayout,
@@ -22,7 +20,7 @@ from ellipsoid_gui.project.experiment import Batch, Group, Place
 from ellipsoid_gui.project.review import Label
 from ellipsoid_gui.views.experiment.files import ExperimentFiles
 from ellipsoid_gui.views.experiment.state import ExperimentState
-from ellipsoid_gui.views.widgets.common import attempt, button_for, tip
+from ellipsoid_gui.views.widgets.common import attempt, button_for, fit_to_column, tip
 from ellipsoid_gui.views.widgets.fields import Text, add_row, new_form
 
 _Check, _PATH = Qt.CheckState, Qt.ItemDataRole.UserRole
@@ -82,13 +80,7 @@ class Arrangement(QWidget):
         tree.setSelectionMode(QTreeWidget.SelectionMode.ExtendedSelection)
         tree.setUniformRowHeights(True)
         tree.setIndentation(14)
-        tree.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        tree.setMinimumHeight(9 * self.fontMetrics().height())
-        header = tree.header()
-        assert header is not None
-        header.setStretchLastSection(False)
-        header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        header.setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
+        fit_to_column(tree, 9 * self.fontMetrics().height())
         tree.itemChanged.connect(self._ticked)
         tree.itemSelectionChanged.connect(self._chosen)
         return tree

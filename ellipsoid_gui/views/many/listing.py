@@ -6,9 +6,7 @@ from PyQt6.QtCore import QSignalBlocker, Qt
 from PyQt6.QtGui import QAction, QColor, QIcon, QPixmap
 from PyQt6.QtWidgets import (
     QHBoxLayout,
-    QHeaderView,
     QMenu,
-    QSizePolicy,
     QToolButton,
     QTreeWidget,
     QTreeWidgetItem,
@@ -20,7 +18,7 @@ from ellipsoid_gui.base.limits import MAX_NAME_LENGTH, MAX_TRIALS
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.views.many.rows import Row
 from ellipsoid_gui.views.many.state import MOST_PLOTTED, Populations
-from ellipsoid_gui.views.widgets.common import button_for, theme_of, tip
+from ellipsoid_gui.views.widgets.common import button_for, fit_to_column, theme_of, tip
 from ellipsoid_gui.views.widgets.fields import Number
 
 _Flag, _Check = Qt.ItemFlag, Qt.CheckState
@@ -67,13 +65,7 @@ class Listing(QWidget):
         tree.setRootIsDecorated(False)
         tree.setAccessibleName("Populations")
         tree.setEditTriggers(QTreeWidget.EditTrigger.EditKeyPressed)
-        tree.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        tree.setMinimumHeight(5 * self.fontMetrics().height())
-        header = tree.header()
-        assert header is not None
-        header.setStretchLastSection(False)
-        header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        header.setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
+        fit_to_column(tree, 5 * self.fontMetrics().height())
         tree.itemDoubleClicked.connect(self._rename)
         tree.itemChanged.connect(self._edited)
         tree.currentItemChanged.connect(self._chosen)

@@ -8,10 +8,13 @@ from PyQt6.QtGui import QAction, QClipboard, QGuiApplication, QIcon, QPainter
 from PyQt6.QtWidgets import (
     QCheckBox,
     QHBoxLayout,
+    QHeaderView,
     QLabel,
     QMessageBox,
+    QSizePolicy,
     QStyle,
     QToolButton,
+    QTreeWidget,
     QVBoxLayout,
     QWidget,
 )
@@ -97,6 +100,17 @@ def in_a_row(*parts: QWidget, stretch: int | None = None, margin: int = 4) -> QW
     for index, part in enumerate(parts):
         layout.addWidget(part, index == stretch)
     return row
+
+
+def fit_to_column(tree: QTreeWidget, least_height: int) -> None:
+    """Let a tree of names and counts take the room that it gets, and give the names the width."""
+    tree.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+    tree.setMinimumHeight(least_height)
+    header = tree.header()
+    assert header is not None
+    header.setStretchLastSection(False)
+    header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+    header.setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
 
 
 def tinted(widget: QWidget, which: QStyle.StandardPixmap) -> QIcon:
