@@ -1,6 +1,6 @@
 """Every command of the main window, declared once. Menus, buttons and keys all come from here."""
 
-from ellipsoid_gui.views.menus import files, many, solving, viewing
+from ellipsoid_gui.views.menus import examples, files, many, solving, viewing
 from ellipsoid_gui.views.widgets.actions import Menus
 from ellipsoid_gui.views.workspace import Workspace
 
@@ -13,7 +13,7 @@ def of(window: Workspace) -> Menus:
         "&View": viewing.view(window),
         "&Analyse": viewing.analyse(window),
         "&Populations": many.populations(window),
-        "E&xamples": files.examples(window),
+        "E&xamples": examples.examples(window),
         "&Help": viewing.guidance(window),
     }
     return many.on_all_sides(window, menus)
