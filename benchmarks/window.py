@@ -1,4 +1,4 @@
-"""The window against bare PyVista; its stalls and its memory. Needs a display, or xvfb-run."""
+"""The window against bare PyVista; its stalls, memory and menus. Needs a display, or xvfb-run."""
 
 import gc
 import os
@@ -265,10 +265,36 @@ def memory():
     )
 
 
+def _leaves(menu, visible):
+    """The commands under a menu. Each example is one, and all recent files together are one."""
+    entries = [a for a in menu.actions() if not a.isSeparator() and (a.isVisible() or not visible)]
+    return sum(
+        _leaves(a.menu(), visible) if a.menu() and "Recent" not in a.text() else 1 for a in entries
+    )
+
+
+def _counts(window):
+    bar = window.menuBar()
+    tops = [action.menu() for action in bar.actions()]
+    entries = sum(a.isVisible() and not a.isSeparator() for top in tops for a in top.actions())
+    (examples,) = (top for top in tops if "amples" in top.title())
+    return len(tops), _leaves(bar, False), _leaves(examples, False), _leaves(bar, True), entries
+
+
+def menus():
+    """How many commands the menus hold, and how many of them a side shows at the start."""
+    window = MainWindow(Project(History(eg.human_cell(shapes="exact"))))
+    table("Side", "Menus", "Commands", "Of them examples", "Shown", "Shown, a submenu as one")
+    for side in Side:
+        window.populations.switch(side)
+        row(side, *_counts(window))
+    window.shut_down()
+
+
 if __name__ == "__main__":
     application = QApplication([])
     application.setQuitOnLastWindowClosed(False)
     sys.setswitchinterval(SWITCH_INTERVAL)
     with tempfile.TemporaryDirectory() as home:
         os.environ["ELLIPSOID_GUI_HOME"] = home
-        main(frames, start, stalls, sampling, memory)
+        main(frames, start, stalls, sampling, memory, menus)
