@@ -4,7 +4,6 @@ import signal
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from importlib.resources import files
 from pathlib import Path
 
 from ellipsoid_gui.base.errors import GraphicsError
@@ -23,9 +22,9 @@ def launch(project: Project, path: Path | None = None, to_open: Source | None = 
         check = pool.submit(graphics.check_window)  # while the imports run
         try:
             from PyQt6.QtCore import Qt, QTimer
-            from PyQt6.QtGui import QIcon
             from PyQt6.QtWidgets import QApplication
 
+            from ellipsoid_gui.views import desktop
             from ellipsoid_gui.views.experiment import reviewing
             from ellipsoid_gui.views.state import diagnostics
             from ellipsoid_gui.views.widgets.common import attempt, show_message
@@ -41,15 +40,20 @@ def launch(project: Project, path: Path | None = None, to_open: Source | None = 
 
     graphics_probe.request_opengl_format()
     application = QApplication(["ellipsoid-gui"])
-    application.setApplicationName("ellipsoid-gui")
-    application.setWindowIcon(QIcon(str(files("ellipsoid_gui") / "resources" / "icon.svg")))
+    desktop.introduce(application)
+    requests = desktop.OpenRequests(application)
     sys.setswitchinterval(SWITCH_INTERVAL)
     window = MainWindow(project, path)
     documents = window.documents
     if path is None and to_open is None:
         window.greet()
     first = partial(documents.open_source, to_open) if to_open else documents.offer_recovery
-    window.ready.connect(partial(attempt, window, first), Qt.ConnectionType.QueuedConnection)
+
+    def begin() -> None:
+        attempt(window, first)
+        requests.pass_to(lambda file: attempt(window, partial(window.open_dropped, [file])))
+
+    window.ready.connect(begin, Qt.ConnectionType.QueuedConnection)
 
     diagnostics.start_log(partial(show_message, window))
     # Python sees a signal only while its own code runs, as the window's timers make it do.
