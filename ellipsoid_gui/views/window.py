@@ -17,7 +17,6 @@ from ellipsoid_gui.views.sidebar.column import Sidebar
 from ellipsoid_gui.views.state import tasks
 from ellipsoid_gui.views.state.collector import Collector
 from ellipsoid_gui.views.state.redraw import PaintOnce, Redraw
-from ellipsoid_gui.views.widgets.actions import Actions
 from ellipsoid_gui.views.widgets.common import attempt, show_message, stacked, theme_of
 from ellipsoid_gui.views.widgets.notice import Notice
 from ellipsoid_gui.views.widgets.status import StatusBar
@@ -43,7 +42,7 @@ class MainWindow(Workspace):
         self._paint_once = PaintOnce(self)
         session = self.session
         self._redraw = Redraw(self, self.refresh, self.is_computing, self.is_running)
-        self.commands = Actions(self, menus.of(self))
+        self.commands = menus.of(self)
         self.sidebar = Sidebar(session, self.commands, self.documents.open_cell)
         self.toolbar = ToolBar(self.commands)
         self.welcome = Welcome(session, self.commands)
@@ -140,7 +139,6 @@ class MainWindow(Workspace):
             self.viewports.setVisible(not is_empty)
             self.measured.review.message.setVisible(is_empty)
             self.measured.review.setVisible(has_cells)
-            self.welcome.setVisible(self.welcoming and not has_cells)
             self.measured.gallery.setVisible(has_cells and self.experiment.has_images)
         if self.many is not None:
             self.sidebar.setup.offer_packing(side is Side.ONE or self.populations.recipe.packed)

@@ -1,10 +1,13 @@
 """What the window's numbers mean, in a biologist's words, with a picture each."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
+from html import escape
 from importlib.resources import files
 
+from PyQt6.QtGui import QAction, QKeySequence
 from PyQt6.QtWidgets import QTextBrowser, QVBoxLayout, QWidget
 
+from ellipsoid_gui.project.populations import Side
 from ellipsoid_gui.views.dialogs.base import Dialog
 
 _INTRODUCTION = """
@@ -29,10 +32,24 @@ neighbours in human cells, so the model can keep them apart: by at least 1.25 ti
 their longest semi-axes, r (Advanced has the factor). In the plot, a bar is the distance and the
 line across it the target; a triangle marks a pair that is too close.</p>""",
 }
+_MANY = """<h3>Many cells</h3>
+<p>No two cells are alike, so ask of many where a chromosome <i>tends</i> to lie. <b>Sample</b>
+simulates a <b>population</b> of the cell that is set up on the left. Change its nucleus, its
+karyotype or the <b>Model</b>, and press Sample again to compare the two.</p>
+<p>The populations that are <b>ticked</b> in the list are in the plots and tables, each in its own
+colour. The middle shows one cell of the population that is named under it; <b>Cloud</b> shows all
+its cells at once, with a dot for each copy.</p>
+<p>Choose two chromosomes on the right, or click and Ctrl+click them, and then a <b>question</b>.
+The plot and the sentences under it answer that. A <b>radial position</b> goes from 0 in the middle
+of the nucleus to 1 at its envelope.</p>
+<p>An <b>interval</b> says how exactly the model's answer is known, not how right the model is. Four
+times as many cells halve it. A <b>question mark</b> in the list means that there are too few cells
+to trust the answer: press <b>More cells</b>.</p>"""
 _EXPERIMENT = """<h3>Experiment</h3>
 <p>Drop the microscope's <b>raw images</b> on the window, or their folders, and say which channel is
 which. The nuclei and territories that are found fill a gallery: click one to drop or keep it, best
-with <b>Blind</b> ticked, and double click to see it in 3D.{example}</p>
+with <b>Blind</b> ticked, and double click to see it in 3D. The <b>Examples</b> menu has made-up
+images and measurements to try.</p>
 <p>This side also tests cells that you measured elsewhere. <b>Add</b> their files,
 and check in the tree that each has its condition and its replicate: select some, and type a name
 under it. The middle shows one cell, and says which were left out and why. Then
@@ -48,35 +65,43 @@ of them, <i>within</i> if from none, and otherwise it <i>depends</i>. What you k
 narrows the band. Two chromosomes of like size, as 18 and 19, need almost no geometry.</p>
 <p><b>q</b> is a p value that is corrected for asking about several chromosomes; under 0.05 counts
 as a finding. A result goes as soon as its cells or settings change, and Undo brings it back.</p>"""
-_CONTROLS = """<h3>Mouse and keys</h3>
-<p>Drag to turn the view, scroll to zoom, and click to select. Ctrl+drag moves a territory, and
-Shift+drag turns it. Left and Right go through the steps; Alt with an arrow turns the view, and
-Ctrl with + or − zooms. The menus show all other keys.</p>"""
+_MOUSE = "Drag to turn the view, scroll to zoom, and click to select."
+_EDITING = " Ctrl+drag moves a territory, and Shift+drag turns it."
+_KEY_COLUMNS = 3
+
+
+def _one_cell() -> str:
+    rows = "".join(
+        f"<tr><td><img src='{name}.png' width=278 height=163></td>"
+        f"<td valign=middle>{text}</td></tr>"
+        for name, text in _TOPICS.items()
+    )
+    return f"<h3>One cell</h3>{_INTRODUCTION}<table cellspacing=8>{rows}</table>"
+
+
+def _keys(actions: Sequence[QAction]) -> str:
+    """Of the commands that act on this side; many are in no menu."""
+    cells = [
+        f"<td><b>{escape(each.shortcut().toString(QKeySequence.SequenceFormat.NativeText))}</b></td>"
+        f"<td>{escape(each.iconText())}</td>"
+        for each in actions
+        if each.isVisible() and not each.shortcut().isEmpty()
+    ]
+    height = -(-len(cells) // _KEY_COLUMNS)
+    rows = "".join(f"<tr>{''.join(cells[k::height])}</tr>" for k in range(height))
+    return f"<table width='100%' cellpadding=2>{rows}</table>"
 
 
 class HelpDialog(Dialog):
-    def __init__(
-        self,
-        parent: QWidget,
-        experiment_first: bool = False,
-        try_images: Callable[[], None] | None = None,
-    ) -> None:
+    """It explains the side that shows."""
+
+    def __init__(self, parent: QWidget, side: Side, actions: Sequence[QAction]) -> None:
         super().__init__(parent, "What am I looking at?", 860, 700, leave="Close")
-        rows = "".join(
-            f"<tr><td><img src='{name}.png' width=278 height=163></td>"
-            f"<td valign=middle>{text}</td></tr>"
-            for name, text in _TOPICS.items()
-        )
+        about = {Side.ONE: _one_cell(), Side.MANY: _MANY, Side.EXPERIMENT: _EXPERIMENT}[side]
+        mouse = _MOUSE + _EDITING * (side is Side.ONE)
         self.text = QTextBrowser()
         self.text.setSearchPaths([str(files("ellipsoid_gui") / "resources")])
-        parts = [f"<h3>One cell</h3>{_INTRODUCTION}<table cellspacing=8>{rows}</table>", _CONTROLS]
-        example = " <a href='images'>Try it on made-up images.</a>" if try_images else ""
-        parts.insert(0 if experiment_first else 1, _EXPERIMENT.replace("{example}", example))
-        if try_images is not None:
-            self.text.setOpenLinks(False)
-            self.text.anchorClicked.connect(lambda _: try_images())
-            self.text.anchorClicked.connect(self.reject)
-        self.text.setHtml("".join(parts))
+        self.text.setHtml(f"{about}<h3>Mouse and keys</h3><p>{mouse}</p>{_keys(actions)}")
         layout = QVBoxLayout(self)
         layout.addWidget(self.text)
         layout.addWidget(self.buttons)

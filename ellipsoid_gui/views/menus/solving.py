@@ -1,4 +1,4 @@
-"""The Edit and Run menus."""
+"""The Edit and Run menus, and the commands of the timeline."""
 
 from functools import partial
 
@@ -9,6 +9,8 @@ from ellipsoid_gui.views.state import edits
 from ellipsoid_gui.views.state.session import Activity
 from ellipsoid_gui.views.widgets.actions import Command, Menu
 from ellipsoid_gui.views.workspace import Workspace
+
+_BROKEN_OFF = Status.CANCELLED, Status.ITERATION_LIMIT, Status.TIME_LIMIT
 
 
 def edit(window: Workspace) -> Menu:
@@ -24,10 +26,6 @@ def edit(window: Workspace) -> Menu:
             session.problem.pinned[list(session.display.selection)].all()
         )
 
-    def shrinkable() -> bool:
-        shown = session.history.shown
-        return session.problem.measure is Measure.DEPTH and bool(shown and shown.max_overlap)
-
     return [
         Command("undo", "&Undo", session.undo, "Ctrl+Z", enabled=lambda: bool(session.past)),
         Command(
@@ -40,7 +38,7 @@ def edit(window: Workspace) -> Menu:
             edit_karyotype,
             "Ctrl+Shift+K",
             "Add, remove or resize territories, and set their copies and shapes.",
-            enabled=lambda: session.problem.dimension == 3,
+            shown=lambda: session.problem.dimension == 3,
         ),
         Command(
             "pin",
@@ -55,45 +53,28 @@ def edit(window: Workspace) -> Menu:
             "unpin_all",
             "Unpin &All",
             lambda: edits.pin(session, tuple(range(len(session.problem.bodies))), False),
-            enabled=lambda: bool(session.problem.pinned.any()),
+            shown=lambda: bool(session.problem.pinned.any()),
         ),
         None,
         Command(
             "shrink",
             "&Shrink Radii Until Nothing Overlaps",
             partial(edits.shrink, session),
-            enabled=shrinkable,
+            enabled=lambda: bool(session.history.shown and session.history.shown.max_overlap),
+            shown=lambda: session.problem.measure is Measure.DEPTH,
         ),
     ]
 
 
 def run(window: Workspace) -> Menu:
-    session, player = window.session, window.player
+    session = window.session
 
     def running() -> bool:
         return session.activity is Activity.RUNNING
 
-    def is_papers() -> bool:
-        return session.settings.shapes is Shapes.RELAXED
-
     def run_title() -> str:
-        history = session.history
-        begun = session.activity is Activity.PAUSED or history.status not in (
-            Status.UNFINISHED,
-            Status.MEASURED,
-        )
-        return "&Pause" if running() else "&Continue" if begun else "&Run"
-
-    def move(name: str, title: str, key: str, by: int) -> Command:
-        return Command(
-            name,
-            title,
-            lambda: player.go_to(session.history.position + by),
-            key,
-            enabled=lambda: (
-                session.history.position > 0 if by < 0 else not session.history.is_at_end
-            ),
-        )
+        broken_off = session.activity is Activity.PAUSED or session.history.status in _BROKEN_OFF
+        return "&Pause" if running() else "&Continue" if broken_off else "&Run"
 
     return [
         Command(
@@ -126,9 +107,47 @@ def run(window: Workspace) -> Menu:
             "Ctrl+N",
             "Begin again at random, with the next seed. Undo brings this run back.",
         ),
+        None,
+        Command(
+            "earlier",
+            lambda: f"Show an &Earlier Run ({len(session.project.earlier)} kept)",
+            partial(edits.show_earlier_run, session),
+            explanation="A project keeps a saved run when another takes its place.",
+            shown=lambda: bool(session.project.earlier),
+        ),
+        Command(
+            "forget_earlier",
+            "For&get the Earlier Runs",
+            partial(edits.forget_earlier_runs, session),
+            shown=lambda: bool(session.project.earlier),
+        ),
+    ]
+
+
+def controls(window: Workspace) -> list[Command]:
+    session, player = window.session, window.player
+
+    def is_papers() -> bool:
+        return session.settings.shapes is Shapes.RELAXED
+
+    def measured() -> bool:
+        return session.history.measured is not None
+
+    def move(name: str, title: str, key: str, by: int) -> Command:
+        return Command(
+            name,
+            title,
+            lambda: player.go_to(session.history.position + by),
+            key,
+            enabled=lambda: (
+                session.history.position > 0 if by < 0 else not session.history.is_at_end
+            ),
+        )
+
+    return [
         Command(
             "paper",
-            "Use the paper's &method",
+            "Use the paper's method",
             lambda: window.documents.choose_method(paper=not is_papers()),
             explanation="Uhler and Wright's own method, in which territories may grow rounder and "
             "larger. It begins at this run's start. Off: territories keep their shapes, and the "
@@ -136,30 +155,40 @@ def run(window: Workspace) -> Menu:
             enabled=lambda: session.problem.measure is Measure.TRACE,
             checked=is_papers,
         ),
-        None,
-        move("first", "&First Step", "Home", -(10**9)),
-        move("back", "One &Back", "Left", -1),
+        move("first", "First step", "Home", -(10**9)),
+        move("back", "One back", "Left", -1),
         Command(
             "play",
-            "Repla&y",
+            "Replay",
             player.toggle,
             "Ctrl+Shift+R",
             enabled=lambda: len(session.history.frames) > 1,
         ),
-        move("forward", "One F&orward", "Right", 1),
-        move("last", "&Last Step", "End", 10**9),
-        None,
+        move("forward", "One forward", "Right", 1),
+        move("last", "Last step", "End", 10**9),
         Command(
-            "earlier",
-            lambda: f"Show an &Earlier Run ({len(session.project.earlier)} kept)",
-            partial(edits.show_earlier_run, session),
-            explanation="A project keeps a saved run when another takes its place.",
-            enabled=lambda: bool(session.project.earlier),
+            "repack",
+            "Pack these same shapes",
+            partial(edits.from_measured, session, anew=True),
+            "",
+            "Pack the measured territories from a random start, beside the real cell.",
+            measured,
         ),
         Command(
-            "forget_earlier",
-            "For&get the Earlier Runs",
-            partial(edits.forget_earlier_runs, session),
-            enabled=lambda: bool(session.project.earlier),
+            "relax",
+            "Relax from here",
+            partial(edits.from_measured, session, anew=False),
+            "",
+            "Start from the measured arrangement, and lessen its overlap.",
+            measured,
+        ),
+        Command(
+            "compare",
+            "Side by side",
+            lambda: session.display.compare(not session.display.compared),
+            "",
+            "Show the measured cell beside the model. Their cameras are linked.",
+            measured,
+            lambda: session.display.compared and measured(),
         ),
     ]

@@ -1,13 +1,15 @@
-"""The View, Analyse and Help menus."""
+"""The View and Help menus, and the commands of the View tab."""
 
 from collections.abc import Callable
 from functools import partial
 
+from PyQt6.QtGui import QAction
+
 from ellipsoid_gui.model.look import VIEWS, Inside, Isolation, Shared, View
+from ellipsoid_gui.project.populations import Side
 from ellipsoid_gui.version import __version__
-from ellipsoid_gui.views.state import edits
+from ellipsoid_gui.views import desktop
 from ellipsoid_gui.views.state.session import Session
-from ellipsoid_gui.views.state.sorting import EXAMPLE
 from ellipsoid_gui.views.widgets.actions import Command, Menu
 from ellipsoid_gui.views.widgets.common import show_message
 from ellipsoid_gui.views.widgets.theme import Scheme
@@ -46,6 +48,49 @@ def _toggle(
 
 
 def view(window: Workspace) -> Menu:
+    state, viewports, toggle = (
+        window.populations,
+        window.viewports,
+        partial(_toggle, window.session),
+    )
+
+    def side(name: str, title: str, which: Side, key: str, explanation: str) -> Command:
+        return Command(
+            name, title, partial(state.switch, which), key, explanation,
+            checked=lambda: state.survey.side is which,
+        )  # fmt: skip
+
+    def in_space() -> bool:
+        return window.session.problem.dimension == 3
+
+    def can_turn() -> bool:
+        return (frame := viewports.main.scene.frame) is None or not frame.is_flat
+
+    standard = {View.TOP: "From &above", View.FRONT: "From the &front", View.SIDE: "From the &side"}
+    return [
+        side("one_cell", "&One cell", Side.ONE, "Ctrl+Shift+N", "Pack one cell, and look into it."),
+        side("many_cells", "&Many cells", Side.MANY, "Ctrl+Shift+T",
+             "See where chromosomes tend to lie."),
+        side("experiment", "E&xperiment", Side.EXPERIMENT, "Ctrl+Shift+X",
+             "Test the cells that you measured."),
+        None,
+        toggle("cut", "C&ut open", "Ctrl+D", "", ("inside", Inside.CUT, Inside.WHOLE), in_space),
+        toggle("section", "&2D section", "Ctrl+Shift+D", "",
+               ("inside", Inside.SECTION, Inside.WHOLE), in_space),
+        toggle("names", "&Names", "Ctrl+L", "Name the territories that can be seen."),
+        None,
+        Command("reset_view", "&Reset the view", partial(viewports.aim, None), "Ctrl+0"),
+        *(
+            Command(f"view_{view}", title, partial(viewports.aim, VIEWS[view]), f"Ctrl+{k + 1}",
+                    enabled=can_turn)
+            for k, (view, title) in enumerate(standard.items())
+        ),
+        None,
+        {"&Theme": [_theme(window, scheme) for scheme in Scheme]},
+    ]  # fmt: skip
+
+
+def controls(window: Workspace) -> list[Command]:
     session, display = window.session, window.session.display
     toggle = partial(_toggle, session)
 
@@ -65,9 +110,6 @@ def view(window: Workspace) -> Menu:
 
     def selected() -> bool:
         return bool(display.selection)
-
-    def in_space() -> bool:
-        return session.problem.dimension == 3
 
     def has_points() -> bool:
         measured = session.history.measured
@@ -124,23 +166,7 @@ def view(window: Workspace) -> Menu:
             "Give each selected chromosome a colour and leave the rest pale, as in FISH.",
             selected,
         ),
-        Command(
-            "unpaint",
-            "&Remove all paint",
-            lambda: display.unpaint(*(paint.name for paint in display.look.paints)),
-            enabled=lambda: bool(display.look.paints),
-        ),
         Command("deselect", "Select &none", display.select, "Escape", enabled=selected),
-        None,
-        toggle("cut", "C&ut open", "Ctrl+D", "", ("inside", Inside.CUT, Inside.WHOLE), in_space),
-        toggle(
-            "section",
-            "&2D section",
-            "Ctrl+Shift+D",
-            "",
-            ("inside", Inside.SECTION, Inside.WHOLE),
-            in_space,
-        ),
         toggle(
             "shared",
             "Draw the worst &overlaps",
@@ -164,13 +190,11 @@ def view(window: Workspace) -> Menu:
             "The points that each territory was fitted to, wherever the measured cell is shown.",
             enabled=has_points,
         ),
-        None,
         toggle("outlines", "Outlines", "", "Draw a line around each territory."),
-        toggle("names", "Na&mes", "Ctrl+L", "Name the territories that can be seen."),
         toggle("legend", "L&egend", "", "The caption, and the key to the colours."),
         toggle("scale_bar", "&Scale bar", "", "It is true everywhere in the picture."),
-        None,
-        {"&Camera": _camera(window), "Theme": [_theme(window, scheme) for scheme in Scheme]},
+        _space(session),
+        *_camera(window),
     ]
 
 
@@ -183,27 +207,11 @@ def _theme(window: Workspace, scheme: Scheme) -> Command:
     )
 
 
-def _camera(window: Workspace) -> Menu:
-    viewports, viewport = window.viewports, window.viewports.main
-
-    def can_turn() -> bool:
-        return viewport.scene.frame is None or not viewport.scene.frame.is_flat
-
-    standard = {View.TOP: "From &above", View.FRONT: "From the &front", View.SIDE: "From the &side"}
+def _camera(window: Workspace) -> list[Command]:
+    """The keys for what the mouse does by dragging and scrolling."""
+    viewport = window.viewports.main
     turns = {"Left": (-1, 0), "Right": (1, 0), "Up": (0, 1), "Down": (0, -1)}
     return [
-        Command("reset_view", "&Reset the view", partial(viewports.aim, None), "Ctrl+0"),
-        *(
-            Command(
-                f"view_{view}",
-                title,
-                partial(viewports.aim, VIEWS[view]),
-                f"Ctrl+{k + 1}",
-                enabled=can_turn,
-            )
-            for k, (view, title) in enumerate(standard.items())
-        ),
-        None,
         *(
             Command(
                 f"turn_{way.lower()}",
@@ -218,10 +226,8 @@ def _camera(window: Workspace) -> Menu:
     ]
 
 
-def analyse(window: Workspace) -> Menu:
-    session, display = window.session, window.session.display
-
-    cut_for_space = False
+def _space(session: Session) -> Command:
+    display, cut_for_space = session.display, False
 
     def toggle_space() -> None:
         """From outside, one sees little of it but its skin."""
@@ -233,60 +239,33 @@ def analyse(window: Workspace) -> Menu:
         cut_for_space = look.inside is Inside.WHOLE
         display.change(space=not look.space, inside=inside, explosion=0.0)
 
-    def measured() -> bool:
-        return session.history.measured is not None
-
-    return [
-        Command(
-            "space",
-            "&Interchromatin space",
-            toggle_space,
-            "Ctrl+J",
-            "Measure and draw the part of the nucleus that no territory holds.",
-            checked=lambda: display.look.space,
-        ),
-        None,
-        Command(
-            "repack",
-            "&Pack these same shapes",
-            partial(edits.from_measured, session, anew=True),
-            "",
-            "Pack the measured territories from a random start, beside the real cell.",
-            measured,
-        ),
-        Command(
-            "relax",
-            "&Relax from here",
-            partial(edits.from_measured, session, anew=False),
-            "",
-            "Start from the measured arrangement, and lessen its overlap.",
-            measured,
-        ),
-        Command(
-            "compare",
-            "Side &by side",
-            lambda: display.compare(not display.compared),
-            "",
-            "Show the measured cell beside the model. Their cameras are linked.",
-            measured,
-            lambda: display.compared and measured(),
-        ),
-    ]
+    return Command(
+        "space",
+        "Interchromatin space",
+        toggle_space,
+        "Ctrl+J",
+        "Measure and draw the part of the nucleus that no territory holds.",
+        checked=lambda: display.look.space,
+    )
 
 
 def guidance(window: Workspace) -> Menu:
     def explain() -> None:
         from ellipsoid_gui.views.dialogs.help import HelpDialog
 
-        example = partial(window.experiment_files.read, [EXAMPLE]) if EXAMPLE.is_dir() else None
-        HelpDialog(window, window.experiment.is_shown, example).show()
+        HelpDialog(window, window.populations.survey.side, window.findChildren(QAction)).show()
+
+    def add_to_desktop() -> None:
+        window.documents.done.emit(f"Added to the applications menu: {desktop.add()}")
 
     def toggle_welcome() -> None:
         window.welcoming = not window.welcoming
 
     return [
-        Command("welcome", "&Things to Try", toggle_welcome, checked=lambda: window.welcoming),
         Command("guide", "&What am I looking at?", explain, "F1"),
+        Command("welcome", "&Things to Try", toggle_welcome, checked=lambda: window.welcoming),
+        None,
+        Command("desktop", "Add to the &Applications Menu", add_to_desktop, shown=desktop.can_add),
         Command(
             "diagnostics",
             "Copy &Diagnostics",

@@ -56,7 +56,7 @@ def _slider(low: float, high: float, moved: Callable[[float], object]) -> QSlide
 class LookForm(QWidget):
     def __init__(self, session: Session, actions: Mapping[str, QAction]) -> None:
         super().__init__()
-        self._session = session
+        self._session, self._actions = session, actions
         self._form = form = new_form(self)
         self.coloring = Choice(
             {}, lambda choice: session.display.change(coloring=choice[0], column=choice[1])
@@ -101,9 +101,10 @@ class LookForm(QWidget):
             buttons.addWidget(button_for(actions[name]))
         buttons.addStretch()
         form.addRow(buttons)
+        self.boxes = {name: box_for(actions[name]) for name in (*_SWITCHES, "space")}
         for k, name in enumerate(_SWITCHES):
-            boxes.addWidget(box_for(actions[name]), k % 4, k // 4)
-        boxes.addWidget(box_for(actions["space"]), 4, 0, 1, 2)
+            boxes.addWidget(self.boxes[name], k % 4, k // 4)
+        boxes.addWidget(self.boxes["space"], 4, 0, 1, 2)
         boxes.setVerticalSpacing(2)
         form.addRow(boxes)
 
@@ -132,3 +133,7 @@ class LookForm(QWidget):
         self._form.setRowVisible(self._plane_row, not whole)
         self._form.setRowVisible(self.explosion, whole)
         self.isolation.setEnabled(bool(look.selection))
+        for field, name in ((self.shared, "shared"), (self.isolation, "isolate")):
+            self._form.setRowVisible(field, self._actions[name].isVisible())
+        for name, part in (*self.boxes.items(), ("paint", self.paints.button)):
+            part.setVisible(self._actions[name].isVisible())

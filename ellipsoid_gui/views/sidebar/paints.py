@@ -34,7 +34,8 @@ class Paints(QWidget):
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setSpacing(3)
         self._grid.addWidget(self.chooser, 0, 0, 1, _ACROSS - 1)
-        self._grid.addWidget(button_for(paint_selection), 0, _ACROSS - 1)
+        self.button = button_for(paint_selection)
+        self._grid.addWidget(self.button, 0, _ACROSS - 1)
         for column in range(_ACROSS):
             self._grid.setColumnStretch(column, 1)
         session.replaced.connect(self._offer)
@@ -71,8 +72,13 @@ class Paints(QWidget):
         menu.addAction("Another colour…", partial(self._mix, paint))
         menu.addSeparator()
         menu.addAction("Remove", partial(display.unpaint, paint.name))
+        menu.addAction("Remove all", self._remove_all)
         chip.setMenu(menu)
         return chip
+
+    def _remove_all(self) -> None:
+        display = self._session.display
+        display.unpaint(*(paint.name for paint in display.look.paints))
 
     def _mix(self, paint: Paint) -> None:
         dialog = QColorDialog(QColor(paint.color), self)

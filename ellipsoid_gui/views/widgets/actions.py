@@ -32,6 +32,7 @@ class Command:
     explanation: str | Callable[[], str] = ""
     enabled: Callable[[], bool] = lambda: True
     checked: Callable[[], bool] | None = None
+    shown: Callable[[], bool] = lambda: True
 
 
 Menu: TypeAlias = Sequence["Command | Menus | None"]  # None is a line
@@ -52,14 +53,15 @@ class _ArrowKeys(QObject):
 
 
 class Actions(dict[str, QAction]):
-    """A window's actions by name."""
+    """A window's actions by name: those of its menus, and `others`, for controls and keys."""
 
-    def __init__(self, window: QMainWindow, menus: Menus) -> None:
+    def __init__(self, window: QMainWindow, menus: Menus, others: Sequence[Command]) -> None:
         self._window = window
         self._commands: list[Command] = []
         self._menus: dict[str, QAction] = {}
         window.installEventFilter(_ArrowKeys(window))  # type: ignore[arg-type]  # stubs: Self
         self._add(window.menuBar(), menus)
+        window.addActions(list(map(self._action, others)))
         self.refresh()
 
     def named(self, name: str) -> QAction:
@@ -75,7 +77,7 @@ class Actions(dict[str, QAction]):
             action.setText(title)
             if callable(command.explanation):
                 self._explain(action, command.explanation())
-            action.setVisible(bool(title))
+            action.setVisible(bool(title) and command.shown())
             action.setEnabled(command.enabled())
             action.setChecked(command.checked is not None and command.checked())
 
@@ -109,6 +111,6 @@ class Actions(dict[str, QAction]):
         action.setToolTip(tip(f"{explanation} ({keys})" if keys else explanation))
 
     def _run(self, command: Command) -> None:
-        if command.enabled():  # the action may not have caught up yet
+        if command.shown() and command.enabled():  # the action may not have caught up yet
             attempt(self._window, command.run)
         self.refresh()

@@ -12,11 +12,13 @@ from ellipsoid_gui.views.widgets.common import attempt, plain_label, tip
 
 
 class Welcome(QFrame):
-    """It shows while the command "welcome" is checked."""
+    """It shows while the command "welcome" is checked, and leaves once the user has begun."""
 
     def __init__(self, session: Session, actions: Mapping[str, QAction]) -> None:
         super().__init__()
         self.setStyleSheet("Welcome { background: rgba(60, 140, 230, 45) }")
+        self._session, self._offer = session, actions["welcome"]
+        self._offered_at = self._work()
         self.buttons: dict[str, QPushButton] = {}
         grid = QGridLayout(self)
         grid.setContentsMargins(12, 8, 6, 8)
@@ -52,4 +54,18 @@ class Welcome(QFrame):
         self.leave.clicked.connect(actions["welcome"].trigger)
         grid.addWidget(self.leave, 0, 3, Qt.AlignmentFlag.AlignTop)
         self.hide()
-        actions["welcome"].toggled.connect(self.setVisible)
+        self._offer.toggled.connect(self._show)
+        session.changed.connect(self._leave_if_begun)
+
+    def _work(self) -> object:
+        project, history = self._session.project, self._session.history
+        keys = [kept.key for kept in project.populations]
+        return history, history.runs, project.survey.side, keys, project.experiment.batches
+
+    def _show(self, on: bool) -> None:
+        self._offered_at = self._work()
+        self.setVisible(on)
+
+    def _leave_if_begun(self) -> None:
+        if self._offer.isChecked() and self._work() != self._offered_at:
+            self._offer.trigger()

@@ -10,7 +10,7 @@ import pytest
 import tifffile
 from driver import LEFT, NO_KEY, shown
 from PIL import ImageQt
-from PyQt6.QtCore import QPoint, Qt, QUrl
+from PyQt6.QtCore import QPoint, Qt
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QProgressDialog, QPushButton
 from support import FIXTURES, small_cell
@@ -20,7 +20,6 @@ from ellipsoid_gui.batches import cells, folder, planning, running, work
 from ellipsoid_gui.batches.request import Request
 from ellipsoid_gui.project import arranging
 from ellipsoid_gui.studies.workers import checkpoint
-from ellipsoid_gui.views.dialogs.help import HelpDialog
 from ellipsoid_gui.views.experiment import answers, reviewing
 from ellipsoid_gui.views.images.dialog import SegmentDialog
 from ellipsoid_gui.views.widgets.common import clipboard
@@ -257,8 +256,7 @@ def test_uneven_losses_are_warned_of_and_the_guide_leads_to_these_images(app, tm
     answered(app)
     assert "Warning: The share of nuclei" in notes.toPlainText()
 
-    app.menu("guide")
-    app.dialog(HelpDialog).text.anchorClicked.emit(QUrl("images"))
+    app.menu("example_images")
     dialog = app.dialog(SegmentDialog)
     assert dialog.places.rowCount() == 6 and "assets" not in dialog.out.text()
     app.wait(lambda: dialog.preview._task)
