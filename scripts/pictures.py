@@ -112,8 +112,8 @@ def main():
     layout = Layout((1297, 1297), dpi=180, cropped=True)
     composed.image(panels.Composition(figure, tuple(chosen)), layout).save(ASSETS / "figure.png")
 
-    for _ in movies.write(packed, Layout((640, 400), dpi=120), Motion.RUN, 3, ASSETS / "run.gif"):
-        pass
+    movie = movies.Movie(packed, Layout((640, 400), dpi=120), Motion.RUN, 3, ASSETS / "run.gif")
+    movie.write(lambda _: None)
 
     window.sidebar.tabs.setCurrentIndex(1)
     window.column.setCurrentIndex(2)

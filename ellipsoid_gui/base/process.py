@@ -8,7 +8,7 @@ import signal
 import threading
 import time
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from contextlib import suppress
 from typing import Any
 
@@ -17,7 +17,7 @@ from ellipsoid_gui.base.progress import Progress
 
 _POLL_SECONDS = 0.05
 _IDLE_SECONDS = 120  # it then ends, and gives its memory back
-_PROGRESS, _RESULT, _FAULT = range(3)
+_PROGRESS, _ITEM, _RESULT, _FAULT = range(4)
 
 
 class JobProcess:
@@ -34,12 +34,17 @@ class JobProcess:
         self._pipe: Any = None
         self._last_used = 0.0
 
-    def call(self, job: Callable[..., Any], progress: Progress) -> Any:
-        """The result of `job(progress=…)` there. If `progress` raises, the job ends at once."""
+    def call(
+        self, job: Callable[..., Any], progress: Progress, each: Callable[[Any], object] = id
+    ) -> Any:
+        """The result of `job(progress=…)` there. If `progress` raises, the job ends at once.
+
+        What a generator yields is handed to `each` as it comes.
+        """
         while not self._turn.acquire(timeout=_POLL_SECONDS):
             progress(0.0)
         try:
-            kind, value = self._exchange(job, progress)
+            kind, value = self._exchange(job, progress, each)
         except BaseException:
             self.close()
             raise
@@ -57,7 +62,9 @@ class JobProcess:
             self._pipe.close()
             self._process = None
 
-    def _exchange(self, job: Callable[..., Any], progress: Progress) -> tuple[int, Any]:
+    def _exchange(
+        self, job: Callable[..., Any], progress: Progress, each: Callable[[Any], object]
+    ) -> tuple[int, Any]:
         expiring = time.monotonic() - self._last_used > 0.9 * _IDLE_SECONDS
         if self._process is None or expiring or not self._process.is_alive():
             self._start()
@@ -68,9 +75,12 @@ class JobProcess:
                 progress(share)
                 if self._pipe.poll(_POLL_SECONDS):
                     kind, value = self._pipe.recv()
-                    if kind != _PROGRESS:
+                    if kind == _PROGRESS:
+                        share = value
+                    elif kind == _ITEM:
+                        each(value)
+                    else:
                         return kind, value
-                    share = value
         except (EOFError, OSError):
             raise InputError(self._lost) from None
 
@@ -91,7 +101,12 @@ def _serve(pipe: Any, expected: tuple[type[Exception], ...]) -> None:
         while pipe.poll(_IDLE_SECONDS):
             job = pipe.recv()
             try:
-                pipe.send((_RESULT, job(progress=lambda share: pipe.send((_PROGRESS, share)))))
+                result = job(progress=lambda share: pipe.send((_PROGRESS, share)))
+                if isinstance(result, Generator):
+                    for item in result:
+                        pipe.send((_ITEM, item))
+                    result = None
+                pipe.send((_RESULT, result))
             except expected as error:
                 kind = next(kind for kind in expected if isinstance(error, kind))
                 pipe.send((_FAULT, kind(*error.args)))

@@ -2,7 +2,6 @@
 
 import argparse
 import re
-from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -30,6 +29,7 @@ from ellipsoid_gui.model.look import (
 from ellipsoid_gui.model.problem import Problem, check_drawable
 from ellipsoid_gui.model.quantities import Quantity
 from ellipsoid_gui.project.document import Project
+from ellipsoid_gui.project.publishing import PAGE_MM
 from ellipsoid_gui.rendering.publish import layout as layouts
 from ellipsoid_gui.rendering.publish.layout import Background, Layout, Motion
 from ellipsoid_gui.solver.run import history_of
@@ -192,9 +192,7 @@ def _render(options: argparse.Namespace) -> int:
     figure = options.figure or ("composed" if suffix in layouts.DRAWINGS else "scene")
     moving = options.movie is not None or suffix in layouts.MOVIES
     on_paper = figure != "scene" or options.panels
-    layout = _layout(
-        options, "960x640" if moving else f"{layouts.PAGE_MM}mm" if on_paper else "1500"
-    )
+    layout = _layout(options, "960x640" if moving else f"{PAGE_MM}mm" if on_paper else "1500")
     if options.seconds is not None and not moving:
         raise InputError("--seconds is for a movie")
     if options.panels and options.figure:
@@ -278,13 +276,12 @@ def _movie(project: Project, layout: Layout, options: argparse.Namespace) -> Non
     from ellipsoid_gui.rendering.publish import movies
 
     usual = Motion.RUN if len(project.history.frames) > 1 else Motion.TURNTABLE
-    steps = movies.write(
+    movie = movies.Movie(
         project,
         layout,
         Motion(options.movie or usual),
         6.0 if options.seconds is None else options.seconds,
-        options.out,
+        Path(options.out),
     )
-    with progress_bar() as update, closing(steps):
-        for share in steps:
-            update(share, f"drawing, {share:.0%}")
+    with progress_bar() as update:
+        movie.write(lambda share: update(share, f"drawing, {share:.0%}"))

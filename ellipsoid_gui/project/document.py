@@ -8,6 +8,7 @@ from ellipsoid_gui.model.look import Camera, Look
 from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.project.experiment import SavedExperiment
 from ellipsoid_gui.project.populations import Recipe, SavedPopulation, Survey
+from ellipsoid_gui.project.publishing import Publishing
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +25,7 @@ class Project:
     recipe: Recipe = field(default_factory=Recipe)
     survey: Survey = field(default_factory=Survey)
     experiment: SavedExperiment = field(default_factory=SavedExperiment)
+    publishing: Publishing = field(default_factory=Publishing)
 
     @property
     def has_populations(self) -> bool:

@@ -1,7 +1,10 @@
-"""The font for each letter: DejaVu, and the system's for what it lacks, such as Chinese."""
+"""The font for each letter: the chosen one or DejaVu, and the system's for what they lack."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from difflib import get_close_matches
 from functools import cache, lru_cache
 from importlib.util import find_spec
 from itertools import groupby
@@ -9,8 +12,12 @@ from pathlib import Path
 
 import numpy as np
 
+from ellipsoid_gui.base.errors import InputError, quoted, some
 from ellipsoid_gui.base.notes import Note
+from ellipsoid_gui.project.publishing import Typeface
 
+OWN = "DejaVu Sans"
+_chosen: ContextVar[Typeface | None] = ContextVar("typeface", default=None)
 # DejaVu has all of these, so that the usual picture looks into no font.
 _USUAL = re.compile(r"[\x00-\u024f\u0391-\u03a1\u03a3-\u03c9\u2010-\u2027\u2190-\u22ff]*")
 # Plain faces first, by their files' names: those of Windows, of macOS and of Linux.
@@ -20,6 +27,7 @@ _PREFERRED = (
     "wqy-microhei", "wqy-zenhei", "notosanscjk-regular", "sourcehansans-regular",
     "droidsansfallback", "ipagothic", "ipaexg",
 )  # fmt: skip
+_PLAIN = "regular", "book", "roman", "normal", "medium"  # what fonts call their usual face
 _UNFIT = re.compile(r"last ?resort|emoji|blank", re.IGNORECASE)  # placeholders, and bitmaps
 
 
@@ -32,12 +40,62 @@ def own_font(bold: bool = False) -> Path:
     return folder / ("DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf")
 
 
-def runs(text: str, bold: bool = False) -> list[tuple[str, Path]]:
+def chosen() -> Typeface:
+    """What this thread is drawing in."""
+    return _chosen.get() or Typeface()
+
+
+@contextmanager
+def using(typeface: Typeface) -> Iterator[None]:
+    """Draw scenes in this font; and if it has a size, all their text in one size."""
+    token = _chosen.set(Typeface(family_named(typeface.font), typeface.points))
+    try:
+        yield
+    finally:
+        _chosen.reset(token)
+
+
+def family_named(name: str) -> str:
+    """A font's name in its own spelling; empty for DejaVu Sans. A missing font is refused."""
+    if name.lower() in ("", OWN.lower()):
+        return ""
+    known = {family.lower(): family for family in families()}
+    if name.lower() not in known:
+        near = [known[each] for each in get_close_matches(name.lower(), known, 6, 0.6)]
+        raise InputError(
+            f"this computer has no TrueType font {quoted(name)}; install it, or choose another, "
+            f"such as {some(near or list(known.values()))}"
+        )
+    return known[name.lower()]
+
+
+@cache
+def families() -> dict[str, tuple[Path, Path]]:
+    """The fonts for Latin text that a PDF can hold as TrueType: the plain and the bold face."""
+    from matplotlib.ft2font import FT2Font
+
+    faces: dict[str, dict[str, Path]] = {}
+    for path in _installed():
+        if path.suffix.lower() in (".ttf", ".ttc"):
+            with suppress(OSError, RuntimeError, ValueError):  # which FreeType cannot read
+                face = FT2Font(str(path))
+                if face.scalable and all(face.get_char_index(ord(c)) for c in "Aa1é"):
+                    faces.setdefault(face.family_name, {}).setdefault(face.style_name.lower(), path)
+    found = {OWN: (own_font(), own_font(bold=True))}
+    for name, styles in sorted(faces.items()):
+        plain = next((styles[each] for each in _PLAIN if each in styles), None)
+        if plain and not name.startswith("."):  # macOS hides those
+            found.setdefault(name, (plain, styles.get("bold", plain)))
+    return found
+
+
+def runs(text: str, bold: bool = False, family: str = "") -> list[tuple[str, Path]]:
     """The text in pieces, each with the font that draws it."""
     own = own_font(bold)
-    if _USUAL.fullmatch(text):
+    if not family and _USUAL.fullmatch(text):
         return [(text, own)]
-    pieces = groupby(text, lambda letter: _font_for(letter, own) or own)
+    first = families()[family][bold] if family else own
+    pieces = groupby(text, lambda c: first if _has(first, c) else _font_for(c, own) or own)
     return [("".join(letters), font) for font, letters in pieces]
 
 

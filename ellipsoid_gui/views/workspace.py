@@ -44,8 +44,11 @@ class Workspace(QMainWindow):
         self.populations = populations = Populations(session)
         self.experiment = experiment = ExperimentState(session, populations)
         self.experiment_files = ExperimentFiles(self, self.documents, experiment)
-        self.exporting = Exporting(self, self.documents, self.viewports, populations, experiment)
         self.population_files = PopulationFiles(self, session, self.documents, populations)
+        self.exporting = Exporting(
+            self, session, self.documents, self.viewports, (populations, self.population_files),
+            (experiment, self.experiment_files), self._shown_table,
+        )  # fmt: skip
         self.stage = Stage(session, populations)
         self._measured_stage = MeasuredStage(session, experiment)
         self.many: ManySide | None = None  # made when it is first wanted
@@ -57,6 +60,12 @@ class Workspace(QMainWindow):
         if (side := self.populations.survey.side) is Side.EXPERIMENT:
             return self._measured_stage.frame()
         return self.stage.frame() if side is Side.MANY else None
+
+    def _shown_table(self) -> str:
+        for side in (self.many, self.measured):
+            if side and side.results.rows.isVisible() and side.results.table.count():
+                return str(side.results.table.value)
+        return ""
 
     def is_running(self) -> bool:
         return self.session.activity is Activity.RUNNING

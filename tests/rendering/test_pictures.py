@@ -230,7 +230,15 @@ def test_an_mp4_names_its_colour_space_and_keeps_to_it(tmp_path):
 @pytest.mark.parametrize("name", ["a.mp4", "a.gif", "a.png"])
 def test_a_cancelled_movie_leaves_nothing(tmp_path, name):
     project = Project(history_of(eg.load(SAVED)))
-    steps = movies.write(project, Layout((100, 80)), Motion.TURNTABLE, 1, tmp_path / name)
-    assert [next(steps), next(steps)] == [0.04, 0.08]
-    steps.close()
+    movie = movies.Movie(project, Layout((100, 80)), Motion.TURNTABLE, 1, tmp_path / name)
+    shares = []
+
+    def cancel(share):
+        shares.append(share)
+        if len(shares) == 2:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        movie.write(cancel)
+    assert shares == [0.04, 0.08]
     assert not list(tmp_path.iterdir())

@@ -25,7 +25,7 @@ from ellipsoid_gui.rendering.figures import (
     strips,
     sweeps,
 )
-from ellipsoid_gui.rendering.figures.style import finish, new_figure
+from ellipsoid_gui.rendering.figures.style import finish, new_figure, scale
 from ellipsoid_gui.rendering.figures.subject import Subject, Swept
 from ellipsoid_gui.report.experiments import verdicts
 from ellipsoid_gui.report.experiments.comparison_tables import NUCLEI, REPLICATES, SHELLS, TITLES
@@ -155,7 +155,7 @@ def for_print(plot: Plot, subject: Subject, width_mm: float) -> Figure:
     width = number(width_mm, "the width in mm", *WIDTHS) / _MM
     if plot.height is None:
         return plot.drawn(subject, (width, max(width * plot.size[1] / plot.size[0], 3.0)))
-    height = max(plot.height(subject, width), 0.6 * width)
+    height = max(scale() * plot.height(subject, width / scale()), 0.6 * width)
     return plot.drawn(subject, (width, min(height, max(_PAGE / _MM, width))))
 
 

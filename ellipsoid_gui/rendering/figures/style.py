@@ -4,7 +4,8 @@ import logging
 import re
 import textwrap
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -21,12 +22,14 @@ from matplotlib.text import Text
 from matplotlib.transforms import ScaledTranslation
 
 from ellipsoid_gui.model.units import titled
+from ellipsoid_gui.project.publishing import Typeface
 from ellipsoid_gui.rendering import fonts, palette
 from ellipsoid_gui.rendering.names import columns, shortened
 
 _MAX_TICKS = 48
 _LETTERS_PER_INCH = 13.5  # at the usual ten points
 _NARROW = 5.6  # inches, below which all letters have 7 points, as journals ask
+_SMALLEST = 5  # points, which journals still accept
 _THIN = set("ijlt.,:;()fr |")
 
 
@@ -48,6 +51,13 @@ class _Figure(Figure):
     """A figure that gives fonts even to text added after `finish`, such as a panel's heading."""
 
     boxes_explained = False
+
+    def get_figwidth(self) -> float:
+        """A plot lays itself out for letters of ten points; with smaller ones it has more room."""
+        return super().get_figwidth() / scale()
+
+    def get_figheight(self) -> float:
+        return super().get_figheight() / scale()
 
     def text(self, *args: Any, **kwargs: Any) -> Text:
         _give_fonts(self, [text := super().text(*args, **kwargs)])
@@ -85,6 +95,39 @@ def _family(font: Path) -> str:
     return family
 
 
+@contextmanager
+def lettered(typeface: Typeface) -> Iterator[None]:
+    """Plots that are drawn and saved in here have this font and size.
+
+    Matplotlib's settings are shared by all threads, so the window does this in another process.
+    """
+    style: dict[Any, Any] = {}
+    with fonts.using(typeface):
+        if family := fonts.chosen().font:
+            (name,) = {_family(face) for face in fonts.families()[family]}
+            style |= {"font.family": [name, fonts.OWN], "mathtext.default": "regular"}
+        if points := typeface.points:
+            style |= {
+                "font.size": points, "axes.titlesize": "medium", "figure.titlesize": "medium",
+                "figure.labelsize": "medium", "axes.labelpad": 0.4 * points,
+                "axes.titlepad": 0.6 * points, "axes.linewidth": points / 12,
+                "figure.constrained_layout.w_pad": points / 200,
+            }  # fmt: skip
+            for key, share in (("width", 1 / 12), ("size", 1 / 3), ("pad", 1 / 3)):
+                style |= {f"{axis}tick.major.{key}": share * points for axis in "xy"}
+        with matplotlib.rc_context(style):
+            yield
+
+
+def scale_marks(part: Any, factor: float) -> None:
+    """Lines and dots grow and shrink with the letters."""
+    for axes in part.axes:
+        for line in axes.lines:
+            line.set(markersize=factor * line.get_markersize(), lw=factor * line.get_linewidth())
+        for collection in axes.collections:
+            collection.set_linewidth(factor * np.array(collection.get_linewidth()))
+
+
 def new_figure(
     width: float = 7.5, height: float = 5.0, theme: palette.Theme = palette.LIGHT
 ) -> Figure:
@@ -108,6 +151,10 @@ def finish(figure: Figure) -> None:
     for text in texts:
         if text.get_color() == "black":
             text.set_color(theme.text)
+    if points := fonts.chosen().points:
+        scale_marks(figure, scale())
+        for text in texts:
+            text.set_fontsize(max(float(text.get_fontsize()), min(points, _SMALLEST)))
 
 
 def literal(text: str) -> str:
@@ -145,12 +192,13 @@ def legend_below(axes: Any) -> None:
 
 def legend_above(figure: Figure, handles: Sequence[Any], names: Sequence[str]) -> None:
     """Put a legend above the figure, in as many columns as fit."""
-    room = figure.get_figwidth() * _LETTERS_PER_INCH * 1.15
+    size, more = ("medium", 1) if fonts.chosen().points else ("small", 1.15)
+    room = figure.get_figwidth() * _LETTERS_PER_INCH * more
     across = max(int(room // (max(map(columns, names)) + 6)), 1)
     figure.legend(
         handles, [wrapped(name, figure.get_figwidth()) for name in names],
         loc="outside upper center", ncols=min(across, len(names)), frameon=False,
-        fontsize="small", handletextpad=0.4, columnspacing=1.2, borderaxespad=0.1,
+        fontsize=size, handletextpad=0.4, columnspacing=1.2, borderaxespad=0.1,
     )  # fmt: skip
 
 
@@ -172,11 +220,13 @@ class Lettering:
 
     @property
     def size(self) -> str:
+        if fonts.chosen().points:
+            return "medium"
         return "x-small" if self.inches < _NARROW else "small"
 
     @property
     def points(self) -> float:
-        return 6.94 if self.inches < _NARROW else 8.33
+        return {"x-small": 6.94, "small": 8.33, "medium": 10}[self.size]
 
     @property
     def line(self) -> float:

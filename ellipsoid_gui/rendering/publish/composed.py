@@ -4,25 +4,34 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from string import ascii_lowercase
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib
 import numpy as np
 from matplotlib.figure import Figure, SubFigure
+from matplotlib.patheffects import Stroke
 from PIL import Image
 
 from ellipsoid_gui.base.arrays import Floats
 from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.formats import files
+from ellipsoid_gui.project.publishing import POINT_RANGE
+from ellipsoid_gui.rendering import fonts
 from ellipsoid_gui.rendering.figures import catalogue
-from ellipsoid_gui.rendering.figures.style import finish, literal, new_figure
+from ellipsoid_gui.rendering.figures.style import finish, lettered, literal, new_figure, scale_marks
 from ellipsoid_gui.rendering.publish import pictures
 from ellipsoid_gui.rendering.publish.layout import DRAWINGS, PICTURES, Layout
 from ellipsoid_gui.rendering.publish.page import POINTS, Page, Slot, frames_of
 from ellipsoid_gui.rendering.publish.panels import KINDS, SCENE, USUAL_POINTS, Composition
 from ellipsoid_gui.rendering.scene.offscreen import OffscreenScene
+from ellipsoid_gui.rendering.scene.overlay import Lifted
 
 _LAID_OUT, _SCENES_DRAWN = 0.15, 0.8  # shares of the work
+
+
+class _Scene(NamedTuple):
+    picture: Image.Image
+    texts: list[Lifted]  # which a drawing writes over it
 
 
 def _unheard(_: float) -> None:
@@ -42,20 +51,22 @@ def encoded(
     shown = composition.project.shown
     if suffix in PICTURES:
         return pictures.encoded(image(composition, layout, progress), suffix, shown, layout.dpi)
-    page = Page(composition, layout, lambda share: progress(_LAID_OUT * share))
-    scenes = _scenes(page, layout, progress)
+    page = _page(composition, layout, progress)
+    scenes = _scenes(page, layout, progress, lifts_text=True)
     with _figure(page, layout) as figure:
         for slot, scene in scenes.items():
             axes = figure.add_axes(_place(page, slot), in_layout=False)
-            axes.imshow(np.asarray(scene), interpolation="none", aspect="auto")
+            axes.imshow(np.asarray(scene.picture), interpolation="none", aspect="auto")
             axes.set_axis_off()
+            for text in scene.texts:
+                _write(figure, page, slot, text)
         return catalogue.recorded(figure, suffix[1:], shown, layout.dpi)
 
 
 def image(composition: Composition, layout: Layout, progress: Progress = _unheard) -> Image.Image:
     if _is_plain_picture(composition, layout):
         return _plain_picture(composition, layout, quick=False)
-    page = Page(composition, layout, lambda share: progress(_LAID_OUT * share))
+    page = _page(composition, layout, progress)
     return _pixels(page, layout, _scenes(page, layout, progress))
 
 
@@ -64,7 +75,7 @@ def preview(
 ) -> tuple[Image.Image, tuple[int, int]]:
     """The same, as large as `room` allows; and the size that the figure itself has."""
     plain = _is_plain_picture(composition, layout)
-    page = None if plain else Page(composition, layout, progress)
+    page = None if plain else _page(composition, layout, progress)
     size = layout.size if page is None else page.size
     factor = min(np.divide(room, size))
     small = layout.scaled(factor)
@@ -74,10 +85,34 @@ def preview(
     return _pixels(page, small, _scenes(page, small, progress, quick=True)), size
 
 
+class Composed(NamedTuple):
+    """A figure with its layout, as one thing to hand to another process."""
+
+    composition: Composition
+    layout: Layout
+
+    def encoded(self, suffix: str, progress: Progress) -> bytes:
+        return encoded(*self, suffix, progress)
+
+    def image(self, progress: Progress) -> Image.Image:
+        return image(*self, progress)
+
+    def preview(
+        self, room: tuple[int, int], progress: Progress
+    ) -> tuple[Image.Image, tuple[int, int]]:
+        return preview(*self, room, progress)
+
+
+def _page(composition: Composition, layout: Layout, progress: Progress) -> Page:
+    with fonts.using(layout.typeface):
+        return Page(composition, layout, lambda share: progress(_LAID_OUT * share))
+
+
 def _is_plain_picture(composition: Composition, layout: Layout) -> bool:
     """One scene at a given size is as in the window, with the user's own framing."""
     first, *others = composition.panels
-    return first.kind == SCENE and not (others or layout.cropped or first.title or first.view)
+    on_paper = layout.cropped or layout.typeface.points
+    return first.kind == SCENE and not (others or on_paper or first.title or first.view)
 
 
 def _plain_picture(composition: Composition, layout: Layout, quick: bool) -> Image.Image:
@@ -87,27 +122,32 @@ def _plain_picture(composition: Composition, layout: Layout, quick: bool) -> Ima
 
 
 def _scenes(
-    page: Page, layout: Layout, progress: Progress, quick: bool = False
-) -> dict[Slot, Image.Image]:
+    page: Page, layout: Layout, progress: Progress, quick: bool = False, lifts_text: bool = False
+) -> dict[Slot, _Scene]:
     slots, scenes = [slot for slot in page.slots if slot.frame is not None], {}
     for done, slot in enumerate(slots, 1):
         assert slot.frame is not None
-        with OffscreenScene((slot.width, slot.height), layout.theme, quick, page.lettering) as each:
+        with (
+            fonts.using(layout.typeface),
+            OffscreenScene((slot.width, slot.height), layout.theme, quick, page.lettering) as each,
+        ):
+            each.scene.overlay.lifts_text = lifts_text
             each.match_scale_bar(min(other.width for other in slots))
-            scenes[slot] = each.image(slot.frame, slot.camera, layout.transparent)
+            picture = each.image(slot.frame, slot.camera, layout.transparent)
+            scenes[slot] = _Scene(picture, each.lifted())
         progress(_LAID_OUT + (_SCENES_DRAWN - _LAID_OUT) * done / len(slots))
     return scenes
 
 
-def _pixels(page: Page, layout: Layout, scenes: dict[Slot, Image.Image]) -> Image.Image:
+def _pixels(page: Page, layout: Layout, scenes: dict[Slot, _Scene]) -> Image.Image:
     """The scenes are pasted in, as Matplotlib would resample them."""
     if len(scenes) == len(page.slots) == 1 and not page.heading:
-        return scenes[page.slots[0]]
+        return scenes[page.slots[0]].picture
     with _figure(page, layout) as figure:
         data = catalogue.encoded(figure, "raw", layout.dpi)
     whole = Image.frombytes("RGBA", page.size, data)
     for slot, scene in scenes.items():
-        whole.paste(scene, (slot.left, slot.top))
+        whole.paste(scene.picture, (slot.left, slot.top))
     return whole if layout.transparent else whole.convert("RGB")
 
 
@@ -123,17 +163,14 @@ def _figure(page: Page, layout: Layout) -> Iterator[Figure]:
     """With the headings and the plots."""
     theme, points = layout.theme, POINTS * page.inch / layout.dpi
     style = {
-        "font.size": points, "axes.spines.top": False, "axes.spines.right": False,
+        "font.size": points, "figure.constrained_layout.w_pad": points / 100,
         "savefig.transparent": layout.transparent, "legend.frameon": False,
-        "axes.titlesize": "medium", "figure.titlesize": "medium",
-        "figure.constrained_layout.w_pad": points / 100,
-        **dict.fromkeys(("axes.linewidth", "xtick.major.width", "ytick.major.width"), points / 12),
-        **dict.fromkeys(("xtick.major.size", "ytick.major.size"), points / 3),
         **dict.fromkeys(("figure.facecolor", "axes.facecolor"), theme.background),
         **dict.fromkeys(("text.color", "axes.labelcolor", "axes.edgecolor"), theme.text),
         **dict.fromkeys(("xtick.color", "ytick.color"), theme.text),
     }  # fmt: skip
-    with matplotlib.rc_context(style):  # type: ignore[arg-type]
+    typeface = replace(layout.typeface, points=float(np.clip(points, *POINT_RANGE)))
+    with lettered(typeface), matplotlib.rc_context(style):  # type: ignore[arg-type]
         # A hundredth of a pixel more, or rounding loses one.
         width, height = np.add(page.size, 0.01) / layout.dpi
         figure = new_figure(width, height, theme)
@@ -142,7 +179,7 @@ def _figure(page: Page, layout: Layout) -> Iterator[Figure]:
             kind = KINDS[slot.panel.kind]
             assert kind.draw is not None
             kind.draw(part, slot.panel, page.composition, theme)
-            _scale_marks(part, points / kind.points)
+            scale_marks(part, USUAL_POINTS / kind.points)
         finish(figure)
         for k, slot in enumerate(page.slots if page.heading else ()):
             _head(figure, page, slot, ascii_lowercase[k % 26] if page.is_lettered else "")
@@ -179,13 +216,20 @@ def _parts(figure: Figure, page: Page) -> Iterator[tuple[Slot, Any]]:
         yield slot, part
 
 
-def _scale_marks(part: SubFigure, factor: float) -> None:
-    """Lines and dots grow and shrink with the letters."""
-    for axes in part.axes:
-        for line in axes.lines:
-            line.set(markersize=factor * line.get_markersize(), lw=factor * line.get_linewidth())
-        for collection in axes.collections:
-            collection.set_linewidth(factor * np.array(collection.get_linewidth()))
+def _write(figure: Figure, page: Page, slot: Slot, text: Lifted) -> None:
+    """A scene's text, as text. Its halo is a shape of its own, beneath it."""
+    x = (slot.left + text.x) / page.size[0]
+    y = 1 - (slot.top + slot.height - text.baseline) / page.size[1]
+    points = 72 * text.size / figure.dpi
+    style: dict[str, Any] = {
+        "fontsize": points, "fontweight": "bold" if text.bold else "normal", "in_layout": False,
+        "ha": ("left", "center", "right")[round(2 * text.align)],
+    }  # fmt: skip
+    if text.halo is not None:
+        color = (*np.divide(text.halo[:3], 255), 0.85)
+        halo = Stroke(linewidth=points / 4.5, foreground=color, joinstyle="round")
+        figure.text(x, y, literal(text.words), color=color, path_effects=[halo], **style)
+    figure.text(x, y, literal(text.words), color=tuple(np.divide(text.color[:3], 255)), **style)
 
 
 def _head(figure: Figure, page: Page, slot: Slot, letter: str) -> None:
@@ -194,6 +238,6 @@ def _head(figure: Figure, page: Page, slot: Slot, letter: str) -> None:
         figure.text(x / page.size[0], y, letter, fontweight="bold", fontsize="large")
         x += 0.9 * page.heading
     if slot.title:
-        text = figure.text(x / page.size[0], y, literal(slot.title), fontsize="large")
+        text = figure.text(x / page.size[0], y, literal(slot.title))
         room, width = slot.left + slot.width - x, text.get_window_extent().width
         text.set_fontsize(float(text.get_fontsize()) * np.clip(room / width, 0.4, 1))

@@ -1,17 +1,16 @@
 """The size and the background of a picture. It imports nothing that draws."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 from ellipsoid_gui.base.checks import choice, number, whole
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.base.limits import MAX_PICTURE_SIDE
+from ellipsoid_gui.project.publishing import DPI_RANGE, Paper, Typeface
 from ellipsoid_gui.rendering import palette
 
 SMALLEST_SIDE = 16
-DPI_RANGE = 10, 4800
 MM_PER_INCH = 25.4
-PAGE_MM = 183  # two columns of a journal
 PICTURES, DRAWINGS, MOVIES = (".png", ".tif", ".tiff"), (".svg", ".pdf"), (".mp4", ".gif")
 
 
@@ -32,6 +31,7 @@ class Layout:
     dpi: float = 300.0
     background: Background = Background.WHITE
     cropped: bool = False  # a figure keeps the width, and is as high as its content
+    typeface: Typeface = field(default_factory=Typeface)
 
     def __post_init__(self) -> None:
         if len(self.size) != 2:
@@ -45,6 +45,11 @@ class Layout:
             self, "background", choice(Background, self.background, "the background")
         )
         number(self.dpi, "dpi", *DPI_RANGE)
+
+    @classmethod
+    def on(cls, paper: Paper, typeface: Typeface, background: Background) -> "Layout":
+        size = pixels(paper.width, paper.dpi), pixels(paper.height or paper.width, paper.dpi)
+        return cls(size, paper.dpi, background, paper.height is None, typeface)
 
     def scaled(self, factor: float) -> "Layout":
         """With other pixels, but the same size on paper."""

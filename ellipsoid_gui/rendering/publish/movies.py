@@ -3,8 +3,8 @@
 import math
 import re
 from collections.abc import Callable, Generator, Iterator
-from contextlib import AbstractContextManager, contextmanager, suppress
-from dataclasses import replace
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -14,6 +14,7 @@ from PIL import Image
 from ellipsoid_gui.analysis import steps
 from ellipsoid_gui.base.checks import number
 from ellipsoid_gui.base.errors import InputError
+from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.formats import files
 from ellipsoid_gui.formats.destinations import Guard
 from ellipsoid_gui.formats.native import provenance
@@ -92,44 +93,75 @@ def _is_our_picture(path: Path) -> bool:
     return False
 
 
-def write(
-    project: Project, layout: Layout, motion: Motion, seconds: float, path: files.PathLike
-) -> Generator[float, None, None]:
-    """Yields the share that is done. Closing it early leaves no file.
+@dataclass(frozen=True)
+class Movie:
+    """Drawing and recording are apart, so that the window can draw in another process."""
 
-    It replaces what is there, so call `check_destination` first.
-    """
-    count = max(round(RATE * number(seconds, "the length in seconds", 0.05, LONGEST)), 2)
-    suffix = files.suffix_of(path, *MOVIES, ".png")
-    if motion is Motion.RUN and len(project.history.frames) < 2:
-        raise InputError("there is no run to show: a movie of it needs a project with iterations")
-    if layout.transparent and suffix != ".png":
-        raise InputError("only numbered PNG frames can have a transparent background")
-    if suffix == ".gif" and count * layout.size[0] * layout.size[1] > _GIF_PIXELS:
-        raise InputError(
-            f"a GIF may have {_GIF_PIXELS:,} pixels over all frames; "
-            "make it smaller or shorter, or use MP4"
-        )
-    size = layout.size if suffix != ".mp4" else (layout.size[0] // 2 * 2, layout.size[1] // 2 * 2)
-    frames = pictures.frames_of(project)
-    camera = project.camera or usual_camera(frames[0])
-    shots = list(_turntable(frames, camera, count)) if motion is Motion.TURNTABLE else None
-    with (
-        _sink(suffix, Path(path), project.shown, size) as add,
-        pictures.PictureRenderer(replace(layout, size=size), len(frames), quick=True) as renderer,
-    ):
-        height = camera.half_height or renderer.widest(shots or [(frames, camera)])
-        for done, (shown, pose) in enumerate(shots or _run(project, frames, camera, count)):
-            add(renderer.picture(shown, replace(pose, half_height=height)))
-            yield (done + 1) / count
+    project: Project
+    layout: Layout
+    motion: Motion
+    seconds: float
+    path: Path
 
+    def __post_init__(self) -> None:
+        number(self.seconds, "the length in seconds", 0.05, LONGEST)
+        suffix, layout = self._suffix, self.layout
+        if self.motion is Motion.RUN and len(self.project.history.frames) < 2:
+            raise InputError(
+                "there is no run to show: a movie of it needs a project with iterations"
+            )
+        if layout.transparent and suffix != ".png":
+            raise InputError("only numbered PNG frames can have a transparent background")
+        if suffix == ".gif" and self._count * layout.size[0] * layout.size[1] > _GIF_PIXELS:
+            raise InputError(
+                f"a GIF may have {_GIF_PIXELS:,} pixels over all frames; "
+                "make it smaller or shorter, or use MP4"
+            )
 
-def _sink(
-    suffix: str, path: Path, of: Configuration, size: tuple[int, int]
-) -> AbstractContextManager[Sink]:
-    if suffix == ".mp4":
-        return _mp4(path, of, size)
-    return _gif(path, of) if suffix == ".gif" else _numbered(path, of)
+    @property
+    def _suffix(self) -> str:
+        return files.suffix_of(self.path, *MOVIES, ".png")
+
+    @property
+    def _count(self) -> int:
+        return max(round(RATE * self.seconds), 2)
+
+    @property
+    def _size(self) -> tuple[int, int]:
+        width, height = self.layout.size
+        return (width // 2 * 2, height // 2 * 2) if self._suffix == ".mp4" else (width, height)
+
+    def drawn(self, progress: Progress) -> Generator[Image.Image, None, None]:
+        """Its pictures, one by one."""
+        project, count, first = self.project, self._count, None
+        frames = pictures.frames_of(project)
+        camera = project.camera or usual_camera(frames[0])
+        shots = list(_turntable(frames, camera, count)) if self.motion is Motion.TURNTABLE else None
+        layout = replace(self.layout, size=self._size)
+        with pictures.PictureRenderer(layout, len(frames), quick=True) as renderer:
+            height = camera.half_height or renderer.widest(shots or [(frames, camera)])
+            for done, (shown, pose) in enumerate(shots or _run(project, frames, camera, count), 1):
+                picture = renderer.picture(shown, replace(pose, half_height=height))
+                if self._suffix == ".gif":  # one palette for all, or the colours would flicker
+                    first = first or picture.quantize(255, Image.Quantize.MAXCOVERAGE, kmeans=2)
+                    picture = picture.quantize(palette=first, dither=Image.Dither.NONE)
+                yield picture
+                progress(done / count)
+
+    def recording(self) -> AbstractContextManager[Sink]:
+        """What takes the pictures. An error in here leaves no file.
+
+        It replaces what is there, so call `check_destination` first.
+        """
+        path, of = self.path, self.project.shown
+        if self._suffix == ".mp4":
+            return _mp4(path, of, self._size)
+        return _gif(path, of) if self._suffix == ".gif" else _numbered(path, of)
+
+    def write(self, progress: Progress) -> None:
+        with self.recording() as add, closing(self.drawn(progress)) as drawn:
+            for picture in drawn:
+                add(picture)
 
 
 @contextmanager
@@ -143,11 +175,16 @@ def _mp4(path: Path, of: Configuration, size: tuple[int, int]) -> Iterator[Sink]
             str(scratch), size, fps=RATE, quality=None, macro_block_size=1,
             ffmpeg_log_level="quiet", output_params=options,
         )  # fmt: skip
+
+        def send(data: bytes | None) -> None:
+            try:
+                encoder.send(data)
+            except (OSError, RuntimeError):
+                raise InputError(f"{path}: the video encoder stopped; is the disk full?") from None
+
         try:
-            encoder.send(None)
-            yield lambda picture: encoder.send(picture.tobytes())
-        except (OSError, RuntimeError):
-            raise InputError(f"{path}: the video encoder stopped; is the disk full?") from None
+            send(None)
+            yield lambda picture: send(picture.tobytes())
         finally:
             encoder.close()
         with scratch.open("rb") as file:  # its index is written last, and ffmpeg's exit is not told
@@ -166,16 +203,8 @@ def _is_whole(data: bytes) -> bool:
 @contextmanager
 def _gif(path: Path, of: Configuration) -> Iterator[Sink]:
     frames: list[Image.Image] = []
-
-    def add(picture: Image.Image) -> None:
-        """One palette for all, or the colours would flicker."""
-        palette = (
-            frames[0] if frames else picture.quantize(255, Image.Quantize.MAXCOVERAGE, kmeans=2)
-        )
-        frames.append(picture.quantize(palette=palette, dither=Image.Dither.NONE))
-
     with files.replacing(path) as scratch:
-        yield add
+        yield frames.append
         frames[0].save(
             scratch, "GIF", save_all=True, append_images=frames[1:], duration=1000 // RATE, loop=0,
             optimize=False, comment=provenance.line(of),

@@ -11,17 +11,21 @@ from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.base.limits import MAX_PICTURE_SIDE
 from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.model.look import VIEWS, Camera, Coloring, Inside
+from ellipsoid_gui.project.publishing import WITH_LEGEND_MM
 from ellipsoid_gui.rendering.publish import pictures
-from ellipsoid_gui.rendering.publish.layout import SMALLEST_SIDE, Layout
+from ellipsoid_gui.rendering.publish.layout import MM_PER_INCH, SMALLEST_SIDE, Layout
 from ellipsoid_gui.rendering.publish.panels import KINDS, Composition, Panel
 from ellipsoid_gui.rendering.scene import crowds, framing
 from ellipsoid_gui.rendering.scene.camera import usual_camera
 from ellipsoid_gui.rendering.scene.frame import Frame
+from ellipsoid_gui.rendering.scene.overlay import PRINTED
 
 POINTS = 7  # of the letters, for which the inches here and in `panels` hold
 _PAGE_INCHES, _NARROWEST_INCHES = 7.2, 3.3  # two columns of a journal, and one
 _SCENE_INCHES, _SCENE_HIGHEST_INCHES, _HEADING_INCHES = 2.3, 3.4, 0.17
 _SCENE_TEXT = 13.5  # pixels of a scene's lettering that are as high as the letters
+_CROWDING = 1.12, 1.4  # the width that a row asks for, over the figure's: usual, and most
+_FLATTEST = 0.7  # the share of their height that panels keep, to fit a page
 _CLOSE_UP, _CLOSE_UP_SHAPE = 0.7, 1.5  # a view that holds less of the nucleus; its width to height
 
 
@@ -64,6 +68,9 @@ class Slot:
 
 class Page:
     def __init__(self, composition: Composition, layout: Layout, progress: Progress) -> None:
+        if layout.typeface.points:  # which alone says how large the text is
+            look = replace(composition.project.look, label_size=1.0)
+            composition = replace(composition, project=replace(composition.project, look=look))
         self.composition = composition
         self.slots: list[Slot] = []
         for k, (panel, title) in enumerate(
@@ -74,17 +81,24 @@ class Page:
         self.is_lettered = len(composition.panels) > 1
         self._width = layout.size[0]
         self.inch = self._inch(layout)  # in pixels; it grows and shrinks with the letters
-        self.lettering = POINTS / 72 * self.inch / _SCENE_TEXT
+        text = PRINTED if layout.typeface.points else _SCENE_TEXT
+        self.lettering = POINTS / 72 * self.inch / text
         self.inch *= composition.project.look.label_size  # which a scene applies by itself
         titled = self.is_lettered or any(slot.title for slot in self.slots)
         self.heading = round(_HEADING_INCHES * self.inch) if titled else 0
-        self._rows = list(self._in_rows(composition.across))
-        for row in self._rows:
-            weights = np.cumsum([0, *self._weights(row)])
-            edges = (weights / weights[-1] * self._width).round().astype(int).tolist()
-            for slot, left, right in zip(row, edges, edges[1:], strict=False):
-                slot.left, slot.width = left, right - left
-        self.size = self._width, self._stack(None if layout.cropped else layout.size[1])
+        # A poster's figure has a page to match.
+        page = WITH_LEGEND_MM / MM_PER_INCH * max(layout.dpi, self._width / _PAGE_INCHES)
+        most = int(page) if layout.cropped else layout.size[1]
+        for crowding in _CROWDING:
+            self._spread(list(self._in_rows(composition.across, crowding)))
+            heights = self._heights()
+            headings = self.heading * len(heights)
+            if heights.sum() + headings <= most:
+                break
+        share = (most - headings) / heights.sum()
+        if layout.cropped:
+            share = np.clip(share, _FLATTEST, 1) if self.is_lettered else 1
+        self.size = self._width, self._stack(share * heights)
 
     def scale(self, factor: float) -> None:
         """The same page with other pixels, for a preview."""
@@ -100,6 +114,8 @@ class Page:
 
     def _inch(self, layout: Layout) -> float:
         """Text grows with a figure that is wider than usual, and shrinks once it cannot fit."""
+        if layout.typeface.points:
+            return layout.dpi * layout.typeface.points / POINTS
         if not self.is_lettered and self.slots[0].frame is not None:
             return self._width / 6.4  # as on a screen: a scene alone has no size on paper
         inch = min(max(self._width / _PAGE_INCHES, layout.dpi), self._width / _NARROWEST_INCHES)
@@ -108,12 +124,12 @@ class Page:
     def _inches(self, slot: Slot) -> float:
         return _SCENE_INCHES if slot.frame else KINDS[slot.panel.kind].inches[0]
 
-    def _in_rows(self, across: int | None) -> Iterator[list[Slot]]:
+    def _in_rows(self, across: int | None, crowding: float) -> Iterator[list[Slot]]:
         """Scenes beside scenes and plots beside plots, in as few and as even rows as fit."""
         if across is not None:
             yield from (self.slots[k : k + across] for k in range(0, len(self.slots), across))
             return
-        room = 1.12 * self._width / self.inch
+        room = crowding * self._width / self.inch
         for _, group in groupby(self.slots, lambda slot: slot.frame is None):
             slots = list(group)
             for count in range(1, len(slots) + 1):
@@ -126,6 +142,15 @@ class Page:
                     yield from rows
                     break
 
+    def _spread(self, rows: list[list[Slot]]) -> None:
+        """Gives each slot its part of its row."""
+        self._rows = rows
+        for row in rows:
+            weights = np.cumsum([0, *self._weights(row)])
+            edges = (weights / weights[-1] * self._width).round().astype(int).tolist()
+            for slot, left, right in zip(row, edges, edges[1:], strict=False):
+                slot.left, slot.width = left, right - left
+
     def _weights(self, row: list[Slot]) -> list[float]:
         """Scenes share their part of the row by their true widths, within a limit."""
         weights = np.array([self._inches(slot) for slot in row])
@@ -136,19 +161,19 @@ class Page:
             weights[fitted] = widths * weights[fitted].sum() / widths.sum()
         return list(weights)
 
-    def _stack(self, total: int | None) -> int:
-        """Gives each slot its height and its zoom, and returns the height of all."""
+    def _heights(self) -> Floats:
+        """What each row's content asks for."""
         highest = _SCENE_HIGHEST_INCHES * self.inch if len(self._rows) > 1 else 1.5 * self._width
         scenes = [slot for slot in self.slots if slot.is_fitted]
         for slot in scenes:
             slot.height = round(min(highest, MAX_PICTURE_SIDE - self.heading))
         lengths = self._lengths(scenes)
-        heights = np.array(
+        return np.array(
             [max(self._height(slot, lengths.get(slot)) for slot in row) for row in self._rows]
         )
-        headings = self.heading * len(self._rows)
-        if total is not None:
-            heights = heights * (total - headings) / heights.sum()
+
+    def _stack(self, heights: Floats) -> int:
+        """Gives each slot its height and its zoom, and returns the height of all."""
         edges = np.cumsum([0, *(heights + self.heading)]).round().astype(int).tolist()
         for row, top, bottom in zip(self._rows, edges, edges[1:], strict=False):
             for slot in row:
@@ -160,7 +185,7 @@ class Page:
                 f"these panels would be {edges[-1]:,} pixels high, more than the limit of "
                 f"{MAX_PICTURE_SIDE:,}; lower the resolution, or put more in a row"
             )
-        for slot, length in self._lengths(scenes).items():
+        for slot, length in self._lengths([slot for slot in self.slots if slot.is_fitted]).items():
             assert slot.camera is not None
             drops, needed = slot.lowered(self.lettering)
             focus = tuple(drops[np.argmax(needed <= length)] * length * slot.view[1])

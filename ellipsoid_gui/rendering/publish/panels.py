@@ -28,6 +28,7 @@ from ellipsoid_gui.studies.summary import Summary, summarise
 
 MAX_PANELS = 26  # one for each letter
 SCENE, CLOUD = "scene", "cloud"
+FILE = "file "  # begins the mark of a specimen that was read from a path
 USUAL_POINTS = 10  # of Matplotlib's letters
 _MOST_RUNS = 12  # that are offered
 
@@ -41,6 +42,7 @@ class Specimen:
     series: Summary | None = None
     keeps_name: bool = False  # or a figure names it by what tells it from the others
     comparison: Comparison | None = None  # the last test of measured cells
+    mark: str = ""  # by which a project's figure finds it again, unless by its content
 
     @classmethod
     def of_population(cls, series: Summary, keeps_name: bool = False) -> "Specimen":
@@ -60,10 +62,11 @@ class Specimen:
     @classmethod
     def of_path(cls, path: files.PathLike) -> "Specimen":
         """A project, any other file with a placed cell, or the folder of a population."""
+        mark = f"{FILE}{Path(path).absolute()}"
         if Path(path).is_dir():
             study = Study.open(path)
             study.population()  # which refuses a sweep
-            return cls.of_population(summarise(study))
+            return replace(cls.of_population(summarise(study)), mark=mark)
         source = opening.Source.of_file(path)
         cell = source.read_cell(Reading()).cell
         history = source.project.history if source.project else History(cell)
@@ -71,7 +74,7 @@ class Specimen:
             check_drawable(cell.problem)
             if not history.frames:
                 cell.placed()
-        return cls(Path(path).stem, history)
+        return cls(Path(path).stem, history, mark=mark)
 
     @property
     def problem(self) -> Problem:
@@ -241,7 +244,7 @@ def specimens_of(project: Project, others: Sequence[History] = ()) -> list[Speci
     names = distinct_names(
         [_as_population(Specimen("Cell", run)) for run in (project.history, *runs)]
     )
-    return [Specimen("This cell", project.history)] + [
+    return [Specimen("This cell", project.history, mark="cell")] + [
         Specimen(f"Earlier run {k}", run)
         if name.startswith("Cell (")
         else Specimen(f"Earlier: {name}", run)

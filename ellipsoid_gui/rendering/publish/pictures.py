@@ -11,6 +11,7 @@ from ellipsoid_gui.formats.native import provenance
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.look import Camera
 from ellipsoid_gui.project.document import Project
+from ellipsoid_gui.rendering import fonts
 from ellipsoid_gui.rendering.publish.layout import PICTURES, Layout
 from ellipsoid_gui.rendering.scene import free_space
 from ellipsoid_gui.rendering.scene.frame import Frame, side_by_side
@@ -54,7 +55,8 @@ class PictureRenderer(OffscreenScene):
             else Image.new("RGB", layout.size, layout.theme.background)
         )
         for frame, corner in zip(frames, self._corners, strict=True):
-            whole.paste(self.image(frame, camera, layout.transparent), corner)
+            with fonts.using(layout.typeface):
+                whole.paste(self.image(frame, camera, layout.transparent), corner)
         return whole
 
 

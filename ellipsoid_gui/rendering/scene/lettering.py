@@ -17,6 +17,7 @@ class Text(NamedTuple):
     size: int  # in pixels
     bold: bool = False
     halo: int = 0  # in place of the letters, what lies within so many pixels of them
+    family: str = ""
 
 
 SOLID = Text("", 0)  # a patch of full cover, for what is not text
@@ -29,13 +30,19 @@ def _font(path: Path, size: int) -> ImageFont.FreeTypeFont:
     return ImageFont.truetype(path, size)
 
 
+def baseline(text: Text) -> int:
+    """How many pixels above the bottom of its picture the letters stand."""
+    return _font(fonts.own_font(text.bold), max(text.size, 1)).getmetrics()[1]
+
+
 @lru_cache(maxsize=2 * _KEPT)
 def cover(text: Text) -> np.ndarray:
     """How much of each pixel the letters cover, from the bottom row up."""
     if text == SOLID:
         return np.full((2, 2), 255, np.uint8)
     size, halo = max(text.size, 1), text.halo
-    pieces = [(words, _font(path, size)) for words, path in fonts.runs(text.words, text.bold)]
+    runs = fonts.runs(text.words, text.bold, text.family)
+    pieces = [(words, _font(path, size)) for words, path in runs]
     starts = np.cumsum([0, *(font.getlength(words) for words, font in pieces)])
     ascent, descent = _font(fonts.own_font(text.bold), size).getmetrics()
     image = Image.new("L", (round(starts[-1]) + 1 + 2 * halo, ascent + descent + 2 * halo))

@@ -10,6 +10,7 @@ from PIL import Image
 from ellipsoid_gui.model.look import Camera
 from ellipsoid_gui.rendering.palette import Theme
 from ellipsoid_gui.rendering.scene.frame import Frame
+from ellipsoid_gui.rendering.scene.overlay import Lifted
 from ellipsoid_gui.rendering.scene.scene import Scene
 
 _MOST_PIXELS = 30_000_000
@@ -54,6 +55,14 @@ class OffscreenScene:
         pixels = np.dstack([black.clip(0, alpha), alpha]).astype(np.uint8)
         picture = Image.frombytes("RGBa", pixels.shape[1::-1], pixels.tobytes())
         return picture.reduce(self._factor).convert("RGBA")
+
+    def lifted(self) -> list[Lifted]:
+        """The text that the last image lacks, in its pixels."""
+        f = self._factor
+        return [
+            text._replace(x=text.x / f, baseline=text.baseline / f, size=text.size / f)
+            for text in self.scene.overlay.lifted
+        ]
 
     def match_scale_bar(self, width: int) -> None:
         """Make it as long as it is in a narrower picture at the same scale."""

@@ -1,15 +1,30 @@
 """A sheet of glass over the picture, for text, patches and lines. Each frame draws it anew."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyvista as pv
 from vtkmodules.vtkRenderingCore import vtkPolyDataMapper2D, vtkTexturedActor2D
 
 from ellipsoid_gui.base.arrays import Floats, Ints
+from ellipsoid_gui.rendering import fonts
 from ellipsoid_gui.rendering.scene import lettering
 
 Box = tuple[float, float, float, float]  # left, bottom, right, top
+PRINTED = 12.5  # pixels, before scaling, of all text in a figure whose letters have a given size
+
+
+class Lifted(NamedTuple):
+    """A text that is left out of the pixels, for a drawing to write. Lengths are in pixels."""
+
+    words: str
+    x: float  # of its left end, middle or right end, as `align` is 0, 0.5 or 1
+    baseline: float
+    align: float
+    size: float
+    bold: bool
+    color: Ints
+    halo: Ints | None
 
 
 class Sheet:
@@ -19,11 +34,13 @@ class Sheet:
         self.scale = scale
         self.narrowest = np.inf  # the width of the narrowest picture that has the same scale
         self.on_bodies = False  # they may lie behind any text, as in a close-up
+        self.lifts_text = False
         self.begin()
 
     def begin(self) -> None:
         self.written: list[tuple[str, Box]] = []
         self.taken: list[Box] = []
+        self.lifted: list[Lifted] = []
         self._parts: list[tuple[Floats, Ints, lettering.Text]] = []  # quads, and a colour each
 
     def write(
@@ -42,9 +59,11 @@ class Sheet:
 
         With `within`, the size of the picture, it is written only where it is whole and alone.
         """
-        text = lettering.Text(words, round(size * self.scale), bold)
+        typeface = fonts.chosen()
+        size = self.scale * (PRINTED if typeface.points else size)
+        text = lettering.Text(words, round(size), bold, family=typeface.font)
         if (width := lettering.cover(text).shape[1]) > widest:
-            text = text._replace(size=int(text.size * max(widest / width, 0.3)))
+            text = text._replace(size=(size := int(text.size * max(widest / width, 0.3))))
         height, width = lettering.cover(text).shape
         left, bottom = round(at[0] - anchor[0] * width), round(at[1] - anchor[1] * height)
         box = left, bottom, right, top = left, bottom, left + width, bottom + height
@@ -52,12 +71,17 @@ class Sheet:
             min(left, bottom, within[0] - right, within[1] - top) < 0 or self._is_taken(box)
         ):
             return False
+        self.written.append((words, box))
+        if self.lifts_text:
+            y = bottom + lettering.baseline(text)
+            self.lifted.append(Lifted(words, at[0], y, anchor[0], size, bold, color, halo))
+            self.taken.append(box)
+            return True
         if halo is not None:
             pad = max(round(text.size / 9), 1)
             around = left - pad, bottom - pad, right + pad, top + pad
             self.patch(around, halo[None], text._replace(halo=pad))
         self.patch(box, color[None], text)
-        self.written.append((words, box))
         return True
 
     def patch(self, box: Box, colors: Ints, text: lettering.Text = lettering.SOLID) -> None:

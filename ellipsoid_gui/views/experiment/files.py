@@ -19,6 +19,7 @@ from ellipsoid_gui.measured import gathering
 from ellipsoid_gui.measured.comparing import Comparison
 from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.project.experiment import groups_in
+from ellipsoid_gui.project.publishing import Paper, Typeface
 from ellipsoid_gui.project.review import Review
 from ellipsoid_gui.report.experiments import experiment_methods
 from ellipsoid_gui.views.dialogs import choosers
@@ -26,6 +27,7 @@ from ellipsoid_gui.views.dialogs.progress import in_background
 from ellipsoid_gui.views.documents import Documents
 from ellipsoid_gui.views.experiment import answers, reviewing
 from ellipsoid_gui.views.experiment.state import ExperimentState
+from ellipsoid_gui.views.export.drawing import Drawable, Drawing
 from ellipsoid_gui.views.state import sorting
 from ellipsoid_gui.views.state.sorting import RawImages
 from ellipsoid_gui.views.widgets.common import attempt, clipboard
@@ -75,7 +77,6 @@ class ExperimentFiles:
 
     def __init__(self, window: QWidget, documents: Documents, state: ExperimentState) -> None:
         self._window, self._documents, self._state = window, documents, state
-        self.width_mm: float = answers.COLUMN_MM
         self.table = ""  # the one that shows
         self._segmenting: Segmenting | None = None
         documents.prepare = reviewing.prepare
@@ -150,46 +151,52 @@ class ExperimentFiles:
         clipboard().setText(self._methods())
         self._documents.done.emit("Copied the methods of this test.")
 
-    def save_plot(self) -> None:
+    def plot(self, paper: Paper, typeface: Typeface) -> Drawable:
+        return answers.printed(self._comparison(), self._state.plot, paper, typeface)
+
+    def tables(self) -> Callable[[], dict[str, str]]:
+        """What finds their titles, off the main thread."""
+        comparison = self._comparison()
+        return lambda: {name: answers.title_of(name) for name in answers.tables(comparison)}
+
+    def save_table(self, name: str) -> None:
+        def write(comparison: Comparison, path: Path, _: Progress) -> None:
+            if not (rows := answers.tables(comparison).get(name)):
+                raise InputError("The test has no such table any more.")
+            answers.save_table(rows, path)
+
         def then(path: Path) -> None:
-            shown = self._comparison(), self._state.plot, self.width_mm
-            self._write(path, partial(answers.save_plot, *shown, path))
+            self._write(path, partial(write, self._comparison(), path))
 
-        kinds = choosers.DRAWING_KINDS + choosers.PICTURE_KINDS
-        choosers.ask_for_file(self._window, "Save the plot", kinds, then, "plot")
+        choosers.ask_for_file(self._window, "Save the table", ["CSV table (*.csv)"], then, name)
 
-    def save_table(self) -> None:
-        def write(comparison: Comparison, name: str, path: Path) -> None:
-            if not (tables := answers.tables(comparison)):
-                raise InputError("This test has no table.")
-            answers.save_table(tables.get(name) or next(iter(tables.values())), path)
-
-        def then(path: Path) -> None:
-            self._write(path, partial(write, self._comparison(), self.table, path))
-
-        kinds = ["CSV table (*.csv)"]
-        choosers.ask_for_file(self._window, "Save the table", kinds, then, self.table or "table")
-
-    def save_all(self) -> None:
+    def save_all(self, drawing: Drawing, paper: Paper, typeface: Typeface) -> None:
         def write(folder: Path) -> None:
             try:
                 results = answers.folder_for(folder, Guard())
             except WouldReplace:  # which the user has been asked about
                 results = answers.folder_for(folder, Guard(overwrite=True))
-            shown = self._comparison(), self.width_mm, self._methods()
+            found, methods = self._comparison(), self._methods()
             images = reviewing.together(self._state.experiment)
             where = [b.review.images.folder for b in self._state.experiment.batches if b.review]
             told = f". The label images are in {some(where)}" * bool(where)
-            self._write(folder, partial(answers.save_all, *shown, results, images), told)
+
+            def save(progress: Progress) -> None:
+                def plot(name: str, path: Path) -> None:
+                    drawing.save(answers.printed(found, name, paper, typeface), path, progress)
+
+                answers.save_all(found, plot, methods, results, images)
+
+            self._write(folder, save, told)
 
         then = partial(choosers.guarded, self._window, check=answers.folder_for, then=write)
         choosers.ask_for_folder(self._window, "Save all results in a folder", then)
 
-    def _write(self, path: Path, write: Callable[[], None], told: str = "") -> None:
+    def _write(self, path: Path, write: Callable[[Progress], None], told: str = "") -> None:
         in_background(
             self._window,
             f"Writing {path.name}…",
-            lambda _: write(),
+            write,
             lambda _: self._documents.done.emit(f"Saved {path}{told}"),
             can_cancel=False,
         )

@@ -20,19 +20,16 @@ from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.problem import check_drawable
 from ellipsoid_gui.populations.hic import HiC
 from ellipsoid_gui.project.populations import SavedPopulation, Side
+from ellipsoid_gui.project.publishing import Paper, Typeface
 from ellipsoid_gui.report import study_tables
 from ellipsoid_gui.studies import archive, recipes
 from ellipsoid_gui.studies.folder import PLAN_FILE, Study, is_study
 from ellipsoid_gui.studies.gaps import INCOMPLETE
 from ellipsoid_gui.studies.trials import Trials
-from ellipsoid_gui.views.dialogs.choosers import (
-    DRAWING_KINDS,
-    PICTURE_KINDS,
-    ask_for_file,
-    ask_for_folder,
-)
+from ellipsoid_gui.views.dialogs.choosers import ask_for_file, ask_for_folder
 from ellipsoid_gui.views.dialogs.progress import in_background
 from ellipsoid_gui.views.documents import Documents
+from ellipsoid_gui.views.export.drawing import Drawable
 from ellipsoid_gui.views.many import answers
 from ellipsoid_gui.views.many.answers import Query
 from ellipsoid_gui.views.many.rows import Row
@@ -151,16 +148,17 @@ class PopulationFiles:
         write = self._writer(lambda path: npz.write(population, path))
         ask_for_file(self._window, "Save the cells", kinds, write, _file_name(row))
 
-    def save_plot(self) -> None:
-        def write(query: Query, path: Path) -> None:
-            from ellipsoid_gui.rendering.figures import catalogue
+    @property
+    def _query(self) -> Query:
+        return Query.of(self._populations, self._session.display.values)
 
-            if not query.rows or query.rows[0].summary is None:
-                raise InputError("Tick a population first.")
-            catalogue.save(answers.figure(query), path, query.rows[0].summary.population.scenario)
+    def plot(self, paper: Paper, typeface: Typeface) -> Drawable:
+        return answers.printed(self._query, paper, typeface)
 
-        kinds = DRAWING_KINDS + PICTURE_KINDS
-        ask_for_file(self._window, "Save the plot", kinds, self._of_screen(write), "plot")
+    def tables(self) -> Callable[[], dict[str, str]]:
+        """What finds the titles of those that have rows, off the main thread."""
+        query = self._query
+        return lambda: {name: answers.TABLES[name] for name in answers.all_tables(query)}
 
     def save_table(self, name: str) -> None:
         def write(query: Query, path: Path) -> None:
@@ -168,18 +166,10 @@ class PopulationFiles:
                 raise InputError("The ticked populations have no rows for this table yet.")
             write_csv(path, rows, dict.fromkeys(key for row in rows for key in row))
 
-        ask_for_file(
-            self._window, "Save the table", ["CSV table (*.csv)"], self._of_screen(write), name
-        )
-
-    def _of_screen(self, write: Callable[[Query, Path], None]) -> Callable[[Path], None]:
-        """Asked once the file is chosen, since a test may end while the chooser is open."""
-
         def then(path: Path) -> None:
-            query = Query.of(self._populations, self._session.display.values)
-            self._writer(partial(write, query))(path)
+            self._writer(partial(write, self._query))(path)
 
-        return then
+        ask_for_file(self._window, "Save the table", ["CSV table (*.csv)"], then, name)
 
     def _writer(self, write: Callable[[Path], Path | None]) -> Callable[[Path], None]:
         def then(path: Path) -> None:

@@ -16,5 +16,6 @@ def of(window: Workspace) -> Actions:
         "&Help": viewing.guidance(window),
     }
     others = [*solving.controls(window), *viewing.controls(window), *many.controls(window)]
+    others += files.controls(window)
     each = sides.Sides(window)
     return Actions(window, each.menus(menus), list(map(each.command, others)))

@@ -21,12 +21,6 @@ def controls(window: Workspace) -> list[Command]:
     def on_current(act: Callable[[Row], object]) -> Callable[[], object]:
         return lambda: state.current and act(state.current)
 
-    def save_table() -> None:
-        table = window.many.results.table if window.many else None
-        files.save_table(
-            (table.value if table is not None and table.count() else "") or "chromosomes"
-        )
-
     return [
         Command("grow", lambda: "&Go on" if lacking() else "More c&ells",
                 on_current(state.grow), "",
@@ -43,16 +37,13 @@ def controls(window: Workspace) -> list[Command]:
                 many(lambda: state.shown and not state.survey.cloud)),
         Command("open_folder", "Add a folder…", files.ask_to_open, "",
                 "A population that the command line made."),
-        Command("save_folder", "Save as a &folder…", files.save_folder, "",
+        Command("save_folder", "Export…", partial(window.exporting.open, "population"), "",
                 "With its tables. The command line can go on with it.",
                 many(lambda: state.current and state.current.plan)),
-        Command("save_cells", "Save the cells as .np&z…", files.save_cells, "",
-                "Every centre, rotation and shape, for NumPy.",
-                many(lambda: state.current and state.current.cells)),
-        Command("save_plot", "Save &plot…", files.save_plot, "",
+        Command("save_plot", "Save &plot…", partial(window.exporting.open, "plot"), "",
                 "As PDF, SVG, PNG or TIFF, on white.", many(lambda: state.plotted)),
-        Command("save_table", "Save &table…", save_table, "", "As CSV.",
-                many(lambda: state.plotted)),
+        Command("save_table", "Save &table…", partial(window.exporting.open, "table"), "",
+                "As CSV.", many(lambda: state.plotted)),
     ]  # fmt: skip
 
 

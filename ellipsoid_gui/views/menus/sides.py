@@ -11,10 +11,10 @@ from ellipsoid_gui.views.workspace import Workspace
 _FOR_ONE_CELL = {
     "step", "new_start", "play", "earlier", "forget_earlier", "pin", "unpin_all", "shrink", "worst",
     "isolate", "shared", "points", "space", "repack", "relax", "compare", "paint", "arrows",
-    "paper", "movie", "save",
+    "paper",
 }  # fmt: skip
 _OF_THE_SCENE = {
-    "save_scene", "copy_scene", "composed", "cut", "section", "names", "reset_view", "view_top",
+    "cut", "section", "names", "reset_view", "view_top",
     "view_front", "view_side",
 }  # fmt: skip
 
@@ -64,7 +64,7 @@ class Sides:
         measured = self._window.experiment
         if one.name in self._own[side]:
             return self._own[side][one.name]
-        if one.name in _FOR_ONE_CELL or one.name.startswith("export_"):
+        if one.name in _FOR_ONE_CELL:
             return replace(one, shown=lambda: False)
         if side is Side.EXPERIMENT and one.name in _OF_THE_SCENE:
             return replace(one, shown=lambda: measured.located is not None)

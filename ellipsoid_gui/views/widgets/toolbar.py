@@ -15,7 +15,7 @@ _LEFT = (
     {"undo": "undo", "redo": "redo"},
     {"karyotype": "dna", "run": "play-circle-outline"},
     {"cut": "box-cutter", "reset_view": "fit-to-screen-outline"},
-    {"figure": "image-outline", "movie": "movie-open-outline", "Export": "export-variant"},
+    {"export": "export-variant"},
 )
 _RIGHT = {"Theme": "theme-light-dark", "guide": "help-circle-outline"}
 _WITHOUT_TEXT = {"undo", "redo", "reset_view", "guide"}

@@ -35,7 +35,7 @@ class PanelList(QWidget):
 
     def __init__(self, dialog: Dialog, specimens: Sequence[Specimen], first: list[Panel]) -> None:
         super().__init__()
-        self._dialog, self._specimens = dialog, list(specimens)
+        self._dialog, self.specimens = dialog, list(specimens)
         self.panels: list[Panel] = []
         self.templates = Choice({}, self._start_with)
         self.list = QListWidget()
@@ -75,10 +75,10 @@ class PanelList(QWidget):
             ("Title", self.title, "Written above the panel. A space leaves it without one."),
         ):  # fmt: skip
             add_row(self._form, title, field, explanation)
-        self._set(first, 0)
+        self.display(first)
 
     def _templates(self) -> dict[str, list[Panel]]:
-        return panels.templates(self._specimens)
+        return panels.templates(self.specimens)
 
     def _start_with(self, name: str | None) -> None:
         if name is not None:
@@ -128,7 +128,7 @@ class PanelList(QWidget):
 
     def _open(self, place: int, path: Path) -> None:
         def use(specimen: Specimen) -> None:
-            self._specimens.append(specimen)
+            self.specimens.append(specimen)
             if self._dialog.isVisible():
                 self._choose(place, specimen)
 
@@ -139,6 +139,10 @@ class PanelList(QWidget):
         )
 
     def _set(self, chosen: list[Panel], current: int) -> None:
+        self.display(chosen, current)
+        self.changed.emit()
+
+    def display(self, chosen: list[Panel], current: int = 0) -> None:
         self.panels, templates = chosen, self._templates()
         self.templates.offer({name: name for name in templates} | {None: "Your own"})
         self.templates.display(next((k for k, each in templates.items() if each == chosen), None))
@@ -149,7 +153,6 @@ class PanelList(QWidget):
                 self.list.addItem(f"{letter}   {KINDS[panel.kind].title} · {names}")
             self.list.setCurrentRow(current)
         self._show_current()
-        self.changed.emit()
 
     def _show_current(self) -> None:
         at, count = self.list.currentRow(), len(self.panels)
@@ -157,7 +160,7 @@ class PanelList(QWidget):
         kind, (first, *second) = KINDS[panel.kind], panel.specimens
         self.kind.offer({name: each.title for name, each in panels.kinds_for(first).items()})
         self.kind.display(panel.kind)
-        named: dict[Any, str] = {each: each.name for each in self._specimens}
+        named: dict[Any, str] = {each: each.name for each in self.specimens}
         self.specimen.offer(named | {_FILE: _FILE, _FOLDER: _FOLDER})
         self.specimen.display(first)
         others = {each: name for each, name in named.items() if each != first and kind.suits(each)}

@@ -1,0 +1,91 @@
+"""What the window shows, as the specimens and panels of a figure."""
+
+from dataclasses import replace
+from functools import cached_property
+
+from ellipsoid_gui.model.history import History
+from ellipsoid_gui.model.look import Camera, Coloring, Paint
+from ellipsoid_gui.project.populations import Side
+from ellipsoid_gui.rendering import palette
+from ellipsoid_gui.rendering.publish import panels
+from ellipsoid_gui.rendering.publish.panels import Composition, Panel, Specimen, kinds_for, usual
+from ellipsoid_gui.views.documents import Documents
+from ellipsoid_gui.views.experiment.review import painted
+from ellipsoid_gui.views.experiment.state import ExperimentState
+from ellipsoid_gui.views.many.rows import Row
+from ellipsoid_gui.views.many.state import Populations
+
+
+def _specimen(row: Row) -> Specimen:
+    assert row.summary is not None
+    return Specimen.of_population(replace(row.summary, name=row.name), keeps_name=True)
+
+
+def _measured(state: ExperimentState) -> Specimen | None:
+    """The experiment: the cell that it shows, and its test if that is current."""
+    if state.located is None and state.result is None:
+        return None
+    batch, place = state.experiment.locate(state.cell)
+    return Specimen(
+        "the experiment", History(batch.cells.cell(place)), keeps_name=True,
+        comparison=state.result.comparison if state.result else None, mark="experiment",
+    )  # fmt: skip
+
+
+class Shown:
+    """As it was on asking; a run that goes on does not change it."""
+
+    def __init__(
+        self, documents: Documents, populations: Populations, experiment: ExperimentState
+    ) -> None:
+        self.project = project = documents.project
+        self.side, self._left_behind = project.survey.side, documents.left_behind
+        rows = dict.fromkeys([*populations.plotted[-2:], *populations.rows])  # the plotted first
+        self._many = {row: _specimen(row) for row in rows if row.cells}
+        self._measured = _measured(experiment)
+        self.in_scene: Specimen | None = None
+        if self.side is Side.EXPERIMENT:
+            self.in_scene = self._measured if experiment.located else None
+            names = painted(experiment, project.survey.chromosomes) if self._measured else ()
+            if paints := tuple(map(Paint, names, palette.CHOSEN)):
+                look = replace(project.look, coloring=Coloring.PAINT, paints=paints)
+                self.project = replace(project, look=look)
+        elif self.side is Side.MANY and (row := populations.shown) is not None:
+            self.in_scene = _specimen(row)
+        elif project.history.shown is not None:
+            self.in_scene = Specimen("", project.history)
+
+    def scene(self, camera: Camera | None = None) -> Composition:
+        """With a `camera`, framed just as in the window."""
+        assert self.in_scene is not None
+        project = self.project
+        if camera is not None and not project.compared:
+            project = replace(project, camera=camera)
+        return Composition(project, tuple(usual(self.in_scene)))
+
+    @property
+    def has_figure(self) -> bool:
+        return bool(self.in_scene or (self.side is Side.EXPERIMENT and self._measured))
+
+    @cached_property
+    def specimens(self) -> list[Specimen]:
+        cells = panels.specimens_of(self.project, self._left_behind)
+        return [*cells, *self._many.values(), *filter(None, [self._measured])]
+
+    @property
+    def figure(self) -> list[Panel]:
+        """The scene, and the plots that go with it."""
+        if self.side is Side.EXPERIMENT and self._measured is not None:
+            return self._of_test(self._measured)
+        if self.side is Side.MANY and self._many:
+            return panels.compared(tuple(self._many.values())[:2])
+        return usual(self.specimens[0], plots=True)
+
+    def _of_test(self, measured: Specimen) -> list[Panel]:
+        """Its cell, if that can be drawn, and the leading plot of its test."""
+        if measured.comparison is None:
+            return usual(measured)
+        untested, offered = kinds_for(replace(measured, comparison=None)), kinds_for(measured)
+        kinds = [*(panel.kind for panel in panels.tested(measured)), *offered]
+        plots = [Panel(k, (measured,)) for k in kinds if k in offered and k not in untested][:1]
+        return plots if plots and self.in_scene is None else usual(measured) + plots
