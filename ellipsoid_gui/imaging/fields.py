@@ -118,11 +118,12 @@ def _notes(
     if not found and channels.labels is not None:
         yield Note("no-nuclei", "The image of labels holds no nucleus.")
     elif not found:
-        text = "No nucleus was found. The stain must be bright on dark; a nucleus's size may help."
+        text = "No nucleus was found. Check that the stain is bright on dark, or give a diameter."
         yield Note("no-nuclei", text, diameter="D")
     elif 2 * sum(each.reason is Reason.STACK for each in found) > len(found):
         text = "The stack cuts most nuclei at its top or bottom. Record a deeper one, or a plane."
         yield Note("shallow-stack", text)
     for name in channels.paints if found else ():
         if not any(each.chromosome == name for each in seen):
-            yield Note("no-signal", f"The paint {name} shows no territory in any nucleus.")
+            text = f"The paint {name} shows no territory in any nucleus. Check its channel."
+            yield Note("no-signal", text)

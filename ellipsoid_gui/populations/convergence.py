@@ -19,6 +19,15 @@ class Convergence:
     effective: float = np.nan  # of the slowest chromosome's radial position
     r_hat: float = np.nan  # of the worst
 
+    @property
+    def plain(self) -> str:
+        """The text for a reader who need not know how the cells were checked."""
+        if np.isnan(self.r_hat):
+            return self.text
+        if self.settled:
+            return f"Enough cells: they are worth at least {self.effective:,.0f} independent ones."
+        return "Too few cells to trust the result. Sample more before you quote it."
+
 
 def convergence(statistics: Statistics) -> Convergence:
     cells = statistics.cells

@@ -9,6 +9,7 @@ from typing import Annotated
 from ellipsoid_gui.base.limits import MAX_TRIALS
 from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.base.schema import Count, Range
+from ellipsoid_gui.model.look import Paint
 from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.quantities import Quantity
 from ellipsoid_gui.sampling.contacts import SavedMap
@@ -85,6 +86,7 @@ class Survey:
     experiment: bool = False  # the window shows the experiment, unless it is `open`
     measured_cell: Count = 0  # among the used cells of the experiment, the one in the scene
     measured_plot: str = ""
+    paints: tuple[Paint, ...] = ()  # so that a chromosome keeps its colour when others go
 
     @property
     def side(self) -> Side:

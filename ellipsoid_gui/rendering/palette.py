@@ -1,8 +1,10 @@
 """The colours around the bodies, for the scene and the plots alike."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
-from ellipsoid_gui.model.look import PAINTS
+from ellipsoid_gui.model.look import PAINTS, Paint
 
 
 @dataclass(frozen=True)
@@ -32,3 +34,23 @@ OPEN_SPACE, CLOSED_SPACE = "#666b73", "#ff1f8f"  # greyer, and harsher, than any
 
 def population(theme: Theme, number: int) -> str:
     return _POPULATIONS[theme][number % len(_POPULATIONS[theme])]
+
+
+def apart(numbers: Sequence[int]) -> list[int]:
+    """The populations' colours by number. One that would look like an earlier one takes a spare."""
+    count, taken = len(_POPULATIONS[LIGHT]), list[int]()
+    own = [number % count for number in numbers]
+    for ink in own:
+        spare = (each for each in range(count) if each not in own and each not in taken)
+        taken.append(next(spare, ink) if ink in taken else ink)
+    return taken
+
+
+def paints(names: Sequence[str], *earlier: Iterable[Paint]) -> tuple[Paint, ...]:
+    """A colour for each chosen chromosome: the first that it has had, if free, or else a spare."""
+    names, colors = names[: len(CHOSEN)], dict[str, str]()
+    for paint in chain(*earlier):
+        if paint.name in names and paint.color not in colors.values():
+            colors.setdefault(paint.name, paint.color)
+    spare = (color for color in CHOSEN if color not in list(colors.values()))
+    return tuple(Paint(name, colors.get(name) or next(spare)) for name in names)

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PyQt6.QtCore import QEvent, Qt, QTimer, pyqtSignal, pyqtSlot
-from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDragMoveEvent, QDropEvent
+from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDragMoveEvent, QDropEvent, QShowEvent
 from PyQt6.QtWidgets import QDialog, QSplitter, QVBoxLayout, QWidget
 
 from ellipsoid_gui.project.document import Project
@@ -28,6 +28,8 @@ from ellipsoid_gui.views.workspace import Workspace
 
 if TYPE_CHECKING:
     from ellipsoid_gui.views.panels.column import PanelColumn
+
+_LEAST_RIGHT = 340  # pixels, for the plots of one cell
 
 
 class MainWindow(Workspace):
@@ -65,7 +67,7 @@ class MainWindow(Workspace):
 
     def _lay_out(self) -> None:
         self._right = stacked(stretch=0)
-        self._right.setMinimumWidth(340)
+        self._right.setMinimumWidth(_LEAST_RIGHT)
         self.splitter = splitter = QSplitter()
         splitter.setChildrenCollapsible(False)
         self._middle = stacked(self.welcome, self.notice, self.viewports, self.timeline, stretch=2)
@@ -162,8 +164,8 @@ class MainWindow(Workspace):
             right.addWidget(self.measured.results)
 
     def _turn_to(self, side: Side) -> None:
-        sizes = self._sizes_for_one or self.splitter.sizes()
-        self._side, self._sizes_for_one = side, [] if side is Side.ONE else sizes
+        sizes = self.splitter.sizes()
+        self._side = side
         self.viewports.main.pick = None if side is Side.ONE else self.stage.pick
         shown: dict[QWidget, bool] = dict.fromkeys((self.notice, self.timeline), side is Side.ONE)
         shown[self.sidebar] = side is not Side.EXPERIMENT
@@ -174,6 +176,19 @@ class MainWindow(Workspace):
             shown |= dict.fromkeys((measured.left, measured.results), side is Side.EXPERIMENT)
         for part in sorted(shown, key=shown.__getitem__):  # hide first, or the window would grow
             part.setVisible(shown[part])
+        if self.isVisible():  # until then the columns have no sizes
+            self._share_width(sizes)
+
+    def showEvent(self, event: QShowEvent | None) -> None:
+        super().showEvent(event)
+        if self._side is not Side.ONE and not self._sizes_for_one:
+            self._share_width(self.splitter.sizes())
+
+    def _share_width(self, now: list[int]) -> None:
+        side, sizes = self._side, self._sizes_for_one or now
+        self._sizes_for_one = [] if side is Side.ONE else sizes
+        other = {Side.MANY: self.many, Side.EXPERIMENT: self.measured}.get(side)
+        self._right.setMinimumWidth(other.results.minimumWidth() if other else _LEAST_RIGHT)
         rest = sum(sizes[1:])
         right = round(rest * (0.58 if side is Side.EXPERIMENT else 0.5))
         self.splitter.setSizes(sizes if side is Side.ONE else [sizes[0], rest - right, right])
@@ -218,6 +233,7 @@ class MainWindow(Workspace):
                 self.many.results.hide()
             if self.measured is not None:
                 self.measured.results.hide()
+            self._right.setMinimumWidth(_LEAST_RIGHT)
             self.splitter.setSizes(self._sizes_for_one)
         self.preferences.save_layout(self, self.splitter)
         self.documents.autosave.close(keep_unsaved)

@@ -4,6 +4,7 @@ import faulthandler
 import gc
 import os
 import shutil
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
@@ -21,6 +22,7 @@ from PyQt6.QtWidgets import (
     QFileDialog,
     QMessageBox,
     QSlider,
+    QToolButton,
 )
 from support import FIXTURES, measured_cell, small_cell
 from vtkmodules.vtkCommonCore import vtkObjectBase
@@ -37,7 +39,8 @@ from ellipsoid_gui.views.widgets.fields import Choice, Text
 ACTIONS = int(os.environ.get("ELLIPSOID_GUI_RANDOM_ACTIONS", 120))
 OFTEN = ["run"] * 9 + ["step", "stop", "back", "undo", "open", "worst", "arrows", "play"] * 3
 SLOW = {*presets.PRESETS} - {"five-circles"}
-OFTEN += ["undo", "redo", "open", "save_project"] * 3
+SLOW |= {"desktop", "example_images"}  # and these would write into the user's home
+OFTEN += ["undo", "redo", "open", "save_project", "one_cell", "one_cell"] * 3
 
 
 def lasting(document):
@@ -115,7 +118,7 @@ class Monkey:
         self.app.window.commands[name].trigger()
 
     def press(self, button):
-        """A button of the toolbar, or an entry of its menu."""
+        """A button of a command, or an entry of its menu."""
         action, commands = button.defaultAction(), self.app.window.commands
         if action.menu():
             action = self.pick(action.menu().actions())
@@ -123,12 +126,17 @@ class Monkey:
         if name not in SLOW:
             self.trigger(name)
 
+    def press_any(self):
+        """Many commands are in no menu."""
+        self.app.drawn()
+        commands, buttons = self.app.window.commands, self.app.window.findChildren(QToolButton)
+        live = [each for each in buttons if each.isVisible() and each.isEnabled()]
+        self.press(self.pick(each for each in live if each.defaultAction() in commands.values()))
+
     def in_experiment(self):
         """A test that runs a model is slow, and so is cancelled. One of radii ends at once."""
         app, window = self.app, self.app.window
-        if not window.experiment.is_shown:
-            self.trigger("experiment")
-            return
+        window.commands["experiment"].trigger()
         app.drawn()
         side, arrangement = window.measured, window.measured.arrangement
         point = QPoint(self.pick([26, 40, 110]), int(self.random.integers(4, 70)))
@@ -187,10 +195,8 @@ class Monkey:
 
     def among_many(self):
         """Small populations, and never packed ones, whose processes are slow to start."""
-        window, state = self.app.window, self.app.window.populations
-        if not state.survey.open:
-            self.trigger("many_cells")
-            return
+        window = self.app.window
+        window.commands["many_cells"].trigger()
         self.app.drawn()
         many, tree = window.many, window.many.listing.tree
         item = tree.topLevelItem(self.random.integers(max(tree.topLevelItemCount(), 1)))
@@ -200,6 +206,7 @@ class Monkey:
             + [lambda: self.choose_in(many.results)] * 2
             + [
                 lambda: self.choose_in(many.form),
+                lambda: self.choose_in(many.strip),
                 lambda: many.form.homologs.click(),
                 lambda: self.pick(many.form.strengths.values()).stepBy(self.pick([-1, 1])),
                 lambda: many.results.tabs.setCurrentIndex(self.random.integers(3)),
@@ -243,9 +250,8 @@ class Monkey:
         if added and self.command is not None:  # a drag selects, and only then edits
             # A command may first turn to another view, and that is no edit.
             then = described(added[0][0])
-            survey = replace(
-                before["survey"].on(then["survey"].side), chromosomes=then["survey"].chromosomes
-            )
+            chosen = {key: getattr(then["survey"], key) for key in ("chromosomes", "paints")}
+            survey = replace(before["survey"].on(then["survey"].side), **chosen)
             self.left.append((added[0], before | {"camera": then["camera"], "survey": survey}))
 
     def reopen(self):
@@ -258,14 +264,14 @@ class Monkey:
     def act(self):
         app, window = self.app, self.app.window
         form, column, keys = window.sidebar.setup, window.column, Qt.KeyboardModifier
-        commands = [name for name in window.commands if name not in SLOW] + OFTEN
+        shown_here = [name for name, action in window.commands.items() if action.isVisible()]
+        commands = [name for name in shown_here if name not in SLOW] + OFTEN
         held = self.pick([keys.ControlModifier, keys.ShiftModifier, NO_KEY])
         slider = self.pick(window.findChildren(QSlider))
         self.pick(
             [lambda: self.trigger(self.pick(commands))] * 16
             + [lambda: self.choose_in(window.sidebar.look)] * 2
-            + [self.among_many] * 4
-            + [self.in_experiment] * 7
+            + [self.among_many, self.in_experiment, self.press_any] * 5
             + [
                 lambda: app.qtbot.mouseClick(
                     window.viewports.main.plotter, LEFT, held, self.somewhere()
@@ -342,9 +348,11 @@ def test_any_order_of_actions_keeps_the_window_sound(open_app, tmp_path, seed):
     monkey = Monkey(open_app, tmp_path, seed)
     if "ELLIPSOID_GUI_RANDOM_ACTIONS" in os.environ:
         faulthandler.cancel_dump_traceback_later()  # the time limit is for the usual length
+    sides = Counter()
     for _ in range(ACTIONS):
         monkey.act_and_lose_nothing()
         app = monkey.app
+        sides[app.session.project.survey.side] += 1
         if not app.window.isVisible():
             assert not [t for t in app.window.findChildren(QThread) if t.isRunning()]
             monkey.app = app = open_app(small_cell(shapes="exact"))
@@ -354,6 +362,7 @@ def test_any_order_of_actions_keeps_the_window_sound(open_app, tmp_path, seed):
         numbers = [step.number for step in app.history.steps]
         assert numbers == sorted(set(numbers))
         monkey.reopen()
+    assert len(sides) == 3 and min(sides.values()) > ACTIONS / 12, sides
     app.idle()
     monkey.answer()
     app.window.populations.stop()

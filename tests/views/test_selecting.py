@@ -113,6 +113,6 @@ def test_painted_chromosomes_show_through_the_pale_rest(app, tmp_path):
     assert described(project_file.decode((tmp_path / "a.ellipsoid").read_bytes())) == app.document()
     choose(0, "Remove")
     assert np.ptp(color(0)) < 25
-    app.menu("unpaint")
+    choose(0, "Remove all")
     assert np.ptp(color(4)) > 25
     assert not paints.chips

@@ -40,7 +40,7 @@ class Flaw(Enum):
         "Fiji (Edit ▸ Invert)."
     )
     NESTED = (
-        "One label within another means classes, such as nucleolus, nucleus and cytoplasm, and the "
+        "The labels seem to be classes, such as nucleolus, nucleus and cytoplasm, and the "
         "file does not say which is the nucleus. Choose a label, or keep only the nuclei's value "
         "in Fiji (Image ▸ Adjust ▸ Threshold)."
     )
@@ -50,9 +50,9 @@ class Flaw(Enum):
         "segment again in 3D."
     )
     CLUMP = "That is most likely several nuclei that touch. Label them apart, as with a watershed."
-    SCATTERED = "Its voxels do not form one body."
-    CUT = "Part of it lies outside the image, and the border stands in for its envelope there."
-    SPECK = "It is far smaller than the nuclei."
+    SCATTERED = "It is not in one piece. Choose another label, or segment again."
+    CUT = "Part of it lies outside the image, so its shape is wrong there. Choose another label."
+    SPECK = "It is far smaller than the nuclei. Choose another label."
 
 
 class Remark(NamedTuple):

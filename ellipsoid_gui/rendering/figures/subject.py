@@ -77,7 +77,7 @@ class Subject:
 
     def color(self, figure: Figure, summary: Summary) -> str:
         place = self.series.index(summary)
-        return Inks.of(figure).population(self.inks[place] if self.inks else place)
+        return Inks.of(figure).population(palette.apart(self.inks)[place] if self.inks else place)
 
     def side_by_side(
         self, figure: Figure, series: Sequence[Summary] = (), share: bool = True

@@ -19,6 +19,10 @@ _USUAL = framing.view_of(VIEWS[View.OBLIQUE])
 def usual_camera(frame: Frame) -> Camera:
     if frame.problem.dimension == 2:
         return VIEWS[View.TOP]
+    if frame.crowd and frame.crowd.planes and frame.inside is Inside.WHOLE:  # as in its image
+        grid = frame.crowd.planes.points[0]
+        right, down = (way / np.linalg.norm(way) for way in grid[[0, 1], [1, 0]] - grid[0, 0])
+        return Camera(tuple(np.cross(right, down).tolist()), tuple((-down).tolist()))
     facing = frame.is_flat or (frame.inside is Inside.CUT and frame.look.axis is not Axis.Z)
     return VIEWS[FACING[frame.look.axis] if facing else View.OBLIQUE]
 

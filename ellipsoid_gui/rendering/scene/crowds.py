@@ -17,7 +17,10 @@ _MOST_DOTS = 6000
 _PLAIN = Coloring.CHROMOSOME, Coloring.SAFE, Coloring.PAINT
 
 
-def look_for(problem: Problem, look: Look, own: Problem, chromosomes: Sequence[str]) -> Look:
+def look_for(
+    problem: Problem, look: Look, own: Problem, chromosomes: Sequence[str],
+    earlier: Sequence[Paint] = (),
+) -> Look:  # fmt: skip
     """A look that is of the problem `own`. The selected chromosomes are painted as in the plots."""
     places = {body.name: k for k, body in enumerate(problem.bodies)}
 
@@ -35,9 +38,9 @@ def look_for(problem: Problem, look: Look, own: Problem, chromosomes: Sequence[s
     if look.coloring not in _PLAIN or not chosen:
         return replace(look, selection=tuple(chosen))
     paints = (
-        Paint(problem.bodies[k].chromosome, color)
-        for name, color in zip(chromosomes, palette.CHOSEN, strict=False)
-        for k in problem.chromosomes.copies(name)[:1]
+        Paint(problem.bodies[k].chromosome, paint.color)
+        for paint in palette.paints(chromosomes, look.paints, earlier)
+        for k in problem.chromosomes.copies(paint.name)[:1]
     )
     return replace(look, coloring=Coloring.PAINT, paints=tuple(paints))
 
@@ -52,9 +55,8 @@ def cell_frame(population: Population, number: int) -> Frame:
     # As a measurement, since its territories need not fit its nucleus.
     cell = Configuration(problem, population.scenario.settings, placement, measurement=found)
     nucleoli = cells.nucleoli[place] if cells.nucleoli is not None and cells.nucleoli.size else None
-    return Frame(
-        cell, placement, look=Look(hidden=lacking), crowd=Crowd(nucleoli), complete=seen is None
-    )
+    crowd = Crowd(nucleoli, known_axes=seen.known_axes if seen else 3, lacking=len(lacking))
+    return Frame(cell, placement, look=Look(hidden=lacking), crowd=crowd, complete=seen is None)
 
 
 def in_look(frame: Frame, look: Look) -> Frame:

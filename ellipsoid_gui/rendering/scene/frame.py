@@ -39,6 +39,8 @@ class Crowd:
     owners: Ints | None = None
     cells: int = 0
     planes: Planes | None = None
+    known_axes: int = 3  # of a measured cell's nucleus
+    lacking: int = 0  # its territories that were not seen, and that nobody hid
 
 
 @dataclass(frozen=True, eq=False)
@@ -182,6 +184,11 @@ class Frame:
         size = f"Nucleus {nucleus_volume(problem)}"
         if problem.measure is Measure.DEPTH or not problem.units:
             size = wording.counted(problem)
+        if self.crowd and self.crowd.known_axes < 3:  # its volume would be a guess
+            across = " × ".join(f"{2 * axis:.3g}" for axis in problem.container.semi_axes[:2])
+            size = (
+                f"Nucleus {across} {problem.units}" if self.crowd.known_axes else "Nucleus unknown"
+            )
         parts = [size, f"{problem.fill:.0%} full"] if self.complete else [size]
         if self.inside is not Inside.WHOLE:
             plane = self.plane + problem.container.origin[self.axis]  # as in the image, if any
@@ -189,8 +196,8 @@ class Frame:
             parts.append(f"{self.look.axis} = {length(plane, problem.units, digits)}")
         if self.explosion:
             parts.append(f"exploded ×{1 + self.explosion:.2g}")
-        if self.look.hidden:
-            parts.append(f"{len(self.look.hidden)} hidden")
+        if (hidden := len(self.look.hidden) - (self.crowd.lacking if self.crowd else 0)) > 0:
+            parts.append(f"{hidden} hidden")
         if self.crowd and self.crowd.dots is not None:
             parts.append(f"centres in {self.crowd.cells:,} cells")
         elif self.crowd and self.crowd.nucleoli is not None:

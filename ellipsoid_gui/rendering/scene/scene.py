@@ -54,12 +54,12 @@ class Scene:
         elif before.problem.container != frame.problem.container:
             self.camera.aim(Camera(self.camera.upright.sight, self.camera.upright.up), frame)
 
-    def body_at(self, x: float, y: float) -> int | None:
-        """A painted body is met through the pale ones before it."""
-        if self.frame is None:
+    def body_at(self, x: float, y: float, frame: Frame | None = None) -> int | None:
+        """In its own frame, or another. A painted body is met through the pale ones before it."""
+        if (frame := frame or self.frame) is None:
             return None
-        rays, origin = Rays(self.frame, self.camera.view), self.camera.from_pixel(x, y)[None]
-        for among in (self.frame.prominent, self.frame.solid):
+        rays, origin = Rays(frame, self.camera.view), self.camera.from_pixel(x, y)[None]
+        for among in (frame.prominent, frame.solid):
             if (hit := rays.first_hits(origin, among)[0]) >= 0:
                 return int(hit)
         return None

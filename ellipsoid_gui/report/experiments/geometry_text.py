@@ -101,7 +101,7 @@ def of_range(whole: GeometryRange) -> str:
     parts = [
         f"territories with axes of {axes}",
         f"a fill of {_ends(whole.fills, '.0%')}" if whole.fills else "the fill that the cells show",
-        f"a stiffness of {_ends(whole.stiffnesses, 'g')}",
+        f"a crowding strength of {_ends(whole.stiffnesses, 'g')}",
     ]
     if whole.thicknesses != (None,):
         parts.append(f"nuclei {_ends(whole.thicknesses, '.0%')} as thick as they are wide")
@@ -124,7 +124,7 @@ def assumed(comparison: Comparison) -> str:
     )
     return (
         f"This assumes one geometry: territories with {axes} that fill {reference.fill:.0%}"
-        f"{thick or ''}, a stiffness of {stiffness:g}, and a microscope without error."
+        f"{thick or ''}, a crowding strength of {stiffness:g}, and a microscope without error."
     )
 
 

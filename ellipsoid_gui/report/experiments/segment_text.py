@@ -93,7 +93,7 @@ def count_text(count: Count) -> str:
 
 
 def imbalance_note(found: Imbalance) -> Note:
-    what = f"nuclei {reason_text(found.reason)}" if found.reason else "nuclei that no test sees"
+    what = f"nuclei {reason_text(found.reason)}" if found.reason else "nuclei that are not tested"
     shares = ", ".join(f"{share:.0%} in {name}" for name, share in found.shares.items())
     p = "p < 0.001" if found.p < 0.001 else f"p = {found.p:.2g}"
     text = (
@@ -117,7 +117,7 @@ def summary(account: Account) -> list[Note]:
         notes.append(Note("no-nuclei", text, diameter="D"))
     notes += [note.within("Not segmented: ", "." * (note[-1] != ".")) for note in account.failures]
     if account.waiting:
-        text = f"Stopped with {_many(account.waiting, 'field')} to do. A new `segment` goes on."
+        text = f"Stopped with {_many(account.waiting, 'field')} to do. Segment the same images again to finish."
         notes.append(Note("unfinished-batch", text))
     return notes
 
@@ -141,7 +141,7 @@ def homologs(account: Account) -> list[Note]:
         f"{account.touching:,} touch a homolog and were parted from it, and {account.merged:,} may "
         "be two homologs seen as one."
     )
-    text += " The centre of such a pair lies falsely far in." * (account.merged > 0)
+    text += " Two that are seen as one seem to lie further in than they do." * (account.merged > 0)
     return [Note("touching-homologs", text)]
 
 
@@ -160,7 +160,7 @@ def moved(changes: Floats) -> list[Note]:
     text = (
         f"Many nuclei are far from ellipsoids. Radial positions are as measured, but {share:.0%} "
         f"of the distances between copies are off by over {_DISTORTED:.0%} of the nucleus's "
-        "diameter; pairs.csv has them as measured."
+        "diameter. To quote distances, take them from pairs.csv in the results folder."
     )
     return [Note("distorted-distances", text)]
 

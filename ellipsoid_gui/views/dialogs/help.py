@@ -89,7 +89,7 @@ def _keys(actions: Sequence[QAction]) -> str:
     ]
     height = -(-len(cells) // _KEY_COLUMNS)
     rows = "".join(f"<tr>{''.join(cells[k::height])}</tr>" for k in range(height))
-    return f"<table width='100%' cellpadding=2>{rows}</table>"
+    return f"<table width='96%' cellpadding=2>{rows}</table>"
 
 
 class HelpDialog(Dialog):

@@ -120,7 +120,7 @@ class ImageDialog(Previewing):
         self.wanted, self.found = Wanted(), Found()
         self.map, self.list = LabelMap(), QTreeWidget()
         self.map.chosen.connect(lambda label: self._choose(label=label))
-        self.list.setHeaderLabels(["Label", "Volume", "Remark"])
+        self.list.setHeaderLabels(["Label", "Volume", "Flaw"])
         self.list.setRootIsDecorated(False)
         self.list.setAccessibleName("Nuclei")
         self.list.setFixedWidth(58 * self.fontMetrics().averageCharWidth())
@@ -141,7 +141,8 @@ class ImageDialog(Previewing):
         both = QHBoxLayout()
         both.addWidget(self.map, 1)
         both.addWidget(self.list)
-        self.lay_out("The labels from above. Click a nucleus; grey ones are not whole.", both, 1)
+        caption = "Click the nucleus to use. Grey ones are flawed, and the list says how."
+        self.lay_out(caption, both, 1)
         self._show_fields()
         self._read()
 

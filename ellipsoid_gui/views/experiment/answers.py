@@ -22,15 +22,15 @@ from ellipsoid_gui.measured.questions import Topic
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.quantities import Quantity
 from ellipsoid_gui.populations.neighbourhood import Neighbourhood
+from ellipsoid_gui.project.publishing import Paper, Typeface
 from ellipsoid_gui.report import neighbour_text
 from ellipsoid_gui.report.experiments import comparison_tables, copy_table, segment_text, verdicts
 from ellipsoid_gui.views.experiment.testing import Result
 from ellipsoid_gui.views.widgets.plot_view import Canvas
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from ellipsoid_gui.rendering.publish.printed import PrintedPlot
 
-COLUMN_MM = 89  # of a journal
 _SUBJECTS = {
     Topic.POSITION: "Positions",
     Topic.HOMOLOGS: "Distances between homologs",
@@ -39,7 +39,7 @@ _SUBJECTS = {
 }
 _COPIES, NEIGHBOURS = "copies", "neighbours"
 _OF_IMAGES, _LEFT_OUT = "segmented-", "left-out.csv"
-# The question that a table or a plot answers, by the name of its file.
+# The question that a table answers, by the name of its file.
 _TITLES = {
     Topic.POSITION.of_conditions: "Does a chromosome move between conditions?",
     Topic.POSITION: "Does a chromosome lie where it is expected?",
@@ -56,13 +56,29 @@ _TITLES = {
     "cells": "Every cell",
     _COPIES: "Every chromosome copy",
 }
-OF_NAMES = "cell", "condition", "minus", "replicate", "measure", "of", "source"  # titles of columns
+_BETWEEN, _EXPECTED = "Between conditions", "Against the model"
+QUESTIONS = {
+    "Where does each one lie?": {
+        Topic.POSITION.of_conditions: _BETWEEN, Topic.POSITION: _EXPECTED,
+        comparison_tables.SHELLS: "Shell by shell",
+    },
+    "Which lies further in?": {Topic.ORDER: _EXPECTED, Topic.ORDER.of_conditions: _BETWEEN},
+    "How far apart are they?": {
+        Topic.HOMOLOGS.of_conditions: "Homologs, by condition",
+        Topic.HOMOLOGS: "Homologs and the model",
+        Topic.PAIRS.of_conditions: "Pairs, by condition", Topic.PAIRS: "Pairs and the model",
+    },
+    "Who lies next to whom?": {NEIGHBOURS: "Every pair"},
+    "Are the samples alike?": {
+        comparison_tables.REPLICATES: "The replicates", comparison_tables.NUCLEI: "Their nuclei",
+    },
+}  # fmt: skip
 _MOST_COLUMNS = 7  # which fit side by side; the saved table has all
 
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    plots: Mapping[str, str]  # those that there are, with their titles
+    plots: Sequence[str]  # those that there are
     plot: str
     image: QImage
     cells: Ints  # among the used ones, for each point
@@ -93,16 +109,7 @@ def picture(result: Result, wanted: str, canvas: Canvas) -> Picture:
     drawn = plots[name].drawn(subject, canvas.inches, canvas.theme)
     image = canvas.image_of(drawn)
     rows, points = measured.cell_positions(drawn)
-    titles = {key: _TITLES.get(key, plot.title) for key, plot in plots.items()}
-    return Picture(titles, name, image, result.numbers[rows], points)
-
-
-def _for_print(comparison: Comparison, wanted: str, width_mm: float) -> "Figure":
-    from ellipsoid_gui.rendering.figures import catalogue
-    from ellipsoid_gui.rendering.figures.subject import Subject
-
-    plots, name = _plots(comparison, wanted)
-    return catalogue.for_print(plots[name], Subject((), comparison=comparison), width_mm)
+    return Picture(list(plots), name, image, result.numbers[rows], points)
 
 
 def _origin(comparison: Comparison) -> Configuration:
@@ -110,10 +117,13 @@ def _origin(comparison: Comparison) -> Configuration:
     return scenario.with_settings(seed=hypothesis.seed) if hypothesis else scenario
 
 
-def save_plot(comparison: Comparison, wanted: str, width_mm: float, path: Path) -> None:
-    from ellipsoid_gui.rendering.figures import catalogue
+def printed(comparison: Comparison, wanted: str, paper: Paper, typeface: Typeface) -> "PrintedPlot":
+    from ellipsoid_gui.rendering.figures.subject import Subject
+    from ellipsoid_gui.rendering.publish.printed import PrintedPlot
 
-    catalogue.save(_for_print(comparison, wanted, width_mm), path, _origin(comparison))
+    plots, name = _plots(comparison, wanted)
+    subject = Subject((), comparison=comparison)
+    return PrintedPlot(plots[name], subject, _origin(comparison), paper, typeface)
 
 
 def tables(comparison: Comparison) -> dict[str, Sequence[NamedRow]]:
@@ -155,7 +165,7 @@ def _save_segmented(images: Batch, folder: Path) -> None:
 
 def save_all(
     comparison: Comparison,
-    width_mm: float,
+    save_plot: Callable[[str, Path], None],
     methods: str,
     results: ResultFolder,
     images: Batch | None = None,
@@ -167,7 +177,7 @@ def save_all(
         for name, rows in tables(comparison).items():
             save_table(rows, folder / f"{name}.csv")
         for name in _all_plots(comparison):
-            save_plot(comparison, name, width_mm, folder / f"{name}.pdf")
+            save_plot(name, folder / f"{name}.pdf")
         files.write_bytes(folder / "comparison.txt", "\n".join(said).encode(errors="replace"))
         files.write_bytes(folder / "methods.txt", f"{methods}\n".encode(errors="replace"))
 

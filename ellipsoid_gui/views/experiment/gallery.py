@@ -26,13 +26,13 @@ from ellipsoid_gui.report.experiments.segment_text import NO_SIGNAL, reason_text
 from ellipsoid_gui.views.experiment import nuclei, reviewing
 from ellipsoid_gui.views.experiment.reviewing import Key
 from ellipsoid_gui.views.experiment.state import ExperimentState
-from ellipsoid_gui.views.widgets.common import attempt, in_a_row, tip
+from ellipsoid_gui.views.widgets.common import attempt, in_a_row, plain_label, tip
 from ellipsoid_gui.views.widgets.fields import Choice
 
 _Role, _Key = Qt.ItemDataRole, Qt.Key
 _SHORT: dict[str, str] = {
     Reason.BORDER: "at the border", Reason.STACK: "cut in z", Reason.DEBRIS: "too small",
-    Reason.CLUMP: "clump", Reason.SIGNALS: "signal count", BY_HAND: "dropped",
+    Reason.CLUMP: "clump", Reason.SIGNALS: "odd signals", BY_HAND: "dropped",
 }  # fmt: skip
 _SHOWN = {None: "All nuclei", True: "Kept", False: "Left out"}
 _LEFT_OUT = QColor(230, 100, 40)
@@ -212,11 +212,10 @@ class Gallery(QWidget):
         self.blind = QCheckBox("Blind")
         self.blind.setToolTip(tip("Hide conditions and files, and shuffle, while you decide."))
         self.blind.clicked.connect(state.set_blind)
-        self.legend, self.hint = QLabel(), QLabel(_USE)
+        self.legend, self.hint = QLabel(), plain_label(_USE)
         self.legend.setTextFormat(Qt.TextFormat.RichText)
         self.hint.setIndent(6)
-        for label in (self.legend, self.hint):
-            label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.legend.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 2)
         layout.setSpacing(1)

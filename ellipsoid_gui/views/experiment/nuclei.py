@@ -13,6 +13,7 @@ from ellipsoid_gui.base.arrays import Ints
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.batches import cells, packing
 from ellipsoid_gui.batches.gallery import Gallery
+from ellipsoid_gui.model.look import Paint
 from ellipsoid_gui.project.review import Segmented
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.scene.frame import Crowd, Frame, Planes
@@ -45,6 +46,14 @@ def thumbnail(key: Key) -> Ints:
     return np.ascontiguousarray(found[0].thumbnails[found[1]], np.uint8)
 
 
+def paints(key: Key) -> tuple[Paint, ...]:
+    """The colours of its thumbnail."""
+    from ellipsoid_gui.imaging.pictures import PAINT_COLORS  # SciPy
+
+    names = nucleus_of(key)[0].findings.chromosomes
+    return tuple(map(Paint, names, (f"#{bytes(color).hex()}" for color in PAINT_COLORS)))
+
+
 def with_planes(frame: Frame, key: Key) -> Frame:
     """The nucleus's frame with the image's own planes, each paint in its ellipsoids' colour."""
     field, nucleus = nucleus_of(key)
@@ -65,18 +74,18 @@ def with_planes(frame: Frame, key: Key) -> Frame:
     own: Mapping[str, Ints] = {
         body.chromosome: frame.coloring[0][k] for k, body in enumerate(frame.problem.bodies)
     }
-    usual = zip(names, cycle(rgb(*palette.CHOSEN)))
+    usual = zip(names, cycle(rgb(*(paint.color for paint in paints(key)), *palette.CHOSEN)))
     tints = np.array([_STAIN, *(own.get(name, color) for name, color in usual)], float)
     # Above its median in the nucleus, so that a paint's background does not tint all of that.
     inside = ((points / pose.container.semi_axes) ** 2).sum(axis=-1) <= 1
-    paints = shares[:, 1:]
+    signals = shares[:, 1:]
     if inside.any():
-        floor = np.median(paints.swapaxes(0, 1)[:, inside], axis=1).clip(max=0.8)[:, None, None]
-        paints = ((paints - floor) / (1 - floor)).clip(0) ** 2
-    weights = np.concatenate([0.35 * shares[:, :1], paints], axis=1)
+        floor = np.median(signals.swapaxes(0, 1)[:, inside], axis=1).clip(max=0.8)[:, None, None]
+        signals = ((signals - floor) / (1 - floor)).clip(0) ** 2
+    weights = np.concatenate([0.35 * shares[:, :1], signals], axis=1)
     total = weights.sum(axis=1)[..., None]
     colors = np.einsum("pcyx,ck->pyxk", weights, tints) / total.clip(1e-9)
     opacity = 255 * (total * (1.3 if len(shares) == 1 else 0.6)).clip(0, 1)
     planes = Planes(points, np.concatenate([colors, opacity], axis=-1).astype(np.uint8))
     look = replace(frame.look, translucent=True)
-    return replace(frame, look=look, crowd=Crowd(None, planes=planes))
+    return replace(frame, look=look, crowd=replace(frame.crowd or Crowd(None), planes=planes))

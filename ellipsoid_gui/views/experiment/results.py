@@ -1,21 +1,20 @@
 """The right side, for the experiment: Test, and its answer in words, plots and tables."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
 from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtGui import QAction
 from PyQt6.QtWidgets import (
-    QHeaderView,
     QProgressBar,
-    QSizePolicy,
     QSplitter,
     QTabWidget,
     QVBoxLayout,
     QWidget,
 )
 
+from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.model.observed import Detail
 from ellipsoid_gui.model.quantities import Quantity
 from ellipsoid_gui.project import arranging
@@ -37,8 +36,9 @@ from ellipsoid_gui.views.widgets.common import (
     theme_of,
     tip,
 )
-from ellipsoid_gui.views.widgets.fields import Choice, Number
+from ellipsoid_gui.views.widgets.fields import Choice
 from ellipsoid_gui.views.widgets.plot_view import Canvas, PlotView
+from ellipsoid_gui.views.widgets.questions import PlotChoice
 from ellipsoid_gui.views.widgets.rows import RowsView
 
 _INVITATION = (
@@ -46,7 +46,13 @@ _INVITATION = (
     "chromosomes and their crowding alone would give."
 )
 _OUTDATED = "The cells or the settings have changed since the last test. Press Test again."
-_WIDTHS = 80, 500  # mm; as `catalogue.WIDTHS`, which would load Matplotlib
+
+_UNSETTLED = Note(
+    "chains-disagree",
+    "In some geometry, runs of the model from unlike starts disagree. Do not quote a verdict "
+    "unless another seed gives the same.",
+    seed="N",
+)
 _Tables = dict[str, list[dict[str, object]]]
 
 
@@ -64,6 +70,15 @@ def _quantities(experiment: SavedExperiment) -> dict[Quantity, str]:
         twins = {q.in_projection for q in own if not q.is_projected}
         own = [q for q in own if q.in_projection and q not in twins]
     return {quantity: quantity.label for quantity in own}
+
+
+def _plain(notes: Iterable[Note]) -> list[Note]:
+    """How the model's cells were checked is left to the methods, unless they failed the check."""
+    return [
+        _UNSETTLED if note.code == _UNSETTLED.code else note
+        for note in notes
+        if note.code != "model-cells"
+    ]
 
 
 class Results(QWidget):
@@ -85,21 +100,14 @@ class Results(QWidget):
         self.buttons["run"].setMinimumWidth(self.fontMetrics().horizontalAdvance("Test") + 44)
         self.quantity = Choice({}, lambda chosen: state.edit(arranging.designed, quantity=chosen))
         self.pair = [Choice({}, self._choose_pair) for _ in range(2)]
-        self.plot = Choice({}, lambda name: state.look_at(measured_plot=name))
+        self.plot = PlotChoice(answers.QUESTIONS, lambda n: state.look_at(measured_plot=str(n)))
         self.table = Choice({}, self._choose_table)
-        self.width_mm = Number(*_WIDTHS, 1, partial(setattr, files, "width_mm"), whole=True)
-        self.width_mm.setSuffix(" mm")
-        self.width_mm.display(files.width_mm)
-        self.width_mm.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
-        self.width_mm.setFixedWidth(self.fontMetrics().horizontalAdvance("888 mm") + 34)
         pairs = "Two chromosomes to set against each other; best two of like size, as 18 and 19."
         for field, name, explanation in (
             (self.quantity, "Measure", "What is compared. A radial position goes from 0 in the "
              "middle to 1 at the envelope."),
             (self.pair[0], "First chromosome", pairs), (self.pair[1], "Second chromosome", pairs),
-            (self.plot, "Plot", "The question that the plot answers."),
             (self.table, "Table", "Its file has further columns."),
-            (self.width_mm, "Width", "Of a saved plot. A journal's column has 89 mm, a page 183."),
         ):  # fmt: skip
             field.setAccessibleName(name)
             field.setToolTip(tip(f"{name}. {explanation}"))
@@ -124,8 +132,8 @@ class Results(QWidget):
         self.tabs.setDocumentMode(True)
         self.tabs.setCornerWidget(in_a_row(buttons["methods"], buttons["save_folder"], margin=1))
         for title, top, body in (
-            ("Plot", (self.plot, self.width_mm, buttons["save_plot"]), self.view),
-            ("Table", (self.table, buttons["save_table"]), self.rows),
+            ("Plot", (self.plot, buttons["save_plot"]), self.view),
+            ("Table", (self.table, buttons["save_table"]), self.rows.with_note()),
         ):
             self.tabs.addTab(stacked(in_a_row(*top, stretch=0), body, stretch=1), title)
         both = QSplitter(Qt.Orientation.Vertical)
@@ -232,17 +240,17 @@ class Results(QWidget):
             lead = "<b>Not tested:</b> " if state.failure else ""
             self.words.display(paragraph(waiting if state.busy else state.failure or idle, lead))
             self._worded = None
-        elif (key := (result, self.plot.currentIndex(), faint)) != self._worded:
+        elif (key := (result, self.plot.value, faint)) != self._worded:
             self._worded, found = key, result.comparison
             # Those of the plot that shows come first.
-            shown = self.plot.value if self.plot.count() else None
+            shown = self.plot.value
             findings = sorted(verdicts.findings(found), key=lambda each: each.table != shown)
             texts = [paragraph(each.text) for each in findings]
             texts = texts or [paragraph(verdicts.NOTHING)]
             if shown == answers.NEIGHBOURS:
                 near = neighbour_text.answers(result.neighbours, state.design.pair)
                 texts = [*map(paragraph, near), *texts]
-            rest = (*verdicts.caveats(found), *found.notes)
+            rest = (*verdicts.caveats(found), *_plain(found.notes))
             self.words.display("".join([*texts, *(paragraph(t, color=faint) for t in rest)]))
 
     def _show_failure(self, message: str) -> None:
@@ -252,29 +260,22 @@ class Results(QWidget):
     def _show_picture(self, picture: Picture | None) -> None:
         view = self.view
         view.image, view.text = picture.image if picture else None, ""
-        self.plot.setEnabled(picture is not None)
         if picture is None:
-            self.plot.offer({})
+            self.plot.display((), "")
             view.cells, view.points = view.cells[:0], view.points[:0]
         else:
-            self.plot.show_choice(picture.plots, picture.plot)
+            self.plot.display(picture.plots, picture.plot)
             view.cells, view.points = picture.cells, picture.points
         view.update()
 
     def _show_tables(self, tables: _Tables) -> None:
-        self.tables, header = tables, self.rows.header
+        self.tables = tables
         name = self._files.table if self._files.table in tables else next(iter(tables), "")
         self._files.table = name or self._files.table
         self.table.show_choice({key: answers.title_of(key) for key in tables} or {"": ""}, name)
         self.table.setEnabled(bool(tables))
         first = tables[name][0] if tables else {}
         self.rows.rows.display(tables.get(name, []), {title: title for title in first})
-        # Names give way, so that every number stays in sight.
-        modes = QHeaderView.ResizeMode
-        for k, title in enumerate(first):
-            wide = title in answers.OF_NAMES
-            header.setSectionResizeMode(k, modes.Stretch if wide else modes.ResizeToContents)
-        header.setStretchLastSection(False)
 
 
 def _compact_tables(result: Result) -> _Tables:

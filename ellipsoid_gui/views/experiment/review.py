@@ -8,7 +8,10 @@ from PyQt6.QtCore import QSignalBlocker, Qt
 from PyQt6.QtGui import QAction
 from PyQt6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QSlider, QVBoxLayout, QWidget
 
+from ellipsoid_gui.base.notes import Note
+from ellipsoid_gui.model.look import Paint
 from ellipsoid_gui.project.experiment import SavedExperiment, groups_in
+from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.scene import crowds
 from ellipsoid_gui.rendering.scene.frame import Frame
 from ellipsoid_gui.report.experiments.segment_text import NO_SIGNAL, reason_text
@@ -19,12 +22,18 @@ from ellipsoid_gui.views.state.session import Session
 from ellipsoid_gui.views.widgets.common import button_for, plain_label, tip
 
 _PAINTED = 4  # chromosomes, at most, in an experiment that paints a few
-_GUESSED = {0: " (its nucleus is not known)", 2: " (2D, so its volume is a guess)"}  # by known axes
 _FOR_THE_METHODS, _WARNINGS = ("segmentation", "population-summary"), ("uneven-losses",)
 _INVITATION = (
     "Drop the microscope's images here, or their folders. Or add cells that you have measured: "
     "tables, structures or painted label images.\n\nThe Examples menu has a made-up FISH "
     "experiment to try, and F1 tells more."
+)
+_OF_IMAGES = {
+    "diameter": "“Nucleus diameter”", "voxel_size": "“Voxel size”", "channels": "the channels",
+}  # fmt: skip
+_OF_MERGED = (
+    " To leave out nuclei with one signal, add these images again and set “Signals of each paint” "
+    "to 2."
 )
 _BLIND = "Blind review: conditions, files and their counts are hidden until you untick Blind."
 _NO_PICTURE = (
@@ -55,7 +64,10 @@ class MeasuredStage:
         blind = self._state.blind
         if (key := (located, chosen, display.look, display.values, blind)) != self._key:
             frame = crowds.cell_frame(*located)
-            look = crowds.look_for(frame.problem, display.look, session.problem, chosen)
+            look, earlier = display.look, self._paints()
+            if self._state.nucleus is not None:  # or it would not match its thumbnail
+                look = replace(look, paints=())
+            look = crowds.look_for(frame.problem, look, session.problem, chosen, earlier)
             frame = replace(crowds.in_look(frame, look), values=display.values)
             if (nucleus := self._state.nucleus) is not None:
                 frame = nuclei.with_planes(frame, nucleus)
@@ -64,9 +76,17 @@ class MeasuredStage:
                 batch, place = self._state.experiment.locate(self._state.cell)
                 title = f"Cell {batch.name_of(place)}"
             title = "A cell" if blind else title
-            title += _GUESSED.get(located[0].observations[located[1]].known_axes, "")
             self._key, self._frame = key, replace(frame, title=title)
         return self._frame
+
+    def _paints(self) -> tuple[Paint, ...]:
+        """As in the gallery; or in the order of their files, also those that are set aside."""
+        if (nucleus := self._state.nucleus) is not None:
+            return nuclei.paints(nucleus)
+        if len(self._state.experiment.chromosomes) > _PAINTED:
+            return self._session.project.survey.paints
+        problems = (batch.cells.scenario.problem for batch in self._state.experiment.batches)
+        return palette.paints([*dict.fromkeys(n for p in problems for n in p.chromosomes.names)])
 
 
 class Review(QWidget):
@@ -140,6 +160,14 @@ def _why_unused(experiment: SavedExperiment, key: reviewing.Key) -> str:
     return f"Not tested, {reason_text(reason)}: {', '.join(filter(None, field.place))}"
 
 
+def _with_remedy(note: Note) -> Note:
+    """The dialog that could answer it has closed, so say how to get back to it."""
+    if note.code == "touching-homologs":
+        return note.within("", _OF_MERGED)
+    titles = [title for option, title in _OF_IMAGES.items() if option in note.options]
+    return note.within("", f" Add these images again, and set {titles[0]}.") if titles else note
+
+
 def _account(experiment: SavedExperiment) -> str:
     """The counts, and then each batch's notes on how it was read."""
     aside = removed = 0
@@ -158,6 +186,7 @@ def _account(experiment: SavedExperiment) -> str:
         notes = [n for n in batch.notes if not batch.review or n.code not in _FOR_THE_METHODS]
         parts[1:1] = [paragraph(n, "<b>Warning:</b> ") for n in notes if n.code in _WARNINGS]
         notes = [note for note in notes if note.code not in _WARNINGS]
+        notes = list(map(_with_remedy, notes)) if batch.review else notes
         if batch.review is not None and len(experiment.batches) == 1:
             heading = ""
         parts += [paragraph(n, "" if k else heading) for k, n in enumerate(notes)]

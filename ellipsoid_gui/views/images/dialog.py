@@ -92,7 +92,7 @@ class SegmentDialog(Dialog):
         for option, (title, usual, explanation) in _TYPED.items():
             self.typed[option].setPlaceholderText(usual or self._own_voxel_size())
             add_row(form, title, self.typed[option], explanation)
-        self.labels.setPlaceholderText("none: find them here")
+        self.labels.setPlaceholderText("optional, as from Cellpose")
         self.scheduler.setPlaceholderText("none: all cores here")
         for title, field, run, explanation in (
             ("Labels of nuclei", self.labels, self._ask_for_labels, "From Cellpose, StarDist or "
@@ -124,7 +124,10 @@ class SegmentDialog(Dialog):
         left.addWidget(in_a_row(heading, self.from_table, stretch=0, margin=0))
         left.addWidget(self.places, 1)
         if failures := self._images.failures:
-            self.broken = plain_label(f"Passed over, of {len(failures):,} in all: {failures[0]}")
+            self.broken = plain_label(
+                f"{len(failures):,} cannot be read and will be left out. Export them again from "
+                f"the microscope's software. The first: {failures[0]}"
+            )
             self.broken.setToolTip(tip(some(failures, 20)))
             left.addWidget(self.broken)
         both.addLayout(left, 4)
@@ -180,7 +183,7 @@ class SegmentDialog(Dialog):
             self.problem.setText(error.note[:1].upper() + error.note[1:])
             self.start.setEnabled(False)
             return
-        in_pixels = "Without a voxel size, lengths are in pixels and not in µm."
+        in_pixels = "Type the voxel size, or lengths are in pixels and not in µm."
         self.problem.setText(in_pixels if lacking and request.voxel_size is None else "")
         self.start.setEnabled(True)
 

@@ -82,7 +82,7 @@ class PreviewPane(QWidget):
         self.words.setWordWrap(True)
         self.words.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.words.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.words.setFixedHeight(4 * self.fontMetrics().lineSpacing())
+        self.words.setFixedHeight(5 * self.fontMetrics().lineSpacing())
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.picture, 1)
@@ -153,5 +153,6 @@ class PreviewPane(QWidget):
         text += f"Territories: {', '.join(counts)}." * bool(counts)
         self.words.setText(
             f"{text}<br>White outlines are kept, orange ones left out; you can overrule each "
-            "afterwards. This is a quick look, so the run may differ a little."
+            "afterwards. If nuclei are split or joined, type their diameter. If territories are "
+            "missed, raise the sensitivity. The full run may differ a little."
         )

@@ -1,6 +1,6 @@
 """The plot, the sentences and the tables that answer a question, made off the main thread."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -13,6 +13,8 @@ from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.model.quantities import Quantity
 from ellipsoid_gui.populations.differences import Difference, of_two_populations
 from ellipsoid_gui.populations.hic import HiC
+from ellipsoid_gui.project.publishing import Paper, Typeface
+from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.report import neighbour_text, population_text, study_tables, study_text
 from ellipsoid_gui.report.experiments import comparison_tables
 from ellipsoid_gui.sampling.contacts import SavedMap
@@ -25,9 +27,8 @@ from ellipsoid_gui.views.state.advice import with_controls
 from ellipsoid_gui.views.widgets.plot_view import Canvas
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
     from ellipsoid_gui.rendering.figures.subject import Subject
+    from ellipsoid_gui.rendering.publish.printed import PrintedPlot
 
 TABLES = {
     "chromosomes": "Every chromosome", "pair": "The two selected chromosomes",
@@ -35,12 +36,30 @@ TABLES = {
     "neighbours": "Neighbours", "contacts": "Contacts", "homologs": "Distances of homologs",
     "agreement": "Against your values", "measured-cell": "The measured cell",
 }  # fmt: skip
+# The plots, by their names in the catalogue.
+QUESTIONS = {
+    "Which lies further in?": {
+        "selected": "The chosen ones", "radial": "Every chromosome",
+        "distance-volume": "By their size",
+    },
+    "Who lies next to whom?": {
+        "next-to": "Next to the chosen one", "neighbours": "Every pair",
+        "contacts": "How often they touch", "homologs": "Homologs",
+    },
+    "How do populations differ?": {"sweep": "Along the sweep", "difference": "One minus the other"},
+    "Does it match my data?": {"agreement": "Your values", "measured-cell": "The measured cell"},
+    "How well did they pack?": {"objective": "Each trial's result", "distortion": "Changed shapes"},
+}  # fmt: skip
+# The columns that carry a wide table's answer; the exported table has all.
+_OF_A_DIFFERENCE = "chromosome", "other", "difference", "low", "high", "nuclei_needed"
+_TITLES = {"chromosome": "chr.", "low": "95%\nfrom", "high": "to", "sd": "SD"}
 
 
 @dataclass(frozen=True)
 class Query:
     rows: tuple[Row, ...]
     chromosomes: tuple[str, ...]
+    colors: tuple[str, ...]  # theirs
     quantity: Quantity
     plot: str
     values: Values
@@ -55,7 +74,8 @@ class Query:
         )
         rows = tuple(populations.plotted)
         hic = populations.recipe.hic
-        return cls(rows, survey.chromosomes, survey.quantity, survey.plot, values, column, hic)
+        asked = survey.chromosomes, populations.colors, survey.quantity, survey.plot
+        return cls(rows, *asked, values, column, hic)
 
     @property
     def question(self) -> Question | None:
@@ -84,6 +104,7 @@ class Query:
             self.chromosomes,
             self.question,
             alike,
+            colors=self.colors or palette.CHOSEN,
             inks=[row.number for row in self.rows],
             hic=HiC.of_saved(self.hic) if self.hic else None,
         )
@@ -91,7 +112,7 @@ class Query:
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    plots: Mapping[str, str]  # those that there can be, with their titles
+    plots: Sequence[str]  # those that there can be
     plot: str
     image: QImage
     lines: Sequence[tuple[Row | None, str]]
@@ -114,12 +135,14 @@ def _plot_name(query: Query, subject: "Subject") -> str:
     return catalogue.SWEEP if subject.sweeps else next(iter(plots))
 
 
-def figure(query: Query) -> "Figure":
-    """For a file: on white, and of the plot's own size."""
+def printed(query: Query, paper: Paper, typeface: Typeface) -> "PrintedPlot":
     from ellipsoid_gui.rendering.figures import catalogue
+    from ellipsoid_gui.rendering.publish.printed import PrintedPlot
 
-    subject = query.subject()
-    return catalogue.OFFERED[_plot_name(query, subject)].drawn(subject)
+    if not (subject := query.subject()).series:
+        raise InputError("Tick a population first.")
+    plot, of = catalogue.OFFERED[_plot_name(query, subject)], subject.series[0].population.scenario
+    return PrintedPlot(plot, subject, of, paper, typeface)
 
 
 def picture(query: Query, canvas: Canvas) -> Picture | None:
@@ -131,12 +154,10 @@ def picture(query: Query, canvas: Canvas) -> Picture | None:
     subject = query.subject()
     name = _plot_name(query, subject)
     image = canvas.image_of(catalogue.OFFERED[name].drawn(subject, canvas.inches, canvas.theme))
-    titles = {key: plot.title for key, plot in catalogue.plots_for(subject).items()}
-    if query.chromosomes:
-        titles[catalogue.NEXT_TO] = f"Who lies next to {query.chromosomes[0]}?"
+    plots = list(catalogue.plots_for(subject))
     if name in (catalogue.NEXT_TO, catalogue.NEIGHBOURS):
-        return Picture(titles, name, image, _neighbour_lines(query, subject), of_neighbours=True)
-    return Picture(titles, name, image, _lines(query, subject, name == catalogue.DIFFERENCE))
+        return Picture(plots, name, image, _neighbour_lines(query, subject), of_neighbours=True)
+    return Picture(plots, name, image, _lines(query, subject, name == catalogue.DIFFERENCE))
 
 
 def _neighbour_lines(query: Query, subject: "Subject") -> list[tuple[Row | None, str]]:
@@ -195,14 +216,33 @@ def facts(query: Query) -> list[tuple[Row, dict[str, str]]]:
         own = {
             k: with_controls(v) for k, v in study_text.facts(row.summary, query.question).items()
         }
+        own |= {"Cells": row.summary.convergence.plain} if "Cells" in own else {}
         found.append((row, own | ({"Note": " ".join(row.kept.notes)} if row.kept.notes else {})))
     return found
 
 
-def titles(rows: Sequence[NamedRow]) -> dict[str, str]:
-    """The titles of a table's columns on the screen, by key."""
-    plain = {key: key.replace("_", " ") for row in rows for key in row}
-    return plain | {k: title for k, title in (("low", "95% from"), ("high", "to")) if k in plain}
+def compact(
+    name: str, rows: Sequence[NamedRow], quantity: Quantity
+) -> tuple[Sequence[NamedRow], dict[str, str]]:
+    """A table for the screen: its rows, and the titles of its columns by key."""
+    if name == "summary":  # a few rows of many columns, so turned
+        rows = [
+            {"population": row["population"], "what": key.replace("_", " "), "value": value}
+            for row in rows
+            for key, value in list(row.items())[1:]
+        ]
+    keys = {key: key for row in rows for key in row}
+    if name == "chromosomes":
+        shown = quantity if f"{quantity}_mean" in keys else Quantity.RADIAL
+        keys = {key: key for key in ("population", "chromosome", "volume")}
+        keys[f"{shown}_mean"] = f"mean_{shown}"
+        keys |= {f"{shown}_{part}": part for part in ("sd", "low", "high")}
+    elif name in ("pair", "comparison"):
+        keys = {key: key for key in ("population", *_OF_A_DIFFERENCE) if key in keys}
+    if len({row.get("population") for row in rows}) == 1:
+        keys.pop("population", None)
+    return rows, {key: _TITLES.get(t, t.replace("_", "\n", 1).replace("_", " "))
+                  for key, t in keys.items()}  # fmt: skip
 
 
 def all_tables(query: Query) -> dict[str, list[NamedRow]]:

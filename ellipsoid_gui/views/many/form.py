@@ -163,7 +163,7 @@ class ModelForm(QWidget):
         return (
             {"": "Nothing"}
             | {str(p): p.label for p in Parameter if packed or p is not Parameter.PENALTY}
-            | {name: name.replace("_", " ").capitalize() for name in self._acting()}
+            | {name: STRENGTHS[name].title for name in self._acting()}
         )
 
     def refresh(self) -> None:

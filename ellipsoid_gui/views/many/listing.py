@@ -1,4 +1,4 @@
-"""Under the set-up: the button that makes a population, and the list of them."""
+"""Under the set-up: the button that makes a population, and the list of those to plot."""
 
 from collections.abc import Mapping
 
@@ -6,8 +6,6 @@ from PyQt6.QtCore import QSignalBlocker, Qt
 from PyQt6.QtGui import QAction, QColor, QIcon, QPixmap
 from PyQt6.QtWidgets import (
     QHBoxLayout,
-    QMenu,
-    QToolButton,
     QTreeWidget,
     QTreeWidgetItem,
     QVBoxLayout,
@@ -34,42 +32,29 @@ class Listing(QWidget):
         self.count.setToolTip(
             tip("Four times as many halve the intervals. You can add more later.")
         )
-        self.buttons = {
-            name: button_for(actions[name]) for name in ("run", "stop", "grow", "remove_population")
-        }
+        self.buttons = {name: button_for(actions[name]) for name in ("run", "stop", "open_folder")}
         self.buttons["run"].setStyleSheet("font-weight: bold")
         self.buttons["run"].setMinimumWidth(self.fontMetrics().horizontalAdvance("Sample") + 36)
-        self.files, menu = QToolButton(), QMenu(self)
-        menu.addActions([actions[name] for name in ("open_folder", "save_folder", "save_cells")])
-        self.files.setText("Files")
-        self.files.setMenu(menu)
-        self.files.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        self.files.setToolTip(tip("Add a population from a folder, or save this one apart."))
         self.tree = self._tree()
-        layout, top, bottom = QVBoxLayout(self), QHBoxLayout(), QHBoxLayout()
+        layout, top = QVBoxLayout(self), QHBoxLayout()
         layout.setContentsMargins(6, 6, 6, 6)
         top.addWidget(self.buttons["run"])
         top.addWidget(self.count, 1)
         top.addWidget(self.buttons["stop"])
-        bottom.addWidget(self.buttons["grow"])
-        bottom.addWidget(self.buttons["remove_population"])
-        bottom.addStretch()
-        bottom.addWidget(self.files)
         layout.addLayout(top)
         layout.addWidget(self.tree, 1)
-        layout.addLayout(bottom)
+        layout.addWidget(self.buttons["open_folder"])
 
     def _tree(self) -> QTreeWidget:
         tree = QTreeWidget()
-        tree.setHeaderLabels(["Population", "Cells"])
+        tree.setHeaderLabels(["Tick to plot", "Cells"])
+        tree.setSelectionMode(QTreeWidget.SelectionMode.NoSelection)  # a tick is all there is
         tree.setRootIsDecorated(False)
         tree.setAccessibleName("Populations")
         tree.setEditTriggers(QTreeWidget.EditTrigger.EditKeyPressed)
         fit_to_column(tree, 5 * self.fontMetrics().height())
         tree.itemDoubleClicked.connect(self._rename)
         tree.itemChanged.connect(self._edited)
-        tree.currentItemChanged.connect(self._chosen)
-        tree.itemClicked.connect(self._chosen)
         return tree
 
     def _rename(self) -> None:
@@ -79,10 +64,6 @@ class Listing(QWidget):
     def _set_count(self, count: float) -> None:
         key = "trials" if self._populations.recipe.packed else "cells"
         self._populations.change_recipe(**{key: round(count)})
-
-    def _chosen(self, item: QTreeWidgetItem | None) -> None:
-        if item is not None:
-            self._populations.look_at(row=self.tree.indexOfTopLevelItem(item))
 
     def _edited(self, item: QTreeWidgetItem) -> None:
         for row in self._populations.rows[self.tree.indexOfTopLevelItem(item) :][:1]:
@@ -107,12 +88,13 @@ class Listing(QWidget):
             for row in populations.rows:
                 item = tree.topLevelItem(row.number) or QTreeWidgetItem(tree)
                 self._describe(item, row)
-                if row is populations.current:
-                    tree.setCurrentItem(item)
 
     def _describe(self, item: QTreeWidgetItem, row: Row) -> None:
         populations, swatch = self._populations, QPixmap(10, 10)
-        swatch.fill(QColor(palette.population(theme_of(self), row.number)))
+        ink = populations.inks.get(row)
+        swatch.fill(
+            QColor("transparent" if ink is None else palette.population(theme_of(self), ink))
+        )
         doubt = row.summary is not None and not row.summary.convergence.settled
         mark = " …" if populations.is_busy(row) else " ?" if doubt else ""
         item.setFlags(item.flags() | _Flag.ItemIsUserCheckable | _Flag.ItemIsEditable)
@@ -124,5 +106,5 @@ class Listing(QWidget):
         usage = f"Tick up to {MOST_PLOTTED} to plot them. Double-click or press F2 to rename."
         item.setToolTip(0, tip(f"{row.name}. {usage}"))
         item.setToolTip(
-            1, tip(row.summary.convergence.text if row.summary else populations.failure(row))
+            1, tip(row.summary.convergence.plain if row.summary else populations.failure(row))
         )

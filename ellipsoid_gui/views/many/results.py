@@ -30,6 +30,7 @@ from ellipsoid_gui.views.state.tasks import Task
 from ellipsoid_gui.views.widgets.common import button_for, plain_label, theme_of, tip
 from ellipsoid_gui.views.widgets.fields import Choice
 from ellipsoid_gui.views.widgets.plot_view import Canvas, PlotView
+from ellipsoid_gui.views.widgets.questions import PlotChoice
 from ellipsoid_gui.views.widgets.rows import RowsView
 
 _REST = 2  # times as long as the last plot took
@@ -42,8 +43,8 @@ _WITH_A_MAP = (
     "with it, first tick “Fit to this map” in the Model tab."
 )
 _SAMPLED = (
-    "Sampled cells come in chains, in which each is a little like the one before. So intervals "
-    "rest on the number of independent cells that they are worth, and chains from unlike starts "
+    "Each simulated cell is a little like the one before it. So intervals rest on the number of "
+    "independent cells that they are worth, and runs from unlike starts "
     "must agree. An interval says how exactly the model is known, not how right it is."
 )
 _PACKED = (
@@ -96,19 +97,16 @@ class Results(QWidget):
         self._table_name, self._of_neighbours = "", False
         self.pair = [Choice({"": ""}, self._choose_pair) for _ in range(2)]
         self.quantity = Choice({each: each.label for each in Quantity}, self._setter("quantity"))
-        self.plot, self.column = (
-            Choice({}, self._setter("plot")),
-            Choice({}, self._setter("column")),
-        )
+        self.plot = PlotChoice(answers.QUESTIONS, self._setter("plot"))
+        self.column = Choice({}, self._setter("column"))
         self.table = Choice({}, self._choose_table)
         for field, name, explanation in (
             (self.pair[0], "First chromosome", "Or click it in the nucleus."),
             (self.pair[1], "Second chromosome", "Or Ctrl+click it in the nucleus."),
             (self.quantity, "What is measured", "Radial positions go from 0 in the middle to 1 at "
              "the envelope. A projection is what a microscope sees from above."),
-            (self.plot, "Plot", "Which plot to show."),
             (self.column, "Your values", "The column to compare radial positions with."),
-            (self.table, "Table", "Which table to show."),
+            (self.table, "Table", "Which table to show. Its exported file has all columns."),
         ):  # fmt: skip
             field.setAccessibleName(name)
             field.setToolTip(tip(f"{name}. {explanation}"))
@@ -139,7 +137,9 @@ class Results(QWidget):
             _page(_row(self.plot, self.column, self.save_plot, stretch=0), both), "Plot"
         )
         self.tabs.addTab(self.summary, "Summary")
-        self.tabs.addTab(_page(_row(self.table, self.save_table, stretch=0), self.rows), "Table")
+        self.tabs.addTab(
+            _page(_row(self.table, self.save_table, stretch=0), self.rows.with_note()), "Table"
+        )
         compare, versus, by = (plain_label(word, wrap=False) for word in ("Compare", "with", "by"))
         for field in self.pair:
             field.setMinimumContentsLength(2)
@@ -224,7 +224,7 @@ class Results(QWidget):
         self._show_tables(self.tables)
 
     def _heading(self, row: Row) -> str:
-        color = palette.population(theme_of(self), row.number)
+        color = palette.population(theme_of(self), self._populations.inks.get(row, 0))
         return f"<span style='color: {color}'>●</span> <b>{escape(row.name)}</b>"
 
     def _show_failure(self, message: str) -> None:
@@ -235,7 +235,6 @@ class Results(QWidget):
 
     def _show_picture(self, picture: Picture | None) -> None:
         populations = self._populations
-        self.plot.setEnabled(picture is not None)
         self._of_neighbours = picture is not None and picture.of_neighbours
         self.view.image = picture.image if picture else None
         self.view.update()
@@ -245,8 +244,9 @@ class Results(QWidget):
                 idle = _WITH_A_MAP
             self.view.text = "The first cells are on their way…" if populations.busy else idle
             self.words.clear()
+            self.plot.display((), "")
             return
-        self.plot.show_choice(picture.plots, picture.plot)
+        self.plot.display(picture.plots, picture.plot)
         self.column.setVisible(picture.plot == "agreement")
         lines = (
             f"{self._heading(row)}: {escape(text)}" if row else escape(text)
@@ -271,5 +271,5 @@ class Results(QWidget):
         self.table.offer({key: answers.TABLES[key] for key in tables} or {"": ""})
         self.table.display(name)
         self.table.setEnabled(bool(tables))
-        rows = tables.get(name, [])
-        self.rows.rows.display(rows, answers.titles(rows))
+        quantity = self._populations.survey.quantity
+        self.rows.rows.display(*answers.compact(name, tables.get(name, []), quantity))

@@ -33,4 +33,4 @@ class ManySide:
             return str(populations.progress or "Preparing…")
         if row is None or row.summary is None:
             return "Ready."
-        return f"{row.name}: {row.summary.convergence.text}"
+        return row.summary.convergence.plain

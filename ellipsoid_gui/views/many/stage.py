@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from PyQt6.QtCore import QSignalBlocker, Qt
 from PyQt6.QtGui import QAction
-from PyQt6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QSlider, QWidget
+from PyQt6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QSlider, QVBoxLayout, QWidget
 
 from ellipsoid_gui.model.look import Look
 from ellipsoid_gui.model.problem import Problem
@@ -14,7 +14,8 @@ from ellipsoid_gui.rendering.scene.frame import Frame
 from ellipsoid_gui.views.many.rows import Row
 from ellipsoid_gui.views.many.state import MOST_PLOTTED, Populations
 from ellipsoid_gui.views.state.session import Session
-from ellipsoid_gui.views.widgets.common import attempt, button_for, plain_label, tip
+from ellipsoid_gui.views.widgets.common import attempt, button_for, in_a_row, plain_label, tip
+from ellipsoid_gui.views.widgets.fields import Choice
 
 _Key = Qt.KeyboardModifier
 
@@ -40,7 +41,7 @@ class Stage:
         growth = row.cells if survey.cloud or not (row.plan and row.plan.sampling) else 0
         state = (
             (row.kept.key, row.place, row.name, number, growth),
-            (survey.cloud, survey.chromosomes, display.look, display.values),
+            (survey.cloud, survey.chromosomes, survey.paints, display.look, display.values),
         )
         if state != self._state or self._frame is None:
             frame = crowds.cell_frame(population, number)
@@ -65,8 +66,8 @@ class Stage:
 
     def _look(self, problem: Problem) -> Look:
         session = self._session
-        chosen = self._populations.survey.chromosomes
-        return crowds.look_for(problem, session.display.look, session.problem, chosen)
+        survey, look = self._populations.survey, session.display.look
+        return crowds.look_for(problem, look, session.problem, survey.chromosomes, survey.paints)
 
 
 class Advice(QFrame):
@@ -99,7 +100,7 @@ class Advice(QFrame):
             return self._populations.failure(row)
         if row.plan and not row.summary.complete:
             return f"It has {row.cells:,} of its {row.plan.trials:,} cells."
-        return "" if row.summary.convergence.settled else row.summary.convergence.text
+        return "" if row.summary.convergence.settled else row.summary.convergence.plain
 
     def refresh(self) -> None:
         populations, current = self._populations, self._populations.current
@@ -125,7 +126,7 @@ class Advice(QFrame):
 
 
 class Strip(QWidget):
-    """Goes through the cells."""
+    """Says whose cells the scene shows, acts on that population, and goes through its cells."""
 
     def __init__(self, populations: Populations, actions: Mapping[str, QAction]) -> None:
         super().__init__()
@@ -134,20 +135,31 @@ class Strip(QWidget):
         self.slider.setAccessibleName("Cell")
         self.slider.setToolTip(tip("Go through the cells of the population."))
         self.slider.valueChanged.connect(lambda cell: populations.look_at(cell=cell, cloud=False))
-        self.buttons = {
+        self.population = Choice({}, lambda number: populations.look_at(row=number))
+        self.population.setAccessibleName("Population in the scene")
+        self.population.setToolTip(tip("The population whose cells are shown above."))
+        self.buttons = buttons = {
             name: button_for(actions[name], with_text=name not in ("back", "forward"))
-            for name in ("cloud", "back", "forward", "open_cell")
+            for name in ("grow", "remove_population", "cloud", "back", "forward", "open_cell")
         }
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(6, 4, 6, 4)
-        layout.setSpacing(3)
-        for button in self.buttons.values():
-            layout.addWidget(button)
-        layout.insertSpacing(1, 10)
-        layout.insertWidget(4, self.slider, 1)
+        whose = plain_label("Showing", wrap=False), self.population
+        going = buttons["cloud"], buttons["back"], buttons["forward"], self.slider
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(4, 2, 4, 2)
+        layout.setSpacing(0)
+        for parts, stretch in (
+            ((*whose, buttons["grow"], buttons["remove_population"]), 1),
+            ((*going, buttons["open_cell"]), 3),
+        ):
+            layout.addWidget(in_a_row(*parts, stretch=stretch, margin=2))
 
     def refresh(self) -> None:
-        row = self._populations.shown
+        row, current = self._populations.shown, self._populations.current
+        names = {each.number: each.name for each in self._populations.rows}
+        self.population.show_choice(
+            names or {0: "No population yet"}, current.number if current else 0
+        )
+        self.population.setEnabled(current is not None)
         with QSignalBlocker(self.slider):
             self.slider.setRange(0, row.cells - 1 if row else 0)
             self.slider.setValue(self._populations.cell)

@@ -16,6 +16,7 @@ from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.model.chromosomes import all_names
 from ellipsoid_gui.model.genome import human
 from ellipsoid_gui.project.populations import Files, Key, Recipe, SavedPopulation, Side, Survey
+from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.sampling.contacts import SavedMap
 from ellipsoid_gui.studies import archive, fitting, recipes
 from ellipsoid_gui.studies.folder import PLAN_FILE, plan_file
@@ -80,6 +81,21 @@ class Populations(QObject):
         return [row for row in self.rows if row.is_ticked and row.summary][-MOST_PLOTTED:]
 
     @property
+    def inks(self) -> dict[Row, int]:
+        """The number of each plotted population's colour. No two are the same."""
+        rows = self.plotted
+        return dict(zip(rows, palette.apart([row.number for row in rows]), strict=True))
+
+    @property
+    def colors(self) -> tuple[str, ...]:
+        """Of the chosen chromosomes."""
+        return tuple(paint.color for paint in self._painted(self.survey).paints)
+
+    def _painted(self, survey: Survey) -> Survey:
+        own = self._session.display.look.paints
+        return replace(survey, paints=palette.paints(survey.chromosomes, own, survey.paints))
+
+    @property
     def busy(self) -> bool:
         return bool(self._threads or self._waiting)
 
@@ -121,13 +137,13 @@ class Populations(QObject):
     def look_at(self, **changes: Any) -> None:
         if changes.keys() & {"row", "cell", "cloud"}:
             self.previewing = False
-        self._put(survey=replace(self.survey, **changes))
+        self._put(survey=self._painted(replace(self.survey, **changes)))
 
     def switch(self, side: Side) -> None:
         leaving = self.survey.side is Side.ONE and side is not Side.ONE
         chosen = tuple(self._session.display.chromosomes) if leaving else ()
         survey = self.survey.on(side)
-        self._put(survey=replace(survey, chromosomes=chosen or survey.chromosomes))
+        self._put(survey=self._painted(replace(survey, chromosomes=chosen or survey.chromosomes)))
 
     def select(self, names: Sequence[str]) -> None:
         names = tuple(dict.fromkeys(filter(None, names)))

@@ -38,7 +38,7 @@ def examples(window: Workspace) -> Menu:
         Command("example_experiment", "FISH &measurements (made up)", measured.open_example, "",
                 "Chromosomes 18 and 19 in two conditions, with three replicates each."),
         Command("example_images", "FISH &images (made up)", partial(measured.read, [EXAMPLE]), "",
-                "Raw stacks of two conditions, to segment and review.", shown=EXAMPLE.is_dir),
+                "Raw images of two conditions, to segment and review.", shown=EXAMPLE.is_dir),
         None,
         Command("compare_chromosomes", "&Does 19 lie inside 18?", compare_chromosomes, "",
                 "Sample this cell, unless there is a population already."),

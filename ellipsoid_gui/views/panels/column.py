@@ -24,9 +24,9 @@ class PanelColumn(QTabWidget):
         self._made_for: object = None
         self.setDocumentMode(True)
         self._plots = self._page("Plots")
-        self._page("Territories").addWidget(self.territories)
+        self._page("Territories").addWidget(self.territories.with_note())
         self._overlaps = self._page("Overlaps")
-        self._overlaps.addWidget(self.pairs, 2)
+        self._overlaps.addWidget(self.pairs.with_note(), 2)
         self.currentChanged.connect(lambda _: session.changed.emit())
 
     def _page(self, title: str) -> QVBoxLayout:

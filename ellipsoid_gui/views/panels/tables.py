@@ -5,7 +5,6 @@ from collections.abc import Iterable
 import numpy as np
 from PyQt6.QtCore import QItemSelection, QItemSelectionModel
 from PyQt6.QtGui import QColor
-from PyQt6.QtWidgets import QHeaderView
 
 from ellipsoid_gui.analysis import colors, intersections, territories
 from ellipsoid_gui.geometry.placement import ellipsoid_volume
@@ -35,9 +34,6 @@ class _Table(RowsView):
         self._listed: object = None
         self.setAccessibleName(name)
         self.setToolTip(tip(f"{explanation} {_HINT}"))
-        self.header.setMinimumSectionSize(self.fontMetrics().horizontalAdvance("position") + 12)
-        self.header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        self.header.setStretchLastSection(False)  # with both, it is a pixel too wide
         self.setSelectionMode(self.SelectionMode.ExtendedSelection)
         self.rows.modelReset.connect(self._follow)
 
@@ -57,11 +53,6 @@ class _Table(RowsView):
         if state != self._listed:
             self._listed = state
             self.rows.display(*(self.contents(shown) if shown else ([], {})))
-            for column in range(len(self.rows.columns)):  # the usual numbers share the room
-                mode = QHeaderView.ResizeMode
-                self.header.setSectionResizeMode(
-                    column, mode.Stretch if 0 < column < 5 else mode.ResizeToContents
-                )
         self._follow()
 
     def _bodies(self, rows: Iterable[int]) -> list[int]:
@@ -118,9 +109,9 @@ class TerritoryTable(_Table):
             )
         if (changes := territories.shape_changes(problem, placement).round(3)).any():
             numbers["Shape\nchange (%)"] = 100 * changes
-        numbers |= {
-            name: display.values.of_bodies(name, problem) for name in display.values.columns
-        }
+        own = {name: display.values.of_bodies(name, problem) for name in display.values.columns}
+        colored = {name: own[name] for name in own if name == display.look.column}
+        numbers = colored | numbers | own  # first, so that there is always room for it
         rgb = colors.colored(problem, placement, shown.overlaps, display.look, display.values)[0]
         rows: list[AnyRow] = [
             {"bodies": (i,), "swatch": QColor(*rgb[i].tolist()), "name": body.name}

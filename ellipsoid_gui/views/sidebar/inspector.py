@@ -5,8 +5,8 @@ from html import escape
 
 import numpy as np
 from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QAction, QResizeEvent
-from PyQt6.QtWidgets import QHBoxLayout, QLabel, QWidget
+from PyQt6.QtGui import QAction
+from PyQt6.QtWidgets import QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
 from ellipsoid_gui.analysis import intersections, territories
 from ellipsoid_gui.base.errors import some
@@ -30,7 +30,10 @@ class Inspector(QWidget):
     def __init__(self, session: Session, actions: Mapping[str, QAction]) -> None:
         super().__init__()
         self._session = session
-        form = new_form(self)
+        layout, fields = QVBoxLayout(self), QWidget()
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(fields)
+        form = new_form(fields)
         self.chooser = Choice(
             {}, lambda body: session.display.select(*([] if body is None else [body]))
         )
@@ -44,7 +47,7 @@ class Inspector(QWidget):
         self.details.setTextFormat(Qt.TextFormat.RichText)  # every name in it is escaped
         self.details.setWordWrap(True)
         self.details.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        form.addRow(self.details)
+        layout.addWidget(self.details)  # a form would underestimate wrapped text, and cut it off
         session.replaced.connect(self._list_bodies)
         self._list_bodies()
 
@@ -57,7 +60,7 @@ class Inspector(QWidget):
         selection, shown = session.display.selection, session.history.shown
         self.chooser.display(selection[0] if selection else None)
         if not selection or shown is None:
-            self._write(_HINT)
+            self.details.setText(_HINT)
             return
         title, below = session.problem.pair_name(selection), ""
         if len(selection) == 1:
@@ -70,23 +73,7 @@ class Inspector(QWidget):
             f"<tr><td style='padding-right:8px'>{escape(title)}</td><td>{escape(text)}</td></tr>"
             for title, text in rows.items()
         )
-        self._write(f"<b>{escape(title)}</b><table>{cells}</table>{escape(below)}")
-
-    def resizeEvent(self, event: QResizeEvent | None) -> None:
-        super().resizeEvent(event)
-        self._fit_details()
-
-    def _write(self, text: str) -> None:
-        if text != self.details.text():
-            self.details.setText(text)
-            self._fit_details()
-
-    def _fit_details(self) -> None:
-        """The form's layout underestimates wrapped text, and would cut off its last lines."""
-        self.details.setMinimumHeight(0)  # which would bound the answer
-        height = self.details.heightForWidth(self.details.width())
-        self.details.setMinimumHeight(height)
-        self.setMinimumHeight(self.details.y() + height)
+        self.details.setText(f"<b>{escape(title)}</b><table>{cells}</table>{escape(below)}")
 
     def _length(self, *values: float) -> str:
         numbers = ", ".join(length(value, "") for value in values)

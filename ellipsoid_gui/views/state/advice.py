@@ -7,7 +7,7 @@ _CONTROLS = dict.fromkeys(("ratios", "sex", "ploidy", "copies", "iscn"), "see Ka
 OF_A_TEST = {
     "control": "Control", "paired": "Paired", "genome": "Genome", "nucleus": "Nucleus, µm",
     "quantity": "Measure", "model": "Test against", "assume": "Geometry", "ratios": "Shape",
-    "fill": "Fill, %", "stiffness": "Stiffness", "thickness": "Thickness, %",
+    "fill": "Fill, %", "stiffness": "Crowding", "thickness": "Thickness, %",
     "z_error": "Error in z, µm", "outline_error": "Outline error, µm", "merged": "Touching copies",
     "seed": "Seed", "iscn": "Karyotype",
 }  # fmt: skip

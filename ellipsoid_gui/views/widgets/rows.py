@@ -4,17 +4,23 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from PyQt6.QtCore import QAbstractTableModel, QModelIndex, Qt
-from PyQt6.QtWidgets import QHeaderView, QTableView
+from PyQt6.QtGui import QResizeEvent
+from PyQt6.QtWidgets import QHeaderView, QTableView, QWidget
 
+from ellipsoid_gui.base.errors import some
 from ellipsoid_gui.model.chromosomes import natural_order
+from ellipsoid_gui.views.widgets.common import plain_label, stacked, tip
 
 _TOP = QModelIndex()
 _Role = Qt.ItemDataRole
+_LEAST_LETTERS = 12  # to which a column of names may be cut
+_MEASURED_ROWS = 60
 AnyRow = Mapping[str, Any]
 
 
-def _sorting(value: Any) -> tuple[bool, Any]:
-    return value is None, natural_order(value) if isinstance(value, str) else value
+def _sorting(value: Any) -> tuple[bool, bool, Any]:
+    is_text = isinstance(value, str)
+    return value is None, is_text, natural_order(value) if is_text else value
 
 
 class RowsModel(QAbstractTableModel):
@@ -55,9 +61,11 @@ class RowsModel(QAbstractTableModel):
         row = self.rows[index.row()]
         if role == _Role.DecorationRole and index.column() == 0:
             return row.get("swatch")
+        value = row.get(list(self.columns)[index.column()])
+        if role == _Role.ToolTipRole and isinstance(value, str) and len(value) > _LEAST_LETTERS:
+            return tip(value)
         if role != _Role.DisplayRole:
             return None
-        value = row.get(list(self.columns)[index.column()])
         if isinstance(value, bool):
             return "yes" if value else "no"
         if isinstance(value, float):
@@ -66,7 +74,10 @@ class RowsModel(QAbstractTableModel):
 
 
 class RowsView(QTableView):
-    """A click on a title sorts by that column, and so does Space in one of its cells."""
+    """A click on a title sorts by that column, and so does Space in one of its cells.
+
+    It never scrolls sideways. Long names give way first, and then the last columns, which it names.
+    """
 
     def __init__(self) -> None:
         super().__init__()
@@ -82,12 +93,51 @@ class RowsView(QTableView):
         numbers.hide()
         numbers.setDefaultSectionSize(self.fontMetrics().height() + 6)
         header.setSortIndicator(-1, header.sortIndicatorOrder())
-        header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        header.setResizeContentsPrecision(30)
-        header.setMaximumSectionSize(260)
-        header.setStretchLastSection(True)
+        header.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         header.setHighlightSections(False)
         self.setSortingEnabled(True)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.left_off = plain_label()
+        self.left_off.setMargin(3)
+        self.left_off.hide()
+        self._widths: list[tuple[int, int]] = []  # the least and the full one of each column
+        self.rows.modelReset.connect(self._measure)
+
+    def with_note(self) -> QWidget:
+        """The table, and under it the line that names the columns that were left off."""
+        return stacked(self, self.left_off, stretch=0)
+
+    def _measure(self) -> None:
+        metrics, self._widths = self.fontMetrics(), []
+        letter, first = metrics.averageCharWidth(), self.rows.rows[:_MEASURED_ROWS]
+        for column, (key, title) in enumerate(self.rows.columns.items()):
+            texts = [self.rows.data(self.rows.index(k, column)) for k in range(len(first))]
+            swatch = 3 * letter * (not column and any("swatch" in row for row in first))
+            heading = max(map(metrics.horizontalAdvance, title.split("\n"))) + 2 * letter
+            full = max(map(metrics.horizontalAdvance, texts), default=0) + 2 * letter + swatch
+            is_text = any(isinstance(row.get(key), str) for row in first)
+            least = min(full, _LEAST_LETTERS * letter) if is_text else full
+            self._widths.append((max(least, heading), max(full, heading)))
+        self._fit()
+
+    def _fit(self) -> None:
+        room, widths = self.viewport().width(), self._widths[:]  # type: ignore[union-attr]
+        while len(widths) > 1 and sum(least for least, _ in widths) > room:
+            widths.pop()
+        spare = room - sum(least for least, _ in widths)
+        cut = sum(full - least for least, full in widths)
+        for column in range(len(self._widths)):
+            self.setColumnHidden(column, column >= len(widths))
+        for column, (least, full) in enumerate(widths):
+            wider = (full - least) * spare // cut if 0 <= spare < cut else full - least
+            self.setColumnWidth(column, least + wider + max(spare - cut, 0) // len(widths))
+        titles = [" ".join(t.split()) for t in list(self.rows.columns.values())[len(widths) :]]
+        self.left_off.setText(f"No room for {some(titles)}. Export has all columns.")
+        self.left_off.setVisible(bool(titles))
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
+        self._fit()
 
     def keyPressEvent(self, event: Any) -> None:
         if event.key() != Qt.Key.Key_Space or not self.currentIndex().isValid():

@@ -46,6 +46,8 @@ class Viewport(QWidget):
         self._session, self._editable = session, editable
         self._pressed: QPointF | None = None
         self._grab: _Grab | None = None
+        self._seen: Frame | None = None  # on the screen; the scene's may not be painted yet
+        self._hit: tuple[Problem, int | None] | None = None  # where the button went down
         self._flat = False
         # While a population shows, its own way to select. Its cells cannot be edited.
         self.pick: Callable[[Problem, int | None, Qt.KeyboardModifier], None] | None = None
@@ -144,6 +146,7 @@ class Viewport(QWidget):
 
     def _after_render(self, *_: object) -> None:
         graphics.match_the_window()
+        self._seen = self.scene.frame
         if self.scene.frame is not None:
             if (camera := self.scene.camera.upright) != self._told:
                 self._told = camera
@@ -170,9 +173,18 @@ class Viewport(QWidget):
             self._release(event) if kind is QEvent.Type.MouseButtonRelease else self._press(event)
         )
 
-    def _body_at(self, point: QPointF) -> int | None:
-        ratio = self.devicePixelRatioF()
-        return self.scene.body_at(point.x() * ratio, (self.plotter.height() - point.y()) * ratio)
+    def _hit_at(self, point: QPointF) -> tuple[Problem, int | None] | None:
+        """What the user sees there. None while another cell, with its own zoom, is yet to show."""
+        seen, frame, ratio = self._seen, self.scene.frame, self.devicePixelRatioF()
+        if seen is None or frame is None or seen.problem != frame.problem:
+            return None
+        x, y = point.x() * ratio, (self.plotter.height() - point.y()) * ratio
+        return seen.problem, self.scene.body_at(x, y, seen)
+
+    def _own(self, problem: Problem, body: int | None) -> list[int]:
+        """The session's body of that name, if any: its number may be another."""
+        name = None if body is None else problem.bodies[body].name
+        return [k for k, each in enumerate(self._session.problem.bodies) if each.name == name]
 
     def _is_drag(self, event: QMouseEvent) -> bool:
         if self._pressed is None:
@@ -181,11 +193,11 @@ class Viewport(QWidget):
         return way >= QApplication.startDragDistance() / 2
 
     def _press(self, event: QMouseEvent) -> bool:
-        self._pressed, body = event.position(), self._body_at(event.position())
+        self._pressed, self._hit = event.position(), self._hit_at(event.position())
         editing = self._editable and not self.pick and event.modifiers() & (_MOVE | _TURN)
-        problem = self._session.problem  # the scene may still show the one before it
-        if body is not None and body < len(problem.bodies) and editing and not problem.misfit:
-            self._grab = _Grab(body, self._session.placement, bool(event.modifiers() & _TURN))
+        if self._hit is not None and editing and not self._session.problem.misfit:
+            for body in self._own(*self._hit):
+                self._grab = _Grab(body, self._session.placement, bool(event.modifiers() & _TURN))
         return self._grab is not None
 
     def _move(self, event: QMouseEvent) -> bool:
@@ -205,13 +217,12 @@ class Viewport(QWidget):
         grip, display = self._grab, self._session.display
         if grip is not None and display.dragged is not None:
             edits.place(self._session, grip.body, display.dragged)
-        elif not self._is_drag(event):
-            body = self._body_at(event.position())
-            if self.pick is not None and self.scene.frame is not None:
-                self.pick(self.scene.frame.problem, body, event.modifiers())
+        elif self._hit is not None and not self._is_drag(event):
+            if self.pick is not None:
+                self.pick(*self._hit, event.modifiers())
             else:
-                display.pick([] if body is None else [body], event.modifiers())
-        self._pressed = self._grab = None
+                display.pick(self._own(*self._hit), event.modifiers())
+        self._pressed = self._grab = self._hit = None
         return grip is not None
 
     def _dragged(self, grip: _Grab, by: QPointF) -> Placement:

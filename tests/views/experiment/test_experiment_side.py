@@ -113,7 +113,7 @@ def test_from_the_example_to_a_superplot_and_back_from_the_project(
     assume_the_paper(app)
     words = run_test(app)
     assert "3 and 3 replicates" in words and "--" not in words and "would need" not in words
-    assert results.plot.currentText() == "Does a chromosome move between conditions?"
+    assert results.plot.ways.currentText() == "Between conditions"
     assert (app.window.width(), app.window.height()) == (1366, 728)
     for button in app.window.findChildren(QAbstractButton):
         if button.isVisible() and button.text():

@@ -28,7 +28,7 @@ def test_a_map_is_opened_fitted_to_stopped_and_kept(open_app, tmp_path, monkeypa
     assert "Against map.csv" in sample(app)
     app.choose(many.results.pair[0], "21")
     answered(app)
-    app.choose(many.results.plot, "Who lies next to 21?")
+    app.choose(many.results.plot.ways, "Next to the chosen one")
     assert "next to 21" in answered(app)
 
     many.form.fit.click()

@@ -156,7 +156,7 @@ def test_too_few_cells_bring_an_offer_and_undo_keeps_those_that_were_added(open_
     assert listed(app)[0][1] == "40"
     sample(app)  # the same set-up again
     assert [cells for _, cells in listed(app)] == ["60"]
-    press(app, many.listing.buttons["remove_population"])
+    press(app, many.strip.buttons["remove_population"])
     assert listed(app) == []
     app.menu("undo")
     assert listed(app)[0][1] == "60"
@@ -269,22 +269,25 @@ def test_an_old_study_and_any_other_population_share_every_plot(open_app, tmp_pa
         app.drawn()
     assert "<b>seen: 1 lies inside 2" in answered(app)
     app.menu("theme_dark")
-    for index in range(many.results.plot.count()):
-        app.choose(many.results.plot, many.results.plot.itemText(index))
+    choice, seen = many.results.plot, []
+    for question in map(choice.question.itemText, range(choice.question.count())):
+        app.choose(choice.question, question)
         answered(app)
-        pictures.add(plot_pixels(app).tobytes())
-        assert (plot_pixels(app)[0, 0] == rgb(palette.DARK.background)).all()
-    assert (len(pictures), many.results.plot.count()) == (
-        10,
-        11,
-    )  # both of neighbours only say why not
+        for way in [choice.ways.itemText(k) for k in range(choice.ways.count())]:
+            if way != choice.ways.currentText():
+                app.choose(choice.ways, way)
+                answered(app)
+            seen.append(choice.value)
+            pictures.add(plot_pixels(app).tobytes())
+            assert (plot_pixels(app)[0, 0] == rgb(palette.DARK.background)).all()
+    assert (len(pictures), len(set(seen))) == (10, 11)  # both of neighbours only say why not
     assert before == {path: path.stat().st_mtime_ns for path in (tmp_path / "$old$").rglob("*")}
 
     app.qtbot.keyClick(many.listing.tree, Qt.Key.Key_F2)
     editor = tree.findChild(type(many.form.values))
     app.qtbot.keyClicks(editor, "mine")
     app.qtbot.keyClick(editor, Qt.Key.Key_Return)
-    app.wait(lambda: state.current.kept.name == "mine")
+    app.wait(lambda: state.rows[0].kept.name == "mine")
     project_file.save(app.window.documents.project, path := tmp_path / "all.ellipsoid")
     opened = project_file.decode(path.read_bytes())
     np.testing.assert_array_equal(next(iter(opened.populations[1].population)).centers, points)

@@ -30,7 +30,7 @@ def test_the_toolbar_does_the_main_jobs(open_app):
     app.qtbot.mouseClick(buttons["run"], LEFT)
     app.settle()
     assert app.history.tried
-    assert buttons["figure"].pos() == place  # though Run now reads Continue
+    assert buttons["figure"].pos() == place  # though Run read Pause meanwhile
     app.qtbot.mouseClick(buttons["cut"], LEFT)
     assert app.look.inside == "cut"
     assert app.window.commands["export_pairs"] in buttons["Export"].defaultAction().menu().actions()
@@ -73,11 +73,14 @@ def test_only_the_first_start_offers_things_to_try(open_app):
     assert welcome.isVisible()
     app.menu("many_cells")
     for seed in (1, 2):
+        assert not welcome.isVisible()  # the user has begun
+        app.menu("welcome")
         app.qtbot.mouseClick(welcome.buttons["Pack a cell"], LEFT)
         app.settle()
         assert app.window.commands["one_cell"].isChecked()
         assert app.history.tried
         assert app.session.settings.seed == seed
+    app.menu("welcome")
     app.qtbot.mouseClick(welcome.buttons["Open your own data"], LEFT)
     app.dialog(QFileDialog).reject()
     app.qtbot.mouseClick(welcome.leave, LEFT)
