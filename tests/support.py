@@ -1,6 +1,7 @@
 """Small problems, and checks that share no code with the package."""
 
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -11,6 +12,7 @@ from scipy.spatial.transform import Rotation
 import ellipsoid_gui as eg
 
 FIXTURES = Path(__file__).parent / "fixtures"
+OWN_CONSOLE = {"creationflags": getattr(subprocess, "CREATE_NO_WINDOW", 0)}  # on Windows
 
 
 def problem(room, semi_axes, shape="ellipsoid", centers=None, groups=None, **settings):
@@ -55,6 +57,21 @@ def sampled_reach(container, placement, samples=4000):
 
 def command(*arguments):
     return [sys.executable, "-m", "ellipsoid_gui", *map(str, arguments)]
+
+
+def press_ctrl_c(process):
+    """Windows sends it to a whole console, so start the process with OWN_CONSOLE."""
+    if sys.platform != "win32":
+        process.send_signal(signal.SIGINT)
+        return
+    script = (
+        "import ctypes; system = ctypes.windll.kernel32; system.FreeConsole()\n"
+        f"assert system.AttachConsole({process.pid}) and system.SetConsoleCtrlHandler(None, 1)\n"
+        "assert system.GenerateConsoleCtrlEvent(0, 0)"
+    )
+    if subprocess.run([sys.executable, "-c", script], capture_output=True).returncode:
+        process.kill()
+        raise AssertionError("Ctrl+C could not be sent")
 
 
 def run_command(*arguments, unset=(), **environment):

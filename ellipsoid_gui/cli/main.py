@@ -2,7 +2,6 @@
 
 import argparse
 import difflib
-import io
 import os
 import sys
 from collections.abc import Sequence
@@ -10,6 +9,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from ellipsoid_gui.base.errors import GraphicsError, InputError
+from ellipsoid_gui.cli import streams
 from ellipsoid_gui.cli.advice import advice_for, with_flags
 from ellipsoid_gui.cli.exit_codes import BAD_INPUT, CLOSED_PIPE, INTERRUPTED, NO_GRAPHICS
 from ellipsoid_gui.version import __version__
@@ -18,9 +18,7 @@ from ellipsoid_gui.version import __version__
 def main(arguments: Sequence[str] | None = None) -> int:
     # Our matrices are tiny: BLAS threads would only spin. Set before NumPy loads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a console may lack λ
+    streams.prepare()
     with ExitStack() as stack:
         return _run(list(sys.argv[1:] if arguments is None else arguments), stack)
 

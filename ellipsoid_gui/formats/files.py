@@ -2,7 +2,9 @@
 
 import gzip
 import os
+import re
 import shutil
+import sys
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -14,10 +16,16 @@ from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.formats.scratch import clear_abandoned, scratch_in
 
 PathLike = str | os.PathLike[str]
+_NOT_ON_WINDOWS = re.compile(
+    r'[<>:"|?*\x00-\x1f]|^(con|prn|aux|nul|com[1-9]|lpt[1-9]) *(\.|$)', re.I
+)
 
 
 def _reason(error: OSError) -> str:
-    return (error.strerror or str(error)).lower()
+    reason = (error.strerror or str(error)).lower()
+    if sys.platform == "win32" and isinstance(error, PermissionError):
+        return f"{reason} (is it open in another program, such as Excel?)"
+    return reason
 
 
 def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
@@ -67,6 +75,8 @@ def writing(path: PathLike) -> Iterator[None]:
 
 def _target(path: PathLike) -> Path:
     """The real destination, if a file can be there."""
+    if sys.platform == "win32" and _NOT_ON_WINDOWS.search(Path(path).name):
+        raise InputError(f"{path}: cannot be written: Windows allows no such name")
     target = Path(os.path.realpath(path))
     if target.exists() and not target.is_file():
         raise InputError(f"{path}: cannot be written: it is a folder or a device, not a file")
@@ -82,8 +92,10 @@ def check_writable(path: PathLike) -> None:
 
     What a killed writer left there is removed.
     """
-    with writing(path), scratch_in(folder := _target(path).parent):
-        clear_abandoned(folder)
+    with writing(path), scratch_in((target := _target(path)).parent):
+        clear_abandoned(target.parent)
+        if sys.platform == "win32" and target.exists():
+            target.open("r+b").close()  # fails while a program such as Excel holds it
 
 
 @contextmanager

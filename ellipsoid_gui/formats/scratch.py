@@ -1,5 +1,6 @@
 """The file that is filled before it takes its place, and that a kill must not leave behind."""
 
+import ctypes
 import os
 import platform
 import re
@@ -16,6 +17,7 @@ _HOST = f"{zlib.crc32(platform.node().encode(errors='replace')):08x}"
 # Version 0.1 named neither the machine nor the process.
 _NAME = re.compile(r"\.(?:(?P<host>[0-9a-f]{8})(?P<process>[0-7][0-9a-f]{7}))?[0-9a-f]{12}\.part")
 _ABANDONED_SECONDS = 24 * 3600  # for a file of another machine, whose process cannot be asked
+_TRIES, _PAUSE_SECONDS = 20, 0.1
 
 
 @contextmanager
@@ -43,11 +45,21 @@ def scratch_in(folder: Path) -> Iterator[tuple[Path, Callable[[Path], None]]]:
                 held.close()  # Windows moves no open file
                 if target.exists():
                     shutil.copymode(target, named)
-                named.replace(target)
+                _rename(named, target)
 
             yield path, move
     finally:
         named.unlink(missing_ok=True)
+
+
+def _rename(source: Path, target: Path) -> None:
+    """Windows refuses while either is open, as it briefly is to a virus scanner or a reader."""
+    for _ in range(_TRIES if sys.platform == "win32" else 0):
+        with suppress(PermissionError):
+            source.replace(target)
+            return
+        time.sleep(_PAUSE_SECONDS)
+    source.replace(target)
 
 
 def _path_of(descriptor: int) -> Path:
@@ -86,10 +98,19 @@ def _is_abandoned(path: Path, name: re.Match[str]) -> bool:
         return True
     if name["host"] != _HOST:
         return time.time() - path.stat().st_mtime > _ABANDONED_SECONDS
-    if sys.platform == "win32":
-        return True  # which removes no file that its writer still holds open
+    return _has_ended(int(name["process"], 16))
+
+
+def _has_ended(process: int) -> bool:
+    if sys.platform == "win32":  # where os.kill would not only ask
+        system, to_wait_for = ctypes.windll.kernel32, 0x100000
+        if not (handle := system.OpenProcess(to_wait_for, False, process)):
+            return True  # or it is another user's, whose open file cannot be removed
+        ended = system.WaitForSingleObject(handle, 0) == 0
+        system.CloseHandle(handle)
+        return ended
     try:
-        os.kill(int(name["process"], 16), 0)  # only asks
+        os.kill(process, 0)  # only asks
     except ProcessLookupError:
         return True
     return False

@@ -10,17 +10,27 @@ from functools import cache
 from ellipsoid_gui.base.errors import GraphicsError
 
 _TIMEOUT_SECONDS = 60
-OPENGL_REMEDY = (
-    "Update the graphics driver, or install software OpenGL; on Debian and Ubuntu: "
-    "sudo apt install libgl1 libegl1 libegl-mesa0 libgl1-mesa-dri"
-)
+
+
+def opengl_remedy() -> str:
+    if sys.platform == "win32":
+        return (
+            "Install the graphics driver from the maker of the computer, or from Windows Update. "
+            "Remote Desktop and virtual machines often have no OpenGL: use the computer itself."
+        )
+    if sys.platform == "darwin":
+        return "Start the app at the Mac's own desktop, and not in a virtual machine."
+    return (
+        "Update the graphics driver, or install software OpenGL; on Debian and Ubuntu: "
+        "sudo apt install libgl1 libegl1 libegl-mesa0 libgl1-mesa-dri"
+    )
 
 
 def run_probe(module: str, **environment: str) -> "subprocess.CompletedProcess[str]":
-    command = [sys.executable, "-m", module]
+    command = [sys.executable, "-X", "utf8", "-m", module]
     try:
         return subprocess.run(
-            command, capture_output=True, text=True, errors="replace",
+            command, input="", capture_output=True, encoding="utf-8", errors="replace",
             env=os.environ | environment, timeout=_TIMEOUT_SECONDS, check=False,
         )  # fmt: skip
     except subprocess.TimeoutExpired:
@@ -42,7 +52,7 @@ def prepare_offscreen() -> None:
         if probe.returncode == 0:
             os.environ.update({"VTK_DEFAULT_OPENGL_WINDOW": kind} if kind else {})
             return
-    raise GraphicsError(f"no OpenGL 3.2 is available to draw with. {OPENGL_REMEDY}")
+    raise GraphicsError(f"no OpenGL 3.2 is available to draw with. {opengl_remedy()}")
 
 
 @cache

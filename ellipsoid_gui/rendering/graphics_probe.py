@@ -9,5 +9,5 @@ if __name__ == "__main__":
     window = vtkRenderWindow()
     window.SetOffScreenRendering(True)
     window.Render()
-    as_chosen = os.environ["VTK_DEFAULT_OPENGL_WINDOW"] in ("", window.GetClassName())
+    as_chosen = os.environ.get("VTK_DEFAULT_OPENGL_WINDOW", "") in ("", window.GetClassName())
     os._exit(0 if as_chosen and window.SupportsOpenGL() else 1)

@@ -93,7 +93,7 @@ def memory_bytes() -> int:
     found = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
     for limit in ("memory.max", "memory/memory.limit_in_bytes"):
         with suppress(OSError, ValueError):
-            found.append(int(Path("/sys/fs/cgroup", limit).read_text()))
+            found.append(int(Path("/sys/fs/cgroup", limit).read_bytes()))
     return min(found)
 
 

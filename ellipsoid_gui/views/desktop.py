@@ -94,7 +94,8 @@ class OpenRequests(QObject):
 
 
 def _command() -> list[str]:
-    return [sys.executable, "-P", "-m", "ellipsoid_gui"]  # -P: nothing is imported from the folder
+    """With -P, nothing is imported from the folder that it starts in."""
+    return [sys.executable, "-P", "-m", "ellipsoid_gui.cli.windowed"]
 
 
 def _data_home() -> Path:

@@ -5,7 +5,7 @@ import re
 import sys
 
 from ellipsoid_gui.base.errors import GraphicsError
-from ellipsoid_gui.rendering.graphics import OPENGL_REMEDY, run_probe
+from ellipsoid_gui.rendering.graphics import opengl_remedy, run_probe
 
 _WITHOUT_WINDOW = "`ellipsoid-gui solve` and `ellipsoid-gui render` need no display."
 
@@ -23,7 +23,7 @@ def check_window() -> None:
     if platform.partition(":")[0] in ("offscreen", "minimal"):
         raise GraphicsError(
             f"QT_QPA_PLATFORM={platform} gives no display and no OpenGL. Unset it, and use a "
-            f"desktop or xvfb-run. {_WITHOUT_WINDOW}"
+            f"desktop{' or xvfb-run' * (sys.platform == 'linux')}. {_WITHOUT_WINDOW}"
         )
     display = os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
     if sys.platform == "linux" and not display:
@@ -40,8 +40,13 @@ def check_window() -> None:
             f"sudo apt install {debian_package(missing[1])} (or use scripts/run)"
         )
     if "display opened" in probe.stdout:
-        raise GraphicsError(f"this display offers no OpenGL 3.2. {OPENGL_REMEDY}")
+        raise GraphicsError(f"this display offers no OpenGL 3.2. {opengl_remedy()}")
     said = (probe.stdout.strip() or probe.stderr.strip() or "nothing").splitlines()[0]
+    if sys.platform in ("win32", "darwin"):
+        raise GraphicsError(
+            f"no window can be opened (Qt said: {said}). Start the app from the desktop. If that "
+            "fails too, install it again."
+        )
     raise GraphicsError(
         f"the display {display or ''} cannot be opened (Qt said: {said}). Check DISPLAY and "
         f"QT_QPA_PLATFORM, or connect with ssh -X. {_WITHOUT_WINDOW}"

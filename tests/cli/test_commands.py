@@ -1,13 +1,12 @@
 import json
 import re
-import signal
 import subprocess
 import sys
 
 import numpy as np
 import pytest
 from PIL import Image
-from support import FIXTURES, command, run_command, small_cell
+from support import FIXTURES, OWN_CONSOLE, command, press_ctrl_c, run_command, small_cell
 
 import ellipsoid_gui as eg
 from ellipsoid_gui.cli.main import main
@@ -204,10 +203,10 @@ def test_an_unsolved_problem_cannot_be_verified(capsys):
 def test_ctrl_c_saves_the_best_so_far():
     line = command("solve", "--preset", "five-circles", "--restarts", 10**8, "--out", "r.json")
     with subprocess.Popen(
-        line, stderr=subprocess.PIPE, stdout=subprocess.DEVNULL, text=True
+        line, stderr=subprocess.PIPE, stdout=subprocess.DEVNULL, text=True, **OWN_CONSOLE
     ) as process:
         assert "iteration" in process.stderr.readline()
-        process.send_signal(signal.SIGINT)
+        press_ctrl_c(process)
         assert "Traceback" not in process.stderr.read()
     assert process.returncode == 130
     assert eg.load("r.json").result.status == "cancelled"

@@ -1,10 +1,8 @@
 import csv
 import json
 import multiprocessing
-import os
 import re
 import shutil
-import signal
 import subprocess
 import time
 from dataclasses import replace
@@ -123,7 +121,7 @@ def test_a_killed_worker_costs_no_trial(finished, tmp_path):
     study = Study.create(PLAN, tmp_path)
     for progress in run_studies([study], jobs=2):
         if progress.done == 2:
-            os.kill(multiprocessing.active_children()[0].pid, signal.SIGKILL)
+            multiprocessing.active_children()[0].kill()
     study_tables.write_all(study)
     assert read(tmp_path / "trials.csv") == read(finished / "trials.csv")
 
@@ -137,7 +135,7 @@ def test_a_cluster_gives_the_same_trials_though_a_worker_is_killed(finished, tmp
         study, victim = Study.create(PLAN, tmp_path), cluster.workers[0].pid
         for progress in run_studies([study], scheduler=cluster.scheduler_address):
             if progress.done == 1:
-                os.kill(victim, signal.SIGKILL)
+                psutil.Process(victim).kill()
     study_tables.write_all(study)
     assert read(tmp_path / "trials.csv") == read(finished / "trials.csv")
 

@@ -3,13 +3,16 @@ import multiprocessing
 
 import pytest
 from driver import Driver, shown
-from PyQt6.QtCore import QEvent, QThread
+from PyQt6.QtCore import QEvent, Qt, QThread
 from PyQt6.QtWidgets import QApplication, QMessageBox
 
 from ellipsoid_gui.model.history import History
 from ellipsoid_gui.project.document import Project
 from ellipsoid_gui.views.widgets.theme import Scheme, apply_scheme
 from ellipsoid_gui.views.window import MainWindow
+
+# The system's own file choosers have no widgets for a test to type into.
+QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
 
 
 @pytest.fixture

@@ -46,7 +46,7 @@ def test_the_entry_names_the_program_its_icon_and_its_kind_of_file(system, tmp_p
     parser.read(desktop.add(), "utf-8")
     entry, data = parser["Desktop Entry"], tmp_path / "data"
     program = r'"/opt/my \\"tools\\" \\$HOME 100%%/a\\\\b/µ/python"'
-    assert entry["Exec"] == f"{program} -P -m ellipsoid_gui %f"
+    assert entry["Exec"] == f"{program} -P -m ellipsoid_gui.cli.windowed %f"
     assert (data / f"icons/hicolor/scalable/apps/{entry['Icon']}.svg").is_file()
     kinds = (data / "mime/packages/ellipsoid-gui.xml").read_text("utf-8")
     assert re.search(rf'(?s)type="{entry["MimeType"][:-1]}".*"\*\.ellipsoid"', kinds)
@@ -67,7 +67,7 @@ def test_the_bundle_starts_the_program_and_has_an_icon(system, tmp_path):
     contents = desktop.add() / "Contents"
     about = plistlib.loads((contents / "Info.plist").read_bytes())
     said = subprocess.check_output([contents / "MacOS" / about["CFBundleExecutable"]])
-    assert said == b"-P -m ellipsoid_gui\n"
+    assert said == b"-P -m ellipsoid_gui.cli.windowed\n"
     assert about["CFBundleDocumentTypes"][0]["CFBundleTypeExtensions"] == ["ellipsoid"]
     with Image.open(contents / f"Resources/{about['CFBundleIconFile']}.icns") as icon:
         assert icon.convert("RGBA").getchannel("A").getextrema() == (0, 255)

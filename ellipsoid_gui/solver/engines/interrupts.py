@@ -1,6 +1,7 @@
 """Ctrl+C during a call into a conic solver. Left alone, both solvers would swallow it."""
 
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -33,7 +34,7 @@ def blocked() -> Iterator[None]:
     For a brief call of SCS, which installs its own handler and forgets a signal that comes during
     its set-up or its last iterations.
     """
-    if not hasattr(signal, "pthread_sigmask"):
+    if sys.platform == "win32":
         yield
         return
     before = signal.pthread_sigmask(signal.SIG_BLOCK, ())
