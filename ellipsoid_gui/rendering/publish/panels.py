@@ -116,7 +116,7 @@ class Composition:
         names = project.history.configuration.problem.chromosomes.having(look.selection)
         if project.survey.open or not names:
             names = list(project.survey.chromosomes)
-        return tuple(map(Paint, names, palette.CHOSEN))
+        return palette.paints(names, look.paints, project.survey.paints)
 
     def project_of(self, panel: Panel) -> Project:
         """The panel's first specimen in the figure's look, with its overlaps measured."""

@@ -94,7 +94,7 @@ class Results(QWidget):
         self._worded: object = None
         self._task: Task | None = None
         self.tables: _Tables = {}
-        names = "run", "stop", "save_plot", "save_table", "save_folder", "methods"
+        names = "run", "stop", "methods", "export"
         self.buttons = {name: button_for(actions[name]) for name in names}
         self.buttons["run"].setStyleSheet("font-weight: bold")
         self.buttons["run"].setMinimumWidth(self.fontMetrics().horizontalAdvance("Test") + 44)
@@ -130,12 +130,12 @@ class Results(QWidget):
         self._pairing = in_a_row(plain_label("Pair", wrap=False), *self.pair, margin=0)
         self._running = in_a_row(self.bar, buttons["stop"], stretch=0)
         self.tabs.setDocumentMode(True)
-        self.tabs.setCornerWidget(in_a_row(buttons["methods"], buttons["save_folder"], margin=1))
+        self.tabs.setCornerWidget(in_a_row(buttons["methods"], buttons["export"], margin=1))
         for title, top, body in (
-            ("Plot", (self.plot, buttons["save_plot"]), self.view),
-            ("Table", (self.table, buttons["save_table"]), self.rows.with_note()),
+            ("Plot", self.plot, self.view),
+            ("Table", self.table, self.rows.with_note()),
         ):
-            self.tabs.addTab(stacked(in_a_row(*top, stretch=0), body, stretch=1), title)
+            self.tabs.addTab(stacked(in_a_row(top), body, stretch=1), title)
         both = QSplitter(Qt.Orientation.Vertical)
         both.setChildrenCollapsible(False)
         both.addWidget(self.words)

@@ -10,6 +10,7 @@ from PyQt6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QSlider, QVBoxLayo
 
 from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.model.look import Paint
+from ellipsoid_gui.project.document import Project
 from ellipsoid_gui.project.experiment import SavedExperiment, groups_in
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.scene import crowds
@@ -42,10 +43,17 @@ _NO_PICTURE = (
 )
 
 
-def painted(state: ExperimentState, selected: tuple[str, ...]) -> tuple[str, ...]:
+def painted(state: ExperimentState, project: Project) -> tuple[Paint, ...]:
     """The chromosomes in colour: all of a few, or else the selected ones."""
-    names = state.experiment.chromosomes
-    return tuple(names) if len(names) <= _PAINTED else selected or state.design.pair
+    names, survey, own = state.experiment.chromosomes, project.survey, project.look.paints
+    if len(names) > _PAINTED:
+        return palette.paints(survey.chromosomes or state.design.pair, own, survey.paints)
+    if (nucleus := state.nucleus) is not None:
+        return palette.paints(names, nuclei.paints(nucleus))
+    # In the order of their files, also of those that are set aside, so that none changes.
+    problems = (batch.cells.scenario.problem for batch in state.experiment.batches)
+    every = dict.fromkeys(name for problem in problems for name in problem.chromosomes.names)
+    return palette.paints(names, own, palette.paints(list(every)))
 
 
 class MeasuredStage:
@@ -60,14 +68,12 @@ class MeasuredStage:
         if (located := self._state.located) is None:
             return None
         session, display = self._session, self._session.display
-        chosen = painted(self._state, session.project.survey.chromosomes)
+        chosen = painted(self._state, session.project)
         blind = self._state.blind
         if (key := (located, chosen, display.look, display.values, blind)) != self._key:
             frame = crowds.cell_frame(*located)
-            look, earlier = display.look, self._paints()
-            if self._state.nucleus is not None:  # or it would not match its thumbnail
-                look = replace(look, paints=())
-            look = crowds.look_for(frame.problem, look, session.problem, chosen, earlier)
+            look, names = replace(display.look, paints=chosen), [paint.name for paint in chosen]
+            look = crowds.look_for(frame.problem, look, session.problem, names)
             frame = replace(crowds.in_look(frame, look), values=display.values)
             if (nucleus := self._state.nucleus) is not None:
                 frame = nuclei.with_planes(frame, nucleus)
@@ -78,15 +84,6 @@ class MeasuredStage:
             title = "A cell" if blind else title
             self._key, self._frame = key, replace(frame, title=title)
         return self._frame
-
-    def _paints(self) -> tuple[Paint, ...]:
-        """As in the gallery; or in the order of their files, also those that are set aside."""
-        if (nucleus := self._state.nucleus) is not None:
-            return nuclei.paints(nucleus)
-        if len(self._state.experiment.chromosomes) > _PAINTED:
-            return self._session.project.survey.paints
-        problems = (batch.cells.scenario.problem for batch in self._state.experiment.batches)
-        return palette.paints([*dict.fromkeys(n for p in problems for n in p.chromosomes.names)])
 
 
 class Review(QWidget):

@@ -4,9 +4,8 @@ from dataclasses import replace
 from functools import cached_property
 
 from ellipsoid_gui.model.history import History
-from ellipsoid_gui.model.look import Camera, Coloring, Paint
+from ellipsoid_gui.model.look import Camera, Coloring
 from ellipsoid_gui.project.populations import Side
-from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.publish import panels
 from ellipsoid_gui.rendering.publish.panels import Composition, Panel, Specimen, kinds_for, usual
 from ellipsoid_gui.views.documents import Documents
@@ -46,8 +45,7 @@ class Shown:
         self.in_scene: Specimen | None = None
         if self.side is Side.EXPERIMENT:
             self.in_scene = self._measured if experiment.located else None
-            names = painted(experiment, project.survey.chromosomes) if self._measured else ()
-            if paints := tuple(map(Paint, names, palette.CHOSEN)):
+            if self._measured and (paints := painted(experiment, project)):
                 look = replace(project.look, coloring=Coloring.PAINT, paints=paints)
                 self.project = replace(project, look=look)
         elif self.side is Side.MANY and (row := populations.shown) is not None:

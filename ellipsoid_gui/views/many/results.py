@@ -27,7 +27,7 @@ from ellipsoid_gui.views.many.rows import Row
 from ellipsoid_gui.views.many.state import Populations
 from ellipsoid_gui.views.state.session import Session
 from ellipsoid_gui.views.state.tasks import Task
-from ellipsoid_gui.views.widgets.common import button_for, plain_label, theme_of, tip
+from ellipsoid_gui.views.widgets.common import button_for, in_a_row, plain_label, theme_of, tip
 from ellipsoid_gui.views.widgets.fields import Choice
 from ellipsoid_gui.views.widgets.plot_view import Canvas, PlotView
 from ellipsoid_gui.views.widgets.questions import PlotChoice
@@ -129,17 +129,12 @@ class Results(QWidget):
         both.addWidget(self.view)
         both.addWidget(self.words)
         both.setSizes([700, 300])
-        self.save_plot, self.save_table = map(
-            button_for, (actions["save_plot"], actions["save_table"])
-        )
+        self.buttons = {name: button_for(actions[name]) for name in ("methods", "export")}
+        self.tabs.setCornerWidget(in_a_row(*self.buttons.values(), margin=1))
         self.tabs.setDocumentMode(True)
-        self.tabs.addTab(
-            _page(_row(self.plot, self.column, self.save_plot, stretch=0), both), "Plot"
-        )
+        self.tabs.addTab(_page(_row(self.plot, self.column, stretch=0), both), "Plot")
         self.tabs.addTab(self.summary, "Summary")
-        self.tabs.addTab(
-            _page(_row(self.table, self.save_table, stretch=0), self.rows.with_note()), "Table"
-        )
+        self.tabs.addTab(_page(_row(self.table, stretch=0), self.rows.with_note()), "Table")
         compare, versus, by = (plain_label(word, wrap=False) for word in ("Compare", "with", "by"))
         for field in self.pair:
             field.setMinimumContentsLength(2)

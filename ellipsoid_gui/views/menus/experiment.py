@@ -1,6 +1,5 @@
 """What the commands that the sides share do on the Experiment side."""
 
-from collections.abc import Callable
 from functools import partial
 
 from ellipsoid_gui.views.widgets.actions import Command
@@ -9,9 +8,6 @@ from ellipsoid_gui.views.workspace import Workspace
 
 def commands(window: Workspace) -> list[Command]:
     state, files = window.experiment, window.experiment_files
-
-    def tested(name: str, title: str, run: Callable[[], object], explanation: str) -> Command:
-        return Command(name, title, run, "", explanation, lambda: state.result is not None)
 
     def move(name: str, title: str, by: int) -> Command:
         def reached() -> int:
@@ -54,13 +50,7 @@ def commands(window: Workspace) -> list[Command]:
                 lambda: bool(window.measured and window.measured.arrangement.selected)),
         Command("open_cell", "Open as one cell", open_cell, "",
                 "Look into this cell on its own, if its territories have shapes.", has_shapes),
-        Command("open_folder", "&Add a folder…", files.ask_for_folder),
-        tested("save_folder", "Save &all results…", partial(window.exporting.open, "results"),
-               "Every table and plot, the findings and the methods, in a folder."),
-        tested("save_plot", "Save &plot…", partial(window.exporting.open, "plot"),
-               "The plot that shows, as PDF, SVG, PNG or TIFF."),
-        tested("save_table", "Save &table…", partial(window.exporting.open, "table"),
-               "As CSV, with all its columns."),
-        tested("methods", "Copy me&thods", files.copy_methods,
-               "A paragraph with every count, exclusion and assumption."),
+        Command("methods", "Copy Me&thods", files.copy_methods, "",
+                "A paragraph with every count, exclusion and assumption.",
+                lambda: state.result is not None),
     ]  # fmt: skip

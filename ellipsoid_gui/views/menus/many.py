@@ -37,13 +37,6 @@ def controls(window: Workspace) -> list[Command]:
                 many(lambda: state.shown and not state.survey.cloud)),
         Command("open_folder", "Add a folder…", files.ask_to_open, "",
                 "A population that the command line made."),
-        Command("save_folder", "Export…", partial(window.exporting.open, "population"), "",
-                "With its tables. The command line can go on with it.",
-                many(lambda: state.current and state.current.plan)),
-        Command("save_plot", "Save &plot…", partial(window.exporting.open, "plot"), "",
-                "As PDF, SVG, PNG or TIFF, on white.", many(lambda: state.plotted)),
-        Command("save_table", "Save &table…", partial(window.exporting.open, "table"), "",
-                "As CSV.", many(lambda: state.plotted)),
     ]  # fmt: skip
 
 

@@ -13,10 +13,7 @@ _FOR_ONE_CELL = {
     "isolate", "shared", "points", "space", "repack", "relax", "compare", "paint", "arrows",
     "paper",
 }  # fmt: skip
-_OF_THE_SCENE = {
-    "cut", "section", "names", "reset_view", "view_top",
-    "view_front", "view_side",
-}  # fmt: skip
+_OF_THE_SCENE = {"cut", "section", "names", "reset_view", "view_top", "view_front", "view_side"}
 
 
 class Sides:

@@ -102,6 +102,11 @@ def test_from_raw_images_to_a_reviewed_result_that_outlives_them(
     app.drawn()
     assert state.cell == view.cells[last] and app.scene.frame.crowd.planes is not None
     assert tiles.tiles[side.gallery.view.currentIndex().row()].key == state.nucleus
+    # It is turned as its thumbnail is: the image's rows run to the right, from the top down.
+    grid = app.scene.camera.to_pixels(app.scene.frame.crowd.planes.points[0])
+    ways = np.sign(np.round([grid[0, -1] - grid[0, 0], grid[-1, 0] - grid[0, 0]]))
+    assert ways.tolist() == [[1, 0], [0, -1]]
+    assert "set “Signals of each paint” to 2" in side.review.notes.toPlainText()
 
     row = next(k for k, each in enumerate(tiles.tiles) if not each.reason)
     app.qtbot.mouseClick(*tile(app, row))
