@@ -287,7 +287,7 @@ def menus():
     table("Side", "Menus", "Commands", "Of them examples", "Shown", "Shown, a submenu as one")
     for side in Side:
         window.populations.switch(side)
-        row(side, *_counts(window))
+        row(side.name.capitalize(), *_counts(window))
     window.shut_down()
 
 

@@ -11,7 +11,7 @@ from PyQt6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QSlider, QVBoxLayo
 from ellipsoid_gui.base.notes import Note
 from ellipsoid_gui.model.look import Paint
 from ellipsoid_gui.project.document import Project
-from ellipsoid_gui.project.experiment import SavedExperiment, groups_in
+from ellipsoid_gui.project.experiment import Batch, SavedExperiment, groups_in
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.scene import crowds
 from ellipsoid_gui.rendering.scene.frame import Frame
@@ -157,9 +157,9 @@ def _why_unused(experiment: SavedExperiment, key: reviewing.Key) -> str:
     return f"Not tested, {reason_text(reason)}: {', '.join(filter(None, field.place))}"
 
 
-def _with_remedy(note: Note) -> Note:
+def _with_remedy(note: Note, batch: Batch) -> Note:
     """The dialog that could answer it has closed, so say how to get back to it."""
-    if note.code == "touching-homologs":
+    if note.code == "touching-homologs" and reviewing.present(batch).settings.copies is None:
         return note.within("", _OF_MERGED)
     titles = [title for option, title in _OF_IMAGES.items() if option in note.options]
     return note.within("", f" Add these images again, and set {titles[0]}.") if titles else note
@@ -183,7 +183,7 @@ def _account(experiment: SavedExperiment) -> str:
         notes = [n for n in batch.notes if not batch.review or n.code not in _FOR_THE_METHODS]
         parts[1:1] = [paragraph(n, "<b>Warning:</b> ") for n in notes if n.code in _WARNINGS]
         notes = [note for note in notes if note.code not in _WARNINGS]
-        notes = list(map(_with_remedy, notes)) if batch.review else notes
+        notes = [_with_remedy(note, batch) for note in notes] if batch.review else notes
         if batch.review is not None and len(experiment.batches) == 1:
             heading = ""
         parts += [paragraph(n, "" if k else heading) for k, n in enumerate(notes)]

@@ -24,6 +24,7 @@ _KINDS = {
     Model.CROWDING: "Crowding alone (null model)",
     _PACKED: "Packed, as in the paper",
 }
+_SWEPT = {"stiffness": STRENGTHS["stiffness"].title}  # other titles lean on the row above them
 _USUAL_VALUES: dict[str, str] = {
     "": "",
     Parameter.VOLUME: "500, 1000, 1600",
@@ -163,7 +164,7 @@ class ModelForm(QWidget):
         return (
             {"": "Nothing"}
             | {str(p): p.label for p in Parameter if packed or p is not Parameter.PENALTY}
-            | {name: STRENGTHS[name].title for name in self._acting()}
+            | {n: _SWEPT.get(n, n.replace("_", " ").capitalize()) for n in self._acting()}
         )
 
     def refresh(self) -> None:

@@ -108,7 +108,7 @@ class TerritoryTable(_Table):
                 placement, shown.overlaps
             )
         if (changes := territories.shape_changes(problem, placement).round(3)).any():
-            numbers["Shape\nchange (%)"] = 100 * changes
+            numbers["Shape\nchange\n(%)"] = 100 * changes
         own = {name: display.values.of_bodies(name, problem) for name in display.values.columns}
         colored = {name: own[name] for name in own if name == display.look.column}
         numbers = colored | numbers | own  # first, so that there is always room for it

@@ -132,7 +132,7 @@ class RowsView(QTableView):
             wider = (full - least) * spare // cut if 0 <= spare < cut else full - least
             self.setColumnWidth(column, least + wider + max(spare - cut, 0) // len(widths))
         titles = [" ".join(t.split()) for t in list(self.rows.columns.values())[len(widths) :]]
-        self.left_off.setText(f"No room for {some(titles)}. Export has all columns.")
+        self.left_off.setText(f"No room for {some(titles)}. Drag this side wider, or export.")
         self.left_off.setVisible(bool(titles))
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
