@@ -20,6 +20,7 @@ from ellipsoid_gui.model.look import Look
 from ellipsoid_gui.project.document import Project
 from ellipsoid_gui.rendering.publish import composed, movies, panels, pictures
 from ellipsoid_gui.rendering.publish.layout import Layout, Motion
+from ellipsoid_gui.rendering.publish.specimens import Specimen
 from ellipsoid_gui.views.images.dialog import SegmentDialog
 from ellipsoid_gui.views.state.session import Activity
 from ellipsoid_gui.views.window import MainWindow
@@ -108,7 +109,7 @@ def main():
         )
     both.save(ASSETS / "inside.png")
     figure = replace(packed, look=Look(inside="cut"))
-    chosen = panels.usual(panels.Specimen("", figure.history), plots=True)
+    chosen = panels.usual(Specimen("", figure.history), plots=True)
     layout = Layout((1297, 1297), dpi=180, cropped=True)
     composed.image(panels.Composition(figure, tuple(chosen)), layout).save(ASSETS / "figure.png")
 

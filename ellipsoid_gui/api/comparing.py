@@ -19,6 +19,7 @@ from ellipsoid_gui.model.genome.karyotype import Changes, karyotype_of
 from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.quantities import Quantity
 from ellipsoid_gui.project.assumptions import Assumptions
+from ellipsoid_gui.project.publishing import Typeface
 from ellipsoid_gui.report.experiments import (
     comparison_tables,
     copy_table,
@@ -51,10 +52,21 @@ class Tested(Comparison):
         return experiment_methods.text(self)
 
     def plot(
-        self, path: PathLike, table: str = "", width: float = 89, *, overwrite: bool = False
+        self,
+        path: PathLike,
+        table: str = "",
+        width: float = 89,
+        *,
+        font: str = "",
+        font_size: float | None = None,
+        overwrite: bool = False,
     ) -> None:
-        """Write the plot of a table, or else the leading one, `width` mm wide."""
+        """Write the plot of a table, or else the leading one, `width` mm wide.
+
+        `font_size` is in points at that width.
+        """
         from ellipsoid_gui.rendering.figures import catalogue  # Matplotlib is slow to import
+        from ellipsoid_gui.rendering.figures.style import lettered
         from ellipsoid_gui.rendering.figures.subject import Subject
 
         plots = catalogue.plots_of(self)
@@ -63,9 +75,10 @@ class Tested(Comparison):
                 f"there is no plot {quoted(table)}; there are {some([*plots], 20) or 'none'}"
             )
         Guard(overwrite=overwrite).check(path)
-        figure = catalogue.for_print(plot, Subject((), comparison=self), width)
         seed = self.hypothesis.seed if self.hypothesis else 1
-        catalogue.save(figure, path, self.population.scenario.with_settings(seed=seed))
+        with lettered(Typeface(font, font_size)):
+            figure = catalogue.for_print(plot, Subject((), comparison=self), width)
+            catalogue.save(figure, path, self.population.scenario.with_settings(seed=seed))
 
 
 def compare(

@@ -13,6 +13,7 @@ from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.populations.hic import Agreement
 from ellipsoid_gui.populations.neighbourhood import Neighbourhood
 from ellipsoid_gui.populations.neighbours import Neighbours
+from ellipsoid_gui.project.publishing import Typeface
 from ellipsoid_gui.report import neighbour_text
 
 
@@ -43,13 +44,22 @@ class FoundNeighbours:
         lines = neighbour_text.lines(self._cells, str(chromosome), self._agreement)
         return [advising(line, keyword) for line in lines]
 
-    def plot(self, path: PathLike, *, overwrite: bool = False) -> None:
+    def plot(
+        self,
+        path: PathLike,
+        *,
+        font: str = "",
+        font_size: float | None = None,
+        overwrite: bool = False,
+    ) -> None:
         """Write the map of all pairs, beside the Hi-C map if there is one."""
         from ellipsoid_gui.rendering.figures import catalogue  # Matplotlib is slow to import
+        from ellipsoid_gui.rendering.figures.style import lettered
 
         Guard(overwrite=overwrite).check(path)
-        figure = catalogue.of_neighbours([Neighbourhood(self._cells, self._agreement)])
-        catalogue.save(figure, path, self._scenario)
+        with lettered(Typeface(font, font_size)):
+            figure = catalogue.of_neighbours([Neighbourhood(self._cells, self._agreement)])
+            catalogue.save(figure, path, self._scenario)
 
 
 def neighbours(population: Population | PathLike, hic: PathLike | None = None) -> FoundNeighbours:

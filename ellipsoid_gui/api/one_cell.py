@@ -24,6 +24,7 @@ from ellipsoid_gui.model.population import Population
 from ellipsoid_gui.model.problem import Container
 from ellipsoid_gui.model.settings import Settings
 from ellipsoid_gui.project.document import Project
+from ellipsoid_gui.project.publishing import Typeface
 from ellipsoid_gui.solver.run import Run, history_of
 
 
@@ -217,14 +218,17 @@ def render(
     size: tuple[int, int] = (1500, 1000),
     transparent: bool = False,
     *,
+    font: str = "",
     overwrite: bool = False,
 ) -> None:
     """Write the scene as the window draws it, as PNG or TIFF. Needs OpenGL, but no display."""
     from ellipsoid_gui.model.problem import check_drawable
-    from ellipsoid_gui.rendering import graphics
+    from ellipsoid_gui.rendering import fonts, graphics
     from ellipsoid_gui.rendering.publish.layout import PICTURES, Background, Layout
 
-    layout = Layout(size, background=Background.TRANSPARENT if transparent else Background.WHITE)
+    background = Background.TRANSPARENT if transparent else Background.WHITE
+    layout = Layout(size, background=background, typeface=Typeface(font))
+    fonts.family_named(layout.typeface.font)
     check_drawable(configuration.problem)
     configuration.placed()
     files.suffix_of(path, *PICTURES)

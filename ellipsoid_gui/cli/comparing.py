@@ -18,7 +18,12 @@ from ellipsoid_gui.cli.options import neighbours, sources
 from ellipsoid_gui.cli.options.karyotype import changes_from
 from ellipsoid_gui.cli.options.problem import words
 from ellipsoid_gui.cli.options.reading import add_reading_options
-from ellipsoid_gui.cli.options.writing import add_overwrite_option, guard_from
+from ellipsoid_gui.cli.options.writing import (
+    add_font_options,
+    add_overwrite_option,
+    guard_from,
+    typeface_from,
+)
 from ellipsoid_gui.cli.populations import add_model_options, organisers_from, sampling_from
 from ellipsoid_gui.cli.progress import note, progress_bar, say
 from ellipsoid_gui.formats import files, opening, unrecorded
@@ -68,6 +73,7 @@ def add_to(subparsers: Any) -> None:
     add("--hic", metavar="FILE", help="a Hi-C map, to set beside the cells' neighbours")
     add("--plots", choices=("svg", "pdf", "png"), default="png", help="(default png)")
     add("--size", metavar="WIDTHmm", help="of the plots, such as 89mm for a journal's column")
+    add_font_options(add)
     add("--quantity", choices=words(Quantity), default="radial", metavar="WHAT",
         help=f"{', '.join(Quantity)} (default radial)")  # fmt: skip
     add = parser.add_argument_group("measured cells").add_argument
@@ -139,7 +145,7 @@ def _width(options: argparse.Namespace) -> float | None:
 
 def _compare(options: argparse.Namespace) -> int:
     """Test measured cells by condition and against geometry, or compare two populations."""
-    pairs, width = _pairs(options), _width(options)
+    pairs, width, typeface = _pairs(options), _width(options), typeface_from(options)
     if options.cell is not None:
         raise InputError("compare takes all cells; --cell is for one")
     if options.population_b is not None:
@@ -163,7 +169,9 @@ def _compare(options: argparse.Namespace) -> int:
         advice = [population_text.partner_for(measured, a) for a, b in pairs if not b]
         pairs = [pair for a, b in pairs for pair in ([(a, b)] if b else _partners(measured, a))]
     found = _tested(populations, pairs, options)
-    with _replacing(results) as folder:
+    from ellipsoid_gui.rendering.figures.style import lettered  # Matplotlib
+
+    with _replacing(results) as folder, lettered(typeface):
         for name, rows in comparison_tables.tables(found).items():
             write_csv(folder / f"{name}.csv", rows, dict.fromkeys(k for row in rows for k in row))
         lines = neighbours.write(near, chosen, folder, options.plots, width)

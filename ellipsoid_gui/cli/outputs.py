@@ -12,7 +12,12 @@ from ellipsoid_gui.cli.advice import about
 from ellipsoid_gui.cli.commands import command
 from ellipsoid_gui.cli.options import sources
 from ellipsoid_gui.cli.options.problem import words
-from ellipsoid_gui.cli.options.writing import add_overwrite_option, guard_from
+from ellipsoid_gui.cli.options.writing import (
+    add_font_options,
+    add_overwrite_option,
+    guard_from,
+    typeface_from,
+)
 from ellipsoid_gui.cli.progress import note
 from ellipsoid_gui.formats import files, opening
 from ellipsoid_gui.model.look import (
@@ -35,7 +40,8 @@ from ellipsoid_gui.rendering.publish.layout import Background, Layout, Motion
 from ellipsoid_gui.solver.run import history_of
 
 if TYPE_CHECKING:
-    from ellipsoid_gui.rendering.publish.panels import Composition, Specimen
+    from ellipsoid_gui.rendering.publish.panels import Composition
+    from ellipsoid_gui.rendering.publish.specimens import Specimen
 
 _SWITCHES = {
     "names": "on the territories",
@@ -72,6 +78,7 @@ def add_to(subparsers: Any) -> None:
     add("--size", metavar="W[xH][mm]",
         help="in pixels, or in mm at --dpi; without H, as high as its content")  # fmt: skip
     add("--dpi", type=float, default=300.0, help="(default 300)")
+    add_font_options(add)
     add("--background", choices=words(Background), default="white")
     add("--transparent", dest="background", action="store_const", const="transparent")
     add("--view", choices=words(View), help="(default: a project's own, or oblique)")
@@ -183,7 +190,9 @@ def _layout(options: argparse.Namespace, usual: str) -> Layout:
     sides: Any = [float(size[1]), float(size[2] or size[1])]
     if size[3]:
         sides = [layouts.pixels(each, options.dpi) for each in sides]
-    return Layout(tuple(sides), options.dpi, options.background, cropped=size[2] is None)
+    return Layout(
+        tuple(sides), options.dpi, options.background, size[2] is None, typeface_from(options)
+    )
 
 
 def _render(options: argparse.Namespace) -> int:
@@ -195,6 +204,8 @@ def _render(options: argparse.Namespace) -> int:
     layout = _layout(options, "960x640" if moving else f"{PAGE_MM}mm" if on_paper else "1500")
     if options.seconds is not None and not moving:
         raise InputError("--seconds is for a movie")
+    if options.font_size is not None and (moving or options.label_size is not None):
+        raise InputError("--font-size is not for a movie, and takes the place of --label-size")
     if options.panels and options.figure:
         raise InputError("give --panel or --figure, not both")
     if moving and (layout.cropped or options.panels or options.titles or options.across):
@@ -202,7 +213,8 @@ def _render(options: argparse.Namespace) -> int:
 
     from ellipsoid_gui.rendering import graphics
     from ellipsoid_gui.rendering.publish import movies
-    from ellipsoid_gui.rendering.publish.panels import KINDS, Specimen
+    from ellipsoid_gui.rendering.publish.panels import KINDS
+    from ellipsoid_gui.rendering.publish.specimens import Specimen
 
     guard = guard_from(options)
     movies.check_destination(options.out, guard) if moving else guard.check(options.out)
@@ -246,10 +258,11 @@ def _composition(
     project: Project, first: "Specimen", figure: str, options: argparse.Namespace
 ) -> "Composition":
     from ellipsoid_gui.rendering.publish import panels
+    from ellipsoid_gui.rendering.publish.specimens import Specimen
 
     specimens = {options.file: first}
     for number, run in enumerate(project.earlier, 1):
-        specimens[f"earlier={number}"] = panels.Specimen(f"Earlier run {number}", run)
+        specimens[f"earlier={number}"] = Specimen(f"Earlier run {number}", run)
     chosen = []
     for kind, *names in options.panels or ():
         for name in names:
@@ -258,9 +271,9 @@ def _composition(
             if name.startswith("earlier="):
                 raise InputError(f"{name}: the project keeps {len(project.earlier)} earlier runs")
             if kept := re.fullmatch(r"population=([0-9]{1,9})", name):
-                specimens[name] = panels.Specimen.kept_in(project, int(kept[1]))
+                specimens[name] = Specimen.kept_in(project, int(kept[1]))
             else:
-                specimens[name] = panels.Specimen.of_path(name)
+                specimens[name] = Specimen.of_path(name)
         chosen.append(panels.Panel(kind, tuple(specimens[name] for name in names) or (first,)))
     chosen = chosen or panels.usual(first, scene=figure != "panels", plots=figure != "scene")
     if options.titles is not None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Annotated
 
 from ellipsoid_gui.base import schema
+from ellipsoid_gui.base.checks import number
 from ellipsoid_gui.base.schema import Name, Range
 from ellipsoid_gui.model.look import View
 
@@ -21,6 +22,8 @@ class Typeface:
     points: Annotated[float, Range(*POINT_RANGE)] | None = None  # None suits them to the width
 
     def __post_init__(self) -> None:
+        if self.points is not None:
+            number(self.points, "the font size in points", *POINT_RANGE)
         schema.check(self)
 
 

@@ -8,11 +8,11 @@ from PyQt6.QtWidgets import QWidget
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.project.publishing import Publishing
 from ellipsoid_gui.report import run_methods, study_methods
+from ellipsoid_gui.views.dialogs.drawing import Drawing
 from ellipsoid_gui.views.documents import Documents
 from ellipsoid_gui.views.experiment.files import ExperimentFiles
 from ellipsoid_gui.views.experiment.state import ExperimentState
 from ellipsoid_gui.views.export.dialog import ExportDialog
-from ellipsoid_gui.views.export.drawing import Drawing
 from ellipsoid_gui.views.many.files import PopulationFiles
 from ellipsoid_gui.views.many.state import Populations
 from ellipsoid_gui.views.state import diagnostics

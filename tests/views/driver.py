@@ -8,6 +8,7 @@ from PyQt6.QtCore import QPoint, QPointF, Qt
 from PyQt6.QtWidgets import QApplication, QFileDialog, QLineEdit, QListView, QMessageBox
 
 from ellipsoid_gui.formats.native import configuration
+from ellipsoid_gui.views.export.dialog import ExportDialog
 from ellipsoid_gui.views.state.session import Activity
 from ellipsoid_gui.views.state.tasks import Task
 
@@ -130,6 +131,27 @@ class Driver:
     def menu(self, name):
         assert self.window.commands[name].isEnabled()
         self.window.commands[name].trigger()
+
+    def export(self, name=None, option=None, press=None):
+        """Open Export, unless it is open; choose in its list and on its page; press a button."""
+        if not shown(ExportDialog):
+            self.menu("export")
+        dialog = self.dialog(ExportDialog)
+        if name is not None:
+            place = dialog.list.visualItemRect(dialog.list.item(dialog.names.index(name)))
+            self.qtbot.mouseClick(dialog.list.viewport(), LEFT, NO_KEY, place.center())
+        if hasattr(dialog.page, "options"):
+            self.wait(lambda: dialog.page.options)
+        if option is not None:
+            self.wait(dialog.page.options[option].isVisible)
+            self.tick(dialog.page.options[option])
+        if press is not None:
+            self.qtbot.mouseClick(getattr(dialog, press), LEFT)
+        return dialog
+
+    def export_to(self, path, name=None, option=None, kind=None):
+        self.export(name, option, "save")
+        self.answer(path, kind)
 
     def type_in(self, field, text):
         field.selectAll()

@@ -12,8 +12,8 @@ from support import FIXTURES, small_cell
 
 import ellipsoid_gui as eg
 from ellipsoid_gui.base.notes import Note
-from ellipsoid_gui.views.dialogs.publishing import MovieDialog
-from ellipsoid_gui.views.experiment import answers, testing
+from ellipsoid_gui.views.dialogs.drawing import Drawing
+from ellipsoid_gui.views.experiment import testing
 from ellipsoid_gui.views.widgets.common import attempt
 
 COPY, MOVE = Qt.DropAction.CopyAction, Qt.DropAction.MoveAction
@@ -61,15 +61,12 @@ def test_a_study_s_plan_and_a_stranger_s_frames_are_asked_about(open_app, tmp_pa
     app = open_app(small_cell())
     plan = shutil.copytree(FIXTURES / "study-v2", tmp_path / "pop") / "study.json"
     before = plan.read_bytes()
-    app.menu("save")
-    app.answer(plan.with_suffix(""))
+    app.export_to(plan.with_suffix(""), "configuration")
     app.reply("Yes")  # to "already exists"
     assert "study's own" in question(app, "No")
     assert plan.read_bytes() == before
     Path("turn-0007.png").write_text("mine")
-    app.menu("movie")
-    dialog = app.dialog(MovieDialog)
-    dialog.ask_to_save()
+    dialog = app.export("movie", press="save")
     app.answer(tmp_path / "turn.png", "Numbered PNG frames (*.png)")
     text = question(app, "No")
     assert "turn-0007.png" in text and "overwrite" not in text
@@ -92,11 +89,11 @@ def test_save_plot_writes_a_test_that_ended_while_the_chooser_was_open(open_app,
     app.window.experiment_files.read([table])
     app.idle()
     monkeypatch.setattr(testing, "compare", lambda *_, **__: eg.compare_measured(table, table))
-    monkeypatch.setattr(answers, "save_plot", lambda drawn, *_: saved.append(drawn))
+    monkeypatch.setattr(Drawing, "save", lambda _, plot, *__: saved.append(plot.subject.comparison))
     app.menu("run")
     app.wait(lambda: state.result)
     earlier = state.result
-    app.menu("save_plot")
+    app.export(press="save")
     app.dialog(QFileDialog)
     state.test()
     app.wait(lambda: state.result is not earlier)

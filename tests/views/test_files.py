@@ -3,6 +3,7 @@ import json
 import os
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -24,8 +25,7 @@ def test_the_shown_iterate_is_saved_opened_and_gone_on_from(open_app, tmp_path):
     app.click("first")
     app.click("forward")
     frame = app.history.shown
-    app.menu("save")
-    app.answer(tmp_path / "early")
+    app.export_to(tmp_path / "early", "configuration")
     saved = eg.load(tmp_path / "early.json")
     assert (saved.result.status, saved.result.iterations) == ("unfinished", frame.number)
     assert eg.verify(saved)
@@ -40,20 +40,22 @@ def test_the_shown_iterate_is_saved_opened_and_gone_on_from(open_app, tmp_path):
 
 def test_names_are_offered_and_saved_with_their_endings(open_app, tmp_path):
     app = open_app(small_cell())
-    for command, name in (("save_window", "window.png"), ("save_project", "nucleus.ellipsoid")):
-        app.menu(command)
+    window = partial(app.export, "window", press="save")
+    project = partial(app.menu, "save_project_as")
+    for ask, name in ((window, "window.png"), (project, "nucleus.ellipsoid")):
+        ask()
         dialog = app.dialog(QFileDialog)
         dialog.filterSelected.emit("")  # as GTK's does
         assert Path(dialog.selectedFiles()[0]).name == name
         app.answer(tmp_path / name)
         assert (tmp_path / name).exists()
-    for command, typed, kind, name in (
-        ("save_project_as", "volume 1.5", None, "volume 1.5.ellipsoid"),
-        ("save_window", "a", "TIFF picture (*.tif)", "a.tif"),
-        ("save_window", "b.TIFF", None, "b.TIFF"),
-        ("export_tif", "c.tif", None, "c.ome.tif"),
+    for ask, typed, kind, name in (
+        (project, "volume 1.5", None, "volume 1.5.ellipsoid"),
+        (window, "a", "TIFF picture (*.tif)", "a.tif"),
+        (window, "b.TIFF", None, "b.TIFF"),
+        (partial(app.export, "program", "tif", "save"), "c.tif", None, "c.ome.tif"),
     ):
-        app.menu(command)
+        ask()
         app.dialog(QFileDialog).filterSelected.emit("")
         app.answer(tmp_path / typed, kind)
         assert (tmp_path / name).exists()
@@ -123,8 +125,7 @@ def test_tables_are_exported(open_app, tmp_path):
     app = open_app(small_cell(homologs=False))
     app.run()
     for name, count in (("territories", 8), ("history", len(app.history.steps))):
-        app.menu(f"export_{name}")
-        app.answer(tmp_path / f"{name}.csv")
+        app.export_to(tmp_path / f"{name}.csv", "table", name)
         with (tmp_path / f"{name}.csv").open(newline="") as file:
             rows = list(csv.DictReader(file))
         assert len(rows) == count
@@ -147,15 +148,13 @@ def test_pictures_show_what_the_window_shows(open_app, tmp_path):
     app = open_app(small_cell())
     app.drag(QPoint(20, 100), QPoint(70, 50))
     screen = app.pixels()
-    app.menu("save_scene")
-    app.answer(tmp_path / "scene.png")
+    app.export_to(tmp_path / "scene.png")
     picture = Image.open(tmp_path / "scene.png")
     assert max(picture.size) == 2000
     assert np.abs(np.array(picture.resize(screen.shape[1::-1])) - screen).mean() < 3
     np.testing.assert_array_equal(app.pixels(), screen)  # the window still draws
 
-    app.menu("save_window")
-    app.answer(tmp_path / "window.png")
+    app.export_to(tmp_path / "window.png", "window")
     corner = app.window.viewports.main.mapTo(app.window, QPoint())
     whole = np.array(Image.open(tmp_path / "window.png").convert("RGB"))
     assert whole.shape == (728, 1366, 3)
@@ -164,7 +163,7 @@ def test_pictures_show_what_the_window_shows(open_app, tmp_path):
         < 1
     )
 
-    for name, width in (("copy_scene", picture.width), ("copy_window", 1366)):
-        app.menu(name)
+    for name, width in (("picture", picture.width), ("window", 1366)):
+        app.export(name, press="copy")
         app.idle()
         assert QApplication.clipboard().image().width() == width

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import tifffile
-from driver import LEFT, described, shown
+from driver import described, shown
 from PyQt6.QtCore import QPoint
 from PyQt6.QtWidgets import QApplication, QFileDialog, QMessageBox
 from support import FIXTURES, command, small_cell
@@ -16,7 +16,6 @@ import ellipsoid_gui as eg
 from ellipsoid_gui.base import limits
 from ellipsoid_gui.formats.native import project_file
 from ellipsoid_gui.model.measurements import Values
-from ellipsoid_gui.views.dialogs.publishing import MovieDialog
 from ellipsoid_gui.views.state import autosave
 
 
@@ -210,41 +209,17 @@ def test_a_recovered_project_keeps_its_name(worked, open_app, tmp_path, newer):
     assert not app.window.documents.is_unsaved
 
 
-def test_every_export_in_the_menu_writes_its_file(worked, tmp_path):
+def test_every_export_writes_its_file(worked, tmp_path):
     for name, suffix in (("pairs", "csv"), ("xyz", "xyz"), ("run", "xyz"), ("cxc", "cxc"),
                          ("glb", "glb"), ("vtp", "vtp"), ("tif", "ome.tif"),
                          ("labels", "ome.tif")):  # fmt: skip
-        worked.menu(f"export_{name}")
-        worked.answer(tmp_path / name)
+        worked.export_to(tmp_path / name, "table" if name == "pairs" else "program", name)
         assert (tmp_path / f"{name}.{suffix}").stat().st_size > 1000
     labels = tifffile.imread(tmp_path / "labels.ome.tif")
     assert (labels.ndim, labels.max()) == (3, len(worked.history.shown.placement.centers))
     assert (tmp_path / "run.xyz").read_text().count("Properties") == len(worked.history.frames)
-    worked.menu("composed")
-    worked.answer(tmp_path / "figure")
-    assert (tmp_path / "figure.pdf").read_bytes().startswith(b"%PDF")
     worked.menu("methods")
     assert "ellipsoid-gui solve" in QApplication.clipboard().text()
-
-
-def test_the_movie_dialog_shows_progress_and_can_be_stopped(worked, tmp_path):
-    app = worked
-    app.menu("movie")
-    dialog = app.dialog(MovieDialog)
-    for field in dialog.sides:
-        app.type_in(field, "120")
-    app.wait(lambda: dialog.sizes.text() == "120 × 120 pixels")
-    app.qtbot.mouseClick(dialog.save, LEFT)
-    app.answer(tmp_path / "movie")
-    app.wait(lambda: dialog.bar.value() > 1)
-    app.qtbot.mouseClick(dialog.stop, LEFT)
-    assert not [path for path in tmp_path.iterdir() if path.is_file()]
-    app.type_in(dialog.seconds, "0.2")
-    app.qtbot.mouseClick(dialog.save, LEFT)
-    app.answer(tmp_path / "movie")
-    app.wait(lambda: not shown(MovieDialog))
-    assert (tmp_path / "movie.mp4").stat().st_size > 1000
-    assert np.ptp(app.pixels(), axis=2).max() > 60  # the window still draws
 
 
 def test_a_project_that_was_only_looked_at_closes_without_a_question(open_app):

@@ -34,13 +34,14 @@ from ellipsoid_gui.formats.native import project_file
 from ellipsoid_gui.model import presets
 from ellipsoid_gui.views.dialogs.base import Dialog
 from ellipsoid_gui.views.dialogs.choosers import ending_of
+from ellipsoid_gui.views.export.dialog import ExportDialog
 from ellipsoid_gui.views.widgets.fields import Choice, Text
 
 ACTIONS = int(os.environ.get("ELLIPSOID_GUI_RANDOM_ACTIONS", 120))
 OFTEN = ["run"] * 9 + ["step", "stop", "back", "undo", "open", "worst", "arrows", "play"] * 3
 SLOW = {*presets.PRESETS} - {"five-circles"}
 SLOW |= {"desktop", "example_images"}  # and these would write into the user's home
-OFTEN += ["undo", "redo", "open", "save_project", "one_cell", "one_cell"] * 3
+OFTEN += ["undo", "redo", "open", "save_project", "one_cell", "one_cell", "export"] * 3
 
 
 def lasting(document):
@@ -137,7 +138,7 @@ class Monkey:
         """A test that runs a model is slow, and so is cancelled. One of radii ends at once."""
         app, window = self.app, self.app.window
         window.commands["experiment"].trigger()
-        app.drawn()
+        window.refresh()
         side, arrangement = window.measured, window.measured.arrangement
         point = QPoint(self.pick([26, 40, 110]), int(self.random.integers(4, 70)))
         texts = [each for each in side.left.findChildren(Text) if each.isEnabled()]
@@ -197,7 +198,7 @@ class Monkey:
         """Small populations, and never packed ones, whose processes are slow to start."""
         window = self.app.window
         window.commands["many_cells"].trigger()
-        self.app.drawn()
+        window.refresh()
         many, tree = window.many, window.many.listing.tree
         item = tree.topLevelItem(self.random.integers(max(tree.topLevelItemCount(), 1)))
         point = QPoint(self.pick([12, 90]), tree.visualItemRect(item).center().y() if item else 5)
@@ -325,14 +326,28 @@ class Monkey:
                 return
         pytest.fail(f"these do not close: {[w.windowTitle() for w in shown(QDialog)]}")
 
-    def use(self, dialog):
-        for field in getattr(dialog, "sides", []):
+    def export(self, dialog):
+        """Small pictures and short movies, which are quick."""
+        if self.random.random() < 0.6:
+            dialog.list.setCurrentRow(self.random.integers(dialog.list.count()))
+        page = dialog.page
+        if hasattr(page, "panels") and self.random.random() < 0.7:
+            page.tabs.setCurrentIndex(1)
+            page.panels.list.setCurrentRow(self.random.integers(page.panels.list.count()))
+            self.app.qtbot.keyClicks(page.panels.title, self.pick(["", "", " ", "$<b"]))
+            self.choose_in(page.panels)
+        elif self.random.random() < 0.5:
+            self.choose_in(page)
+        for field in getattr(page, "sides", []):
             field.setValue(150)
-        if hasattr(dialog, "panels"):
-            dialog.dpi.setValue(40)
-            dialog.panels.list.setCurrentRow(self.random.integers(dialog.panels.list.count()))
-            self.app.qtbot.keyClicks(dialog.panels.title, self.pick(["", "", " ", "$<b"]))
-            self.choose_in(dialog.panels)
+        if hasattr(page, "paper"):
+            page.paper.dpi.setValue(40)
+        if hasattr(page, "seconds"):
+            page.seconds.setValue(0.1)
+
+    def use(self, dialog):
+        if isinstance(dialog, ExportDialog):
+            self.export(dialog)
         elif self.random.random() < 0.3:
             self.choose_in(dialog)
         self.app.qtbot.wait(self.pick([0, 150]))

@@ -11,7 +11,7 @@ from ellipsoid_gui.model.chromosomes import all_names, name_key, place_of
 from ellipsoid_gui.model.units import titled
 from ellipsoid_gui.populations.differences import of_two_populations
 from ellipsoid_gui.populations.statistics import MAX_CHROMOSOMES
-from ellipsoid_gui.rendering import palette
+from ellipsoid_gui.rendering import fonts, palette
 from ellipsoid_gui.rendering.figures import style
 from ellipsoid_gui.rendering.figures.style import Inks, literal, say, wrapped
 from ellipsoid_gui.rendering.figures.subject import NO_CELLS, Subject
@@ -158,7 +158,9 @@ def selected(figure: Figure, subject: Subject) -> None:
         for x, each in enumerate(series):
             at = x + (k - (len(names) - 1) / 2) * width
             _violin(axes, subject, each, name, at, 0.46 * width, color)
-    axes.set_ylabel(quantity_label(subject, 0.66 * figure.get_figheight()), fontsize="small")
+    height = figure.get_figheight()
+    room = 0.6 * (height - 1) if fonts.chosen().points else 0.66 * height  # larger in print
+    axes.set_ylabel(quantity_label(subject, room), fontsize="small")
     axes.set_xlim(-0.55, len(series) - 0.45)
     inches = (figure.get_figwidth() - 0.9) / len(series)
     titles = [wrapped("\n".join(caption(each).rsplit(": ", 1)), inches) for each in series]

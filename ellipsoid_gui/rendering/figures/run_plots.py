@@ -25,7 +25,10 @@ def _along_steps(axes: Any, history: History, theme: Theme, title: str) -> None:
     if not history.is_at_end:
         axes.axvline(history.position, color=theme.faint, linestyle="--", linewidth=0.7)
     if axes.get_legend_handles_labels()[0]:
-        axes.legend(loc="lower right", bbox_to_anchor=(1, 0.95), borderaxespad=0, ncols=2)
+        axes.legend(
+            loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0, borderpad=0.1, ncols=2,
+            handlelength=1.4, handletextpad=0.4, columnspacing=1,
+        )  # fmt: skip
 
 
 def overlap(axes: Any, history: History, theme: Theme) -> None:

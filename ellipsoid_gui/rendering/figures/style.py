@@ -153,6 +153,9 @@ def finish(figure: Figure) -> None:
             text.set_color(theme.text)
     if points := fonts.chosen().points:
         scale_marks(figure, scale())
+        for axes in figure.axes:
+            axes.xaxis.label.set_fontsize(points)
+            axes.yaxis.label.set_fontsize(points)
         for text in texts:
             text.set_fontsize(max(float(text.get_fontsize()), min(points, _SMALLEST)))
 

@@ -21,7 +21,7 @@ from ellipsoid_gui.rendering.figures import catalogue
 from ellipsoid_gui.rendering.figures.style import finish, lettered, literal, new_figure, scale_marks
 from ellipsoid_gui.rendering.publish import pictures
 from ellipsoid_gui.rendering.publish.layout import DRAWINGS, PICTURES, Layout
-from ellipsoid_gui.rendering.publish.page import POINTS, Page, Slot, frames_of
+from ellipsoid_gui.rendering.publish.page import LINE, POINTS, Page, Slot, frames_of
 from ellipsoid_gui.rendering.publish.panels import KINDS, SCENE, USUAL_POINTS, Composition
 from ellipsoid_gui.rendering.scene.offscreen import OffscreenScene
 from ellipsoid_gui.rendering.scene.overlay import Lifted
@@ -233,11 +233,13 @@ def _write(figure: Figure, page: Page, slot: Slot, text: Lifted) -> None:
 
 
 def _head(figure: Figure, page: Page, slot: Slot, letter: str) -> None:
-    x, y = slot.left + 8 * page.lettering, 1 - (slot.top - 0.15 * page.heading) / page.size[1]
+    rise = 0.15 + LINE * (slot.lines - 1)
+    x, y = slot.left + 8 * page.lettering, 1 - (slot.top - rise * page.heading) / page.size[1]
     if letter:
         figure.text(x / page.size[0], y, letter, fontweight="bold", fontsize="large")
         x += 0.9 * page.heading
-    if slot.title:
-        text = figure.text(x / page.size[0], y, literal(slot.title))
+    for line in filter(None, page.title_of(slot).split("\n")):
+        text = figure.text(x / page.size[0], y, literal(line))
         room, width = slot.left + slot.width - x, text.get_window_extent().width
         text.set_fontsize(float(text.get_fontsize()) * np.clip(room / width, 0.4, 1))
+        y -= LINE * page.heading / page.size[1]

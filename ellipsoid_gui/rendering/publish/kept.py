@@ -6,7 +6,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ellipsoid_gui.project.publishing import SavedPanel
-from ellipsoid_gui.rendering.publish.panels import FILE, KINDS, MAX_PANELS, Panel, Specimen
+from ellipsoid_gui.rendering.publish.panels import KINDS, MAX_PANELS, Panel
+from ellipsoid_gui.rendering.publish.specimens import FILE, Specimen
 
 
 def mark_of(specimen: Specimen) -> str:

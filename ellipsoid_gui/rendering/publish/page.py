@@ -11,10 +11,12 @@ from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.base.limits import MAX_PICTURE_SIDE
 from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.model.look import VIEWS, Camera, Coloring, Inside
-from ellipsoid_gui.project.publishing import WITH_LEGEND_MM
+from ellipsoid_gui.project.publishing import WITH_LEGEND_MM, Typeface
+from ellipsoid_gui.rendering import fonts
+from ellipsoid_gui.rendering.figures.style import Lettering
 from ellipsoid_gui.rendering.publish import pictures
 from ellipsoid_gui.rendering.publish.layout import MM_PER_INCH, SMALLEST_SIDE, Layout
-from ellipsoid_gui.rendering.publish.panels import KINDS, Composition, Panel
+from ellipsoid_gui.rendering.publish.panels import KINDS, USUAL_POINTS, Composition, Panel
 from ellipsoid_gui.rendering.scene import crowds, framing
 from ellipsoid_gui.rendering.scene.camera import usual_camera
 from ellipsoid_gui.rendering.scene.frame import Frame
@@ -23,6 +25,7 @@ from ellipsoid_gui.rendering.scene.overlay import PRINTED
 POINTS = 7  # of the letters, for which the inches here and in `panels` hold
 _PAGE_INCHES, _NARROWEST_INCHES = 7.2, 3.3  # two columns of a journal, and one
 _SCENE_INCHES, _SCENE_HIGHEST_INCHES, _HEADING_INCHES = 2.3, 3.4, 0.17
+_SCENE_NARROWEST_INCHES, LINE = 1.6, 0.7  # a further line of a title, in headings
 _SCENE_TEXT = 13.5  # pixels of a scene's lettering that are as high as the letters
 _CROWDING = 1.12, 1.4  # the width that a row asks for, over the figure's: usual, and most
 _FLATTEST = 0.7  # the share of their height that panels keep, to fit a page
@@ -41,6 +44,7 @@ class Slot:
     top: int = 0
     width: int = 0
     height: int = 0
+    lines: int = 1  # of the longest title in its row
 
     @property
     def view(self) -> Floats:
@@ -92,7 +96,7 @@ class Page:
         for crowding in _CROWDING:
             self._spread(list(self._in_rows(composition.across, crowding)))
             heights = self._heights()
-            headings = self.heading * len(heights)
+            headings = self._headings.sum()
             if heights.sum() + headings <= most:
                 break
         share = (most - headings) / heights.sum()
@@ -150,6 +154,21 @@ class Page:
             edges = (weights / weights[-1] * self._width).round().astype(int).tolist()
             for slot, left, right in zip(row, edges, edges[1:], strict=False):
                 slot.left, slot.width = left, right - left
+            lines = 1 + max(self.title_of(slot).count("\n") for slot in row)
+            for slot in row:
+                slot.lines = lines
+
+    def title_of(self, slot: Slot) -> str:
+        """In lines that fit beside its letter, of which it has three at most."""
+        room = 72 * (slot.width - 1.2 * self.heading) / self.inch * USUAL_POINTS / POINTS
+        with fonts.using(Typeface(points=USUAL_POINTS)):
+            lines = Lettering(0).wrapped(slot.title, max(room, 40)).split("\n")
+        return "\n".join([*lines[:2], " ".join(lines[2:])]).strip()
+
+    @property
+    def _headings(self) -> Floats:
+        """The height of each row's."""
+        return np.round([self.heading * (1 + LINE * (row[0].lines - 1)) for row in self._rows])
 
     def _weights(self, row: list[Slot]) -> list[float]:
         """Scenes share their part of the row by their true widths, within a limit."""
@@ -157,7 +176,8 @@ class Page:
         fitted = np.array([slot.is_fitted for slot in row])
         if fitted.any() and len({slot.units for slot in row if slot.frame}) == 1:
             widths = np.array([slot.half_sides[0] for slot in row if slot.is_fitted])
-            widths = widths.clip(widths.max() / 2.2)
+            least = min(_SCENE_NARROWEST_INCHES * self.inch / self._width, 1 / len(row))  # its key
+            widths = widths.clip(max(widths.max() / 2.2, least * widths.sum()))
             weights[fitted] = widths * weights[fitted].sum() / widths.sum()
         return list(weights)
 
@@ -174,10 +194,11 @@ class Page:
 
     def _stack(self, heights: Floats) -> int:
         """Gives each slot its height and its zoom, and returns the height of all."""
-        edges = np.cumsum([0, *(heights + self.heading)]).round().astype(int).tolist()
-        for row, top, bottom in zip(self._rows, edges, edges[1:], strict=False):
+        edges = np.cumsum([0, *(heights + self._headings)]).round().astype(int).tolist()
+        tops = (edges[:-1] + self._headings).astype(int).tolist()
+        for row, top, bottom in zip(self._rows, tops, edges[1:], strict=True):
             for slot in row:
-                slot.top, slot.height = top + self.heading, bottom - top - self.heading
+                slot.top, slot.height = top, bottom - top
         if min(min(slot.width, slot.height) for slot in self.slots) < SMALLEST_SIDE // 2:
             raise InputError(f"{len(self.slots)} panels do not fit in a figure of this size")
         if edges[-1] > MAX_PICTURE_SIDE:
@@ -202,7 +223,14 @@ class Page:
 
     def _height(self, slot: Slot, length: float | None) -> float:
         if slot.frame is None:
-            return KINDS[slot.panel.kind].inches[1] * self.inch
+            kind, shrunk = KINDS[slot.panel.kind], POINTS / USUAL_POINTS
+            inches = kind.inches[1]
+            if kind.height is not None:
+                subject = self.composition.subject_of(slot.panel)
+                with fonts.using(Typeface(points=USUAL_POINTS)):
+                    needed = kind.height(subject, max(slot.width / self.inch, 1) / shrunk)
+                inches = max(inches, shrunk * needed)
+            return inches * self.inch
         if length is None:
             return slot.width / _CLOSE_UP_SHAPE
         return framing.snug_height(

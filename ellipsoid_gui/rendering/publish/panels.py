@@ -3,82 +3,25 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from pathlib import Path
 from typing import Any, NamedTuple
 
-from ellipsoid_gui.base.errors import InputError, at, quoted
-from ellipsoid_gui.formats import files, opening
-from ellipsoid_gui.formats.tables.reading import Reading
-from ellipsoid_gui.measured.comparing import Comparison
-from ellipsoid_gui.model.history import History
+from ellipsoid_gui.base.errors import InputError, quoted
 from ellipsoid_gui.model.look import Coloring, Inside, Look, Paint, View
-from ellipsoid_gui.model.population import Origin, Population
-from ellipsoid_gui.model.problem import Measure, Problem, check_drawable
+from ellipsoid_gui.model.problem import Measure
 from ellipsoid_gui.populations.hic import HiC
 from ellipsoid_gui.project.document import Project
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.figures import catalogue, run_plots
 from ellipsoid_gui.rendering.figures.subject import Subject
 from ellipsoid_gui.rendering.palette import Theme
-from ellipsoid_gui.report.naming import distinct_names, origin, summaries_in
+from ellipsoid_gui.rendering.publish.specimens import Specimen, as_population
+from ellipsoid_gui.report.naming import distinct_names, origin
 from ellipsoid_gui.report.study_text import fitted
 from ellipsoid_gui.solver.run import history_of
-from ellipsoid_gui.studies.folder import Study
-from ellipsoid_gui.studies.summary import Summary, summarise
 
 MAX_PANELS = 26  # one for each letter
 SCENE, CLOUD = "scene", "cloud"
-FILE = "file "  # begins the mark of a specimen that was read from a path
 USUAL_POINTS = 10  # of Matplotlib's letters
-_MOST_RUNS = 12  # that are offered
-
-
-@dataclass(frozen=True, eq=False)
-class Specimen:
-    """A cell; or a population, for which one of its cells stands in a scene."""
-
-    name: str
-    history: History
-    series: Summary | None = None
-    keeps_name: bool = False  # or a figure names it by what tells it from the others
-    comparison: Comparison | None = None  # the last test of measured cells
-    mark: str = ""  # by which a project's figure finds it again, unless by its content
-
-    @classmethod
-    def of_population(cls, series: Summary, keeps_name: bool = False) -> "Specimen":
-        population = series.population
-        if not len(population):
-            raise InputError(f"{series.name} has no cells yet")
-        return cls(series.name, History(population.scenario), series, keeps_name)
-
-    @classmethod
-    def kept_in(cls, project: Project, number: int) -> "Specimen":
-        """One of its populations, counted from 1. A sweep has one for each value."""
-        summaries = summaries_in(project)
-        if not 1 <= number <= len(summaries):
-            raise InputError(f"the project has no population {number}")
-        return cls.of_population(summaries[number - 1])
-
-    @classmethod
-    def of_path(cls, path: files.PathLike) -> "Specimen":
-        """A project, any other file with a placed cell, or the folder of a population."""
-        mark = f"{FILE}{Path(path).absolute()}"
-        if Path(path).is_dir():
-            study = Study.open(path)
-            study.population()  # which refuses a sweep
-            return replace(cls.of_population(summarise(study)), mark=mark)
-        source = opening.Source.of_file(path)
-        cell = source.read_cell(Reading()).cell
-        history = source.project.history if source.project else History(cell)
-        with at(path):
-            check_drawable(cell.problem)
-            if not history.frames:
-                cell.placed()
-        return cls(Path(path).stem, history, mark=mark)
-
-    @property
-    def problem(self) -> Problem:
-        return self.history.configuration.problem
 
 
 @dataclass(frozen=True)
@@ -132,7 +75,7 @@ class Composition:
     def names(self) -> dict[Specimen, str]:
         """By what differs between the specimens, as "round" and "flat"."""
         specimens = list(dict.fromkeys(each for panel in self.panels for each in panel.specimens))
-        names = distinct_names([_as_population(each) for each in specimens])
+        names = distinct_names([as_population(each) for each in specimens])
         pairs = zip(specimens, names, strict=True)
         return {each: each.name if each.keeps_name else name for each, name in pairs}
 
@@ -164,20 +107,15 @@ class Composition:
     def subject_of(self, panel: Panel) -> Subject:
         """A population has one name and one colour throughout the figure."""
         populations = [each for each in self.names if each.series]
+        inks = palette.apart([k if e.ink is None else e.ink for k, e in enumerate(populations)])
         series = [replace(e.series, name=self.names[e]) for e in panel.specimens if e.series]
         names, colors = [paint.name for paint in self.chosen], [each.color for each in self.chosen]
         return Subject(
             series, self.project.survey.quantity, names,
             comparison=panel.specimens[0].comparison, colors=colors or palette.CHOSEN,
-            inks=[populations.index(each) for each in panel.specimens if each.series],
+            inks=[inks[populations.index(each)] for each in panel.specimens if each.series],
             hic=HiC.of_saved(saved) if (saved := self.project.recipe.hic) else None,
         )  # fmt: skip
-
-
-def _as_population(specimen: Specimen) -> Population:
-    if specimen.series is not None:
-        return replace(specimen.series.population, name=specimen.name)
-    return Population(specimen.name, Origin.PACKED, specimen.history.configuration)
 
 
 class Kind(NamedTuple):
@@ -190,6 +128,7 @@ class Kind(NamedTuple):
     most_specimens: int = 1
     inside: Inside | None = None
     points: float = 7  # of the letters for which a plot's lines and dots were chosen
+    height: Callable[[Subject, float], float] | None = None  # as a `Plot` has it
 
     @property
     def is_scene(self) -> bool:
@@ -236,20 +175,6 @@ def tested(specimen: Specimen) -> list[Panel]:
     kinds = [SCENE] if specimen.comparison.population.observations[0].is_located else []
     kinds += [f"tested-{table}" for table in catalogue.plots_of(specimen.comparison)][:1]
     return [Panel(kind, (specimen,)) for kind in kinds]
-
-
-def specimens_of(project: Project, others: Sequence[History] = ()) -> list[Specimen]:
-    """The present cell, and then its earlier runs and those `others`, the latest first."""
-    runs = list(dict.fromkeys([*reversed(project.earlier), *others]))[:_MOST_RUNS]
-    names = distinct_names(
-        [_as_population(Specimen("Cell", run)) for run in (project.history, *runs)]
-    )
-    return [Specimen("This cell", project.history, mark="cell")] + [
-        Specimen(f"Earlier run {k}", run)
-        if name.startswith("Cell (")
-        else Specimen(f"Earlier: {name}", run)
-        for k, (name, run) in enumerate(zip(names[1:], runs, strict=True), 1)
-    ]
 
 
 def templates(specimens: Sequence[Specimen]) -> dict[str, list[Panel]]:
@@ -313,7 +238,7 @@ def _test_kind(table: str) -> Kind:
     def draw(figure: Any, panel: Panel, composition: Composition, _: Theme) -> None:
         plot.function(figure, composition.subject_of(panel))
 
-    return Kind(plot.title, draw, (4.3, 3.0), suits, points=USUAL_POINTS)
+    return Kind(plot.title, draw, (4.3, 3.0), suits, points=USUAL_POINTS, height=plot.height)
 
 
 def _in_space(specimen: Specimen) -> bool:

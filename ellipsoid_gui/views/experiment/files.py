@@ -23,11 +23,11 @@ from ellipsoid_gui.project.publishing import Paper, Typeface
 from ellipsoid_gui.project.review import Review
 from ellipsoid_gui.report.experiments import experiment_methods
 from ellipsoid_gui.views.dialogs import choosers
+from ellipsoid_gui.views.dialogs.drawing import Drawable, Drawing
 from ellipsoid_gui.views.dialogs.progress import in_background
 from ellipsoid_gui.views.documents import Documents
 from ellipsoid_gui.views.experiment import answers, reviewing
 from ellipsoid_gui.views.experiment.state import ExperimentState
-from ellipsoid_gui.views.export.drawing import Drawable, Drawing
 from ellipsoid_gui.views.state import sorting
 from ellipsoid_gui.views.state.sorting import RawImages
 from ellipsoid_gui.views.widgets.common import attempt, clipboard

@@ -17,7 +17,7 @@ from PyQt6.QtWidgets import (
 from ellipsoid_gui.base.progress import Progress
 from ellipsoid_gui.project.publishing import Publishing
 from ellipsoid_gui.views.dialogs.base import Dialog
-from ellipsoid_gui.views.export.drawing import Drawing
+from ellipsoid_gui.views.dialogs.drawing import Drawing
 from ellipsoid_gui.views.state.tasks import Task
 from ellipsoid_gui.views.widgets.common import attempt, plain_label, show_message, tip
 

@@ -13,7 +13,8 @@ from ellipsoid_gui.project.publishing import SavedFigure
 from ellipsoid_gui.rendering.publish import kept
 from ellipsoid_gui.rendering.publish.composed import Composed
 from ellipsoid_gui.rendering.publish.layout import Layout
-from ellipsoid_gui.rendering.publish.panels import Composition, Panel, Specimen
+from ellipsoid_gui.rendering.publish.panels import Composition, Panel
+from ellipsoid_gui.rendering.publish.specimens import Specimen
 from ellipsoid_gui.views.export.dialog import ExportDialog
 from ellipsoid_gui.views.export.panel_list import PanelList
 from ellipsoid_gui.views.export.paper import FontFields, PaperFields

@@ -9,12 +9,12 @@ from PyQt6.QtWidgets import QWidget
 from ellipsoid_gui.project.populations import Side
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.publish.layout import Background, Layout
+from ellipsoid_gui.views.dialogs.drawing import Drawing
 from ellipsoid_gui.views.documents import Documents
 from ellipsoid_gui.views.experiment.files import ExperimentFiles
 from ellipsoid_gui.views.experiment.state import ExperimentState
 from ellipsoid_gui.views.export import cell_files
 from ellipsoid_gui.views.export.dialog import ExportDialog, Offer, Page
-from ellipsoid_gui.views.export.drawing import Drawing
 from ellipsoid_gui.views.export.figure import FigurePage
 from ellipsoid_gui.views.export.plain import DataPage, WindowPage
 from ellipsoid_gui.views.export.plots import PlotPage, ResultsPage

@@ -12,7 +12,8 @@ from PyQt6.QtWidgets import QHBoxLayout, QLineEdit, QListWidget, QPushButton, QW
 
 from ellipsoid_gui.model.look import View
 from ellipsoid_gui.rendering.publish import panels
-from ellipsoid_gui.rendering.publish.panels import KINDS, MAX_PANELS, SCENE, Panel, Specimen
+from ellipsoid_gui.rendering.publish.panels import KINDS, MAX_PANELS, SCENE, Panel
+from ellipsoid_gui.rendering.publish.specimens import Specimen
 from ellipsoid_gui.views.dialogs.base import Dialog
 from ellipsoid_gui.views.dialogs.choosers import ask_for_file, ask_for_folder
 from ellipsoid_gui.views.dialogs.progress import in_background

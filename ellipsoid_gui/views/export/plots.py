@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from ellipsoid_gui.project.publishing import Paper, Typeface
 from ellipsoid_gui.rendering.figures.catalogue import WIDTHS
+from ellipsoid_gui.views.dialogs.drawing import Drawable
 from ellipsoid_gui.views.export.dialog import ExportDialog
-from ellipsoid_gui.views.export.drawing import Drawable
 from ellipsoid_gui.views.export.paper import FontFields, PaperFields
 from ellipsoid_gui.views.export.previewed import Previewed
 

@@ -11,8 +11,8 @@ from PyQt6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.views.dialogs.choosers import DRAWING_KINDS, PICTURE_KINDS, ask_for_file
+from ellipsoid_gui.views.dialogs.drawing import Drawable, Preview
 from ellipsoid_gui.views.export.dialog import ExportDialog, Page
-from ellipsoid_gui.views.export.drawing import Drawable, Preview
 from ellipsoid_gui.views.widgets.common import clipboard, plain_label
 from ellipsoid_gui.views.widgets.fields import Choice, new_form
 

@@ -7,7 +7,8 @@ from ellipsoid_gui.model.history import History
 from ellipsoid_gui.model.look import Camera, Coloring
 from ellipsoid_gui.project.populations import Side
 from ellipsoid_gui.rendering.publish import panels
-from ellipsoid_gui.rendering.publish.panels import Composition, Panel, Specimen, kinds_for, usual
+from ellipsoid_gui.rendering.publish.panels import Composition, Panel, kinds_for, usual
+from ellipsoid_gui.rendering.publish.specimens import Specimen, specimens_of
 from ellipsoid_gui.views.documents import Documents
 from ellipsoid_gui.views.experiment.review import painted
 from ellipsoid_gui.views.experiment.state import ExperimentState
@@ -15,9 +16,10 @@ from ellipsoid_gui.views.many.rows import Row
 from ellipsoid_gui.views.many.state import Populations
 
 
-def _specimen(row: Row) -> Specimen:
+def _specimen(row: Row, populations: Populations) -> Specimen:
     assert row.summary is not None
-    return Specimen.of_population(replace(row.summary, name=row.name), keeps_name=True)
+    specimen = Specimen.of_population(replace(row.summary, name=row.name), keeps_name=True)
+    return replace(specimen, ink=populations.inks.get(row, row.number))
 
 
 def _measured(state: ExperimentState) -> Specimen | None:
@@ -40,7 +42,7 @@ class Shown:
         self.project = project = documents.project
         self.side, self._left_behind = project.survey.side, documents.left_behind
         rows = dict.fromkeys([*populations.plotted[-2:], *populations.rows])  # the plotted first
-        self._many = {row: _specimen(row) for row in rows if row.cells}
+        self._many = {row: _specimen(row, populations) for row in rows if row.cells}
         self._measured = _measured(experiment)
         self.in_scene: Specimen | None = None
         if self.side is Side.EXPERIMENT:
@@ -49,7 +51,7 @@ class Shown:
                 look = replace(project.look, coloring=Coloring.PAINT, paints=paints)
                 self.project = replace(project, look=look)
         elif self.side is Side.MANY and (row := populations.shown) is not None:
-            self.in_scene = _specimen(row)
+            self.in_scene = _specimen(row, populations)
         elif project.history.shown is not None:
             self.in_scene = Specimen("", project.history)
 
@@ -67,7 +69,7 @@ class Shown:
 
     @cached_property
     def specimens(self) -> list[Specimen]:
-        cells = panels.specimens_of(self.project, self._left_behind)
+        cells = specimens_of(self.project, self._left_behind)
         return [*cells, *self._many.values(), *filter(None, [self._measured])]
 
     @property

@@ -27,9 +27,9 @@ from ellipsoid_gui.studies.folder import PLAN_FILE, Study, is_study
 from ellipsoid_gui.studies.gaps import INCOMPLETE
 from ellipsoid_gui.studies.trials import Trials
 from ellipsoid_gui.views.dialogs.choosers import ask_for_file, ask_for_folder
+from ellipsoid_gui.views.dialogs.drawing import Drawable
 from ellipsoid_gui.views.dialogs.progress import in_background
 from ellipsoid_gui.views.documents import Documents
-from ellipsoid_gui.views.export.drawing import Drawable
 from ellipsoid_gui.views.many import answers
 from ellipsoid_gui.views.many.answers import Query
 from ellipsoid_gui.views.many.rows import Row

@@ -16,7 +16,6 @@ from support import FIXTURES, measured_cell, small_cell
 import ellipsoid_gui as eg
 from ellipsoid_gui.formats.native import project_file
 from ellipsoid_gui.populations.statistics import Statistics
-from ellipsoid_gui.views.dialogs.figure import FigureDialog
 from ellipsoid_gui.views.dialogs.help import HelpDialog
 from ellipsoid_gui.views.dialogs.image import ImageDialog
 from ellipsoid_gui.views.dialogs.importing import ImportDialog
@@ -124,8 +123,7 @@ def test_from_the_example_to_a_superplot_and_back_from_the_project(
     app.qtbot.mouseClick(view, LEFT, NO_KEY, QPoint(round(x), round(y)))
     assert state.cell == view.cells[last] and (app.pixels() != first).any()
 
-    press(app, buttons["save_plot"])
-    app.answer(tmp_path / "plot.png")
+    app.export_to(tmp_path / "plot.png")
     with Image.open(tmp_path / "plot.png") as picture:
         assert picture.width == pytest.approx(89 / 25.4 * 300, abs=1)
     app.tab(results.tabs, "Table")
@@ -133,14 +131,10 @@ def test_from_the_example_to_a_superplot_and_back_from_the_project(
     for title in [results.table.itemText(k) for k in range(results.table.count())][::-1]:
         app.choose(results.table, title)
         assert results.rows.header.length() <= results.rows.viewport().width(), title
-    press(app, buttons["save_table"])
-    app.answer(tmp_path / "table.csv")
+    app.export_to(tmp_path / "table.csv")
     saved = list(csv.DictReader((tmp_path / "table.csv").read_text("utf-8-sig").splitlines()))
     assert [row["b_is"] for row in saved] == ["control"] * 2
-    app.menu("figure")
-    dialog = app.dialog(FigureDialog)
-    press(app, dialog.save)
-    app.answer(tmp_path / "tested.svg")
+    app.export_to(tmp_path / "tested.svg", "figure")
     assert "crowding alone" in (tmp_path / "tested.svg").read_text("utf-8")
 
     app.menu("save_project_as")
@@ -182,8 +176,7 @@ def test_folders_are_arranged_and_no_outdated_result_stays(app, tmp_path):
     assert app.window.focusWidget() is side.form.controls["nucleus"]
 
     (tmp_path / "out").mkdir()
-    press(app, results.buttons["save_folder"])
-    app.answer(tmp_path / "out")
+    app.export_to(tmp_path / "out", "results")
     names = {path.name for path in (tmp_path / "out").iterdir()}
     assert {"conditions.csv", "conditions.pdf", "copies.csv", "methods.txt"} <= names
 
@@ -198,7 +191,7 @@ def test_folders_are_arranged_and_no_outdated_result_stays(app, tmp_path):
     app.menu("undo")
     assert answered(app) == words
 
-    press(app, results.buttons["save_plot"])
+    app.export(press="save")
     app.tick(side.form.controls["paired"])  # while the chooser is open
     app.answer(tmp_path / "late.pdf")
     assert "Press Test" in app.message() and not (tmp_path / "late.pdf").exists()

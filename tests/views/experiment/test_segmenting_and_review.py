@@ -20,7 +20,8 @@ from ellipsoid_gui.batches import cells, folder, planning, running, work
 from ellipsoid_gui.batches.request import Request
 from ellipsoid_gui.project import arranging
 from ellipsoid_gui.studies.workers import checkpoint
-from ellipsoid_gui.views.experiment import answers, reviewing
+from ellipsoid_gui.views.dialogs.drawing import Drawing
+from ellipsoid_gui.views.experiment import reviewing
 from ellipsoid_gui.views.images.dialog import SegmentDialog
 from ellipsoid_gui.views.widgets.common import clipboard
 
@@ -74,7 +75,7 @@ def test_from_raw_images_to_a_reviewed_result_that_outlives_them(
     app, open_app, tmp_path, monkeypatch
 ):
     raw = corners(IMAGES, tmp_path / "raw")
-    monkeypatch.setattr(answers, "save_plot", lambda *_: None)
+    monkeypatch.setattr(Drawing, "save", lambda *_: None)
     (raw / "control" / "day1" / "broken.tif").write_bytes(b"II*\0 nothing")
     before = {path: path.read_bytes() for path in raw.rglob("*.tif")}
     dialog = asked(app, raw)
@@ -129,8 +130,7 @@ def test_from_raw_images_to_a_reviewed_result_that_outlives_them(
     app.menu("methods")
     assert "we dropped 1 nucleus" in clipboard().text() and "<b>drug: " in clipboard().text()
     (tmp_path / "out").mkdir()
-    app.menu("save_folder")
-    app.answer(tmp_path / "out")
+    app.export_to(tmp_path / "out", "results")
     text = (tmp_path / "out" / "segmented-nuclei.csv").read_text("utf-8-sig")
     assert [r["reason"] for r in csv.DictReader(text.splitlines())].count("by hand") == 1
 

@@ -102,15 +102,14 @@ def test_does_19_lie_inside_18_in_flat_and_in_round_nuclei(open_app, tmp_path):
     assert min(near(pixels, color) for color in palette.CHOSEN[:2]) > 500
     assert not app.scene.frame.opacities.any()
 
-    press(app, many.results.save_plot)
-    app.answer(tmp_path / "plot.svg")
+    app.export_to(tmp_path / "plot.svg")
     drawing = (tmp_path / "plot.svg").read_text()
     assert all(text in drawing for text in ("flat (4:2:1)", "round", "19 inside 18"))
     assert "simulated" in drawing and "full model" in drawing
     assert not list((tmp_path / "home" / "populations").iterdir())
     app.menu("methods")
     assert clipboard().text().count("ellipsoid-gui sample --nucleus") == 2
-    app.menu("copy_scene")
+    app.export("picture", press="copy")
     app.idle()
     copied = np.array(ImageQt.fromqimage(clipboard().image()).convert("RGB"))[::4, ::4]
     assert min(near(copied, color) for color in palette.CHOSEN[:2]) > 100
@@ -224,14 +223,11 @@ def test_a_swept_packing_is_saved_as_a_folder_and_as_tables(open_app, tmp_path):
     app.tab(many.results.tabs, "Table")
     answered(app)
     app.choose(many.results.table, "Trials")
-    press(app, many.results.save_table)
-    app.answer(tmp_path / "table.csv")
+    app.export_to(tmp_path / "table.csv")
     with (tmp_path / "table.csv").open() as file:
         assert len(list(csv.DictReader(file))) == many.results.rows.rows.rowCount() == 6
-    app.menu("save_cells")
-    app.answer(tmp_path / "cells.npz")
-    app.menu("save_folder")
-    app.answer(tmp_path)
+    app.export_to(tmp_path / "cells.npz", "population", "cells")
+    app.export_to(tmp_path, "population", "folder")
     saved = Study.open(tmp_path / "sweep").leaves[0]
     assert (tmp_path / "sweep" / "summary.csv").exists()
     first = saved.population().cell(0).placement.centers
@@ -336,7 +332,6 @@ def test_organisers_are_marked_in_the_karyotype_and_a_start_is_sampled(open_app,
     }
     expected = Chain(app.history.configuration, Sampling()).block(0, 1)
     np.testing.assert_array_equal(app.session.placement.centers, expected.centers[0])
-    app.menu("export_territories")
-    app.answer(tmp_path / "territories.csv")
+    app.export_to(tmp_path / "territories.csv", "table")
     again = eg.load(tmp_path / "territories.csv").problem
     assert [b.organiser for b in again.bodies] == [b.organiser for b in problem.bodies]

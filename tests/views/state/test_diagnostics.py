@@ -2,13 +2,11 @@ import sys
 import threading
 
 import pytest
-from driver import LEFT
 from PyQt6.QtWidgets import QApplication
 from support import small_cell
 
 from ellipsoid_gui.analysis import space
 from ellipsoid_gui.rendering.publish import movies
-from ellipsoid_gui.views.dialogs.publishing import MovieDialog
 from ellipsoid_gui.views.state import diagnostics
 from ellipsoid_gui.views.widgets.common import show_message
 
@@ -44,13 +42,10 @@ def test_a_failed_measurement_is_told_logged_and_can_be_tried_again(app, monkeyp
 
 
 def test_an_error_in_an_action_is_logged_and_not_called_a_success(app, monkeypatch, tmp_path):
-    monkeypatch.setattr(movies, "write", lambda *_: (broken() for _ in range(3)))
-    app.menu("movie")
-    dialog = app.dialog(MovieDialog)
-    app.qtbot.mouseClick(dialog.save, LEFT)
-    app.answer(tmp_path / "movie")
+    monkeypatch.setattr(movies, "Movie", broken)
+    dialog = app.export("movie")
+    app.export_to(tmp_path / "movie")
     assert "left undone" in app.message()
-    app.qtbot.wait(50)
     assert dialog.save.isVisible()
     assert "Saved" not in app.window.status.currentMessage()
     assert "in broken" in diagnostics.log_path().read_text()

@@ -26,14 +26,13 @@ def test_the_toolbar_does_the_main_jobs(open_app):
     buttons = app.window.toolbar.buttons
     assert all(button.isVisible() and button.toolTip() for button in buttons.values())
     assert all(icon_stands_out(button) for button in buttons.values() if button.isEnabled())
-    place = buttons["figure"].pos()
+    place = buttons["export"].pos()
     app.qtbot.mouseClick(buttons["run"], LEFT)
     app.settle()
     assert app.history.tried
-    assert buttons["figure"].pos() == place  # though Run read Pause meanwhile
+    assert buttons["export"].pos() == place  # though Run read Pause meanwhile
     app.qtbot.mouseClick(buttons["cut"], LEFT)
     assert app.look.inside == "cut"
-    assert app.window.commands["export_pairs"] in buttons["Export"].defaultAction().menu().actions()
 
 
 def test_an_icon_under_the_mouse_keeps_its_colour(open_app):
