@@ -1,7 +1,6 @@
 """File ▸ Export, and what is copied as text."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from PyQt6.QtWidgets import QWidget
 
@@ -46,7 +45,10 @@ class Exporting:
         dialog.open()
 
     def _keep(self, publishing: Publishing) -> None:
-        self._session.commit(replace(self._session.project, publishing=publishing))
+        from ellipsoid_gui.rendering.publish.kept import with_figures
+
+        session = self._session
+        session.commit(with_figures(session.project, publishing, self._documents.left_behind))
 
     def copy_methods(self) -> None:
         documents = self._documents

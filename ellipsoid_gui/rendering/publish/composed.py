@@ -180,6 +180,8 @@ def _figure(page: Page, layout: Layout) -> Iterator[Figure]:
             assert kind.draw is not None
             kind.draw(part, slot.panel, page.composition, theme)
             scale_marks(part, USUAL_POINTS / kind.points)
+        if not figure.subfigs:  # scenes have their places
+            figure.set_layout_engine("none")
         finish(figure)
         for k, slot in enumerate(page.slots if page.heading else ()):
             _head(figure, page, slot, ascii_lowercase[k % 26] if page.is_lettered else "")

@@ -27,8 +27,8 @@ _PAGE_INCHES, _NARROWEST_INCHES = 7.2, 3.3  # two columns of a journal, and one
 _SCENE_INCHES, _SCENE_HIGHEST_INCHES, _HEADING_INCHES = 2.3, 3.4, 0.17
 _SCENE_NARROWEST_INCHES, LINE = 1.6, 0.7  # a further line of a title, in headings
 _SCENE_TEXT = 13.5  # pixels of a scene's lettering that are as high as the letters
-_CROWDING = 1.12, 1.4  # the width that a row asks for, over the figure's: usual, and most
-_FLATTEST = 0.7  # the share of their height that panels keep, to fit a page
+_CROWDING = 1.12, 1.4, 1.6  # the width that a row asks for, over the figure's; tried in turn
+_FLATTEST_PLOT, _FLATTEST_SCENE = 0.75, 0.5  # the share of its height that it keeps, to fit a page
 _CLOSE_UP, _CLOSE_UP_SHAPE = 0.7, 1.5  # a view that holds less of the nucleus; its width to height
 
 
@@ -96,13 +96,24 @@ class Page:
         for crowding in _CROWDING:
             self._spread(list(self._in_rows(composition.across, crowding)))
             heights = self._heights()
-            headings = self._headings.sum()
-            if heights.sum() + headings <= most:
+            room = most - self._headings.sum()
+            if heights.sum() <= room:
                 break
-        share = (most - headings) / heights.sum()
-        if layout.cropped:
-            share = np.clip(share, _FLATTEST, 1) if self.is_lettered else 1
-        self.size = self._width, self._stack(share * heights)
+        if not layout.cropped:
+            heights = heights * room / heights.sum()
+        elif self.is_lettered:
+            heights = self._flattened(heights, room)
+        self.size = self._width, self._stack(heights)
+
+    def _flattened(self, heights: Floats, room: float) -> Floats:
+        """All rows give way alike, until they fit or can give no more."""
+        least = [
+            _FLATTEST_SCENE if all(slot.frame for slot in row) else _FLATTEST_PLOT
+            for row in self._rows
+        ]
+        shares = _FLATTEST_SCENE, _FLATTEST_PLOT, 1.0
+        totals = [heights @ np.maximum(share, least) for share in shares]
+        return np.asarray(heights * np.maximum(np.interp(room, totals, shares), least))
 
     def scale(self, factor: float) -> None:
         """The same page with other pixels, for a preview."""

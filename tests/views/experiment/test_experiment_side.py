@@ -107,7 +107,7 @@ def test_from_the_example_to_a_superplot_and_back_from_the_project(
     results, buttons = side.results, side.results.buttons
     assert answered(app).startswith("Press Test") and results.view.image is None
     assert len(listed(app)) == 2 and len(listed(app, 2)) == 6
-    assert not app.window.sidebar.isVisible() and not buttons["save_plot"].isEnabled()
+    assert not app.window.sidebar.isVisible()
     assert side.form.controls["control"].currentText() == "control"
     assume_the_paper(app)
     words = run_test(app)
@@ -183,7 +183,8 @@ def test_folders_are_arranged_and_no_outdated_result_stays(app, tmp_path):
     replicate = next(name for name in listed(app, 2) if name.startswith("b/"))
     click_item(app, *replicate.split("/", 1), box=True)
     assert "have changed" in answered(app) and results.view.image is None
-    assert not app.window.commands["save_plot"].isEnabled()
+    assert app.export().names == ["window"]
+    app.export().reject()
     assert "You set aside 8" in side.review.notes.toPlainText()
     assert "2 pairs of replicates" in run_test(app)
     app.menu("methods")

@@ -110,7 +110,7 @@ def test_panels_are_chosen_from_runs_and_files_and_kept_in_the_project(app, open
     again.open(tmp_path / "kept.ellipsoid")
     dialog = again.export("figure")
     again.wait(dialog.page.panels.isEnabled)
-    assert [text[4:] for text in listed(dialog.page)] == [text[4:] for text in chosen]
+    assert listed(dialog.page) == chosen
     assert dialog.page.drawable.composition.titles()[2] == "A $5 run"
     assert (dialog.page.paper.paper.width, dialog.page.letters.points.value()) == (120, 8)
     dialog.reject()
@@ -129,7 +129,8 @@ def test_a_font_that_this_computer_lacks_is_named_and_writes_nothing(app, tmp_pa
     app.export_to(tmp_path / "a.png")
     assert "no TrueType font" in app.message() and not (tmp_path / "a.png").exists()
     app.choose(page.letters.font, "DejaVu Sans")
-    assert previewed(app, page).width > 100
+    page.dialog.reject()
+    assert app.session.project.publishing == Publishing()
 
 
 def test_two_populations_open_as_their_comparison(app, tmp_path):
@@ -151,8 +152,9 @@ def test_two_populations_open_as_their_comparison(app, tmp_path):
     assert int(re.match(r"89 × (\d+) mm", page.sizes.text())[1]) <= 170
     chosen = listed(page)
     app.export_to(tmp_path / "a.svg")
-    texts = set(re.findall(">([^<>]*)</text>", (tmp_path / "a.svg").read_text("utf-8")))
-    assert {f"{state.rows[1].name.capitalize()}: simulated cell 1 of 16", "1 inside 2"} <= texts
+    texts = re.findall(">([^<>]*)</text>", (tmp_path / "a.svg").read_text("utf-8"))
+    assert f"{state.rows[1].name.capitalize()}: simulated cell 1 of 16" in " ".join(texts)
+    assert "1 inside 2" in texts
 
     screen = app.pixels()
     app.export_to(tmp_path / "scene.png", "picture")
@@ -164,7 +166,7 @@ def test_two_populations_open_as_their_comparison(app, tmp_path):
     assert main(words.split()) == 0
     again = re.findall(r">(\d+%)</text>", (tmp_path / "b.svg").read_text("utf-8"))
     assert len(again) == 2
-    assert set(again) <= texts
+    assert set(again) <= set(texts)
     assert main(words.replace("=2", "=3").split()) == 2
     app.open(tmp_path / "both.ellipsoid")
     app.wait(lambda: len(state.plotted) == 2 and not state.busy)
