@@ -172,7 +172,7 @@ def compared(populations: tuple[Specimen, ...]) -> list[Panel]:
 def tested(specimen: Specimen) -> list[Panel]:
     """One of the measured cells, and the plot of their leading finding."""
     assert specimen.comparison is not None
-    kinds = [SCENE] if specimen.comparison.population.observations[0].is_located else []
+    kinds = [SCENE] if specimen.has_cell else []
     kinds += [f"tested-{table}" for table in catalogue.plots_of(specimen.comparison)][:1]
     return [Panel(kind, (specimen,)) for kind in kinds]
 
@@ -191,7 +191,7 @@ def templates(specimens: Sequence[Specimen]) -> dict[str, list[Panel]]:
         title = "Two populations compared" if len(populations) == 2 else "A population"
         found[title] = compared(populations)
     found |= {f"The test of {each.name}": tested(each) for each in specimens if each.comparison}
-    return found
+    return {name: chosen for name, chosen in found.items() if chosen}
 
 
 def _of_run(
@@ -242,19 +242,19 @@ def _test_kind(table: str) -> Kind:
 
 
 def _in_space(specimen: Specimen) -> bool:
-    return specimen.problem.dimension == 3
+    return specimen.has_cell and specimen.problem.dimension == 3
 
 
 def _is_run(specimen: Specimen) -> bool:
-    return specimen.series is None
+    return specimen.has_cell and specimen.series is None
 
 
 KINDS = {
-    SCENE: Kind("Scene"),
+    SCENE: Kind("Scene", suits=lambda specimen: specimen.has_cell),
     "whole": Kind("Scene, whole", suits=_in_space, inside=Inside.WHOLE),
     "cut": Kind("Scene, cut open", suits=_in_space, inside=Inside.CUT),
     "section": Kind("Scene, 2D section", suits=_in_space, inside=Inside.SECTION),
-    CLOUD: Kind("Scene, centres in all cells", suits=lambda specimen: not _is_run(specimen)),
+    CLOUD: Kind("Scene, centres in all cells", suits=lambda specimen: bool(specimen.series)),
     "overlap": Kind("Overlap at each step", partial(_of_run, run_plots.overlap), suits=_is_run),
     "trust-radius": Kind("Trust radius", partial(_of_run, run_plots.radius), suits=_is_run),
     "homolog-distances": Kind(

@@ -29,6 +29,7 @@ class Specimen:
     series: Summary | None = None
     keeps_name: bool = False  # or a figure names it by what tells it from the others
     comparison: Comparison | None = None  # the last test of measured cells
+    has_cell: bool = True  # measured radii alone have plots, but nothing to draw
     ink: int | None = None  # the number of a population's colour in the window
     mark: str = ""  # by which a project's figure finds it again, unless by its content
 

@@ -129,7 +129,7 @@ class Offers:
 
     def _of_experiment(self) -> list[Offer]:
         files = self.experiment_files
-        if self.experiment.result is None:
+        if self.experiment.result is None or self.experiment.blind:
             return []
         save_all = partial(files.save_all, self.drawing)
         tables = partial(DataPage, options=files.tables(), save=files.save_table, first=self.table)

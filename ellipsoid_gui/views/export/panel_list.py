@@ -12,7 +12,7 @@ from PyQt6.QtWidgets import QHBoxLayout, QLineEdit, QListWidget, QPushButton, QW
 
 from ellipsoid_gui.model.look import View
 from ellipsoid_gui.rendering.publish import panels
-from ellipsoid_gui.rendering.publish.panels import KINDS, MAX_PANELS, SCENE, Panel
+from ellipsoid_gui.rendering.publish.panels import KINDS, MAX_PANELS, Panel
 from ellipsoid_gui.rendering.publish.specimens import Specimen
 from ellipsoid_gui.views.dialogs.base import Dialog
 from ellipsoid_gui.views.dialogs.choosers import ask_for_file, ask_for_folder
@@ -104,7 +104,8 @@ class PanelList(QWidget):
         """What no longer suits the rest gives way."""
         edited, at = list(self.panels), self.list.currentRow()
         panel = replace(edited[at], **changes)
-        name = panel.kind if KINDS[panel.kind].suits(panel.specimens[0]) else SCENE
+        fitting = panels.kinds_for(panel.specimens[0])
+        name = panel.kind if panel.kind in fitting else next(iter(fitting))
         specimens = [each for each in dict.fromkeys(panel.specimens) if KINDS[name].suits(each)]
         edited[at] = replace(
             panel, kind=name, specimens=tuple(specimens[: KINDS[name].most_specimens])

@@ -24,13 +24,18 @@ def _specimen(row: Row, populations: Populations) -> Specimen:
 
 def _measured(state: ExperimentState) -> Specimen | None:
     """The experiment: the cell that it shows, and its test if that is current."""
-    if state.located is None and state.result is None:
+    comparison = state.result.comparison if state.result and not state.blind else None
+    if (located := state.located) is not None:
+        cell = located[0].cell(located[1])
+    elif comparison is not None:
+        cell = comparison.population.scenario
+    else:
         return None
-    batch, place = state.experiment.locate(state.cell)
-    return Specimen(
-        "the experiment", History(batch.cells.cell(place)), keeps_name=True,
-        comparison=state.result.comparison if state.result else None, mark="experiment",
+    specimen = Specimen(
+        "the experiment", History(cell), keeps_name=True, comparison=comparison,
+        has_cell=located is not None, mark="experiment",
     )  # fmt: skip
+    return specimen if kinds_for(specimen) else None
 
 
 class Shown:
@@ -88,4 +93,4 @@ class Shown:
         untested, offered = kinds_for(replace(measured, comparison=None)), kinds_for(measured)
         kinds = [*(panel.kind for panel in panels.tested(measured)), *offered]
         plots = [Panel(k, (measured,)) for k in kinds if k in offered and k not in untested][:1]
-        return plots if plots and self.in_scene is None else usual(measured) + plots
+        return usual(measured, scene=measured.has_cell) + plots

@@ -176,6 +176,9 @@ def test_folders_are_arranged_and_no_outdated_result_stays(app, tmp_path):
     assert app.window.focusWidget() is side.form.controls["nucleus"]
 
     (tmp_path / "out").mkdir()
+    assert [panel.kind for panel in app.export("figure").page.panels.panels] == [
+        "tested-conditions"
+    ]
     app.export_to(tmp_path / "out", "results")
     names = {path.name for path in (tmp_path / "out").iterdir()}
     assert {"conditions.csv", "conditions.pdf", "copies.csv", "methods.txt"} <= names
