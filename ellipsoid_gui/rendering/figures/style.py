@@ -154,8 +154,9 @@ def finish(figure: Figure) -> None:
     if points := fonts.chosen().points:
         scale_marks(figure, scale())
         for axes in figure.axes:
-            axes.xaxis.label.set_fontsize(points)
-            axes.yaxis.label.set_fontsize(points)
+            if axes.get_label() != "<colorbar>":  # which is narrow
+                axes.xaxis.label.set_fontsize(points)
+                axes.yaxis.label.set_fontsize(points)
         for text in texts:
             text.set_fontsize(max(float(text.get_fontsize()), min(points, _SMALLEST)))
 

@@ -62,6 +62,7 @@ class PicturePage(WithScenes):
     def __init__(self, dialog: ExportDialog, shown: Composition, layout: Layout) -> None:
         super().__init__(dialog)
         self._panels = shown.panels
+        self.add_first_rows(shown.project)
         self.sides = [Number(1, 1e5, 100, self.changed, whole=True) for _ in range(2)]
         for title, field, side in zip(("Width", "Height"), self.sides, layout.size, strict=True):
             field.display(side)
@@ -74,6 +75,9 @@ class PicturePage(WithScenes):
         self.label_size.setSuffix(" %")
         add_row(self.form, "Text size", self.label_size, "For a size in points, make a figure.")
         self.add_look(shown.project, layout.background)
+
+    def add_first_rows(self, project: Project) -> None:
+        """A picture has none above its size."""
 
     @property
     def drawable(self) -> Composed:
@@ -91,7 +95,9 @@ class MoviePage(PicturePage):
 
     def __init__(self, dialog: ExportDialog, shown: Composition) -> None:
         super().__init__(dialog, shown, Layout((960, 640)))
-        motions = {Motion.RUN: "The run"} if len(shown.project.history.frames) > 1 else {}
+
+    def add_first_rows(self, project: Project) -> None:
+        motions = {Motion.RUN: "The run"} if len(project.history.frames) > 1 else {}
         self.motion = self.choice(motions | {Motion.TURNTABLE: "A turntable"})
         self.seconds = Number(0.1, movies.LONGEST, 1, self.changed)
         self.seconds.display(6)

@@ -6,8 +6,10 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import matplotlib
+import numpy as np
 import pytest
 from made_experiments import cells
+from PIL import Image
 from support import FIXTURES
 
 import ellipsoid_gui as eg
@@ -64,6 +66,13 @@ def test_a_pdf_holds_a_scene_s_text_as_truetype():
     page = zlib.decompressobj().decompress(data.split(b"stream\n", 1)[1])
     strings = b"".join(re.findall(rb"\((.*?)(?<!\\)\)", page, re.DOTALL))
     assert "Nucleus".encode("utf-16-be") in strings
+
+
+def test_a_picture_takes_the_font_too():
+    for name, font in (("own.png", ""), ("serif.png", SERIF)):
+        eg.render(eg.load(PROJECT), name, (300, 200), font=font)
+    with Image.open("own.png") as own, Image.open("serif.png") as other:
+        assert 0 < (np.array(own) != np.array(other)).mean() < 0.05
 
 
 def test_a_plot_has_its_size_in_points_at_any_width():
