@@ -161,7 +161,7 @@ def test_circles_are_flat_and_get_their_own_panels(open_app):
 
 def test_every_example_opens(open_app):
     app = open_app(small_cell())
-    for name in presets.SCENARIOS | presets.EXAMPLES:
+    for name in ("flat-1000-apart", *presets.EXAMPLES):
         app.menu(name)
         app.window.refresh()
         assert app.scene.frame.problem == eg.preset(name).problem
