@@ -25,7 +25,7 @@ def test_the_shown_iterate_is_saved_opened_and_gone_on_from(open_app, tmp_path):
     app.click("first")
     app.click("forward")
     frame = app.history.shown
-    app.export_to(tmp_path / "early", "configuration")
+    app.export_to(tmp_path / "early", "configuration", "json")
     saved = eg.load(tmp_path / "early.json")
     assert (saved.result.status, saved.result.iterations) == ("unfinished", frame.number)
     assert eg.verify(saved)

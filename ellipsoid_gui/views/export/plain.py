@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from PIL import Image
-from PyQt6.QtWidgets import QRadioButton, QVBoxLayout
+from PyQt6.QtWidgets import QButtonGroup, QRadioButton, QVBoxLayout
 
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.model.configuration import Configuration
@@ -44,9 +44,11 @@ class DataPage(Page):
     def _offer(self, options: Options) -> None:
         self._waiting.setText("There is nothing to save yet.")
         self._waiting.setVisible(not options)
+        group = QButtonGroup(self)  # without it, a lone option could be unticked
         for place, (key, title) in enumerate(options.items()):
             button = self.options[key] = QRadioButton(title.replace("&", "&&"))
             button.setToolTip(tip(title))
+            group.addButton(button)
             self._column.insertWidget(place, button)
             button.setChecked(not place or key == self._first)
 
