@@ -117,7 +117,7 @@ def summary(account: Account) -> list[Note]:
         notes.append(Note("no-nuclei", text, diameter="D"))
     notes += [note.within("Not segmented: ", "." * (note[-1] != ".")) for note in account.failures]
     if account.waiting:
-        text = f"Stopped with {_many(account.waiting, 'field')} to do. Segment the same images again to finish."
+        text = f"Stopped with {_many(account.waiting, 'field')} to do. Segment again to finish."
         notes.append(Note("unfinished-batch", text))
     return notes
 

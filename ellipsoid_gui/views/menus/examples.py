@@ -37,7 +37,8 @@ def examples(window: Workspace) -> Menu:
     return [
         Command("example_experiment", "FISH &measurements (made up)", measured.open_example, "",
                 "Chromosomes 18 and 19 in two conditions, with three replicates each."),
-        Command("example_images", "FISH &images (made up)", partial(measured.read, [EXAMPLE]), "",
+        Command("example_images", "FISH &images of 18 and 19 (made up)",
+                partial(measured.read, [EXAMPLE]), "",
                 "Raw images of two conditions, to segment and review.", shown=EXAMPLE.is_dir),
         None,
         Command("compare_chromosomes", "&Does 19 lie inside 18?", compare_chromosomes, "",
