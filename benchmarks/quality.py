@@ -19,6 +19,7 @@ EXACT_TARGETS = {
     "sphere-1600": 1e-3,
     "flat-1600": 1e-3,
 }
+SEARCH_AIMS = {"sphere-500": 2.63, "flat-500": 2.79, "sphere-1000": 1.55, "flat-1000": 1.55}
 # The smallest spheres known for n ellipsoids (1, 0.75, 0.5), from R. D. Lobato's tables.
 RECORDS = {10: 1.78458, 20: 2.26366, 100: 3.83276}
 
@@ -109,11 +110,18 @@ def steps(seeds=10):
 
 
 def restarts():
-    table("Scenario, seed 1", "Paper (relaxed)", "A minute of restarts", "Below the paper")
-    for name in list(EXACT_TARGETS)[:4]:
+    table("Scenario, seed 1", "Paper (relaxed)", "A minute of restarts", "Below it", "Aim", "Met")
+    for name, aim in SEARCH_AIMS.items():
         searched = eg.preset(name).with_settings(shapes="exact", restarts=10**6, time_limit=60)
         overlap, paper = verified(searched).result.max_overlap, PUBLISHED[name].after.mean
-        row(name, paper, f"{overlap:.4f}", f"{1 - overlap / paper:.1%}")
+        row(
+            name,
+            paper,
+            f"{overlap:.4f}",
+            f"{1 - overlap / paper:.1%}",
+            aim,
+            target(name, overlap <= aim),
+        )
 
 
 def records():

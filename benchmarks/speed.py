@@ -72,7 +72,7 @@ def engines(seeds=3, iterations=5):
         "One relaxed iteration, both steps solved to 1e-5": None,
         "One relaxed iteration, the fast step solved to its usual 5% gap": 100,
         f"Time to equal overlap: that of {iterations} reference iterations": None,
-        "One reference iteration, against a whole exact run": 2,
+        "One reference iteration, against a whole exact run": 20,
     }
     timings = np.array([_both_engines(seed, iterations) for seed in range(1, seeds + 1)])
     table(f"Median of {seeds} seeds", "Reference", "Fast", "Ratio (range)", "Target", "Met")
@@ -124,8 +124,10 @@ def growth():
 def profile():
     parts = {
         "Overlap SDPs": ("solve_overlaps",),
-        "Contact tests and neighbour lists": ("meeting_points", "refreshed", "close_pairs"),
-        "Contact-energy descent": ("descend_contacts",),
+        "Contact tests and neighbour lists": ("meeting_points", "close_pairs"),
+        "Descents on the models": ("_descend",),
+        "Anchoring them": ("_anchor",),
+        "Moving inside": ("move_inside",),
         "Building and solving subproblems": ("propose",),
     }
     table("Share of a run", *parts, "The rest")

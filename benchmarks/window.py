@@ -176,6 +176,66 @@ def start():
     row(f"{bare:.2f} s", f"{ours:.2f} s", f"{ours / bare:.2f}", target("start", ours <= 1.5 * bare))
 
 
+_FIRST_RUN = """
+import os, sys, time
+from ellipsoid_gui.cli.main import main
+
+def press_run():
+    from PyQt6.QtCore import QTimer
+    from PyQt6.QtWidgets import QApplication
+    (window,) = (w for w in QApplication.topLevelWidgets() if hasattr(w, "session"))
+    ticks, timer = [], QTimer(window)
+
+    def tick():
+        ticks.append(time.perf_counter())
+        if len(window.session.history.frames) > 1:
+            window.refresh()
+            window.repaint()
+            print(max(b - a for a, b in zip(ticks, ticks[1:])), flush=True)
+            window.session.preparation.close()
+            os._exit(0)
+
+    timer.timeout.connect(tick)
+    window.ready.connect(lambda: (window.session.run(), timer.start(20)))
+
+def begin(event, arguments):
+    if event == "import" and arguments[0] == "ellipsoid_gui.views.widgets.status":
+        from PyQt6.QtWidgets import QApplication
+        run = QApplication.exec
+        QApplication.exec = lambda _: (press_run(), run())
+
+sys.addaudithook(begin)
+main([])
+"""
+
+
+def first_run(repeats=3):
+    """From the start of Python, with nothing compiled, to the first step of a Run pressed at once.
+
+    Beside it: compiling every kernel first, in one process, and then doing the same.
+    """
+    stalls = []
+
+    def python(cache, *arguments):
+        environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+        return subprocess.check_output([sys.executable, *arguments], env=environment)
+
+    def timed():
+        with tempfile.TemporaryDirectory() as empty, tempfile.TemporaryDirectory() as filled:
+            ours = seconds(lambda: stalls.append(float(python(empty, "-c", _FIRST_RUN))))
+            compiling = seconds(lambda: python(filled, "-m", "ellipsoid_gui.solver.warmup"))
+            later = seconds(lambda: python(filled, "-c", _FIRST_RUN))
+        return ours, compiling + later, later
+
+    ours, all_first, later = zip(*(timed() for _ in range(repeats)), strict=True)
+    table("First Run", "With all compiled first", "Ratio", "Later", "Longest stall", "Met (15 s)")
+    row(
+        f"{duration(ours)} (at most {max(ours):.3g} s)", duration(all_first),
+        ratio(all_first, ours), duration(later), duration(stalls),
+        target("first Run", median(ours) < 15),
+    )  # fmt: skip
+
+
 def _judged(name, longest, frames):
     within = median(a / b for a, b in zip(longest, frames, strict=True)) <= 1.5
     return ratio(longest, frames), target(name, within)
@@ -297,4 +357,4 @@ if __name__ == "__main__":
     sys.setswitchinterval(SWITCH_INTERVAL)
     with tempfile.TemporaryDirectory() as home:
         os.environ["ELLIPSOID_GUI_HOME"] = home
-        main(frames, start, stalls, sampling, memory, menus)
+        main(frames, start, first_run, stalls, sampling, memory, menus)

@@ -46,9 +46,9 @@ def test_windows_gets_no_more_workers_than_it_can_wait_for(monkeypatch, system, 
 )
 def test_kernels_for_one_processor_do_not_count_as_compiled_on_another(monkeypatch, change):
     monkeypatch.setattr(kernel_cache, "folder", kernel_cache.folder.__wrapped__)
-    assert kernel_cache.stamp().exists()
+    assert kernel_cache.stamp("overlaps").exists()
     change(monkeypatch)
-    assert not kernel_cache.stamp().exists()
+    assert not kernel_cache.stamp("overlaps").exists()
 
 
 def test_the_surface_format_is_set_before_the_application_is_made():

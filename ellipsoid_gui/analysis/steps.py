@@ -9,6 +9,7 @@ import numpy as np
 from ellipsoid_gui.base.arrays import Floats, Mask
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.history import History
+from ellipsoid_gui.model.homologs import Homologs
 from ellipsoid_gui.model.iterate import Iterate, Stage
 
 _STAGES = {
@@ -19,6 +20,7 @@ _STAGES = {
     Stage.ESCAPE: "Freeing an enclosed territory",
 }
 _FOR_ALL_STEPS = 0.15  # the share of a replay that is divided equally, so that none is skipped
+PARTING = "Parting homologs"
 
 
 class Sizes(NamedTuple):
@@ -32,6 +34,13 @@ class Sizes(NamedTuple):
     @property
     def title(self) -> str:
         return "Step length" if len(self.values) and not self.is_radius.any() else "Trust radius"
+
+
+def stage_of(history: History, step: int) -> str:
+    """What an accepted step was a part of, in words."""
+    if step in parting(history):
+        return PARTING
+    return _STAGES.get(history.frames[step].stage, "Searching")
 
 
 def places(history: History) -> Floats:
@@ -64,6 +73,23 @@ def overlap_curves(history: History) -> tuple[Floats, Floats]:
     rows = [(frame.max_overlap, frame.overlaps.median) for frame in history.frames]
     largest, median = np.array(rows).reshape(-1, 2).T
     return largest, median
+
+
+def parting(history: History) -> range:
+    """The first steps, in which homologs are drawn apart. The largest overlap can rise in them.
+
+    They end with the last step in which the homologs' penalty fell by more than all that overlap.
+    """
+    start, frames = history.configuration, history.frames
+    if not len(Homologs.of(start.problem, start.settings).pairs):
+        return range(0)
+    end = 0
+    for step, (last, now) in enumerate(pairwise(frames), 1):
+        if now.stage is Stage.START or now.attempt:
+            break
+        eased = last.objective - last.max_overlap - (now.objective - now.max_overlap)
+        end = step if eased > last.max_overlap else end
+    return range(1, end + 1)
 
 
 def shares_of_time(frames: Sequence[Iterate]) -> Floats:

@@ -38,6 +38,11 @@ def lean_kernel(function: Function) -> Function:
     return _compiled(function, _LEAN)
 
 
+def compile_for(function: Any, *arguments: object) -> None:
+    """Compile a kernel for arguments like these, or load it from the cache."""
+    function.compile(tuple(map(function.typeof_pyval, arguments)))
+
+
 def _registered(function: Function, options: dict[str, Any]) -> Function:
     _unregistered.append((function, options))
     if "numba" in sys.modules:
@@ -48,10 +53,13 @@ def _registered(function: Function, options: dict[str, Any]) -> Function:
 def _register() -> None:
     import numba  # first the package: another thread may be half way through importing it
 
+    from ellipsoid_gui.base.unlinked import Unlinked
+
     with _lock:
         while _unregistered:
             function, options = _unregistered.pop()
-            numba.extending.register_jitable(forceinline=True, **options)(function)
+            jitable = numba.extending.register_jitable
+            jitable(forceinline=True, pipeline_class=Unlinked, **options)(function)
 
 
 def _compiled(function: Function, options: dict[str, Any]) -> Function:

@@ -9,7 +9,9 @@ from pathlib import Path
 
 import platformdirs
 
-_SOURCES = ("base/jit.py", "*/kernels/*.py", "sampling/sweep.py", "sampling/terms/*.py")
+_SOURCES = (
+    "base/jit.py", "base/unlinked.py", "*/kernels/*.py", "sampling/sweep.py", "sampling/terms/*.py",
+)  # fmt: skip
 
 
 @cache
@@ -40,6 +42,6 @@ def _processor() -> list[str | None]:
     return [binding.get_process_triple(), binding.get_host_cpu_name(), features, *overrides]
 
 
-def stamp() -> Path:
-    """A file that exists once every kernel has been compiled."""
-    return folder() / "complete"
+def stamp(part: str) -> Path:
+    """A file that exists once the kernels of this part have been compiled."""
+    return folder() / f"{part}.done"

@@ -1,7 +1,7 @@
 """Neighbour lists, the depths of spheres, and points that two bodies share."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -10,6 +10,8 @@ from ellipsoid_gui.base.arrays import Floats, Ints, frozen
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.base.limits import MAX_CLOSE_PAIRS
 from ellipsoid_gui.geometry.placement import Placement
+
+FEW = 96  # up to so many bodies, looking at all pairs is quicker than any tree
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,11 +54,26 @@ class Overlaps:
         return [(int(self.pairs[row].sum()) - body, float(self.values[row])) for row in rows]
 
 
-def close_pairs(centers: Floats, radii: Floats) -> Ints:
-    """The pairs i < j with |cᵢ − cⱼ| < rᵢ + rⱼ, in order."""
+def close_pairs(centers: Floats, radii: Floats, skin: float = 0.0) -> Ints:
+    """The pairs i < j with |cᵢ − cⱼ| < rᵢ + rⱼ, in order. Each r is enlarged by `skin`."""
+    count = len(centers)
+    pairs = all_pairs(count) if count <= FEW else _within(centers, 2 * radii.max(), 2 * skin)
+    i, j = pairs.T
+    offsets = centers.take(i, axis=0) - centers.take(j, axis=0)
+    pairs = pairs[np.einsum("pk,pk->p", offsets, offsets) < (radii[i] + radii[j] + 2 * skin) ** 2]
+    return pairs if count <= FEW else pairs[np.argsort(pairs[:, 0] * count + pairs[:, 1])]
+
+
+@cache
+def all_pairs(count: int) -> Ints:
+    """Every i < j, in order."""
+    return frozen(np.column_stack(np.triu_indices(count, 1)), np.int64)
+
+
+def _within(centers: Floats, reach: float, extra: float) -> Ints:
     from scipy.spatial import KDTree  # slow to import, and the window starts without it
 
-    tree, reach, count = KDTree(centers), 2 * radii.max(), len(centers)
+    tree, count = KDTree(centers), len(centers)
     if count * (count - 1) > 2 * MAX_CLOSE_PAIRS:
         close = (tree.count_neighbors(tree, reach) - count) // 2
         if close > MAX_CLOSE_PAIRS:
@@ -64,11 +81,7 @@ def close_pairs(centers: Floats, radii: Floats) -> Ints:
                 f"{close:,} pairs of territories are closer than the longest one's length, "
                 f"more than the limit of {MAX_CLOSE_PAIRS:,}"
             )
-    pairs = tree.query_pairs(reach, output_type="ndarray").astype(np.int64)
-    i, j = pairs.T
-    offsets = centers[i] - centers[j]
-    pairs = pairs[np.einsum("pk,pk->p", offsets, offsets) < (radii[i] + radii[j]) ** 2]
-    return pairs[np.argsort(pairs[:, 0] * count + pairs[:, 1])]
+    return np.asarray(tree.query_pairs(reach + extra, output_type="ndarray"), np.int64)
 
 
 def candidates(placement: Placement) -> Ints:

@@ -5,13 +5,14 @@ from itertools import product
 
 import numpy as np
 
-from ellipsoid_gui.base.arrays import Floats
+from ellipsoid_gui.base.arrays import Floats, frozen
+
+_ABOUT_AXES = frozen(np.cross(np.eye(3)[None, :, :], np.eye(3)[:, None, :]))
 
 
 def generators(dimension: int) -> Floats:
     """The skew matrices Kₖ with which a small turn by ω is I + Σ ωₖ Kₖ."""
-    about_axes = np.cross(np.eye(3)[None, :, :], np.eye(3)[:, None, :])
-    return about_axes if dimension == 3 else about_axes[2:, :2, :2]
+    return _ABOUT_AXES if dimension == 3 else _ABOUT_AXES[2:, :2, :2]
 
 
 def from_turns(turns: Floats) -> Floats:
@@ -22,6 +23,13 @@ def from_turns(turns: Floats) -> Floats:
     return np.asarray(
         np.eye(dimension) + np.sinc(angle) * skew + 0.5 * np.sinc(angle / 2) ** 2 * (skew @ skew)
     )
+
+
+def from_quaternions(q: Floats) -> Floats:
+    """R = I + 2 (w K + K²) / |q|², for rows (w, x, y, z) of any length, with K = [(x, y, z)]."""
+    skew = (q[:, 1:] @ _ABOUT_AXES.reshape(3, 9)).reshape(-1, 3, 3)
+    turned = q[:, 0, None, None] * skew + skew @ skew
+    return np.asarray(np.eye(3) + 2 * turned / (q * q).sum(axis=1)[:, None, None])
 
 
 def proper(frames: Floats) -> Floats:

@@ -32,6 +32,8 @@ class Homologs(NamedTuple):
         return cls(pairs[wanted], targets[wanted], settings.homolog_penalty)
 
     def penalty(self, placement: Placement) -> float:
+        if not len(self.pairs):
+            return 0.0
         shortfalls = self.targets - placement.distances(self.pairs)
         return self.weight * float(shortfalls.max(initial=0.0))
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ellipsoid_gui.analysis.steps import _STAGES
+from ellipsoid_gui.analysis.steps import stage_of
 from ellipsoid_gui.geometry import rotations
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.configuration import Configuration
@@ -29,7 +29,7 @@ def story(history: History) -> list[str]:
     last, now = history.frames[history.position - 1 : history.position + 1]
     problem = history.configuration.problem
     moved = _mover(problem, last.placement, now.placement)
-    sentences = [_finding(history), f"{_STAGES.get(now.stage, 'Searching')}: {moved}."]
+    sentences = [_finding(history), f"{stage_of(history, history.position)}: {moved}."]
     if not history.left_out:  # or else these figures would be of another step
         sentences += [_gain(history.configuration, last, now), _radius(history, last, now)]
     return list(filter(None, sentences))

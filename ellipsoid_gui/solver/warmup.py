@@ -1,10 +1,14 @@
 """Compile, or load from the cache, before any clock starts.
 
-`python -m ellipsoid_gui.solver.warmup` compiles everything. The window runs that as a process of
-its own, because compiling holds the GIL and cannot be interrupted.
+`python -m ellipsoid_gui.solver.warmup [PART…]` compiles the parts named, or all. The window runs
+that in processes of their own, because compiling holds the GIL and cannot be interrupted.
 """
 
 import contextlib
+import gc
+import os
+import sys
+from enum import StrEnum
 from functools import cache
 
 import numpy as np
@@ -15,30 +19,48 @@ from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.homologs import Homologs
 from ellipsoid_gui.model.problem import Body, Container, Measure, Problem
-from ellipsoid_gui.model.settings import Engine, Settings, Shapes
+from ellipsoid_gui.model.settings import Settings, Shapes, Start
+
+
+class Part(StrEnum):
+    """Kernels that compile together. Those that a new user meets first come first."""
+
+    OVERLAPS = "overlaps"
+    DESCENT = "descent"
+    SAMPLER = "sampler"
+    SPHERES = "spheres"
+    IMAGES = "images"
+
+
+def needs(configuration: Configuration) -> list[Part]:
+    """The parts that a run of this configuration calls."""
+    problem, settings = configuration.problem, configuration.settings
+    spheres, imaged = problem.measure is Measure.DEPTH, problem.container.image is not None
+    needed = {
+        Part.OVERLAPS: not spheres,
+        Part.DESCENT: not spheres and settings.shapes is Shapes.EXACT,
+        Part.SAMPLER: settings.start is Start.SAMPLED,
+        Part.SPHERES: spheres and settings.restarts > 0,
+        Part.IMAGES: imaged,
+    }
+    return [part for part in Part if needed[part]]
 
 
 def load(configuration: Configuration) -> None:
-    """The kernels that a run of this configuration calls."""
-    settings = configuration.settings
-    if configuration.problem.container.image is not None:
-        _image()
-    if configuration.problem.measure is Measure.DEPTH:
-        if settings.restarts:
-            _soft_spheres()
-    elif settings.shapes is Shapes.EXACT:
-        _landscape()
-    elif settings.engine is Engine.FAST:
-        _overlaps()
+    for part in needs(configuration):
+        compile_part(part)
 
 
 def compile_all() -> None:
-    _landscape()
-    _soft_spheres()
-    _sampler()
-    _image()
+    for part in Part:
+        compile_part(part)
+
+
+@cache
+def compile_part(part: Part) -> None:
+    dict(zip(Part, (_overlaps, _descent, _sampler, _spheres, _images), strict=True))[part]()
     with contextlib.suppress(OSError):  # nowhere to cache
-        kernel_cache.stamp().touch()
+        kernel_cache.stamp(part).touch()
 
 
 def _two_bodies(*semi_axes: float) -> tuple[Problem, Placement]:
@@ -46,26 +68,28 @@ def _two_bodies(*semi_axes: float) -> tuple[Problem, Placement]:
     return problem, Placement.unturned(np.eye(3)[:2], problem.semi_axes)
 
 
-@cache
 def _overlaps() -> None:
     from ellipsoid_gui.solver.engines import fast
 
     fast.overlaps(_two_bodies(3, 2, 1)[1])
 
 
-@cache
-def _landscape() -> None:
+def _descent(imaged: bool = False) -> None:
+    """It calls no kernel of the overlaps, so that the two can compile side by side."""
+    from ellipsoid_gui.solver.engines.subproblems import Linearisation
     from ellipsoid_gui.solver.methods.landscape import Landscape
 
-    _overlaps()
     problem, placement = _two_bodies(3, 2, 1)
     landscape = Landscape(problem, placement, Homologs.of(problem, Settings()), lambda: None)
-    landscape.descend_overlaps(8, 2)
-    landscape.descend_contacts(1.0, 1.0, 0.0, 2)
+    none = (np.empty((0, *shape)) for shape in ((2,), (), (3,), (2, 3, 3)))
+    landscape.model.anchor(placement, Linearisation(*none))
+    if imaged:
+        landscape.compile_for_images()
+    else:
+        landscape.descend_overlaps(8, 2)
 
 
-@cache
-def _soft_spheres() -> None:
+def _spheres() -> None:
     from ellipsoid_gui.solver.engines import fast
     from ellipsoid_gui.solver.methods.spheres import Spheres
 
@@ -73,8 +97,7 @@ def _soft_spheres() -> None:
     Spheres(problem, Settings(), fast, lambda: None).minimise_soft(placement, 0.0)
 
 
-@cache
-def _image() -> None:
+def _images() -> None:
     from ellipsoid_gui.geometry.kernels import image
 
     wall, (centers, sigmas) = (
@@ -84,6 +107,7 @@ def _image() -> None:
     image.hold_each(wall, centers, sigmas, np.empty(0, bool))
     image.fence(wall, centers, sigmas, 1.0, np.empty((0, 1, 3)), np.empty((0, 1)))
     image.settle(wall, np.empty((1, 3)), np.empty((3, 3)), 0)
+    _descent(imaged=True)
 
 
 def _sampler() -> None:
@@ -97,4 +121,7 @@ def _sampler() -> None:
 
 
 if __name__ == "__main__":
-    compile_all()
+    gc.disable()  # numba makes millions of objects, and collecting them takes a fifth of its time
+    for name in sys.argv[1:] or Part:
+        compile_part(Part(name))
+    os._exit(0)  # and so does freeing them

@@ -15,7 +15,6 @@ import ellipsoid_gui as eg
 from ellipsoid_gui.analysis import space
 from ellipsoid_gui.model import starts
 from ellipsoid_gui.model.homologs import Homologs, reach
-from ellipsoid_gui.solver.kernels import rigid
 from ellipsoid_gui.solver.methods.landscape import Landscape
 from ellipsoid_gui.solver.run import engine_named, method_for
 from ellipsoid_gui.solver.units import Units
@@ -206,15 +205,13 @@ def test_the_soft_wall_has_the_gradient_of_its_energy(bean):
     )
     land.bodies.wall_multipliers[:] = 0.3
 
-    def energy(x, gradient):
-        rigid.place(x, land.bodies)
-        return rigid.finish(x, land.bodies, 4.0, gradient)
+    def energy(x):
+        land.x[:] = x.reshape(-1, 8)
+        return land.descend_contacts(1e-3, 0.0, 0.0, 1).energy  # too small to meet each other
 
-    gradient = np.empty(land.x.shape)
-    assert energy(land.x, gradient) > 1
-    numeric = approx_fprime(
-        land.x.ravel(), lambda x: energy(x.reshape(-1, 8), gradient.copy()), 1e-7
-    )
+    x = land.x.flatten()
+    assert energy(x) > 1
+    gradient, numeric = land.gradient, approx_fprime(x, energy, 1e-7)
     np.testing.assert_allclose(gradient.ravel(), numeric, rtol=2e-3, atol=2e-3)
 
 

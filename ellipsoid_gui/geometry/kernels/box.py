@@ -20,7 +20,7 @@ def push_spheres(
                 g[i, k] += 2.0 * weight * math.copysign(depth, c[i, k])
 
 
-@helper
+@lean
 def push_bodies(axes: Floats, bodies: Any, stiffness: float) -> float:
     """±cₖ + √Σₖₖ − hₖ ≤ 0"""
     energy = 0.0

@@ -8,10 +8,18 @@ is concave on [0, 1]. Its maximum is μ², where μ is the factor by which both 
 about their centres to just touch. They overlap exactly when μ < 1.
 """
 
-import math
-
 from ellipsoid_gui.base.jit import helper
-from ellipsoid_gui.geometry.kernels.small import Matrix, Vector, blend, dot, extent, solve, times
+from ellipsoid_gui.geometry.kernels.small import (
+    Matrix,
+    Vector,
+    blend,
+    dot,
+    extent,
+    inverse,
+    mix,
+    solve,
+    times,
+)
 
 _MAX_STEPS = 60
 _TOLERANCE = 1e-13  # on μ²
@@ -50,13 +58,26 @@ def contact(r: Vector, first: Matrix, second: Matrix) -> tuple[float, float, Vec
 
 
 @helper
-def overlap_bound(first: Matrix, second: Matrix, squared: float, s: float) -> float:
-    """An upper bound on the overlap, from what `contact` found.
+def contact_from(
+    r: Vector, first: Matrix, second: Matrix, s: float, tolerance: float
+) -> tuple[float, float, Vector]:
+    """`contact` for bodies that have moved a little since its maximiser was s.
 
-    The shared region lies where s f₁ + (1 − s) f₂ ≤ 1: in an ellipsoid with the matrix
-    (1 − μ²) Σ₁ C⁻¹ Σ₂. Its semi-axes sum to at most √(3 · trace).
+    One Newton step is then enough, once it is below `tolerance`: it leaves an error of its cube in
+    μ², and of its square in w.
     """
-    c, trace = blend(1.0 - s, first, s, second), 0.0
-    for k in range(3):
-        trace += dot(first[k], solve(c, second[k]))
-    return math.sqrt(3.0 * (1.0 - squared) * trace)
+    steps = 0
+    while True:
+        steps += 1
+        t = 1.0 - s
+        to_normal = inverse(blend(t, first, s, second))
+        w = times(to_normal, r)
+        u, v = times(first, w), times(second, w)
+        q = times(to_normal, v)
+        slope = t * t * dot(w, u) - s * s * dot(w, v)
+        step = min(max(slope / (2.0 * dot(u, q) + 1e-300), -0.3 * s), 0.3 * t)
+        if abs(step) <= 4.0 * s * t * tolerance or steps == _MAX_STEPS:
+            # dw/ds = C⁻¹ (u − v), and t u + s v = r.
+            value = s * t * dot(r, w) + 0.5 * slope * step
+            return value, s + step, mix(1.0 + step / t, w, -step / t, q)
+        s += step

@@ -70,10 +70,10 @@ def _push_in_ball(
                 g[i, k] += 2.0 * weight * (1.0 - room / distance) * c[i, k]
 
 
-@helper
+@lean
 def push_bodies(axes: Floats, bodies: Any, stiffness: float, logits: Floats, g: Floats) -> float:
     """N ⪯ 0, with N as in `Ellipsoid.linearised`. A matrix force has no kink at two contacts."""
-    energy, loads = 0.0, np.empty((1, 3, 3))
+    energy, loads = 0.0, bodies.wall_forces
     centers, sigmas, center_grad, sigma_grad = (
         bodies.centers,
         bodies.sigmas,
@@ -87,9 +87,9 @@ def push_bodies(axes: Floats, bodies: Any, stiffness: float, logits: Floats, g: 
         for k in range(3):
             for m in range(3):
                 n = (sigmas[i, k, m] * on_sigma + c[k] * c[m] * on_center) * roots[k] * roots[m]
-                loads[0, k, m] = stiffness * n + bodies.wall_multipliers[i, k, m]
-            loads[0, k, k] -= stiffness * axes[k] / 2.0
-        force: Matrix = positive_part(matrix_at(loads, 0))
+                loads[i, k, m] = stiffness * n + bodies.wall_multipliers[i, k, m]
+            loads[i, k, k] -= stiffness * axes[k] / 2.0
+        force: Matrix = positive_part(matrix_at(loads, i))
         own = 0.0
         for k in range(3):
             for m in range(3):

@@ -21,6 +21,7 @@ from ellipsoid_gui.geometry.kernels.small import (
     cross,
     dot,
     extent,
+    inverse,
     matrix_at,
     mix,
     times,
@@ -34,12 +35,6 @@ _ONES: Any = 1.0, 1.0, 1.0
 _ZEROS = _ZERO, _ZERO, _ZERO
 _TOUCHING = 1.0 - 1e-9  # a g² that is 1 but for rounding
 _WEIGHT = 4.0  # of D² beside other walls' squared depth; chosen on a voxelised ellipsoid
-
-
-@lean
-def _inverse(m: Matrix) -> Matrix:
-    adjugate = cross(m[1], m[2]), cross(m[2], m[0]), cross(m[0], m[1])
-    return blend(1.0 / dot(m[0], adjugate[0]), adjugate, 0.0, adjugate)
 
 
 @lean
@@ -60,9 +55,9 @@ def _mean_semi_axis(sigma: Matrix) -> float:
 @lean
 def _metric(wall: Wall, sigma: Matrix) -> Matrix:
     """Σ⁻¹. A blade is first made thick enough that it cuts at most half a gap between points."""
-    inverse = _inverse(sigma)
-    lacking = wall.gap * max(extent(sigma) / 4.0, wall.gap / 8.0) - 1.0 / _trace(inverse)
-    return _inverse(blend(1.0, sigma, lacking, _UNIT)) if lacking > 0.0 else inverse
+    metric = inverse(sigma)
+    lacking = wall.gap * max(extent(sigma) / 4.0, wall.gap / 8.0) - 1.0 / _trace(metric)
+    return inverse(blend(1.0, sigma, lacking, _UNIT)) if lacking > 0.0 else metric
 
 
 @lean
@@ -102,7 +97,7 @@ def _inwards(wall: Wall, c: Vector) -> Vector:
 @lean
 def _in_core(wall: Wall, c: Vector, metric: Matrix) -> bool:
     core: Any = wall.core
-    sigma = _inverse(metric)
+    sigma = inverse(metric)
     mapped = (
         times(core, times(sigma, core[0])),
         times(core, times(sigma, core[1])),
@@ -183,7 +178,7 @@ def push_spheres(
             g[i, k] += weight * on_center[k]
 
 
-@helper
+@lean
 def push_bodies(wall: Wall, bodies: Any, stiffness: float) -> float:
     """A body has one multiplier, that of its deepest point.
 

@@ -59,6 +59,20 @@ def solve(m: Matrix, v: Vector) -> Vector:
 
 
 @helper
+def inverse(m: Matrix) -> Matrix:
+    """Of a symmetric matrix, by its adjugate: less exact than `solve`, but with one division."""
+    (a, b, c), (_, d, e), (_, _, f) = m
+    xx, xy, xz = d * f - e * e, c * e - b * f, b * e - c * d
+    scale = 1.0 / (a * xx + b * xy + c * xz)
+    xy, xz, yz = scale * xy, scale * xz, scale * (b * c - a * e)
+    return (
+        (scale * xx, xy, xz),
+        (xy, scale * (a * f - c * c), yz),
+        (xz, yz, scale * (a * d - b * b)),
+    )
+
+
+@helper
 def extent(sigma: Matrix) -> float:
     """√tr Σ: between the longest semi-axis and the sum of all three."""
     return math.sqrt(sigma[0][0] + sigma[1][1] + sigma[2][2])
@@ -67,6 +81,9 @@ def extent(sigma: Matrix) -> float:
 @helper
 def positive_part(m: Matrix) -> Matrix:
     """The matrix with its negative eigenvalues set to zero."""
+    minor = m[0][0] * m[1][1] - m[0][1] * m[0][1]
+    if m[0][0] < 0.0 < minor and dot(m[0], cross(m[1], m[2])) < 0.0:  # negative, by Sylvester
+        return blend(0.0, m, 0.0, m)
     # The eigenvalues of a symmetric 3×3 matrix in closed form (Smith 1961).
     mean = (m[0][0] + m[1][1] + m[2][2]) / 3.0
     b = _shifted(m, mean)

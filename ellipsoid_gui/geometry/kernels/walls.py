@@ -22,16 +22,19 @@ def push_spheres(wall: Wall, centers: Floats, radii: Floats, g: Floats, energies
         ellipsoid.push_spheres(centers, radii, wall.axes, _MIRROR, g, energies)
 
 
-@helper
-def push_bodies(wall: Wall, bodies: Any, stiffness: float, logits: Floats, g: Floats) -> float:
+@lean
+def push_bodies(
+    wall: Wall, imaged: Wall | None, bodies: Any, stiffness: float, logits: Floats, g: Floats
+) -> float:
     """Add the wall's augmented Lagrangian to the sums of `solver.kernels.rigid.Bodies`.
 
-    Returns its energy. g is its gradient in the `logits`.
+    Returns its energy. g is its gradient in the `logits`. An image's wall comes also as
+    `imaged`: it is slow to compile, and numba leaves it out where that is None.
     """
+    if imaged is not None:
+        return image.push_bodies(imaged, bodies, stiffness)
     if wall.kind == BOX:
         return box.push_bodies(wall.axes, bodies, stiffness)
-    if wall.kind == IMAGE:
-        return image.push_bodies(wall, bodies, stiffness)
     return ellipsoid.push_bodies(wall.axes, bodies, stiffness, logits, g)
 
 

@@ -12,13 +12,14 @@ import numpy as np
 from ellipsoid_gui.base.arrays import Floats, Mask
 from ellipsoid_gui.geometry import surfaces
 from ellipsoid_gui.geometry.nuclei.erosion import Erosion, OfEllipsoids
-from ellipsoid_gui.geometry.nuclei.interface import HALVINGS, Outline, Symmetric
+from ellipsoid_gui.geometry.nuclei.interface import Outline, Symmetric
 from ellipsoid_gui.geometry.placement import Placement, ellipsoid_volume
 from ellipsoid_gui.geometry.surfaces import Surface
 from ellipsoid_gui.geometry.wall import ELLIPSOID, Wall
 
 _ROUNDING = 1e-10  # relative; a body that is outside by less is left alone
 _LARGEST_LOGIT = 12.0
+_HALVINGS, _NEWTON_STEPS = 9, 2  # the factor is flat at its maximum, so this leaves only rounding
 _OUTLINE = 1.001  # drawn a hair outside, clear of the bodies that touch it
 
 
@@ -100,18 +101,25 @@ class Ellipsoid(Symmetric):
         b, frames = np.linalg.eigh(sigmas / np.outer(self.axes, self.axes))
         squares = np.einsum("...k,...kl->...l", centers / self.axes, frames) ** 2 + 1e-300
         top = b[..., -1:]
-        fits = top < 1
+        fits, ones = top < 1, np.ones((len(self.axes), 1))
         b, top = np.where(fits, b, 0.5), np.where(fits, top, 0.5)
 
         # Maximise (1 − λ) / Σ u² λ/(λ − b); its slope has the sign of Σ u² (b − λ²)/(λ − b)².
-        # Any λ gives a factor that is safe. Bisect on log(λ − max b), which may be tiny.
-        below, low, width = top - b, np.log((1 - top) * 1e-14), -np.log(1e-14)
-        for _ in range(HALVINGS):
-            width /= 2
-            excess = np.exp(low + width)
-            slopes = squares * (b - (top + excess) ** 2) / (below + excess) ** 2
-            low = np.where(slopes.sum(-1, keepdims=True) > 0, low + width, low)
-        excess = np.exp(low)
+        # Any λ gives a factor that is safe. Bisect on log(λ − max b), which may be tiny, and end
+        # with Newton's steps on the slope times (λ − max b)², which is nearly a polynomial.
+        below, excess, ratio = top - b, (1 - top) * 1e-14, 1e14
+        for _ in range(_HALVINGS):
+            ratio = math.sqrt(ratio)
+            tried = excess * ratio
+            slopes = squares * (b - (top + tried) ** 2) / (below + tried) ** 2
+            excess = np.where(slopes @ ones > 0, tried, excess)
+        low, high = excess, excess * ratio
+        for _ in range(_NEWTON_STEPS):
+            multiplier, inverse = top + excess, 1 / (below + excess)
+            weights, gaps = squares * (excess * inverse) ** 2, b - multiplier**2
+            falls = 2 * (weights * (multiplier - gaps * below * inverse / excess)) @ ones
+            step = (weights * gaps) @ ones / np.maximum(falls, 1e-290)
+            excess = np.minimum(np.maximum(excess + step, low), high)
         multiplier = top + excess
         used = (squares * multiplier / (below + excess)).sum(-1, keepdims=True)
         factor = np.where(fits, np.sqrt(np.maximum(1 - multiplier, 0) / used), 0.0)
@@ -126,8 +134,10 @@ class Ellipsoid(Symmetric):
             reach = np.maximum(np.linalg.norm(placement.centers, axis=1), 1e-300)
             factor = np.maximum(self.axes[0] - placement.semi_axes[:, 0], 0) / reach
         else:
-            placement = self._turned_to_fit(placement, prescribed)
             factor, _ = self.largest_scale(placement.centers, placement.sigmas)
+            if not factor.all():
+                placement = self._turned_to_fit(placement, prescribed)
+                factor, _ = self.largest_scale(placement.centers, placement.sigmas)
         factor = np.where(factor < 1 - _ROUNDING, factor, 1.0)
         return replace(placement, centers=placement.centers * factor[:, None])
 

@@ -37,6 +37,12 @@ def overlap(axes: Any, history: History, theme: Theme) -> None:
         largest, "o-", color=theme.line, markersize=2, linewidth=0.8, clip_on=False, label="largest"
     )
     axes.plot(median, ":", color=theme.text, linewidth=0.8, label="median")
+    if parting := len(steps.parting(history)):
+        axes.axvspan(0, parting, color=theme.nucleus, linewidth=0, zorder=0)
+        axes.annotate(
+            "homologs\npart", (0, 0), (2, 2), textcoords="offset points", va="bottom",
+            color=theme.text,
+        )  # fmt: skip
     axes.set_ylim(0, 1.08 * largest.max() or 1)
     depth = history.configuration.problem.measure is Measure.DEPTH
     _along_steps(axes, history, theme, "Depth" if depth else "Overlap")

@@ -4,11 +4,11 @@ import math
 from typing import Any
 
 from ellipsoid_gui.base.arrays import Floats
-from ellipsoid_gui.base.jit import helper
+from ellipsoid_gui.base.jit import lean
 from ellipsoid_gui.geometry.kernels.small import dot, mix, push_apart, vector_at
 
 
-@helper
+@lean
 def push_homologs(bodies: Any, stiffness: float) -> float:
     """target − distance ≤ η, at the price weight · η. Here η is at its best for these centres."""
     pairs, targets, weight = bodies.homologs
@@ -33,7 +33,7 @@ def push_homologs(bodies: Any, stiffness: float) -> float:
     return energy
 
 
-@helper
+@lean
 def _relief(forces: Floats, most: float) -> float:
     """The least r ≥ 0 with Σ (force − r)₊ ≤ most. Newton's method on it ends exactly."""
     relief = 0.0

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ellipsoid_gui.base.arrays import Floats
-from ellipsoid_gui.base.jit import helper, kernel
+from ellipsoid_gui.base.jit import helper, lean
 
 _MEMORY = 8
 _ARMIJO, _WOLFE = 1e-4, 0.9
@@ -46,7 +46,7 @@ def resume(state: State) -> None:
     state.numbers[_STEPS], state.numbers[_EARLIER] = -1, np.inf
 
 
-@kernel
+@lean
 def advance(state: State, x: Floats, f: float, g: Floats, reach: float, progress: float) -> bool:
     """Move x on. No coordinate changes by more than `reach` in a step.
 
@@ -78,7 +78,7 @@ def advance(state: State, x: Floats, f: float, g: Floats, reach: float, progress
     return _begin_search(state, x, f, g, reach, progress)
 
 
-@helper
+@lean
 def _begin_search(
     state: State, x: Floats, f: float, g: Floats, reach: float, progress: float
 ) -> bool:
@@ -102,7 +102,7 @@ def _begin_search(
     return True
 
 
-@helper
+@lean
 def _remember(state: State, x: Floats, g: Floats) -> None:
     curvature = 0.0
     for k in range(len(x)):
@@ -115,7 +115,7 @@ def _remember(state: State, x: Floats, g: Floats) -> None:
         state.numbers[_STORED] += 1
 
 
-@helper
+@lean
 def _two_loops(state: State, g: Floats, d: Floats) -> None:
     """d = −H g"""
     s, y, rho, alpha = state.s, state.y, state.weights[0], state.weights[1]
@@ -137,7 +137,7 @@ def _two_loops(state: State, g: Floats, d: Floats) -> None:
         _add(d, alpha[m] - rho[m] * _dot(y[m], d), s[m])
 
 
-@helper
+@lean
 def _dot(a: Floats, b: Floats) -> float:
     total = 0.0
     for k in range(len(a)):
@@ -145,13 +145,13 @@ def _dot(a: Floats, b: Floats) -> float:
     return total
 
 
-@helper
+@lean
 def _add(out: Floats, factor: float, a: Floats) -> None:
     for k in range(len(out)):
         out[k] += factor * a[k]
 
 
-@helper
+@lean
 def _along(out: Floats, origin: Floats, step: float, direction: Floats) -> None:
     for k in range(len(out)):
         out[k] = origin[k] + step * direction[k]

@@ -6,7 +6,7 @@ import numpy as np
 
 from ellipsoid_gui.base.arrays import Floats, Ints
 from ellipsoid_gui.base.jit import helper, kernel
-from ellipsoid_gui.geometry.kernels.contact import contact, overlap_bound
+from ellipsoid_gui.geometry.kernels.contact import contact
 from ellipsoid_gui.geometry.kernels.small import Matrix, Vector, matrix_at, mix, times, vector_at
 from ellipsoid_gui.solver.kernels.blocks import SIZE
 from ellipsoid_gui.solver.kernels.interior_point import Sides, maximise_trace
@@ -18,13 +18,8 @@ _FIRST_GAP = 0.2  # τ at the start, as a share of the estimated overlap
 
 
 @kernel
-def meeting_points(
-    centers: Floats, sigmas: Floats, pairs: Ints, floor: float
-) -> tuple[Ints, Floats, Floats]:
-    """The pairs that overlap; for each its contact scale μ, and a point of both, less c₁.
-
-    Pairs whose overlap is surely below `floor` are left out.
-    """
+def meeting_points(centers: Floats, sigmas: Floats, pairs: Ints) -> tuple[Ints, Floats, Floats]:
+    """The pairs that overlap; for each its contact scale μ, and a point of both, less c₁."""
     meeting = np.empty_like(pairs)
     scales, points = np.empty(len(pairs)), np.empty((len(pairs), 3))
     count = 0
@@ -33,7 +28,7 @@ def meeting_points(
         r = mix(1.0, vector_at(centers, j), -1.0, vector_at(centers, i))
         first, second = matrix_at(sigmas, i), matrix_at(sigmas, j)
         squared, s, w = contact(r, first, second)
-        if squared < 1.0 - _TOUCHING and overlap_bound(first, second, squared, s) >= floor:
+        if squared < 1.0 - _TOUCHING:
             meeting[count, 0], meeting[count, 1], scales[count] = i, j, math.sqrt(squared)
             towards = times(first, w)
             for k in range(3):

@@ -8,8 +8,8 @@ import math
 from typing import NamedTuple
 
 from ellipsoid_gui.base.arrays import Floats
-from ellipsoid_gui.base.jit import helper, kernel
-from ellipsoid_gui.solver.kernels.rigid import LOGIT, QUATERNION
+from ellipsoid_gui.base.jit import lean
+from ellipsoid_gui.solver.kernels.rigid import COLUMNS, LOGIT, QUATERNION
 
 
 class Region(NamedTuple):
@@ -17,37 +17,37 @@ class Region(NamedTuple):
     radii: Floats  # for each body, that of its centre and that of its quaternion
 
 
-@kernel
+@lean
 def project(region: Region, u: Floats, x: Floats) -> None:
-    for i in range(len(u)):
-        x[i, LOGIT] = u[i, LOGIT]
-        for ball, (first, end) in enumerate(((0, QUATERNION), (QUATERNION, LOGIT))):
-            distance = _distance(region, u, i, first, end)
+    for i in range(len(region.radii)):
+        x[COLUMNS * i + LOGIT] = u[COLUMNS * i + LOGIT]
+        for ball in range(2):
+            first, end, distance = _ball(region, u, i, ball)
+            outside = max(1.0 - region.radii[i, ball] / distance, 0.0)
             for k in range(first, end):
-                x[i, k] = u[i, k]
-                if distance > region.radii[i, ball]:
-                    middle = region.middle[i, k]
-                    x[i, k] = middle + (u[i, k] - middle) * region.radii[i, ball] / distance
+                x[k] = u[k] - outside * (u[k] - region.middle[k])
 
 
-@kernel
+@lean
 def pull_back(region: Region, u: Floats, g: Floats) -> None:
     """Turn the gradient g in x into that in u: outside a ball, (ρ / |d|) (I − d dᵀ / |d|²) g."""
-    for i in range(len(u)):
-        for ball, (first, end) in enumerate(((0, QUATERNION), (QUATERNION, LOGIT))):
-            distance = _distance(region, u, i, first, end)
+    for i in range(len(region.radii)):
+        for ball in range(2):
+            first, end, distance = _ball(region, u, i, ball)
             if distance > region.radii[i, ball]:
                 outwards = 0.0
                 for k in range(first, end):
-                    outwards += g[i, k] * (u[i, k] - region.middle[i, k]) / distance**2
+                    outwards += g[k] * (u[k] - region.middle[k]) / distance**2
                 for k in range(first, end):
-                    g[i, k] -= outwards * (u[i, k] - region.middle[i, k])
-                    g[i, k] *= region.radii[i, ball] / distance
+                    g[k] -= outwards * (u[k] - region.middle[k])
+                    g[k] *= region.radii[i, ball] / distance
 
 
-@helper
-def _distance(region: Region, u: Floats, i: int, first: int, end: int) -> float:
-    squared = 0.0
+@lean
+def _ball(region: Region, u: Floats, i: int, ball: int) -> tuple[int, int, float]:
+    """Where in u body i's centre or quaternion lies, and its distance from the middle."""
+    first = COLUMNS * i + ball * QUATERNION
+    end, squared = first + 3 + ball, 1e-300
     for k in range(first, end):
-        squared += (u[i, k] - region.middle[i, k]) ** 2
-    return math.sqrt(squared)
+        squared += (u[k] - region.middle[k]) ** 2
+    return first, end, math.sqrt(squared)

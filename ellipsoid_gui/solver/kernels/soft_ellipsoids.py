@@ -1,90 +1,80 @@
-"""The two smooth energies of rigid ellipsoids: soft contacts, and a p-norm of the true overlaps."""
+"""The descent of rigid ellipsoids on an energy of `pair_energies`, with their wall and homologs."""
 
-import numpy as np
+from typing import NamedTuple
 
-from ellipsoid_gui.base.arrays import Floats, Ints
-from ellipsoid_gui.base.jit import helper, kernel
-from ellipsoid_gui.geometry.kernels.contact import contact
-from ellipsoid_gui.geometry.kernels.neighbours import refreshed
-from ellipsoid_gui.geometry.kernels.small import matrix_at, mix, push_apart, vector_at
-from ellipsoid_gui.solver.kernels.lbfgs import advance, new_state
+from ellipsoid_gui.base.arrays import Floats
+from ellipsoid_gui.base.jit import lean, lean_kernel
+from ellipsoid_gui.geometry.wall import Wall
+from ellipsoid_gui.solver.kernels.lbfgs import State, advance
+from ellipsoid_gui.solver.kernels.pair_energies import Neighbours, add_pairs
 from ellipsoid_gui.solver.kernels.region import Region, project, pull_back
-from ellipsoid_gui.solver.kernels.rigid import Bodies, finish, place
+from ellipsoid_gui.solver.kernels.rigid import COLUMNS, Bodies, finish, place
 
 
-@kernel
-def descend_contacts(
+class Descent(NamedTuple):
+    power: float  # the p of the overlaps' norm, or 0 for the contact energy
+    scale: float  # of the bodies towards each other; the wall meets them at full size
+    stiffness: float  # of wall and homologs
+    evaluations: int
+    reach: float  # the most that a coordinate changes in a step
+    progress: float  # it ends when ten steps gain less than this share
+    enough: float  # or at this energy
+
+
+@lean_kernel
+def descend(
     x: Floats,
+    scratch: Floats,
     region: Region,
     bodies: Bodies,
-    semi_axes: Floats,
-    order: Ints,
-    scale: float,
-    stiffness: float,
-    evaluations: int,
-    progress: float,
-    enough: float,
-) -> bool:
-    """Move x downhill on the contact energy of the bodies times `scale`, at most down to `enough`.
+    image: Wall | None,
+    near: Neighbours,
+    state: State,
+    how: Descent,
+) -> tuple[float, float, int, bool]:
+    """Move x to the lowest point that is found within `region`, and leave `bodies` there.
 
-    It stays within `region`. Returns whether the descent has ended. `semi_axes` holds each body's
-    longest and its mean.
+    Returns the energy before and after, the evaluations made, and whether it has settled. It also
+    ends where `near` has gone out of date. `scratch` has three rows of x's size, and ends with the
+    gradient in its first.
     """
-    g, state, radii = np.empty(x.shape), new_state(x.size), np.empty(len(x))
-    for i in range(len(x)):
-        radii[i] = scale * semi_axes[i, 0]
-    pairs: Ints = np.empty((24 * len(x), 2), np.int64)
-    u, moving = x.copy(), True
-    for done in range(evaluations):
-        project(region, u, x)
+    g, u, lowest = scratch[0], scratch[1], scratch[2]
+    _copy(u, x)
+    first = least = 0.0
+    done, settled, is_last = 0, False, False
+    while True:
         place(x, bodies)
-        pairs, found = refreshed(bodies.centers, radii, order, pairs)
-        energy = _contacts(bodies, semi_axes, pairs[:found], scale)
-        energy += finish(x, bodies, stiffness, g)
-        if energy <= enough or not moving:
-            return True
-        if done + 1 < evaluations:
-            pull_back(region, u, g)
-            moving = advance(state, u.reshape(-1), energy, g.reshape(-1), 1.0, progress)
-    return False
+        energy = add_pairs(bodies, near, how.power, how.scale)
+        energy += finish(x, bodies, image, how.stiffness, g)
+        if done == 0:
+            first = energy
+        done += 1
+        is_lowest = done == 1 or energy < least
+        if is_last or (is_lowest and done >= how.evaluations):
+            return first, energy, done, settled
+        if is_lowest:
+            least = energy
+            _copy(lowest, x)
+        pull_back(region, u, g)
+        settled = energy <= how.enough or not advance(state, u, energy, g, how.reach, how.progress)
+        project(region, u, x)
+        is_last = settled or done >= how.evaluations or _has_left_list(x, near)
+        if is_last:
+            _copy(x, lowest)
 
 
-@helper
-def _contacts(bodies: Bodies, semi_axes: Floats, pairs: Ints, scale: float) -> float:
-    """Σ (ℓ (1 − μ²))₊², with ℓ the pair's mean semi-axis: near contact, the squared depth."""
-    energy, centers, sigmas, sigma_grad = 0.0, bodies.centers, bodies.sigmas, bodies.sigma_grad
-    for p in range(len(pairs)):
-        i, j = pairs[p, 0], pairs[p, 1]
-        r = mix(1.0 / scale, vector_at(centers, j), -1.0 / scale, vector_at(centers, i))
-        squared, s, w = contact(r, matrix_at(sigmas, i), matrix_at(sigmas, j))
-        if squared < 1.0 and bodies.free[i, 0] + bodies.free[j, 0] > 0.0:
-            length = 0.5 * (semi_axes[i, 1] + semi_axes[j, 1])
-            depth = length * (1.0 - squared)
-            energy += depth * depth
-            bodies.energies[i] += 0.5 * depth * depth
-            bodies.energies[j] += 0.5 * depth * depth
-            # At the maximising s, dμ² = s(1 − s) (2 wᵀdr − (1 − s) wᵀdΣ₁w − s wᵀdΣ₂w).
-            force = 2.0 * depth * length * s * (1.0 - s)
-            push_apart(bodies.center_grad, i, j, 2.0 * force / scale, w)
-            for k in range(3):
-                for m in range(3):
-                    sigma_grad[i, k, m] += force * (1.0 - s) * w[k] * w[m]
-                    sigma_grad[j, k, m] += force * s * w[k] * w[m]
-    return energy
+@lean
+def _has_left_list(x: Floats, near: Neighbours) -> bool:
+    farthest = 0.0
+    for i in range(len(near.listed_at)):
+        squared = 0.0
+        for k in range(3):
+            squared += (x[COLUMNS * i + k] - near.listed_at[i, k]) ** 2
+        farthest = max(farthest, squared)
+    return farthest > near.skin * near.skin
 
 
-@kernel
-def add_overlaps(
-    bodies: Bodies, pairs: Ints, weights: Floats, center_grad: Floats, sigma_grad: Floats
-) -> None:
-    """Add each pair's gradient, times its weight, to its two bodies."""
-    for p in range(len(pairs)):
-        push_apart(
-            bodies.center_grad, pairs[p, 0], pairs[p, 1], weights[p], vector_at(center_grad, p)
-        )
-        for side in range(2):
-            for k in range(3):
-                for m in range(3):
-                    bodies.sigma_grad[pairs[p, side], k, m] += (
-                        weights[p] * sigma_grad[p, side, k, m]
-                    )
+@lean
+def _copy(out: Floats, source: Floats) -> None:
+    for k in range(len(out)):
+        out[k] = source[k]

@@ -15,6 +15,7 @@ from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.problem import Measure, Problem
 
 _SITES = 200  # random places among which a vacancy is sought
+_ALIKE = 0.05  # bodies whose sizes differ by less than this share are exchanged about equally often
 _GAIN = 1e-3  # a smaller relative gain is the same basin again
 
 
@@ -78,6 +79,27 @@ class Hopper:
                 * random.normal(size=centers.shape)
             )
         return Placement(centers, turns, now.semi_axes).taking(problem.pinned, now)
+
+    def nudged(self, basin: Basin) -> Placement:
+        """A smaller change: mostly two bodies of like size trade places, or one is turned."""
+        problem, random, now = self.problem, self.random, basin.placement
+        centers, turns = now.centers.copy(), now.rotations.copy()
+        free = np.flatnonzero(~problem.pinned)
+        move = random.random()
+        if move > 0.95 or not len(free):
+            return self.disturbed(basin)
+        body = random.choice(free)
+        sizes = np.log(problem.semi_axes.mean(axis=1))
+        others = free[(problem.semi_axes[free] != problem.semi_axes[body]).any(axis=1)]
+        if move < 0.8 and len(others):
+            unlike = np.abs(sizes[others] - sizes[body]) + _ALIKE
+            pair = [body, others[np.argmin(unlike * random.exponential(size=len(others)))]]
+            centers[pair], turns[pair] = centers[pair[::-1]], turns[pair[::-1]]
+        elif move < 0.8:
+            return self.disturbed(basin)
+        else:
+            turns[body] = rotations.random(random, 1, problem.dimension)[0]
+        return Placement(centers, turns, now.semi_axes)
 
     def _vacancy(self, centers: Floats, sizes: Floats) -> Floats:
         nucleus = self.problem.nucleus

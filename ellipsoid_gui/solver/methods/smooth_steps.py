@@ -35,7 +35,7 @@ class SmoothSteps:
 
     def _accept(self, point: Point) -> None:
         self.accepted, self._middle, self._factor = point, self.landscape.x.copy(), 1.0
-        self._model_penalty = self._penalty(self.landscape.placement)
+        self._model_penalty = self.landscape.penalty(self._method.objective.homologs)
 
     def step(self, stage: Stage, descend: Descent) -> Candidate:
         landscape, radius, last = self.landscape, self._radius, self.accepted
@@ -57,7 +57,7 @@ class SmoothSteps:
 
     def _predicted(self) -> float:
         """The objective's fall, if overlap and penalty fell as they have in the model."""
-        parted = self._model_penalty - self._penalty(self.landscape.placement)
+        parted = self._model_penalty - self.landscape.penalty(self._method.objective.homologs)
         return self._overlap(self.accepted) * (1 - self._factor) + max(parted, 0.0)
 
     def _paced(self, before: Floats) -> tuple[Point, bool]:

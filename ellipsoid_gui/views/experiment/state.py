@@ -4,6 +4,7 @@ It draws nothing. What is saved lives in the session's project, and only there.
 """
 
 import random
+import time
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -21,6 +22,7 @@ from ellipsoid_gui.project import arranging
 from ellipsoid_gui.project.experiment import OWN_GENOME, Design, SavedExperiment, SavedTest
 from ellipsoid_gui.project.populations import Side
 from ellipsoid_gui.project.review import Review
+from ellipsoid_gui.solver.warmup import Part
 from ellipsoid_gui.studies.folder import plan_file
 from ellipsoid_gui.studies.summary import Summary
 from ellipsoid_gui.views.experiment import reviewing, testing
@@ -219,7 +221,16 @@ class ExperimentState(QObject):
         experiment, borrowed, jobs = self.experiment, self._borrowed(), self._populations.jobs
         self.stop()
         self.testing = True
-        self._start(lambda told: testing.run(experiment, borrowed, told, jobs))
+        preparation = self._session.preparation
+        preparation.ask_for([Part.SAMPLER])
+
+        def run(told: expectation.Progress) -> _Found:
+            while preparation.lacks([Part.SAMPLER]):  # compiling here would freeze the window
+                told(0.0, "Preparing, the first time only")
+                time.sleep(0.1)
+            return testing.run(experiment, borrowed, told, jobs)
+
+        self._start(run)
 
     def stop(self) -> None:
         """Without waiting: the thread ends by itself, and nothing more is heard of it."""

@@ -27,8 +27,8 @@ class ManySide:
 
     def status(self) -> str:
         populations, row = self._populations, self._populations.current
-        if self._session.preparation.compiling:
-            return "Preparing the sampler. This takes up to a minute, the first time only."
+        if populations.is_preparing:
+            return "Preparing the sampler. This takes a few seconds, the first time only."
         if populations.busy:
             return str(populations.progress or "Preparing…")
         if row is None or row.summary is None:

@@ -18,6 +18,8 @@ from ellipsoid_gui.model.genome import human
 from ellipsoid_gui.project.populations import Files, Key, Recipe, SavedPopulation, Side, Survey
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.sampling.contacts import SavedMap
+from ellipsoid_gui.solver import warmup
+from ellipsoid_gui.solver.warmup import Part
 from ellipsoid_gui.studies import archive, fitting, recipes
 from ellipsoid_gui.studies.folder import PLAN_FILE, plan_file
 from ellipsoid_gui.studies.plan import Plan
@@ -257,6 +259,19 @@ class Populations(QObject):
         self.previewing = session.file is self._file and not known
         self._file = session.file
 
+    @property
+    def is_preparing(self) -> bool:
+        """Whether sampling must wait for kernels that are being compiled."""
+        return self._session.preparation.lacks(self._needs)
+
+    @property
+    def _needs(self) -> list[Part]:
+        packing = warmup.needs(self._session.history.configuration)
+        return [
+            Part.SAMPLER,
+            *(part for part in packing if self.recipe.packed or part is Part.IMAGES),
+        ]
+
     def _renew(self) -> None:
         self._seen = None
         self._follow()
@@ -275,7 +290,7 @@ class Populations(QObject):
         self._waiting = {key: order for key, order in self._waiting.items() if key in keys}
         for key in self._threads.keys() - keys:
             self._threads[key].requestInterruption()
-        for kept in latest if session.preparation.ready else ():
+        for kept in latest if latest and session.preparation.ask_for(self._needs) else ():
             unread = kept.key not in self._found and kept.key not in self._tried
             if kept.key not in self._threads and (unread or kept.key in self._waiting):
                 self._start(kept, self._waiting.pop(kept.key, None))

@@ -53,11 +53,18 @@ class OverlapPanel(_HistoryPanel):
         super().__init__(
             session, theme,
             f"The largest overlap of any pair: {wording.MEASURES[session.problem.measure]}. It can "
-            "rise while homologs are drawn apart through the others. The dotted line is the median "
-            "of all pairs that overlap: packing evens them out. Click to go to a step.",
+            "rise in the shaded steps, which draw homologs apart through the others. The dotted "
+            "line is the median of all pairs that overlap: packing evens them out. Click to go to "
+            "a step.",
         )  # fmt: skip
         self.median = pg.PlotCurveItem(pen=pg.mkPen(theme.text, style=Qt.PenStyle.DotLine))
         self.plot.addItem(self.median)
+        self.parting = pg.LinearRegionItem(brush=theme.nucleus, pen=pg.mkPen(None), movable=False)
+        self.parting.setZValue(-10)
+        self.parting_label = pg.TextItem("homologs\npart", theme.text, anchor=(0, 1))
+        for item in (self.parting, self.parting_label):
+            self.plot.addItem(item)
+            item.hide()
 
     def refresh(self) -> None:
         super().refresh()
@@ -77,6 +84,10 @@ class OverlapPanel(_HistoryPanel):
         for item, values in ((self.curve, largest), (self.dots, largest), (self.median, median)):
             item.setData(np.arange(len(values)), values)
         self.set_height(largest.max(initial=0.0))
+        parting = len(steps.parting(self.session.history))
+        self.parting.setRegion((0, parting))
+        self.parting.setVisible(parting > 0)
+        self.parting_label.setVisible(parting > 0)
 
 
 class RadiusPanel(_HistoryPanel):

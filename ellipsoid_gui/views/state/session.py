@@ -21,7 +21,8 @@ from ellipsoid_gui.solver import warmup
 from ellipsoid_gui.solver.engines.remote import RemoteReference
 from ellipsoid_gui.solver.run import Run, measure
 from ellipsoid_gui.views.state.display import Display
-from ellipsoid_gui.views.state.worker import Preparation, SolverThread
+from ellipsoid_gui.views.state.preparation import Preparation
+from ellipsoid_gui.views.state.worker import SolverThread
 
 _UNDO_DEPTH = 50
 
@@ -82,6 +83,15 @@ class Session(QObject):
     @property
     def placement(self) -> Placement:
         return self.display.dragged or self.history.placement
+
+    @property
+    def is_preparing(self) -> bool:
+        """Whether this cell waits for kernels that are being compiled."""
+        return self.preparation.lacks(self._needs)
+
+    @property
+    def _needs(self) -> list[warmup.Part]:
+        return warmup.needs(self.history.configuration)
 
     def prepare(self) -> None:
         """Nothing is computed until this is called."""
@@ -184,7 +194,7 @@ class Session(QObject):
 
     def _advance(self) -> None:
         """Start what is due: first measuring the start, then the run that was asked for."""
-        if self._thread is None and self.preparation.ready:
+        if self._thread is None and self.preparation.ask_for(self._needs):
             if not self.history.frames:
                 self._start(self._measuring(), math.inf)
             elif self.activity is not Activity.IDLE:

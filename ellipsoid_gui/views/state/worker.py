@@ -1,13 +1,11 @@
-"""Work off the main thread: the solver's QThread, and compiling the kernels."""
+"""Work off the main thread: a thread that reports its errors, and the solver's."""
 
 import math
-import sys
 import threading
 from collections.abc import Iterable
 
-from PyQt6.QtCore import QObject, QProcess, QThread, pyqtSignal
+from PyQt6.QtCore import QObject, QThread, pyqtSignal
 
-from ellipsoid_gui.base import kernel_cache
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.model.iterate import Iterate
 from ellipsoid_gui.views.state import diagnostics
@@ -77,37 +75,3 @@ class SolverThread(Worker):
                     return
                 self._allowance -= iterate.accepted
                 self.produced.emit(iterate)
-
-
-class Preparation(QObject):
-    """Compiles the kernels in a process of its own, unless they are in the cache."""
-
-    done = pyqtSignal(arguments=[])
-
-    def __init__(self, parent: QObject) -> None:
-        super().__init__(parent)  # type: ignore[arg-type]  # the stubs ask for Self
-        self.ready = self.compiling = False
-        self._process = QProcess(self)
-
-    def start(self) -> None:
-        self.compiling = not kernel_cache.stamp().exists()
-        if not self.compiling:
-            self._finish()
-        else:
-            # However it ends, go on: what is not cached then compiles in the solver's thread.
-            self._process.finished.connect(self._finish)
-            self._process.errorOccurred.connect(self._finish)
-            self._process.start(sys.executable, ["-m", "ellipsoid_gui.solver.warmup"])
-
-    def close(self) -> None:
-        self._process.blockSignals(True)
-        self._process.kill()
-        self._process.waitForFinished()
-
-    def _finish(self) -> None:
-        if not self.ready:
-            if self.compiling and self._process.exitCode():
-                output = self._process.readAllStandardError().data().decode(errors="replace")
-                diagnostics.log.error("The kernels did not compile:\n%s", output)
-            self.ready, self.compiling = True, False
-            self.done.emit()

@@ -2,6 +2,7 @@
 
 from PyQt6.QtWidgets import QSizePolicy, QStatusBar
 
+from ellipsoid_gui.analysis import steps
 from ellipsoid_gui.model.iterate import Status
 from ellipsoid_gui.model.problem import Measure
 from ellipsoid_gui.model.settings import Shapes
@@ -32,9 +33,9 @@ class StatusBar(QStatusBar):
 
 def _status_line(session: Session) -> str:
     history, shown = session.history, session.history.shown
-    if session.preparation.compiling:
+    if session.is_preparing:
         then = "" if session.activity is Activity.IDLE else " The run will start by itself."
-        return f"Preparing the solver. This takes up to a minute, the first time only.{then}"
+        return f"Preparing the solver. This takes a few seconds, the first time only.{then}"
     if session.display.dragged is not None:
         return "Let go to pin it there. The others will settle around it."
     if shown is None:
@@ -53,7 +54,8 @@ def _activity(session: Session) -> str:
             return (
                 f"Searching, restart {history.attempt:,} of {restarts:,}; showing the best so far…"
             )
-        return "Running…"
+        is_parting = len(history.frames) - 1 in steps.parting(history)
+        return "Parting homologs, which can raise the overlap…" if is_parting else "Running…"
     if session.activity is Activity.PAUSED:
         return "Taking a step…" if session.pending_steps else "Paused."
     if not history.is_at_end:

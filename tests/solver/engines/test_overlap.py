@@ -8,7 +8,6 @@ from ellipsoid_gui import Placement
 from ellipsoid_gui.geometry import neighbours
 from ellipsoid_gui.geometry.kernels.neighbours import refreshed
 from ellipsoid_gui.solver.engines import fast, reference
-from ellipsoid_gui.solver.engines.fast.overlap import in_space, solve_pairs
 
 ENGINES = pytest.mark.parametrize("engine", [fast, reference], ids=["fast", "reference"])
 SEEDS = st.integers(0, 2**32)
@@ -176,18 +175,7 @@ def test_a_result_depends_neither_on_its_batch_nor_on_threads(monkeypatch):
         assert fast.overlaps(alone).largest == single.values[row]
 
 
-@given(SEEDS, st.floats(0.3, 3))
-def test_the_bound_skips_only_pairs_below_the_floor(seed, floor):
-    placement = crowd(seed)
-    everything = fast.overlaps(placement)
-    kept, *_ = solve_pairs(
-        *in_space(placement.centers, placement.sigmas),
-        placement.semi_axes.sum(axis=1), neighbours.candidates(placement), 3, 1e-6, floor,
-    )  # fmt: skip
-    assert set(map(tuple, everything.pairs[everything.values >= floor])) <= set(map(tuple, kept))
-
-
-@given(SEEDS, st.integers(1, 5), st.integers(1, 60))
+@given(SEEDS, st.integers(1, 5), st.integers(1, 130))
 def test_both_neighbour_lists_equal_a_look_at_all_pairs(seed, dimension, count):
     random = np.random.default_rng(seed)
     centers, radii = random.normal(size=(count, dimension)), random.uniform(0.05, 1, count)

@@ -8,11 +8,9 @@ from support import problem, sampled_reach, small_cell
 
 import ellipsoid_gui as eg
 from ellipsoid_gui.model import starts
-from ellipsoid_gui.model.homologs import Homologs
 from ellipsoid_gui.solver.engines import fast, reference
 from ellipsoid_gui.solver.engines.subproblems import NumericalFailure
 from ellipsoid_gui.solver.methods.exact import Exact
-from ellipsoid_gui.solver.methods.landscape import Landscape
 from ellipsoid_gui.solver.methods.relaxed import Relaxed
 from ellipsoid_gui.solver.methods.trust_region import Rules
 from ellipsoid_gui.solver.run import measure
@@ -234,26 +232,6 @@ def test_a_small_penalty_lets_homologs_fall_short_to_lower_the_overlap(shapes):
     short = weak.problem.homolog_targets(0.8) - weak.placement.distances(weak.problem.homolog_pairs)
     assert short.max() > 0.3
     assert weak.result.objective < 0.95 * strong.result.max_overlap
-
-
-@pytest.mark.parametrize(("shape", "penalty"), [("ellipsoid", 100.0), ("box", 0.5)])
-def test_the_smooth_energy_has_the_gradient_that_it_claims(shape, penalty, monkeypatch):
-    monkeypatch.setattr("ellipsoid_gui.solver.methods.landscape._ACCURACY", 1e-8)
-    cell = small_cell()
-    made = replace(cell.problem, container=replace(cell.problem.container, shape=shape))
-    homologs = Homologs(made.homolog_pairs, made.homolog_targets(0.8), penalty)
-    landscape = Landscape(made, starts.start_of(cell), homologs, lambda: None)
-    random = np.random.default_rng(1)
-    landscape.x += 0.3 * random.normal(size=landscape.x.shape)  # some into the wall
-    x, gradient = landscape.x.copy(), np.empty(landscape.x.shape)
-    landscape.overlap_energy(4, gradient)
-    assert landscape.bodies.wall_forces.any()
-    for _ in range(5):
-        direction, values = 1e-4 * random.normal(size=x.shape), []
-        for sign in (1, -1):
-            landscape.x[:] = x + sign * direction
-            values.append(landscape.overlap_energy(4, np.empty(x.shape)))
-        assert (values[0] - values[1]) / 2 == pytest.approx(np.sum(gradient * direction), rel=2e-3)
 
 
 def test_the_human_cell_packs_and_verifies(solved_cell):

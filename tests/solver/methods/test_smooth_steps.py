@@ -40,7 +40,7 @@ def test_a_step_that_began_elsewhere_claims_no_radius_and_no_gain(seed):
 
 def test_the_projection_stays_in_the_region_and_has_its_gradient():
     random = np.random.default_rng(0)
-    middle, u, slope, direction = random.normal(size=(4, 30, 8))
+    middle, u, slope, direction = random.normal(size=(4, 30 * 8))
     region = Region(middle, random.uniform(1, 4, (30, 2)))
 
     def projected(point):
@@ -49,7 +49,8 @@ def test_the_projection_stays_in_the_region_and_has_its_gradient():
 
     for ball, columns in enumerate((slice(0, 3), slice(3, 7))):
         before, after = (
-            np.linalg.norm((v - middle)[:, columns], axis=1) for v in (u, projected(u))
+            np.linalg.norm((v - middle).reshape(30, 8)[:, columns], axis=1)
+            for v in (u, projected(u))
         )
         np.testing.assert_allclose(after, np.minimum(before, region.radii[:, ball]))
     change = np.sum(slope * (projected(u + 1e-6 * direction) - projected(u - 1e-6 * direction)))

@@ -6,12 +6,15 @@ import weakref
 import numpy as np
 import pytest
 from driver import LEFT
-from PyQt6.QtCore import QObject, Qt, QThread
+from PyQt6.QtCore import QObject, QProcess, Qt, QThread
 from support import small_cell
 
 import ellipsoid_gui as eg
+from ellipsoid_gui.analysis import steps
 from ellipsoid_gui.base import kernel_cache
+from ellipsoid_gui.report import step_text
 from ellipsoid_gui.solver.engines import fast
+from ellipsoid_gui.views.panels.histories import OverlapPanel
 from ellipsoid_gui.views.state.collector import Collector
 from ellipsoid_gui.views.state.diagnostics import HINT
 from ellipsoid_gui.views.state.session import Activity
@@ -127,13 +130,53 @@ def test_closing_in_mid_run_is_clean(open_app):
 
 
 def test_the_window_opens_before_the_kernels_are_ready(open_app, monkeypatch, tmp_path):
-    monkeypatch.setattr(kernel_cache, "stamp", lambda: tmp_path / "not yet")
+    monkeypatch.setattr(kernel_cache, "stamp", lambda part: tmp_path / part)
     app = open_app(small_cell(), ready=False)
     assert "Preparing the solver" in app.window.status.line.text()
     app.click("run")
     assert np.ptp(app.pixels(), axis=2).max() > 60  # the start is already drawn, in colour
     app.settle()
     assert app.history.status == "converged"
+
+
+def test_what_is_waited_for_compiles_first_and_a_run_waits_for_no_more(
+    open_app, monkeypatch, tmp_path
+):
+    started = {}
+
+    def start(process, program, arguments):
+        started[arguments[-1]] = process
+
+    def finish(part):
+        started[part].finished.emit(0, QProcess.ExitStatus.NormalExit)
+
+    monkeypatch.setattr(kernel_cache, "stamp", lambda part: tmp_path / part)
+    monkeypatch.setattr(QProcess, "start", start)
+    app = open_app(small_cell(shapes="exact"), ready=False)
+    app.wait(lambda: started)
+    app.click("run")
+    assert list(started) == ["overlaps", "descent"]
+    finish("overlaps")
+    assert len(started) == 2 and "start by itself" in app.window.status.line.text()
+    finish("descent")
+    app.settle()
+    assert app.history.status == "converged"
+    assert list(started) == ["overlaps", "descent", "sampler"]
+    finish("sampler")
+    assert list(started)[3:] == ["spheres"]
+
+
+def test_the_steps_that_part_homologs_are_shown_as_such(open_app):
+    app = open_app(eg.human_cell(shapes="exact"))
+    app.click("run")
+    app.settle()
+    parting, overlaps = steps.parting(app.history), [f.max_overlap for f in app.history.frames]
+    rises = np.flatnonzero(np.diff(overlaps) > 0.01) + 1
+    assert len(rises) and set(rises) <= set(parting) and len(parting) < len(overlaps) / 2
+    (panel,) = app.window.findChildren(OverlapPanel)
+    assert panel.parting.getRegion() == (0, len(parting)) and panel.parting_label.isVisible()
+    app.session.go_to(int(rises[0]))
+    assert step_text.story(app.history)[0].startswith("Parting homologs")
 
 
 def test_garbage_is_collected_on_the_main_thread_alone(open_app, monkeypatch):

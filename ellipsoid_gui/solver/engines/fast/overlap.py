@@ -33,18 +33,17 @@ def solve_pairs(
     pairs: Ints,
     dimension: int,
     tolerance: float,
-    floor: float = 0.0,
 ) -> tuple[Ints, Floats, Floats, Floats]:
-    """The pairs that overlap, with values and gradients. Those surely below `floor` are skipped."""
-    pairs, scales, points = meeting_points(centers, sigmas, pairs, floor)
+    """The pairs that overlap, with values and gradients."""
+    pairs, scales, points = meeting_points(centers, sigmas, pairs)
 
     def solve(part: slice) -> tuple[Floats, Floats, Floats, Floats]:
         return solve_overlaps(
             centers, sigmas, sizes, pairs[part], scales[part], points[part], dimension, tolerance
         )
 
-    threads = min(len(pairs) // _PAIRS_A_THREAD, thread_count())
-    if threads > 1:
+    threads = len(pairs) // _PAIRS_A_THREAD
+    if threads > 1 and (threads := min(threads, thread_count())) > 1:
         share = -(-len(pairs) // threads)
         with ThreadPoolExecutor(threads - 1) as pool:
             others = pool.map(solve, (slice(k * share, (k + 1) * share) for k in range(1, threads)))
@@ -73,7 +72,7 @@ def inscribed(placement: Placement, pairs: Ints) -> tuple[Ints, Placement]:
     """Those of the pairs that overlap, and for each the ellipsoid that measures its overlap."""
     d, sizes = placement.centers.shape[1], placement.semi_axes.sum(axis=1)
     centers, sigmas = in_space(placement.centers, placement.sigmas)
-    pairs, scales, points = meeting_points(centers, sigmas, np.array(pairs, np.int64), 0.0)
+    pairs, scales, points = meeting_points(centers, sigmas, np.array(pairs, np.int64))
     inner = solve_overlaps(centers, sigmas, sizes, pairs, scales, points, d, TOLERANCE)[0]
     semi_axes, frames = np.linalg.eigh(inner[:, :d, :d])
     middles = placement.centers[pairs[:, 0]] + inner[:, :d, 3]
