@@ -13,12 +13,12 @@ from ellipsoid_gui.solver.methods.hopping import Basin, Hopper
 from ellipsoid_gui.solver.methods.landscape import Landscape
 
 # These were chosen on the paper's scenarios.
-POWER = 48.0
-_TEMPERATURE = 0.003  # as a share of the energy
-_ROUNDS, _EVALUATIONS = 30, 30  # of a descent: how often its model is anchored, and used each time
-_TOLERANCE = 3e-3  # of the overlaps at an anchor
-_STILL = 0.05  # a pair that has moved less keeps its anchor
-_HOPE = 1.5  # a descent ends if so many times its last round's gain would not get it accepted
+POWER = 64.0
+_TEMPERATURE = 0.002  # as a share of the energy
+_ROUNDS, _EVALUATIONS = 40, 20  # of a descent: how often its model is anchored, and used each time
+_TOLERANCE = 1e-2  # of the overlaps at an anchor
+_STILL = 0.03  # a pair that has moved less keeps its anchor
+_HOPE = 1.0  # a descent ends if so many times its last round's gain would not get it accepted
 _SETTLED = 1e-4  # or if a round gains less than this share
 
 

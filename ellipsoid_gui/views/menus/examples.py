@@ -39,7 +39,7 @@ def examples(window: Workspace) -> Menu:
                 "Chromosomes 18 and 19 in two conditions, with three replicates each."),
         Command("example_images", "FISH &images of 18 and 19 (made up)",
                 partial(measured.read, [EXAMPLE]), "",
-                "Raw images of two conditions, to segment and review.", shown=EXAMPLE.is_dir),
+                "Raw images of two conditions, to segment and review."),
         None,
         Command("compare_chromosomes", "&Does 19 lie inside 18?", compare_chromosomes, "",
                 "Sample this cell, unless there is a population already."),

@@ -16,7 +16,10 @@ from ellipsoid_gui.formats.raw import opening
 from ellipsoid_gui.formats.raw.headers import Header
 from ellipsoid_gui.model.observed import Place
 
-EXAMPLE = Path(__file__).parents[3] / "assets" / "made-up-images"  # only beside the source
+_PACKAGE = Path(__file__).parents[2]
+EXAMPLE = _PACKAGE / "resources" / "made-up-images"
+if not EXAMPLE.is_dir():  # a clone has it among the assets, from where a wheel takes it
+    EXAMPLE = _PACKAGE.parent / "assets" / EXAMPLE.name
 _TRIED = 12  # files, to tell raw images from labels
 
 
