@@ -1,4 +1,4 @@
-"""A monkey. ELLIPSOID_GUI_RANDOM_ACTIONS=2000 makes it a long run, for each of its seeds."""
+"""A monkey. ELLIPSOID_GUI_RANDOM_ACTIONS=2000 makes it a long run, with five seeds for two."""
 
 import faulthandler
 import gc
@@ -37,6 +37,7 @@ from ellipsoid_gui.views.dialogs.choosers import ending_of
 from ellipsoid_gui.views.export.dialog import ExportDialog
 from ellipsoid_gui.views.widgets.fields import Choice, Text
 
+IS_LONG = "ELLIPSOID_GUI_RANDOM_ACTIONS" in os.environ
 ACTIONS = int(os.environ.get("ELLIPSOID_GUI_RANDOM_ACTIONS", 120))
 OFTEN = ["run"] * 9 + ["step", "stop", "back", "undo", "open", "worst", "arrows", "play"] * 3
 SLOW = {*presets.PRESETS} - {"five-circles"}
@@ -358,10 +359,10 @@ class Monkey:
             self.pick(buttons + dialog.buttons.buttons() * 2).click()
 
 
-@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("seed", range(1, 6 if IS_LONG else 3))
 def test_any_order_of_actions_keeps_the_window_sound(open_app, tmp_path, seed):
     monkey = Monkey(open_app, tmp_path, seed)
-    if "ELLIPSOID_GUI_RANDOM_ACTIONS" in os.environ:
+    if IS_LONG:
         faulthandler.cancel_dump_traceback_later()  # the time limit is for the usual length
     sides = Counter()
     for _ in range(ACTIONS):
