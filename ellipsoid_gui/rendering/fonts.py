@@ -89,10 +89,15 @@ def families() -> dict[str, tuple[Path, Path]]:
     return found
 
 
+def is_usual(text: str) -> bool:
+    """Whether it has only Latin and Greek letters and common signs."""
+    return bool(_USUAL.fullmatch(text))
+
+
 def runs(text: str, bold: bool = False, family: str = "") -> list[tuple[str, Path]]:
     """The text in pieces, each with the font that draws it."""
     own = own_font(bold)
-    if not family and _USUAL.fullmatch(text):
+    if not family and is_usual(text):
         return [(text, own)]
     first = families()[family][bold] if family else own
     pieces = groupby(text, lambda c: first if _has(first, c) else _font_for(c, own) or own)
@@ -117,13 +122,13 @@ def missing_letters(texts: Iterable[str]) -> Note | None:
 
 
 def _unusual(texts: Iterable[str]) -> list[str]:
-    letters = {letter for text in texts if not _USUAL.fullmatch(text) for letter in text}
+    letters = {letter for text in texts if not is_usual(text) for letter in text}
     return sorted(letter for letter in letters if letter.isprintable() or letter == "\u3000")
 
 
 @lru_cache(maxsize=8192)
 def _font_for(letter: str, own: Path) -> Path | None:
-    if _USUAL.fullmatch(letter) or _has(own, letter):
+    if is_usual(letter) or _has(own, letter):
         return own
     return next((font for font in (own_font(), *_installed()) if _has(font, letter)), None)
 

@@ -48,9 +48,9 @@ def prepare_offscreen() -> None:
     if chosen := os.environ.get("VTK_DEFAULT_OPENGL_WINDOW"):
         kinds = [chosen]
     for kind in kinds:
-        probe = run_probe("ellipsoid_gui.rendering.graphics_probe", VTK_DEFAULT_OPENGL_WINDOW=kind)
-        if probe.returncode == 0:
-            os.environ.update({"VTK_DEFAULT_OPENGL_WINDOW": kind} if kind else {})
+        choice = {"VTK_DEFAULT_OPENGL_WINDOW": kind} if kind else {}  # an empty one is a choice too
+        if run_probe("ellipsoid_gui.rendering.graphics_probe", **choice).returncode == 0:
+            os.environ.update(choice)
             return
     raise GraphicsError(f"no OpenGL 3.2 is available to draw with. {opengl_remedy()}")
 

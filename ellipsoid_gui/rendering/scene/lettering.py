@@ -26,8 +26,9 @@ _WIDTH, _KEPT = 1024, 400
 
 
 @cache
-def _font(path: Path, size: int) -> ImageFont.FreeTypeFont:
-    return ImageFont.truetype(path, size)
+def _font(path: Path, size: int, shaped: bool = False) -> ImageFont.FreeTypeFont:
+    """Only some systems can shape text, and that spaces it otherwise. Usual text is set plainly."""
+    return ImageFont.truetype(path, size, layout_engine=None if shaped else ImageFont.Layout.BASIC)
 
 
 def baseline(text: Text) -> int:
@@ -42,7 +43,7 @@ def cover(text: Text) -> np.ndarray:
         return np.full((2, 2), 255, np.uint8)
     size, halo = max(text.size, 1), text.halo
     runs = fonts.runs(text.words, text.bold, text.family)
-    pieces = [(words, _font(path, size)) for words, path in runs]
+    pieces = [(words, _font(path, size, not fonts.is_usual(words))) for words, path in runs]
     starts = np.cumsum([0, *(font.getlength(words) for words, font in pieces)])
     ascent, descent = _font(fonts.own_font(text.bold), size).getmetrics()
     image = Image.new("L", (round(starts[-1]) + 1 + 2 * halo, ascent + descent + 2 * halo))
