@@ -1,5 +1,6 @@
 """Small problems, and checks that share no code with the package."""
 
+import ctypes
 import os
 import signal
 import subprocess
@@ -7,12 +8,18 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 from scipy.spatial.transform import Rotation
 
 import ellipsoid_gui as eg
 
 FIXTURES = Path(__file__).parent / "fixtures"
 OWN_CONSOLE = {"creationflags": getattr(subprocess, "CREATE_NO_WINDOW", 0)}  # on Windows
+
+needs_dask = pytest.mark.skipif(
+    sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version"),
+    reason="Dask waits for the coarse clock of Windows to repeat itself, and Wine's never does",
+)
 
 
 def problem(room, semi_axes, shape="ellipsoid", centers=None, groups=None, **settings):

@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 import tifffile
 from PIL import Image
+from support import needs_dask
 
 import ellipsoid_gui as eg
 from ellipsoid_gui.batches import counts, folder, naming, planning, records, running, work
@@ -174,6 +175,7 @@ def test_a_field_that_kills_its_process_takes_no_other_with_it():
     assert [f.name for f in batch.fields] == ["b"] and batch.failures[0].code == "worker-died"
 
 
+@needs_dask
 def test_a_cluster_gives_the_same_tables():
     distributed = pytest.importorskip("distributed")
     segment()

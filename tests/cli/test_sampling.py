@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy import stats
-from support import FIXTURES, small_cell
+from support import FIXTURES, needs_dask, small_cell
 
 import ellipsoid_gui as eg
 from ellipsoid_gui.cli.main import main
@@ -71,6 +71,7 @@ def test_cancelling_ends_the_threads_and_a_damaged_block_is_sampled_again():
     np.testing.assert_array_equal(arrays("cut")["centers"], arrays("whole")["centers"])
 
 
+@needs_dask
 def test_a_cluster_gives_the_same_cells():
     from distributed import LocalCluster
 

@@ -4,11 +4,12 @@ import socket
 
 import pytest
 from distributed import Client, LocalCluster, WorkerPlugin
-from support import small_cell
+from support import needs_dask, small_cell
 
 import ellipsoid_gui as eg
 from ellipsoid_gui.studies import workers
 
+pytestmark = needs_dask
 PLAN = eg.Plan(small_cell(), 2)
 
 

@@ -13,7 +13,7 @@ import psutil
 import pytest
 from matplotlib.text import Text
 from scipy import stats
-from support import FIXTURES, command, small_cell
+from support import FIXTURES, command, needs_dask, small_cell
 
 import ellipsoid_gui as eg
 from ellipsoid_gui.cli.main import main
@@ -126,6 +126,7 @@ def test_a_killed_worker_costs_no_trial(finished, tmp_path):
     assert read(tmp_path / "trials.csv") == read(finished / "trials.csv")
 
 
+@needs_dask
 def test_a_cluster_gives_the_same_trials_though_a_worker_is_killed(finished, tmp_path):
     from distributed import LocalCluster
 

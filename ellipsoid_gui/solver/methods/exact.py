@@ -66,7 +66,10 @@ class Exact(TrustRegion):
     def rules(self) -> Rules:
         # A step's cost grows far faster than the number of bodies, so with many it must gain more.
         least_gain = 3e-4 * max(1.0, len(self.problem.bodies) / 500)
-        return Rules(first_radius=0.003, largest_radius=0.25, modelled=0.7, least_gain=least_gain)
+        return Rules(
+            first_radius=0.003, largest_radius=0.25, modelled=0.7, least_gain=least_gain,
+            confirms=True,
+        )  # fmt: skip
 
     def solve(self, start: Point) -> Attempt:
         if start.objective <= self.negligible:

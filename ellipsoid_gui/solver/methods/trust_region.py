@@ -33,6 +33,7 @@ class Rules:
     modelled: float = 0.1  # η₁ = η₂: pairs above this share of the largest overlap
     least_slope: float = 0.005  # Tol1
     least_gain: float = 0.0  # as a share of the overlap; the paper has no such rule
+    confirms: bool = False  # an end within a radius below ρ₀ is tried again from ρ₀
     failures: int = 4  # inaccurate solves in a row that promise nothing, before giving up
 
     def next_radius(self, radius: float, predicted: float, actual: float) -> float:
@@ -67,6 +68,7 @@ class TrustRegion(Method):
 
     def descend(self, point: Point) -> Attempt:
         rules, radius, failures = self.rules, self.rules.first_radius, 0
+        begun = point
         while point.objective > self.negligible:
             if radius < rules.smallest_radius:
                 return Status.STALLED
@@ -79,6 +81,9 @@ class TrustRegion(Method):
                     return Status.NUMERICAL_FAILURE
                 continue
             failures = 0
+            if stationary and rules.confirms and radius < rules.first_radius and point is not begun:
+                begun, radius = point, rules.first_radius
+                continue
             if stationary:
                 freed = yield from self.escape(point)
                 if freed is None:
