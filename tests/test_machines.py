@@ -30,6 +30,8 @@ def test_workers_have_one_thread_each_and_the_process_keeps_its_own(monkeypatch)
 
 @pytest.mark.parametrize(("system", "started"), [("win32", 61), ("linux", 128)])
 def test_windows_gets_no_more_workers_than_it_can_wait_for(monkeypatch, system, started):
+    if sys.platform == "win32" != system:
+        pytest.skip("on Windows, Python's own pool refuses so many workers")
     monkeypatch.setattr(workers, "sys", SimpleNamespace(platform=system))
     with workers.local(128) as (pool, at_a_time):  # none starts before it has work
         assert (pool._max_workers, at_a_time) == (started, started + 1)

@@ -245,7 +245,7 @@ def test_results_beside_the_images_are_not_taken_for_images():
 
 
 def test_names_never_collide():
-    paths = ["x/1/f.tif", "x/2/f.tif", "y/1/F.czi", "y/g.1.tif", "y/g.2.tif", "y/con.tif", "h:.tif"]
+    paths = ["x/1/f.tif", "x/2/f.tif", "y/1/F.czi", "y/g.1.tif", "y/g.2.tif", "y/con.tif", "h|.tif"]
     assert naming.file_names(list(map(Path, paths))) == [
         "x_1_f", "2_f", "y_1_F", "g_1_tif", "g_2_tif", "con_", "h_",
     ]  # fmt: skip

@@ -66,7 +66,7 @@ def test_converged_is_said_of_the_saved_arrangement(seed):
 
 
 def test_an_attempt_that_ends_above_its_best_goes_back_to_it(monkeypatch):
-    cell, solve, last = small_cell(shapes="exact"), Exact.solve, []
+    cell, solve, last = small_cell(shapes="exact", homologs=False), Exact.solve, []
 
     def misled(self, start):
         spread = takewhile(lambda step: step.stage == "spread", solve(self, start))

@@ -115,7 +115,7 @@ class Driver:
         self.qtbot.waitUntil(lambda: bool(condition()), timeout=120_000)
 
     def drawn(self):
-        self.wait(lambda: not self.window._redraw.isActive())
+        self.wait(lambda: not self.window._redraw.is_pending)
 
     def settle(self):
         self.wait(lambda: self.history.frames and self.session.activity is Activity.IDLE)

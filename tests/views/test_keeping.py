@@ -40,7 +40,7 @@ def test_a_project_reopens_looking_exactly_as_it_did(worked, open_app, tmp_path)
     app.menu("save_project")
     app.answer(tmp_path / "mine")
     app.drawn()
-    assert not app.window.isWindowModified()
+    assert not app.window.documents.is_unsaved and not app.window.isWindowModified()
     assert app.window.close()
 
     again = open_app(eg.preset("five-circles"))

@@ -83,8 +83,12 @@ class Redraw(QTimer):
             timer.setSingleShot(True)
             timer.timeout.connect(slot)
 
+    @property
+    def is_pending(self) -> bool:
+        return self.isActive() or self._halting.isActive()
+
     def request(self) -> None:
-        if not (self.isActive() or self._halting.isActive()):
+        if not self.is_pending:
             self.start(_SHORTEST_PAUSE_MS)
 
     def release(self) -> None:

@@ -24,13 +24,17 @@ _QT_SCHEMES = {
 
 
 def apply_scheme(scheme: Scheme) -> None:
-    """Ask the platform first. A plain X11 desktop ignores that, and gets a palette of ours."""
-    hints = QApplication.styleHints()
-    assert hints is not None
+    """Ask the platform first. Where it ignores that, as plain X11 does, set a palette of ours."""
+    hints, style = QApplication.styleHints(), QApplication.style()
+    assert hints is not None and style is not None
+    if scheme is Scheme.DARK and style.name() == "windowsvista":  # Windows 10's has no dark look
+        QApplication.setStyle("Fusion")
     hints.setColorScheme(_QT_SCHEMES[scheme])
-    if scheme is Scheme.SYSTEM or hints.colorScheme() is _QT_SCHEMES[scheme]:
-        QApplication.setPalette(QPalette())  # it sets no colour, so the platform's come back
-    elif scheme is Scheme.DARK:
+    QApplication.setPalette(QPalette())  # it sets no colour, so the platform's come back
+    is_dark = QApplication.palette().color(_Role.Window).lightness() < 128
+    if scheme is Scheme.SYSTEM or is_dark == (scheme is Scheme.DARK):
+        return
+    if scheme is Scheme.DARK:
         QApplication.setPalette(_palette(palette.DARK, window="#2b3038", button="#363c46"))
     else:
         QApplication.setPalette(_palette(palette.LIGHT, window="#efefef", button="#efefef"))

@@ -228,9 +228,12 @@ def test_an_exact_run_shows_its_stages_and_ends_with_trust_region_steps():
 
 @SHAPES
 def test_a_small_penalty_lets_homologs_fall_short_to_lower_the_overlap(shapes):
-    cell = small_cell(shapes=shapes, restarts=4 * (shapes == "exact"))  # one start is luck
+    # Rigid homologs can keep the usual distance at no cost in overlap, and one start is luck.
+    harder = {"homolog_lambda": 1.2, "restarts": 4} if shapes == "exact" else {}
+    cell = small_cell(shapes=shapes, **harder)
     weak, strong = (eg.solve(cell, homolog_penalty=c) for c in (0.01, 100))
-    short = weak.problem.homolog_targets(0.8) - weak.placement.distances(weak.problem.homolog_pairs)
+    short = weak.problem.homolog_targets(cell.settings.homolog_lambda)
+    short = short - weak.placement.distances(weak.problem.homolog_pairs)
     assert short.max() > 0.3
     assert weak.result.objective < 0.95 * strong.result.max_overlap
 

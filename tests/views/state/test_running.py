@@ -157,6 +157,7 @@ def test_what_is_waited_for_compiles_first_and_a_run_waits_for_no_more(
     app.click("run")
     assert list(started) == ["overlaps", "descent"]
     finish("overlaps")
+    app.drawn()
     assert len(started) == 2 and "start by itself" in app.window.status.line.text()
     finish("descent")
     app.settle()
