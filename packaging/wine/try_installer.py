@@ -43,6 +43,15 @@ def registered(key: str, name: str = "") -> str:
         return ""
 
 
+def double_click(path: Path) -> None:
+    """Windows lays a user's file types over the machine's. Wine does not, so copy them there."""
+    kind = registered(ENDING_KEY)
+    for key in (".ellipsoid", rf"{kind}\shell\open\command"):
+        value = registered(rf"Software\Classes\{key}")
+        winreg.SetValue(winreg.HKEY_CLASSES_ROOT, key, winreg.REG_SZ, value)
+    os.startfile(path)
+
+
 def window_titled(start: str) -> int:
     found, title = [0], ctypes.create_unicode_buffer(500)
 
@@ -127,8 +136,10 @@ def using() -> None:
     code = subprocess.call(driving, stdout=sys.stdout, stderr=sys.stderr)
     check(code == 0 and PROJECT.is_file(), "it packs, samples, tests and saves")
 
+
+def opening_a_damaged_project() -> None:
     (damaged := PROJECT.with_stem("damaged")).write_bytes(PROJECT.read_bytes()[:200])
-    os.startfile(damaged)
+    double_click(damaged)
     see("Ellipsoid GUI", "7-damaged-project", "a box explains a damaged project", 2)
     close("Ellipsoid GUI")
 
@@ -139,7 +150,7 @@ def upgrading_and_removing() -> None:
         path.write_bytes(b"mine")
     saved = PROJECT.read_bytes()
     check(install() == 0, "it installs over itself")
-    os.startfile(PROJECT)
+    double_click(PROJECT)
     see(PROJECT.name, "8-reopened", "a double click opens the project", 30)
     close(PROJECT.name)
 
@@ -157,4 +168,5 @@ if __name__ == "__main__":
     SETUP, PICTURES = (Path(name).absolute() for name in sys.argv[1:])
     installing()
     using()
+    opening_a_damaged_project()
     upgrading_and_removing()
