@@ -11,6 +11,7 @@ from itertools import groupby
 from pathlib import Path
 
 import numpy as np
+from PIL import ImageFont
 
 from ellipsoid_gui.base.errors import InputError, quoted, some
 from ellipsoid_gui.base.notes import Note
@@ -87,6 +88,20 @@ def families() -> dict[str, tuple[Path, Path]]:
         if plain and not name.startswith("."):  # macOS hides those
             found.setdefault(name, (plain, styles.get("bold", plain)))
     return found
+
+
+def breadth(text: str) -> float:
+    """A text's width over that in DejaVu Sans, for which plots make room; at least 1."""
+    if not (family := chosen().font):
+        return 1.0
+    faces, line = (families()[family][0], own_font()), text.replace("\n", " ")
+    there, usual = (_measuring(face).getlength(line) for face in faces)
+    return max(there / usual, 1.0) if usual else 1.0
+
+
+@cache
+def _measuring(face: Path) -> ImageFont.FreeTypeFont:
+    return ImageFont.truetype(face, 100, layout_engine=ImageFont.Layout.BASIC)
 
 
 def is_usual(text: str) -> bool:

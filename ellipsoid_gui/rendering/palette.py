@@ -26,6 +26,8 @@ _POPULATIONS = {
     DARK: ("#56B4E9", "#F5893B", "#2FC79B", "#E296C0", "#F0E442", "#9AA7FF"),
 }
 CHOSEN = tuple(PAINTS.values())[:6]  # for the selected chromosomes of a population
+# The field's usual pair looks the same on every side, whichever of the two is chosen first.
+_USUAL = Paint("18", CHOSEN[0]), Paint("19", CHOSEN[1])
 NUCLEOLUS = "#6d6a8c"
 SHARED, INSCRIBED = "#4a3f8f", "#f0442e"
 OBSTACLE = "#54402f"
@@ -49,7 +51,7 @@ def apart(numbers: Sequence[int]) -> list[int]:
 def paints(names: Sequence[str], *earlier: Iterable[Paint]) -> tuple[Paint, ...]:
     """A colour for each chosen chromosome: the first that it has had, if free, or else a spare."""
     names, colors = names[: len(CHOSEN)], dict[str, str]()
-    for paint in chain(*earlier):
+    for paint in chain(*earlier, _USUAL):
         if paint.name in names and paint.color not in colors.values():
             colors.setdefault(paint.name, paint.color)
     spare = (color for color in CHOSEN if color not in list(colors.values()))

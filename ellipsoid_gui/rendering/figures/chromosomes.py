@@ -26,7 +26,10 @@ _TICKS_PER_INCH = 7
 def quantity_label(subject: Subject, inches: float) -> str:
     quantity = subject.quantity
     text = titled(quantity.label, quantity.units(subject.series[0].results.problem))
-    return wrapped(f"{text}\n0 middle, 1 envelope" if quantity.is_radial else text, inches)
+    scale = "0 middle, 1 envelope"
+    if "\n" in wrapped(scale, inches):  # each number stays with its word
+        scale = scale.replace(", ", ",\n")
+    return wrapped(f"{text}\n{scale}" if quantity.is_radial else text, inches)
 
 
 def _obstacle(subject: Subject) -> str:
@@ -159,7 +162,7 @@ def selected(figure: Figure, subject: Subject) -> None:
             at = x + (k - (len(names) - 1) / 2) * width
             _violin(axes, subject, each, name, at, 0.46 * width, color)
     height = figure.get_figheight()
-    room = 0.6 * (height - 1) if fonts.chosen().points else 0.66 * height  # larger in print
+    room = 0.5 * (height - 1) if fonts.chosen().points else 0.66 * height  # larger in print
     axes.set_ylabel(quantity_label(subject, room), fontsize="small")
     axes.set_xlim(-0.55, len(series) - 0.45)
     inches = (figure.get_figwidth() - 0.9) / len(series)

@@ -40,8 +40,8 @@ def overlap(axes: Any, history: History, theme: Theme) -> None:
     if parting := len(steps.parting(history)):
         axes.axvspan(0, parting, color=theme.nucleus, linewidth=0, zorder=0)
         axes.annotate(
-            "homologs\npart", (0, 0), (2, 2), textcoords="offset points", va="bottom",
-            color=theme.text,
+            "homologs move apart", (0, 0), (2, 1), textcoords="offset points", va="bottom",
+            color=theme.text, fontsize="small",
         )  # fmt: skip
     axes.set_ylim(0, 1.08 * largest.max() or 1)
     depth = history.configuration.problem.measure is Measure.DEPTH

@@ -171,6 +171,7 @@ def label(title: str, units: str) -> str:
 
 
 def wrapped(text: str, inches: float) -> str:
+    inches /= fonts.breadth(text)
     width = max(int(inches * _LETTERS_PER_INCH * (len(text) + 1) / (columns(text) + 1)), 8)
     return literal("\n".join(textwrap.fill(line, width) for line in text.split("\n")))
 
@@ -197,7 +198,7 @@ def legend_below(axes: Any) -> None:
 def legend_above(figure: Figure, handles: Sequence[Any], names: Sequence[str]) -> None:
     """Put a legend above the figure, in as many columns as fit."""
     size, more = ("medium", 1) if fonts.chosen().points else ("small", 1.15)
-    room = figure.get_figwidth() * _LETTERS_PER_INCH * more
+    room = figure.get_figwidth() * _LETTERS_PER_INCH * more / fonts.breadth(" ".join(names))
     across = max(int(room // (max(map(columns, names)) + 6)), 1)
     figure.legend(
         handles, [wrapped(name, figure.get_figwidth()) for name in names],
@@ -242,14 +243,14 @@ class Lettering:
         return max(72 * self.inches / self.across - 7.5 * self.points - 8, 20)
 
     def width(self, text: str) -> float:
-        """A text's width: a little more than its longest line takes in DejaVu Sans."""
+        """A text's width: a little more than its longest line takes in the chosen font."""
 
         def ems(letter: str) -> float:
             if letter in "mwMW…%<=−@" or columns(letter) > 1:
                 return 1.0
             return 0.38 if letter in _THIN else 0.74 if letter.isupper() else 0.63
 
-        return self.points * max(sum(map(ems, line)) for line in text.split("\n"))
+        return self.points * max(sum(map(ems, s)) * fonts.breadth(s) for s in text.split("\n"))
 
     def fits(self, texts: Sequence[str], room: float) -> bool:
         return all(self.width(text) <= room - 2 for text in texts)

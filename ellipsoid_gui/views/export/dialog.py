@@ -133,7 +133,7 @@ class ExportDialog(Dialog):
         self.bar.setValue(0)
         self.bar.setVisible(busy)
         self.cancel.setVisible(busy)
-        self.save.setVisible(not busy)
-        self.copy.setVisible(not busy and self.page.can_copy)
+        self.save.setEnabled(not busy)  # buttons that hide come back in another order
+        self.copy.setEnabled(not busy and self.page.can_copy)
         self.list.setEnabled(not busy)
         self._stack.setEnabled(not busy)

@@ -61,7 +61,7 @@ class OverlapPanel(_HistoryPanel):
         self.plot.addItem(self.median)
         self.parting = pg.LinearRegionItem(brush=theme.nucleus, pen=pg.mkPen(None), movable=False)
         self.parting.setZValue(-10)
-        self.parting_label = pg.TextItem("homologs\npart", theme.text, anchor=(0, 1))
+        self.parting_label = pg.TextItem("homologs\nmove apart", theme.text, anchor=(0, 1))
         for item in (self.parting, self.parting_label):
             self.plot.addItem(item)
             item.hide()

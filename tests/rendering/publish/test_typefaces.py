@@ -95,3 +95,13 @@ def test_a_plot_has_its_size_in_points_at_any_width():
 def test_a_bad_font_is_refused_before_any_work(command, option, said, capsys):
     assert main([*command, option, "--out", "a.pdf"]) == 2
     assert said in capsys.readouterr().err and not Path("a.pdf").exists()
+
+
+def test_a_wide_font_is_wrapped_within_the_page(monkeypatch):
+    faces = (fonts.own_font().with_name(f"DejaVuSansMono{end}.ttf") for end in ("", "-Bold"))
+    monkeypatch.setitem(fonts.families(), "DejaVu Sans Mono", tuple(faces))
+    with pytest.warns(UserWarning, match="Not tested against a model"):
+        found = eg.compare_measured(cells(("red", "green"), count=5))
+    found.plot("a.svg", width=89, font="DejaVu Sans Mono", font_size=9)
+    fitting = 89 / 25.4 * 72 / (0.602 * 9)  # each of its letters is 0.602 em wide
+    assert 0.7 * fitting < max(map(len, svg("a.svg")[1])) <= fitting

@@ -46,6 +46,6 @@ def test_an_error_in_an_action_is_logged_and_not_called_a_success(app, monkeypat
     dialog = app.export("movie")
     app.export_to(tmp_path / "movie")
     assert "left undone" in app.message()
-    assert dialog.save.isVisible()
+    assert dialog.save.isEnabled()
     assert "Saved" not in app.window.status.currentMessage()
     assert "in broken" in diagnostics.log_path().read_text()
