@@ -156,7 +156,8 @@ def selected(figure: Figure, subject: Subject) -> None:
     else:
         axes = lowest = figure.subplots()
     width, handles = min(0.84 / len(names), 0.22 * len(series)), []
-    for k, (name, color) in enumerate(zip(names, subject.colors, strict=False)):
+    colors = subject.colors or [paint.color for paint in palette.paints(names)]
+    for k, (name, color) in enumerate(zip(names, colors, strict=False)):
         handles.append(axes.fill_between([], [], color=color, alpha=0.6, linewidth=0))
         for x, each in enumerate(series):
             at = x + (k - (len(names) - 1) / 2) * width

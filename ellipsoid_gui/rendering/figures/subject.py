@@ -43,7 +43,7 @@ class Subject:
     question: Question | None = None
     sweeps: Sequence[Swept] = ()
     comparison: Comparison | None = None  # a test of measured cells
-    colors: Sequence[str] = palette.CHOSEN  # of the selected chromosomes
+    colors: Sequence[str] = ()  # of the selected chromosomes, if not their usual ones
     inks: Sequence[int] = ()  # the number of each population's colour; by default, its place
     hic: HiC | None = None  # to set beside their neighbours
 

@@ -112,7 +112,7 @@ class Composition:
         names, colors = [paint.name for paint in self.chosen], [each.color for each in self.chosen]
         return Subject(
             series, self.project.survey.quantity, names,
-            comparison=panel.specimens[0].comparison, colors=colors or palette.CHOSEN,
+            comparison=panel.specimens[0].comparison, colors=colors,
             inks=[inks[populations.index(each)] for each in panel.specimens if each.series],
             hic=HiC.of_saved(saved) if (saved := self.project.recipe.hic) else None,
         )  # fmt: skip

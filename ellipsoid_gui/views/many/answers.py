@@ -14,7 +14,6 @@ from ellipsoid_gui.model.quantities import Quantity
 from ellipsoid_gui.populations.differences import Difference, of_two_populations
 from ellipsoid_gui.populations.hic import HiC
 from ellipsoid_gui.project.publishing import Paper, Typeface
-from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.report import neighbour_text, population_text, study_tables, study_text
 from ellipsoid_gui.report.experiments import comparison_tables
 from ellipsoid_gui.sampling.contacts import SavedMap
@@ -104,7 +103,7 @@ class Query:
             self.chromosomes,
             self.question,
             alike,
-            colors=self.colors or palette.CHOSEN,
+            colors=self.colors,
             inks=[row.number for row in self.rows],
             hic=HiC.of_saved(self.hic) if self.hic else None,
         )
