@@ -62,7 +62,7 @@ def _chromosome_axis(axes: Any, names: list[str], subject: Subject) -> None:
     )  # fmt: skip
     axes.set(xlabel="Chromosome", xlim=(-0.7, len(names) - 0.3))
     keys = list(map(name_key, names))
-    for name, color in zip(subject.chromosomes, subject.colors, strict=False):
+    for name, color in zip(subject.chromosomes, subject.paints(subject.chromosomes), strict=False):
         if name_key(name) in keys:
             place = keys.index(name_key(name))
             axes.axvspan(place - 0.5, place + 0.5, color=color, alpha=0.16, linewidth=0)
@@ -156,8 +156,7 @@ def selected(figure: Figure, subject: Subject) -> None:
     else:
         axes = lowest = figure.subplots()
     width, handles = min(0.84 / len(names), 0.22 * len(series)), []
-    colors = subject.colors or [paint.color for paint in palette.paints(names)]
-    for k, (name, color) in enumerate(zip(names, colors, strict=False)):
+    for k, (name, color) in enumerate(zip(names, subject.paints(names), strict=False)):
         handles.append(axes.fill_between([], [], color=color, alpha=0.6, linewidth=0))
         for x, each in enumerate(series):
             at = x + (k - (len(names) - 1) / 2) * width

@@ -75,6 +75,10 @@ class Subject:
     def neighbourhoods(self) -> list[Neighbourhood]:
         return [each.neighbourhood(self.hic) for each in self.series]
 
+    def paints(self, names: Sequence[str]) -> Sequence[str]:
+        """The colours of these chromosomes: those of the selection, or else their usual ones."""
+        return self.colors or [paint.color for paint in palette.paints(names)]
+
     def color(self, figure: Figure, summary: Summary) -> str:
         place = self.series.index(summary)
         return Inks.of(figure).population(palette.apart(self.inks)[place] if self.inks else place)
