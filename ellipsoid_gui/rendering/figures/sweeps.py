@@ -27,7 +27,7 @@ def _chromosomes(axes: Any, subject: Subject, swept: Swept, dashes: str) -> None
     series = swept.summaries
     last = series[-1].results
     order = np.argsort(np.nan_to_num(last.means(subject.quantity).mean))
-    names = subject.chromosomes or dict.fromkeys(last.chromosomes[k] for k in order[[0, -1]])
+    names = subject.chromosomes or [*dict.fromkeys(last.chromosomes[k] for k in order[[0, -1]])]
     for name, color in zip(names, subject.paints(names), strict=False):
         if (place := place_of(series[0].chromosomes, name)) is not None:
             found = [each.results.means(subject.quantity)[place] for each in series]
