@@ -22,10 +22,11 @@ from PyQt6.QtWidgets import (
 from ellipsoid_gui.base.errors import InputError
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.views.state.advice import with_controls
+from ellipsoid_gui.views.widgets.theme import is_dark
 
 
 def theme_of(widget: QWidget) -> palette.Theme:
-    return palette.DARK if widget.palette().window().color().lightness() < 128 else palette.LIGHT
+    return palette.DARK if is_dark(widget.palette()) else palette.LIGHT
 
 
 def clipboard() -> QClipboard:

@@ -23,6 +23,10 @@ _QT_SCHEMES = {
 }
 
 
+def is_dark(colors: QPalette) -> bool:
+    return colors.window().color().lightness() < 128
+
+
 def apply_scheme(scheme: Scheme) -> None:
     """Ask the platform first. Where it ignores that, as plain X11 does, set a palette of ours."""
     hints, style = QApplication.styleHints(), QApplication.style()
@@ -31,8 +35,7 @@ def apply_scheme(scheme: Scheme) -> None:
         QApplication.setStyle("Fusion")
     hints.setColorScheme(_QT_SCHEMES[scheme])
     QApplication.setPalette(QPalette())  # it sets no colour, so the platform's come back
-    is_dark = QApplication.palette().color(_Role.Window).lightness() < 128
-    if scheme is Scheme.SYSTEM or is_dark == (scheme is Scheme.DARK):
+    if scheme is Scheme.SYSTEM or is_dark(QApplication.palette()) == (scheme is Scheme.DARK):
         return
     if scheme is Scheme.DARK:
         QApplication.setPalette(_palette(palette.DARK, window="#2b3038", button="#363c46"))
