@@ -48,6 +48,23 @@ def next_leaf(wall: Wall, search: Search, c: Vector, metric: Matrix, limit: floa
 
 
 @lean
+def near_points(leaves: Floats, leaf: int, c: Vector, metric: Matrix, squared: float) -> int:
+    """Those of a leaf whose g² is under `squared`, as bits."""
+    near = np.uint32(0)
+    for k in range(leaves.shape[2]):
+        r = offset(leaves, leaf, k, c)
+        is_near = dot(r, times(metric, r)) < squared
+        near = np.uint32(near | (_BITS[k] if is_near else np.uint32(0)))
+    return int(near)
+
+
+@lean
+def first_of(bits: int) -> tuple[int, int]:
+    """The lowest bit's place, and the other bits."""
+    return trailing_zeros(bits), bits & (bits - 1)
+
+
+@lean
 def offset(leaves: Floats, leaf: int, k: int, c: Vector) -> Vector:
     x, y, z = _column(leaves, leaf, 0, k)
     return x - c[0], y - c[1], z - c[2]

@@ -13,7 +13,7 @@ import numpy as np
 from ellipsoid_gui.base.arrays import Floats, Mask
 from ellipsoid_gui.base.jit import helper, kernel, lean
 from ellipsoid_gui.geometry.kernels import ellipsoid
-from ellipsoid_gui.geometry.kernels.cloud import BEGIN, next_leaf, offset
+from ellipsoid_gui.geometry.kernels.cloud import BEGIN, first_of, near_points, next_leaf, offset
 from ellipsoid_gui.geometry.kernels.small import (
     Matrix,
     Vector,
@@ -118,11 +118,7 @@ def holds(wall: Wall, c: Vector, sigma: Matrix) -> bool:
         search = next_leaf(wall, search, c, metric, 1.0)
         if search.leaf < 0:
             break
-        held = 0
-        for k in range(leaves.shape[2]):
-            r = offset(leaves, search.leaf, k, c)
-            held += dot(r, times(metric, r)) < _TOUCHING
-        if held:
+        if near_points(leaves, search.leaf, c, metric, _TOUCHING):
             return False
     return True
 
@@ -147,13 +143,14 @@ def _pressure(
         search = next_leaf(wall, search, c, metric, limit)
         if search.leaf < 0:
             break
-        for k in range(leaves.shape[2]):
+        near = near_points(leaves, search.leaf, c, metric, limit * limit)
+        while near:
+            k, near = first_of(near)
             r = offset(leaves, search.leaf, k, c)
             v = times(metric, r)
             d = shift + 0.5 * length * (1.0 - dot(r, v))
-            if d > 0.0:
-                total, deepest = total + d**4, max(deepest, d)
-                first, second = mix(1.0, first, d**3, v), blend(1.0, second, d**3, _outer(v))
+            total, deepest = total + d**4, max(deepest, d)
+            first, second = mix(1.0, first, d**3, v), blend(1.0, second, d**3, _outer(v))
     factor = length / math.sqrt(total + 1e-300)  # dg² = −2 v · dc − vᵀ dΣ v
     squared, on_center = math.sqrt(total), mix(2.0 * factor, first, 0.0, c)
     # The points push a body out once its centre has crossed them. A stiffer spring holds it back.
@@ -215,7 +212,9 @@ def _deepest(wall: Wall, c: Vector, metric: Matrix) -> tuple[float, Vector]:
         search = next_leaf(wall, search, c, metric, 1.0)
         if search.leaf < 0:
             break
-        for k in range(wall.leaves.shape[2]):
+        near = near_points(wall.leaves, search.leaf, c, metric, least)
+        while near:
+            k, near = first_of(near)
             r = offset(wall.leaves, search.leaf, k, c)
             squared = dot(r, times(metric, r))
             if squared < least:
