@@ -20,11 +20,18 @@ class Theme:
 LIGHT = Theme("#ffffff", "#1c2430", "#7b8798", "#e9eef5", "#1f6fc0", "#c2410c")
 DARK = Theme("#1d2127", "#e6eaf0", "#8d99aa", "#333b47", "#6cb2f5", "#fb923c")
 
-# Okabe and Ito's, which colour-blind readers can tell apart; lighter on dark.
+# Six of Okabe and Ito's, which colour-blind readers can tell apart, and then three of Tol's muted
+# ones; lighter on dark.
 _POPULATIONS = {
-    LIGHT: ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"),
-    DARK: ("#56B4E9", "#F5893B", "#2FC79B", "#E296C0", "#F0E442", "#9AA7FF"),
-}
+    LIGHT: (
+        "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9",
+        "#882255", "#999933", "#332288",
+    ),
+    DARK: (
+        "#56B4E9", "#F5893B", "#2FC79B", "#E296C0", "#F0E442", "#9AA7FF",
+        "#D9536F", "#A8A83E", "#E6E6E6",
+    ),
+}  # fmt: skip
 CHOSEN = tuple(PAINTS.values())[:6]  # for the selected chromosomes of a population
 # The field's usual pair looks the same on every side, whichever of the two is chosen first.
 _USUAL = Paint("18", CHOSEN[0]), Paint("19", CHOSEN[1])

@@ -56,10 +56,15 @@ def _chromosome_axis(axes: Any, names: list[str], subject: Subject) -> None:
     """Label an axis with the chromosomes, the selected ones on a band of their colour."""
     inches = axes.figure.get_figwidth() - 0.9
     letters = sum(max(columns(name), 2) + 0.4 for name in shortened(names)) / inches
-    style.name_ticks(
-        axes.xaxis, names, max(int(inches * _TICKS_PER_INCH), 1),
-        rotation=90 if letters > 17 else 0, fontsize="small" if letters < 13 else "x-small",
-    )  # fmt: skip
+    most = max(int(inches * _TICKS_PER_INCH), 1)
+    if most < len(names) <= 2 * most and max(map(columns, names)) <= 2:  # in two rows, all fit
+        labels = ["\n" * (k % 2) + literal(name) for k, name in enumerate(names)]
+        axes.set_xticks(range(len(names)), labels, fontsize="x-small", linespacing=1)
+    else:
+        style.name_ticks(
+            axes.xaxis, names, most,
+            rotation=90 if letters > 17 else 0, fontsize="small" if letters < 13 else "x-small",
+        )  # fmt: skip
     axes.set(xlabel="Chromosome", xlim=(-0.7, len(names) - 0.3))
     keys = list(map(name_key, names))
     for name, color in zip(subject.chromosomes, subject.paints(subject.chromosomes), strict=False):

@@ -18,7 +18,7 @@ from ellipsoid_gui.populations.estimates import Estimate
 from ellipsoid_gui.rendering.names import shortened
 from ellipsoid_gui.report.experiments import comparison_tables
 
-MARKERS = "osD^vP<X"  # eight shapes beside six colours, so that 24 pairs differ
+MARKERS = "osD^vP<X"  # eight shapes beside nine colours, so that 72 pairs differ
 
 
 class Expected(NamedTuple):

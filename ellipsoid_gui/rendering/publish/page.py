@@ -19,13 +19,14 @@ from ellipsoid_gui.rendering.publish.layout import MM_PER_INCH, SMALLEST_SIDE, L
 from ellipsoid_gui.rendering.publish.panels import KINDS, USUAL_POINTS, Composition, Panel
 from ellipsoid_gui.rendering.scene import crowds, framing
 from ellipsoid_gui.rendering.scene.camera import usual_camera
-from ellipsoid_gui.rendering.scene.frame import Frame
+from ellipsoid_gui.rendering.scene.frame import Crowd, Frame
 from ellipsoid_gui.rendering.scene.overlay import PRINTED
 
 POINTS = 7  # of the letters, for which the inches here and in `panels` hold
 _PAGE_INCHES, _NARROWEST_INCHES = 7.2, 3.3  # two columns of a journal, and one
 _SCENE_INCHES, _SCENE_HIGHEST_INCHES, _HEADING_INCHES = 2.3, 3.4, 0.17
 _SCENE_NARROWEST_INCHES, LINE = 1.6, 0.7  # a further line of a title, in headings
+_SCENE_LOWEST_INCHES = 1.3  # in less, its key would leave the nucleus no room
 _SCENE_TEXT = 13.5  # pixels of a scene's lettering that are as high as the letters
 _CROWDING = 1.12, 1.4, 1.6  # the width that a row asks for, over the figure's; tried in turn
 _FLATTEST_PLOT, _FLATTEST_SCENE = 0.75, 0.5  # the share of its height that it keeps, to fit a page
@@ -108,10 +109,12 @@ class Page:
     def _flattened(self, heights: Floats, room: float) -> Floats:
         """All rows give way alike, until they fit or can give no more."""
         least = [
-            _FLATTEST_SCENE if all(slot.frame for slot in row) else _FLATTEST_PLOT
-            for row in self._rows
+            np.clip(_SCENE_LOWEST_INCHES * self.inch / height, _FLATTEST_SCENE, 1)
+            if all(slot.frame for slot in row)
+            else _FLATTEST_PLOT
+            for row, height in zip(self._rows, heights, strict=True)
         ]
-        shares = _FLATTEST_SCENE, _FLATTEST_PLOT, 1.0
+        shares = sorted({*least, 1.0})
         totals = [heights @ np.maximum(share, least) for share in shares]
         return np.asarray(heights * np.maximum(np.interp(room, totals, shares), least))
 
@@ -268,12 +271,16 @@ def _slots(panel: Panel, composition: Composition, title: str) -> Iterator[Slot]
 
 
 def frames_of(composition: Composition, panel: Panel) -> list[Frame]:
-    project, series = composition.project, panel.specimens[0].series
+    project, specimen = composition.project, panel.specimens[0]
     inside = KINDS[panel.kind].inside or project.look.inside
-    if series is None:
+    if specimen.series is None:
         project = composition.project_of(panel)
-        return pictures.frames_of(replace(project, look=replace(project.look, inside=inside)))
-    population, paints = series.population, composition.chosen
+        frames = pictures.frames_of(replace(project, look=replace(project.look, inside=inside)))
+        if specimen.known_axes is None:
+            return frames
+        seen = Crowd(None, known_axes=specimen.known_axes)  # its caption tells only what was seen
+        return [replace(frame, crowd=seen, complete=False) for frame in frames]
+    population, paints = specimen.series.population, composition.chosen
     frame, names = (
         crowds.cell_frame(population, composition.cell_of(panel)),
         [p.name for p in paints],

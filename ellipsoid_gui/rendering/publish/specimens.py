@@ -31,6 +31,7 @@ class Specimen:
     comparison: Comparison | None = None  # the last test of measured cells
     has_cell: bool = True  # measured radii alone have plots, but nothing to draw
     ink: int | None = None  # the number of a population's colour in the window
+    known_axes: int | None = None  # of the nucleus, if it is an experiment's cell
     mark: str = ""  # by which a project's figure finds it again, unless by its content
 
     @classmethod

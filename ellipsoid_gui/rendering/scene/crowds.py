@@ -82,4 +82,5 @@ def cloud(population: Population, problem: Problem, chromosomes: Sequence[str]) 
             break
     centers = np.concatenate(parts)
     known = ~np.isnan(centers).any(axis=2)
-    return Crowd(None, centers[known], np.broadcast_to(bodies, known.shape)[known], len(centers))
+    owners = np.broadcast_to(bodies, known.shape)[known]
+    return Crowd(None, centers[known], owners, len(centers), len(population))

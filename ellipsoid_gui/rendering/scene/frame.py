@@ -37,7 +37,8 @@ class Crowd:
     nucleoli: Floats | None  # centre and radius
     dots: Floats | None = None
     owners: Ints | None = None
-    cells: int = 0
+    cells: int = 0  # that have dots
+    out_of: int = 0
     planes: Planes | None = None
     known_axes: int = 3  # of a measured cell's nucleus
     lacking: int = 0  # its territories that were not seen, and that nobody hid
@@ -199,7 +200,8 @@ class Frame:
         if (hidden := len(self.look.hidden) - (self.crowd.lacking if self.crowd else 0)) > 0:
             parts.append(f"{hidden} hidden")
         if self.crowd and self.crowd.dots is not None:
-            parts.append(f"centres in {self.crowd.cells:,} cells")
+            cells, out_of = self.crowd.cells, self.crowd.out_of
+            parts.append(f"centres in {cells:,}{f' of {out_of:,}' * (out_of > cells)} cells")
         elif self.crowd and self.crowd.nucleoli is not None:
             parts.append(f"{'nucleoli' if len(self.crowd.nucleoli) > 1 else 'nucleolus'} dark")
         return " · ".join(parts)

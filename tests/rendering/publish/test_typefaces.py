@@ -58,6 +58,14 @@ def test_a_column_s_figure_fits_a_page_with_all_its_text_in_the_given_font_and_s
     assert min(size for size, _ in texts.values()) >= 5
 
 
+def test_large_letters_in_a_column_leave_every_chromosome_its_name():
+    assert main(["sample", "--cells", "8", "--model", "crowding", "--jobs", "1", "--out", "p"]) == 0
+    words = "render p --panel radial --size 89mm --font-size 9 --out a.svg"
+    assert main(words.split()) == 0
+    texts = {text.text for text in ElementTree.parse("a.svg").iterfind(".//{*}text")}
+    assert texts >= {*map(str, range(1, 23)), "X", "Y"}
+
+
 def test_a_pdf_holds_a_scene_s_text_as_truetype():
     render("a.pdf", "--figure", "scene", "--size", "89mm", "--font", SERIF, "--names")
     data = Path("a.pdf").read_bytes()
