@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ellipsoid_gui.base.limits import MAX_TRIALS
 from ellipsoid_gui.populations.statistics import Statistics
 
 _AGREED = 1.05  # R̂
-
-
 _ENOUGH = 100  # effective cells, below which neither R̂ nor an interval is to be trusted
 
 
@@ -18,6 +17,7 @@ class Convergence:
     text: str
     effective: float = np.nan  # of the slowest chromosome's radial position
     r_hat: float = np.nan  # of the worst
+    wanted: int = 0  # about so many cells would settle it
 
     @property
     def plain(self) -> str:
@@ -26,7 +26,7 @@ class Convergence:
             return self.text
         if self.settled:
             return f"Enough cells: they are worth at least {self.effective:,.0f} independent ones."
-        return "Too few cells to trust the result. Sample more before you quote it."
+        return f"Too few cells to trust the result. It takes about {self.wanted:,}, or more."
 
 
 def convergence(statistics: Statistics) -> Convergence:
@@ -53,4 +53,7 @@ def convergence(statistics: Statistics) -> Convergence:
         shown = np.floor(1000 * r_hat[worst]) / 1000  # so that it reads as under the limit
         text = f"The result does not depend on the start (R-hat {shown:.3f}). {worth}."
         return Convergence(True, text, effective[slowest], r_hat[worst])
-    return Convergence(False, text, effective[slowest], r_hat[worst])
+    # Effective cells grow as the cells do, and R̂ − 1 falls as their inverse.
+    factor = max(_ENOUGH / max(effective[slowest], 1), (r_hat[worst] - 1) / (_AGREED - 1), 1.5)
+    wanted = round(float(f"{min(factor * cells, MAX_TRIALS):.1g}"))
+    return Convergence(False, text, effective[slowest], r_hat[worst], wanted)

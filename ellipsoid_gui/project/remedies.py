@@ -60,7 +60,7 @@ def for_cell(cell: Configuration, measured: bool) -> dict[str, Remedy]:
         if len(limits.unreachable):
             factor = float(limits.reachable.min())
             found["lambda"] = Remedy(
-                f"Ask for {factor / cell.settings.homolog_lambda:.0%} of that distance",
+                f"Keep homologs {factor / cell.settings.homolog_lambda:.0%} as far apart",
                 f"λ = {factor:.2f}, the most that every pair can reach in this nucleus.",
                 lambda each: each.with_settings(homolog_lambda=factor),
             )

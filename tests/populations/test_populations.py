@@ -1,3 +1,4 @@
+import warnings
 from dataclasses import replace
 from functools import partial
 
@@ -10,6 +11,7 @@ import ellipsoid_gui as eg
 from ellipsoid_gui.model.genome import karyotype
 from ellipsoid_gui.model.population import Block, Cells, Origin, Population
 from ellipsoid_gui.model.quantities import Quantity
+from ellipsoid_gui.populations.convergence import convergence
 from ellipsoid_gui.populations.differences import of_two_chromosomes, of_two_populations
 from ellipsoid_gui.populations.estimates import Estimate
 from ellipsoid_gui.populations.measuring import Measurer
@@ -155,6 +157,16 @@ def test_statistics_do_not_depend_on_how_cells_arrive(human):
     assert "cannot tell the two apart" in population_text.contrast(
         same, {late: "a", whole: "b"}, "19"
     )
+
+
+def test_too_few_cells_are_told_about_how_many_it_takes():
+    def judged(cells):
+        with warnings.catch_warnings(action="ignore"):
+            return convergence(Statistics.of(eg.sample(small_cell(), cells, jobs=1)))
+
+    few = judged(60)
+    assert not few.settled and f"about {few.wanted}" in few.plain
+    assert 60 < few.wanted <= 1000 and judged(2 * few.wanted).settled
 
 
 def test_chains_that_disagree_are_said_to():

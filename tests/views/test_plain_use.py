@@ -242,7 +242,7 @@ def test_a_wide_font_cuts_nothing_off_and_no_side_speaks_jargon(wide_font, open_
     answered(app)
     check(window.sidebar.tabs, window.many.results.tabs)
     assert "Too few cells" in window.status.line.text()
-    assert not JARGON.search(window.many.results.summary.toPlainText().partition("Cells")[2])
+    assert not JARGON.search(window.many.results.summary.toPlainText())
     app.menu("example_experiment")
     app.idle()
     app.drawn()

@@ -39,7 +39,7 @@ class Crowding(NamedTuple):
 
 def describe(cell: Cell) -> str:
     stiffness = cell.strengths["stiffness"]
-    return f"the volume that territories share (stiffness {stiffness:g})" if stiffness else ""
+    return f"the volume that territories share (strength {stiffness:g})" if stiffness else ""
 
 
 def prepare(cell: Cell, semi_axes: Floats) -> Crowding:

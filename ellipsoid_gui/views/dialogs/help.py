@@ -57,7 +57,7 @@ press <b>Test</b>.</p>
 <p><b>Conditions</b> are compared with the control, or all with each other. Cells of one coverslip
 share its accidents, so with two or more <b>replicates</b> each counts once, by its mean. The
 SuperPlot shows just that: cells small and pale, and the replicates' means large. Click a point to
-see its cell.</p>
+see its cell, which a ring then marks.</p>
 <p>Size and crowding alone already put some chromosomes further in. How far depends on things that
 few tables tell, such as the shape of the territories, so the test tries a whole <b>range of
 geometries</b>: the band in the plot. A chromosome is <i>beyond</i> geometry if it differs from all

@@ -120,6 +120,7 @@ class Results(QWidget):
         self._later.timeout.connect(self.refresh)
         self._ticking.timeout.connect(self._show_progress)
         self.view.resized.connect(partial(self._later.start, 60))
+        self.view.setToolTip(tip("A ring marks the cell in the scene. Click a cell to see it."))
         self.view.picked.connect(lambda cell: state.look_at(measured_cell=cell))
         self.tabs.currentChanged.connect(self.refresh)
 
@@ -245,7 +246,7 @@ class Results(QWidget):
             # Those of the plot that shows come first.
             shown = self.plot.value
             findings = sorted(verdicts.findings(found), key=lambda each: each.table != shown)
-            texts = [paragraph(each.text) for each in findings]
+            texts = [paragraph(each.text, claim=True) for each in findings]
             texts = texts or [paragraph(verdicts.NOTHING)]
             if shown == answers.NEIGHBOURS:
                 near = neighbour_text.answers(result.neighbours, state.design.pair)

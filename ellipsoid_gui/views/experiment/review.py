@@ -43,10 +43,14 @@ _NO_PICTURE = (
 )
 
 
+def paints_selected(state: ExperimentState) -> bool:
+    return len(state.experiment.chromosomes) > _PAINTED
+
+
 def painted(state: ExperimentState, project: Project) -> tuple[Paint, ...]:
     """The chromosomes in colour: all of a few, or else the selected ones."""
     names, survey, own = state.experiment.chromosomes, project.survey, project.look.paints
-    if len(names) > _PAINTED:
+    if paints_selected(state):
         return palette.paints(survey.chromosomes or state.design.pair, own, survey.paints)
     if (nucleus := state.nucleus) is not None:
         return palette.paints(names, nuclei.paints(nucleus))

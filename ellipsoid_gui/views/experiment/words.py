@@ -13,14 +13,19 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def paragraph(text: str, lead: str = "", color: str = "") -> str:
-    """`text` stays text; `lead` is HTML that comes before it."""
+def paragraph(text: str, lead: str = "", color: str = "", claim: bool = False) -> str:
+    """`text` stays text; `lead` is HTML that comes before it.
+
+    A `claim` is bold up to the colon before its numbers, so that many can be skimmed.
+    """
+    what, colon, numbers = map(escape, text.partition(": "))
+    body = f"<b>{what}</b>{colon}{numbers}" if claim and colon else escape(text)
     options = text.options if isinstance(text, Note) else {}
     known = dict.fromkeys(filter(OF_A_TEST.__contains__, (SAME_CONTROL.get(o, o) for o in options)))
     titles = {option: OF_A_TEST[option].partition(",")[0] for option in known}
     links = " and ".join(f"<a href='{option}'>{title}</a>" for option, title in titles.items())
     advice, style = f" See {links}." if links else "", f"; color: {color}" if color else ""
-    return f"<p style='margin: 0 0 5px{style}'>{lead}{escape(text)}{advice}</p>"
+    return f"<p style='margin: 0 0 5px{style}'>{lead}{body}{advice}</p>"
 
 
 class Words(QTextBrowser):

@@ -11,6 +11,7 @@ from ellipsoid_gui.formats.exporters.spreadsheets import NamedRow
 from ellipsoid_gui.model.chromosomes import place_of
 from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.model.quantities import Quantity
+from ellipsoid_gui.model.units import titled, volume_units
 from ellipsoid_gui.populations.differences import Difference, of_two_populations
 from ellipsoid_gui.populations.hic import HiC
 from ellipsoid_gui.project.publishing import Paper, Typeface
@@ -51,7 +52,7 @@ QUESTIONS = {
 }  # fmt: skip
 # The columns that carry a wide table's answer; the exported table has all.
 _OF_A_DIFFERENCE = "chromosome", "other", "difference", "low", "high", "nuclei_needed"
-_TITLES = {"chromosome": "chr.", "low": "95%\nfrom", "high": "to", "sd": "SD"}
+_TITLES = {"chromosome": "chr.", "low": "95% CI\nfrom", "high": "95% CI\nto", "sd": "SD"}
 
 
 @dataclass(frozen=True)
@@ -221,7 +222,7 @@ def facts(query: Query) -> list[tuple[Row, dict[str, str]]]:
 
 
 def compact(
-    name: str, rows: Sequence[NamedRow], quantity: Quantity
+    name: str, rows: Sequence[NamedRow], quantity: Quantity, plotted: Sequence[Row]
 ) -> tuple[Sequence[NamedRow], dict[str, str]]:
     """A table for the screen: its rows, and the titles of its columns by key."""
     if name == "summary":  # a few rows of many columns, so turned
@@ -234,7 +235,11 @@ def compact(
     if name == "chromosomes":
         shown = quantity if f"{quantity}_mean" in keys else Quantity.RADIAL
         keys = {key: key for key in ("population", "chromosome", "volume")}
-        keys[f"{shown}_mean"] = f"mean_{shown}"
+        problems = [row.summary.results.problem for row in plotted if row.summary]
+        units = {(volume_units(each), shown.units(each)) for each in problems}
+        cubic, own = units.pop() if len(units) == 1 else ("", "")
+        keys["volume"] = titled("volume", cubic).replace(" ", "_")
+        keys[f"{shown}_mean"] = titled(f"mean_{shown}", own)
         keys |= {f"{shown}_{part}": part for part in ("sd", "low", "high")}
     elif name in ("pair", "comparison"):
         keys = {key: key for key in ("population", *_OF_A_DIFFERENCE) if key in keys}

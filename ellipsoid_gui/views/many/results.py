@@ -266,5 +266,5 @@ class Results(QWidget):
         self.table.offer({key: answers.TABLES[key] for key in tables} or {"": ""})
         self.table.display(name)
         self.table.setEnabled(bool(tables))
-        quantity = self._populations.survey.quantity
-        self.rows.rows.display(*answers.compact(name, tables.get(name, []), quantity))
+        quantity, plotted = self._populations.survey.quantity, self._populations.plotted
+        self.rows.rows.display(*answers.compact(name, tables.get(name, []), quantity, plotted))

@@ -116,7 +116,7 @@ class Advice(QFrame):
         self._wanting = row
         self.label.setText("\n".join(lines))
         self.go_on.setText(
-            "Sample more" if row and row.summary and row.summary.complete else "Go on"
+            "More cells" if row and row.summary and row.summary.complete else "Go on"
         )
         self.go_on.setVisible(populations.can_grow(row))
         self.setVisible(bool(lines))

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from ellipsoid_gui.views.experiment.review import paints_selected
 from ellipsoid_gui.views.widgets.actions import Command
 from ellipsoid_gui.views.workspace import Workspace
 
@@ -40,7 +41,8 @@ def commands(window: Workspace) -> list[Command]:
                 lambda: bool(state.experiment.size) and not state.testing),
         Command("stop", "&Cancel", state.stop, "", "End the test.", lambda: state.testing),
         Command("deselect", "Select &none", partial(window.populations.select, ()),
-                enabled=lambda: bool(window.populations.survey.chromosomes)),
+                enabled=lambda: paints_selected(state)
+                and bool(window.populations.survey.chromosomes)),
         move("first", "&First cell", -(10**9)),
         move("back", "One &back", -1),
         move("forward", "One f&orward", 1),

@@ -14,6 +14,7 @@ from ellipsoid_gui.model.problem import Container
 from ellipsoid_gui.model.settings import MAX_SEED
 from ellipsoid_gui.model.starts import start_of
 from ellipsoid_gui.project import remedies
+from ellipsoid_gui.project.populations import Side
 from ellipsoid_gui.sampling.starts import new_start
 from ellipsoid_gui.views.state.session import Activity, Session
 
@@ -47,7 +48,8 @@ def choose_method(session: Session, paper: bool) -> None:
 
 
 def change_container(session: Session, container: Container) -> None:
-    settle = not session.history.is_untouched
+    """A packed cell settles into it, unless another side shows, where nobody would see that."""
+    settle = not session.history.is_untouched and session.project.survey.side is Side.ONE
     _continue_from(session, _current(session).with_container(container), settle)
 
 

@@ -69,6 +69,8 @@ class RowsModel(QAbstractTableModel):
         if isinstance(value, bool):
             return "yes" if value else "no"
         if isinstance(value, float):
+            if not value.is_integer() and 1e-4 <= abs(value) < 10 ** (self.digits - 1):
+                return f"{value:#.{self.digits}g}".rstrip(".")  # its zeros stay, so digits line up
             return f"{float(f'{value:.{self.digits}g}'):g}"
         return "" if value is None else str(value)
 

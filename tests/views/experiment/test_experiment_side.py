@@ -135,7 +135,12 @@ def test_from_the_example_to_a_superplot_and_back_from_the_project(
     saved = list(csv.DictReader((tmp_path / "table.csv").read_text("utf-8-sig").splitlines()))
     assert [row["b_is"] for row in saved] == ["control"] * 2
     app.export_to(tmp_path / "tested.svg", "figure")
-    assert "crowding alone" in (tmp_path / "tested.svg").read_text("utf-8")
+    drawing = (tmp_path / "tested.svg").read_text("utf-8")
+    assert "crowding alone" in drawing
+    assert f">{app.scene.frame.caption()}<" in drawing  # with no guess at its volume or its fill
+    app.window.populations.look_at(chromosomes=("1", "2"))  # of Many cells, and not seen here
+    app.drawn()
+    assert not app.window.commands["deselect"].isEnabled()
 
     app.menu("save_project_as")
     app.answer(tmp_path / "kept.ellipsoid")

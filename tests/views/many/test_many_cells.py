@@ -101,6 +101,7 @@ def test_does_19_lie_inside_18_in_flat_and_in_round_nuclei(open_app, tmp_path):
     pixels = app.pixels()
     assert min(near(pixels, color) for color in palette.CHOSEN[:2]) > 500
     assert not app.scene.frame.opacities.any()
+    assert app.scene.frame.caption().endswith("centres in 100 cells")
 
     app.export_to(tmp_path / "plot.svg")
     drawing = (tmp_path / "plot.svg").read_text()
@@ -146,7 +147,7 @@ def test_too_few_cells_bring_an_offer_and_undo_keeps_those_that_were_added(open_
     app = open_app(small_cell())
     many = many_of(app, 20)
     sample(app)
-    assert "Sample more" in many.advice.label.text()
+    assert "Too few cells" in many.advice.label.text()
     assert "crowding alone" in many.advice.label.text()
     app.type_in(app.window.sidebar.setup.volume, "70")
     press(app, many.advice.go_on)
@@ -159,6 +160,18 @@ def test_too_few_cells_bring_an_offer_and_undo_keeps_those_that_were_added(open_
     assert listed(app) == []
     app.menu("undo")
     assert listed(app)[0][1] == "60"
+
+
+def test_another_nucleus_for_many_cells_starts_no_packing_out_of_sight(open_app):
+    app = open_app(small_cell(shapes="exact"))
+    app.run()
+    packed = app.history
+    many_of(app, 20)
+    app.type_in(app.window.sidebar.setup.volume, "70")
+    app.settle()
+    assert app.session.problem.container.volume == pytest.approx(70) and not app.history.tried
+    app.menu("undo")
+    assert app.history is packed
 
 
 def test_the_form_reaches_the_plan_and_a_cell_opens_to_be_packed(open_app):

@@ -48,5 +48,5 @@ def test_a_distance_out_of_reach_is_lowered_by_one_click(open_app):
     press(app, button)
     app.settle()
     factor = app.session.settings.homolog_lambda
-    assert factor < 9 and offered == f"Ask for {factor / 9:.0%} of that distance"
+    assert factor < 9 and offered == f"Keep homologs {factor / 9:.0%} as far apart"
     assert not button.isVisible() and "too small" not in app.window.notice.label.text()
