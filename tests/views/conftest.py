@@ -15,8 +15,16 @@ from ellipsoid_gui.views.window import MainWindow
 QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
 
 
+@pytest.fixture(scope="module")
+def collected():
+    """What closed windows leave must be collected on the main thread, and that takes a second."""
+    yield
+    gc.collect()
+    gc.enable()
+
+
 @pytest.fixture
-def open_app(qtbot, tmp_path, monkeypatch):
+def open_app(qtbot, tmp_path, monkeypatch, collected):
     """Opens windows, and afterwards checks that no message, thread, process or window is left."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("ELLIPSOID_GUI_HOME", str(tmp_path / "home"))
@@ -42,8 +50,8 @@ def open_app(qtbot, tmp_path, monkeypatch):
         assert not [thread for thread in window.findChildren(QThread) if thread.isRunning()]
         window.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.disable()
     apply_scheme(Scheme.SYSTEM)
-    gc.collect()
     assert not unread
     assert not multiprocessing.active_children()
     assert not [

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 from PIL import ImageQt
+from PyQt6 import sip
 from PyQt6.QtCore import QPoint, QPointF, Qt
 from PyQt6.QtWidgets import QApplication, QFileDialog, QLineEdit, QListView, QMessageBox
 
@@ -76,8 +77,12 @@ class Driver:
         return described(self.window.documents.project)
 
     def idle(self):
-        """Until no file is being read or written."""
-        self.wait(lambda: not self.window.findChildren(Task))
+        """Until no file is being read or written. An experiment's test, which is long, goes on."""
+        state = self.window.experiment
+        test = state._task if state.testing else None
+        # Finding them is too slow for every turn of a wait.
+        while tasks := [task for task in self.window.findChildren(Task) if task is not test]:
+            self.wait(lambda: all(map(sip.isdeleted, tasks)))
 
     def reply(self, button):
         """Press a button of the question that is open."""
