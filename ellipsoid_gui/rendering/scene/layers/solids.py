@@ -8,13 +8,14 @@ from vtkmodules.vtkCommonDataModel import vtkPlane
 
 from ellipsoid_gui.analysis import intersections
 from ellipsoid_gui.analysis.colors import rgb
+from ellipsoid_gui.analysis.space import Grid
 from ellipsoid_gui.base.arrays import Floats, Ints
 from ellipsoid_gui.geometry import surfaces
 from ellipsoid_gui.geometry.placement import half_widths
 from ellipsoid_gui.model.problem import Container
 from ellipsoid_gui.rendering import palette
 from ellipsoid_gui.rendering.scene.frame import Frame
-from ellipsoid_gui.rendering.scene.free_space import FreeSpace
+from ellipsoid_gui.rendering.scene.free_space import LEVEL, FreeSpace
 from ellipsoid_gui.rendering.scene.layers import occlusion
 from ellipsoid_gui.rendering.scene.layers.meshes import Mesh, on_surfaces
 from ellipsoid_gui.rendering.scene.layers.outlines import Outlines
@@ -134,10 +135,16 @@ class Solids:
         self._space = space
         colors = palette.OPEN_SPACE, palette.CLOSED_SPACE
         for k, (mesh, color) in enumerate(zip(self._spaces, colors, strict=True)):
-            if space is None:
+            if space is None or not space.fields[k].any():
                 mesh.clear()
             else:
-                mesh.show(space.surfaces[k], rgb(color))
+                mesh.show(_skin(space.grid, space.fields[k]), rgb(color))
+
+
+def _skin(grid: Grid, field: Ints) -> Any:
+    image = pv.ImageData(dimensions=field.shape, spacing=[grid.spacing] * 3, origin=grid.origin)
+    image["free"] = field.ravel("F")
+    return image.contour([LEVEL], compute_normals=True, method="flying_edges")
 
 
 def _kept(frame: Frame, front: Floats | None) -> Floats:
