@@ -142,7 +142,7 @@ class _View(QListView):
     def __init__(self, state: ExperimentState, tiles: Tiles) -> None:
         super().__init__()
         self._state, self._tiles = state, tiles
-        self._clicked: tuple[Key, object] | None = None  # and the experiment that it led to
+        self._clicked: object = None  # the edit that the last click made
         self.setModel(tiles)
         self.setItemDelegate(_Painter(self))
         self.setFlow(QListView.Flow.LeftToRight)
@@ -160,7 +160,7 @@ class _View(QListView):
     def _toggle(self, key: Key) -> None:
         before = self._state.experiment
         attempt(self, partial(self._state.toggle, key))
-        self._clicked = None if self._state.experiment is before else (key, self._state.experiment)
+        self._clicked = None if self._state.experiment is before else self._state.last_edit
 
     def mousePressEvent(self, event: Any) -> None:
         super().mousePressEvent(event)
@@ -171,7 +171,7 @@ class _View(QListView):
 
     def mouseDoubleClickEvent(self, event: Any) -> None:
         """Its first click has decided already, and is taken back: waiting would slow each click."""
-        if self._clicked is not None and self._clicked[1] is self._state.experiment:
+        if self._clicked is not None and self._clicked is self._state.last_edit:
             self._state.take_back()
         self._clicked = None
         if key := self._key(self.indexAt(event.pos())):

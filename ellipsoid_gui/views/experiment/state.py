@@ -191,6 +191,11 @@ class ExperimentState(QObject):
         if shown is not None:  # its number may have changed
             self.open(shown)
 
+    @property
+    def last_edit(self) -> object:
+        """What Undo would take back, on whichever side."""
+        return self._session.past[-1] if self._session.past else None
+
     def take_back(self) -> None:
         """Undo the last edit, and leave nothing to redo."""
         self._session.undo()

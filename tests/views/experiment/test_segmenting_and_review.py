@@ -18,6 +18,7 @@ from test_experiment_side import answered, click_item, listed, press, run_test
 
 from ellipsoid_gui.batches import cells, folder, planning, running, work
 from ellipsoid_gui.batches.request import Request
+from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.project import arranging
 from ellipsoid_gui.studies.workers import checkpoint
 from ellipsoid_gui.views.dialogs.drawing import Drawing
@@ -113,6 +114,13 @@ def test_from_raw_images_to_a_reviewed_result_that_outlives_them(
     app.qtbot.mouseClick(*tile(app, row))
     QTest.mouseDClick(*tile(app, row))
     assert answered(app) == words and state.nucleus == tiles.tiles[row].key
+    app.qtbot.mouseClick(*tile(app, row))
+    app.session.display.add_values(Values({"genes": {"18": 1.0}}))
+    QTest.mouseDClick(*tile(app, row))  # which takes back no other edit
+    assert app.session.display.values.columns
+    app.menu("undo")
+    app.menu("undo")
+    answered(app)
     first = pixels(side.gallery.view)
     app.qtbot.mouseClick(*tile(app, row))
     assert "have changed" in answered(app) and view.image is None
