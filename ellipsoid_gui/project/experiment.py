@@ -72,6 +72,12 @@ class Batch:
         seen, name = self.cells.observations[place], self.cells.name_of(place)
         return name.removeprefix(f"{seen.condition}/").removeprefix(f"{seen.replicate}/")
 
+    def full_name_of(self, place: int) -> str:
+        """With the condition and the replicate that the cell has now."""
+        label = self.labels[self.label_of[place]]
+        names = label.condition, label.replicate, f"cell {self.name_of(place)}"
+        return ", ".join(filter(None, names))
+
     @property
     def lacks_nuclei(self) -> bool:
         """Whether its table has neither nuclei nor coordinates, so that any outline would fit."""

@@ -57,7 +57,8 @@ def _chromosome_axis(axes: Any, names: list[str], subject: Subject) -> None:
     inches = axes.figure.get_figwidth() - 0.9
     letters = sum(max(columns(name), 2) + 0.4 for name in shortened(names)) / inches
     most = max(int(inches * _TICKS_PER_INCH), 1)
-    if most < len(names) <= 2 * most and max(map(columns, names)) <= 2:  # in two rows, all fit
+    is_tight = letters * fonts.breadth("".join(names)) > 14.5
+    if is_tight and len(names) <= 2 * most and max(map(columns, names)) <= 2:  # two rows hold all
         labels = ["\n" * (k % 2) + literal(name) for k, name in enumerate(names)]
         axes.set_xticks(range(len(names)), labels, fontsize="x-small", linespacing=1)
     else:

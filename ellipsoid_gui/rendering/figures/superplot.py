@@ -56,7 +56,7 @@ def explain(figure: Any, strips: Strips, labels: Labels, remarks: Sequence[str])
         marks += (
             ", joined where paired." if strips.experiment.paired and not labels.verdicts else "."
         )
-    marks += " The band is for a mean." * bool(strips.expected and strips.ranged)
+    marks += " Compare the band with means." * bool(strips.expected and strips.ranged)
     marks += " Grey bars hold 50% and 90% of model cells." * has_model_cells
     labels.letters.caption(figure, [marks, *labels.caption(), *dict.fromkeys(remarks)])
 

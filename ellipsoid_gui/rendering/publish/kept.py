@@ -29,7 +29,8 @@ def mark_of(specimen: Specimen) -> str:
         return specimen.mark
     if specimen.series is None:
         return _of_run(specimen.history)
-    return _of_content("population", specimen.series.population.cell(0).placed())
+    population = specimen.series.population  # a strength without effect gives the same cells
+    return f"{_of_content('population', population.cell(0).placed())} {population.model}".strip()
 
 
 def with_figures(project: Project, publishing: Publishing, others: Iterable[History]) -> Project:
@@ -63,5 +64,5 @@ def restored(panels: Sequence[SavedPanel], specimens: Sequence[Specimen]) -> lis
         is_whole = kind is not None and 1 <= len(own) == len(panel.of) <= kind.most_specimens
         if kind and is_whole and all(map(kind.suits, own)):
             title = panel.title if panel.is_titled else None
-            found.append(Panel(panel.kind, own, panel.view, title))
+            found.append(Panel(panel.kind, tuple(dict.fromkeys(own)), panel.view, title))
     return found

@@ -17,7 +17,7 @@ from ellipsoid_gui.rendering.figures.style import Lettering
 from ellipsoid_gui.rendering.publish import pictures
 from ellipsoid_gui.rendering.publish.layout import MM_PER_INCH, SMALLEST_SIDE, Layout
 from ellipsoid_gui.rendering.publish.panels import KINDS, USUAL_POINTS, Composition, Panel
-from ellipsoid_gui.rendering.scene import crowds, framing
+from ellipsoid_gui.rendering.scene import crowds, framing, key
 from ellipsoid_gui.rendering.scene.camera import usual_camera
 from ellipsoid_gui.rendering.scene.frame import Crowd, Frame
 from ellipsoid_gui.rendering.scene.overlay import PRINTED
@@ -26,7 +26,7 @@ POINTS = 7  # of the letters, for which the inches here and in `panels` hold
 _PAGE_INCHES, _NARROWEST_INCHES = 7.2, 3.3  # two columns of a journal, and one
 _SCENE_INCHES, _SCENE_HIGHEST_INCHES, _HEADING_INCHES = 2.3, 3.4, 0.17
 _SCENE_NARROWEST_INCHES, LINE = 1.6, 0.7  # a further line of a title, in headings
-_SCENE_LOWEST_INCHES = 1.3  # in less, its key would leave the nucleus no room
+_SCENE_LOWEST_INCHES = 0.85  # beneath its key
 _SCENE_TEXT = 13.5  # pixels of a scene's lettering that are as high as the letters
 _CROWDING = 1.12, 1.4, 1.6  # the width that a row asks for, over the figure's; tried in turn
 _FLATTEST_PLOT, _FLATTEST_SCENE = 0.75, 0.5  # the share of its height that it keeps, to fit a page
@@ -109,7 +109,7 @@ class Page:
     def _flattened(self, heights: Floats, room: float) -> Floats:
         """All rows give way alike, until they fit or can give no more."""
         least = [
-            np.clip(_SCENE_LOWEST_INCHES * self.inch / height, _FLATTEST_SCENE, 1)
+            np.clip(max(map(self._lowest, row)) / height, _FLATTEST_SCENE, 1)
             if all(slot.frame for slot in row)
             else _FLATTEST_PLOT
             for row, height in zip(self._rows, heights, strict=True)
@@ -117,6 +117,11 @@ class Page:
         shares = sorted({*least, 1.0})
         totals = [heights @ np.maximum(share, least) for share in shares]
         return np.asarray(heights * np.maximum(np.interp(room, totals, shares), least))
+
+    def _lowest(self, slot: Slot) -> float:
+        assert slot.frame is not None
+        depth = key.depth_of(slot.frame, slot.width, self.lettering)
+        return depth + _SCENE_LOWEST_INCHES * self.inch
 
     def scale(self, factor: float) -> None:
         """The same page with other pixels, for a preview."""

@@ -101,6 +101,8 @@ class Composition:
                 what = f"{kind} cells" if self.is_cloud(panel) else what
                 what += fitted(specimen.series.population, name)
                 name = ": ".join(filter(None, (name, what))) if KINDS[panel.kind].is_scene else ""
+            elif specimen.cell_name and KINDS[panel.kind].is_scene:
+                name = f"measured: {specimen.cell_name}"
             titles.append(name[:1].upper() + name[1:] if panel.title is None else panel.title)
         return titles
 

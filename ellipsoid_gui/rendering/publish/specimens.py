@@ -32,6 +32,7 @@ class Specimen:
     has_cell: bool = True  # measured radii alone have plots, but nothing to draw
     ink: int | None = None  # the number of a population's colour in the window
     known_axes: int | None = None  # of the nucleus, if it is an experiment's cell
+    cell_name: str = ""  # of such a cell, for its scene's title
     mark: str = ""  # by which a project's figure finds it again, unless by its content
 
     @classmethod

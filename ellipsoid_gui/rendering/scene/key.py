@@ -18,6 +18,7 @@ MARGIN = 8  # pixels, before scaling
 _TEXT, _SMALL, _LINE = 14, 12, 17  # pixels, times the size of labels too
 _BAR, _ROW = 130, 140  # the longest scale bar; where a row of swatches breaks
 LONGEST_NAME = 20
+_SHRUNK = 1.1  # the most by which a line of the caption may be too wide
 _FEW_SWATCHES = 9  # more take the whole width
 _TWO_FACES = np.array([[120, 175, 235], [52, 60, 72], [245, 190, 90]])
 
@@ -35,6 +36,12 @@ def room_for(frame: Frame, size: Floats, scale: float) -> list[Box]:
     return [*sheet.taken, key.scale_box] if frame.look.scale_bar else sheet.taken
 
 
+def depth_of(frame: Frame, width: float, scale: float) -> float:
+    """How far the caption and the legend reach down from the top."""
+    Key(sheet := Sheet(scale), frame, np.array([width, 0]), palette.LIGHT).draw()
+    return -min((bottom for _, bottom, _, _ in sheet.taken), default=0)
+
+
 class Key:
     def __init__(self, sheet: Sheet, frame: Frame, size: Floats, theme: palette.Theme) -> None:
         self._sheet, self._frame, self._size, self._theme = sheet, frame, size, theme
@@ -48,7 +55,7 @@ class Key:
             self._line(frame.title, _TEXT, bold=True)
         if not frame.look.legend:
             return
-        self._line(frame.caption(), _SMALL if frame.title else _TEXT)
+        self._caption(_SMALL if frame.title else _TEXT)
         entries = self._marks()
         if legend is None:
             pass
@@ -111,6 +118,18 @@ class Key:
     def _line(self, text: str, size: float, bold: bool = False) -> None:
         self._write(text, self._margin, self._y, size, (0, 1), bold)
         self._y -= (size + 6) * self._unit
+
+    def _caption(self, size: float) -> None:
+        """It breaks between its parts, rather than shrink by more than a little."""
+        room = _SHRUNK * (self._size[0] - 2 * self._margin)
+        line, *parts = self._frame.caption().split(" · ")
+        for part in parts:
+            longer = f"{line} · {part}"
+            if self._sheet.width_of(longer, size * self._frame.look.label_size) > room:
+                self._line(line, size)
+                longer = part
+            line = longer
+        self._line(line, size)
 
     def _swatch(self, x: float, top: float, color: Ints, text: str) -> None:
         unit = self._unit

@@ -43,6 +43,13 @@ class Sheet:
         self.lifted: list[Lifted] = []
         self._parts: list[tuple[Floats, Ints, lettering.Text]] = []  # quads, and a colour each
 
+    def _pixels(self, size: float) -> float:
+        return self.scale * (PRINTED if fonts.chosen().points else size)
+
+    def width_of(self, words: str, size: float) -> int:
+        text = lettering.Text(words, round(self._pixels(size)), family=fonts.chosen().font)
+        return int(lettering.cover(text).shape[1])
+
     def write(
         self,
         words: str,
@@ -59,9 +66,8 @@ class Sheet:
 
         With `within`, the size of the picture, it is written only where it is whole and alone.
         """
-        typeface = fonts.chosen()
-        size = self.scale * (PRINTED if typeface.points else size)
-        text = lettering.Text(words, round(size), bold, family=typeface.font)
+        size = self._pixels(size)
+        text = lettering.Text(words, round(size), bold, family=fonts.chosen().font)
         if (width := lettering.cover(text).shape[1]) > widest:
             text = text._replace(size=(size := int(text.size * max(widest / width, 0.3))))
         height, width = lettering.cover(text).shape

@@ -147,9 +147,7 @@ class Review(QWidget):
         if self._state.shows_unused and (key := self._state.nucleus):
             return _why_unused(experiment, key)
         batch, place = experiment.locate(number)
-        label = batch.labels[batch.label_of[place]]
-        names = label.condition, label.replicate, f"cell {batch.name_of(place)}"
-        return f"{number + 1:,} of {experiment.size:,}: {', '.join(filter(None, names))}"
+        return f"{number + 1:,} of {experiment.size:,}: {batch.full_name_of(place)}"
 
 
 def _why_unused(experiment: SavedExperiment, key: reviewing.Key) -> str:

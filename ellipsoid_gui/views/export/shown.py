@@ -25,17 +25,20 @@ def _specimen(row: Row, populations: Populations) -> Specimen:
 def _measured(state: ExperimentState) -> Specimen | None:
     """The experiment: the cell that it shows, and its test if that is current."""
     comparison = state.result.comparison if state.result and not state.blind else None
-    known_axes = None
+    known_axes, name = None, ""
     if (located := state.located) is not None:
         population, number = located
         cell, known_axes = population.cell(number), population.observations[number].known_axes
+        if not (state.blind or state.shows_unused):
+            batch, place = state.experiment.locate(state.cell)
+            name = batch.full_name_of(place)
     elif comparison is not None:
         cell = comparison.population.scenario
     else:
         return None
     specimen = Specimen(
         "the experiment", History(cell), keeps_name=True, comparison=comparison,
-        has_cell=located is not None, known_axes=known_axes, mark="experiment",
+        has_cell=located is not None, known_axes=known_axes, cell_name=name, mark="experiment",
     )  # fmt: skip
     return specimen if kinds_for(specimen) else None
 

@@ -58,10 +58,11 @@ def test_a_column_s_figure_fits_a_page_with_all_its_text_in_the_given_font_and_s
     assert min(size for size, _ in texts.values()) >= 5
 
 
-def test_large_letters_in_a_column_leave_every_chromosome_its_name():
+def test_large_letters_in_a_column_keep_their_size_and_name_every_chromosome():
     assert main(["sample", "--cells", "8", "--model", "crowding", "--jobs", "1", "--out", "p"]) == 0
-    words = "render p --panel radial --size 89mm --font-size 9 --out a.svg"
-    assert main(words.split()) == 0
+    words = "render p --panel scene --panel scene --panel radial --across 2 --size 89mm"
+    assert main([*words.split(), "--font-size", "9", "--out", "a.svg"]) == 0
+    assert svg("a.svg")[1]["Nucleus 1000 µm³"][0] == pytest.approx(9, abs=0.01)
     texts = {text.text for text in ElementTree.parse("a.svg").iterfind(".//{*}text")}
     assert texts >= {*map(str, range(1, 23)), "X", "Y"}
 

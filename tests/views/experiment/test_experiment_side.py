@@ -136,7 +136,7 @@ def test_from_the_example_to_a_superplot_and_back_from_the_project(
     assert [row["b_is"] for row in saved] == ["control"] * 2
     app.export_to(tmp_path / "tested.svg", "figure")
     drawing = (tmp_path / "tested.svg").read_text("utf-8")
-    assert "crowding alone" in drawing
+    assert "crowding alone" in drawing and side.review.caption.text().split(": ")[1] in drawing
     assert f">{app.scene.frame.caption()}<" in drawing  # with no guess at its volume or its fill
     app.window.populations.look_at(chromosomes=("1", "2"))  # of Many cells, and not seen here
     app.drawn()

@@ -173,6 +173,20 @@ def test_two_populations_open_as_their_comparison(app, tmp_path):
     assert listed(app.export("figure").page) == chosen
 
 
+def test_a_kept_figure_tells_apart_populations_with_the_same_cells(app):
+    """Without a nucleolus, its strength changes nothing."""
+    state = app.window.populations
+    state.change_recipe(cells=8, swept="nucleolus_share", sweep_values="0.01, 0.02")
+    state.sample()
+    app.wait(lambda: not state.busy)
+    page = app.export("figure").page
+    page.tabs.setCurrentIndex(1)
+    app.qtbot.mouseClick(page.panels.buttons["Down"], LEFT)
+    chosen = listed(page)
+    page.dialog.reject()
+    assert listed(app.export("figure").page) == chosen
+
+
 def test_a_large_figure_leaves_the_window_alive_and_can_be_cancelled(app, tmp_path):
     dialog = app.export("figure")
     app.type_in(dialog.page.paper.dpi, "1100")
@@ -219,4 +233,6 @@ def test_measuring_the_free_space_shows_progress_and_can_be_cancelled(app, monke
     assert (app.look.space, app.look.inside) == (False, "whole")
     app.menu("space")
     app.wait(lambda: "is free" in notice.label.text())
-    assert all(surface.n_points for surface in app.scene.frame.space.surfaces[:1])
+    shown = app.pixels()
+    app.session.display.change(space=False)
+    assert (shown != app.pixels()).any(axis=2).mean() > 0.05
