@@ -359,13 +359,22 @@ class Monkey:
             self.pick(buttons + dialog.buttons.buttons() * 2).click()
 
 
+@pytest.fixture
+def allow_time(capfd, pytestconfig):
+    """Starts the time limit of a test anew, so that in a long run it holds for each action."""
+    with capfd.disabled():
+        errors = os.dup(2)
+    seconds = float(pytestconfig.getini("faulthandler_timeout"))
+    yield lambda: faulthandler.dump_traceback_later(seconds, exit=True, file=errors)
+    faulthandler.cancel_dump_traceback_later()
+    os.close(errors)
+
+
 @pytest.mark.parametrize("seed", range(1, 6 if IS_LONG else 3))
-def test_any_order_of_actions_keeps_the_window_sound(open_app, tmp_path, seed):
-    monkey = Monkey(open_app, tmp_path, seed)
-    if IS_LONG:
-        faulthandler.cancel_dump_traceback_later()  # the time limit is for the usual length
-    sides = Counter()
+def test_any_order_of_actions_keeps_the_window_sound(open_app, tmp_path, seed, allow_time):
+    monkey, sides = Monkey(open_app, tmp_path, seed), Counter()
     for _ in range(ACTIONS):
+        allow_time()
         monkey.act_and_lose_nothing()
         app = monkey.app
         sides[app.session.project.survey.side] += 1
