@@ -35,7 +35,8 @@ def convergence(statistics: Statistics) -> Convergence:
         return Convergence(True, f"{cells:,} independent cells.", cells)
     effective, r_hat = statistics.means().effective, statistics.r_hat()
     if np.isnan(r_hat).any():
-        return Convergence(False, f"Too few cells ({cells:,}) to give intervals. Sample more.")
+        text = f"Too few cells ({cells:,}) to give intervals. Sample more."
+        return Convergence(False, text, wanted=_ENOUGH)
     slowest, worst = int(effective.argmin()), int(r_hat.argmax())
     worth = (
         f"The {cells:,} cells are worth at least {effective[slowest]:,.0f} independent ones "

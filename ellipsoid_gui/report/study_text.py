@@ -65,7 +65,7 @@ def caption(summary: Summary) -> str:
     """A population's name, with all that a figure of it rests on."""
     if summary.has_trials:
         return f"{summary.name}: {counted(summary)}"
-    doubt = "" if summary.convergence.settled else ", not yet settled"
+    doubt = "" if summary.convergence.settled else ", too few to trust"
     cells = f"{summary.results.cells:,} {origin(summary.population)} cells"
     return f"{summary.name}: {cells}{fitted(summary.population, summary.name)}{doubt}"
 

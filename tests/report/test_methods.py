@@ -37,7 +37,7 @@ def test_sample_and_compare_write_their_plots(tmp_path, monkeypatch):
     assert main(sweep.split()) == 0
     assert "chromosome" in (tmp_path / "s/sweep.svg").read_text()
     radial = (tmp_path / "s/flatness-1/radial.svg").read_text()
-    assert "8 simulated cells, not yet settled" in radial
+    assert "8 simulated cells, too few to trust" in radial
     compare = "compare s/flatness-1 s/flatness-4 --chromosomes 19,18 --plots svg --out c"
     assert main(compare.split()) == 0
     assert "19 inside 18" in (tmp_path / "c/pair.svg").read_text()

@@ -88,7 +88,8 @@ def support(found: Difference, k: int, interval: str = "95% interval") -> str:
     if np.isnan(found.p[k]):
         return f"(too few or identical values; {sample(found, k)})"
     ends = f"{found.low[k]:+.3f} to {found.high[k]:+.3f}"
-    return f"({interval} {ends}; {q(found.q[k])}; {sample(found, k)})"
+    why = ", which allows for the number of tests" * bool(found.p[k] < LEVEL <= found.q[k])
+    return f"({interval} {ends}; {q(found.q[k])}{why}; {sample(found, k)})"
 
 
 def evidence(found: Difference, k: int) -> str:

@@ -181,7 +181,7 @@ def _one_against_model(comparison: Comparison, topic: Topic, k: int, scope: str)
         lead = f"{subject} cannot be tested against {against}"
     span = geometry_text.span(found.band.low[k], found.band.high[k], ".3f")
     numbers = f"{found.a.mean[k]:.3f} against {span} {found.units}".rstrip()
-    numbers = f"{names[0]} less {names[1]} is {numbers}" if topic is Topic.ORDER else numbers
+    numbers = f"{names[0]} minus {names[1]} is {numbers}" if topic is Topic.ORDER else numbers
     if len(found.band.expected) == 1:
         return f"{lead}: {numbers}, {words.evidence(found, k)}."
     return f"{lead}: {numbers} {words.support(found, k, '95% interval of the difference')}."

@@ -30,6 +30,7 @@ from ellipsoid_gui.views.many.work import Order, PopulationThread
 from ellipsoid_gui.views.state.session import Session
 
 MOST_PLOTTED = 6
+_MOST_GROWTH = 9  # times the cells that there are, since frozen chains never have enough
 _BESIDE_A_MAP = "neighbours"  # the plot; its catalogue would load Matplotlib
 
 
@@ -194,9 +195,11 @@ class Populations(QObject):
         )
 
     def grow(self, row: Row, more: int | None = None) -> None:
-        """Make the cells that it lacks. If it lacks none, `more`, or as many again."""
+        """Make the cells that it lacks. If it lacks none, `more`, or as many as it takes."""
         assert row.plan is not None and row.summary is not None
-        cells = row.plan.trials + ((more or row.plan.trials) if row.summary.complete else 0)
+        cells, wanted = row.plan.trials, row.summary.convergence.wanted
+        if row.summary.complete:
+            cells += more or min(max(wanted - cells, cells), _MOST_GROWTH * cells)
         plan = replace(row.plan, trials=min(cells, MAX_TRIALS))
         archive.check_room(self.size() - row.kept.size + archive.expected_size(plan))
         self._waiting[row.kept.key] = Order(plan.trials, self.jobs, self.scheduler)

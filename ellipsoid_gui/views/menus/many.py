@@ -24,7 +24,7 @@ def controls(window: Workspace) -> list[Command]:
     return [
         Command("grow", lambda: "&Go on" if lacking() else "More c&ells",
                 on_current(state.grow), "",
-                "Finish this population, or double its cells.",
+                "Finish this population, or at least double its cells.",
                 many(lambda: state.can_grow(state.current))),
         Command("remove_population", "&Remove", on_current(state.remove),
                 "", "Take this population out of the project. Undo brings it back.",

@@ -112,7 +112,7 @@ def run(window: Workspace) -> Menu:
             "earlier",
             lambda: f"Show an &Earlier Run ({len(session.project.earlier)} kept)",
             partial(edits.show_earlier_run, session),
-            explanation="A project keeps a saved run when another takes its place.",
+            explanation="A run is kept if it was saved, or if another side replaced it.",
             shown=lambda: bool(session.project.earlier),
         ),
         Command(

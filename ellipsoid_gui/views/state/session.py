@@ -17,6 +17,7 @@ from ellipsoid_gui.model.look import Camera
 from ellipsoid_gui.model.problem import Problem
 from ellipsoid_gui.model.settings import Engine, Settings
 from ellipsoid_gui.project.document import Project
+from ellipsoid_gui.project.populations import Side
 from ellipsoid_gui.solver import warmup
 from ellipsoid_gui.solver.engines.remote import RemoteReference
 from ellipsoid_gui.solver.run import Run, measure
@@ -114,7 +115,8 @@ class Session(QObject):
     ) -> None:
         """Begin another history. The old one stays within reach of undo.
 
-        One that the file holds also stays in the project, so that the next Save does not erase it.
+        It also stays in the project if the file holds it, so that the next Save does not erase it;
+        and if another side shows, where nobody sees it go.
         """
         if source is None:  # the same cell, edited
             history = History(configuration, self.history.source, self.history.measured)
@@ -122,7 +124,8 @@ class Session(QObject):
             history = History(configuration, source)
         saved = self.file.holds if self.file.path else None
         on_disk = saved is not None and self.history in (saved.history, *saved.earlier)
-        self.commit(self.project.showing(history, keep=on_disk), run=run)
+        unseen = self.project.survey.side is not Side.ONE
+        self.commit(self.project.showing(history, keep=on_disk or unseen), run=run)
 
     def commit(self, project: Project, file: File | None = None, run: bool = False) -> None:
         """A change that Undo takes back. With a `file` it is another document."""

@@ -81,6 +81,8 @@ class Notice(QFrame):
     def refresh(self, frame: Frame | None) -> None:
         session, history = self._session, self._session.history
         lines = [*self._lines, self._at_start if len(history.frames) <= 1 else ""]
+        if session.project.earlier and not history.is_work:
+            lines.append("The run before this set-up is kept: Run ▸ Show an Earlier Run.")
         if session.display.look.coloring is Coloring.COLUMN:
             lines.append(unmatched(session.display.values, session.problem))
         measuring = False

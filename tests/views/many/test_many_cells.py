@@ -153,16 +153,16 @@ def test_too_few_cells_bring_an_offer_and_undo_keeps_those_that_were_added(open_
     press(app, many.advice.go_on)
     answered(app)
     app.menu("undo")
-    assert listed(app)[0][1] == "40"
+    assert listed(app)[0][1] == "100"
     sample(app)  # the same set-up again
-    assert [cells for _, cells in listed(app)] == ["60"]
+    assert [cells for _, cells in listed(app)] == ["120"]
     press(app, many.strip.buttons["remove_population"])
     assert listed(app) == []
     app.menu("undo")
-    assert listed(app)[0][1] == "60"
+    assert listed(app)[0][1] == "120"
 
 
-def test_another_nucleus_for_many_cells_starts_no_packing_out_of_sight(open_app):
+def test_another_nucleus_for_many_cells_keeps_the_packed_cell_and_packs_no_other(open_app):
     app = open_app(small_cell(shapes="exact"))
     app.run()
     packed = app.history
@@ -170,7 +170,10 @@ def test_another_nucleus_for_many_cells_starts_no_packing_out_of_sight(open_app)
     app.type_in(app.window.sidebar.setup.volume, "70")
     app.settle()
     assert app.session.problem.container.volume == pytest.approx(70) and not app.history.tried
-    app.menu("undo")
+    app.menu("one_cell")
+    app.drawn()
+    assert "Earlier Run" in app.window.notice.label.text()
+    app.menu("earlier")
     assert app.history is packed
 
 
