@@ -21,6 +21,7 @@ from ellipsoid_gui.studies.baselines import Question
 from ellipsoid_gui.studies.plan import Sweep
 from ellipsoid_gui.studies.summary import Summary
 
+_TWO_ROWS = 4.4  # inches, that two rows of axes need with their titles and legends
 NO_CELLS = "There are no cells yet."
 
 
@@ -88,6 +89,10 @@ class Subject:
     ) -> Iterator[tuple[Any, Summary, str]]:
         """Axes for each population that has cells yet, with its colour."""
         series = series or self.series
+        if len(series) > 2 and figure.get_figheight() < _TWO_ROWS:
+            text = f"Only the last 2 of {len(series)} populations fit at this size."
+            figure.supxlabel(wrapped(text, figure.get_figwidth()), fontsize="small")
+            series = series[-2:]
         columns = len(series) if len(series) < 3 else (len(series) + 1) // 2
         grid: Any = figure.subplots(
             -(-len(series) // columns), columns, sharey=share, squeeze=False

@@ -17,6 +17,9 @@ from ellipsoid_gui.base.process import JobProcess
 from ellipsoid_gui.cli.main import main
 from ellipsoid_gui.formats.native import project_file
 from ellipsoid_gui.project.document import Project
+from ellipsoid_gui.rendering.figures import catalogue
+from ellipsoid_gui.rendering.figures.subject import Subject
+from ellipsoid_gui.rendering.publish.specimens import Specimen
 from ellipsoid_gui.solver.run import history_of
 
 PLOTS_OF_POPULATIONS = "selected", "radial", "difference", "distance-volume", "homologs", "contacts"
@@ -94,6 +97,17 @@ def test_round_beside_flat_with_their_comparison(tmp_path, monkeypatch, capsys):
     assert {"Round: simulated cell 1 of 24", "1 inside 2", "Chromosome 2"} <= set(texts)
     assert next(text for text in texts if re.fullmatch(r"\d+%", text)) in told
     assert (drawing.count("fill: #123456") > 2, "fill: #000000" in drawing) == (True, False)
+
+
+@pytest.mark.filterwarnings("ignore:.*(Sample more|crowding)", "error:constrained_layout")
+def test_a_small_plot_says_which_populations_it_has_no_room_for(tmp_path):
+    eg.save(small_cell(), cell := tmp_path / "cell.json")
+    assert main(["sample", str(cell), "--cells", "8", "--jobs", "1", "--out", f"{tmp_path}/p"]) == 0
+    subject = Subject([Specimen.of_path(tmp_path / "p").series] * 6)
+    for size, count in (((5.4, 2.9), 2), ((7.5, 5.0), 6)):
+        figure = catalogue.OFFERED["homologs"].drawn(subject, size)
+        figure.draw_without_rendering()
+        assert len(figure.axes) == count and ("2 of 6" in figure.get_supxlabel()) == (count == 2)
 
 
 @pytest.mark.parametrize(
