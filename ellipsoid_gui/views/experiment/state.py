@@ -52,6 +52,7 @@ class ExperimentState(QObject):
         self._blind = False
         self._opened: tuple[Key, Population] | None = None  # a nucleus that no test sees
         session.changed.connect(self._follow)
+        session.replaced.connect(self._follow_opened)  # upon which the window redraws at once
 
     # What there is
 
@@ -246,11 +247,14 @@ class ExperimentState(QObject):
 
     # Keeping up
 
-    def _follow(self) -> None:
+    def _follow_opened(self) -> None:
         if self._opened is not None:
             key, now = self._opened[0], self.experiment
             if not reviewing.batch_of(now, key.images) or reviewing.number_of(now, key) is not None:
                 self._opened = None
+
+    def _follow(self) -> None:
+        self._follow_opened()
         if self._task is not None and self._asked != self._question():
             self.stop()
         elif self._task is None and not self._session.signalsBlocked():

@@ -3,8 +3,10 @@
 import csv
 import shutil
 import threading
+from dataclasses import replace
 from pathlib import Path
 
+import made_experiments
 import numpy as np
 import pytest
 import tifffile
@@ -20,6 +22,7 @@ from ellipsoid_gui.batches import cells, folder, planning, running, work
 from ellipsoid_gui.batches.request import Request
 from ellipsoid_gui.model.measurements import Values
 from ellipsoid_gui.project import arranging
+from ellipsoid_gui.project.experiment import SavedExperiment
 from ellipsoid_gui.studies.workers import checkpoint
 from ellipsoid_gui.views.dialogs.drawing import Drawing
 from ellipsoid_gui.views.experiment import reviewing
@@ -126,6 +129,10 @@ def test_from_raw_images_to_a_reviewed_result_that_outlives_them(
     assert "have changed" in answered(app) and view.image is None
     assert state.experiment.size == size - 1 and (pixels(side.gallery.view) != first).any()
     assert state.shows_unused and "1 dropped by hand" in side.review.notes.toPlainText()
+    other = arranging.added(SavedExperiment(), made_experiments.cells(("a", "b"), count=5))
+    app.session.commit(replace(app.session.project, history=app.history.copy(), experiment=other))
+    assert not state.shows_unused and side.review.caption.text().startswith(f"{state.cell + 1} of")
+    app.menu("undo")
     app.menu("undo")
     assert answered(app) == words and not state.shows_unused
     side.gallery.view.setFocus()
