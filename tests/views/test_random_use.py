@@ -7,6 +7,7 @@ import shutil
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
+from unittest import mock
 
 import masks
 import numpy as np
@@ -35,6 +36,7 @@ from ellipsoid_gui.model import presets
 from ellipsoid_gui.views.dialogs.base import Dialog
 from ellipsoid_gui.views.dialogs.choosers import ending_of
 from ellipsoid_gui.views.export.dialog import ExportDialog
+from ellipsoid_gui.views.state.tasks import Task
 from ellipsoid_gui.views.widgets.fields import Choice, Text
 
 IS_LONG = "ELLIPSOID_GUI_RANDOM_ACTIONS" in os.environ
@@ -224,13 +226,17 @@ class Monkey:
         before, file, old = self.app.document(), session.file, session.project
         on_disk = file.holds.history if file.path and file.holds else None
         steps = [*session.past, *session.future]
-        self.act()
-        self.answer()
+        is_reading = bool(self.app.window.findChildren(Task))
+        with mock.patch.object(session, "commit", wraps=session.commit) as commit:
+            self.act()
+            self.answer()
         if session.signalsBlocked():
             return
         now, stacks = self.app.document(), [*session.past, *session.future]
         added = [step for step in stacks if not any(step is each for each in steps)]
-        if self.command in ("undo", "redo"):
+        if self.command in ("undo", "redo") and is_reading and commit.called:
+            added = []  # a file that was dropped earlier has arrived meanwhile, as a second edit
+        elif self.command in ("undo", "redo"):
             for step, was in self.left:
                 if not any(step is each for each in stacks) and added:
                     assert lasting(now) == lasting(was)
