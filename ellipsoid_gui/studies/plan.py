@@ -38,6 +38,13 @@ class Parameter(StrEnum):
         }[self]
 
 
+def label_of(swept: str) -> str:
+    """Most titles of strengths will not do: they lean on the row above them in a form."""
+    if isinstance(swept, Parameter):
+        return swept.label
+    return STRENGTHS[swept].title if swept == "stiffness" else swept.replace("_", " ").capitalize()
+
+
 @dataclass(frozen=True)
 class Sweep:
     parameter: str  # a `Parameter`, or the name of a strength of the population model
@@ -68,8 +75,7 @@ class Sweep:
 
     @property
     def label(self) -> str:
-        parameter = self.parameter
-        return parameter.label if isinstance(parameter, Parameter) else STRENGTHS[parameter].title
+        return label_of(self.parameter)
 
     def applied(self, scenario: Configuration, value: float) -> Configuration:
         container = scenario.problem.container

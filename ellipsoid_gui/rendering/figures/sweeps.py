@@ -12,6 +12,7 @@ from ellipsoid_gui.populations.estimates import Estimate
 from ellipsoid_gui.rendering.figures.chromosomes import quantity_label
 from ellipsoid_gui.rendering.figures.style import Inks, label, legend_below, literal, wrapped
 from ellipsoid_gui.rendering.figures.subject import Subject, Swept
+from ellipsoid_gui.rendering.names import shortened
 
 
 def _errorbars(axes: Any, swept: Swept, found: Sequence[Estimate | None], **look: Any) -> None:
@@ -28,10 +29,10 @@ def _chromosomes(axes: Any, subject: Subject, swept: Swept, dashes: str) -> None
     last = series[-1].results
     order = np.argsort(np.nan_to_num(last.means(subject.quantity).mean))
     names = subject.chromosomes or [*dict.fromkeys(last.chromosomes[k] for k in order[[0, -1]])]
-    for name, color in zip(names, subject.paints(names), strict=False):
+    for name, short, color in zip(names, shortened(names), subject.paints(names), strict=False):
         if (place := place_of(series[0].chromosomes, name)) is not None:
             found = [each.results.means(subject.quantity)[place] for each in series]
-            text = f"chromosome {name}" + (f", {swept.name}" if len(subject.sweeps) > 1 else "")
+            text = f"chromosome {short}" + (f", {swept.name}" if len(subject.sweeps) > 1 else "")
             _errorbars(axes, swept, found, color=color, linestyle=dashes, label=literal(text))
 
 

@@ -11,7 +11,7 @@ from ellipsoid_gui.sampling.model import Model
 from ellipsoid_gui.sampling.terms import STRENGTHS, TERMS
 from ellipsoid_gui.sampling.terms.homologs import USUAL_PUSH
 from ellipsoid_gui.studies import recipes
-from ellipsoid_gui.studies.plan import Parameter
+from ellipsoid_gui.studies.plan import Parameter, label_of
 from ellipsoid_gui.studies.runner import MAX_JOBS
 from ellipsoid_gui.views.many.state import Populations
 from ellipsoid_gui.views.state.session import Session
@@ -24,7 +24,6 @@ _KINDS = {
     Model.CROWDING: "Crowding alone (null model)",
     _PACKED: "Packed, as in the paper",
 }
-_SWEPT = {"stiffness": STRENGTHS["stiffness"].title}  # other titles lean on the row above them
 _USUAL_VALUES: dict[str, str] = {
     "": "",
     Parameter.VOLUME: "500, 1000, 1600",
@@ -164,7 +163,7 @@ class ModelForm(QWidget):
         return (
             {"": "Nothing"}
             | {str(p): p.label for p in Parameter if packed or p is not Parameter.PENALTY}
-            | {n: _SWEPT.get(n, n.replace("_", " ").capitalize()) for n in self._acting()}
+            | {name: label_of(name) for name in self._acting()}
         )
 
     def refresh(self) -> None:
