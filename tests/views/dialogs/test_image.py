@@ -32,9 +32,10 @@ def test_a_nucleus_is_chosen_packed_saved_and_fitted(app, qtbot, tmp_path):
     point = dialog.map.middle_of(2).toPoint()
     qtbot.mouseClick(dialog.map, LEFT, pos=point)
     assert read(app).list.currentItem().text(0) == "2"
-    assert (
-        dialog.map.grab().toImage().pixelColor(point.x(), point.y() - 14).name() == label_map.CHOSEN
-    )
+    picture = dialog.map.grab().toImage()
+    point = dialog.map.middle_of(2).toPoint()  # the new report may have moved it
+    beside = picture.pixelColor(point.x(), point.y() - dialog.map.fontMetrics().height() * 2 // 3)
+    assert beside.name() == label_map.CHOSEN
     app.choose(dialog.obstacles, "From an image…")
     app.answer(NUCLEOLI)
     app.type_in(dialog.fill, "45")

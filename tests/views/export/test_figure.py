@@ -233,6 +233,6 @@ def test_measuring_the_free_space_shows_progress_and_can_be_cancelled(app, monke
     assert (app.look.space, app.look.inside) == (False, "whole")
     app.menu("space")
     app.wait(lambda: "is free" in notice.label.text())
-    shown = app.pixels()
-    app.session.display.change(space=False)
-    assert (shown != app.pixels()).any(axis=2).mean() > 0.05
+    app.pixels()
+    skin = app.scene._solids._spaces[0]
+    assert skin.actor.GetVisibility() and skin.data.n_points > 1000

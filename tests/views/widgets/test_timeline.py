@@ -37,6 +37,8 @@ def test_the_end_shows_equal_overlaps_and_a_step_its_arrows(app):
 def test_a_click_on_the_timeline_takes_the_arrow_keys_from_a_row_of_tabs(app):
     app.window.sidebar.tabs.tabBar().setFocus()
     app.click("arrows")
+    app.window.activateWindow()  # on Windows, tests that run side by side share a desktop
+    app.wait(app.window.isActiveWindow)
     app.qtbot.keyClick(app.window.focusWidget(), Qt.Key.Key_Home)
     assert app.history.position == 0
 
