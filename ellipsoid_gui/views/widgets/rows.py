@@ -9,6 +9,7 @@ from PyQt6.QtWidgets import QHeaderView, QTableView, QWidget
 
 from ellipsoid_gui.base.errors import some
 from ellipsoid_gui.model.chromosomes import natural_order
+from ellipsoid_gui.model.units import length
 from ellipsoid_gui.views.widgets.common import plain_label, stacked, tip
 
 _TOP = QModelIndex()
@@ -70,7 +71,7 @@ class RowsModel(QAbstractTableModel):
             return "yes" if value else "no"
         if isinstance(value, float):
             if not value.is_integer() and 1e-4 <= abs(value) < 10 ** (self.digits - 1):
-                return f"{value:#.{self.digits}g}".rstrip(".")  # its zeros stay, so digits line up
+                return length(value, "", self.digits)  # its zeros stay, so digits line up
             return f"{float(f'{value:.{self.digits}g}'):g}"
         return "" if value is None else str(value)
 
