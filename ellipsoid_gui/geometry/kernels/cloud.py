@@ -42,9 +42,11 @@ def next_leaf(wall: Wall, search: Search, c: Vector, metric: Matrix, limit: floa
             if group == len(wall.region_bounds):
                 return BEGIN
             regions = _near_bounds(wall.region_bounds, group, c, metric, limit)
-        region, regions = GROUP * group + trailing_zeros(regions), regions & (regions - 1)
+        member, regions = first_of(regions)
+        region = GROUP * group + member
         leaves = _near_bounds(wall.leaf_bounds, region, c, metric, limit)
-    return Search(GROUP * region + trailing_zeros(leaves), leaves & (leaves - 1), region, regions)
+    member, leaves = first_of(leaves)
+    return Search(GROUP * region + member, leaves, region, regions)
 
 
 @lean
