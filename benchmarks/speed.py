@@ -124,7 +124,7 @@ def growth():
 def profile():
     parts = {
         "Overlap SDPs": ("solve_overlaps",),
-        "Contact tests and neighbour lists": ("meeting_points", "close_pairs"),
+        "Contact tests and neighbour lists": ("meet", "close_pairs"),
         "Descents on the models": ("_descend",),
         "Anchoring them": ("_anchor",),
         "Moving inside": ("move_inside",),

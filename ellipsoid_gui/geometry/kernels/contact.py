@@ -9,17 +9,7 @@ about their centres to just touch. They overlap exactly when μ < 1.
 """
 
 from ellipsoid_gui.base.jit import helper
-from ellipsoid_gui.geometry.kernels.small import (
-    Matrix,
-    Vector,
-    blend,
-    dot,
-    extent,
-    inverse,
-    mix,
-    solve,
-    times,
-)
+from ellipsoid_gui.geometry.kernels.small import Matrix, Vector, blend, dot, extent, solve, times
 
 _MAX_STEPS = 60
 _TOLERANCE = 1e-13  # on μ²
@@ -55,29 +45,3 @@ def contact(r: Vector, first: Matrix, second: Matrix) -> tuple[float, float, Vec
         s += (f1 - f2) / (2.0 * dot(u, solve(c, v)))  # Newton: F″ = −2 uᵀ C⁻¹ v
         if not low < s < high:
             s = 0.5 * (low + high)
-
-
-@helper
-def contact_from(
-    r: Vector, first: Matrix, second: Matrix, s: float, tolerance: float
-) -> tuple[float, float, Vector]:
-    """`contact` for bodies that have moved a little since its maximiser was s.
-
-    One Newton step is then enough, once it is below `tolerance`: it leaves an error of its cube in
-    μ², and of its square in w.
-    """
-    steps = 0
-    while True:
-        steps += 1
-        t = 1.0 - s
-        to_normal = inverse(blend(t, first, s, second))
-        w = times(to_normal, r)
-        u, v = times(first, w), times(second, w)
-        q = times(to_normal, v)
-        slope = t * t * dot(w, u) - s * s * dot(w, v)
-        step = min(max(slope / (2.0 * dot(u, q) + 1e-300), -0.3 * s), 0.3 * t)
-        if abs(step) <= 4.0 * s * t * tolerance or steps == _MAX_STEPS:
-            # dw/ds = C⁻¹ (u − v), and t u + s v = r.
-            value = s * t * dot(r, w) + 0.5 * slope * step
-            return value, s + step, mix(1.0 + step / t, w, -step / t, q)
-        s += step

@@ -1,46 +1,56 @@
-"""Small dense linear algebra on grids of lanes: eight matrices at a time."""
+"""Small dense linear algebra on arrays of `lanes`."""
 
-from collections.abc import Callable
+import operator
+from functools import reduce
 
-from ellipsoid_gui.base.jit import helper
-from ellipsoid_gui.solver.kernels.lanes import Grid, Lanes, spread
+import numpy as np
+
+from ellipsoid_gui.solver.kernels.lanes import Array, Lanes
 
 
-def cholesky(n: int) -> tuple[Callable[[Grid], Lanes], Callable[[Grid, Grid], None]]:
-    """`factor` and `substitute` for one size. With the size a constant, their loops unroll."""
+class Cholesky:
+    """A = L D Lᵀ, from the lower triangle of A."""
 
-    @helper
-    def factor(a: Grid) -> Lanes:
-        """Overwrite the lower triangle with L, and the diagonal with 1/D, where A = L D Lᵀ.
+    def __init__(self, a: Array) -> None:
+        self._lower, scaled = np.zeros(a.shape, object), np.zeros(a.shape, object)  # L and L D
+        for j in range(len(a)):
+            scaled[j:, j] = a[j:, j] - scaled[j:, :j] @ self._lower[j, :j] if j else a[:, 0]
+            self._lower[j + 1 :, j] = scaled[j + 1 :, j] / scaled[j, j]
+        self.pivots = np.diagonal(scaled)
 
-        Returns 1 in the lanes where A is positive definite. The upper triangle is scratch.
-        """
-        definite = spread(1.0)
-        for j in range(n):
-            for i in range(j, n):
-                value = a[i, j]
-                for k in range(j):
-                    value -= a[i, k] * a[k, j]
-                a[j, i] = value
-            definite *= a[j, j] > 0.0
-            inverse = 1.0 / a[j, j]
-            a[j, j] = inverse
-            for i in range(j + 1, n):
-                a[i, j] = a[j, i] * inverse
-        return definite
+    def solve(self, right: Array) -> Array:
+        """A⁻¹ times a vector or a matrix."""
+        x = np.array(right, object)
+        for i in range(1, len(x)):
+            x[i] = x[i] - self._lower[i, :i] @ x[:i]
+        x = (x.T / self.pivots).T
+        for i in reversed(range(len(x) - 1)):
+            x[i] = x[i] - self._lower[i + 1 :, i] @ x[i + 1 :]
+        return x
 
-    @helper
-    def substitute(factors: Grid, x: Grid) -> None:
-        """Overwrite the column x with A⁻¹ x."""
-        for i in range(n):
-            value = x[i, 0]
-            for k in range(i):
-                value -= factors[i, k] * x[k, 0]
-            x[i, 0] = value
-        for i in range(n - 1, -1, -1):
-            value = x[i, 0] * factors[i, i]
-            for k in range(n - 1, i, -1):
-                value -= factors[k, i] * x[k, 0]
-            x[i, 0] = value
 
-    return factor, substitute
+def inverses(matrices: Array) -> Array:
+    return mirrored(np.array([Cholesky(a).solve(np.eye(len(a))) for a in matrices]))
+
+
+def positive(numbers: Array) -> Lanes:
+    """Whether all are."""
+    return reduce(operator.and_, (number > 0.0 for number in numbers.flat))
+
+
+def definite(a: Array) -> Lanes:
+    """Whether all matrices of the stack are. The elimination needs no division."""
+    pivots = positive(a[:, 0, 0])
+    if a.shape[-1] == 1:
+        return pivots
+    return pivots & definite(a[:, :1, :1] * a[:, 1:, 1:] - a[:, 1:, :1] * a[:, 1:, :1].mT)
+
+
+def mirrored(a: Array) -> Array:
+    """For matrices that are known to be symmetric. What is above the diagonal is not computed."""
+    return np.where(np.tri(a.shape[-1], dtype=bool), a, a.mT)
+
+
+def sym(a: Array) -> Array:
+    """(A + Aᵀ) / 2"""
+    return mirrored(np.where(np.eye(a.shape[-1], dtype=bool), a, 0.5 * (a + a.mT)))

@@ -1,146 +1,147 @@
-"""The overlap SDP of eight pairs at once, by a predictor–corrector interior-point method.
+"""The overlap SDP, by a predictor–corrector interior-point method on its Schur complements.
 
-    maximise  bᵀy = tr S   subject to  Z₁(y) ⪰ 0, Z₂(y) ⪰ 0          (see `blocks`)
+    maximise  bᵀy = tr S   subject to, for each body,  T(y) ⪰ 0  and  h = (λ, 1 − λ) ≥ 0
 
-The dual matrices M₁, M₂ ⪰ 0 satisfy bₖ + Σ ⟨Aₖ, M⟩ = 0. Each step is Newton's for M Z = τ I in the
-form of Helmberg, Kojima and Monteiro, with Mehrotra's correction. With W = Z⁻¹ and a target R,
+(see `blocks`). With multipliers Y ⪰ 0 and m ≥ 0, the Lagrangian is L = bᵀy + Σ ⟨Y, T⟩ + m · h. Each
+step is Newton's for ∇L = 0, Y T = τ I and m h = τ, in the form of Helmberg, Kojima and Monteiro.
+With W = T⁻¹, and targets R for Y and r for m,
 
-    H dy = b + Σ A*(R),   Hₖₗ = Σ tr(Aₖ M Aₗ W),   dM = R − M − sym(M dZ W).
+    H dy = ∇L(R, r),     dY = R − Y − sym(Y dT W),     dm = r − m − m dh / h,
+    Hₖₗ = Σ ⟨Tₖ, Y Tₗ W⟩ + 2 ⟨Eₖ, Y Eₗ D⁻¹⟩ + hₖ · (m / h) hₗ.
 
-y is strictly feasible throughout, so tr S is always the size of an ellipsoid inside both bodies.
-A lane that has finished is left as it is: no result depends on the pairs that shared its batch.
+The middle term is the curvature of T, which Mehrotra's correction must allow for too. y is strictly
+feasible throughout, so tr S is always the size of an ellipsoid inside both bodies.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
-from ellipsoid_gui.base.jit import helper
-from ellipsoid_gui.solver.kernels import blocks
-from ellipsoid_gui.solver.kernels.blocks import SIZE, UNKNOWNS
-from ellipsoid_gui.solver.kernels.dense import cholesky
-from ellipsoid_gui.solver.kernels.lanes import Grid, Lanes, grid, spread, total, where
+import numpy as np
+
+from ellipsoid_gui.solver.kernels.blocks import IN_B, IN_D, UNKNOWNS, Blocks, Change
+from ellipsoid_gui.solver.kernels.dense import Cholesky, definite, inverses, positive, sym
+from ellipsoid_gui.solver.kernels.lanes import Array, Lanes, repeat, where
 
 _MAX_STEPS = 60
-_BACK_OFF = 0.97  # of the longest step that was seen to stay inside the cone
-_SHORTEST_STEP = 1e-4
-
-_factor, _substitute = cholesky(UNKNOWNS)
-
-
-class Sides(NamedTuple):
-    """One matrix for each of the two bodies."""
-
-    first: Grid
-    second: Grid
+_BACK_OFF = 0.97  # of the longest step that was seen to stay inside the cones
+_HALVINGS = 14  # the most in the search for that
+_PRODUCTS = 10  # that aim at τ: for each body, three of Y T and two of m h
+_UNITS = np.eye(UNKNOWNS)
 
 
-@helper
-def maximise_trace(z: Sides, m: Sides, dimension: int, estimate: Lanes, tolerance: Lanes) -> Lanes:
-    """Move Z from a strictly feasible start to the optimum, and fill M. Returns the duality gap.
+class Point(NamedTuple):
+    """Or a direction."""
 
-    In two dimensions S₃₃ earns nothing, and by symmetry the third coordinate then stays zero.
+    y: Array
+    duals: Array  # Y
+    prices: Array  # m
+
+    def moved(self, direction: "Point", length: Lanes) -> "Point":
+        return Point(*(now + length * change for now, change in zip(self, direction, strict=True)))
+
+
+def maximise_trace(
+    at: Callable[[Array], Blocks], b: Array, start: Array, tau: Lanes, tolerance: Lanes
+) -> tuple[Point, Lanes]:
+    """From a strictly feasible y, with multipliers that are central for τ. Also the gap left."""
+
+    def step(y: Array, duals: Array, prices: Array, gap: Lanes) -> tuple[Array, ...]:
+        newton = _Newton(at, b, here := Point(y, duals, prices))
+        predictor = newton.direction(0 * duals, 0 * prices)
+        corrector = newton.corrected(predictor, _longest_step(at, here, predictor, 3))
+        length = _BACK_OFF * _longest_step(at, here, corrector, 4)
+        there = here.moved(corrector, length)
+        # L is concave, so the optimum y* earns at most L + ∇L · (y* − y); dy stands in for y* − y.
+        blocks = at(there.y)
+        left = _products(blocks, there) + abs(_gradient(b, blocks, *there[1:])) @ abs(corrector.y)
+        # Rounding can cost a very thin pair its definiteness. It then ends where it is.
+        works = positive(newton.normal.pivots) & definite(newton.blocks.t) & (length > 0.0)
+        after = zip((*there, left), (*here, gap), strict=True)
+        return *(where(works, new, old) for new, old in after), works & (left > tolerance)
+
+    first = at(start)
+    duals, prices = tau * inverses(first.t), tau * (1.0 / first.bounds)
+    *end, gap = repeat(step, (start, duals, prices, _PRODUCTS * tau), _MAX_STEPS)
+    return Point(*end), gap
+
+
+class _Newton:
+    """The equations of a step from one point."""
+
+    def __init__(self, at: Callable[[Array], Blocks], b: Array, point: Point) -> None:
+        self._b, self._point = b, point
+        self.blocks = blocks = at(point.y)
+        self._w, (h, e, t) = inverses(blocks.t), blocks.slopes
+        self.normal = Cholesky(
+            _inner(t, point.duals @ t @ self._w)
+            + _inner(e, point.duals @ e * (2.0 / blocks.d))
+            + _inner(h, h * (point.prices / blocks.bounds))
+        )
+
+    def direction(self, duals: Array, prices: Array, bend: Array = 0.0) -> Point:
+        """Towards these targets. `bend` is what ∇L is expected to gain at second order."""
+        blocks, now = self.blocks, self._point
+        dy = self.normal.solve(_gradient(self._b, blocks, duals, prices) + bend)
+        dh, _, dt = blocks.change(dy)
+        return Point(
+            dy,
+            duals - now.duals - sym(now.duals @ dt @ self._w),
+            prices - now.prices - now.prices * dh / blocks.bounds,
+        )
+
+    def corrected(self, predictor: Point, reached: Lanes) -> Point:
+        """The further the predictor got, the smaller is τ, and the more its second order counts."""
+        blocks, now = self.blocks, self._point
+        tau = _products(blocks, now) / _PRODUCTS * (1.0 - reached) * (1.0 - reached)
+        change, trust = blocks.change(predictor.y), reached.sqrt()
+        dg = change.e / blocks.d
+        products = predictor.duals @ change.t - now.duals @ dg @ change.e.mT  # second order of Y T
+        return self.direction(
+            tau * self._w - trust * sym(products @ self._w),
+            (tau - trust * predictor.prices * change.bounds) / blocks.bounds,
+            trust * self._bend(predictor.duals, change, dg),
+        )
+
+    def _bend(self, dual_change: Array, change: Change, dg: Array) -> Array:
+        """The second order of ∇⟨Y, T⟩, which is −2 Y G in B, and the diagonal of Gᵀ Y G in D."""
+        blocks, pull = self.blocks, self._point.duals @ dg
+        of_yg = dual_change @ dg - pull * (change.bounds / blocks.bounds)[:, None, IN_D]
+        in_b, in_d = -2.0 * of_yg.sum(axis=0), (2.0 * blocks.g * of_yg + dg * pull).sum(axis=1)
+        return _inner(_UNITS[:, IN_B], in_b) + _inner(blocks.slopes.bounds[..., IN_D], in_d)
+
+
+def _longest_step(
+    at: Callable[[Array], Blocks], point: Point, direction: Point, halvings: int
+) -> Lanes:
+    """A step, at most 1, that stays inside all cones.
+
+    Bisection needs no eigenvalues. It runs on x, with step = 1 − (1 − x)², because the precision
+    matters most near a full step. It goes on for as long as it has found nothing.
     """
-    w = Sides(grid(SIZE, SIZE), grid(SIZE, SIZE))
-    dz = Sides(grid(SIZE, SIZE), grid(SIZE, SIZE))
-    dm = Sides(grid(SIZE, SIZE), grid(SIZE, SIZE))
-    target = Sides(grid(SIZE, SIZE), grid(SIZE, SIZE))
-    h = grid(UNKNOWNS, UNKNOWNS)
-    for side in range(2):
-        blocks.invert(w[side], z[side])
-        _scale(m[side], estimate, w[side])  # on the central path, but not yet dual feasible
-    infeasibility = 2 * SIZE * estimate  # shrinks with the dual residual, from the first gap
-    running = spread(1.0)
-    for _ in range(_MAX_STEPS):
-        gap = blocks.inner(z[0], m[0]) + blocks.inner(z[1], m[1]) + infeasibility
-        running *= gap > tolerance
-        if total(running) == 0.0:
-            break
-        running *= _factor_normal_matrix(h, z, m, w)
 
-        # Predictor: aim at R = 0, and see how far that gets.
-        for side in range(2):
-            _scale(target[side], spread(0.0), w[side])
-        _direction(dz, dm, h, m, w, target, dimension)
-        reached = _longest_step(z, dz, m, dm, 3)
+    def halve(x: Lanes, width: Lanes) -> tuple[Lanes, ...]:
+        tried = x + width
+        y, duals, prices = point.moved(direction, tried * (2.0 - tried))
+        there = at(y)
+        inside = definite(there.t) & positive(there.bounds) & definite(duals) & positive(prices)
+        x = where(inside, tried, x)
+        return x, width / 2, (width > 0.5**halvings) | (x < width)
 
-        # Corrector: R = τ W − sym(dM dZ W), with τ the smaller the further the predictor got.
-        tau = (gap - infeasibility) / (2 * SIZE) * (1.0 - reached) * (1.0 - reached)
-        for side in range(2):
-            _scale(target[side], tau, w[side])
-            blocks.subtract_product(target[side], dm[side], dz[side], w[side])
-        _direction(dz, dm, h, m, w, target, dimension)
-        step = _BACK_OFF * _longest_step(z, dz, m, dm, 4)
-
-        running *= step > _SHORTEST_STEP
-        infeasibility *= where(running, 1.0 - step, 1.0)
-        for side in range(2):
-            _advance(z[side], dz[side], m[side], dm[side], step, running)
-    return gap
+    x, _ = repeat(halve, (0.0, 0.5), _HALVINGS)
+    return x * (2.0 - x)
 
 
-@helper
-def _factor_normal_matrix(h: Grid, z: Sides, m: Sides, w: Sides) -> Lanes:
-    """Update W and factor H. Returns 0 in lanes where rounding has cost H its definiteness."""
-    for i in range(UNKNOWNS):
-        for j in range(UNKNOWNS):
-            h[i, j] = spread(0.0)
-    for side in range(2):
-        blocks.invert(w[side], z[side])
-        blocks.add_normal_matrix(h, m[side], w[side], side)
-    return _factor(h)
+def _gradient(b: Array, blocks: Blocks, duals: Array, prices: Array) -> Array:
+    """∇L"""
+    return b + _inner(blocks.slopes.t, duals) + _inner(blocks.slopes.bounds, prices)
 
 
-@helper
-def _direction(
-    dz: Sides, dm: Sides, h: Grid, m: Sides, w: Sides, target: Sides, dimension: int
-) -> None:
-    dy = grid(UNKNOWNS, 1)
-    for k in range(UNKNOWNS):
-        dy[k, 0] = spread(1.0 if k < dimension else 0.0)  # b: the diagonal of S comes first
-    for side in range(2):
-        blocks.add_adjoint(dy, target[side], side)
-    _substitute(h, dy)
-    for side in range(2):
-        blocks.fill_change(dz[side], dy, side)
-        change, aim, now = dm[side], target[side], m[side]
-        for i in range(SIZE):
-            for j in range(SIZE):
-                change[i, j] = aim[i, j] - now[i, j]
-        blocks.subtract_product(change, now, dz[side], w[side])
+def _products(blocks: Blocks, point: Point) -> Lanes:
+    """L − bᵀy"""
+    return (point.duals * blocks.t).sum() + (point.prices * blocks.bounds).sum()
 
 
-@helper
-def _longest_step(z: Sides, dz: Sides, m: Sides, dm: Sides, halvings: int) -> Lanes:
-    """A step, at most 1, that keeps all four matrices definite.
-
-    Bisection needs no eigenvalues and no branches. It runs on x, with step = 1 − (1 − x)², because
-    the precision matters most near a full step. Lanes that have found nothing go on halving.
-    """
-    x, width = spread(0.0), 1.0
-    for done in range(16):
-        searching = spread(1.0) if done < halvings else 1.0 - (x > 0.0)
-        if total(searching) == 0.0:
-            break
-        width *= 0.5
-        step = 1.0 - (1.0 - x - width) * (1.0 - x - width)
-        for side in range(2):
-            searching *= blocks.primal_stays_definite(z[side], dz[side], step)
-            searching *= blocks.dual_stays_definite(m[side], dm[side], step)
-        x += searching * width
-    return 1.0 - (1.0 - x) * (1.0 - x)
-
-
-@helper
-def _scale(out: Grid, factor: Lanes, matrix: Grid) -> None:
-    for i in range(SIZE):
-        for j in range(SIZE):
-            out[i, j] = factor * matrix[i, j]
-
-
-@helper
-def _advance(z: Grid, dz: Grid, m: Grid, dm: Grid, step: Lanes, running: Lanes) -> None:
-    for j in range(4):
-        for i in (j, 4, 5, 6):
-            z[i, j] = where(running, z[i, j] + step * dz[i, j], z[i, j])
-    for i in range(SIZE):
-        for j in range(SIZE):
-            m[i, j] = where(running, m[i, j] + step * dm[i, j], m[i, j])
+def _inner(stack: Array, other: Array) -> Array:
+    """⟨Aₖ, B⟩ for each Aₖ of the stack. If `other` is a stack too, the matrix of all ⟨Aₖ, Bₗ⟩."""
+    rows = stack.reshape(len(stack), -1)
+    return rows @ (other.reshape(rows.shape).T if other.shape == stack.shape else other.ravel())

@@ -1,27 +1,38 @@
-"""Overlaps and their gradients for a list of pairs: the contact test, then the SDP in batches."""
+"""Overlaps and their gradients for a list of pairs: the contact test, then the SDP."""
 
 import math
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from ellipsoid_gui.base.arrays import Floats, Ints
-from ellipsoid_gui.base.jit import helper, kernel
+from ellipsoid_gui.base.jit import lean_kernel
 from ellipsoid_gui.geometry.kernels.contact import contact
-from ellipsoid_gui.geometry.kernels.small import Matrix, Vector, matrix_at, mix, times, vector_at
-from ellipsoid_gui.solver.kernels.blocks import SIZE
-from ellipsoid_gui.solver.kernels.interior_point import Sides, maximise_trace
-from ellipsoid_gui.solver.kernels.lanes import WIDTH, Grid, grid
+from ellipsoid_gui.geometry.kernels.small import matrix_at, mix, times, vector_at
+from ellipsoid_gui.solver.kernels.blocks import IN_B, UNKNOWNS, Blocks
+from ellipsoid_gui.solver.kernels.dense import Cholesky, mirrored
+from ellipsoid_gui.solver.kernels.interior_point import maximise_trace
+from ellipsoid_gui.solver.kernels.lanes import Array, Lanes, lanewise, least, where
 
 _TOUCHING = 1e-13  # bodies with μ² this near 1 touch, as far as doubles can tell
 _LARGEST_START_MULTIPLIER = 0.7
-_FIRST_GAP = 0.2  # τ at the start, as a share of the estimated overlap
+_FIRST_GAP = 0.1  # τ at the start, as a share of the estimated overlap
 
 
-@kernel
-def meeting_points(centers: Floats, sigmas: Floats, pairs: Ints) -> tuple[Ints, Floats, Floats]:
-    """The pairs that overlap; for each its contact scale μ, and a point of both, less c₁."""
-    meeting = np.empty_like(pairs)
-    scales, points = np.empty(len(pairs)), np.empty((len(pairs), 3))
+class Meetings(NamedTuple):
+    """A row for each pair that overlaps."""
+
+    firsts: Ints
+    seconds: Ints
+    scales: Floats  # μ
+    points: Floats  # one that is in both bodies, seen from each centre
+    sizes: Floats  # the smaller body's
+
+
+@lean_kernel
+def meet(centers: Floats, sigmas: Floats, sizes: Floats, pairs: Ints, out: Meetings) -> int:
+    """Fill the first rows of `out`, and count them."""
     count = 0
     for p in range(len(pairs)):
         i, j = pairs[p, 0], pairs[p, 1]
@@ -29,69 +40,60 @@ def meeting_points(centers: Floats, sigmas: Floats, pairs: Ints) -> tuple[Ints, 
         first, second = matrix_at(sigmas, i), matrix_at(sigmas, j)
         squared, s, w = contact(r, first, second)
         if squared < 1.0 - _TOUCHING:
-            meeting[count, 0], meeting[count, 1], scales[count] = i, j, math.sqrt(squared)
-            towards = times(first, w)
+            out.firsts[count], out.seconds[count] = i, j
+            out.scales[count], out.sizes[count] = math.sqrt(squared), min(sizes[i], sizes[j])
+            u, v = times(first, w), times(second, w)
             for k in range(3):
-                points[count, k] = (1.0 - s) * towards[k]
+                out.points[count, 0, k], out.points[count, 1, k] = (1.0 - s) * u[k], -s * v[k]
             count += 1
-    return meeting[:count], scales[:count], points[:count]
+    return count
 
 
-@kernel
+@lean_kernel
 def solve_overlaps(
-    centers: Floats,
-    sigmas: Floats,
-    sizes: Floats,
-    pairs: Ints,
-    scales: Floats,
-    points: Floats,
-    dimension: int,
-    tolerance: float,
-) -> tuple[Floats, Floats, Floats, Floats]:
-    """For pairs that meet: [S, c − c₁] of the inscribed ellipsoid, the gradients, and the gap left.
+    sigmas: Floats, meetings: Meetings, dimension: int, tolerance: float, found: tuple[Floats, ...]
+) -> None:
+    firsts, seconds, scales, points, sizes = meetings
+    given = (sigmas, firsts), (sigmas, seconds), scales, points, sizes, float(dimension), tolerance
+    _overlap(len(firsts), given, found)
 
-    The overlap is tr S. Its gradients are in c₁, which is minus that in c₂, and in (Σ₁, Σ₂).
-    Tolerance and gap are shares of the smaller size.
+
+@lanewise((3, 3), (3, 3), (), (2, 3), (), (), ())
+def _overlap(
+    first: Array,
+    second: Array,
+    scale: Lanes,
+    points: Array,
+    size: Lanes,
+    dimension: Lanes,
+    tolerance: Lanes,
+) -> tuple[Array, ...]:
+    """[S, c − c₁] of the inscribed ellipsoid, the gradients of tr S, and the duality gap left.
+
+    The gradients are in c₁, which is minus that in c₂, and in (Σ₁, Σ₂). Tolerance and gap are in
+    units of `size`.
     """
-    count = len(pairs)
-    inscribed, gaps = np.empty((count, 3, 4)), np.empty(count)
-    center_grad, sigma_grad = np.empty((count, 3)), np.empty((count, 2, 3, 3))
-    z = Sides(grid(SIZE, SIZE), grid(SIZE, SIZE))
-    m = Sides(grid(SIZE, SIZE), grid(SIZE, SIZE))
-    size, estimate, gap = grid(1, 1), grid(1, 1), grid(1, 1)
-    for batch in range(0, count, WIDTH):
-        for lane in range(WIDTH):
-            p = min(batch + lane, count - 1)  # spare lanes repeat the last pair
-            i, j = pairs[p, 0], pairs[p, 1]
-            r = mix(1.0, vector_at(centers, j), -1.0, vector_at(centers, i))
-            point = vector_at(points, p)
-            # With S = 0, Z ≻ 0 asks for μ² < 1 − λ.
-            multiplier = min(1.0 - scales[p], _LARGEST_START_MULTIPLIER)
-            _start(z[0], lane, multiplier, point, matrix_at(sigmas, i))
-            _start(z[1], lane, multiplier, mix(1.0, point, -1.0, r), matrix_at(sigmas, j))
-            size[0, 0, lane] = min(sizes[i], sizes[j])
-            estimate[0, 0, lane] = _FIRST_GAP * size[0, 0, lane] * math.sqrt(1.0 - scales[p])
-        gap[0, 0] = maximise_trace(z, m, dimension, estimate[0, 0], tolerance * size[0, 0])
-        for lane in range(min(WIDTH, count - batch)):
-            p = batch + lane
-            gaps[p] = gap[0, 0, lane] / size[0, 0, lane]
-            # The Lagrangian is tr S + Σ ⟨M, Z⟩, and Z holds the body as −c₀ (twice) and Σ.
-            for k in range(3):
-                for column in range(4):
-                    inscribed[p, k, column] = z[0][4 + k, column, lane]
-                center_grad[p, k] = m[1][4 + k, 3, lane] - m[0][4 + k, 3, lane]
-                for side in range(2):
-                    for column in range(3):
-                        sigma_grad[p, side, k, column] = m[side][4 + k, 4 + column, lane]
-    return inscribed, center_grad, sigma_grad, gaps
+    # Near contact T is tiny along the common normal, and only there. With that as an axis,
+    # rounding in the other entries cannot swamp it.
+    mirror = _mirror(Cholesky(first).solve(points[0]) * size)
+    frame = mirror / size
+    at = partial(Blocks, mirrored(frame @ np.array([first, second]) @ frame), points @ frame)
+    start, b = np.zeros((2, UNKNOWNS), object)
+    start[-2:] = least(1.0 - scale, _LARGEST_START_MULTIPLIER)  # T ≻ 0 asks for μ² < 1 − λ
+    # In a plane S₃₃ earns nothing, and by symmetry the third coordinate then stays zero.
+    b[:3] = 1.0, 1.0, dimension - 2.0
+    end, gap = maximise_trace(at, b, start, _FIRST_GAP * (1.0 - scale).sqrt(), tolerance)
+
+    # The gradients are the Lagrangian's. In c it is two springs, which pull equally at their rest.
+    blocks, inner = at(end.y), end.y[IN_B] * size
+    pulls, springs = 2.0 * end.duals @ blocks.g[..., 3:], end.duals / blocks.d[..., 3:]
+    pull = pulls[0] - springs[0] @ Cholesky(springs.sum(axis=0)).solve(pulls.sum(axis=0))
+    inscribed = mirrored(mirror @ inner[:, :3] @ mirror), mirror @ inner[:, 3] + points[0]
+    return np.column_stack(inscribed), mirror @ pull, mirrored(mirror @ end.duals @ frame), gap
 
 
-@helper
-def _start(z: Grid, lane: int, multiplier: float, offset: Vector, sigma: Matrix) -> None:
-    z[3, 3, lane] = 1.0 - multiplier
-    for i in range(3):
-        z[i, i, lane] = multiplier
-        z[4 + i, 3, lane] = offset[i]
-        for j in range(3):
-            z[4 + i, j, lane] = 0.0
-            z[4 + i, 4 + j, lane] = sigma[i][j]
+def _mirror(normal: Array) -> Array:
+    """Householder's reflection, which takes this direction to the first axis. Any will do for 0."""
+    length = (normal @ normal).sqrt() + 1e-100
+    v = normal + where(normal[0] > 0.0, length, -length) * np.eye(3)[0]
+    return mirrored(np.eye(3) - np.outer(v, v * (2.0 / (v @ v))))

@@ -17,8 +17,8 @@ from typing import NamedTuple
 
 from ellipsoid_gui.base.arrays import Floats, Ints
 from ellipsoid_gui.base.jit import lean, lean_kernel
-from ellipsoid_gui.geometry.kernels.contact import contact_from
-from ellipsoid_gui.geometry.kernels.small import Vector, dot, matrix_at, mix, vector_at
+from ellipsoid_gui.geometry.kernels.small import Vector, dot, mix, vector_at
+from ellipsoid_gui.solver.kernels.contacts import follow_contacts
 from ellipsoid_gui.solver.kernels.rigid import Bodies
 
 _SHALLOW = 0.01  # below this 1 − μ², the gradient of log O is the difference of two large numbers
@@ -39,6 +39,8 @@ class Neighbours(NamedTuple):
     on_sigmas: Floats  # B₁, B₂
     # Scratch, with a row for each pair that meets.
     rows: Ints
+    firsts: Ints
+    seconds: Ints
     depths: Floats  # 1 − μ²
     normals: Floats  # the w of `contact`
     logs: Floats
@@ -55,23 +57,22 @@ def anchor(
     sigma_grad: Floats,
 ) -> None:
     """Give these rows of the model, which have no slopes yet, their overlaps and gradients."""
+    _contacts(near, rows, len(rows), centers, sigmas, 1.0, 1e-4)
     for q in range(len(rows)):
-        p = rows[q]
-        i, j = near.pairs[p, 0], near.pairs[p, 1]
-        r = mix(1.0, vector_at(centers, j), -1.0, vector_at(centers, i))
-        squared, s, w = contact_from(r, matrix_at(sigmas, i), matrix_at(sigmas, j), near.s[p], 1e-4)
-        if 1.0 - squared < _SHALLOW:
+        p, depth, w = rows[q], near.depths[q], vector_at(near.normals, q)
+        if depth < _SHALLOW:
             continue
         # At the maximising s, dμ² = s(1 − s) (2 wᵀdr − (1 − s) wᵀdΣ₁w − s wᵀdΣ₂w).
-        slope, inverse = 0.5 * s * (1.0 - s) / (1.0 - squared), 1.0 / values[q]
+        s = near.s[p]
+        slope, inverse = 0.5 * s * (1.0 - s) / depth, 1.0 / values[q]
         for k in range(3):
             near.on_offset[p, k] = 2.0 * slope * w[k] - inverse * center_grad[q, k]
             for m in range(3):
                 outer = slope * w[k] * w[m]
                 near.on_sigmas[p, 0, k, m] = inverse * sigma_grad[q, 0, k, m] - (1.0 - s) * outer
                 near.on_sigmas[p, 1, k, m] = inverse * sigma_grad[q, 1, k, m] - s * outer
-        level = math.log(values[q]) - 0.5 * math.log(1.0 - squared)
-        near.s[p], near.levels[p] = s, level - _linear(near, p, centers, sigmas)
+        level = math.log(values[q]) - 0.5 * math.log(depth)
+        near.levels[p] = level - _linear(near, p, centers, sigmas)
 
 
 @lean
@@ -116,16 +117,32 @@ def _meet(centers: Floats, sigmas: Floats, near: Neighbours, scale: float) -> in
         r = _offset(near, p, centers)
         near.rows[close] = p
         close += dot(r, r) < (scale * near.reaches[p]) ** 2
+    _contacts(near, near.rows, close, centers, sigmas, scale, 0.02)
     for q in range(close):
-        p = near.rows[q]
-        r = _offset(near, p, centers)
-        first, second = matrix_at(sigmas, near.pairs[p, 0]), matrix_at(sigmas, near.pairs[p, 1])
-        squared, s, w = contact_from(mix(1.0 / scale, r, 0.0, r), first, second, near.s[p], 0.02)
-        near.s[p], near.rows[count], near.depths[count] = s, p, 1.0 - squared
+        depth = near.depths[q]
+        near.rows[count], near.depths[count] = near.rows[q], depth
         for k in range(3):
-            near.normals[count, k] = w[k]
-        count += squared < 1.0
+            near.normals[count, k] = near.normals[q, k]
+        count += depth > 0.0
     return count
+
+
+@lean
+def _contacts(
+    near: Neighbours,
+    rows: Ints,
+    count: int,
+    centers: Floats,
+    sigmas: Floats,
+    scale: float,
+    tolerance: float,
+) -> None:
+    """For the first of these rows, renew s, and fill as many depths and normals."""
+    i, j, s = near.firsts, near.seconds, (near.s, rows)
+    for q in range(count):
+        i[q], j[q] = near.pairs[rows[q], 0], near.pairs[rows[q], 1]
+    given = (centers, i), (centers, j), (sigmas, i), (sigmas, j), s, scale, tolerance
+    follow_contacts(count, given, (near.depths, s, near.normals))
 
 
 @lean

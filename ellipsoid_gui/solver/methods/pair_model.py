@@ -98,6 +98,8 @@ class PairModel:
             on_offset=np.zeros((count, 3)),
             on_sigmas=np.zeros((count, 2, 3, 3)),
             rows=np.empty(count, np.int64),
+            firsts=np.empty(count, np.int64),
+            seconds=np.empty(count, np.int64),
             depths=np.empty(count),
             normals=np.empty((count, 3)),
             logs=np.empty(count),

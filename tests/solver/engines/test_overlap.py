@@ -6,8 +6,10 @@ from support import turns
 
 from ellipsoid_gui import Placement
 from ellipsoid_gui.geometry import neighbours
+from ellipsoid_gui.geometry.kernels.contact import contact
 from ellipsoid_gui.geometry.kernels.neighbours import refreshed
 from ellipsoid_gui.solver.engines import fast, reference
+from ellipsoid_gui.solver.engines.fast.overlap import solve_pairs
 
 ENGINES = pytest.mark.parametrize("engine", [fast, reference], ids=["fast", "reference"])
 SEEDS = st.integers(0, 2**32)
@@ -156,6 +158,39 @@ def test_overlaps_do_not_depend_on_frame_scale_or_order(seed, exponent):
         np.sort(fast.overlaps(placement).values),
         atol=1e-6,
     )
+
+
+@pytest.mark.parametrize("depths", [(-13, -1), (-1, 0), (0, 0)], ids=["grazing", "deep", "central"])
+@pytest.mark.parametrize(("aspect", "ratio"), [(1, 3), (100, 3), (10, 1000), (100, 100)])
+def test_hard_pairs_end_at_one_value_in_any_frame_and_order(aspect, ratio, depths):
+    count, random = 300, np.random.default_rng(aspect + ratio)
+    axes = aspect ** -random.random((2 * count, 3)) * ratio ** random.random((2 * count, 1))
+    sigmas = Placement(np.zeros((2 * count, 3)), turns(2 * count, 1), axes).sigmas
+    pairs, centers = np.arange(2 * count).reshape(-1, 2), np.zeros((2 * count, 3))
+    for i, j in pairs:
+        r = 1e-3 * random.normal(size=3) / aspect
+        scale = np.sqrt(contact(r, sigmas[i], sigmas[j])[0])
+        centers[j] = r / scale * (1 - 10 ** random.uniform(*depths))
+
+    def values(turn, pairs):
+        met, found, *_ = solve_pairs(
+            centers @ turn.T, turn @ sigmas @ turn.T, axes.sum(axis=1), pairs.copy(), 3, 1e-8
+        )
+        shares = np.bincount(met[:, 0] // 2, found, count)
+        return shares / axes.sum(axis=1)[pairs].min(axis=1)
+
+    first, second = values(np.eye(3), pairs), values(turns(1, 2)[0], pairs[:, ::-1])
+    assert (first > 0).mean() > 0.9
+    assert np.abs(first - second).max() < 1e-5
+    assert np.quantile(np.abs(first - second), 0.5) < 1e-8
+
+
+@given(SEEDS)
+def test_a_body_well_inside_another_has_no_slope_in_its_place(seed):
+    centers = np.random.default_rng(seed).uniform(-1, 1, (2, 3))
+    found = fast.overlaps(Placement(centers, turns(2, seed), np.array([(9, 8, 7), (3, 2, 1.0)])))
+    assert found.largest == pytest.approx(6, abs=1e-6)
+    assert np.abs(found.center_grad).max() < 1e-6
 
 
 def test_a_result_depends_neither_on_its_batch_nor_on_threads(monkeypatch):

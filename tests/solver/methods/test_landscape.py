@@ -5,7 +5,7 @@ import pytest
 from support import problem, small_cell
 
 import ellipsoid_gui as eg
-from ellipsoid_gui.geometry.kernels.contact import contact, contact_from
+from ellipsoid_gui.geometry.kernels.contact import contact
 from ellipsoid_gui.model import starts
 from ellipsoid_gui.model.homologs import Homologs
 from ellipsoid_gui.solver.engines import fast
@@ -74,12 +74,16 @@ def test_the_model_is_right_to_first_order_at_its_anchor(semi_axes, seed):
 
 def test_a_contact_from_any_start_is_the_contact():
     random = np.random.default_rng(0)
-    for _ in range(100):
-        first, second = (a @ a.T + 0.1 * np.eye(3) for a in random.normal(size=(2, 3, 3)))
-        r = 0.1 * random.normal(size=3)
-        squared, s, w = contact(r, first, second)
-        found = contact_from(r, first, second, random.uniform(0.02, 0.98), 1e-4)
-        np.testing.assert_allclose([*found[:2], *found[2]], [squared, s, *w], rtol=1e-5, atol=1e-9)
+    cell = problem((30,) * 3, random.uniform(0.5, 3, (15, 3)).tolist())
+    landscape = landscape_of(cell)
+    landscape.x[:, :3] = 0.1 * random.normal(size=(15, 3))
+    near, now = landscape.model.near, landscape.placement
+    near.s[:] = random.uniform(0.02, 0.98, len(near.s))
+    landscape.descend_overlaps(8, 1)
+    for (i, j), s, depth, normal in zip(near.pairs, near.s, near.depths, near.normals, strict=True):
+        squared, best, w = contact(now.centers[j] - now.centers[i], *now.sigmas[[i, j]])
+        assert (1 - depth, s) == pytest.approx((squared, best), rel=2e-3)
+        assert np.linalg.norm(normal - w) < 2e-3 * np.linalg.norm(w)
 
 
 def test_no_pair_is_missed_when_many_bodies_move_far():

@@ -10,7 +10,7 @@ from ellipsoid_gui.geometry import rotations
 from ellipsoid_gui.geometry.neighbours import candidates
 from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.solver.engines.subproblems import Checkpoint, Linearisation, NumericalFailure
-from ellipsoid_gui.solver.kernels.overlap import meeting_points, solve_overlaps
+from ellipsoid_gui.solver.kernels.overlap import Meetings, meet, solve_overlaps
 
 TOLERANCE = 1e-8  # duality gap, as a share of the smaller body's sum of semi-axes
 _WORST_GAP = 1e-5  # beyond what was asked for; rounding can end a very thin pair early
@@ -35,25 +35,36 @@ def solve_pairs(
     tolerance: float,
 ) -> tuple[Ints, Floats, Floats, Floats]:
     """The pairs that overlap, with values and gradients."""
-    pairs, scales, points = meeting_points(centers, sigmas, pairs)
-
-    def solve(part: slice) -> tuple[Floats, Floats, Floats, Floats]:
-        return solve_overlaps(
-            centers, sigmas, sizes, pairs[part], scales[part], points[part], dimension, tolerance
-        )
-
-    threads = len(pairs) // _PAIRS_A_THREAD
-    if threads > 1 and (threads := min(threads, thread_count())) > 1:
-        share = -(-len(pairs) // threads)
-        with ThreadPoolExecutor(threads - 1) as pool:
-            others = pool.map(solve, (slice(k * share, (k + 1) * share) for k in range(1, threads)))
-            parts = [solve(slice(share)), *others]
-        inner, center_grad, sigma_grad, gaps = map(np.concatenate, zip(*parts, strict=True))
-    else:
-        inner, center_grad, sigma_grad, gaps = solve(slice(None))
+    pairs, inner, center_grad, sigma_grad, gaps = _solve(
+        centers, sigmas, sizes, pairs, dimension, tolerance
+    )
     if not gaps.max(initial=0.0) <= tolerance + _WORST_GAP:
         raise NumericalFailure(f"an overlap was left with a relative error of {gaps.max():.1g}")
     return pairs, inner[:, 0, 0] + inner[:, 1, 1] + inner[:, 2, 2], center_grad, sigma_grad
+
+
+def _solve(
+    centers: Floats, sigmas: Floats, sizes: Floats, pairs: Ints, dimension: int, tolerance: float
+) -> tuple[Ints, Floats, Floats, Floats, Floats]:
+    firsts, seconds = both = np.empty((2, len(pairs)), np.int64)
+    meetings = Meetings(firsts, seconds, *(np.empty((len(pairs), *s)) for s in ((), (2, 3), ())))
+    count = meet(centers, sigmas, sizes, pairs, meetings)
+    inner, center_grad, sigma_grad, gaps = found = [
+        np.empty((count, *shape)) for shape in ((3, 4), (3,), (2, 3, 3), ())
+    ]
+
+    def solve(part: slice) -> None:
+        given, out = meetings._make(rows[part] for rows in meetings), tuple(f[part] for f in found)
+        solve_overlaps(sigmas, given, dimension, tolerance, out)
+
+    threads = count // _PAIRS_A_THREAD
+    if threads > 1 and (threads := min(threads, thread_count())) > 1:
+        parts = [slice(count * k // threads, count * (k + 1) // threads) for k in range(threads)]
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(solve, parts))
+    else:
+        solve(slice(count))
+    return both.T[:count].copy(), inner, center_grad, sigma_grad, gaps
 
 
 def overlaps(placement: Placement, checkpoint: Checkpoint = lambda: None) -> Linearisation:
@@ -72,8 +83,7 @@ def inscribed(placement: Placement, pairs: Ints) -> tuple[Ints, Placement]:
     """Those of the pairs that overlap, and for each the ellipsoid that measures its overlap."""
     d, sizes = placement.centers.shape[1], placement.semi_axes.sum(axis=1)
     centers, sigmas = in_space(placement.centers, placement.sigmas)
-    pairs, scales, points = meeting_points(centers, sigmas, np.array(pairs, np.int64))
-    inner = solve_overlaps(centers, sigmas, sizes, pairs, scales, points, d, TOLERANCE)[0]
+    pairs, inner, *_ = _solve(centers, sigmas, sizes, np.array(pairs, np.int64), d, TOLERANCE)
     semi_axes, frames = np.linalg.eigh(inner[:, :d, :d])
     middles = placement.centers[pairs[:, 0]] + inner[:, :d, 3]
     return pairs, Placement(middles, rotations.proper(frames), np.abs(semi_axes))
