@@ -28,7 +28,7 @@ from ellipsoid_gui.solver.methods.landscape import Landscape
 from ellipsoid_gui.solver.methods.method import Attempt, Candidate, Point
 from ellipsoid_gui.solver.methods.smooth_steps import SmoothSteps
 from ellipsoid_gui.solver.methods.trust_region import Rules, TrustRegion
-from ellipsoid_gui.solver.methods.walk import POWER, Walk
+from ellipsoid_gui.solver.methods.walk import Walk
 
 _MARGIN = 2e-4  # bodies spread as if this much larger, so that in the end they clear each other
 _CLEAR = 0.01 * _MARGIN**2  # a contact energy at which they do
@@ -50,8 +50,6 @@ _PATIENCE = 10  # hops in a row that gain nothing
 
 # The constants of a restart. They were chosen on the paper's scenarios.
 _RESTART_PATIENCE = 60
-_HOPS = 20  # of the walk, in one attempt
-_HOPS_IN_VAIN = 40  # a body; the walk then begins anew
 _PROGRESS = 1e-2  # a contact descent ends when ten steps gain less than this share
 _PROMISING = 1.02  # an attempt ends at a contact energy that is this far above the least
 _NEAR = 1.002  # or at an overlap this far above the best; the polish gains less
@@ -150,7 +148,7 @@ class Exact(TrustRegion):
         """Where the search has got to, and the p-norms that finish it: none if it is no better.
 
         Where the bodies nearly fit, the contact energy is a good guide, and basin hopping follows
-        it from a new start. In a crowd, one `Walk` goes on from attempt to attempt.
+        it from a new start. In a crowd, each attempt is a stage of one `Walk`.
         """
         if self._walk is None:
             if _is_nearly_clear(self._minimise_contacts(best, progress=_PROGRESS)):
@@ -159,12 +157,11 @@ class Exact(TrustRegion):
                 least = self._least_contact_energy = min(self._least_contact_energy, basin.energy)
                 return basin.placement, _POWERS if basin.energy <= _PROMISING * least else []
             self._walk = Walk(self._hopper, self._landscape, best)
-        elif self._walk.hops_in_vain > _HOPS_IN_VAIN * len(self.problem.bodies):
+        elif self._walk.is_spent:
             start = self._minimise_contacts(self.random_start(best), _CORE, _PROGRESS)
             self._walk = Walk(self._hopper, self._landscape, start.placement)
-        if (lowest := self._walk.go(_HOPS)) is None:
-            return self._walk.here.placement, []
-        return lowest, [power for power in _POWERS if power >= POWER]
+        placement, reached = self._walk.go()
+        return placement, [power for power in _POWERS if power >= reached]
 
     def propose(self, subproblem: EllipsoidSubproblem) -> tuple[Step, Placement]:
         step, now = self.engine.exact_step(subproblem, self.checkpoint), subproblem.placement

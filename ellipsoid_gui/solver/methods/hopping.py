@@ -15,7 +15,7 @@ from ellipsoid_gui.geometry.placement import Placement
 from ellipsoid_gui.model.problem import Measure, Problem
 
 _SITES = 200  # random places among which a vacancy is sought
-_ALIKE = 0.05  # bodies whose sizes differ by less than this share are exchanged about equally often
+_ALIKE = 0.14  # bodies whose semi-axes differ by less than this share often trade places
 _GAIN = 1e-3  # a smaller relative gain is the same basin again
 
 
@@ -81,23 +81,30 @@ class Hopper:
         return Placement(centers, turns, now.semi_axes).taking(problem.pinned, now)
 
     def nudged(self, basin: Basin) -> Placement:
-        """A smaller change: mostly two bodies of like size trade places, or one is turned."""
+        """A smaller change: mostly two bodies of like shape trade places.
+
+        Otherwise one is turned, or a small one is moved to a vacancy.
+        """
         problem, random, now = self.problem, self.random, basin.placement
         centers, turns = now.centers.copy(), now.rotations.copy()
-        free = np.flatnonzero(~problem.pinned)
-        move = random.random()
-        if move > 0.95 or not len(free):
-            return self.disturbed(basin)
-        body = random.choice(free)
-        sizes = np.log(problem.semi_axes.mean(axis=1))
-        others = free[(problem.semi_axes[free] != problem.semi_axes[body]).any(axis=1)]
-        if move < 0.8 and len(others):
-            unlike = np.abs(sizes[others] - sizes[body]) + _ALIKE
-            pair = [body, others[np.argmin(unlike * random.exponential(size=len(others)))]]
+        free, shapes = np.flatnonzero(~problem.pinned), np.log(problem.semi_axes)
+        if not len(free):
+            return now
+
+        def drawn(log_weights: Floats) -> int:
+            return int(free[np.argmax(log_weights + random.gumbel(size=len(free)))])
+
+        body, move = random.choice(free), random.random()
+        unlike = ((shapes[free] - shapes[body]) ** 2).sum(axis=1)
+        if move < 0.8:
+            if not unlike.any():
+                return self.disturbed(basin)
+            pair = [body, drawn(np.where(unlike > 0, -unlike / _ALIKE**2, -np.inf))]
             centers[pair], turns[pair] = centers[pair[::-1]], turns[pair[::-1]]
-        elif move < 0.8:
-            return self.disturbed(basin)
         else:
+            if move < 0.9:
+                body = drawn(-5 * shapes[free].mean(axis=1))
+                centers[body] = self._vacancy(centers, problem.semi_axes.mean(axis=1))
             turns[body] = rotations.random(random, 1, problem.dimension)[0]
         return Placement(centers, turns, now.semi_axes)
 
