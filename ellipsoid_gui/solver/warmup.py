@@ -10,6 +10,7 @@ import os
 import sys
 from enum import StrEnum
 from functools import cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -20,6 +21,9 @@ from ellipsoid_gui.model.configuration import Configuration
 from ellipsoid_gui.model.homologs import Homologs
 from ellipsoid_gui.model.problem import Body, Container, Measure, Problem
 from ellipsoid_gui.model.settings import Settings, Shapes, Start
+
+if TYPE_CHECKING:
+    from ellipsoid_gui.solver.methods.landscape import Landscape
 
 
 class Part(StrEnum):
@@ -68,25 +72,20 @@ def _two_bodies(*semi_axes: float) -> tuple[Problem, Placement]:
     return problem, Placement.unturned(np.eye(3)[:2], problem.semi_axes)
 
 
-def _overlaps() -> None:
-    from ellipsoid_gui.solver.engines import fast
-
-    fast.overlaps(_two_bodies(3, 2, 1)[1])
-
-
-def _descent(imaged: bool = False) -> None:
-    """It calls no kernel of the overlaps, so that the two can compile side by side."""
-    from ellipsoid_gui.solver.engines.subproblems import Linearisation
+def _landscape() -> "Landscape":
     from ellipsoid_gui.solver.methods.landscape import Landscape
 
     problem, placement = _two_bodies(3, 2, 1)
-    landscape = Landscape(problem, placement, Homologs.of(problem, Settings()), lambda: None)
-    none = (np.empty((0, *shape)) for shape in ((2,), (), (3,), (2, 3, 3)))
-    landscape.model.anchor(placement, Linearisation(*none))
-    if imaged:
-        landscape.compile_for_images()
-    else:
-        landscape.descend_overlaps(8, 2)
+    return Landscape(problem, placement, Homologs.of(problem, Settings()), lambda: None)
+
+
+def _overlaps() -> None:
+    """With the anchor of their model, which evens out the two parts that a first Run waits for."""
+    _landscape().anchor(1e-2)
+
+
+def _descent() -> None:
+    _landscape().descend_overlaps(8, 2)
 
 
 def _spheres() -> None:
@@ -107,7 +106,7 @@ def _images() -> None:
     image.hold_each(wall, centers, sigmas, np.empty(0, bool))
     image.fence(wall, centers, sigmas, 1.0, np.empty((0, 1, 3)), np.empty((0, 1)))
     image.settle(wall, np.empty((1, 3)), np.empty((3, 3)), 0)
-    _descent(imaged=True)
+    _landscape().compile_for_images()
 
 
 def _sampler() -> None:
