@@ -54,8 +54,8 @@ def _solve(
     ]
 
     def solve(part: slice) -> None:
-        given, out = meetings._make(rows[part] for rows in meetings), tuple(f[part] for f in found)
-        solve_overlaps(sigmas, given, dimension, tolerance, out)
+        given = Meetings._make(rows[part] for rows in meetings)
+        solve_overlaps(sigmas, given, dimension, tolerance, tuple(rows[part] for rows in found))
 
     threads = count // _PAIRS_A_THREAD
     if threads > 1 and (threads := min(threads, thread_count())) > 1:
