@@ -16,6 +16,7 @@ from ellipsoid_gui.model.problem import Measure, Problem
 
 _SITES = 200  # random places among which a vacancy is sought
 _ALIKE = 0.14  # bodies whose semi-axes differ by less than this share often trade places
+_SHAKEN = 2  # over the number of bodies: the chance of a large change, which only few recover from
 _GAIN = 1e-3  # a smaller relative gain is the same basin again
 
 
@@ -88,8 +89,8 @@ class Hopper:
         problem, random, now = self.problem, self.random, basin.placement
         centers, turns = now.centers.copy(), now.rotations.copy()
         free, shapes = np.flatnonzero(~problem.pinned), np.log(problem.semi_axes)
-        if not len(free):
-            return now
+        if random.random() * len(free) < _SHAKEN:
+            return self.disturbed(basin)
 
         def drawn(log_weights: Floats) -> int:
             return int(free[np.argmax(log_weights + random.gumbel(size=len(free)))])

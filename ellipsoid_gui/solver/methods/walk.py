@@ -15,7 +15,7 @@ from ellipsoid_gui.solver.methods.hopping import Basin, Hopper
 from ellipsoid_gui.solver.methods.landscape import Landscape
 
 # These were chosen on the human cell in a sphere of 500 µm³, with seeds 11 to 18.
-_HOT, _COLD = np.array([11.0, 1.2e-3]), np.array([64.0, 3e-4])  # p, and T as a share of the energy
+_HOT, _COLD = np.array([11.0, 0.055]), np.array([64.0, 0.014])  # p, and T in a body's mean energy
 _HOPS = 20  # in a stage, which has one p and one T
 _STAGES = 3  # a body, in the longest cooling
 _WORTH_FINISHING = 0.75  # of the way from hot to cold
@@ -41,7 +41,7 @@ class Walk:
         self._stage += 1
         cooled = min(self._stage / self._stages, 1.0)  # a stage may have failed
         power, temperature = _HOT * (_COLD / _HOT) ** cooled
-        least, lowest = self._hop(power, temperature)
+        least, lowest = self._hop(power, temperature / len(self._here.centers))
         if cooled == 1:
             if least < (1 - _SETTLED) * self._record:
                 self._record, self._best = least, lowest

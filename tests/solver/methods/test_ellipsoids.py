@@ -184,11 +184,13 @@ def test_a_numerical_failure_keeps_the_last_good_iterate(monkeypatch):
 
 @SHAPES
 def test_restarts_keep_the_best(shapes):
-    cell = small_cell(shapes=shapes, homologs=False, seed=2)
-    assert (
-        check_stream(cell.with_settings(restarts=3)).result.objective
-        < eg.solve(cell).result.objective
-    )
+    cells = [small_cell(shapes=shapes, homologs=False, seed=seed) for seed in (1, 2, 3)]
+    gains = [
+        eg.solve(cell).result.objective
+        - check_stream(cell.with_settings(restarts=3)).result.objective
+        for cell in cells
+    ]
+    assert min(gains) >= 0 and np.median(gains) > 0
 
 
 @SHAPES

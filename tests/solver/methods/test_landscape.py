@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import numba
 import numpy as np
 import pytest
 from support import problem, small_cell
@@ -9,6 +10,7 @@ from ellipsoid_gui.geometry.kernels.contact import contact
 from ellipsoid_gui.model import starts
 from ellipsoid_gui.model.homologs import Homologs
 from ellipsoid_gui.solver.engines import fast
+from ellipsoid_gui.solver.kernels.contacts import follow_contacts
 from ellipsoid_gui.solver.methods.landscape import Landscape
 
 
@@ -74,16 +76,16 @@ def test_the_model_is_right_to_first_order_at_its_anchor(semi_axes, seed):
 
 def test_a_contact_from_any_start_is_the_contact():
     random = np.random.default_rng(0)
-    cell = problem((30,) * 3, random.uniform(0.5, 3, (15, 3)).tolist())
-    landscape = landscape_of(cell)
-    landscape.x[:, :3] = 0.1 * random.normal(size=(15, 3))
-    near, now = landscape.model.near, landscape.placement
-    near.s[:] = random.uniform(0.02, 0.98, len(near.s))
-    landscape.descend_overlaps(8, 1)
-    for (i, j), s, depth, normal in zip(near.pairs, near.s, near.depths, near.normals, strict=True):
-        squared, best, w = contact(now.centers[j] - now.centers[i], *now.sigmas[[i, j]])
-        assert (1 - depth, s) == pytest.approx((squared, best), rel=2e-3)
-        assert np.linalg.norm(normal - w) < 2e-3 * np.linalg.norm(w)
+    roots, r = random.normal(size=(2, 100, 3, 3)), 0.1 * random.normal(size=(100, 3))
+    first, second = roots @ roots.mT + 0.1 * np.eye(3)
+    given = 0 * r, r, first, second, random.uniform(0.02, 0.98, 100), 1.0, 1e-4
+    depths, shares, normals = found = np.empty(100), np.empty(100), np.empty((100, 3))
+    numba.njit(lambda given, found: follow_contacts(100, given, found))(given, found)
+    for k in range(100):
+        squared, s, w = contact(r[k], first[k], second[k])
+        np.testing.assert_allclose(
+            [1 - depths[k], shares[k], *normals[k]], [squared, s, *w], rtol=1e-5, atol=1e-9
+        )
 
 
 def test_no_pair_is_missed_when_many_bodies_move_far():
