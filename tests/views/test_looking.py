@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from driver import LEFT, NO_KEY
 from PIL import ImageQt
-from PyQt6.QtCore import Qt
+from PyQt6.QtCore import QPoint, Qt
 from PyQt6.QtWidgets import QDialog
 from support import problem, small_cell
 
@@ -165,6 +165,17 @@ def test_a_replay_glides_but_its_numbers_are_real(open_app):
         assert frame.iterate in frames
         assert f"Step {app.history.frames.index(frame.iterate)} of" in line
     assert app.scene.frame.placement is frames[-1].placement
+
+
+def test_a_turned_view_keeps_its_scale_when_the_picture_grows(app):
+    app.drag(app.point_of(np.zeros(3)), QPoint(60, 30))
+    camera = app.scene.camera
+    height, per_pixel = camera.size[1], camera.per_pixel
+    assert not camera.fitted
+    app.window.resize(app.window.width(), app.window.height() + 80)
+    app.wait(lambda: camera.size[1] > height)
+    app.pixels()
+    assert camera.per_pixel == pytest.approx(per_pixel)
 
 
 def test_the_keyboard_turns_and_zooms_the_view(app):

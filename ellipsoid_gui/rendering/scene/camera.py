@@ -36,6 +36,7 @@ class SceneCamera:
         self.fitted = True  # it zooms to hold the nucleus, until the user takes over
         self.may_lean = False  # in the usual view, to fill the picture
         self._usual = False
+        self._held: float | None = None  # the picture's height, while the user's scale holds
 
     @property
     def size(self) -> Floats:
@@ -71,12 +72,21 @@ class SceneCamera:
     def _is_free(self) -> bool:
         return self.may_lean and self.fitted and self._usual
 
+    def take_over(self) -> None:
+        """The user turns or zooms. The scale then stays as it is when the picture is resized."""
+        self.fitted, self._held = False, self._height
+
+    @property
+    def _height(self) -> float:
+        return float(self.size[1] / self._overlay.scale)
+
     def aim(self, camera: Camera, frame: Frame) -> None:
         view, distance = framing.view_of(camera), 8 * frame.problem.container.diameter
         self._camera.SetFocalPoint(camera.focus)
         self._camera.SetPosition(camera.focus - distance * view[2])
         self._camera.SetViewUp(view[1])
         self.fitted, self._usual = camera.half_height is None, np.allclose(view, _USUAL)
+        self._held = None
         if camera.half_height is not None:
             self._camera.SetParallelScale(camera.half_height)
         self.fit(frame)
@@ -88,6 +98,9 @@ class SceneCamera:
         if self.fitted:
             length = framing.per_pixel((frame, *others), self.view, size, self._overlay.scale)
             self._camera.SetParallelScale(length[0] * size[1] / 2)
+        elif self._held:
+            self._camera.SetParallelScale(self.half_height * (self._height / self._held))
+            self._held = self._height
 
     def is_close_up(self, frame: Frame) -> bool:
         """Whether bodies may lie behind the key."""

@@ -160,7 +160,7 @@ class Viewport(QWidget):
             event.ignore()
             return True  # VTK's own keys would quit, or turn the bodies into wire
         if kind is QEvent.Type.Wheel:
-            self.scene.camera.fitted = False
+            self.scene.camera.take_over()
         if kind in (QEvent.Type.Wheel, QEvent.Type.Resize):
             self._stir()
         if not isinstance(event, QMouseEvent):
@@ -204,7 +204,7 @@ class Viewport(QWidget):
         if event.buttons() is Qt.MouseButton.NoButton or not self._is_drag(event):
             return self._grab is not None
         if self._grab is None or self._pressed is None:
-            self.scene.camera.fitted = False
+            self.scene.camera.take_over()
             self._stir()
             return False
         display = self._session.display
