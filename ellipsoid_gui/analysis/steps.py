@@ -40,6 +40,8 @@ def stage_of(history: History, step: int) -> str:
     """What an accepted step was a part of, in words."""
     if step in parting(history):
         return PARTING
+    if history.frames[step].attempt > history.frames[step - 1].attempt:
+        return "A restart found better"
     return _STAGES.get(history.frames[step].stage, "Searching")
 
 

@@ -104,7 +104,7 @@ def _radius(history: History, last: Iterate, now: Iterate) -> str:
     rejected = [step for step in history.steps if last.number < step.number < now.number]
     before = rejected[-1] if rejected else last
     if before.radius is None or not _share_a_radius(before, now):
-        return f"The trust radius starts at {size}."
+        return f"This stage's trust radius starts at {size}."
     after = f" after {len(rejected)} rejected {'try' if len(rejected) == 1 else 'tries'}"
     if abs(now.radius / before.radius - 1) < _SAME:
         return f"The trust radius stayed {size}{after if rejected else ''}."

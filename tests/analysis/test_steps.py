@@ -67,6 +67,14 @@ def test_the_story_names_the_mover_the_gain_and_the_radius(history):
     assert len(story(history.thinned())) == 1
 
 
+def test_the_jump_to_what_a_restart_found_is_not_called_settling():
+    history = made_up((5, [3, 2, 1], {"attempt": 4}), (5.1, [2, 2, 1], {"attempt": 4}))
+    assert [steps.stage_of(history, step) for step in (1, 2)] == [
+        "A restart found better",
+        "Settling",
+    ]
+
+
 def test_a_gain_from_homologs_is_told_as_their_distance():
     bodies = [eg.Body(name, (1, 0.5, 0.5), "1") for name in ("1a", "1b")]
     cell = eg.Configuration(eg.Problem(eg.Container((9, 9, 9)), bodies))
