@@ -295,11 +295,15 @@ def test_an_old_study_and_any_other_population_share_every_plot(open_app, tmp_pa
     assert (len(pictures), len(set(seen))) == (10, 11)  # both of neighbours only say why not
     assert before == {path: path.stat().st_mtime_ns for path in (tmp_path / "$old$").rglob("*")}
 
-    app.qtbot.keyClick(many.listing.tree, Qt.Key.Key_F2)
-    editor = tree.findChild(type(many.form.values))
-    app.qtbot.keyClicks(editor, "mine")
-    app.qtbot.keyClick(editor, Qt.Key.Key_Return)
-    app.wait(lambda: state.rows[0].kept.name == "mine")
+    def renamed():
+        """On Windows, a test beside this one can take the focus, which frees the editor."""
+        app.qtbot.keyClick(tree, Qt.Key.Key_F2)
+        if editor := tree.findChild(type(many.form.values)):
+            editor.setText("mine")
+            app.qtbot.keyClick(editor, Qt.Key.Key_Return)
+        return state.rows[0].kept.name == "mine"
+
+    app.wait(renamed)
     project_file.save(app.window.documents.project, path := tmp_path / "all.ellipsoid")
     opened = project_file.decode(path.read_bytes())
     np.testing.assert_array_equal(next(iter(opened.populations[1].population)).centers, points)
